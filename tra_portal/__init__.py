@@ -1,0 +1,1 @@
+"""Settings, the runner, and what every app shares: money, market time, tables, audit and alerts."""
