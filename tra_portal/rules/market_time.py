@@ -1,0 +1,58 @@
+"""Market time is EST all year, and deadlines are counted in business days."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta, timezone
+
+EST = timezone(timedelta(hours=-5), "EST")
+DAY = timedelta(days=1)
+
+# The years for which holidays are installed. A date outside them is refused wherever one is entered.
+YEARS = range(2010, 2100)
+
+
+def market_date(instant: datetime) -> date:
+    return instant.astimezone(EST).date()
+
+
+def at_hour(day: date, hour: int) -> datetime:
+    return datetime.combine(day, time(hour), EST)
+
+
+def end_of(day: date) -> datetime:
+    """The first instant that is no longer `day`."""
+    return at_hour(day + DAY, 0)
+
+
+def add_months(day: date, months: int) -> date:
+    """The first day of the month that is `months` after the one `day` is in."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, 1)
+
+
+def show_date(day: date) -> str:
+    return f"{day:%a} {day.day} {day:%b %Y}"
+
+
+def show_instant(instant: datetime) -> str:
+    local = instant.astimezone(EST)
+    return f"{show_date(local.date())}, {local:%H:%M} EST"
+
+
+@dataclass(frozen=True, slots=True)
+class BusinessCalendar:
+    holidays: frozenset[date]
+
+    def is_business_day(self, day: date) -> bool:
+        return day.weekday() < 5 and day not in self.holidays
+
+    def add(self, day: date, business_days: int) -> date:
+        """The nth business day after `day`, or before it if n is negative. `day` itself never counts."""
+        step = DAY if business_days > 0 else -DAY
+        for _ in range(abs(business_days)):
+            day += step
+            while not self.is_business_day(day):
+                day += step
+        return day
+
+    def on_or_after(self, day: date) -> date:
+        return self.add(day - DAY, 1)

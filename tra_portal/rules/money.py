@@ -1,0 +1,61 @@
+"""Money is a whole number of cents everywhere. These functions are its only way in from text and out to it."""
+
+import re
+from decimal import Decimal
+
+from tra_portal.rules.refusals import quoted
+
+MAX_DIGITS = 12  # Before the decimal point. Sums of such amounts stay far inside PostgreSQL's bigint.
+
+_PLAIN = re.compile(r"[-+]?(\d{1,30}(\.\d{0,30})?|\.\d{1,30})", re.ASCII)
+# One comma and no point, as in 1,250, is left out: a French keyboard types 1.25 that way.
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}((,\d{3}){1,9}\.\d{1,30}|(,\d{3}){2,9})", re.ASCII)
+_CENT = Decimal("0.01")
+
+
+class BadNumber(ValueError):
+    """The message finishes a sentence that starts with the input's name: "The price ..."."""
+
+
+def parse_cents(value: object) -> int:
+    if isinstance(value, str):
+        value = value.strip().removeprefix("$")
+    amount = _parse_decimal(value, example="1250.50")
+    if amount != amount.quantize(_CENT):
+        raise BadNumber(f"must be in whole cents, not {quoted(value)}.")
+    return int(amount * 100)
+
+
+def parse_whole(value: object) -> int:
+    number = _parse_decimal(value, example="25")
+    if number != number.to_integral_value():
+        raise BadNumber(f"must be a whole number, not {quoted(value)}.")
+    return int(number)
+
+
+def _parse_decimal(value: object, *, example: str) -> Decimal:
+    if isinstance(value, str):
+        value = value.strip()
+    if value is None or value == "":
+        raise BadNumber("is missing.")
+    if isinstance(value, str) and (_PLAIN.fullmatch(value) or _GROUPED.fullmatch(value)):
+        number = Decimal(value.replace(",", ""))
+    elif isinstance(value, int | Decimal) and not isinstance(value, bool) and Decimal(value).is_finite():
+        number = Decimal(value)
+    else:
+        raise BadNumber(f"must be a number written like {example}, not {quoted(value)}.")
+    if number.adjusted() >= MAX_DIGITS:
+        raise BadNumber(f"is too large: {quoted(value)}.")
+    return number
+
+
+def decimal_string(cents: int) -> str:
+    """For programs: 125050 gives 1250.50."""
+    whole, part = divmod(abs(cents), 100)
+    return f"{'-' if cents < 0 else ''}{whole}.{part:02}"
+
+
+def dollars(cents: int) -> str:
+    """For people: 125050 gives $1,250.50."""
+    whole, part = divmod(abs(cents), 100)
+    return f"{'-' if cents < 0 else ''}${whole:,}.{part:02}"

@@ -1,0 +1,43 @@
+"""How anything in the portal says no. Pages, the API and commands each show a Refusal in their own way."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+QUOTED_LENGTH = 40
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """One reason. `attr` is the dotted name of the input at fault, if there is one."""
+
+    code: str
+    detail: str
+    attr: str | None = None
+
+
+class Refusal(Exception):
+    """A request that was not carried out, with every reason."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__("\n".join(problem.detail for problem in problems))
+        self.problems = problems
+
+
+class Forbidden(Refusal):
+    """Refused because of who asked."""
+
+
+class Missing(Refusal):
+    """Refused because what it names is not there."""
+
+
+def refuse_if_any(problems: Iterable[Problem]) -> None:
+    if found := tuple(problems):
+        raise Refusal(*found)
+
+
+def quoted(value: object) -> str:
+    """A user's input, made short and printable so that a message can repeat it."""
+    text = str(value)
+    shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text[:QUOTED_LENGTH])
+    return f'"{shown}..."' if len(text) > QUOTED_LENGTH else f'"{shown}"'
