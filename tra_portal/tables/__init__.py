@@ -1,0 +1,6 @@
+"""The one reader for every table that a user gives the portal: CSV, TSV or xlsx, however it was saved."""
+
+from tra_portal.tables.files import read_file
+from tra_portal.tables.table import Column, Table, read_table
+
+__all__ = ["Column", "Table", "read_file", "read_table"]

@@ -1,0 +1,120 @@
+"""Reads dates and times in their usual spellings, and refuses a date that could be read two ways."""
+
+import re
+from datetime import date, datetime, time, timedelta, timezone
+from decimal import Decimal
+
+from tra_portal.rules.market_time import EST, YEARS
+from tra_portal.rules.refusals import quoted
+from tra_portal.tables.files import Cell
+
+DAY_FIRST, MONTH_FIRST = "day first", "month first"
+
+_MONTH_NAMES = (
+    "january janvier", "february février fevrier", "march mars", "april avril", "may mai", "june juin",
+    "july juillet", "august août aout", "september septembre", "october octobre", "november novembre",
+    "december décembre",
+)  # fmt: skip
+_TIME = re.compile(
+    r"(?:T|,?\s+(?:at\s+)?)(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d{1,9}))?)?"
+    r"\s*(?P<half>[ap])?(?(half)\.?m\.?)\s*(?P<zone>Z|UTC|GMT|EST|EDT)?(?P<offset>[-+]\d\d(?::?[0-5]\d)?)?$",
+    re.IGNORECASE,
+)
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "EST": -5, "EDT": -4}
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=EST)
+_SERIAL = re.compile(r"[4-7]\d{4}(?:[.,]\d+)?")
+_MAX_LENGTH = 60
+
+
+def readings(cell: Cell) -> dict[str, datetime]:
+    """The cell's instant under each order of day and month that makes one of it. With no zone, it is EST."""
+    text = str(cell).removeprefix("'")
+    if len(text) > _MAX_LENGTH:
+        return {}
+    if _SERIAL.fullmatch(text):
+        milliseconds = round(Decimal(text.replace(",", ".")) * 86_400_000)
+        return dict.fromkeys((DAY_FIRST, MONTH_FIRST), _SPREADSHEET_EPOCH + timedelta(milliseconds=milliseconds))
+
+    clock = _TIME.search(text)
+    found = {}
+    for order, (year, month, day) in _date_parts(text[: clock.start()] if clock else text).items():
+        try:
+            instant = datetime.combine(date(year, month, day), _time(clock) if clock else time(tzinfo=EST))
+        except (ValueError, OverflowError):
+            continue
+        if year in YEARS:
+            found[order] = instant
+    return found
+
+
+def has_time(cell: Cell) -> bool:
+    return bool(_TIME.search(str(cell)) or _SERIAL.fullmatch(str(cell)))
+
+
+def read_instant(cell: Cell, order: str | None) -> datetime:
+    """`order` is the one that the rest of the column uses, where that is known."""
+    found = readings(cell)
+    if not found:
+        raise ValueError(f"{quoted(cell)} is not a date from {YEARS[0]} to {YEARS[-1]}. Write it as 2026-07-31.")
+    instants = sorted(set(found.values()))
+    if len(instants) == 1:
+        return instants[0]
+    if order is None:
+        raise ValueError(f"{quoted(cell)} could be {instants[0].date()} or {instants[1].date()}. Write the year first.")
+    return found[order]
+
+
+def _date_parts(text: str) -> dict[str, tuple[int, int, int]]:
+    text = re.sub(r"(?<=\d)(?:st|nd|rd|th|er)\b", "", _WEEKDAY.sub("", text.casefold()))
+    if re.fullmatch(r"\d{8}", text):
+        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    if not re.fullmatch(r"[\w\s./,-]+", text):
+        return {}
+    numbers = re.findall(r"\d+", text)
+    words = re.findall(r"[^\W\d]+", text)
+
+    if len(numbers) == 2 and len(words) == 1:
+        day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+        parts = (_year(year), _month(words[0]), int(day))
+    elif len(numbers) != 3 or words:
+        return {}
+    elif len(numbers[0]) == 4:
+        parts = (int(numbers[0]), int(numbers[1]), int(numbers[2]))
+    else:
+        first, second = int(numbers[0]), int(numbers[1])
+        if len(numbers[2]) != 4 and "-" in text:
+            return {}  # 25-07-28 starts with the year as often as it ends with it.
+        parts = (_year(numbers[2]), second, first)
+        if "." not in text:  # Nobody writes the month first with points.
+            return {DAY_FIRST: parts, MONTH_FIRST: (parts[0], first, second)}
+    return {DAY_FIRST: parts, MONTH_FIRST: parts}
+
+
+def _year(digits: str) -> int:
+    return int(digits) + (2000 if len(digits) == 2 else 0)
+
+
+def _month(word: str) -> int:
+    """Zero, which makes no date, unless the word starts the name of exactly one month."""
+    months = [
+        number
+        for number, names in enumerate(_MONTH_NAMES, start=1)
+        if any(name.startswith(word) for name in names.split())
+    ]
+    return months[0] if len(months) == 1 and len(word) >= 3 else 0
+
+
+def _time(clock: re.Match[str]) -> time:
+    hour = int(clock["hour"])
+    if clock["half"]:
+        if not 1 <= hour <= 12:
+            raise ValueError
+        hour = hour % 12 + (12 if clock["half"].lower() == "p" else 0)
+    if offset := clock["offset"]:
+        digits = offset[1:].replace(":", "").ljust(4, "0")
+        shift = timedelta(hours=int(digits[:2]), minutes=int(digits[2:])) * (-1 if offset[0] == "-" else 1)
+    else:
+        shift = timedelta(hours=_ZONE_HOURS[(clock["zone"] or "EST").upper()])
+    microsecond = int((clock["fraction"] or "").ljust(6, "0")[:6])
+    return time(hour, int(clock["minute"]), int(clock["second"] or 0), microsecond, timezone(shift))
