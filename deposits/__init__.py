@@ -1,0 +1,1 @@
+"""Participants and their users, deposits, bidding limits and commitments."""

@@ -1,0 +1,103 @@
+"""Deposits and the bidding limit (4.8, 4.14)."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from fractions import Fraction
+from math import ceil
+
+from tra_portal.rules.market_time import DAY, BusinessCalendar, show_date
+from tra_portal.rules.money import dollars
+from tra_portal.rules.refusals import Problem
+
+MIN_DEPOSIT_CENTS = 1_00
+MAX_DEPOSIT_CENTS = 10_000_000_000_00
+CUT_OFF_BUSINESS_DAYS = 5
+NORMAL_MULTIPLIER = 10
+UNPAID_SHARE = Fraction(1, 10)
+
+
+@dataclass(frozen=True, slots=True)
+class Security:
+    """What is left of one confirmed deposit."""
+
+    is_cash: bool
+    balance_cents: int
+    received_date: date
+    lapse_date: date | None = None  # The last day of a letter of credit that does not renew itself.
+
+    def counts(self, *, cut_off_date: date, today: date) -> bool:
+        """New money waits for the cut-off (4.8.2). Reductions are already in the balance, so they count at once."""
+        return self.received_date <= cut_off_date and (self.lapse_date is None or today <= self.lapse_date)
+
+
+@dataclass(frozen=True, slots=True)
+class Cover:
+    """The deposits that count for a round."""
+
+    cash_cents: int
+    credit_cents: int
+
+
+def cut_off_date(opens_date: date, calendar: BusinessCalendar) -> date:
+    """The last day on which a deposit can arrive and count for a window that opens on `opens_date`."""
+    return calendar.add(opens_date, -CUT_OFF_BUSINESS_DAYS)
+
+
+def cover(securities: Iterable[Security], *, cut_off_date: date, today: date) -> Cover:
+    counted = [security for security in securities if security.counts(cut_off_date=cut_off_date, today=today)]
+    return Cover(
+        cash_cents=sum(security.balance_cents for security in counted if security.is_cash),
+        credit_cents=sum(security.balance_cents for security in counted if not security.is_cash),
+    )
+
+
+def bidding_limit_cents(cover: Cover, *, multiplier: int = NORMAL_MULTIPLIER, unpaid_cents: int = 0) -> int:
+    """Book value times the multiplier, rounded up to a dollar (4.14.1).
+
+    A letter of credit's book value is down by a tenth of the awards still unpaid.
+    """
+    book_value_cents = cover.cash_cents + max(0, cover.credit_cents - unpaid_cents * UNPAID_SHARE)
+    return ceil(Fraction(book_value_cents * multiplier, 100)) * 100
+
+
+def cash_applied_cents(*, cash_cents: int, awards_cents: int) -> int:
+    """Cash pays for awards first (4.14.3)."""
+    return min(cash_cents, awards_cents)
+
+
+def may_commit(*, limit_cents: int, before_cents: int, after_cents: int) -> bool:
+    """Whether total commitments may change so (4.14.2). Past a limit that has fallen, they may only go down."""
+    return after_cents <= limit_cents or after_cents < before_cents
+
+
+def amount_problems(amount_cents: int) -> Iterator[Problem]:
+    if not MIN_DEPOSIT_CENTS <= amount_cents <= MAX_DEPOSIT_CENTS:
+        detail = f"A deposit is from {dollars(MIN_DEPOSIT_CENTS)} to {dollars(MAX_DEPOSIT_CENTS)}."
+        yield Problem("invalid_amount", detail, "amount_cents")
+
+
+def letter_of_credit_problems(
+    *, bank: str, issue_date: date | None, expiry_date: date | None, renews: bool, today: date
+) -> Iterator[Problem]:
+    """A letter of credit runs for a year or more, or renews itself (4.8.2B.4)."""
+    if not bank:
+        yield Problem("required", "Name the bank that issued the letter of credit.", "bank")
+    if issue_date is None:
+        yield Problem("required", "Give the date on which the letter of credit was issued.", "issue_date")
+    if renews:
+        return
+    if expiry_date is None:
+        yield Problem("required", "Give the expiry date, or say that the letter renews itself.", "expiry_date")
+    elif expiry_date < today:
+        yield Problem("expired", f"This letter of credit expired on {show_date(expiry_date)}.", "expiry_date")
+    elif issue_date is not None and expiry_date < (shortest := _last_day_of_a_year_from(issue_date)):
+        detail = (
+            "A letter of credit must renew itself or run for a year (4.8.2B.4), "
+            f"which for this one means to {show_date(shortest)} or later."
+        )
+        yield Problem("term_too_short", detail, "expiry_date")
+
+
+def _last_day_of_a_year_from(day: date) -> date:
+    return date(day.year + 1, day.month, 1) + (day.day - 2) * DAY
