@@ -1,0 +1,1 @@
+"""Zones and paths, the auction calendar, bids and clearing."""

@@ -1,0 +1,110 @@
+"""What makes a bid valid (4.13.1), and what it puts at stake (4.14.2)."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from tra_portal.rules.money import BadNumber, dollars, parse_cents, parse_whole
+from tra_portal.rules.refusals import Problem
+
+MAX_LAMINATIONS = 20
+MAX_PRICE_CENTS = 999_999_999_99
+MAX_MW = 100_000
+
+
+class Lamination(NamedTuple):
+    """At this price or less, the bidder wants this many MW in all: quantities are cumulative."""
+
+    price_cents: int
+    quantity_mw: int
+
+
+class LaminationEntry(NamedTuple):
+    """A lamination as it was typed or sent, not yet read."""
+
+    price: object
+    quantity: object
+
+
+@dataclass(frozen=True, slots=True)
+class BidEntry:
+    path: str
+    laminations: Sequence[LaminationEntry]
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """The laminations that could be read, dearest first, and all that is wrong with the bid."""
+
+    laminations: tuple[Lamination, ...]
+    problems: tuple[Problem, ...]
+
+
+def exposure_cents(laminations: Iterable[Lamination]) -> int:
+    """The most a bid can cost. Only one lamination can end up binding, so it is the largest and not the sum."""
+    return max((price_cents * quantity_mw for price_cents, quantity_mw in laminations), default=0)
+
+
+def read_bid(entries: Sequence[LaminationEntry], *, offered_mw: int | None) -> Reading:
+    """Read laminations given in any order. With `offered_mw` None, quantities are not held to an offer."""
+    if not 1 <= len(entries) <= MAX_LAMINATIONS:
+        return Reading((), (count_problem(len(entries)),))
+
+    problems = []
+    numbered = []
+    for index, entry in enumerate(entries):
+        price_cents = quantity_mw = None
+        try:
+            price_cents = read_price(entry.price)
+        except BadNumber as fault:
+            problems.append(Problem("invalid_price", f"The price {fault}", f"laminations.{index}.price"))
+        try:
+            quantity_mw = read_quantity(entry.quantity)
+        except BadNumber as fault:
+            problems.append(Problem("invalid_quantity", f"The quantity {fault}", f"laminations.{index}.quantity"))
+        if quantity_mw is not None and offered_mw is not None and quantity_mw > offered_mw:
+            detail = f"{quantity_mw:,} MW is more than the {offered_mw:,} MW on offer."
+            problems.append(Problem("quantity_exceeds_offer", detail, f"laminations.{index}.quantity"))
+        if price_cents is not None and quantity_mw is not None:
+            numbered.append((Lamination(price_cents, quantity_mw), index))
+
+    numbered.sort(key=lambda pair: -pair[0].price_cents)
+    laminations = tuple(lamination for lamination, _ in numbered)
+    for position, field, detail in order_faults(laminations):
+        problems.append(Problem("lamination_order", detail, f"laminations.{numbered[position][1]}.{field}"))
+    return Reading(laminations, tuple(problems))
+
+
+def read_price(value: object) -> int:
+    price_cents = parse_cents(value)
+    if price_cents <= 0:
+        raise BadNumber("must be above zero.")
+    if price_cents > MAX_PRICE_CENTS:
+        raise BadNumber(f"must be {dollars(MAX_PRICE_CENTS)} or less.")
+    return price_cents
+
+
+def read_quantity(value: object) -> int:
+    quantity_mw = parse_whole(value)
+    if quantity_mw <= 0:
+        raise BadNumber("must be 1 MW or more.")
+    return quantity_mw
+
+
+def count_problem(count: int) -> Problem:
+    detail = f"A bid has 1 to {MAX_LAMINATIONS} laminations; this one has {count:,}."
+    return Problem("lamination_count", detail, "laminations")
+
+
+def order_faults(dearest_first: Sequence[Lamination]) -> Iterator[tuple[int, str, str]]:
+    """Quantities strictly rise as prices strictly fall (4.13.1.5). Yields position, field and reason."""
+    for position, (dearer, cheaper) in enumerate(pairwise(dearest_first), start=1):
+        if cheaper.price_cents == dearer.price_cents:
+            yield position, "price", f"Two laminations have the price {dollars(cheaper.price_cents)}. Keep one."
+        elif cheaper.quantity_mw <= dearer.quantity_mw:
+            detail = (
+                f"Quantities are cumulative, so the {cheaper.quantity_mw:,} MW at {dollars(cheaper.price_cents)} "
+                f"must be more than the {dearer.quantity_mw:,} MW at {dollars(dearer.price_cents)}."
+            )
+            yield position, "quantity", detail
