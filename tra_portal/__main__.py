@@ -1,0 +1,3 @@
+from tra_portal.cli import main
+
+main()

@@ -1,0 +1,33 @@
+import os
+import sys
+from argparse import ArgumentParser
+from getpass import getpass
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError, call_command
+
+from tra_portal.actions.users import create_operator
+from tra_portal.actors import COMMAND_LINE
+
+
+class Command(BaseCommand):
+    help = "Add an operator. The password is asked for, or taken from TRA_OPERATOR_PASSWORD."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("username")
+        parser.add_argument("--email", default="", help="where alerts are sent")
+
+    def handle(self, *, username: str, email: str, **options: Any) -> None:
+        password = os.environ.get("TRA_OPERATOR_PASSWORD") or _ask_for_password()
+        call_command("migrate", interactive=False, verbosity=0)  # This may come before the first `serve`.
+        create_operator(actor=COMMAND_LINE, username=username, email=email, password=password)
+        self.stdout.write(f"{username} can now sign in at /admin/.")
+
+
+def _ask_for_password() -> str:
+    if not sys.stdin.isatty():
+        raise CommandError("There is no terminal to ask for a password. Set TRA_OPERATOR_PASSWORD.")
+    password = getpass("Password: ")
+    if password != getpass("The same again: "):
+        raise CommandError("The two passwords differ.")
+    return password

@@ -1,0 +1,82 @@
+"""The folder that holds one market: its database, its secrets, and the addresses of its running servers."""
+
+import fcntl
+import json
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tra_portal.rules.refusals import Problem, Refusal
+
+DEFAULT = "tra-data"
+DEMO_DEFAULT = "tra-demo"
+
+
+class InUse(Refusal):
+    pass
+
+
+def cannot_run(detail: str) -> Refusal:
+    return Refusal(Problem("cannot_run", detail))
+
+
+@dataclass(frozen=True)
+class DataDir:
+    path: Path
+
+    @classmethod
+    def choose(cls, given: str | None = None, *, default: str = DEFAULT) -> "DataDir":
+        return cls(Path(given or os.environ.get("TRA_DATA_DIR") or default).expanduser().resolve())
+
+    @property
+    def postgres(self) -> Path:
+        return self.path / "postgres"
+
+    def create(self) -> None:
+        try:
+            self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+            (self.path / "logs").mkdir(mode=0o700, exist_ok=True)
+        except OSError as fault:
+            raise cannot_run(f"Cannot use {self.path} as the data folder: {fault.strerror}.") from fault
+
+    def log(self, name: str) -> Path:
+        return self.path / "logs" / f"{name}.log"
+
+    @contextmanager
+    def lock(self) -> Iterator[None]:
+        """Held by whoever runs this folder's servers. The system lets go of it however that process ends."""
+        self.create()
+        with (self.path / "lock").open("w") as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InUse(Problem("in_use", f"The portal is already running on {self.path}.")) from None
+            yield
+
+    def secret_key(self) -> str:
+        if not (key := self.read("secrets.json").get("secret_key")):
+            key = secrets.token_urlsafe(50)
+            self.write("secrets.json", {"secret_key": key})
+        return str(key)
+
+    def read(self, name: str) -> dict[str, Any]:
+        try:
+            return dict(json.loads((self.path / name).read_text()))
+        except FileNotFoundError:
+            return {}
+        except ValueError as fault:
+            raise cannot_run(f"{self.path / name} is damaged. Delete it, and it will be made again.") from fault
+
+    def write(self, name: str, content: dict[str, Any]) -> None:
+        """Whole or not at all, and readable by the owner alone."""
+        draft = self.path / f".{name}.{os.getpid()}"
+        draft.touch(mode=0o600)
+        draft.write_text(json.dumps(content, indent=2) + "\n")
+        draft.replace(self.path / name)
+
+    def remove(self, name: str) -> None:
+        (self.path / name).unlink(missing_ok=True)

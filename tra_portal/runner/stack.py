@@ -1,0 +1,163 @@
+"""The whole portal under one supervisor: servers, migrations, web, worker and scheduler."""
+
+import http.client
+import os
+import signal
+import socket
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from types import FrameType
+
+from rich.console import Console
+
+from tra_portal.runner.child import Child
+from tra_portal.runner.data_dir import DataDir, cannot_run
+from tra_portal.runner.servers import holds_sandbox, redis_fault, running_servers
+
+LOOPBACK = "127.0.0.1"
+WEB_PROCESSES = 2
+WEB_THREADS = 4
+QUEUES = ("clearing", "market", "mail")  # Each runs one task at a time, so a process apiece keeps them apart.
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+class _Stop(BaseException):
+    pass
+
+
+@dataclass
+class Stack:
+    data_dir: DataDir
+    host: str
+    port: int
+    environment: dict[str, str]
+    children: list[Child]
+    console: Console
+    exits: ExitStack
+
+    @property
+    def url(self) -> str:
+        return os.environ.get("TRA_PUBLIC_URL") or f"http://{LOOPBACK}:{self.port}"
+
+    def manage(self, name: str, *arguments: str) -> None:
+        """Run a management command to its end."""
+        self._python(name, "tra_portal", *arguments).run()
+
+    def start_portal(self) -> None:
+        web = self._python(
+            "The web server",
+            *("granian", "tra_portal.wsgi:application", "--interface", "wsgi", "--http", "1", "--no-ws"),
+            *("--host", self.host, "--port", str(self.port), "--log-level", "error", "--respawn-failed-workers"),
+            *("--workers", str(WEB_PROCESSES), "--blocking-threads", str(WEB_THREADS), "--workers-kill-timeout", "5"),
+        )
+        celery = ("celery", "--quiet", "--app", "tra_portal.celery")
+        worker = self._python(
+            "The worker",
+            *(*celery, "worker", "--queues", ",".join(QUEUES), "--concurrency", str(len(QUEUES))),
+            *("--without-gossip", "--without-mingle", "--without-heartbeat"),
+        )
+        beat = self._python("The scheduler", *celery, "beat", "--scheduler", "celery.beat:Scheduler")
+
+        started: list[Child] = []
+        self.exits.callback(_stop_together, started)
+        with self.console.status("Starting the web server, worker and scheduler"):
+            for child in (web, worker, beat):
+                child.start()
+                started.append(child)
+            web.wait_until(self._is_serving)
+        self.children += started
+
+    def supervise(self) -> None:
+        """Until a signal says stop, start again any process that ends."""
+        while True:
+            time.sleep(1)
+            for child in self.children:
+                if not child.is_alive:
+                    self.console.print(f"{child.name} ended with status {child.process.returncode}. Starting it again.")
+                    child.reap()
+                    child.start()
+
+    def _python(self, name: str, *arguments: str) -> Child:
+        # -P keeps the current folder, which may hold anything, off the import path.
+        options = {"env": self.environment, "cwd": self.data_dir.path}
+        return Child(name, [sys.executable, "-P", "-m", *arguments], options=options)
+
+    def _is_serving(self) -> bool:
+        connection = http.client.HTTPConnection(LOOPBACK if self.host == "0.0.0.0" else self.host, self.port, timeout=5)
+        try:
+            connection.request("GET", "/api/v1/rounds/?status=open", headers={"Host": "localhost"})
+            return connection.getresponse().status == http.client.OK
+        except (OSError, http.client.HTTPException):
+            return False
+        finally:
+            connection.close()
+
+
+@contextmanager
+def migrated_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) -> Iterator[Stack]:
+    """Servers up and the schema current. SIGINT or SIGTERM leaves the block quietly, stopping all that was started."""
+    console = Console(highlight=False, markup=False, soft_wrap=True)
+    for number in _STOP_SIGNALS:
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup keeps its meaning.
+            signal.signal(number, _stop)
+
+    with suppress(_Stop), ExitStack() as exits:
+        with console.status("Starting PostgreSQL and Redis"):
+            servers = exits.enter_context(running_servers(data_dir))
+        port = _free_port(host, port)
+        _check_mode(servers.urls["DATABASE_URL"], sandbox=sandbox)
+        if fault := redis_fault(servers.urls["REDIS_URL"]):
+            raise cannot_run(f"Cannot use the Redis at REDIS_URL: {fault}")
+
+        environment = {**os.environ, **market_environment(data_dir, servers.urls, sandbox=sandbox)}
+        environment.setdefault("TRA_PUBLIC_URL", f"http://{LOOPBACK}:{port}")
+        environment["C_FORCE_ROOT"] = "1"  # Tasks carry JSON only, so Celery's warning about pickle does not apply.
+        stack = Stack(data_dir, host, port, environment, list(servers.children), console, exits)
+        with console.status("Preparing the database"):
+            stack.manage("Migration", "migrate", "--no-input", "--verbosity", "0", "--skip-checks")
+        yield stack
+    with suppress(OSError):  # The terminal may be gone.
+        console.print(f"Stopped. The data stays in {data_dir.path}")
+
+
+def market_environment(data_dir: DataDir, urls: dict[str, str], *, sandbox: bool) -> dict[str, str]:
+    """What settings.py needs to know about a market."""
+    return {
+        **urls,
+        "TRA_DATA_DIR": str(data_dir.path),
+        "TRA_SECRET_KEY": os.environ.get("TRA_SECRET_KEY") or data_dir.secret_key(),
+        "TRA_SANDBOX": "1" if sandbox else "0",
+    }
+
+
+def _check_mode(database_url: str, *, sandbox: bool) -> None:
+    found = holds_sandbox(database_url)
+    if found is True and not sandbox:
+        raise cannot_run("This database is a sandbox, with sample logins. Run `demo` on it, or give `serve` another.")
+    if found is False and sandbox:
+        raise cannot_run("This database holds a real market. Run `serve` on it, or give `demo` another.")
+
+
+def _free_port(host: str, port: int) -> int:
+    """Port 0 asks for any free one."""
+    try:
+        with socket.create_server((host, port)) as probe:
+            return int(probe.getsockname()[1])
+    except (OSError, OverflowError) as fault:
+        raise cannot_run(f"Cannot listen on {host}:{port}: {fault}. Choose another with --port.") from fault
+
+
+def _stop(number: int, frame: FrameType | None) -> None:
+    for each in _STOP_SIGNALS:
+        signal.signal(each, signal.SIG_IGN)  # A second Ctrl-C must not cut the shutdown short.
+    raise _Stop
+
+
+def _stop_together(children: list[Child]) -> None:
+    for child in children:
+        child.ask_to_stop()
+    for child in children:
+        child.reap()
