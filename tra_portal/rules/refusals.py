@@ -31,6 +31,10 @@ class Missing(Refusal):
     """Refused because what it names is not there."""
 
 
+class Conflict(Refusal):
+    """Refused because of something that was done before it."""
+
+
 def refuse_if_any(problems: Iterable[Problem]) -> None:
     if found := tuple(problems):
         raise Refusal(*found)

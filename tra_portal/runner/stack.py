@@ -114,7 +114,6 @@ def migrated_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) ->
 
         environment = {**os.environ, **market_environment(data_dir, servers.urls, sandbox=sandbox)}
         environment.setdefault("TRA_PUBLIC_URL", f"http://{LOOPBACK}:{port}")
-        environment["C_FORCE_ROOT"] = "1"  # Tasks carry JSON only, so Celery's warning about pickle does not apply.
         stack = Stack(data_dir, host, port, environment, list(servers.children), console, exits)
         with console.status("Preparing the database"):
             stack.manage("Migration", "migrate", "--no-input", "--verbosity", "0", "--skip-checks")

@@ -51,8 +51,8 @@ class Table:
         if found:
             raise Refusal(*found)
 
-    def texts(self, column: str) -> list[str]:
-        return self.read(column, _text)
+    def texts(self, column: str, convert: Callable[[str], str] = str) -> list[str]:
+        return self.read(column, lambda cell: convert(_text(cell)))
 
     def numbers(self, column: str, convert: Callable[[Decimal], T]) -> list[T]:
         return self.read(column, lambda cell: convert(self.number(cell)))

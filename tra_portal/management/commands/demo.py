@@ -22,8 +22,7 @@ class Command(BaseCommand):
         folder = DataDir.choose(data_dir, default=DEMO_DEFAULT)
         with migrated_stack(folder, host=LOOPBACK, port=port, sandbox=True) as stack:
             folder.remove("demo.json")  # Scripts wait for it, so it must not be there before the portal answers.
-            stack.environment["TRA_SANDBOX_RIVALS"] = "0" if no_rivals else "1"
-            stack.manage("Building the sample market", "build_sample_market")
+            stack.manage("Building the sample market", "build_sample_market", *(["--no-rivals"] if no_rivals else []))
             stack.start_portal()
 
             logins = folder.read("logins.json")

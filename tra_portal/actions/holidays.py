@@ -1,0 +1,26 @@
+"""Auctions store their dates when they are scheduled, so a change here moves none of them."""
+
+import datetime
+
+from django.db import transaction
+
+from tra_portal.actions.audit import audit
+from tra_portal.actions.saving import save_valid
+from tra_portal.actors import Actor
+from tra_portal.models import Holiday
+
+
+@transaction.atomic
+def add_holiday(*, actor: Actor, date: datetime.date, name: str) -> Holiday:
+    actor.must_be_operator()
+    holiday = Holiday(date=date, name=name)
+    save_valid(holiday)
+    audit(actor, "add_holiday", f"Added the holiday {holiday}")
+    return holiday
+
+
+@transaction.atomic
+def remove_holiday(*, actor: Actor, holiday: Holiday) -> None:
+    actor.must_be_operator()
+    audit(actor, "remove_holiday", f"Removed the holiday {holiday}")
+    holiday.delete()

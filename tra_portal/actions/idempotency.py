@@ -1,0 +1,33 @@
+import re
+from collections.abc import Callable
+from hashlib import sha256
+
+from django.db import transaction
+
+from tra_portal import clock, locks
+from tra_portal.actors import Actor
+from tra_portal.models import IdempotencyRecord
+from tra_portal.rules.refusals import Conflict, Problem, Refusal
+
+KEY_PATTERN = r"^[ -~]{1,255}$"
+
+
+@transaction.atomic
+def run_once(*, actor: Actor, key: str, request: str, work: Callable[[], str]) -> str:
+    """Do `work` and keep its answer, or give the answer kept for this key. A refusal leaves the key unused."""
+    if not re.fullmatch(KEY_PATTERN, key):
+        raise Refusal(Problem("invalid_idempotency_key", "An idempotency key is 1 to 255 printable ASCII characters."))
+    owner = f"participant:{actor.participant_id}" if actor.participant_id else f"user:{actor.user_id}"
+    fingerprint = sha256(request.encode(errors="backslashreplace")).hexdigest()
+
+    locks.hold(f"idempotency:{owner}:{key}")  # A retry that overtakes the first attempt waits for its answer.
+    if record := IdempotencyRecord.objects.filter(owner=owner, key=key).first():
+        if record.fingerprint != fingerprint:
+            detail = "This idempotency key was used for a different request. Use a new key."
+            raise Conflict(Problem("idempotency_key_reused", detail))
+        return record.answer
+    answer = work()
+    IdempotencyRecord.objects.create(
+        owner=owner, key=key, fingerprint=fingerprint, answer=answer, created_at=clock.now()
+    )
+    return answer

@@ -1,0 +1,26 @@
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db.models import Model
+
+from tra_portal import locks
+from tra_portal.rules.refusals import Problem, Refusal
+
+
+def save_valid(instance: Model) -> None:
+    """Save what a person entered, or refuse with all that the model finds wrong, a name already taken included."""
+    locks.hold(f"unique:{instance._meta.label}")  # Else two callers could both find the same name free.
+    try:
+        instance.full_clean()
+    except ValidationError as error:
+        raise as_refusal(error) from error
+    instance.save()
+
+
+def as_refusal(error: ValidationError) -> Refusal:
+    return Refusal(
+        *(
+            Problem(each.code or "invalid", message, None if field == NON_FIELD_ERRORS else field)
+            for field, errors in error.error_dict.items()
+            for each in errors
+            for message in each.messages
+        )
+    )

@@ -1,0 +1,143 @@
+"""Django admin as a front for actions. It never saves a model: each change is an Operation with a page of its own."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
+from django.db.models import Model
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, path, reverse
+from django.utils.html import format_html
+from django.utils.text import slugify
+
+from tra_portal.actors import Actor
+from tra_portal.forms import refusals_shown_on
+from tra_portal.rules.money import dollars
+
+
+@dataclass(frozen=True)
+class Operation:
+    """A button, its form, and the action that gets the form's fields as arguments, with the object if there is one."""
+
+    label: str
+    action: Callable[..., Any]
+    form: type[forms.Form] = forms.Form
+    applies: Callable[[Any], bool] = lambda obj: True
+    initial: Callable[[Any], dict[str, Any]] = lambda obj: {}
+    help: str = ""
+    template: str = "admin/operation.html"
+
+    @property
+    def slug(self) -> str:
+        return slugify(self.label)
+
+
+class OperatorsRead:
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return bool(request.user.is_staff)
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return bool(request.user.is_staff)
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+class ReadOnlyInline(OperatorsRead, admin.TabularInline):
+    pass
+
+
+class ActionAdmin(OperatorsRead, admin.ModelAdmin):
+    change_form_template = "admin/object.html"
+    show_facets = admin.ShowFacets.NEVER
+
+    add_operation: Operation | None = None
+    operations: Sequence[Operation] = ()
+    argument = ""  # The name under which actions take the object. Default: the model's.
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.add_operation is not None and self.has_view_permission(request)
+
+    def get_urls(self) -> list[URLPattern]:
+        name = f"{self.opts.app_label}_{self.opts.model_name}_operate"
+        view = self.admin_site.admin_view(self.operation_view)
+        return [path("<object_id>/do/<slug:slug>/", view, name=name), *super().get_urls()]
+
+    def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
+        title = str(self.opts.verbose_name_plural)
+        return super().changelist_view(request, {"title": title[0].upper() + title[1:], **(extra_context or {})})
+
+    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if self.add_operation is None:
+            raise PermissionDenied
+        return self._operate(request, self.add_operation, None)
+
+    def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
+        obj = context["original"]
+        context["operations"] = [operation for operation in self.operations if operation.applies(obj)]
+        context |= {"title": str(obj), "subtitle": None}
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    def operation_view(self, request: HttpRequest, object_id: str, slug: str) -> HttpResponse:
+        obj = self.get_object(request, object_id)
+        operation = next((operation for operation in self.operations if operation.slug == slug), None)
+        if obj is None or operation is None:
+            raise Http404
+        return self._operate(request, operation, obj)
+
+    def _operate(self, request: HttpRequest, operation: Operation, obj: Model | None) -> HttpResponse:
+        sent = (request.POST, request.FILES) if request.method == "POST" else (None, None)
+        form = operation.form(*sent, initial=operation.initial(obj))
+        if form.is_valid() and "preview" not in request.POST:
+            subject = {self.argument or str(self.opts.model_name): obj} if obj else {}
+            with refusals_shown_on(form):
+                made = operation.action(actor=Actor.of(request, "admin"), **subject, **form.cleaned_data)
+                shown = obj or made
+                messages.success(request, f"{operation.label}: done.")
+                if isinstance(shown, self.model) and shown.pk:
+                    return redirect(admin_url(shown))
+                return redirect(f"admin:{self.opts.app_label}_{self.opts.model_name}_changelist")
+        context = {
+            **self.admin_site.each_context(request),
+            "title": f"{operation.label}: {obj}" if obj else operation.label,
+            "opts": self.opts,
+            "original": obj,
+            "operation": operation,
+            "form": form,
+        }
+        return TemplateResponse(request, operation.template, context)
+
+
+def admin_url(obj: Model) -> str:
+    return reverse(f"admin:{obj._meta.app_label}_{obj._meta.model_name}_change", args=[obj.pk])
+
+
+def link(obj: Model, text: object = None) -> str:
+    return format_html('<a href="{}">{}</a>', admin_url(obj), obj if text is None else text)
+
+
+def figure(text: str) -> str:
+    return format_html('<span class="figure">{}</span>', text)
+
+
+def money_column(attribute: str, label: str) -> Any:
+    """A column or read-only field that shows cents as dollars."""
+
+    @admin.display(description=label, ordering=attribute)
+    def column(self: object, obj: Model) -> str | None:
+        cents = attrgetter(attribute.replace("__", "."))(obj)
+        return None if cents is None else figure(dollars(cents))
+
+    return column

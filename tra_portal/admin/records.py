@@ -1,0 +1,27 @@
+from django.contrib import admin
+from django.utils.html import format_html
+
+from tra_portal.actions.alerts import dismiss_alert
+from tra_portal.admin.base import ActionAdmin, Operation
+from tra_portal.models import Alert, AuditEntry
+
+
+@admin.register(AuditEntry)
+class AuditEntryAdmin(ActionAdmin):
+    list_display = ["at", "actor", "channel", "participant", "summary"]
+    list_filter = ["channel"]
+    search_fields = ["actor", "participant", "summary"]
+    fields = ["at", "actor", "channel", "address", "action", "participant", "summary"]
+    ordering = ["-pk"]
+    show_full_result_count = False
+
+
+@admin.register(Alert)
+class AlertAdmin(ActionAdmin):
+    list_display = ["subject", "raised_at", "closed_at"]
+    fields = ["detail", "concerns", "raised_at", "closed_at"]
+    ordering = ["-pk"]
+    operations = [Operation("Dismiss", dismiss_alert, applies=lambda alert: alert.closed_at is None)]
+
+    def concerns(self, alert: Alert) -> str | None:
+        return format_html('<a href="{}">Open it</a>', alert.url) if alert.url else None

@@ -1,0 +1,21 @@
+from typing import Any
+
+from drf_standardized_errors.handler import exception_handler as standard_handler
+from rest_framework.response import Response
+
+from tra_portal.rules.refusals import Conflict, Forbidden, Missing, Refusal
+
+_STATUSES: dict[type[Refusal], int] = {Forbidden: 403, Missing: 404, Conflict: 409}
+
+
+def exception_handler(exception: Exception, context: Any) -> Response | None:
+    """An action's refusal takes the same shape as the framework's own errors."""
+    if not isinstance(exception, Refusal):
+        return standard_handler(exception, context)
+    status = _STATUSES.get(type(exception), 400)
+    errors = [
+        # Actions take cents, and the API dollars.
+        {"code": problem.code, "detail": problem.detail, "attr": problem.attr and problem.attr.removesuffix("_cents")}
+        for problem in exception.problems
+    ]
+    return Response({"type": "validation_error" if status == 400 else "client_error", "errors": errors}, status)

@@ -1,0 +1,40 @@
+from typing import Any
+
+from rest_framework import serializers
+from rest_framework.pagination import BasePagination
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.utils.urls import replace_query_param
+
+PAGE_SIZE = 200
+MAX_PAGE = 1_000_000
+
+
+class _PageQuery(serializers.Serializer):
+    page = serializers.IntegerField(min_value=1, max_value=MAX_PAGE, default=1)
+
+
+class Pages(BasePagination):
+    """`{"results", "next"}`. One extra row says whether there is a next page, so nothing is counted."""
+
+    next_url: str | None = None
+
+    def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> list[Any]:
+        query = _PageQuery(data=request.query_params)
+        query.is_valid(raise_exception=True)
+        page = query.validated_data["page"]
+        rows = list(queryset[(page - 1) * PAGE_SIZE : page * PAGE_SIZE + 1])
+        if len(rows) > PAGE_SIZE:
+            self.next_url = replace_query_param(request.build_absolute_uri(), "page", page + 1)
+        return rows[:PAGE_SIZE]
+
+    def get_paginated_response(self, data: Any) -> Response:
+        return Response({"results": data, "next": self.next_url})
+
+    def get_paginated_response_schema(self, schema: Any) -> dict[str, Any]:
+        next_url = {"type": "string", "format": "uri", "nullable": True, "example": None}
+        return {"type": "object", "required": ["results", "next"], "properties": {"results": schema, "next": next_url}}
+
+    def get_schema_operation_parameters(self, view: Any) -> list[dict[str, Any]]:
+        schema = {"type": "integer", "minimum": 1, "maximum": MAX_PAGE}
+        return [{"name": "page", "in": "query", "description": f"{PAGE_SIZE} rows a page.", "schema": schema}]

@@ -1,0 +1,12 @@
+from django.urls import path
+from rest_framework.routers import SimpleRouter
+
+from tra_portal.api.alerts import Alerts
+from tra_portal.api.clock import Clock
+from tra_portal.api.holidays import Holidays
+
+router = SimpleRouter()
+router.register("alerts", Alerts, "api-alerts")
+router.register("holidays", Holidays, "api-holidays")
+
+urlpatterns = [path("clock/", Clock.as_view({"get": "retrieve"}), name="api-clock"), *router.urls]

@@ -1,0 +1,76 @@
+"""Forms only turn text into values. Their fields are named for an action's arguments, and the action decides."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.core.validators import MaxValueValidator, MinValueValidator
+
+from tra_portal.rules.market_time import YEARS
+from tra_portal.rules.money import BadNumber, decimal_string, parse_cents, parse_whole
+from tra_portal.rules.refusals import Refusal
+
+MAX_NOTE_LENGTH = 500
+_OUT_OF_RANGE = f"Give a date from {YEARS[0]} to {YEARS[-1]}."
+DATE_VALIDATORS = [
+    MinValueValidator(date(YEARS[0], 1, 1), _OUT_OF_RANGE),
+    MaxValueValidator(date(YEARS[-1], 12, 31), _OUT_OF_RANGE),
+]
+
+
+class DateField(forms.DateField):
+    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+    default_validators = DATE_VALIDATORS
+    default_error_messages = {"invalid": "Write the date as 2026-07-31."}
+
+
+class MoneyField(forms.Field):
+    """Dollars in, cents out."""
+
+    widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off", "class": "number"})
+
+    def to_python(self, value: Any) -> int | None:
+        try:
+            return None if value in self.empty_values else parse_cents(value)
+        except BadNumber as fault:
+            raise forms.ValidationError(f"The amount {fault}") from fault
+
+    def prepare_value(self, value: Any) -> Any:
+        return decimal_string(value) if isinstance(value, int) else value
+
+
+class WholeField(forms.Field):
+    widget = forms.TextInput({"inputmode": "numeric", "autocomplete": "off", "class": "number"})
+
+    def to_python(self, value: Any) -> int | None:
+        try:
+            return None if value in self.empty_values else parse_whole(value)
+        except BadNumber as fault:
+            raise forms.ValidationError(f"This {fault}") from fault
+
+
+class ReasonForm(forms.Form):
+    reason = forms.CharField(max_length=MAX_NOTE_LENGTH, help_text="Kept on the record; the participant can read it.")
+
+
+class NewUserForm(forms.Form):
+    username = forms.CharField(max_length=150)
+    email = forms.EmailField(label="E-mail", required=False, max_length=254)
+    password = forms.CharField(
+        max_length=200,
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "new-password"}),
+        help_text="Ten characters or more. They can change it once signed in.",
+    )
+
+
+@contextmanager
+def refusals_shown_on(form: forms.BaseForm) -> Iterator[None]:
+    """If the block is refused, each reason appears at its field, and the code after the block runs."""
+    try:
+        yield
+    except Refusal as refusal:
+        for problem in refusal.problems:
+            form.add_error(problem.attr if problem.attr in form.fields else None, problem.detail)

@@ -1,0 +1,31 @@
+"""Named PostgreSQL locks. Unlike shared row locks they queue fairly, so a stream of bids cannot starve the close."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from hashlib import blake2b
+
+from django.db import connection
+
+
+def hold(name: str, *, shared: bool = False) -> None:
+    """Wait for the lock, and keep it until the transaction ends."""
+    assert connection.in_atomic_block, "Outside a transaction the lock would end with the statement."
+    _call("pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock", name)
+
+
+@contextmanager
+def attempt(name: str) -> Iterator[bool]:
+    """Take the lock if it is free, and keep it across transactions. It ends with the connection at the latest."""
+    taken = bool(_call("pg_try_advisory_lock", name))
+    try:
+        yield taken
+    finally:
+        if taken:
+            _call("pg_advisory_unlock", name)
+
+
+def _call(function: str, name: str) -> object:
+    key = int.from_bytes(blake2b(name.encode(), digest_size=8).digest(), signed=True)
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {function}(%s::bigint)", [key])
+        return cursor.fetchone()[0]

@@ -1,0 +1,54 @@
+"""What holds for every request, before any view sees it."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.utils.cache import add_never_cache_headers
+
+from tra_portal.views.errors import error_response
+
+Handler = Callable[[HttpRequest], HttpResponse]
+
+MAX_ADDRESS_LENGTH = 4096
+MAX_DISCARDED_BYTES = 64 * 2**20
+
+
+def bound_input(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        address = f"{request.path}?{request.META.get('QUERY_STRING', '')}"
+        if len(address) > MAX_ADDRESS_LENGTH:
+            return _refuse(request, 414, "address_too_long", f"An address is {MAX_ADDRESS_LENGTH} characters at most.")
+        if "\x00" in address or "%00" in address:
+            return _refuse(request, 400, "null_character", "The address holds a NUL character.")
+        length = str(request.META.get("CONTENT_LENGTH") or "")
+        if not length.isdecimal() and "HTTP_TRANSFER_ENCODING" in request.META:
+            # Django would take such a body for an empty one.
+            return _refuse(request, 411, "length_required", "Send the body with a Content-Length, not in chunks.")
+        if length.isdecimal() and int(length) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
+            detail = f"The request is larger than {settings.DATA_UPLOAD_MAX_MEMORY_SIZE // 2**20} MB."
+            return _refuse(request, 413, "too_large", detail)
+        return get_response(request)
+
+    return middleware
+
+
+def never_store(get_response: Handler) -> Handler:
+    """Pages hold sealed bids and a running clock, so neither a proxy nor the Back button may keep a copy."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        add_never_cache_headers(response)
+        return response
+
+    return middleware
+
+
+def _refuse(request: HttpRequest, status: int, code: str, detail: str) -> HttpResponse:
+    # A client that is still sending would see a broken connection instead of the reason.
+    with suppress(OSError):
+        for _ in range(MAX_DISCARDED_BYTES // 2**16):
+            if not request.META["wsgi.input"].read(2**16):
+                break
+    return error_response(request, status, code, detail)

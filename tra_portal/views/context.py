@@ -1,0 +1,9 @@
+from typing import Any
+
+from django.http import HttpRequest
+
+from tra_portal import clock
+
+
+def market_time(request: HttpRequest) -> dict[str, Any]:
+    return {"now": clock.now()}

@@ -1,0 +1,38 @@
+"""Errors outside any view: a page for people, and the API's usual shape for programs."""
+
+from http import HTTPStatus
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+
+
+def error_response(request: HttpRequest, status: int, code: str, detail: str) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        kind = "server_error" if status >= HTTPStatus.INTERNAL_SERVER_ERROR else "client_error"
+        return JsonResponse({"type": kind, "errors": [{"code": code, "detail": detail, "attr": None}]}, status=status)
+    # Rendered without the request, and so without the database, which may be the very thing at fault.
+    page = render_to_string("error.html", {"title": HTTPStatus(status).phrase.capitalize(), "detail": detail})
+    return HttpResponse(page, status=status)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    detail = "The request is malformed, has too many fields, or names a host other than this portal's address."
+    return error_response(request, 400, "bad_request", detail)
+
+
+def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return error_response(request, 403, "permission_denied", str(exception) or "You do not have access to this.")
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return error_response(request, 404, "not_found", "There is nothing at this address.")
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    detail = "Something went wrong on our side. If you were bidding, check your standing bids, then try again."
+    return error_response(request, 500, "error", detail)
+
+
+def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    detail = "Nothing was changed: the form was out of date, or cookies are off. Reload the page and send it again."
+    return error_response(request, 403, "csrf_failed", detail)
