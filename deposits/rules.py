@@ -38,6 +38,10 @@ class Cover:
     cash_cents: int
     credit_cents: int
 
+    @property
+    def total_cents(self) -> int:
+        return self.cash_cents + self.credit_cents
+
 
 def cut_off_date(opens_date: date, calendar: BusinessCalendar) -> date:
     """The last day on which a deposit can arrive and count for a window that opens on `opens_date`."""

@@ -1,0 +1,39 @@
+"""Parts of other apps' actions, which have opened the transaction and hold the locks."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from django.urls import reverse
+
+from deposits.models import Commitment, Participant
+from deposits.queries import is_overcommitted
+from tra_portal.actions.alerts import raise_alert
+
+
+def set_commitments(purpose: str, amounts_cents: Mapping[int, int], *, cut_off_date: date, is_sealed: bool) -> None:
+    """`amounts_cents` is by participant id. Zero releases one."""
+    if released := [participant_id for participant_id, cents in amounts_cents.items() if not cents]:
+        Commitment.objects.filter(purpose=purpose, participant_id__in=released).delete()
+    Commitment.objects.bulk_create(
+        [
+            Commitment(
+                participant_id=pk, purpose=purpose, amount_cents=cents, cut_off_date=cut_off_date, is_sealed=is_sealed
+            )
+            for pk, cents in amounts_cents.items()
+            if cents
+        ],
+        update_conflicts=True,
+        unique_fields=["participant", "purpose"],
+        update_fields=["amount_cents", "cut_off_date", "is_sealed"],
+    )
+
+
+def alert_if_overcommitted(participant: Participant, *, today: date) -> None:
+    """Follows anything that lowers a limit. It gives no figure, since commitments can be sealed bids' exposure."""
+    if is_overcommitted(participant, today=today):
+        raise_alert(
+            key=f"overcommitted:{participant.pk}",
+            subject=f"{participant.code}'s limit has fallen below its commitments",
+            detail="Its accepted bids and awards stand. It can only lower its exposure until its limit covers them.",
+            url=reverse("admin:deposits_participant_change", args=[participant.pk]),
+        )

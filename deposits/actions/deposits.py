@@ -1,0 +1,181 @@
+from datetime import date
+
+from django.db import transaction
+from django.urls import reverse
+
+from deposits import rules
+from deposits.actions.commitments import alert_if_overcommitted
+from deposits.actions.participants import lock_participant
+from deposits.models import Deposit, DepositMovement, Participant
+from deposits.queries import is_overcommitted
+from tra_portal import clock
+from tra_portal.actions.alerts import close_alerts, raise_alert
+from tra_portal.actions.audit import audit
+from tra_portal.actors import SCHEDULER, Actor
+from tra_portal.rules.market_time import show_date
+from tra_portal.rules.money import dollars
+from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
+
+MAX_AWAITING = 20
+
+
+@transaction.atomic
+def declare_deposit(
+    *,
+    actor: Actor,
+    participant: Participant,
+    kind: str,
+    amount_cents: int,
+    excess: str,
+    reference: str = "",
+    bank: str = "",
+    issue_date: date | None = None,
+    expiry_date: date | None = None,
+    renews: bool = False,
+) -> Deposit:
+    """Form 1361. An operator can enter one that came on paper."""
+    actor.must_act_for(participant.pk, or_operator=True)
+    lock_participant(participant.pk)
+    now = clock.now()
+    deposit = Deposit(
+        participant=participant,
+        kind=kind,
+        amount_cents=amount_cents,
+        excess=excess,
+        reference=reference,
+        declared_at=now,
+    )
+    problems = list(rules.amount_problems(amount_cents))
+    if not deposit.is_cash:
+        problems += rules.letter_of_credit_problems(
+            bank=bank, issue_date=issue_date, expiry_date=expiry_date, renews=renews, today=now.date()
+        )
+        deposit.bank, deposit.issue_date, deposit.expiry_date, deposit.renews = bank, issue_date, expiry_date, renews
+    if participant.deposits.filter(status=Deposit.Status.DECLARED).count() >= MAX_AWAITING:
+        problems.append(Problem("too_many_deposits", f"{MAX_AWAITING} deposits await confirmation. Cancel one first."))
+    refuse_if_any(problems)
+
+    deposit.save()
+    what = f"{dollars(amount_cents)} as {deposit.get_kind_display().lower()}"
+    audit(actor, "declare_deposit", f"Declared {what} ({deposit})", participant=participant.code)
+    raise_alert(
+        key=f"confirm:{deposit.pk}",
+        subject=f"Confirm {participant.code}'s deposit of {what}",
+        detail="It counts towards the participant's limit once you confirm that it has arrived.",
+        url=reverse("admin:deposits_deposit_change", args=[deposit.pk]),
+    )
+    return locked_deposit(deposit)
+
+
+@transaction.atomic
+def confirm_deposit(*, actor: Actor, deposit: Deposit, received_date: date, terms_checked: bool = False) -> Deposit:
+    """`received_date` is the day it arrived, however much later it is confirmed, and is what cut-offs look at."""
+    actor.must_be_operator()
+    deposit = _awaiting(deposit)
+    now = clock.now()
+    problems = []
+    if received_date > now.date():
+        problems.append(Problem("in_the_future", "A deposit is confirmed only once it has arrived.", "received_date"))
+    if deposit.issue_date and received_date < deposit.issue_date:
+        detail = f"The letter of credit was not issued until {show_date(deposit.issue_date)}."
+        problems.append(Problem("before_issue", detail, "received_date"))
+    if deposit.lapse_date and deposit.lapse_date < now.date():
+        problems.append(Problem("expired", f"This letter of credit expired on {show_date(deposit.lapse_date)}."))
+    if not deposit.is_cash and not terms_checked:
+        detail = (
+            "Check that the letter is irrevocable, is from a Bank Act bank and names the operator (4.8.2A, 4.8.2B)."
+        )
+        problems.append(Problem("terms_not_checked", detail, "terms_checked"))
+    refuse_if_any(problems)
+
+    deposit.received_date = received_date
+    _decide(actor, deposit, Deposit.Status.CONFIRMED, "confirm_deposit", f", received on {received_date}")
+    deposit.movements.create(kind=DepositMovement.Kind.RECEIVED, amount_cents=deposit.amount_cents, at=now)
+    return locked_deposit(deposit)
+
+
+@transaction.atomic
+def reject_deposit(*, actor: Actor, deposit: Deposit, reason: str) -> Deposit:
+    actor.must_be_operator()
+    deposit = _awaiting(deposit)
+    deposit.rejection_reason = reason
+    _decide(actor, deposit, Deposit.Status.REJECTED, "reject_deposit", f": {reason}")
+    return deposit
+
+
+@transaction.atomic
+def cancel_deposit(*, actor: Actor, deposit: Deposit) -> Deposit:
+    actor.must_act_for(deposit.participant_id)
+    deposit = _awaiting(deposit)
+    _decide(actor, deposit, Deposit.Status.CANCELLED, "cancel_deposit")
+    return deposit
+
+
+@transaction.atomic
+def return_deposit(*, actor: Actor, deposit: Deposit, amount_cents: int, reason: str) -> Deposit:
+    """Give some or all of it back. Nothing that backs a commitment is returned."""
+    actor.must_be_operator()
+    deposit = locked_deposit(deposit)
+    participant = deposit.participant
+    if participant.commitments.filter(is_sealed=True).exists():
+        # Were some amounts allowed and others not, trying a few would give away the exposure.
+        detail = f"{participant.code} has bids in a round that has not cleared. Return the deposit after the results."
+        raise Refusal(Problem("backs_a_commitment", detail))
+    _take(actor, deposit, DepositMovement.Kind.RETURNED, amount_cents, reason)
+    if is_overcommitted(participant, today=clock.today()):
+        detail = f"What would be left does not cover {participant.code}'s awards. Return less."
+        raise Refusal(Problem("backs_a_commitment", detail, "amount_cents"))
+    return locked_deposit(deposit)
+
+
+@transaction.atomic
+def write_down_deposit(*, actor: Actor, deposit: Deposit, amount_cents: int, reason: str) -> Deposit:
+    """For money that turns out not to be there. It counts at once, whatever it backs."""
+    actor.must_be_operator()
+    deposit = locked_deposit(deposit)
+    _take(actor, deposit, DepositMovement.Kind.REDUCED, amount_cents, reason)
+    alert_if_overcommitted(deposit.participant, today=clock.today())
+    return locked_deposit(deposit)
+
+
+@transaction.atomic
+def record_lapse(*, deposit: Deposit) -> None:
+    """Limits stop counting an expired letter by its date alone. This puts that on the record."""
+    deposit = locked_deposit(deposit)
+    if deposit.lapse_recorded_at is None:
+        deposit.lapse_recorded_at = now = clock.now()
+        deposit.save(update_fields=["lapse_recorded_at"])
+        audit(SCHEDULER, "record_lapse", f"{deposit} expired", participant=deposit.participant.code)
+        alert_if_overcommitted(deposit.participant, today=now.date())
+
+
+def locked_deposit(deposit: Deposit) -> Deposit:
+    """The deposit and its balance as they stand under its participant's lock."""
+    participant = lock_participant(deposit.participant_id)
+    deposit = Deposit.objects.with_balance().get(pk=deposit.pk)
+    deposit.participant = participant
+    return deposit
+
+
+def _awaiting(deposit: Deposit) -> Deposit:
+    deposit = locked_deposit(deposit)
+    if deposit.status != Deposit.Status.DECLARED:
+        raise Refusal(Problem("already_decided", f"{deposit} is already {deposit.status}."))
+    return deposit
+
+
+def _decide(actor: Actor, deposit: Deposit, status: Deposit.Status, action: str, remark: str = "") -> None:
+    deposit.status = status
+    deposit.save()
+    summary = f"{status.label} {deposit} of {dollars(deposit.amount_cents)}{remark}"
+    audit(actor, action, summary, participant=deposit.participant.code)
+    close_alerts(f"confirm:{deposit.pk}")
+
+
+def _take(actor: Actor, deposit: Deposit, kind: DepositMovement.Kind, amount_cents: int, reason: str) -> None:
+    if not 0 < amount_cents <= deposit.balance_cents:
+        detail = f"Give an amount above zero and no more than the {dollars(deposit.balance_cents)} held."
+        raise Refusal(Problem("invalid_amount", detail, "amount_cents"))
+    deposit.movements.create(kind=kind, amount_cents=-amount_cents, at=clock.now(), note=reason)
+    summary = f"{kind.label}: {dollars(amount_cents)} of {deposit}. {reason}"
+    audit(actor, f"deposit_{kind}", summary, participant=deposit.participant.code)

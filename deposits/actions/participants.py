@@ -1,0 +1,87 @@
+from datetime import date
+
+from django.db import transaction
+
+from deposits.models import Membership, Participant, Suspension
+from tra_portal import clock
+from tra_portal.actions.audit import audit
+from tra_portal.actions.saving import save_valid
+from tra_portal.actions.users import new_user
+from tra_portal.actors import Actor
+from tra_portal.models import User
+from tra_portal.rules.refusals import Problem, Refusal
+
+
+def lock_participant(participant_id: int) -> Participant:
+    """Gives the row as it stands once the lock is held. A round's lock, where one is needed, comes first."""
+    return Participant.objects.select_for_update(no_key=True).get(pk=participant_id)
+
+
+@transaction.atomic
+def register_participant(*, actor: Actor, code: str, name: str) -> Participant:
+    actor.must_be_operator()
+    participant = Participant(code=code.upper(), name=name)
+    save_valid(participant)
+    audit(actor, "register_participant", f"Registered {participant}", participant=participant.code)
+    return participant
+
+
+@transaction.atomic
+def rename_participant(*, actor: Actor, participant: Participant, name: str) -> Participant:
+    actor.must_be_operator()
+    participant = lock_participant(participant.pk)
+    audit(actor, "rename_participant", f"Renamed {participant} to {name}", participant=participant.code)
+    participant.name = name
+    participant.save(update_fields=["name"])
+    return participant
+
+
+@transaction.atomic
+def authorise_participant(*, actor: Actor, participant: Participant, agreement_date: date) -> Participant:
+    """4.8.1."""
+    actor.must_be_operator()
+    participant = lock_participant(participant.pk)
+    now = clock.now()
+    if participant.authorised_at:
+        raise Refusal(Problem("already_authorised", f"{participant} is already authorised."))
+    if agreement_date > now.date():
+        raise Refusal(Problem("in_the_future", "The agreement must already be signed.", "agreement_date"))
+    participant.agreement_date, participant.authorised_at = agreement_date, now
+    participant.save(update_fields=["agreement_date", "authorised_at"])
+    audit(actor, "authorise_participant", f"Authorised {participant}", participant=participant.code)
+    return participant
+
+
+@transaction.atomic
+def suspend_participant(*, actor: Actor, participant: Participant, reason: str) -> Participant:
+    """Ch.3 6.3A. The auctions app finds the suspension, and removes the bids that stood when it began."""
+    actor.must_be_operator()
+    participant = lock_participant(participant.pk)
+    if participant.is_suspended:
+        raise Refusal(Problem("already_suspended", f"{participant} is already suspended."))
+    Suspension.objects.create(participant=participant, started_at=clock.now(), reason=reason)
+    participant.is_suspended = True
+    participant.save(update_fields=["is_suspended"])
+    audit(actor, "suspend_participant", f"Suspended {participant}: {reason}", participant=participant.code)
+    return participant
+
+
+@transaction.atomic
+def reinstate_participant(*, actor: Actor, participant: Participant) -> Participant:
+    actor.must_be_operator()
+    participant = lock_participant(participant.pk)
+    if not participant.suspensions.filter(lifted_at=None).update(lifted_at=clock.now()):
+        raise Refusal(Problem("not_suspended", f"{participant} is not suspended."))
+    participant.is_suspended = False
+    participant.save(update_fields=["is_suspended"])
+    audit(actor, "reinstate_participant", f"Reinstated {participant}", participant=participant.code)
+    return participant
+
+
+@transaction.atomic
+def add_user(*, actor: Actor, participant: Participant, username: str, password: str, email: str = "") -> User:
+    actor.must_be_operator()
+    user = new_user(username=username, email=email, password=password)
+    Membership.objects.create(user=user, participant=participant)
+    audit(actor, "add_user", f"Added the user {username} to {participant}", participant=participant.code)
+    return user

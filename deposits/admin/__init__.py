@@ -1,0 +1,3 @@
+from deposits.admin import deposits, keys, participants
+
+__all__ = ["deposits", "keys", "participants"]

@@ -1,0 +1,104 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from deposits.actions import deposits as actions
+from deposits.forms import DepositForm
+from deposits.models import Deposit, DepositMovement, Participant
+from tra_portal import clock
+from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, money_column
+from tra_portal.forms import DateField, MoneyField, ReasonForm
+
+_LETTER_FIELDS = ["bank", "issue_date", "expiry_date", "renews"]
+
+
+class PaperDepositForm(DepositForm):
+    participant = forms.ModelChoiceField(Participant.objects.all())
+    field_order = ["participant"]
+
+
+class ConfirmationForm(forms.Form):
+    received_date = DateField(label="Received on", help_text="The day it arrived decides which rounds it counts for.")
+
+
+class LetterConfirmationForm(ConfirmationForm):
+    terms_checked = forms.BooleanField(
+        label="It is irrevocable, is from a Bank Act bank, and names the operator as beneficiary", required=False
+    )
+
+
+class ReductionForm(ReasonForm):
+    amount_cents = MoneyField(label="Amount ($)")
+    field_order = ["amount_cents"]
+
+
+class Movements(ReadOnlyInline):
+    model = DepositMovement
+    fields = readonly_fields = ["at", "kind", "amount", "note"]
+    amount = money_column("amount_cents", "Amount")
+
+
+def _awaits(deposit: Deposit) -> bool:
+    return deposit.status == Deposit.Status.DECLARED
+
+
+def _received_today(deposit: Deposit) -> dict[str, Any]:
+    return {"received_date": clock.today()}
+
+
+@admin.register(Deposit)
+class DepositAdmin(ActionAdmin):
+    list_display = ["__str__", "participant", "kind", "status", "received_date", "amount", "held"]
+    list_filter = ["status", "kind"]
+    search_fields = ["participant__code", "participant__name", "reference"]
+    inlines = [Movements]
+    amount = money_column("amount_cents", "Amount")
+    held = money_column("balance_cents", "Held")
+    add_operation = Operation(
+        "Enter a deposit", actions.declare_deposit, PaperDepositForm, help="For a declaration that came on paper."
+    )
+    operations = [
+        Operation(
+            "Confirm receipt",
+            actions.confirm_deposit,
+            ConfirmationForm,
+            applies=lambda deposit: _awaits(deposit) and deposit.is_cash,
+            initial=_received_today,
+        ),
+        Operation(
+            "Confirm the letter",
+            actions.confirm_deposit,
+            LetterConfirmationForm,
+            applies=lambda deposit: _awaits(deposit) and not deposit.is_cash,
+            initial=_received_today,
+        ),
+        Operation("Reject", actions.reject_deposit, ReasonForm, applies=_awaits),
+        Operation(
+            "Return",
+            actions.return_deposit,
+            ReductionForm,
+            applies=lambda deposit: deposit.balance_cents > 0,
+            initial=lambda deposit: {"amount_cents": deposit.balance_cents},
+            help="Record this before sending the money or the letter back. What backs a commitment cannot be returned.",
+        ),
+        Operation(
+            "Write down",
+            actions.write_down_deposit,
+            ReductionForm,
+            applies=lambda deposit: deposit.balance_cents > 0,
+            help="For money that is not there, such as a transfer confirmed by mistake. The limit falls at once.",
+        ),
+    ]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Deposit]:
+        return Deposit.objects.with_balance().select_related("participant").order_by("-pk")
+
+    def get_fields(self, request: HttpRequest, obj: Deposit | None = None) -> list[Any]:
+        return [
+            *["participant", "kind", "status", "amount", "held", "excess", "reference"],
+            *(_LETTER_FIELDS if obj and not obj.is_cash else []),
+            *["declared_at", "rejection_reason" if obj and obj.rejection_reason else "received_date"],
+        ]

@@ -1,0 +1,89 @@
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from deposits.actions import participants as actions
+from deposits.models import Deposit, Membership, Participant, Suspension
+from deposits.queries import position
+from tra_portal import clock
+from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, link, money_column
+from tra_portal.forms import DateField, NewUserForm, ReasonForm
+from tra_portal.rules.money import dollars
+
+
+class NameForm(forms.Form):
+    name = forms.CharField(max_length=200)
+
+
+class RegistrationForm(NameForm):
+    code = forms.CharField(max_length=20, help_text="2 to 20 letters or digits. It cannot be changed.")
+
+
+class AuthorisationForm(forms.Form):
+    agreement_date = DateField(label="Participation agreement signed on")
+
+
+class Users(ReadOnlyInline):
+    model = Membership
+    fields = readonly_fields = ["user", "email", "has_access"]
+
+    def email(self, membership: Membership) -> str:
+        return membership.user.email
+
+    @admin.display(boolean=True)
+    def has_access(self, membership: Membership) -> bool:
+        return membership.user.is_active
+
+
+class Deposits(ReadOnlyInline):
+    model = Deposit
+    fields = readonly_fields = ["deposit", "kind", "status", "received_date", "amount", "held"]
+    amount = money_column("amount_cents", "Amount")
+    held = money_column("balance_cents", "Held")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Deposit]:
+        return Deposit.objects.with_balance().order_by("-pk")
+
+    def deposit(self, deposit: Deposit) -> str:
+        return link(deposit)
+
+
+class Suspensions(ReadOnlyInline):
+    model = Suspension
+    fields = ["started_at", "lifted_at", "reason"]
+
+
+@admin.register(Participant)
+class ParticipantAdmin(ActionAdmin):
+    """What a participant has committed is not shown: while a round is open, that is its bids' exposure."""
+
+    list_display = ["code", "name", "status"]
+    search_fields = ["code", "name"]
+    fields = ["code", "name", "status", "agreement_date", "authorised_at", "bidding_limit"]
+    inlines = [Users, Deposits, Suspensions]
+    add_operation = Operation("Register a participant", actions.register_participant, RegistrationForm)
+    operations = [
+        Operation(
+            "Authorise",
+            actions.authorise_participant,
+            AuthorisationForm,
+            applies=lambda participant: participant.authorised_at is None,
+            help="Only an authorised participant may bid or hold rights (4.8.1).",
+        ),
+        Operation("Add a user", actions.add_user, NewUserForm),
+        Operation("Rename", actions.rename_participant, NameForm, initial=lambda found: {"name": found.name}),
+        Operation(
+            "Suspend",
+            actions.suspend_participant,
+            ReasonForm,
+            applies=lambda participant: not participant.is_suspended,
+            help="Its bids in rounds that have not closed are removed, and do not come back if it is reinstated.",
+        ),
+        Operation("Reinstate", actions.reinstate_participant, applies=lambda participant: participant.is_suspended),
+    ]
+
+    @admin.display(description="Limit from all confirmed deposits")
+    def bidding_limit(self, participant: Participant) -> str:
+        today = clock.today()
+        return dollars(position(participant, cut_off_date=today, today=today).limit_cents)

@@ -1,0 +1,43 @@
+from typing import Any
+
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from rest_framework.authentication import BaseAuthentication
+from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.request import Request
+
+from deposits.models import ApiKey, Participant
+from tra_portal.models import User
+
+
+class ApiKeyAuthentication(BaseAuthentication):
+    def authenticate(self, request: Request) -> tuple[User, ApiKey] | None:
+        header = request.headers.get("Authorization")
+        if header is None:
+            return None
+        scheme, _, secret = header.partition(" ")
+        if scheme.lower() != "bearer":
+            raise AuthenticationFailed("Send the key as `Authorization: Bearer KEY`.")
+        live = ApiKey.objects.filter(revoked_at=None, user__is_active=True).select_related("user", "participant")
+        try:
+            key = live.get(digest=ApiKey.digest_of(secret.strip()))
+        except ApiKey.DoesNotExist:
+            raise AuthenticationFailed("This API key is unknown or revoked.") from None
+        return key.user, key
+
+    def authenticate_header(self, request: Request) -> str:
+        return "Bearer"
+
+
+class ApiKeyScheme(OpenApiAuthenticationExtension):
+    target_class = ApiKeyAuthentication
+    name = "apiKey"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer"}
+
+
+def participant_of(request: Request) -> Participant:
+    """For a route that IsParticipant guards."""
+    assert isinstance(request.auth, ApiKey)
+    assert request.auth.participant is not None
+    return request.auth.participant

@@ -1,0 +1,112 @@
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.permissions import IsAuthenticated
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from deposits.actions import deposits as actions
+from deposits.api.participants import participant_named
+from deposits.models import Deposit, DepositMovement
+from deposits.queries import deposits_seen_by
+from tra_portal.api.base import Resource, idempotent
+from tra_portal.api.fields import DateField, MoneyField, ReasonSerializer
+from tra_portal.api.permissions import IsOperator, IsParticipant
+
+
+class MovementSerializer(serializers.Serializer):
+    kind = serializers.ChoiceField(DepositMovement.Kind.values)
+    amount = MoneyField(source="amount_cents")
+    at = serializers.DateTimeField()
+    note = serializers.CharField()
+
+
+class DeclarationSerializer(serializers.Serializer):
+    participant = serializers.CharField(required=False, max_length=20, help_text="A code. Only an operator gives it.")
+    kind = serializers.ChoiceField(Deposit.Kind.values)
+    amount = MoneyField(source="amount_cents")
+    excess = serializers.ChoiceField(Deposit.Excess.values, default=Deposit.Excess.CARRY_FORWARD.value)
+    reference = serializers.CharField(max_length=100, default="", allow_blank=True)
+    bank = serializers.CharField(max_length=200, default="", allow_blank=True)
+    issue_date = DateField(default=None, allow_null=True)
+    expiry_date = DateField(default=None, allow_null=True)
+    renews = serializers.BooleanField(default=False)
+
+
+class DepositSerializer(DeclarationSerializer):
+    id = serializers.IntegerField()
+    participant = serializers.CharField(source="participant.code")
+    status = serializers.ChoiceField(Deposit.Status.values)
+    balance = MoneyField(source="balance_cents")
+    declared_at = serializers.DateTimeField()
+    received_date = DateField(allow_null=True)
+    rejection_reason = serializers.CharField()
+    movements = MovementSerializer(many=True)
+
+
+class DepositQuery(serializers.Serializer):
+    status = serializers.ChoiceField(Deposit.Status.values, required=False)
+
+
+class ConfirmationSerializer(serializers.Serializer):
+    received_date = DateField()
+    terms_checked = serializers.BooleanField(default=False, help_text="A letter of credit meets 4.8.2A and 4.8.2B.")
+
+
+class ReductionSerializer(ReasonSerializer):
+    amount = MoneyField(source="amount_cents")
+
+
+class Deposits(Resource):
+    queryset = Deposit.objects.none()
+    serializer_class = DepositSerializer
+    permission_classes = [IsAuthenticated]
+
+    def get_queryset(self) -> QuerySet[Deposit]:
+        return deposits_seen_by(self.actor)
+
+    @extend_schema(summary="Your deposits, or for an operator everyone's", parameters=[DepositQuery])
+    def list(self, request: Request) -> Response:
+        return self.show_page(self.get_queryset().filter(**self.query(DepositQuery)))
+
+    @extend_schema(summary="One deposit")
+    def retrieve(self, request: Request, id: str) -> Response:
+        return self.show(self.get_object())
+
+    @extend_schema(summary="Declare a deposit", request=DeclarationSerializer)
+    @idempotent
+    def create(self, request: Request) -> Response:
+        declared = self.body(DeclarationSerializer)
+        participant = participant_named(request, declared.pop("participant", ""))
+        return self.show(actions.declare_deposit(actor=self.actor, participant=participant, **declared), 201)
+
+    @extend_schema(summary="Cancel a deposit that is not yet confirmed", request=None)
+    @action(["post"], detail=True, permission_classes=[IsParticipant])
+    @idempotent
+    def cancel(self, request: Request, id: str) -> Response:
+        return self.show(actions.cancel_deposit(actor=self.actor, deposit=self.get_object()))
+
+    @extend_schema(summary="Confirm that a deposit has arrived (operator)", request=ConfirmationSerializer)
+    @action(["post"], detail=True, permission_classes=[IsOperator])
+    @idempotent
+    def confirm(self, request: Request, id: str) -> Response:
+        return self.act(actions.confirm_deposit, "deposit", ConfirmationSerializer)
+
+    @extend_schema(summary="Reject a declared deposit (operator)", request=ReasonSerializer)
+    @action(["post"], detail=True, permission_classes=[IsOperator])
+    @idempotent
+    def reject(self, request: Request, id: str) -> Response:
+        return self.act(actions.reject_deposit, "deposit", ReasonSerializer)
+
+    @extend_schema(summary="Return some or all of a deposit (operator)", request=ReductionSerializer)
+    @action(["post"], detail=True, url_path="return", permission_classes=[IsOperator])
+    @idempotent
+    def give_back(self, request: Request, id: str) -> Response:
+        return self.act(actions.return_deposit, "deposit", ReductionSerializer)
+
+    @extend_schema(summary="Write a deposit down (operator)", request=ReductionSerializer)
+    @action(["post"], detail=True, url_path="write-down", permission_classes=[IsOperator])
+    @idempotent
+    def write_down(self, request: Request, id: str) -> Response:
+        return self.act(actions.write_down_deposit, "deposit", ReductionSerializer)

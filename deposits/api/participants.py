@@ -1,0 +1,69 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from deposits.actions import participants as actions
+from deposits.api.authentication import participant_of
+from deposits.models import Participant
+from tra_portal.api.base import Resource, idempotent
+from tra_portal.api.fields import DateField, ReasonSerializer
+from tra_portal.rules.refusals import Forbidden, Problem, Refusal
+
+
+class ParticipantSerializer(serializers.Serializer):
+    code = serializers.CharField(max_length=20)
+    name = serializers.CharField(max_length=200)
+    status = serializers.ChoiceField(["not authorised", "authorised", "suspended"], read_only=True)
+    agreement_date = DateField(read_only=True, allow_null=True)
+
+
+class AuthorisationSerializer(serializers.Serializer):
+    agreement_date = DateField()
+
+
+class Participants(Resource):
+    queryset = Participant.objects.all()
+    serializer_class = ParticipantSerializer
+    lookup_field = lookup_url_kwarg = "code"
+    lookup_value_regex = "[^/]+"
+
+    @extend_schema(summary="All participants (operator)")
+    def list(self, request: Request) -> Response:
+        return self.show_page(self.get_queryset())
+
+    @extend_schema(summary="Register a participant (operator)")
+    @idempotent
+    def create(self, request: Request) -> Response:
+        return self.show(actions.register_participant(actor=self.actor, **self.body(ParticipantSerializer)), 201)
+
+    @extend_schema(summary="Authorise a participant (operator)", request=AuthorisationSerializer)
+    @action(["post"], detail=True)
+    @idempotent
+    def authorise(self, request: Request, code: str) -> Response:
+        return self.act(actions.authorise_participant, "participant", AuthorisationSerializer)
+
+    @extend_schema(summary="Suspend a participant, removing its open bids (operator)", request=ReasonSerializer)
+    @action(["post"], detail=True)
+    @idempotent
+    def suspend(self, request: Request, code: str) -> Response:
+        return self.act(actions.suspend_participant, "participant", ReasonSerializer)
+
+    @extend_schema(summary="Lift a suspension (operator)", request=None)
+    @action(["post"], detail=True)
+    @idempotent
+    def reinstate(self, request: Request, code: str) -> Response:
+        return self.act(actions.reinstate_participant, "participant")
+
+
+def participant_named(request: Request, code: str) -> Participant:
+    """The one that a request is about: an operator names it, and anyone else can only mean their own."""
+    if not request.user.is_staff:
+        own = participant_of(request)
+        if code.upper() not in ("", own.code):
+            raise Forbidden(Problem("permission_denied", "You do not act for this participant.", "participant"))
+        return own
+    if participant := Participant.objects.filter(code=code.upper()).first():
+        return participant
+    raise Refusal(Problem("unknown_participant", "Give the code of a registered participant.", "participant"))

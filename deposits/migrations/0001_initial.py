@@ -1,0 +1,282 @@
+import django.core.validators
+import django.db.models.deletion
+import pgtrigger.compiler
+import pgtrigger.migrations
+from django.conf import settings
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    dependencies = [
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
+    ]
+
+    operations = [
+        migrations.CreateModel(
+            name="Participant",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "code",
+                    models.CharField(
+                        max_length=20,
+                        unique=True,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "\\A[A-Z0-9][A-Z0-9_-]{1,19}\\Z",
+                                "A code is 2 to 20 letters, digits, hyphens or underscores.",
+                            )
+                        ],
+                    ),
+                ),
+                ("name", models.CharField(max_length=200)),
+                (
+                    "agreement_date",
+                    models.DateField(blank=True, null=True, verbose_name="participation agreement signed"),
+                ),
+                ("authorised_at", models.DateTimeField(blank=True, null=True)),
+                ("is_suspended", models.BooleanField(default=False)),
+            ],
+            options={
+                "ordering": ["code"],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(("authorised_at", None), ("agreement_date__isnull", False), _connector="OR"),
+                        name="authorised_with_an_agreement",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Membership",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "user",
+                    models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, to=settings.AUTH_USER_MODEL),
+                ),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="memberships",
+                        to="deposits.participant",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "user",
+            },
+        ),
+        migrations.CreateModel(
+            name="Deposit",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("cash", "Cash"), ("letter_of_credit", "Letter of credit")], max_length=20
+                    ),
+                ),
+                ("amount_cents", models.BigIntegerField()),
+                (
+                    "excess",
+                    models.CharField(
+                        choices=[("carry_forward", "Carry it forward"), ("return", "Return it")],
+                        max_length=20,
+                        verbose_name="any excess",
+                    ),
+                ),
+                ("reference", models.CharField(blank=True, max_length=100)),
+                ("bank", models.CharField(blank=True, max_length=200)),
+                ("issue_date", models.DateField(null=True)),
+                ("expiry_date", models.DateField(null=True)),
+                ("renews", models.BooleanField(default=False, verbose_name="renews itself")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("declared", "Awaiting confirmation"),
+                            ("confirmed", "Confirmed"),
+                            ("rejected", "Rejected"),
+                            ("cancelled", "Cancelled"),
+                        ],
+                        default="declared",
+                        max_length=20,
+                    ),
+                ),
+                ("declared_at", models.DateTimeField()),
+                ("received_date", models.DateField(null=True)),
+                ("rejection_reason", models.TextField(blank=True)),
+                ("lapse_recorded_at", models.DateTimeField(null=True)),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="deposits", to="deposits.participant"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Commitment",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "purpose",
+                    models.CharField(db_index=True, help_text='The round, as in "LT_20270101 round 1".', max_length=60),
+                ),
+                ("amount_cents", models.BigIntegerField()),
+                ("cut_off_date", models.DateField(help_text="Deposits received by this day back it.")),
+                ("is_sealed", models.BooleanField(help_text="It is bids' exposure, which no operator may see.")),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="commitments",
+                        to="deposits.participant",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="ApiKey",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=100)),
+                ("prefix", models.CharField(max_length=12)),
+                ("digest", models.CharField(max_length=64, unique=True)),
+                ("created_at", models.DateTimeField()),
+                ("revoked_at", models.DateTimeField(null=True)),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="api_keys",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="api_keys",
+                        to="deposits.participant",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "API key",
+            },
+        ),
+        migrations.CreateModel(
+            name="Suspension",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("started_at", models.DateTimeField()),
+                ("lifted_at", models.DateTimeField(null=True)),
+                ("reason", models.TextField()),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="suspensions",
+                        to="deposits.participant",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="DepositMovement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("received", "Received"), ("returned", "Returned"), ("reduced", "Written down")],
+                        max_length=20,
+                    ),
+                ),
+                ("amount_cents", models.BigIntegerField()),
+                ("at", models.DateTimeField()),
+                ("note", models.TextField(blank=True)),
+                (
+                    "deposit",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="movements", to="deposits.deposit"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "movement",
+                "ordering": ["pk"],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(("amount_cents", 0), _negated=True), name="movement_moves"
+                    ),
+                    models.UniqueConstraint(
+                        models.F("deposit"), condition=models.Q(("kind", "received")), name="deposit_received_once"
+                    ),
+                ],
+            },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="depositmovement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="fc1d62ce31d0aca27f78fd101e31e59821cd4b04",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_9100d",
+                    table="deposits_depositmovement",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="deposit",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("amount_cents__gte", 100)), name="deposit_of_a_dollar"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="deposit",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("received_date__isnull", False), ("status", "confirmed")),
+                    models.Q(models.Q(("status", "confirmed"), _negated=True), ("received_date", None)),
+                    _connector="OR",
+                ),
+                name="received_when_confirmed",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="deposit",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("kind", "cash"), ("renews", True), ("expiry_date__isnull", False), _connector="OR"),
+                name="letter_has_a_term",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="commitment",
+            constraint=models.UniqueConstraint(
+                models.F("participant"), models.F("purpose"), name="one_commitment_per_purpose"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="commitment",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("amount_cents__gt", 0)), name="commitment_is_positive"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="suspension",
+            constraint=models.UniqueConstraint(
+                models.F("participant"), condition=models.Q(("lifted_at", None)), name="one_suspension_in_force"
+            ),
+        ),
+    ]

@@ -1,0 +1,5 @@
+from deposits.models.access import ApiKey, Membership
+from deposits.models.deposits import Commitment, Deposit, DepositMovement
+from deposits.models.participants import Participant, Suspension
+
+__all__ = ["ApiKey", "Commitment", "Deposit", "DepositMovement", "Membership", "Participant", "Suspension"]

@@ -1,0 +1,53 @@
+from django.core.validators import RegexValidator
+from django.db import models
+
+CODE_PATTERN = r"[A-Z0-9][A-Z0-9_-]{1,19}"
+
+
+class Participant(models.Model):
+    """An organisation in the market. Whatever changes its bids, deposits or standing first locks this row."""
+
+    code = models.CharField(
+        max_length=20,
+        unique=True,
+        validators=[
+            RegexValidator(rf"\A{CODE_PATTERN}\Z", "A code is 2 to 20 letters, digits, hyphens or underscores.")
+        ],
+    )
+    name = models.CharField(max_length=200)
+    agreement_date = models.DateField("participation agreement signed", null=True, blank=True)
+    authorised_at = models.DateTimeField(null=True, blank=True)
+    is_suspended = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["code"]
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(authorised_at=None) | models.Q(agreement_date__isnull=False),
+                name="authorised_with_an_agreement",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.code})"
+
+    @property
+    def status(self) -> str:
+        return "suspended" if self.is_suspended else "authorised" if self.authorised_at else "not authorised"
+
+
+class Suspension(models.Model):
+    """Kept after it is lifted: the bids that stood when it began stay removed."""
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="suspensions")
+    started_at = models.DateTimeField()
+    lifted_at = models.DateTimeField(null=True)
+    reason = models.TextField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint("participant", condition=models.Q(lifted_at=None), name="one_suspension_in_force")
+        ]
+
+    def __str__(self) -> str:
+        return f"Suspension {self.pk}"

@@ -1,0 +1,50 @@
+from uuid import uuid4
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from deposits.actions.deposits import cancel_deposit, declare_deposit
+from deposits.forms import DepositForm
+from deposits.models import Participant
+from deposits.queries import deposits_seen_by
+from deposits.views.access import actor_of, participant_page
+from tra_portal.actions.idempotency import run_once
+from tra_portal.forms import refusals_shown_on
+from tra_portal.rules.refusals import Refusal
+
+
+@participant_page
+def deposit_list(request: HttpRequest, participant: Participant) -> HttpResponse:
+    return render(request, "deposits/list.html", {"deposits": deposits_seen_by(actor_of(request))})
+
+
+@participant_page
+def declare(request: HttpRequest, participant: Participant) -> HttpResponse:
+    actor = actor_of(request)
+    form = DepositForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            name = run_once(  # So that a double click declares one deposit.
+                actor=actor,
+                key=request.POST.get("once") or uuid4().hex,
+                request=repr(form.cleaned_data),
+                work=lambda: str(declare_deposit(actor=actor, participant=participant, **form.cleaned_data)),
+            )
+            messages.success(request, f"{name} is declared. It counts once the operator confirms that it has arrived.")
+            return redirect("deposits")
+    return render(request, "deposits/declare.html", {"form": form, "once": uuid4().hex})
+
+
+@require_POST
+@participant_page
+def cancel(request: HttpRequest, participant: Participant, pk: int) -> HttpResponse:
+    actor = actor_of(request)
+    deposit = get_object_or_404(deposits_seen_by(actor), pk=pk)
+    try:
+        cancel_deposit(actor=actor, deposit=deposit)
+        messages.success(request, f"{deposit} is cancelled.")
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+    return redirect("deposits")
