@@ -9,6 +9,7 @@ from tra_portal.rules.money import BadNumber, dollars, parse_cents, parse_whole
 from tra_portal.rules.refusals import Problem
 
 MAX_LAMINATIONS = 20
+MAX_BIDS = 200  # In one submission.
 MAX_PRICE_CENTS = 999_999_999_99
 MAX_MW = 100_000
 

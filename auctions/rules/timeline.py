@@ -14,6 +14,7 @@ LONG_TERM = "LT"
 NORMAL_SHARES = {SHORT_TERM: (100,), LONG_TERM: (25, 75)}
 NORMAL_ROUND_GAP = 5  # Business days from one round's opening to the next one's.
 MIN_ROUND_GAP = 2
+MAX_ROUND_GAP = 40
 MAX_ROUNDS = 6
 NOTICE_DAYS = 30
 OPENING_HOUR = 9

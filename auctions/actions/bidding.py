@@ -1,0 +1,203 @@
+"""Every bid, from the desk, the API or a simulated rival, comes through here."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from django.db import transaction
+
+from auctions.actions.locking import lock_round
+from auctions.models import BidRevision, Path, Round, StandingBid
+from auctions.queries.bids import standing_bids, struck_bids
+from auctions.queries.rounds import offers_in, position_in
+from auctions.rules.bids import MAX_BIDS, BidEntry, Lamination, exposure_cents, read_bid
+from deposits.actions.commitments import set_commitments
+from deposits.actions.participants import lock_participant
+from deposits.models import Participant
+from deposits.queries import Position
+from deposits.rules import may_commit
+from tra_portal import clock
+from tra_portal.actions.audit import audit
+from tra_portal.actors import SCHEDULER, Actor
+from tra_portal.rules.market_time import show_date, show_instant
+from tra_portal.rules.money import dollars
+from tra_portal.rules.refusals import Forbidden, Missing, Problem, Refusal, quoted
+
+
+@dataclass(frozen=True, slots=True)
+class Submission:
+    receipts: Sequence[BidRevision]  # One for each entry. In a dry run, the new ones are not saved.
+    remaining_cents: int
+
+
+@transaction.atomic
+def submit_bids(
+    *, actor: Actor, round: Round, participant: Participant, entries: Sequence[BidEntry], dry_run: bool = False
+) -> Submission:
+    """Place or replace bids on one or more paths, all or nothing, leaving other paths alone."""
+    round, participant, now = _enter(actor, round, participant)
+    bids, faults = _read(entries, round)
+    standing = {bid.path: bid for bid in standing_bids(round, participant)}
+    # A bid that is the same as the standing one keeps its receipt, and so its place in a tie.
+    changed = {
+        path: _revision(actor, round, participant, path, now, laminations=laminations)
+        for path, laminations in bids.items()
+        if path not in standing or standing[path].laminations != laminations
+    }
+    outcome = standing | changed
+    position = position_in(round, participant, now)
+    after_cents = position.committed_elsewhere_cents(str(round)) + sum(bid.exposure_cents for bid in outcome.values())
+    if changed and not may_commit(
+        limit_cents=position.limit_cents, before_cents=position.committed_cents, after_cents=after_cents
+    ):
+        faults.append(_limit_problem(round, position, after_cents, list(changed.values())))
+    _refuse_if_any(participant, [*_window_problems(round, now), *faults])
+
+    if changed and not dry_run:
+        BidRevision.objects.bulk_create(changed.values())
+        StandingBid.objects.bulk_create(
+            [
+                StandingBid(round=round, participant=participant, path=path, revision=bid)
+                for path, bid in changed.items()
+            ],
+            update_conflicts=True,
+            unique_fields=["round", "participant", "path"],
+            update_fields=["revision"],
+        )
+        _commit(round, participant, outcome)
+        audit(actor, "submit_bids", f"Submitted bids in {round}", participant=participant.code, at=now)
+    return Submission([outcome[path] for path in bids], max(0, position.limit_cents - after_cents))
+
+
+@transaction.atomic
+def withdraw_bid(*, actor: Actor, round: Round, participant: Participant, path: str) -> BidRevision:
+    round, participant, now = _enter(actor, round, participant)
+    offer = offers_in(round).filter(path__name=path.upper()).first()
+    _refuse_if_any(
+        participant, [*_window_problems(round, now), *([] if offer else [_unknown_path(path, round, "path")])]
+    )
+    assert offer is not None
+    standing = {bid.path: bid for bid in standing_bids(round, participant)}
+    if standing.pop(offer.path, None) is None:
+        raise Missing(Problem("no_standing_bid", f"You have no bid on {offer.path} in {round}.", "path"))
+
+    receipt = _revision(actor, round, participant, offer.path, now, kind=BidRevision.Kind.WITHDRAWAL)
+    receipt.save()
+    round.book.filter(participant=participant, path=offer.path).delete()
+    _commit(round, participant, standing)
+    audit(actor, "withdraw_bid", f"Withdrew a bid in {round}", participant=participant.code, at=now)
+    return receipt
+
+
+@transaction.atomic
+def remove_struck_bids(*, round: Round, participant_id: int) -> None:
+    """Put on the record that a suspension removed a participant's bids, and release what they committed."""
+    _remove_struck(lock_round(round.pk, shared=True), lock_participant(participant_id))
+
+
+def _enter(actor: Actor, round: Round, participant: Participant) -> tuple[Round, Participant, datetime]:
+    """Take both locks, then read the clock. The close cannot come between this time stamp and the commit."""
+    actor.must_act_for(participant.pk)
+    round = lock_round(round.pk, shared=True)
+    participant = lock_participant(participant.pk)
+    _remove_struck(round, participant)
+    return round, participant, clock.now()
+
+
+def _remove_struck(round: Round, participant: Participant) -> None:
+    struck = list(struck_bids().filter(round=round, participant=participant).select_related("path"))
+    if struck:
+        now = clock.now()
+        BidRevision.objects.bulk_create(
+            _revision(SCHEDULER, round, participant, bid.path, now, kind=BidRevision.Kind.REMOVAL) for bid in struck
+        )
+        StandingBid.objects.filter(pk__in=[bid.pk for bid in struck]).delete()
+        _commit(round, participant, {bid.path: bid for bid in standing_bids(round, participant)})
+        audit(
+            SCHEDULER, "remove_bids", f"Removed bids from {round} on suspension", participant=participant.code, at=now
+        )
+
+
+def _read(entries: Sequence[BidEntry], round: Round) -> tuple[dict[Path, tuple[Lamination, ...]], list[Problem]]:
+    """As much of each bid as can be read, so that the limit can be checked too, and all that is wrong."""
+    if not 1 <= len(entries) <= MAX_BIDS:
+        return {}, [Problem("bid_count", f"Send 1 to {MAX_BIDS} bids at a time; this has {len(entries):,}.", "bids")]
+    offers = {offer.path.name: offer for offer in offers_in(round)}
+    bids, problems = {}, []
+    for index, entry in enumerate(entries):
+        offer = offers.get(entry.path.strip().upper())
+        reading = read_bid(entry.laminations, offered_mw=offer.offered_mw if offer else None)
+        if offer is None:
+            problems.append(_unknown_path(entry.path, round, f"bids.{index}.path"))
+        elif offer.path in bids:
+            detail = f"{offer.path} is here twice. A path takes one bid, with all its laminations."
+            problems.append(Problem("duplicate_path", detail, f"bids.{index}.path"))
+        else:
+            bids[offer.path] = reading.laminations
+        problems += [replace(problem, attr=f"bids.{index}.{problem.attr}") for problem in reading.problems]
+    return bids, problems
+
+
+def _revision(
+    actor: Actor,
+    round: Round,
+    participant: Participant,
+    path: Path,
+    now: datetime,
+    *,
+    kind: BidRevision.Kind = BidRevision.Kind.BID,
+    laminations: Sequence[Lamination] = (),
+) -> BidRevision:
+    return BidRevision(
+        round=round,
+        participant=participant,
+        path=path,
+        kind=kind,
+        prices_cents=[lamination.price_cents for lamination in laminations],
+        quantities_mw=[lamination.quantity_mw for lamination in laminations],
+        exposure_cents=exposure_cents(laminations),
+        received_at=now,
+        entered_by=actor.name,
+        channel=actor.channel,
+    )
+
+
+def _commit(round: Round, participant: Participant, standing: Mapping[Path, BidRevision]) -> None:
+    total_cents = sum(bid.exposure_cents for bid in standing.values())
+    set_commitments(str(round), {participant.pk: total_cents}, cut_off_date=round.deposit_due_date, is_sealed=True)
+
+
+def _refuse_if_any(participant: Participant, problems: Sequence[Problem]) -> None:
+    barred = []
+    if participant.authorised_at is None:
+        barred.append(Problem("not_authorised", f"{participant.name} is not authorised to bid (4.8.1)."))
+    if participant.is_suspended:
+        barred.append(Problem("suspended", f"{participant.name} is suspended and cannot bid. Ask the operator."))
+    if barred or problems:
+        raise (Forbidden if barred else Refusal)(*barred, *problems)
+
+
+def _window_problems(round: Round, now: datetime) -> Iterator[Problem]:
+    """4.13.5: from the instant of opening up to, but not at, the instant of closing."""
+    if now >= round.closes_at or round.stage != Round.Stage.BIDDING:
+        yield Problem("window_closed", f"{round} closed on {show_instant(round.closes_at)}.")
+    elif now < round.opens_at:
+        yield Problem("window_closed", f"{round} does not open until {show_instant(round.opens_at)}.")
+    elif not round.offers_final:
+        yield Problem("window_closed", f"{round} opens once the results of the round before it are out (4.16.1).")
+
+
+def _unknown_path(name: str, round: Round, attr: str) -> Problem:
+    return Problem("unknown_path", f"{round} has no path {quoted(name)}.", attr)
+
+
+def _limit_problem(round: Round, position: Position, after_cents: int, changed: Sequence[BidRevision]) -> Problem:
+    asked_cents = sum(bid.exposure_cents for bid in changed)
+    detail = (
+        f"This exposure of {dollars(asked_cents)} is {dollars(after_cents - position.limit_cents)} too much. "
+        f"Your limit is {dollars(position.limit_cents)}, "
+        f"and other bids and awards hold {dollars(after_cents - asked_cents)} of it."
+    )
+    if position.late_cents or not position.limit_cents:
+        detail += f" Only confirmed deposits received by {show_date(round.deposit_due_date)} count for this round."
+    return Problem("limit_exceeded", detail)

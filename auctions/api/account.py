@@ -1,0 +1,46 @@
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.models import Round
+from auctions.queries.rounds import current_round, position_in
+from deposits.api.authentication import participant_of
+from tra_portal import clock
+from tra_portal.api.base import Resource
+from tra_portal.api.fields import MoneyField
+from tra_portal.api.permissions import IsParticipant
+
+
+class CommitmentSerializer(serializers.Serializer):
+    purpose = serializers.CharField()
+    amount = MoneyField(source="amount_cents")
+
+
+class AccountSerializer(serializers.Serializer):
+    code = serializers.CharField(source="participant.code")
+    name = serializers.CharField(source="participant.name")
+    status = serializers.CharField(source="participant.status")
+    now = serializers.DateTimeField(help_text="The market's clock.")
+    round = serializers.IntegerField(allow_null=True, help_text="The round that these limits are for.")
+    bidding_limit = MoneyField(source="position.limit_cents")
+    committed = MoneyField(source="position.committed_cents")
+    remaining_limit = MoneyField(source="position.remaining_cents")
+    commitments = CommitmentSerializer(source="position.commitments", many=True)
+
+
+class AccountQuery(serializers.Serializer):
+    round = serializers.IntegerField(required=False, help_text="Default: the open round, or else the next.")
+
+
+class Account(Resource):
+    serializer_class = AccountSerializer
+    permission_classes = [IsParticipant]
+
+    @extend_schema(summary="Your bidding limit, and what is left of it", parameters=[AccountQuery])
+    def retrieve(self, request: Request) -> Response:
+        participant, now, asked = participant_of(request), clock.now(), self.query(AccountQuery)
+        round = get_object_or_404(Round, pk=asked["round"]) if "round" in asked else current_round(now)
+        position = position_in(round, participant, now)
+        return self.show({"participant": participant, "now": now, "round": round and round.pk, "position": position})

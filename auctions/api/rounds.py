@@ -1,0 +1,125 @@
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.actions.rounds import clear_again
+from auctions.actions.scheduling import give_new_window
+from auctions.models import Auction, Round
+from auctions.queries.results import awards_of, results_of
+from auctions.queries.rounds import rounds_with_offers
+from deposits.api.authentication import participant_of
+from tra_portal.api.base import Resource, idempotent
+from tra_portal.api.fields import DateField, MoneyField
+from tra_portal.api.permissions import IsOperatorOrReading, IsParticipant
+from tra_portal.rules.refusals import Missing, Problem
+
+
+class OfferSerializer(serializers.Serializer):
+    path = serializers.CharField()
+    offered_mw = serializers.IntegerField()
+
+
+class RoundSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    auction = serializers.CharField()
+    kind = serializers.ChoiceField(list(Auction.KINDS), source="auction.kind")
+    number = serializers.IntegerField()
+    status = serializers.ChoiceField(Round.STATUSES)
+    deposit_due = DateField(source="deposit_due_date")
+    opens_at = serializers.DateTimeField()
+    closes_at = serializers.DateTimeField()
+    published_at = serializers.DateTimeField(allow_null=True)
+    invoice_date = DateField(source="auction.invoice_date")
+    payment_due = DateField(source="auction.payment_due_date")
+    valid_from = DateField(source="auction.start_date")
+    valid_to = DateField(source="auction.end_date")
+    offers_final = serializers.BooleanField(help_text="False until what the round before left unsold has been added.")
+    offers = OfferSerializer(many=True)
+
+
+class RoundQuery(serializers.Serializer):
+    status = serializers.ChoiceField(Round.STATUSES, required=False)
+    auction = serializers.CharField(source="auction__name", required=False, max_length=20, help_text="As ST_20270101.")
+
+
+class PathResultSerializer(OfferSerializer):
+    sold_mw = serializers.IntegerField()
+    price = MoneyField(source="price_cents", allow_null=True)
+
+
+class ResultsSerializer(serializers.Serializer):
+    round = RoundSerializer()
+    paths = PathResultSerializer(many=True)
+
+
+class AwardSerializer(serializers.Serializer):
+    path = serializers.CharField(source="result.path")
+    mw = serializers.IntegerField()
+    price = MoneyField(source="result.price_cents", allow_null=True)
+    amount = MoneyField(source="amount_cents")
+    receipt = serializers.UUIDField(source="bid.reference")
+    explanation = serializers.CharField()
+
+
+class AwardQuery(serializers.Serializer):
+    include_lost = serializers.BooleanField(default=False, help_text="Also list the bids that won nothing, and why.")
+
+
+class NewWindowSerializer(serializers.Serializer):
+    opens_date = DateField()
+
+
+class Rounds(Resource):
+    queryset = Round.objects.none()
+    serializer_class = RoundSerializer
+    permission_classes = [IsOperatorOrReading]
+
+    def get_queryset(self) -> QuerySet[Round]:
+        return rounds_with_offers()
+
+    @extend_schema(summary="Rounds, in the order in which they open", parameters=[RoundQuery])
+    def list(self, request: Request) -> Response:
+        return self.show_page(self.get_queryset().filter(**self.query(RoundQuery)))
+
+    @extend_schema(summary="One round")
+    def retrieve(self, request: Request, id: str) -> Response:
+        return self.show(self.get_object())
+
+    @extend_schema(summary="A round's results; 404 until they are published", responses=ResultsSerializer)
+    @action(["get"], detail=True)
+    def results(self, request: Request, id: str) -> Response:
+        round = self._published()
+        return Response(ResultsSerializer({"round": round, "paths": results_of(round)}).data)
+
+    @extend_schema(
+        summary="What you won; 404 until it is published", parameters=[AwardQuery], responses=AwardSerializer(many=True)
+    )
+    @action(["get"], detail=True, permission_classes=[IsParticipant])
+    def awards(self, request: Request, id: str) -> Response:
+        awards = awards_of(participant_of(request), self._published())
+        return self.show_page(
+            awards if self.query(AwardQuery)["include_lost"] else awards.filter(mw__gt=0), AwardSerializer
+        )
+
+    @extend_schema(summary="Send a held round back to be cleared (operator)", request=None)
+    @action(["post"], detail=True, url_path="clear-again")
+    @idempotent
+    def clear_again(self, request: Request, id: str) -> Response:
+        return self.act(clear_again, "round")
+
+    @extend_schema(
+        summary="Give a later round that has not opened a new window (operator)", request=NewWindowSerializer
+    )
+    @action(["post"], detail=True, url_path="new-window")
+    @idempotent
+    def new_window(self, request: Request, id: str) -> Response:
+        return self.act(give_new_window, "round", NewWindowSerializer)
+
+    def _published(self) -> Round:
+        round: Round = self.get_object()
+        if not round.is_published:
+            raise Missing(Problem("not_published", f"The results of {round} are not published yet."))
+        return round

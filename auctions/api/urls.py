@@ -1,0 +1,23 @@
+from django.urls import path
+from rest_framework.routers import SimpleRouter
+
+from auctions.api.account import Account
+from auctions.api.bids import Bids, Receipts
+from auctions.api.calendar import Auctions, Timeline
+from auctions.api.paths import Paths, Zones
+from auctions.api.rounds import Rounds
+
+router = SimpleRouter()
+router.register("rounds", Rounds, "api-rounds")
+router.register("receipts", Receipts, "api-receipts")
+router.register("auctions", Auctions, "api-auctions")
+router.register("paths", Paths, "api-paths")
+router.register("zones", Zones, "api-zones")
+
+urlpatterns = [
+    path("account/", Account.as_view({"get": "retrieve"})),
+    path("timeline/", Timeline.as_view({"get": "retrieve"})),
+    path("rounds/<int:id>/bids/", Bids.as_view({"get": "list", "post": "create"})),
+    path("rounds/<int:id>/bids/<str:path>/", Bids.as_view({"get": "retrieve", "put": "update", "delete": "destroy"})),
+    *router.urls,
+]

@@ -1,0 +1,71 @@
+import json
+from argparse import ArgumentParser
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+
+from auctions.book_files import read_book
+from auctions.rules.clearing import Outcome, clear_path
+from auctions.rules.invariants import violations
+from tra_portal.rules.money import decimal_string, dollars
+from tra_portal.terminal import text_table
+
+
+class Command(BaseCommand):
+    help = "Clear a book of bids by Appendix 8.1. Takes CSV, TSV or xlsx, and needs no database."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "bids", type=Path, help="participant,path,price,quantity,submitted_at; a row per lamination"
+        )
+        parser.add_argument("offers", type=Path, help="path,offered_mw")
+        parser.add_argument("--json", action="store_true", dest="as_json", help="print JSON instead of tables")
+
+    def handle(self, *, bids: Path, offers: Path, as_json: bool, **options: Any) -> None:
+        book = read_book(bids, offers)
+        for warning in book.warnings:
+            self.stderr.write(warning)
+        outcomes = {path: clear_path(mw, book.bids[path]) for path, mw in book.offers_mw.items()}
+        for path, outcome in outcomes.items():
+            if faults := violations(book.offers_mw[path], book.bids[path], outcome):
+                raise CommandError(f"The result on {path} failed its check: {'; '.join(faults)}.")
+        self.stdout.write(_as_json(outcomes) if as_json else _as_tables(outcomes))
+
+
+def _winners(outcome: Outcome) -> dict[str, int]:
+    return {bidder: mw for bidder, mw in sorted(outcome.awards_mw.items()) if mw}
+
+
+def _as_json(outcomes: Mapping[str, Outcome]) -> str:
+    paths = [
+        {
+            "path": path,
+            "offered_mw": outcome.offered_mw,
+            "sold_mw": outcome.sold_mw,
+            "price": None if outcome.price_cents is None else decimal_string(outcome.price_cents),
+            "awards": _winners(outcome),
+        }
+        for path, outcome in outcomes.items()
+    ]
+    return json.dumps({"paths": paths}, indent=2)
+
+
+def _as_tables(outcomes: Mapping[str, Outcome]) -> str:
+    results = [
+        (path, f"{each.offered_mw:,}", f"{each.sold_mw:,}", dollars(each.price_cents) if each.price_cents else "none")
+        for path, each in outcomes.items()
+    ]
+    awards = [
+        (path, bidder, f"{mw:,}", dollars(mw * (outcome.price_cents or 0)))
+        for path, outcome in outcomes.items()
+        for bidder, mw in _winners(outcome).items()
+    ]
+    return "\n\n".join(
+        [
+            text_table(["Path", "Offered MW", "Sold MW", "Price ($/MW)"], results),
+            text_table(["Path", "Winner", "MW", "Pays"], awards, text_columns=2) if awards else "Nothing was sold.",
+        ]
+    )

@@ -1,0 +1,72 @@
+from uuid import uuid4
+
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+
+from auctions.models.calendar import Round
+from auctions.models.paths import Path
+from auctions.rules.bids import MAX_LAMINATIONS, Lamination
+from deposits.models import Participant
+from tra_portal.models import append_only
+
+
+class BidRevision(models.Model):
+    """One change to a participant's bid on a path, which is also its receipt."""
+
+    class Kind(models.TextChoices):
+        BID = "bid", "Bid"
+        WITHDRAWAL = "withdrawal", "Withdrawal"
+        REMOVAL = "removal", "Removal on suspension"
+
+    reference = models.UUIDField(default=uuid4, unique=True)  # Random, since a serial number would count rivals' bids.
+    round = models.ForeignKey(Round, models.PROTECT, related_name="revisions", db_index=False)
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+", db_index=False)
+    path = models.ForeignKey(Path, models.PROTECT, related_name="+", db_index=False)
+    kind = models.CharField(max_length=10, choices=Kind)
+    prices_cents = ArrayField(models.BigIntegerField(), default=list)  # Dearest first.
+    quantities_mw = ArrayField(models.IntegerField(), default=list)
+    exposure_cents = models.BigIntegerField(default=0)
+    received_at = models.DateTimeField()
+    entered_by = models.CharField(max_length=150)
+    channel = models.CharField(max_length=10)
+
+    class Meta:
+        indexes = [models.Index(fields=["round", "participant"], name="revisions_by_bidder")]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(prices_cents__len=F("quantities_mw__len"))
+                & (
+                    Q(kind="bid", prices_cents__len__range=(1, MAX_LAMINATIONS), exposure_cents__gt=0)
+                    | (~Q(kind="bid") & Q(prices_cents__len=0, exposure_cents=0))
+                ),
+                name="only_bids_have_laminations",
+            )
+        ]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"Receipt {self.reference}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("receipt", args=[self.reference])
+
+    @property
+    def laminations(self) -> tuple[Lamination, ...]:
+        return tuple(map(Lamination, self.prices_cents, self.quantities_mw))
+
+
+class StandingBid(models.Model):
+    """The book: for each participant and path, the revision that stands. It never changes after the close."""
+
+    round = models.ForeignKey(Round, models.PROTECT, related_name="book", db_index=False)
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+", db_index=False)
+    path = models.ForeignKey(Path, models.PROTECT, related_name="+", db_index=False)
+    revision = models.OneToOneField(BidRevision, models.PROTECT, related_name="standing")
+
+    class Meta:
+        constraints = [models.UniqueConstraint("round", "participant", "path", name="one_bid_per_path")]  # 4.13.1
+
+    def __str__(self) -> str:
+        return f"Standing bid {self.pk}"

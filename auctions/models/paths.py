@@ -1,0 +1,45 @@
+from django.core.validators import RegexValidator
+from django.db import models
+
+HOME = "ON"
+
+
+class Zone(models.Model):
+    code = models.CharField(
+        max_length=12,
+        unique=True,
+        validators=[
+            RegexValidator(rf"\A(?!{HOME}\Z)[A-Z0-9]{{2,}}\Z", f"A code is 2 to 12 letters or digits, not {HOME}.")
+        ],
+    )
+    name = models.CharField(max_length=100)
+
+    class Meta:
+        ordering = ["code"]
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class Path(models.Model):
+    """One direction between Ontario and a zone: ON-x exports, and x-ON imports."""
+
+    zone = models.ForeignKey(Zone, models.PROTECT, related_name="paths")
+    is_export = models.BooleanField()
+    name = models.CharField(max_length=15, unique=True)
+    is_active = models.BooleanField("offered in new auctions", default=True)
+
+    class Meta:
+        ordering = ["zone__code", "is_export"]
+        constraints = [models.UniqueConstraint("zone", "is_export", name="one_path_each_way")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def description(self) -> str:
+        return f"Export to {self.zone.name}" if self.is_export else f"Import from {self.zone.name}"
+
+    @staticmethod
+    def name_for(zone_code: str, *, is_export: bool) -> str:
+        return f"{HOME}-{zone_code}" if is_export else f"{zone_code}-{HOME}"

@@ -1,0 +1,72 @@
+from django.db import models
+from django.db.models import F, Q
+
+from auctions.models.bids import BidRevision
+from auctions.models.calendar import Round
+from auctions.models.paths import Path
+from auctions.rules.clearing import Bid, Margin
+from auctions.rules.explanation import explain
+from deposits.models import Participant
+from tra_portal.models import append_only
+
+
+class PathResult(models.Model):
+    round = models.ForeignKey(Round, models.PROTECT, related_name="results", db_index=False)
+    path = models.ForeignKey(Path, models.PROTECT, related_name="results")
+    offered_mw = models.PositiveIntegerField("offered MW")
+    sold_mw = models.PositiveIntegerField("sold MW")
+    price_cents = models.BigIntegerField(null=True)
+    # Not public: these explain each award.
+    margin_price_cents = models.BigIntegerField(null=True)
+    margin_left_mw = models.PositiveIntegerField(default=0)
+    margin_asked_mw = models.PositiveBigIntegerField(default=0)
+
+    class Meta:
+        ordering = ["path"]
+        constraints = [
+            models.UniqueConstraint("round", "path", name="one_result_per_path"),
+            models.CheckConstraint(condition=Q(sold_mw__lte=F("offered_mw")), name="sold_within_the_offer"),
+            models.CheckConstraint(
+                condition=Q(sold_mw=0, price_cents=None) | Q(sold_mw__gt=0, price_cents__isnull=False),
+                name="priced_if_sold",
+            ),
+        ]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.path} in {self.round}"
+
+    @property
+    def margin(self) -> Margin | None:
+        if self.margin_price_cents is None:
+            return None
+        return Margin(self.margin_price_cents, self.margin_left_mw, self.margin_asked_mw)
+
+
+class Award(models.Model):
+    """What one bid in the book won, which may be nothing."""
+
+    result = models.ForeignKey(PathResult, models.PROTECT, related_name="awards", db_index=False)
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="awards")
+    bid = models.ForeignKey(BidRevision, models.PROTECT, related_name="+", db_index=False)
+    mw = models.PositiveIntegerField("MW")
+    amount_cents = models.BigIntegerField()
+    tie_step = models.CharField(max_length=1, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint("result", "participant", name="one_award_per_bid")]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"Award {self.pk}"
+
+    @property
+    def explanation(self) -> str:
+        return explain(
+            Bid("", self.bid.received_at, self.bid.laminations),
+            offered_mw=self.result.offered_mw,
+            margin=self.result.margin,
+            tie_step=self.tie_step,
+            awarded_mw=self.mw,
+            price_cents=self.result.price_cents,
+        )

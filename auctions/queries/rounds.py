@@ -1,0 +1,28 @@
+from datetime import datetime
+
+from django.db.models import Prefetch, QuerySet
+
+from auctions.models import Offer, Round
+from deposits import queries as deposits
+from deposits.models import Participant
+
+
+def rounds_with_offers() -> QuerySet[Round]:
+    return Round.objects.with_status().prefetch_related(Prefetch("offers", Offer.objects.select_related("path")))
+
+
+def offers_in(round: Round) -> QuerySet[Offer]:
+    return round.offers.select_related("path__zone")
+
+
+def current_round(now: datetime) -> Round | None:
+    """The open round that closes first, or else the next to open."""
+    ahead = list(Round.objects.with_status(now).filter(stage=Round.Stage.BIDDING, closes_at__gt=now))
+    open_now = [round for round in ahead if round.status == "open"]
+    return min(open_now, key=lambda round: round.closes_at) if open_now else next(iter(ahead), None)
+
+
+def position_in(round: Round | None, participant: Participant, now: datetime) -> deposits.Position:
+    """With no round ahead, every confirmed deposit counts."""
+    cut_off_date = round.deposit_due_date if round else now.date()
+    return deposits.position(participant, cut_off_date=cut_off_date, today=now.date())

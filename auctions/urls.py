@@ -1,0 +1,8 @@
+from django.urls import path
+
+from auctions import views
+
+urlpatterns = [
+    path("receipts/", views.receipt_list, name="receipts"),
+    path("receipts/<uuid:reference>/", views.receipt, name="receipt"),
+]
