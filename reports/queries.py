@@ -1,0 +1,33 @@
+from django.db.models import BigIntegerField, Count, Q, QuerySet, Sum
+
+from auctions.models import Award, Round
+from deposits.models import Participant
+
+
+def rounds_ahead() -> QuerySet[Round]:
+    rounds = Round.objects.with_status().exclude(stage=Round.Stage.PUBLISHED)
+    return rounds.annotate(offered_mw=Sum("offers__planned_mw") + Sum("offers__carried_mw")).order_by("opens_at")
+
+
+def published_rounds() -> QuerySet[Round]:
+    rounds = Round.objects.with_status().filter(stage=Round.Stage.PUBLISHED)
+    return rounds.annotate(offered_mw=Sum("results__offered_mw"), sold_mw=Sum("results__sold_mw")).order_by(
+        "-closes_at"
+    )
+
+
+def recent_outcomes(participant: Participant, count: int) -> list[dict[str, object]]:
+    """The last rounds in which the participant had a bid, and what it won in each."""
+    totals = list(
+        Award.objects.filter(participant=participant)
+        .values("result__round")
+        .annotate(
+            bids=Count("pk"),
+            won=Count("pk", filter=Q(mw__gt=0)),
+            won_mw=Sum("mw"),
+            cents=Sum("amount_cents", output_field=BigIntegerField()),
+        )
+        .order_by("-result__round__closes_at")[:count]
+    )
+    rounds = Round.objects.select_related("auction").in_bulk([total["result__round"] for total in totals])
+    return [{**total, "round": rounds[total["result__round"]]} for total in totals]

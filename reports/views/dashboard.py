@@ -1,0 +1,31 @@
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from auctions.queries.bids import standing_bids
+from auctions.queries.rounds import current_round, position_in
+from deposits.models import Deposit
+from deposits.views.access import participant_of
+from reports.queries import recent_outcomes, rounds_ahead
+from tra_portal import clock
+
+
+@login_required
+def dashboard(request: HttpRequest) -> HttpResponse:
+    participant = participant_of(request)
+    if participant is None:
+        return redirect("admin:index" if request.user.is_staff else "home")
+    now = clock.now()
+    ahead = list(rounds_ahead()[:8])
+    current = current_round(now)
+    # Every round that is under way, or else the next one.
+    featured = [round for round in ahead if round.status != "scheduled"] or ahead[:1]
+    context = {
+        "featured": [(round, list(standing_bids(round, participant))) for round in featured],
+        "ahead": [round for round in ahead if round not in featured],
+        "current": current,
+        "position": position_in(current, participant, now),
+        "awaiting": participant.deposits.filter(status=Deposit.Status.DECLARED).count(),
+        "outcomes": recent_outcomes(participant, 5),
+    }
+    return render(request, "dashboard.html", context)

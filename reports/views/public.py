@@ -1,0 +1,42 @@
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from auctions.models import Round
+from auctions.queries.results import awards_of, results_of
+from auctions.queries.rounds import offers_in
+from deposits.views.access import participant_of
+from reports.queries import published_rounds, rounds_ahead
+
+ROUNDS_A_PAGE = 40
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    if participant_of(request):
+        return redirect("dashboard")
+    latest = published_rounds().first()
+    context = {"ahead": rounds_ahead()[:5], "latest": latest, "results": results_of(latest) if latest else []}
+    return render(request, "public/home.html", context)
+
+
+def round_list(request: HttpRequest) -> HttpResponse:
+    page = Paginator(published_rounds(), ROUNDS_A_PAGE).get_page(request.GET.get("page"))
+    return render(request, "public/rounds.html", {"ahead": rounds_ahead(), "page": page})
+
+
+def round_page(request: HttpRequest, pk: int) -> HttpResponse:
+    """Public. Once it is published, a participant also sees its own awards here."""
+    round = get_object_or_404(Round.objects.with_status(), pk=pk)
+    context: dict[str, Any] = {"round": round, "siblings": round.auction.rounds.exclude(pk=pk)}
+    if not round.is_published:
+        return render(request, "public/round.html", context | {"offers": offers_in(round)})
+    if participant := participant_of(request):
+        awards = list(awards_of(participant, round))
+        context |= {
+            "awards": awards,
+            "won_mw": sum(award.mw for award in awards),
+            "won_cents": sum(award.amount_cents for award in awards),
+        }
+    return render(request, "public/results.html", context | {"results": results_of(round)})

@@ -1,0 +1,152 @@
+// Exposure and limit as you type, rows that grow, and spreadsheet keys. The desk works without this, and the server
+// decides everything again. Money is BigInt cents.
+
+const form = document.getElementById("desk");
+const paths = [...form.querySelectorAll(".path")];
+const maxRows = Number(form.dataset.maxRows);
+const NOTHING = "–";
+let isLeavingOnPurpose = false;
+
+const rowsOf = (path) => [...path.querySelectorAll(".lamination:not(.head)")];
+const inputsOf = (element) => [...element.querySelectorAll("input.number")];
+const textsOf = (row) => inputsOf(row).map((input) => input.value.trim());
+const isBlank = (row) => textsOf(row).every((text) => !text);
+const largest = (amounts) => amounts.reduce((a, b) => (b > a ? b : a), 0n);
+
+// As in tra_portal/rules/money.py, one comma with no point is refused: 1,250 is 1.25 on a French keyboard.
+function hundredths(text) {
+  const isGrouped = /^[1-9]\d{0,2}((,\d{3})+\.\d+|(,\d{3}){2,})$/.test(text);
+  const parts = /^\+?(\d*)(?:\.(\d{0,2})0*)?$/.exec(isGrouped ? text.replaceAll(",", "") : text);
+  return parts && BigInt(parts[1] + (parts[2] ?? "").padEnd(2, "0"));
+}
+
+function read(row) {
+  const [priceText, quantityText] = textsOf(row);
+  const price = hundredths(priceText.replace(/^\$\s*/, "")) || null;
+  const quantity = hundredths(quantityText);
+  return { row, priceText, quantityText, price, mw: quantity && quantity % 100n === 0n ? quantity / 100n : null };
+}
+
+function dollars(cents) {
+  const size = cents < 0n ? -cents : cents;
+  return `${cents < 0n ? "−" : ""}$${(size / 100n).toLocaleString("en-CA")}.${String(size % 100n).padStart(2, "0")}`;
+}
+
+// What is wrong with a row, as the index of the input at fault and a hint.
+function fault(entry, entries, offered) {
+  if (entry.priceText && !entry.price) return [0, "Give a price above zero in whole cents, like 1250.50."];
+  if (entry.quantityText && !entry.mw) return [1, "Give a whole number of MW, 1 or more."];
+  if (entry.mw > offered) return [1, `Only ${offered} MW are on offer.`];
+  if (!entry.price || !entry.mw) return null;
+  const others = entries.filter((other) => other !== entry && other.price && other.mw);
+  if (others.some((other) => other.price === entry.price)) return [0, "Another row has this price."];
+  const dearer = others.find((other) => other.price > entry.price && other.mw >= entry.mw);
+  return dearer ? [1, `Quantities are cumulative: ask for more than the ${dearer.mw} MW at ${dollars(dearer.price)}.`] : null;
+}
+
+function showFaults(path, { except } = {}) {
+  const entries = rowsOf(path).map(read);
+  for (const entry of entries) {
+    const [index, hint] = (entry.row !== except && fault(entry, entries, BigInt(path.dataset.offered))) || [];
+    entry.row.querySelector(".error-text").textContent = hint ?? "";
+    inputsOf(entry.row).forEach((input, position) => (input.ariaInvalid = String(position === index)));
+  }
+}
+
+function keepASpareRow(path) {
+  const rows = rowsOf(path);
+  if (!rows.length || rows.length >= maxRows || isBlank(rows.at(-1))) return;
+  const row = rows.at(-1).cloneNode(true);
+  const renumber = (text) => text.replace(/\d+$/, rows.length + 1);
+  for (const element of row.querySelectorAll("*")) {
+    for (const name of ["id", "aria-label", "aria-describedby"]) {
+      if (element.hasAttribute(name)) element.setAttribute(name, renumber(element.getAttribute(name)));
+    }
+  }
+  for (const input of inputsOf(row)) Object.assign(input, { value: "", ariaInvalid: "false" });
+  row.querySelector(".row-number").textContent = rows.length + 1;
+  row.querySelector(".error-text").textContent = "";
+  rows.at(-1).after(row);
+}
+
+// Brings one path's figures up to date, and gives the exposure that it would have once submitted.
+function refreshPath(path) {
+  keepASpareRow(path);
+  const entries = rowsOf(path).map(read);
+  const exposures = entries.map((entry) => (entry.price && entry.mw ? entry.price * entry.mw : 0n));
+  const most = largest(exposures);
+  entries.forEach(({ row }, index) => {
+    const cell = row.querySelector(".row-exposure");
+    cell.textContent = exposures[index] ? dollars(exposures[index]) : NOTHING;
+    cell.classList.toggle("binding", most > 0n && exposures[index] === most);
+  });
+  const typed = rowsOf(path).filter((row) => !isBlank(row)).map((row) => textsOf(row).join("|")).join(";");
+  const isUnsent = entries.length > 0 && typed !== path.querySelector("[name^=shown-]").value;
+  const exposure = isUnsent ? most : BigInt(path.dataset.standing);
+  path.toggleAttribute("data-unsent", isUnsent);
+  path.querySelector(".unsent").hidden = !isUnsent;
+  path.querySelector("[data-exposure]").textContent = exposure ? dollars(exposure) : NOTHING;
+  return exposure;
+}
+
+function refresh() {
+  const exposure = paths.map(refreshPath).reduce((a, b) => a + b, 0n);
+  const remaining = BigInt(form.dataset.limit) - BigInt(form.dataset.elsewhere) - exposure;
+  const unsent = paths.filter((path) => path.hasAttribute("data-unsent"));
+  document.getElementById("exposure").textContent = dollars(exposure);
+  document.getElementById("remaining").textContent = dollars(remaining);
+  document.getElementById("remaining").classList.toggle("urgent", remaining < 0n);
+  const note = remaining < 0n ? "over your limit" : unsent.length ? "once you submit" : "";
+  document.getElementById("remaining-note").textContent = note;
+  const label = unsent.length > 1 ? `Submit ${unsent.length} bids` : unsent.length ? `Submit ${unsent[0].id}` : "Submit changes";
+  for (const button of form.querySelectorAll("#submit, [data-submit]")) {
+    Object.assign(button, { textContent: label, disabled: !unsent.length });
+  }
+}
+
+function openNamedPath() {
+  const path = paths.find(({ id }) => `#${id}` === location.hash);
+  if (path) path.open = true;
+}
+
+form.addEventListener("input", (event) => {
+  showFaults(event.target.closest(".path"), { except: event.target.closest(".lamination") }); // Not while half typed.
+  refresh();
+});
+form.addEventListener("change", (event) => showFaults(event.target.closest(".path")));
+
+form.addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
+    event.preventDefault();
+    document.getElementById("submit")?.click();
+  } else if (event.target.matches("input.number")) {
+    const step = { Enter: event.shiftKey ? -1 : 1, ArrowDown: 2, ArrowUp: -2 }[event.key];
+    if (!step) return;
+    event.preventDefault(); // Enter alone must never send a half-typed bid.
+    const inputs = inputsOf(event.target.closest(".path"));
+    const next = inputs[inputs.indexOf(event.target) + step];
+    next?.focus();
+    next?.select();
+  }
+});
+
+for (const path of paths) {
+  path.querySelector("summary").addEventListener("click", () => {
+    if (!path.open) setTimeout(() => inputsOf(path)[0]?.focus());
+  });
+}
+
+form.addEventListener("submit", (event) => {
+  const name = event.submitter?.name === "withdraw" && event.submitter.value;
+  if (name && !confirm(`Withdraw your bid on ${name}?`)) event.preventDefault();
+  else isLeavingOnPurpose = true;
+});
+addEventListener("beforeunload", (event) => {
+  if (!isLeavingOnPurpose && form.querySelector("[data-unsent]")) event.preventDefault();
+});
+addEventListener("hashchange", openNamedPath);
+
+for (const button of form.querySelectorAll("[name=more]")) button.remove();
+form.querySelector(".keys")?.removeAttribute("hidden");
+openNamedPath();
+refresh();
