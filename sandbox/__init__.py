@@ -1,0 +1,1 @@
+"""A simulated market with a clock that can be moved. Installed only by `demo`."""

@@ -1,0 +1,37 @@
+from datetime import datetime, timedelta
+
+from django.db import transaction
+
+from sandbox.models import Clock
+from tra_portal import clock
+from tra_portal.actions.audit import audit
+from tra_portal.actors import Actor
+from tra_portal.rules.market_time import YEARS, show_instant
+from tra_portal.rules.refusals import Problem, Refusal
+
+MAX_MOVE = timedelta(days=3660)
+LAST_YEAR = YEARS[-1] - 3  # Leaves room for the auctions that are scheduled ahead.
+
+
+@transaction.atomic
+def start_clock(*, at: datetime) -> None:
+    """Before there is a market, when it may still go back."""
+    Clock.objects.create(pk=1, offset=at - clock.now(), extend_calendar_at=at)
+
+
+@transaction.atomic
+def move_clock(*, actor: Actor, to: datetime) -> None:
+    """It runs on from there. The sweep finds what fell due, and runs it in date order."""
+    row = Clock.objects.select_for_update().get()
+    now = clock.now()
+    if to <= now:
+        raise Refusal(Problem("in_the_past", f"The clock only moves forward, and it is {show_instant(now)}.", "now"))
+    if to - now > MAX_MOVE or to.year > LAST_YEAR:
+        raise Refusal(Problem("too_far", f"The clock moves ten years at a time at most, up to {LAST_YEAR}.", "now"))
+    row.offset += to - now
+    row.save(update_fields=["offset"])
+    audit(actor, "move_clock", f"Moved the sandbox clock from {show_instant(now)}")
+
+
+def set_rivals(*, bid: bool) -> None:
+    Clock.objects.update(rivals_bid=bid)

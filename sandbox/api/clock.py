@@ -1,0 +1,30 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from sandbox.actions.clock import move_clock
+from tra_portal import clock, schedule
+from tra_portal.api.base import Resource, idempotent
+from tra_portal.api.clock import ClockSerializer
+
+
+class SandboxClockSerializer(ClockSerializer):
+    caught_up = serializers.BooleanField(read_only=True, help_text="All that has fallen due has been done.")
+
+
+class SandboxClock(Resource):
+    serializer_class = SandboxClockSerializer
+
+    @extend_schema(summary="Market time, and whether the worker has caught up with it (operator)")
+    def retrieve(self, request: Request) -> Response:
+        return self._state()
+
+    @extend_schema(summary="Move market time forward (operator)", responses={200: SandboxClockSerializer})
+    @idempotent
+    def create(self, request: Request) -> Response:
+        move_clock(actor=self.actor, to=self.body(SandboxClockSerializer)["now"])
+        return self._state()
+
+    def _state(self) -> Response:
+        return self.show({"now": clock.now(), "caught_up": schedule.is_caught_up()})

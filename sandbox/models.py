@@ -1,0 +1,28 @@
+from datetime import timedelta
+
+from django.db import models
+
+from auctions.models import Round
+
+
+class Clock(models.Model):
+    """One row. This app's migration makes `market_now()` add its offset to the real time."""
+
+    offset = models.DurationField(default=timedelta)
+    rivals_bid = models.BooleanField(default=True)
+    extend_calendar_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_clock")]
+
+    def __str__(self) -> str:
+        return f"Real time plus {self.offset}"
+
+
+class RivalTurn(models.Model):
+    """The simulated rivals have bid in this round."""
+
+    round = models.OneToOneField(Round, models.CASCADE, related_name="+")
+
+    def __str__(self) -> str:
+        return str(self.round)

@@ -1,0 +1,102 @@
+"""Builds the sample market by living through its past: the clock moves, and real actions and steps do the rest."""
+
+import secrets
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db import transaction
+
+from deposits.actions.deposits import confirm_deposit, declare_deposit
+from deposits.actions.keys import create_api_key
+from deposits.actions.participants import add_user, authorise_participant, register_participant
+from deposits.models import Deposit, Participant
+from sandbox.actions.calendar import SIMULATOR
+from sandbox.actions.clock import move_clock, set_rivals, start_clock
+from sandbox.actions.rivals import actor_for
+from sandbox.rules import NEWCOMERS, RIVALS, Company, sittings_in
+from tra_portal import clock, schedule
+from tra_portal.actions.users import create_operator, set_password
+from tra_portal.actors import Actor
+from tra_portal.models import StepFailure, User
+from tra_portal.queries import business_calendar
+from tra_portal.rules.market_time import add_months, at_hour
+from tra_portal.rules.refusals import Problem, Refusal
+
+PAST_MONTHS = 6
+OPERATOR = "operator"
+_PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
+
+
+@transaction.atomic  # An interrupted build leaves nothing.
+def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
+    """Ends an hour into this month's short-term window. `report` is told the share that is done."""
+    this_month = add_months(clock.today(), 0)
+    start = at_hour(add_months(this_month, -PAST_MONTHS - 1), 9)
+    opens_at = at_hour(next(sittings_in(this_month, business_calendar())).opens_date, 9)
+
+    start_clock(at=start)
+    for company in (*NEWCOMERS, *RIVALS):
+        _admit(company)
+    _live_until(opens_at - timedelta(hours=1), lambda now: report((now - start) / (opens_at - start)))
+    set_rivals(bid=rivals)
+    _live_until(opens_at + timedelta(hours=1), lambda now: report(1))
+    if failure := StepFailure.objects.first():
+        raise Refusal(Problem("cannot_build", f"The sample market could not be built. This step failed: {failure}."))
+
+
+@transaction.atomic
+def issue_logins() -> dict[str, Any]:
+    """A new password and API key for the operator and for each newcomer."""
+    participants = Participant.objects.in_bulk([company.code for company in NEWCOMERS], field_name="code")
+    return {
+        "operator": _login(OPERATOR, None),
+        "participants": [
+            {"code": company.code, "name": company.name, **_login(company.code.lower(), participants[company.code])}
+            for company in NEWCOMERS
+        ],
+    }
+
+
+def _admit(company: Company) -> None:
+    today = clock.today()
+    participant = register_participant(actor=SIMULATOR, code=company.code, name=company.name)
+    authorise_participant(actor=SIMULATOR, participant=participant, agreement_date=today)
+    amounts = {Deposit.Kind.CASH: company.cash_dollars, Deposit.Kind.LETTER_OF_CREDIT: company.credit_dollars}
+    for kind, dollars in amounts.items():
+        if dollars:
+            deposit = declare_deposit(
+                actor=actor_for(participant),
+                participant=participant,
+                kind=kind,
+                amount_cents=dollars * 100,
+                excess=Deposit.Excess.CARRY_FORWARD,
+                bank="Simulated Bank",
+                issue_date=today,
+                renews=True,
+            )
+            confirm_deposit(actor=SIMULATOR, deposit=deposit, received_date=today, terms_checked=True)
+
+
+def _live_until(end: datetime, report: Callable[[datetime], None]) -> None:
+    while True:
+        while schedule.run_due(schedule.Queue.CLEARING) + schedule.run_due(schedule.Queue.MARKET):
+            pass
+        report(now := clock.now())
+        if now >= end:
+            return
+        # A little past it, since the clock runs on and must never be asked to go back.
+        move_clock(actor=SIMULATOR, to=(schedule.next_due_at(end) or end) + timedelta(minutes=1))
+
+
+def _login(username: str, participant: Participant | None) -> dict[str, str]:
+    password = "-".join("".join(secrets.choice(_PASSWORD_LETTERS) for _ in range(4)) for _ in range(3))
+    details = {"username": username, "email": f"{username}@example.com", "password": password}
+    if user := User.objects.filter(username=username).first():
+        set_password(actor=SIMULATOR, user=user, password=password)
+    elif participant:
+        user = add_user(actor=SIMULATOR, participant=participant, **details)
+    else:
+        user = create_operator(actor=SIMULATOR, **details)
+    actor = Actor(username, "system", user.is_staff, participant.pk if participant else None, user.pk)
+    return {"username": username, "password": password, "api_key": create_api_key(actor=actor, name="Sample key")}

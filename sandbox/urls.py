@@ -1,0 +1,5 @@
+from django.urls import path
+
+from sandbox import views
+
+urlpatterns = [path("sandbox/skip/", views.skip, name="sandbox-skip")]

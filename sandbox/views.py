@@ -1,0 +1,37 @@
+from contextlib import suppress
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST
+
+from deposits.views.access import actor_of, participant_of
+from sandbox.actions.clock import move_clock
+from sandbox.queries import next_event, wait_for_the_worker
+from tra_portal import clock
+from tra_portal.rules.refusals import Refusal
+
+
+def banner(request: HttpRequest) -> dict[str, Any]:
+    """A context processor."""
+    return {"sandbox": {"event": next_event(clock.now())}}
+
+
+@require_POST
+@login_required
+def skip(request: HttpRequest) -> HttpResponse:
+    """The form names the event that it showed, so that a double click or a stale page skips nothing unseen."""
+    wait_for_the_worker()  # The rivals may be about to bid in a round that has just opened.
+    event = next_event(clock.now())
+    if event is None or request.POST.get("event") != f"{event.round.pk} {event.verb}":
+        messages.info(request, "The clock had already passed that event.")
+        return redirect("dashboard")
+    with suppress(Refusal):  # The clock got there first.
+        move_clock(actor=actor_of(request), to=event.at)
+    if not wait_for_the_worker():
+        messages.info(request, "The worker is still catching up. Reload in a moment.")
+    if event.verb == "opens" and participant_of(request):
+        return redirect("desk", pk=event.round.pk)
+    return redirect(event.round)
