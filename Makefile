@@ -15,7 +15,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 	TRA_SANDBOX=1 $(BIN)/python manage.py makemigrations --check --dry-run
 
 lock:  ## Pin the dependencies in pyproject.toml. Needs uv.

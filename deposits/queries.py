@@ -2,7 +2,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from deposits import rules
 from deposits.models import ApiKey, Commitment, Deposit, Participant
@@ -56,14 +56,17 @@ def is_overcommitted(participant: Participant, *, today: date) -> bool:
     return False
 
 
+def belongs_to(actor: Actor, field: str = "participant") -> Q:
+    """Rows of the actor's own participant, or for an operator all of them."""
+    return Q() if actor.is_operator else Q(**{f"{field}__in": [actor.participant_id]})
+
+
 def deposits_seen_by(actor: Actor) -> QuerySet[Deposit]:
     deposits = Deposit.objects.with_balance().select_related("participant").prefetch_related("movements")
-    return (deposits if actor.is_operator else deposits.filter(participant_id=actor.participant_id)).order_by("-pk")
+    return deposits.filter(belongs_to(actor)).order_by("-pk")
 
 
 def keys_seen_by(actor: Actor) -> QuerySet[ApiKey]:
     """Colleagues see each other's keys, so that any of them can revoke one that has leaked."""
-    keys = ApiKey.objects.select_related("user").order_by("-pk")
-    return (
-        keys.filter(participant_id=actor.participant_id) if actor.participant_id else keys.filter(user_id=actor.user_id)
-    )
+    owner = Q(participant_id=actor.participant_id) if actor.participant_id else Q(user_id=actor.user_id)
+    return ApiKey.objects.filter(owner).select_related("user").order_by("-pk")

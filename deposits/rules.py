@@ -61,7 +61,7 @@ def bidding_limit_cents(cover: Cover, *, multiplier: int = NORMAL_MULTIPLIER, un
 
     A letter of credit's book value is down by a tenth of the awards still unpaid.
     """
-    book_value_cents = cover.cash_cents + max(0, cover.credit_cents - unpaid_cents * UNPAID_SHARE)
+    book_value_cents = cover.cash_cents + max(Fraction(0), cover.credit_cents - unpaid_cents * UNPAID_SHARE)
     return ceil(Fraction(book_value_cents * multiplier, 100)) * 100
 
 

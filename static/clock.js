@@ -6,12 +6,12 @@ const EST_MS = -5 * 3_600_000;
 const root = document.documentElement;
 const pad = (number) => String(number).padStart(2, "0");
 
-// Dated from when the request left, so that a slow connection shows too little time left and never too much.
-let offset = Date.parse(root.dataset.now) - (performance.timeOrigin + performance.getEntriesByType("navigation")[0].requestStart);
+let offset = Date.parse(root.dataset.now) - Date.now();
 let isReloading = false;
 
 async function resync() {
   try {
+    // Dated from when the request left, so that a slow connection shows too little time left and never too much.
     const askedAt = Date.now();
     const response = await fetch(root.dataset.clock);
     if (response.ok) offset = Date.parse((await response.json()).now) - askedAt;
@@ -60,6 +60,7 @@ if (root.dataset.now) {
   tick();
   setInterval(tick, 250);
   if (document.querySelector("[data-until]")) {
+    resync();
     setInterval(resync, RESYNC_MS);
     document.addEventListener("visibilitychange", resync);
   }

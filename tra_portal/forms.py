@@ -14,7 +14,7 @@ from tra_portal.rules.refusals import Refusal
 
 MAX_NOTE_LENGTH = 500
 _OUT_OF_RANGE = f"Give a date from {YEARS[0]} to {YEARS[-1]}."
-DATE_VALIDATORS = [
+DATE_VALIDATORS: list[Any] = [
     MinValueValidator(date(YEARS[0], 1, 1), _OUT_OF_RANGE),
     MaxValueValidator(date(YEARS[-1], 12, 31), _OUT_OF_RANGE),
 ]

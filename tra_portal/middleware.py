@@ -49,6 +49,6 @@ def _refuse(request: HttpRequest, status: int, code: str, detail: str) -> HttpRe
     # A client that is still sending would see a broken connection instead of the reason.
     with suppress(OSError):
         for _ in range(MAX_DISCARDED_BYTES // 2**16):
-            if not request.META["wsgi.input"].read(2**16):
+            if not request.read(2**16):
                 break
     return error_response(request, status, code, detail)

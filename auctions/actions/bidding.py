@@ -7,7 +7,7 @@ from datetime import datetime
 from django.db import transaction
 
 from auctions.actions.locking import lock_round
-from auctions.models import BidRevision, Path, Round, StandingBid
+from auctions.models import BidRevision, Offer, Path, Round, StandingBid
 from auctions.queries.bids import standing_bids, struck_bids
 from auctions.queries.rounds import offers_in, position_in
 from auctions.rules.bids import MAX_BIDS, BidEntry, Lamination, exposure_cents, read_bid
@@ -72,7 +72,7 @@ def submit_bids(
 @transaction.atomic
 def withdraw_bid(*, actor: Actor, round: Round, participant: Participant, path: str) -> BidRevision:
     round, participant, now = _enter(actor, round, participant)
-    offer = offers_in(round).filter(path__name=path.upper()).first()
+    offer = _offers_by_name(round).get(path.strip().upper())
     _refuse_if_any(
         participant, [*_window_problems(round, now), *([] if offer else [_unknown_path(path, round, "path")])]
     )
@@ -122,7 +122,7 @@ def _read(entries: Sequence[BidEntry], round: Round) -> tuple[dict[Path, tuple[L
     """As much of each bid as can be read, so that the limit can be checked too, and all that is wrong."""
     if not 1 <= len(entries) <= MAX_BIDS:
         return {}, [Problem("bid_count", f"Send 1 to {MAX_BIDS} bids at a time; this has {len(entries):,}.", "bids")]
-    offers = {offer.path.name: offer for offer in offers_in(round)}
+    offers = _offers_by_name(round)
     bids, problems = {}, []
     for index, entry in enumerate(entries):
         offer = offers.get(entry.path.strip().upper())
@@ -136,6 +136,10 @@ def _read(entries: Sequence[BidEntry], round: Round) -> tuple[dict[Path, tuple[L
             bids[offer.path] = reading.laminations
         problems += [replace(problem, attr=f"bids.{index}.{problem.attr}") for problem in reading.problems]
     return bids, problems
+
+
+def _offers_by_name(round: Round) -> dict[str, Offer]:
+    return {offer.path.name: offer for offer in offers_in(round)}
 
 
 def _revision(

@@ -41,6 +41,7 @@ def close_round(*, round: Round) -> None:
     round, now = lock_round(round.pk), clock.now()
     if round.stage != Round.Stage.BIDDING or now < round.closes_at:
         return
+    was_open = round.offers_final and not _results_came_too_late(round)
     # A suspension that began before the close may not have committed yet. Its participant's lock waits for it.
     bidders = Participant.objects.filter(pk__in=round.book.values("participant"))
     list(bidders.select_for_update(no_key=True).order_by("pk").values_list("pk"))
@@ -48,9 +49,10 @@ def close_round(*, round: Round) -> None:
         remove_struck_bids(round=round, participant_id=participant_id)
 
     round.stage, round.closed_at = Round.Stage.CLOSED, now
-    round.save(update_fields=["stage", "closed_at"])
+    round.opened_at = (round.opened_at or now) if was_open else None
+    round.save(update_fields=["stage", "opened_at", "closed_at"])
     audit(SCHEDULER, "close_round", f"Closed the book of {round}")
-    if _never_opened(round):
+    if not was_open:
         _hold(round, "Its window passed before the round before it was published. Give it a new window.")
 
 
@@ -84,7 +86,7 @@ def clear_again(*, actor: Actor, round: Round) -> Round:
     round = lock_round(round.pk)
     if round.stage != Round.Stage.HELD:
         raise Refusal(Problem("not_held", f"{round} is not held."))
-    if _never_opened(round):
+    if round.opened_at is None:
         raise Refusal(Problem("never_opened", f"Nobody could bid in {round}. Give it a new window."))
     round.stage, round.hold_reason = Round.Stage.CLOSED, ""
     round.save(update_fields=["stage", "hold_reason"])
@@ -107,10 +109,8 @@ def flag_overdue_results(*, round: Round) -> None:
         )
 
 
-def _never_opened(round: Round) -> bool:
-    """A sandbox's clock can leap a whole auction, which wrongs nobody."""
-    if not round.offers_final:
-        return True
+def _results_came_too_late(round: Round) -> bool:
+    """Those of the round before it. A sandbox's clock can leap a whole auction, which wrongs nobody."""
     late = round.auction.rounds.filter(number=round.number - 1, published_at__gte=round.closes_at)
     return not settings.SANDBOX and late.exists()
 

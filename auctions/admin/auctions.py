@@ -13,7 +13,7 @@ from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, link
 
 class Rounds(ReadOnlyInline):
     model = Round
-    fields = readonly_fields = ["round", "state", "share_percent", "deposit_due_date", "opens_at", "closes_at"]
+    fields = ["round", "state", "share_percent", "deposit_due_date", "opens_at", "closes_at"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Round]:
         return Round.objects.with_status()

@@ -18,14 +18,14 @@ class ZoneForm(NameForm):
 
 @admin.register(Zone)
 class ZoneAdmin(ActionAdmin):
-    list_display = fields = ["code", "name"]
+    list_display = ["code", "name"]
     add_operation = Operation("Add a zone", add_zone, ZoneForm)
     operations = [Operation("Rename", rename_zone, NameForm, initial=lambda zone: {"name": zone.name})]
 
 
 @admin.register(Path)
 class PathAdmin(ActionAdmin):
-    list_display = fields = ["name", "description", "zone", "is_active"]
+    list_display = ["name", "description", "zone", "is_active"]
     list_select_related = ["zone"]
     operations = [
         Operation(

@@ -18,7 +18,7 @@ class NewWindowForm(forms.Form):
 
 class Offers(ReadOnlyInline):
     model = Offer
-    fields = readonly_fields = ["path", "planned_mw", "carried_mw", "offered"]
+    fields = ["path", "planned_mw", "carried_mw", "offered"]
 
     @admin.display(description="Offered MW")
     def offered(self, offer: Offer) -> int:
@@ -27,7 +27,7 @@ class Offers(ReadOnlyInline):
 
 class Results(ReadOnlyInline):
     model = PathResult
-    fields = readonly_fields = ["path", "offered_mw", "sold_mw", "price"]
+    fields = ["path", "offered_mw", "sold_mw", "price"]
     price = money_column("price_cents", "Clearing price")
 
 
@@ -36,6 +36,7 @@ class RoundAdmin(ActionAdmin):
     list_display = ["__str__", "state", "deposit_due_date", "opens_at", "closes_at"]
     list_filter = ["auction__kind"]
     search_fields = ["auction__name"]
+    ordering = ["-opens_at"]
     operations = [
         Operation(
             "Clear again",
@@ -53,7 +54,7 @@ class RoundAdmin(ActionAdmin):
     ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Round]:
-        return Round.objects.with_status().order_by("-opens_at")
+        return Round.objects.with_status()
 
     def get_fields(self, request: HttpRequest, obj: Round | None = None) -> list[Any]:
         dates = ["deposit_due_date", "opens_at", "closes_at", "auction_date", "closed_at", "published_at"]
@@ -69,7 +70,7 @@ class RoundAdmin(ActionAdmin):
 
 @admin.register(Award)
 class AwardAdmin(ActionAdmin):
-    list_display = fields = ["result", "participant", "mw", "price", "amount"]
+    list_display = ["result", "participant", "mw", "price", "amount"]
     search_fields = ["participant__code", "result__round__auction__name", "result__path__name"]
     amount = money_column("amount_cents", "Amount")
     price = money_column("result__price_cents", "Clearing price")
@@ -77,6 +78,3 @@ class AwardAdmin(ActionAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Award]:
         won = Award.objects.filter(mw__gt=0).order_by("-pk")
         return won.select_related("participant", "result__path", "result__round__auction")
-
-    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
-        return False  # Django's filters in the address could otherwise probe the bid behind an award.

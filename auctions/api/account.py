@@ -11,6 +11,7 @@ from tra_portal import clock
 from tra_portal.api.base import Resource
 from tra_portal.api.fields import MoneyField
 from tra_portal.api.permissions import IsParticipant
+from tra_portal.api.schema import RefusalSerializer
 
 
 class CommitmentSerializer(serializers.Serializer):
@@ -38,7 +39,11 @@ class Account(Resource):
     serializer_class = AccountSerializer
     permission_classes = [IsParticipant]
 
-    @extend_schema(summary="Your bidding limit, and what is left of it", parameters=[AccountQuery])
+    @extend_schema(
+        summary="Your bidding limit, and what is left of it",
+        parameters=[AccountQuery],
+        responses={200: AccountSerializer, 404: RefusalSerializer},
+    )
     def retrieve(self, request: Request) -> Response:
         participant, now, asked = participant_of(request), clock.now(), self.query(AccountQuery)
         round = get_object_or_404(Round, pk=asked["round"]) if "round" in asked else current_round(now)

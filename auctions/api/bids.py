@@ -155,13 +155,13 @@ class Receipts(Resource):
         return self.show(self.get_object())
 
 
-def _entry(path: object, bid: dict[str, Any], prefix: str) -> BidEntry:
+def _entry(path: object, bid: Any, prefix: str) -> BidEntry:
     laminations = _objects(bid, "laminations", f"{prefix}laminations")
     entries = [LaminationEntry(each.get("price"), each.get("quantity")) for each in laminations]
     return BidEntry("" if path is None else str(path), entries)
 
 
-def _objects(parent: dict[str, Any], key: str, attr: str) -> list[dict[str, Any]]:
+def _objects(parent: Any, key: str, attr: str) -> list[dict[str, Any]]:
     found = parent.get(key, [])
     if not isinstance(found, list) or not all(isinstance(item, dict) for item in found):
         raise Refusal(Problem("invalid", f"`{key}` must be a list of objects, not {quoted(found)}.", attr))

@@ -37,7 +37,7 @@ class ReductionForm(ReasonForm):
 
 class Movements(ReadOnlyInline):
     model = DepositMovement
-    fields = readonly_fields = ["at", "kind", "amount", "note"]
+    fields = ["at", "kind", "amount", "note"]
     amount = money_column("amount_cents", "Amount")
 
 

@@ -7,7 +7,7 @@ from tra_portal.admin.base import ActionAdmin, Operation
 
 @admin.register(ApiKey)
 class ApiKeyAdmin(ActionAdmin):
-    list_display = fields = ["name", "prefix", "user", "participant", "created_at", "revoked_at"]
+    list_display = ["name", "prefix", "user", "participant", "created_at", "revoked_at"]
     list_select_related = ["user", "participant"]
     search_fields = ["prefix", "user__username", "participant__code"]
     argument = "key"

@@ -26,7 +26,7 @@ class AuthorisationForm(forms.Form):
 
 class Users(ReadOnlyInline):
     model = Membership
-    fields = readonly_fields = ["user", "email", "has_access"]
+    fields = ["user", "email", "has_access"]
 
     def email(self, membership: Membership) -> str:
         return membership.user.email
@@ -38,7 +38,7 @@ class Users(ReadOnlyInline):
 
 class Deposits(ReadOnlyInline):
     model = Deposit
-    fields = readonly_fields = ["deposit", "kind", "status", "received_date", "amount", "held"]
+    fields = ["deposit", "kind", "status", "received_date", "amount", "held"]
     amount = money_column("amount_cents", "Amount")
     held = money_column("balance_cents", "Held")
 

@@ -9,6 +9,7 @@ __all__ = ["holidays", "records", "users"]
 
 admin.site.site_header = admin.site.site_title = "TRA Portal operations"
 admin.site.index_title = "Today"
+admin.site.enable_nav_sidebar = False  # Tables of figures need the width.
 admin.site.empty_value_display = "\N{EN DASH}"
 
 # Django's groups grant nothing here. Importing their admin registers it.

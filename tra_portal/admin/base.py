@@ -56,7 +56,8 @@ class OperatorsRead:
 
 
 class ReadOnlyInline(OperatorsRead, admin.TabularInline):
-    pass
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return self.fields
 
 
 class ActionAdmin(OperatorsRead, admin.ModelAdmin):
@@ -69,6 +70,10 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
 
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return self.add_operation is not None and self.has_view_permission(request)
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        """An object's page shows its list's columns, unless `fields` says otherwise."""
+        return self.fields or self.list_display
 
     def get_urls(self) -> list[URLPattern]:
         name = f"{self.opts.app_label}_{self.opts.model_name}_operate"
@@ -98,8 +103,8 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
         return self._operate(request, operation, obj)
 
     def _operate(self, request: HttpRequest, operation: Operation, obj: Model | None) -> HttpResponse:
-        sent = (request.POST, request.FILES) if request.method == "POST" else (None, None)
-        form = operation.form(*sent, initial=operation.initial(obj))
+        data, files = (request.POST, request.FILES) if request.method == "POST" else (None, None)
+        form = operation.form(data, files, initial=operation.initial(obj))
         if form.is_valid() and "preview" not in request.POST:
             subject = {self.argument or str(self.opts.model_name): obj} if obj else {}
             with refusals_shown_on(form):

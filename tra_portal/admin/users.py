@@ -19,7 +19,7 @@ class EmailForm(forms.Form):
 
 @admin.register(User)
 class UserAdmin(ActionAdmin):
-    list_display = fields = ["username", "email", "is_operator", "has_access"]
+    list_display = ["username", "email", "is_operator", "has_access"]
     list_filter = ["is_active"]
     search_fields = ["username", "email"]
     ordering = ["username"]

@@ -1,0 +1,211 @@
+"""Sets a market up through the real actions."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from datetime import date, datetime
+from threading import Barrier
+
+import pytest
+from django.apps import apps
+from django.db import connection, transaction
+from django.test import Client
+
+from auctions.actions.bidding import submit_bids
+from auctions.actions.scheduling import schedule_auction
+from auctions.models import Award, Round
+from auctions.queries.rounds import position_in
+from auctions.rules.bids import BidEntry, LaminationEntry
+from deposits.actions.deposits import confirm_deposit, declare_deposit
+from deposits.actions.keys import create_api_key
+from deposits.actions.participants import add_user, authorise_participant, register_participant
+from sandbox.actions.clock import move_clock
+from tests import schema
+from tra_portal import clock, schedule
+from tra_portal.actions.users import create_operator
+from tra_portal.actors import Actor
+from tra_portal.models import StepFailure, User
+from tra_portal.rules.market_time import EST
+from tra_portal.rules.money import parse_cents
+from tra_portal.rules.refusals import Refusal
+
+OPERATOR = Actor("test operator", "admin", is_operator=True)
+PASSWORD = "a long enough password"
+OFFERS = {"MICH-ON": 100, "ON-MICH": 100, "ON-NY": 100, "NY-ON": 0}
+
+day = date.fromisoformat
+cents = parse_cents
+
+
+def est(text):
+    return datetime.fromisoformat(text).replace(tzinfo=EST)
+
+
+def set_clock(instant):
+    """No step runs, as when the worker is down."""
+    move_clock(actor=OPERATOR, to=est(instant) if isinstance(instant, str) else instant)
+
+
+def sweep():
+    while schedule.run_due(schedule.Queue.CLEARING) + schedule.run_due(schedule.Queue.MARKET):
+        pass
+    assert not list(StepFailure.objects.values_list("what", flat=True))
+
+
+def travel(instant):
+    set_clock(instant)
+    sweep()
+
+
+def operator(username="olga"):
+    return create_operator(actor=OPERATOR, username=username, email=f"{username}@example.com", password=PASSWORD)
+
+
+def participant(code, *, cash=None, credit=None, authorised=True, **terms):
+    made = register_participant(actor=OPERATOR, code=code, name=f"{code.title()} Ltd")
+    if authorised:
+        made = authorise_participant(actor=OPERATOR, participant=made, agreement_date=clock.today())
+    add_user(actor=OPERATOR, participant=made, username=code.lower(), password=PASSWORD)
+    for kind, amount in (("cash", cash), ("letter_of_credit", credit)):
+        if amount:
+            deposit(made, amount, kind=kind, **terms)
+    return made
+
+
+def actor(participant):
+    user = User.objects.filter(membership__participant=participant).first()
+    return Actor(user.username, "web", participant_id=participant.pk, user_id=user.pk)
+
+
+def declare(participant, amount, *, kind="cash", excess="carry_forward", **terms):
+    terms = {"bank": "A Bank", "issue_date": clock.today(), "renews": True} | terms
+    return declare_deposit(
+        actor=actor(participant), participant=participant, kind=kind, amount_cents=cents(amount), excess=excess, **terms
+    )
+
+
+def deposit(participant, amount, *, received=None, **terms):
+    received_date = day(received) if received else clock.today()
+    declared = declare(participant, amount, **terms)
+    return confirm_deposit(actor=OPERATOR, deposit=declared, received_date=received_date, terms_checked=True)
+
+
+def auction(kind, start, opens, offers=OFFERS, **more):
+    return schedule_auction(
+        actor=OPERATOR, kind=kind, start_date=day(start), opens_date=day(opens), offers=offers, **more
+    )
+
+
+def short_term(start="2026-08-01", opens="2026-07-07", offers=OFFERS):
+    return auction("ST", start, opens, offers).rounds.get()
+
+
+def long_term(start="2026-10-01", opens="2026-07-07", offers=OFFERS, **more):
+    """By default its rounds are on 7 to 8 and 14 to 15 July."""
+    return list(auction("LT", start, opens, offers, **more).rounds.all())
+
+
+def entry(path, *laminations):
+    return BidEntry(path, [LaminationEntry(*each) for each in laminations])
+
+
+def submit(participant, round, *entries, **more):
+    return submit_bids(actor=actor(participant), round=round, participant=participant, entries=entries, **more)
+
+
+def bid(participant, round, path, *laminations):
+    return submit(participant, round, entry(path, *laminations)).receipts[0]
+
+
+def position(participant, round=None):
+    return position_in(round, participant, clock.now())
+
+
+def status(round):
+    return Round.objects.with_status().get(pk=round.pk).status
+
+
+def awards(round):
+    found = Award.objects.filter(result__round=round)
+    return {(award.result.path.name, award.participant.code): award.mw for award in found}
+
+
+def row_counts():
+    return {model._meta.label: model.objects.count() for model in apps.get_models()}
+
+
+@contextmanager
+def refused(*codes):
+    """The block is refused with exactly these reasons, and leaves no row behind, in the audit log or anywhere."""
+    before = row_counts()
+    with pytest.raises(Refusal) as caught:
+        yield caught
+    assert sorted(problem.code for problem in caught.value.problems) == sorted(codes)
+    assert row_counts() == before
+
+
+@contextmanager
+def triggers_off():
+    """To damage records as someone with the database's password could."""
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("SET LOCAL session_replication_role = replica")
+        yield
+
+
+def at_once(*jobs):
+    """Run each job on its own thread and connection. Gives each one's result or refusal."""
+    start = Barrier(len(jobs))
+
+    def run(job):
+        try:
+            connection.ensure_connection()
+            start.wait(10)
+            return job()
+        except Refusal as refusal:
+            return refusal
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(len(jobs)) as pool:
+        return list(pool.map(run, jobs))
+
+
+def _user(who):
+    return who if isinstance(who, User) else User.objects.get(pk=actor(who).user_id)
+
+
+def browser(who):
+    client = Client()
+    client.force_login(_user(who))
+    return client
+
+
+class Api:
+    """A program with a key of `who`, who is a participant or an operator."""
+
+    def __init__(self, who=None):
+        self.headers = {}
+        if who is not None:
+            owner = Actor(who.username, "web", True, None, who.pk) if isinstance(who, User) else actor(who)
+            self.secret = create_api_key(actor=owner, name="test")
+            self.headers["Authorization"] = f"Bearer {self.secret}"
+
+    def __getattr__(self, method):
+        def call(route, body=None, *, key=None, **more):
+            headers = self.headers | ({} if key is None else {"Idempotency-Key": key})
+            if body is not None:
+                more = {"data": body, "content_type": "application/json"} | more
+            response = getattr(Client(), method)(f"/api/v1/{route}", headers=headers, **more)
+            schema.check(response)
+            return response
+
+        return call
+
+    def list(self, route):
+        response = self.get(route)
+        assert response.status_code == 200, response.content
+        return response.json()["results"]
+
+
+def errors(response):
+    """A refusal's status, and its reasons as (code, attr)."""
+    return response.status_code, [(error["code"], error["attr"]) for error in response.json()["errors"]]

@@ -1,0 +1,94 @@
+import os
+from pathlib import Path
+
+import pytest
+from django.db import connection, transaction
+from hypothesis import HealthCheck
+from hypothesis import settings as hypothesis_settings
+from psycopg.conninfo import conninfo_to_dict
+
+from sandbox.actions.clock import start_clock
+from sandbox.models import Clock
+from tests import build
+from tra_portal.runner.data_dir import DataDir
+from tra_portal.runner.servers import running_servers
+
+hypothesis_settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=300, suppress_health_check=list(HealthCheck)
+)
+hypothesis_settings.load_profile("seeded")
+
+
+def pytest_sessionstart():
+    """Whatever market the developer's shell points to is left alone, by tests and by the processes that they start."""
+    for name in list(os.environ):
+        if name.startswith("TRA_") or name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL"):
+            del os.environ[name]
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(__file__).parents[2] / "shared"
+    if not folder.is_dir():
+        pytest.skip("The folder of IESO's cases and data is not beside this checkout.")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def servers(tmp_path_factory):
+    with running_servers(DataDir(tmp_path_factory.mktemp("servers"))) as running:
+        yield running
+        connection.close()
+
+
+@pytest.fixture(scope="session")
+def migrated(servers, django_db_blocker):
+    """Gives the SQL that puts every table back as the migrations left it."""
+    from django.core.management import call_command
+
+    options = conninfo_to_dict(servers.urls["DATABASE_URL"])
+    connection.settings_dict["NAME"] = options.pop("dbname")
+    connection.settings_dict["OPTIONS"].update(options, options="-c synchronous_commit=off")
+    with django_db_blocker.unblock(), connection.cursor() as cursor:
+        call_command("migrate", verbosity=0)
+        cursor.execute("CREATE SCHEMA pristine")
+        statements = ["SET LOCAL session_replication_role = replica"]  # Triggers off.
+        for table in connection.introspection.table_names():
+            cursor.execute(f"CREATE TABLE pristine.{table} AS TABLE {table}")
+            statements += [f"DELETE FROM {table}", f"INSERT INTO {table} TABLE pristine.{table}"]
+    return ";".join(statements)
+
+
+@pytest.fixture
+def market(migrated, django_db_blocker):
+    """An empty market on 4 May 2026. Tests really commit, so other connections and deferred triggers see their work."""
+    with django_db_blocker.unblock():
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute(migrated)
+        start_clock(at=build.est("2026-05-04 09:00"))
+        Clock.objects.update(rivals_bid=False, extend_calendar_at=None)
+        yield
+
+
+@pytest.fixture
+def alice(market):
+    """$10,000 of cash, so $100,000 of limit."""
+    return build.participant("ALICE", cash="10000")
+
+
+@pytest.fixture
+def bob(market):
+    return build.participant("BOB", credit="10000")
+
+
+@pytest.fixture
+def open_round(alice, bob):
+    """ST_20260801, open from 7 July 09:00 to 8 July 17:00."""
+    round = build.short_term()
+    build.travel("2026-07-07 10:00")
+    return round
+
+
+@pytest.fixture
+def operator(market):
+    return build.operator()

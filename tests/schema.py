@@ -1,0 +1,34 @@
+"""Holds the API to its own schema: `build.Api` passes every answer that any test gets through `check`."""
+
+import re
+from functools import cache
+
+from drf_spectacular.generators import SchemaGenerator
+from jsonschema import Draft4Validator
+
+
+def _strict(node):
+    """OpenAPI 3.0 as JSON Schema, in which an undocumented field is a fault too."""
+    if isinstance(node, list):
+        return [_strict(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    strict = {key: _strict(value) for key, value in node.items()}
+    if node.get("type") == "object" and "properties" in node:
+        strict["additionalProperties"] = False
+    return {"anyOf": [strict, {"type": "null"}]} if node.get("nullable") is True else strict
+
+
+@cache
+def document():
+    return _strict(SchemaGenerator().get_schema(public=True))
+
+
+def check(response):
+    path, method = response.request["PATH_INFO"], response.request["REQUEST_METHOD"].lower()
+    for pattern, operations in document()["paths"].items():
+        if re.fullmatch(re.sub(r"{\w+}", "[^/]+", pattern), path) and method in operations:
+            documented = operations[method]["responses"][str(response.status_code)]
+            if response.get("Content-Type") == "application/json" and response.content:
+                schema = documented["content"]["application/json"]["schema"]
+                Draft4Validator({"allOf": [schema], "components": document()["components"]}).validate(response.json())

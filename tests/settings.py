@@ -1,0 +1,9 @@
+"""A sandbox, so that tests move the real clock. conftest.py starts the database and fills in its address."""
+
+import os
+
+os.environ |= {"TRA_SANDBOX": "1", "TRA_SECRET_KEY": "for tests", "DATABASE_URL": "postgresql:///not-started-yet"}
+
+from tra_portal.settings import *  # noqa: F403
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -1,0 +1,79 @@
+"""The real command, as its own processes."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+import urllib.error
+import urllib.request
+from contextlib import contextmanager
+
+COMMAND = [sys.executable, "-m", "tra_portal"]
+
+
+def run(*arguments, cwd=None, **environment):
+    line = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(line, capture_output=True, text=True, env=os.environ | environment, cwd=cwd, timeout=300)
+
+
+def eventually(get, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (found := get()):
+        assert time.monotonic() < deadline, "It did not happen."
+        time.sleep(0.1)
+    return found
+
+
+def _open(request):
+    try:
+        return urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=60)
+    except urllib.error.HTTPError as refusal:
+        return refusal
+
+
+class Portal:
+    def __init__(self, process, folder, log):
+        self.process, self.folder, self.log = process, folder, log
+        self.url = eventually(self._address)
+
+    @property
+    def logins(self):
+        eventually((self.folder / "demo.json").exists)
+        return json.loads((self.folder / "demo.json").read_text())
+
+    def call(self, method, route, body=None, *, who=None):
+        headers = {"Content-Type": "application/json"} | ({"Authorization": f"Bearer {who['api_key']}"} if who else {})
+        data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
+        with _open(urllib.request.Request(f"{self.url}/api/v1/{route}", data, headers, method=method)) as response:
+            return response.status, json.load(response)
+
+    def page(self, path):
+        with _open(self.url + path) as response:
+            return response.read().decode() if response.status == 200 else None
+
+    def get(self, route, who=None):
+        status, body = self.call("GET", route, who=who)
+        return body if status == 200 else None
+
+    def _address(self):
+        output = self.log.read_text()
+        assert self.process.poll() is None, output
+        return "Ctrl-C" in output and re.search(r"http://127\.0\.0\.1:\d+", output)[0]
+
+
+@contextmanager
+def running(mode, folder, *flags, **environment):
+    log = folder.parent / f"{folder.name}.log"
+    with log.open("w") as output:
+        line = [*COMMAND, mode, "--port", "0", "--data-dir", str(folder), *flags]
+        process = subprocess.Popen(line, stdout=output, stderr=output, env=os.environ | environment, cwd=folder.parent)
+    try:
+        yield Portal(process, folder, log)
+    finally:
+        process.send_signal(signal.SIGINT)
+        process.wait(60)
+    assert process.returncode == 0
+    assert "Traceback" not in log.read_text(), log.read_text()

@@ -1,0 +1,122 @@
+"""Chromium against the real demo. The tests share one market, and only the last moves its clock."""
+
+import os
+import re
+import shutil
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect, sync_playwright
+
+from tests.stack.portal import running
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    path = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    if not path:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Install Chromium, or name it in CHROMIUM.")
+    expect.set_options(timeout=30_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture(scope="module")
+def portal(chromium, tmp_path_factory):
+    with running("demo", tmp_path_factory.mktemp("browser") / "data") as demo:
+        yield demo
+
+
+@pytest.fixture
+def sign_in(chromium, portal):
+    contexts, faults = [], []
+
+    def open_page(login, **options):
+        contexts.append(chromium.new_context(base_url=portal.url, timezone_id="Europe/London", **options))
+        page = contexts[-1].new_page()
+        page.on("pageerror", faults.append)
+        page.on("request", lambda request: request.url.startswith((portal.url, "data:")) or faults.append(request.url))
+        page.goto("/accounts/login/")
+        page.get_by_label("Username").fill(login["username"])
+        page.get_by_label("Password").fill(login["password"])
+        page.get_by_role("button", name="Sign in").click()
+        expect(page.get_by_text(login["username"]).first).to_be_visible()
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert faults == []
+
+
+def type_bid(page, path, *cells):
+    page.locator(f"#{path} summary").click()
+    expect(page.get_by_label(f"{path} price 1", exact=True)).to_be_focused()
+    for cell in cells:
+        page.keyboard.type(str(cell))
+        page.keyboard.press("Enter")
+
+
+def test_bidding_on_a_phone_without_javascript(portal, sign_in):
+    page = sign_in(portal.logins["participants"][3], java_script_enabled=False, viewport={"width": 375, "height": 700})
+    page.get_by_role("link", name="Open the desk").click()
+    page.locator("#NY-ON summary").click()
+    page.get_by_label("NY-ON price 1").fill("12.34")
+    page.get_by_label("NY-ON quantity 1").fill("40")
+    page.locator("#NY-ON").get_by_role("button", name="Submit changes").click()
+    expect(page.get_by_text("NY-ON: bid received")).to_be_visible()
+
+
+def test_the_editor_grows_to_twenty_rows_and_withdraws(portal, sign_in):
+    page = sign_in(portal.logins["participants"][4])
+    page.get_by_role("link", name="Open the desk").click()
+    type_bid(page, "MICH-ON", *(cell for row in range(1, 21) for cell in (100 - row, row)))
+    expect(page.locator("#MICH-ON input.number")).to_have_count(40)
+    page.get_by_role("button", name="Submit MICH-ON").first.click()
+    expect(page.locator("#MICH-ON summary")).to_contain_text("Up to 20 MW at $99.00 to $80.00")
+    page.locator("#MICH-ON summary").click()
+    page.once("dialog", lambda dialog: dialog.accept())
+    page.get_by_role("button", name="Withdraw MICH-ON").click()
+    expect(page.get_by_text("MICH-ON: withdrawal received")).to_be_visible()
+
+
+def test_the_countdown_ignores_this_machines_clock(portal, sign_in):
+    page = sign_in(portal.logins["participants"][5])
+    page.clock.install(time="2031-01-01T00:00:00Z")
+    page.get_by_role("link", name="Open the desk").click()
+    expect(page.locator(".ticker")).to_contain_text(re.compile(r"17:00 EST.*2[23]:00 \S+ your time"))
+    shown = page.get_by_role("timer").inner_text()
+    expect(page.get_by_role("timer")).not_to_have_text(shown)
+    expect(page.get_by_role("timer")).to_have_text(re.compile(r"\dd 06:\d\d:\d\d"))
+
+
+def test_the_operator_sees_dates_as_they_are_entered_and_the_api_docs_load_offline(portal, sign_in):
+    page = sign_in(portal.logins["operator"])
+    page.goto("/admin/auctions/auction/add/")
+    page.get_by_label("Rights start on").fill("2060-08-01")
+    page.get_by_label("First window opens on").fill("2060-07-06")
+    expect(page.locator("#dates")).to_contain_text("Wed 7 Jul 2060, 17:00 EST")
+    page.goto("/api/v1/docs/")
+    expect(page.get_by_text("Place or replace your bid on one path")).to_be_visible()
+
+
+def test_a_newcomer_signs_in_bids_skips_to_the_close_and_reads_the_award(portal, sign_in):
+    page = sign_in(portal.logins["participants"][1])
+    page.get_by_role("link", name="Open the desk").click()
+    expect(page.locator("#remaining")).to_have_text("$5,000,000.00")
+    type_bid(page, "ON-NY", "9000.10", 30, "0.01", 999)
+    expect(page.locator("#exposure")).to_have_text("$270,003.00")
+    expect(page.locator("#remaining")).to_have_text("$4,729,997.00")
+    page.keyboard.press("Control+Enter")
+    page.get_by_role("link", name=re.compile("row 2: 999 MW is more than")).click()
+    assert Axe().run(page).violations_count == 0
+    page.get_by_label("ON-NY quantity 2").fill("60")
+    page.keyboard.press("Control+Enter")
+    expect(page.get_by_text("ON-NY: bid received")).to_be_visible()
+
+    page.get_by_role("button", name=re.compile("Skip ahead: .* closes")).click()
+    expect(page.locator("#awards")).to_contain_text("You won 30 MW")
+    expect(page.locator("#awards")).to_contain_text("Your remaining 30 MW at $0.01 lost to higher prices.")
+    assert Axe().run(page).violations_count == 0

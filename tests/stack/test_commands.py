@@ -1,0 +1,116 @@
+import json
+import subprocess
+import sys
+import zipfile
+from datetime import datetime, timedelta
+from decimal import Decimal
+from pathlib import Path
+
+import psutil
+import pytest
+
+from tests.stack.portal import eventually, run, running
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    """The environment in which the wheel's files, not the checkout's, are the ones imported."""
+    folder = tmp_path_factory.mktemp("wheel")
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=ROOT, check=True)
+    with zipfile.ZipFile(next(folder.glob("*.whl"))) as archive:
+        archive.extractall(folder / "site")
+    return {"PYTHONPATH": str(folder / "site")}
+
+
+def test_the_demo_from_a_wheel_clears_by_itself_stops_cleanly_and_carries_on(tmp_path, wheel):
+    with running("demo", tmp_path / "data", "--no-rivals", **wheel) as portal:
+        logins = portal.logins
+        trader = logins["participants"][0]
+        accounts = [portal.get("account/", who) for who in logins["participants"]]
+        assert len(accounts) >= 6
+        assert all(Decimal(each["remaining_limit"]) == Decimal(each["bidding_limit"]) >= 10**6 for each in accounts)
+        kinds = [
+            {each["kind"] for each in portal.get("deposits/", who)["results"]} for who in logins["participants"][:2]
+        ]
+        assert kinds == [{"cash"}, {"letter_of_credit"}]
+        [round] = portal.get("rounds/?status=open")["results"]
+        offers = {offer["path"]: offer["offered_mw"] for offer in round["offers"]}
+        assert min(offers[path] for path in ("MICH-ON", "ON-MICH", "NY-ON", "ON-NY")) >= 200
+        assert all(portal.page(url) for url in ("/", "/static/desk.js", "/admin/login/", "/api/v1/docs/"))
+
+        route = f"rounds/{round['id']}/"
+        assert portal.call("PUT", f"{route}bids/ON-NY/", b" " * 20_000_000, who=trader)[0] == 413
+        portal.call("PUT", f"{route}bids/ON-NY/", {"laminations": [{"price": "0.05", "quantity": 7}]}, who=trader)
+        # Short of the close, so that it is the passing of time that the scheduler and the worker act on.
+        closes_at = datetime.fromisoformat(round["closes_at"])
+        portal.call("POST", "sandbox/clock/", {"now": str(closes_at - timedelta(seconds=2))}, who=logins["operator"])
+        [award] = eventually(lambda: portal.get(f"{route}awards/", trader))["results"]
+        assert (award["mw"], award["amount"]) == (7, "0.35")
+        assert datetime.fromisoformat(portal.get(route)["published_at"]) >= closes_at
+
+        second = run("demo", "--port", "0", "--data-dir", portal.folder)
+        assert (second.returncode, second.stderr) == (1, f"The portal is already running on {portal.folder}.\n")
+        children = psutil.Process(portal.process.pid).children(recursive=True)
+        listening = [each for child in children if child.is_running() for each in child.net_connections()]
+        assert {each.laddr.ip for each in listening if each.status == "LISTEN"} == {"127.0.0.1"}
+    assert not psutil.wait_procs(children, timeout=10)[1]
+
+    assert "is a sandbox" in run("serve", "--port", "0", "--data-dir", portal.folder).stderr
+    with running("demo", portal.folder, **wheel) as again:
+        assert again.logins | {"url": None} == logins | {"url": None}
+        assert again.get(f"{route}awards/", trader)["results"] == [award]
+        assert again.get("rounds/?status=scheduled")["results"]
+
+
+def test_serve_is_empty_has_no_sandbox_and_takes_a_first_operator(tmp_path):
+    folder = tmp_path / "data"
+    environment = {"TRA_DATA_DIR": str(folder), "TRA_OPERATOR_PASSWORD": "a long enough password"}
+    assert run("create_operator", "first", **environment).stdout == "first can now sign in at /admin/.\n"
+    with running("serve", folder) as portal:
+        assert "already exists" in run("create_operator", "first", **environment).stderr
+        assert portal.get("rounds/") == {"results": [], "next": None}
+        assert portal.call("POST", "sandbox/clock/", {"now": "2090-01-01T00:00:00-05:00"})[0] == 404
+        assert (portal.page("/sandbox/skip/"), "andbox" in portal.page("/")) == (None, False)
+        asked = (
+            "from django.db import connection as c; print([t for t in c.introspection.table_names() if 'sandbox' in t])"
+        )
+        assert run("shell", "--no-imports", "-c", asked, **environment).stdout == "[]\n"
+    assert "holds a real market" in run("demo", "--port", "0", "--data-dir", folder).stderr
+
+
+@pytest.fixture
+def clear(tmp_path):
+    def command(bids, *flags):
+        (tmp_path / "bids.csv").write_text(f"participant,path,price,quantity,submitted_at\n{bids}")
+        (tmp_path / "offers.csv").write_text("path,offered_mw\nEast,100\nWest,5\n")
+        return run("clear", "bids.csv", "offers.csv", *flags, cwd=tmp_path)
+
+    return command
+
+
+BIDS = "A,East,40,60,2026-07-07 10:00\nB,East,45.00,1000e-1,2026-07-07 10:00\nA,East,50,30,2026-07-07 10:00\n"
+
+
+def test_clear_prints_tables_or_json(clear):
+    assert json.loads(clear(BIDS, "--json").stdout)["paths"] == [
+        {"path": "East", "offered_mw": 100, "sold_mw": 100, "price": "45.00", "awards": {"A": 30, "B": 70}},
+        {"path": "West", "offered_mw": 5, "sold_mw": 0, "price": None, "awards": {}},
+    ]
+    assert clear(BIDS).stdout.splitlines()[-2:] == ["East  A       30  $1,350.00", "East  B       70  $3,150.00"]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("C,North,1,1,2026-07-07 10:00", 'row 5, column path: "North" is not in the offers.'),
+        ("C,East,1e999,1,2026-07-07 10:00", "row 5, column price: is too large"),
+        ("C,West,1,6,2026-07-07 10:00", "row 5, column quantity: 6 MW is more than the 5 MW on offer"),
+        ("A,East,30,50,2026-07-07 10:00", "row 5, column quantity: Quantities are cumulative"),
+    ],
+)
+def test_clear_refuses_with_one_message(clear, row, message):
+    result = clear(BIDS + row)
+    assert (result.returncode, result.stdout, len(result.stderr.splitlines())) == (1, "", 1)
+    assert f"bids.csv, {message}" in result.stderr

@@ -1,0 +1,86 @@
+import re
+
+import pytest
+from django.test import Client
+
+from deposits.models import ApiKey
+from tests import build, schema
+from tests.build import Api
+from tests.web.crawl import crawl
+
+# Alice's price, exposure and deposit, however a page might write them.
+SECRETS = re.compile(r"\b(?:731\.?19|27,?054\.?03|43,?210\.?98)\b")
+
+
+@pytest.fixture
+def receipt(alice, bob, open_round):
+    build.declare(alice, "43210.98")
+    build.bid(bob, open_round, "ON-NY", (5, 100))
+    return build.bid(alice, open_round, "ON-NY", ("731.19", 37))
+
+
+def test_the_secrets_do_show_to_their_owner(alice, receipt):
+    found = SECRETS.findall(" ".join(crawl(build.browser(alice), "/").values()))
+    assert {"731.19", "27,054.03", "43,210.98"} <= set(found)
+
+
+@pytest.mark.parametrize("published", [False, True])
+def test_no_page_shows_a_rival_or_the_public_anything_private(bob, open_round, receipt, published):
+    if published:
+        build.travel(open_round.closes_at)
+    for client in (build.browser(bob), Client()):
+        for url, page in crawl(client, "/").items():
+            assert not SECRETS.search(page), url
+            assert "alice" not in page.lower(), url
+
+
+@pytest.mark.parametrize("published", [False, True])
+def test_no_route_gives_a_rival_anything_private(alice, bob, open_round, receipt, published):
+    if published:
+        build.travel(open_round.closes_at)
+    api, names = Api(bob), {"{path}": "ON-NY", "{reference}": str(receipt.reference), "{name}": "ST_20260801"}
+    for route, operations in schema.document()["paths"].items():
+        route = route.replace("{id}", str(alice.deposits.last().pk if "deposits" in route else open_round.pk))
+        for placeholder, name in names.items():
+            route = route.replace(placeholder, name)
+        if "get" in operations:
+            text = api.get(f"{route.removeprefix('/api/v1/')}?participant=ALICE&include_lost=true").text
+            assert not SECRETS.search(text), route
+            assert "alice" not in text.lower(), route
+
+
+def test_a_rivals_things_are_not_found_by_their_address(alice, bob, receipt):
+    Api(alice)
+    key, deposit = ApiKey.objects.get(), alice.deposits.get(status="declared")
+    client, api = build.browser(bob), Api(bob)
+    answers = [
+        client.get(receipt.get_absolute_url()),
+        client.post(f"/deposits/{deposit.pk}/cancel/"),
+        client.post(f"/accounts/keys/{key.pk}/revoke/"),
+        api.get(f"receipts/{receipt.reference}/"),
+        api.get(f"deposits/{deposit.pk}/"),
+        api.post(f"deposits/{deposit.pk}/cancel/"),
+        api.delete(f"keys/{key.pk}/"),
+    ]
+    assert {answer.status_code for answer in answers} == {404}
+    assert api.post("deposits/", {"participant": "ALICE", "kind": "cash", "amount": "5"}).status_code == 403
+    for url in (
+        "/admin/deposits/deposit/",
+        f"/admin/deposits/deposit/{deposit.pk}/do/reject/",
+        "/admin/auctions/award/",
+    ):
+        assert client.get(url).url.startswith("/admin/login/")
+
+
+def test_no_operator_sees_a_bid_or_its_exposure(operator, open_round, receipt):
+    operator.is_superuser = True
+    operator.save()
+    client = build.browser(operator)
+    pages = crawl(client, "/admin/")
+    assert len(pages) > 50
+    for url, page in pages.items():
+        assert set(SECRETS.findall(page)) <= {"43,210.98"}, url
+    assert client.get(receipt.get_absolute_url()).status_code == 403
+    assert Api(operator).get(f"rounds/{open_round.pk}/bids/").status_code == 403
+    assert client.get("/admin/deposits/participant/?commitments__amount_cents__gt=5").status_code == 400
+    assert client.get("/admin/auctions/round/?revisions__exposure_cents__gt=5").status_code == 400
