@@ -42,7 +42,7 @@ def read_book(bids_file: Path, offers_file: Path) -> Book:
 
 
 def _offers(table: Table) -> dict[str, int]:
-    paths = table.texts("path")
+    paths = table.texts("path", str)
     first_index = {path: index for index, path in reversed(list(enumerate(paths)))}
     table.refuse_if_any(
         table.problem(index, "path", f"{quoted(path)} is offered twice.")
@@ -66,7 +66,7 @@ def _bids(table: Table, offers_mw: Mapping[str, int]) -> dict[str, list[Bid]]:
             raise ValueError(f"{quoted(text)} is not in the offers.")
         return path
 
-    bidders, paths = table.texts("participant"), table.texts("path", offered_path)
+    bidders, paths = table.texts("participant", str), table.texts("path", offered_path)
     laminations = list(map(Lamination, table.numbers("price", read_price), table.numbers("quantity", read_quantity)))
     instants = table.instants("submitted_at")
 

@@ -1,19 +1,17 @@
 from uuid import UUID
 
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from auctions.queries.bids import receipts_of
 from deposits.models import Participant
 from deposits.views.access import participant_page
-
-RECEIPTS_A_PAGE = 100
+from tra_portal.views.paging import page_of
 
 
 @participant_page
 def receipt_list(request: HttpRequest, participant: Participant) -> HttpResponse:
-    page = Paginator(receipts_of(participant), RECEIPTS_A_PAGE).get_page(request.GET.get("page"))
+    page = page_of(request, receipts_of(participant))
     return render(request, "receipts/list.html", {"page": page})
 
 

@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import accumulate
 
 from django.db.models import Q, QuerySet
 
@@ -30,30 +31,57 @@ class Position:
         return sum(commitment.amount_cents for commitment in self.commitments if commitment.purpose != purpose)
 
 
+def deposits_held(participant: Participant) -> QuerySet[Deposit]:
+    """Those with something left, oldest first."""
+    held = Deposit.objects.filter(participant=participant).with_balance().filter(balance_cents__gt=0)
+    return held.order_by("received_date", "pk")
+
+
+def is_replaced(letter: Deposit) -> bool:
+    """Whether deposits that came after a lapsing letter, and outlast it, are worth as much."""
+    later = deposits_held(letter.participant).filter(pk__gt=letter.pk)
+    lasting = later.filter(Q(kind=Deposit.Kind.CASH) | Q(renews=True) | Q(expiry_date__gt=letter.expiry_date))
+    return sum(deposit.balance_cents for deposit in lasting) >= letter.balance_cents
+
+
 def position(participant: Participant, *, cut_off_date: date, today: date) -> Position:
-    confirmed = Deposit.objects.filter(participant=participant, status=Deposit.Status.CONFIRMED).with_balance()
     securities = [
         rules.Security(deposit.is_cash, deposit.balance_cents, deposit.received_date, deposit.lapse_date)
-        for deposit in confirmed
-        if deposit.received_date
+        for deposit in deposits_held(participant)
+        if deposit.received_date and (deposit.is_cash or not participant.is_cash_only)
     ]
     cover = rules.cover(securities, cut_off_date=cut_off_date, today=today)
     return Position(
         cover=cover,
-        limit_cents=rules.bidding_limit_cents(cover),
+        limit_cents=rules.bidding_limit_cents(
+            cover, multiplier=participant.multiplier, unpaid_cents=participant.unpaid_cents
+        ),
         late_cents=rules.cover(securities, cut_off_date=date.max, today=today).total_cents - cover.total_cents,
         commitments=list(participant.commitments.order_by("cut_off_date")),
     )
 
 
 def is_overcommitted(participant: Participant, *, today: date) -> bool:
-    """Whether, at any cut-off, the deposits in by then fall short of the commitments that only they can back."""
-    committed_cents = 0
-    for commitment in participant.commitments.order_by("cut_off_date"):
-        committed_cents += commitment.amount_cents
-        if committed_cents > position(participant, cut_off_date=commitment.cut_off_date, today=today).limit_cents:
-            return True
-    return False
+    """Bids are backed only by deposits that made their round's cut-off. Awards are backed by all that is held."""
+    backed = sorted(
+        (min(today, each.cut_off_date) if each.is_sealed else today, each.amount_cents)
+        for each in participant.commitments.all()
+    )
+    return any(
+        committed_cents > position(participant, cut_off_date=cut_off_date, today=today).limit_cents
+        for (cut_off_date, _), committed_cents in zip(backed, accumulate(cents for _, cents in backed), strict=True)
+    )
+
+
+def spare_cents(participant: Participant, *, today: date) -> int:
+    """How much of its deposits could go back. Nothing while it has sealed bids, since the figure would reveal them."""
+    commitments = list(participant.commitments.all())
+    if any(commitment.is_sealed for commitment in commitments):
+        return 0
+    if not commitments:
+        return sum(deposit.balance_cents for deposit in deposits_held(participant))
+    found = position(participant, cut_off_date=today, today=today)
+    return rules.spare_cents(found.cover, multiplier=participant.multiplier, committed_cents=found.committed_cents)
 
 
 def belongs_to(actor: Actor, field: str = "participant") -> Q:

@@ -14,6 +14,8 @@ MIN_DEPOSIT_CENTS = 1_00
 MAX_DEPOSIT_CENTS = 10_000_000_000_00
 CUT_OFF_BUSINESS_DAYS = 5
 NORMAL_MULTIPLIER = 10
+WARNING_DAYS = 45
+DRAWABLE_BUSINESS_DAYS = 10
 UNPAID_SHARE = Fraction(1, 10)
 
 
@@ -73,6 +75,20 @@ def cash_applied_cents(*, cash_cents: int, awards_cents: int) -> int:
 def may_commit(*, limit_cents: int, before_cents: int, after_cents: int) -> bool:
     """Whether total commitments may change so (4.14.2). Past a limit that has fallen, they may only go down."""
     return after_cents <= limit_cents or after_cents < before_cents
+
+
+def spare_cents(cover: Cover, *, multiplier: int, committed_cents: int) -> int:
+    """How much of the deposits could go back, and leave the commitments covered."""
+    return max(0, cover.total_cents - ceil(Fraction(committed_cents, multiplier)))
+
+
+def warning_date(lapse_date: date) -> date:
+    return lapse_date - WARNING_DAYS * DAY
+
+
+def drawable_date(lapse_date: date, calendar: BusinessCalendar) -> date:
+    """A replacement is due ten business days before the expiry (4.8.2B.4). From the next day it is late."""
+    return calendar.add(lapse_date, -DRAWABLE_BUSINESS_DAYS) + DAY
 
 
 def amount_problems(amount_cents: int) -> Iterator[Problem]:

@@ -9,7 +9,11 @@ class Clock(models.Model):
     """One row. This app's migration makes `market_now()` add its offset to the real time."""
 
     offset = models.DurationField(default=timedelta)
+    # While the worker catches up with a move: the time before it, and the time after it.
+    leapt_from = models.DateTimeField(null=True)
+    leapt_to = models.DateTimeField(null=True)
     rivals_bid = models.BooleanField(default=True)
+    simulate_prices_at = models.DateTimeField(null=True)
     extend_calendar_at = models.DateTimeField(null=True)
 
     class Meta:

@@ -2,7 +2,10 @@ import time
 from dataclasses import dataclass
 from datetime import datetime
 
+from django.urls import reverse
+
 from auctions.models import Round
+from settlement.models import Month, Purchase
 from tra_portal import schedule
 
 PATIENCE_SECONDS = 10
@@ -11,16 +14,27 @@ PATIENCE_SECONDS = 10
 @dataclass(frozen=True, slots=True)
 class Event:
     at: datetime
-    round: Round
-    verb: str
+    what: str
+    participant_url: str  # Where to look once it has happened.
+    operator_url: str
 
 
 def next_event(now: datetime) -> Event | None:
-    ahead = Round.objects.filter(closes_at__gt=now).select_related("auction")[:10]
-    events = (
-        Event(round.opens_at, round, "opens") if round.opens_at > now else Event(round.closes_at, round, "closes")
-        for round in ahead
-    )
+    events = []
+    for round in Round.objects.filter(closes_at__gt=now).select_related("auction")[:10]:
+        page = round.get_absolute_url()
+        if round.opens_at > now:
+            events.append(Event(round.opens_at, f"{round} opens", reverse("desk", args=[round.pk]), page))
+        else:
+            events.append(Event(round.closes_at, f"{round} closes", page, page))
+    invoices = reverse("invoices"), reverse("admin:settlement_invoice_changelist")
+    for purchase in (
+        Purchase.objects.filter(invoice_at__gt=now).select_related("booking__auction").order_by("invoice_at")[:1]
+    ):
+        assert purchase.invoice_at is not None
+        events.append(Event(purchase.invoice_at, f"{purchase.booking} is invoiced", *invoices))
+    for month in Month.objects.filter(closes_at__gt=now).order_by("closes_at")[:1]:
+        events.append(Event(month.closes_at, f"{month}'s payouts are invoiced", *invoices))
     return min(events, key=lambda event: event.at, default=None)
 
 

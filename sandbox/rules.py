@@ -28,12 +28,12 @@ class SamplePath:
 
 
 NEWCOMERS = (
-    Company("ALDER", "Power Trading", cash_dollars=250_000),
+    Company("ALDER", "Power Trading", cash_dollars=400_000),
     Company("BIRCH", "Energy Markets", credit_dollars=500_000),
-    Company("CEDAR", "Commodities", cash_dollars=100_000, credit_dollars=200_000),
-    Company("ELM", "Hydro Marketing", cash_dollars=400_000),
+    Company("CEDAR", "Commodities", cash_dollars=200_000, credit_dollars=200_000),
+    Company("ELM", "Hydro Marketing", cash_dollars=600_000),
     Company("LARCH", "Capital", credit_dollars=150_000),
-    Company("MAPLE", "Generation", cash_dollars=120_000),
+    Company("MAPLE", "Generation", cash_dollars=350_000),
 )
 RIVALS = (
     Company("GRANITE", "Trading", credit_dollars=30_000_000),
@@ -42,6 +42,8 @@ RIVALS = (
     Company("SLATE", "Markets", credit_dollars=30_000_000),
     Company("FLINT", "Capital", credit_dollars=30_000_000),
 )
+DEFAULTER = "FLINT"
+PAST_PATHS = ("ON-MAN", "ON-MIN", "ON-PQAT")  # Those on which the newcomers have bid before.
 PATHS = {
     "MAN-ON": SamplePath(24, 12, 35),
     "ON-MAN": SamplePath(40, 16, 140),

@@ -7,14 +7,17 @@ from typing import Any
 
 from django.db import transaction
 
+from auctions.models import Round
+from auctions.queries.rounds import offers_in
 from deposits.actions.deposits import confirm_deposit, declare_deposit
 from deposits.actions.keys import create_api_key
 from deposits.actions.participants import add_user, authorise_participant, register_participant
 from deposits.models import Deposit, Participant
 from sandbox.actions.calendar import SIMULATOR
 from sandbox.actions.clock import move_clock, set_rivals, start_clock
-from sandbox.actions.rivals import actor_for
-from sandbox.rules import NEWCOMERS, RIVALS, Company, sittings_in
+from sandbox.actions.payments import simulate_payment
+from sandbox.actions.rivals import actor_for, simulate_bids
+from sandbox.rules import NEWCOMERS, PAST_PATHS, RIVALS, Company, sittings_in
 from tra_portal import clock, schedule
 from tra_portal.actions.users import create_operator, set_password
 from tra_portal.actors import Actor
@@ -23,8 +26,8 @@ from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import add_months, at_hour
 from tra_portal.rules.refusals import Problem, Refusal
 
-PAST_MONTHS = 6
-OPERATOR = "operator"
+PAST_MONTHS = 3
+NEWCOMER_APPETITE = 0.12  # Small enough that no deposit runs low.
 _PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
 
 
@@ -38,19 +41,32 @@ def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
     start_clock(at=start)
     for company in (*NEWCOMERS, *RIVALS):
         _admit(company)
-    _live_until(opens_at - timedelta(hours=1), lambda now: report((now - start) / (opens_at - start)))
+    newcomers = list(Participant.objects.filter(code__in=[company.code for company in NEWCOMERS]))
+    _live_until(start + timedelta(hours=1))
+    for round in Round.objects.filter(opens_at__lt=opens_at).select_related("auction"):
+        _live_until(round.opens_at + timedelta(hours=1))
+        offers = list(offers_in(round).filter(path__name__in=PAST_PATHS))
+        for newcomer in newcomers:
+            simulate_bids(newcomer, round, offers, appetite=NEWCOMER_APPETITE)
+        _live_until(round.closes_at + timedelta(hours=17))
+        for newcomer in newcomers:
+            simulate_payment(participant=newcomer)
+        report((round.closes_at - start) / (opens_at - start))
+    _live_until(opens_at - timedelta(hours=1))
     set_rivals(bid=rivals)
-    _live_until(opens_at + timedelta(hours=1), lambda now: report(1))
+    _live_until(opens_at + timedelta(hours=1))
+    report(1)
     if failure := StepFailure.objects.first():
         raise Refusal(Problem("cannot_build", f"The sample market could not be built. This step failed: {failure}."))
 
 
 @transaction.atomic
 def issue_logins() -> dict[str, Any]:
-    """A new password and API key for the operator and for each newcomer."""
+    """A new password and API key for two operators and for each newcomer."""
     participants = Participant.objects.in_bulk([company.code for company in NEWCOMERS], field_name="code")
     return {
-        "operator": _login(OPERATOR, None),
+        "operator": _login("operator", None),
+        "second_operator": _login("approver", None),
         "participants": [
             {"code": company.code, "name": company.name, **_login(company.code.lower(), participants[company.code])}
             for company in NEWCOMERS
@@ -78,15 +94,10 @@ def _admit(company: Company) -> None:
             confirm_deposit(actor=SIMULATOR, deposit=deposit, received_date=today, terms_checked=True)
 
 
-def _live_until(end: datetime, report: Callable[[datetime], None]) -> None:
-    while True:
-        while schedule.run_due(schedule.Queue.CLEARING) + schedule.run_due(schedule.Queue.MARKET):
-            pass
-        report(now := clock.now())
-        if now >= end:
-            return
-        # A little past it, since the clock runs on and must never be asked to go back.
-        move_clock(actor=SIMULATOR, to=(schedule.next_due_at(end) or end) + timedelta(minutes=1))
+def _live_until(instant: datetime) -> None:
+    move_clock(actor=SIMULATOR, to=instant)
+    while schedule.run_due(schedule.Queue.CLEARING) + schedule.run_due(schedule.Queue.MARKET):
+        pass
 
 
 def _login(username: str, participant: Participant | None) -> dict[str, str]:

@@ -1,25 +1,39 @@
-from collections.abc import Iterator
-from datetime import datetime
-from functools import partial
+from datetime import timedelta
+
+from django.db.models import Exists, F, Q
 
 from auctions.models import Round
 from sandbox.actions.calendar import extend_calendar
+from sandbox.actions.clock import end_leap
+from sandbox.actions.payments import simulate_payment
+from sandbox.actions.prices import simulate_prices
 from sandbox.actions.rivals import place_rival_bids
 from sandbox.models import Clock, RivalTurn
-from tra_portal.schedule import Due, Step
+from sandbox.rules import DEFAULTER, RIVALS
+from settlement.models import Default, Item
+from tra_portal.schedule import Queue, Step
 
+_clock = Clock.objects.all()
+_rounds_for_rivals = Round.objects.filter(
+    Exists(_clock.filter(rivals_bid=True)), stage=Round.Stage.BIDDING, opened_at__isnull=False
+).exclude(pk__in=RivalTurn.objects.values("round"))
+# Rivals pay at noon on the due date. One of them misses its first, so that the sample has a default.
+_rivals_debts = (
+    Item.objects.filter(open_cents__gt=0, participant__code__in=[company.code for company in RIVALS])
+    .filter(~Q(participant__code=DEFAULTER) | Exists(Default.objects.filter(purchase__participant__code=DEFAULTER)))
+    .annotate(pays_at=F("invoice__follow_up_at") - timedelta(hours=12))
+)
 
-def rival_turns(until: datetime) -> Iterator[Due]:
-    if Clock.objects.filter(rivals_bid=True).exists():
-        opened = Round.objects.filter(stage=Round.Stage.BIDDING, opened_at__isnull=False).select_related("auction")
-        for round in opened.exclude(pk__in=RivalTurn.objects.values("round")):
-            yield Due(round.opens_at, f"Simulated rivals bid in {round}", partial(place_rival_bids, round=round))
-
-
-def calendar_extensions(until: datetime) -> Iterator[Due]:
-    for row in Clock.objects.all():
-        if row.extend_calendar_at:
-            yield Due(row.extend_calendar_at, "The sample calendar is extended", extend_calendar)
-
-
-STEPS = [Step(rival_turns), Step(calendar_extensions)]
+# What rounds depend on is in their own queue, so that in a leap it keeps its place between opening and closing.
+STEPS = [
+    Step(_rounds_for_rivals, "opens_at", "Rivals bid in {}", lambda row: place_rival_bids(round=row), Queue.CLEARING),
+    Step(_clock, "extend_calendar_at", "The calendar is extended", lambda _: extend_calendar(), Queue.CLEARING),
+    Step(
+        _rivals_debts,
+        "pays_at",
+        "{0.invoice} is paid",
+        lambda row: simulate_payment(participant=row.participant, invoice=row.invoice),
+    ),
+    Step(_clock, "simulate_prices_at", "Prices are simulated", lambda _: simulate_prices()),
+    Step(_clock, "leapt_to", "The leap ends", lambda row: end_leap(to=row.leapt_to)),
+]

@@ -4,11 +4,13 @@ from typing import Any
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
-from deposits.views.access import actor_of, participant_of
+from deposits.models import Participant
+from deposits.views.access import actor_of, participant_of, participant_page
 from sandbox.actions.clock import move_clock
+from sandbox.actions.payments import simulate_payment
 from sandbox.queries import next_event, wait_for_the_worker
 from tra_portal import clock
 from tra_portal.rules.refusals import Refusal
@@ -25,13 +27,19 @@ def skip(request: HttpRequest) -> HttpResponse:
     """The form names the event that it showed, so that a double click or a stale page skips nothing unseen."""
     wait_for_the_worker()  # The rivals may be about to bid in a round that has just opened.
     event = next_event(clock.now())
-    if event is None or request.POST.get("event") != f"{event.round.pk} {event.verb}":
+    if event is None or request.POST.get("event") != event.what:
         messages.info(request, "The clock had already passed that event.")
         return redirect("dashboard")
     with suppress(Refusal):  # The clock got there first.
         move_clock(actor=actor_of(request), to=event.at)
     if not wait_for_the_worker():
         messages.info(request, "The worker is still catching up. Reload in a moment.")
-    if event.verb == "opens" and participant_of(request):
-        return redirect("desk", pk=event.round.pk)
-    return redirect(event.round)
+    return redirect(event.participant_url if participant_of(request) else event.operator_url)
+
+
+@require_POST
+@participant_page
+def pay(request: HttpRequest, participant: Participant, number: int) -> HttpResponse:
+    invoice = get_object_or_404(participant.invoices.all(), number=number)
+    simulate_payment(participant=participant, invoice=invoice)
+    return redirect(invoice)

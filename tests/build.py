@@ -19,6 +19,7 @@ from deposits.actions.deposits import confirm_deposit, declare_deposit
 from deposits.actions.keys import create_api_key
 from deposits.actions.participants import add_user, authorise_participant, register_participant
 from sandbox.actions.clock import move_clock
+from sandbox.models import Clock
 from tests import schema
 from tra_portal import clock, schedule
 from tra_portal.actions.users import create_operator
@@ -41,7 +42,12 @@ def est(text):
 
 
 def set_clock(instant):
-    """No step runs, as when the worker is down."""
+    """Time passes while the worker is down, so whatever fell due will be done late."""
+    _leap(instant)
+    Clock.objects.update(leapt_from=None, leapt_to=None)
+
+
+def _leap(instant):
     move_clock(actor=OPERATOR, to=est(instant) if isinstance(instant, str) else instant)
 
 
@@ -52,7 +58,8 @@ def sweep():
 
 
 def travel(instant):
-    set_clock(instant)
+    """Time passes, and everything is done when it falls due."""
+    _leap(instant)
     sweep()
 
 

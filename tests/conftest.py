@@ -66,7 +66,7 @@ def market(migrated, django_db_blocker):
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute(migrated)
         start_clock(at=build.est("2026-05-04 09:00"))
-        Clock.objects.update(rivals_bid=False, extend_calendar_at=None)
+        Clock.objects.update(rivals_bid=False, extend_calendar_at=None, simulate_prices_at=None)
         yield
 
 

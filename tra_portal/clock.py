@@ -1,5 +1,7 @@
 """The market has one clock, PostgreSQL's, however many machines serve it. Only a sandbox redefines `market_now()`."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, datetime
 
 from django.db import connection
@@ -17,3 +19,22 @@ def now() -> datetime:
 
 def today() -> date:
     return now().date()
+
+
+@contextmanager
+def running_work_due(at: datetime) -> Iterator[None]:
+    """Tells the database when the work in hand fell due.
+
+    The real clock ignores this, so late work is dated late. A sandbox's clock that has leapt past it shows that
+    time instead, so that the leap is lived through as if no time had been skipped.
+    """
+    _set_due_at(at.isoformat())
+    try:
+        yield
+    finally:
+        _set_due_at("")
+
+
+def _set_due_at(text: str) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT set_config('tra.due_at', %s, false)", [text])

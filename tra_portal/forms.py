@@ -8,7 +8,7 @@ from typing import Any
 from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
 
-from tra_portal.rules.market_time import YEARS
+from tra_portal.rules.market_time import YEARS, start_of
 from tra_portal.rules.money import BadNumber, decimal_string, parse_cents, parse_whole
 from tra_portal.rules.refusals import Refusal
 
@@ -18,6 +18,12 @@ DATE_VALIDATORS: list[Any] = [
     MinValueValidator(date(YEARS[0], 1, 1), _OUT_OF_RANGE),
     MaxValueValidator(date(YEARS[-1], 12, 31), _OUT_OF_RANGE),
 ]
+INSTANT_VALIDATORS: list[Any] = [type(each)(start_of(each.limit_value), _OUT_OF_RANGE) for each in DATE_VALIDATORS]
+
+
+class InstantField(forms.DateTimeField):
+    widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
+    default_validators = INSTANT_VALIDATORS
 
 
 class DateField(forms.DateField):

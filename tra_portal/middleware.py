@@ -22,13 +22,19 @@ def bound_input(get_response: Handler) -> Handler:
             return _refuse(request, 414, "address_too_long", f"An address is {MAX_ADDRESS_LENGTH} characters at most.")
         if "\x00" in address or "%00" in address:
             return _refuse(request, 400, "null_character", "The address holds a NUL character.")
+        if request.path.startswith("/api/") and not request.path.endswith("/") and request.method != "GET":
+            # A redirect would drop the body, and can look like success.
+            return _refuse(
+                request, 404, "not_found", "There is nothing at this address. Every route ends with a slash."
+            )
         length = str(request.META.get("CONTENT_LENGTH") or "")
         if not length.isdecimal() and "HTTP_TRANSFER_ENCODING" in request.META:
             # Django would take such a body for an empty one.
             return _refuse(request, 411, "length_required", "Send the body with a Content-Length, not in chunks.")
-        if length.isdecimal() and int(length) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
-            detail = f"The request is larger than {settings.DATA_UPLOAD_MAX_MEMORY_SIZE // 2**20} MB."
-            return _refuse(request, 413, "too_large", detail)
+        is_upload = request.path in settings.UPLOAD_PATHS and request.content_type == "multipart/form-data"
+        most = settings.MAX_UPLOAD_BYTES if is_upload else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        if length.isdecimal() and int(length) > most:
+            return _refuse(request, 413, "too_large", f"The request is larger than {most // 2**20} MB.")
         return get_response(request)
 
     return middleware

@@ -1,20 +1,24 @@
 """Runs what has fallen due, in date order.
 
-There is no list of jobs to keep in step with the market. Each app's `steps.STEPS` says how to find its due work in
-its own rows, and which idempotent action does it. A Celery beat sweep calls `run_due` for each queue.
+There is no list of jobs to keep in step with the market. Each app's `steps.STEPS` names rows of its own that have a
+due time, and the idempotent action that deals with one. A Celery beat sweep calls `run_due` for each queue.
 """
 
 import logging
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container
+from contextlib import nullcontext
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import StrEnum
 from functools import cache
 from importlib import import_module
+from itertools import count
+from typing import Any
 
 from django.apps import apps
-from django.db import InterfaceError, OperationalError
+from django.db import InterfaceError, OperationalError, connection
+from django.db.models import QuerySet
 from django.utils.module_loading import module_has_submodule
 
 from tra_portal import clock, locks
@@ -23,7 +27,7 @@ from tra_portal.models import StepFailure
 
 logger = logging.getLogger(__name__)
 
-SWEEP_SECONDS = 20  # A sweep then ends, so that a worker can stop. The next one carries on.
+SWEEP_SECONDS = 5  # A sweep then ends, so that a worker can stop. The next one carries on.
 
 
 class Queue(StrEnum):
@@ -32,64 +36,86 @@ class Queue(StrEnum):
     MAIL = "mail"  # Nothing waits for it.
 
 
-@dataclass(frozen=True, slots=True)
-class Due:
-    """One piece of work. `what` is unique to it, and reads as a headline: "ST_20270101 closes"."""
-
-    at: datetime
-    what: str
-    run: Callable[[], object]
+_DATED = (Queue.CLEARING, Queue.MARKET)
 
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """`find` gives the work not yet done, earliest first. It may stop at work that is due after the instant given."""
+    """A row is due at the time in `field`. Once `run` has dealt with it, it leaves `rows` or has a later time."""
 
-    find: Callable[[datetime], Iterable[Due]]
+    rows: QuerySet
+    field: str
+    what: str  # Formatted with the row, it names the work uniquely: "{} closes".
+    run: Callable[[Any], object]
     queue: Queue = Queue.MARKET
+
+    def in_order(self) -> QuerySet:
+        return self.rows.filter(**{f"{self.field}__isnull": False}).order_by(self.field, "pk")
+
+
+@dataclass(frozen=True, slots=True)
+class _Due:
+    step: Step
+    row: Any
+    at: datetime
+    what: str
 
 
 def run_due(queue: Queue) -> int:
     """Run a queue's due work, unless another process is doing so. Gives the number of pieces run."""
-    count = 0
+    done = 0
     stop_at = time.monotonic() + SWEEP_SECONDS
     with locks.attempt(f"queue:{queue}") as is_ours:
         while is_ours and time.monotonic() < stop_at:
-            first = _first_due({queue, Queue.CLEARING} if queue == Queue.MARKET else {queue})
-            if first is None or first[0] != queue:
+            due = _first_due(_DATED if queue == Queue.MARKET else (queue,), clock.now())
+            if due is None or due.step.queue != queue:
                 break
-            _run(first[1])
-            count += 1
-    return count
+            _run(due)
+            done += 1
+    return done
 
 
 def is_caught_up() -> bool:
-    return _first_due({Queue.CLEARING, Queue.MARKET}) is None
+    return _first_due(_DATED, clock.now()) is None
 
 
-def next_due_at(until: datetime) -> datetime | None:
-    """When the market next has something to do, if that is no later than `until`."""
-    found = _heads({Queue.CLEARING, Queue.MARKET}, until)
-    return min((due.at for _, due in found), default=None)
+def is_behind() -> bool:
+    """Asked by a page, because a worker that is down cannot report it."""
+    return _first_due(_DATED, clock.now() - timedelta(minutes=1)) is not None
 
 
-def _first_due(queues: set[Queue]) -> tuple[Queue, Due] | None:
-    return min(_heads(queues, clock.now()), key=lambda head: head[1].at, default=None)
-
-
-def _heads(queues: set[Queue], until: datetime) -> Iterator[tuple[Queue, Due]]:
-    """Each step's earliest work. Work that failed is passed over until its retry, so that nothing else stops."""
+def _first_due(queues: tuple[Queue, ...], until: datetime) -> _Due | None:
+    """Work that failed is passed over until its retry, so that nothing else stops."""
+    steps, sql, parameters = _earliest_times_query(queues)
+    with connection.cursor() as cursor:
+        cursor.execute(sql, parameters)
+        earliest = [(at, step) for at, step in zip(cursor.fetchone(), steps, strict=True) if at and at <= until]
+    if not earliest:
+        return None
     resting = set(StepFailure.objects.filter(retry_at__gt=until).values_list("what", flat=True))
-    for step in _steps():
-        if step.queue in queues:
-            due = next((due for due in step.find(until) if due.what not in resting), None)
-            if due is not None and due.at <= until:
-                yield step.queue, due
+    first = None
+    for at, step in sorted(earliest, key=lambda pair: pair[0]):
+        if first and first.at <= at:
+            break
+        if (due := _first_of(step, until, resting)) and (first is None or due.at < first.at):
+            first = due
+    return first
 
 
-def _run(due: Due) -> None:
+def _first_of(step: Step, until: datetime, resting: Container[str]) -> _Due | None:
+    rows = step.in_order().filter(**{f"{step.field}__lte": until})
+    for offset in count():
+        if (row := rows[offset:].first()) is None:
+            break
+        if (what := step.what.format(row)) not in resting:
+            return _Due(step, row, getattr(row, step.field), what)
+    return None
+
+
+def _run(due: _Due) -> None:
     try:
-        due.run()
+        with nullcontext() if due.step.queue == Queue.MAIL else clock.running_work_due(due.at):
+            due.step.run(due.row)
     except (OperationalError, InterfaceError):
         raise  # The database is away, and a later sweep will find this work again.
     except Exception as fault:
@@ -100,7 +126,11 @@ def _run(due: Due) -> None:
 
 
 @cache
-def _steps() -> list[Step]:
-    """Lowest app first, which is the order of work that is due at the same instant."""
+def _earliest_times_query(queues: tuple[Queue, ...]) -> tuple[list[Step], str, list[Any]]:
+    """One query for every step, since it is asked every second. At the same instant, a lower app's steps go first."""
     found = [app for app in apps.get_app_configs() if module_has_submodule(app.module, "steps")]
-    return [step for app in reversed(found) for step in import_module(f"{app.name}.steps").STEPS]
+    steps = [
+        step for app in reversed(found) for step in import_module(f"{app.name}.steps").STEPS if step.queue in queues
+    ]
+    parts = [step.in_order().values(step.field)[:1].query.sql_with_params() for step in steps]
+    return steps, "SELECT " + ", ".join(f"({sql})" for sql, _ in parts), [value for _, each in parts for value in each]

@@ -1,10 +1,12 @@
 """All that differs between installations comes from the environment. docs/operators.md lists the variables."""
 
+from datetime import date
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 import environ
+from psycopg import ProgrammingError
 from psycopg.conninfo import conninfo_to_dict
 
 env = environ.Env()
@@ -13,10 +15,16 @@ SANDBOX = env.bool("TRA_SANDBOX", default=False)
 DATA_DIR = Path(env.str("TRA_DATA_DIR", default="tra-data"))
 PUBLIC_URL = env.str("TRA_PUBLIC_URL", default="http://127.0.0.1:8000").rstrip("/")
 SECRET_KEY = env.str("TRA_SECRET_KEY", default="")
+# The first trading day that is settled by the renewed market's rules.
+try:
+    RENEWED_MARKET_DATE = date.fromisoformat(env.str("TRA_RENEWED_MARKET_DATE", default="2025-05-01"))
+except ValueError:
+    raise SystemExit("TRA_RENEWED_MARKET_DATE is not a date such as 2025-05-01.") from None
 
 INSTALLED_APPS = [
     *(["sandbox"] if SANDBOX else []),
     "reports",
+    "settlement",
     "auctions",
     "deposits",
     "tra_portal",
@@ -37,7 +45,10 @@ INSTALLED_APPS = [
 
 DATABASES: dict[str, Any] = {}  # Commands such as `clear` run without one.
 if _database_url := env.str("DATABASE_URL", default=""):
-    _options = conninfo_to_dict(_database_url)
+    try:
+        _options = conninfo_to_dict(_database_url)
+    except ProgrammingError:
+        raise SystemExit("DATABASE_URL is not of the form postgresql://user:password@host/name.") from None
     DATABASES["default"] = {
         "ENGINE": "django.db.backends.postgresql",
         "NAME": _options.pop("dbname", "postgres"),
@@ -73,6 +84,9 @@ CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 CSRF_FAILURE_VIEW = "tra_portal.views.errors.csrf_failure"
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https:")
 DATA_UPLOAD_MAX_MEMORY_SIZE = 2**20  # A full portfolio, 28 paths of 20 laminations, is about 25 kB.
+MAX_UPLOAD_BYTES = 32 * 2**20  # At these addresses only. A year of hourly prices is about 3 MB.
+UPLOAD_PATHS = ("/admin/settlement/dataimport/add/", "/api/v1/market-data/imports/")
+DATA_UPLOAD_MAX_NUMBER_FILES = 800  # A month of hourly reports.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
 # Signing in
@@ -173,8 +187,9 @@ DEFAULT_FROM_EMAIL = env.str("TRA_MAIL_FROM", default="tra-portal@localhost")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
+    "filters": {"repeats": {"()": "tra_portal.logs.OncePerMinute"}},
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["repeats"]}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {"django": {"handlers": [], "level": "ERROR"}},  # A refused request is no fault of ours.
 }

@@ -10,8 +10,11 @@ from tra_portal.views.password import ChangePassword
 _SANDBOX = ["sandbox"] if settings.SANDBOX else []
 
 urlpatterns = [
-    *(path("", include(f"{app}.urls")) for app in ["deposits", "auctions", "reports", *_SANDBOX]),
-    *(path("api/v1/", include(f"{app}.api.urls")) for app in ["auctions", "deposits", "tra_portal", *_SANDBOX]),
+    *(path("", include(f"{app}.urls")) for app in ["deposits", "auctions", "settlement", "reports", *_SANDBOX]),
+    *(
+        path("api/v1/", include(f"{app}.api.urls"))
+        for app in ["auctions", "settlement", "deposits", "tra_portal", *_SANDBOX]
+    ),
     path("api/v1/schema/", SpectacularAPIView.as_view(), name="schema"),
     path("api/v1/docs/", SpectacularSwaggerSplitView.as_view(), name="api-docs"),
     path("accounts/login/", LoginView.as_view(template_name="account/login.html"), name="login"),

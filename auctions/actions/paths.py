@@ -1,17 +1,21 @@
+from collections.abc import Sequence
+
 from django.db import transaction
 
 from auctions.models import Path, Zone
+from auctions.queries.zones import zone_names
 from tra_portal.actions.audit import audit
 from tra_portal.actions.saving import save_valid
 from tra_portal.actors import Actor
+from tra_portal.rules.refusals import Problem, quoted, refuse_if_any
 
 
 @transaction.atomic
-def add_zone(*, actor: Actor, code: str, name: str) -> Zone:
+def add_zone(*, actor: Actor, code: str, name: str, aliases: Sequence[str] = ()) -> Zone:
     """With a path each way."""
     actor.must_be_operator()
-    zone = Zone(code=code.upper(), name=name)
-    save_valid(zone)
+    zone = Zone(code=code.upper(), name=name, aliases=list(aliases))
+    _save(zone)
     for is_export in (False, True):
         zone.paths.create(is_export=is_export, name=Path.name_for(zone.code, is_export=is_export))
     audit(actor, "add_zone", f"Added the zone {zone}")
@@ -19,11 +23,11 @@ def add_zone(*, actor: Actor, code: str, name: str) -> Zone:
 
 
 @transaction.atomic
-def rename_zone(*, actor: Actor, zone: Zone, name: str) -> Zone:
+def name_zone(*, actor: Actor, zone: Zone, name: str, aliases: Sequence[str] = ()) -> Zone:
     actor.must_be_operator()
-    zone.name = name
-    zone.save(update_fields=["name"])
-    audit(actor, "rename_zone", f"Named the zone {zone} {name}")
+    zone.name, zone.aliases = name, list(aliases)
+    _save(zone)
+    audit(actor, "name_zone", f"Named the zone {zone} {', '.join([name, *aliases])}")
     return zone
 
 
@@ -35,3 +39,14 @@ def set_path_active(*, actor: Actor, path: Path, is_active: bool) -> Path:
     path.save(update_fields=["is_active"])
     audit(actor, "set_path_active", f"{'Restored' if is_active else 'Retired'} the path {path}")
     return path
+
+
+def _save(zone: Zone) -> None:
+    """A name shared by two zones would put one's prices on the other."""
+    save_valid(zone)
+    others = zone_names(Zone.objects.exclude(pk=zone.pk))
+    refuse_if_any(
+        Problem("name_taken", f"{quoted(name)} already means the zone {others.code_of(name)}.")
+        for name in (zone.code, zone.name, *zone.aliases)
+        if others.code_of(name)
+    )

@@ -3,9 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from django.conf import settings
 from django.db import transaction
-from django.urls import reverse
 
 from auctions.actions.bidding import remove_struck_bids
 from auctions.actions.locking import lock_round
@@ -20,6 +18,7 @@ from tra_portal import clock
 from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER, Actor
+from tra_portal.admin_urls import admin_url
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import end_of, market_date
 from tra_portal.rules.refusals import Problem, Refusal
@@ -105,14 +104,12 @@ def flag_overdue_results(*, round: Round) -> None:
             "They were due by the end of the business day after the close (4.16.1). No later round opens without them."
         )
         raise_alert(
-            key=f"overdue:{round.pk}", subject=f"Results of {round} are overdue", detail=detail, url=_url(round)
+            key=f"overdue:{round.pk}", subject=f"Results of {round} are overdue", detail=detail, url=admin_url(round)
         )
 
 
 def _results_came_too_late(round: Round) -> bool:
-    """Those of the round before it. A sandbox's clock can leap a whole auction, which wrongs nobody."""
-    late = round.auction.rounds.filter(number=round.number - 1, published_at__gte=round.closes_at)
-    return not settings.SANDBOX and late.exists()
+    return round.auction.rounds.filter(number=round.number - 1, published_at__gte=round.closes_at).exists()
 
 
 def _hold(round: Round, reason: str) -> None:
@@ -120,7 +117,7 @@ def _hold(round: Round, reason: str) -> None:
     round.overdue_at = end_of(business_calendar().add(market_date(round.closes_at), 1))
     round.save(update_fields=["stage", "hold_reason", "overdue_at"])
     audit(SCHEDULER, "hold_round", f"Held {round}. {reason}")
-    raise_alert(key=f"held:{round.pk}", subject=f"{round} is held", detail=reason, url=_url(round))
+    raise_alert(key=f"held:{round.pk}", subject=f"{round} is held", detail=reason, url=admin_url(round))
 
 
 def _publish(round: Round, outcomes: Mapping[Offer, Outcome], book: Mapping[int, Sequence[BidRevision]]) -> None:
@@ -174,7 +171,3 @@ def _carry_unsold(following: Round, results: Sequence[PathResult]) -> None:
     Offer.objects.bulk_update(offers, ["carried_mw"])
     following.offers_final = True
     following.save(update_fields=["offers_final"])
-
-
-def _url(round: Round) -> str:
-    return reverse("admin:auctions_round_change", args=[round.pk])

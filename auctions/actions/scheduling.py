@@ -6,7 +6,7 @@ from django.db import transaction
 
 from auctions.actions.locking import lock_round
 from auctions.models import Auction, Offer, Path, Round
-from auctions.queries.schedules import propose
+from auctions.queries.schedules import offerable_paths, propose
 from auctions.rules import timeline
 from auctions.rules.bids import MAX_MW
 from tra_portal import clock, locks
@@ -33,7 +33,7 @@ def schedule_auction(
     actor.must_be_operator()
     locks.hold("calendar")
     proposal = propose(kind, start_date, opens_date, shares_percent, round_gap)
-    paths = {path.name: path for path in Path.objects.filter(is_active=True)}
+    paths = {path.name: path for path in offerable_paths()}
     refuse_if_any([*proposal.problems, *_offer_problems(offers, paths)])
 
     schedule = proposal.schedule
@@ -45,6 +45,7 @@ def schedule_auction(
         report_due_date=schedule.report_due_date,
         invoice_date=schedule.billing.invoice_date,
         payment_due_date=schedule.billing.payment_due_date,
+        offers_set_at=clock.now(),
     )
     rounds = [
         auction.rounds.create(number=number, share_percent=share, offers_final=number == 1, **_dates(window))
@@ -61,9 +62,10 @@ def schedule_auction(
 def change_offers(*, actor: Actor, auction: Auction, offers: Mapping[str, int]) -> Auction:
     actor.must_be_operator()
     rounds = _lock_unopened(auction)
-    paths = {path.name: path for path in Path.objects.filter(is_active=True)}
+    paths = {path.name: path for path in offerable_paths(auction)}
     refuse_if_any(_offer_problems(offers, paths))
     Offer.objects.filter(round__in=rounds).delete()
+    Auction.objects.filter(pk=auction.pk).update(offers_set_at=clock.now())
     _write_offers(rounds, offers, paths)
     audit(actor, "change_offers", f"Changed what {auction} offers to: {_list(offers)}")
     return auction
@@ -83,25 +85,24 @@ def give_new_window(*, actor: Actor, round: Round, opens_date: date) -> Round:
     actor.must_be_operator()
     round = lock_round(round.pk)
     now, calendar, auction = clock.now(), business_calendar(), round.auction
-    if round.number == 1 or round.opened_at or round.revisions.exists() or round.is_published:
-        raise Refusal(Problem("already_opened", "Only a later round that has not opened can be given a new window."))
+    if not round.missed_its_opening(now):
+        raise Refusal(Problem("not_missed", "Only a round that late results kept from opening gets a new window."))
     window = timeline.window(opens_date, calendar)
-    others = {other.number: other for other in auction.rounds.all()}
-    following = others.get(round.number + 1)
+    billing = timeline.billing(market_date(window.closes_at), calendar)
+    following = auction.rounds.filter(number=round.number + 1).first()
     problems = list(timeline.opening_day_problems(opens_date, calendar, "opens_date"))
-    if window.opens_at <= max(now, others[round.number - 1].closes_at):
-        problems.append(Problem("too_early", "It must open in the future, after the round before it.", "opens_date"))
+    if window.opens_at <= now:
+        problems.append(Problem("too_early", "It must open in the future.", "opens_date"))
     if following and window.closes_at >= following.opens_at:
         problems.append(Problem("rounds_overlap", f"It must close before {following} opens.", "opens_date"))
-    if market_date(window.closes_at) >= auction.start_date:
-        detail = f"It must close before the rights start on {show_date(auction.start_date)}."
+    if billing.payment_due_date >= auction.start_date:
+        detail = f"Payment would fall due on {show_date(billing.payment_due_date)}, when the rights have started."
         problems.append(Problem("too_late", detail, "opens_date"))
     refuse_if_any(problems)
 
     reset = {"stage": Round.Stage.BIDDING, "closed_at": None, "hold_reason": "", "overdue_at": None}
     Round.objects.filter(pk=round.pk).update(**_dates(window), **reset)
     if following is None:
-        billing = timeline.billing(market_date(window.closes_at), calendar)
         auction.invoice_date, auction.payment_due_date = billing.invoice_date, billing.payment_due_date
         auction.save()
     close_alerts(f"held:{round.pk}", f"overdue:{round.pk}")

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 
 from auctions.models import Auction, Path, Zone
-from auctions.queries.schedules import Proposal, propose
+from auctions.queries.schedules import Proposal, offerable_paths, propose
 from auctions.rules import timeline
 from tra_portal.forms import DateField, WholeField
 
@@ -17,7 +17,7 @@ class OffersForm(forms.Form):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.paths = list(Path.objects.filter(is_active=True).select_related("zone"))
+        self.paths = list(offerable_paths(self.initial.get("auction")))
         for path in self.paths:
             self.fields[_PREFIX + path.name] = WholeField(label=path.name, required=False)
 
@@ -35,8 +35,8 @@ class OffersForm(forms.Form):
             yield zone, [self[name] if name in self.fields else None for name in names]
 
     @staticmethod
-    def initial_from(auction: Auction) -> dict[str, int]:
-        totals: dict[str, int] = {}
+    def initial_from(auction: Auction) -> dict[str, Any]:
+        totals: dict[str, Any] = {"auction": auction}
         for name, mw in auction.rounds.values_list("offers__path__name", "offers__planned_mw"):
             totals[f"{_PREFIX}{name}"] = totals.get(f"{_PREFIX}{name}", 0) + mw
         return totals

@@ -2,14 +2,21 @@ from functools import partial
 
 from django import forms
 from django.contrib import admin
+from django.contrib.postgres.forms import SimpleArrayField
 
-from auctions.actions.paths import add_zone, rename_zone, set_path_active
+from auctions.actions.paths import add_zone, name_zone, set_path_active
 from auctions.models import Path, Zone
 from tra_portal.admin.base import ActionAdmin, Operation
 
 
 class NameForm(forms.Form):
     name = forms.CharField(max_length=100)
+    aliases = SimpleArrayField(
+        forms.CharField(max_length=60),
+        max_length=20,
+        required=False,
+        help_text="Its other names in data files, with commas between, its pricing location among them.",
+    )
 
 
 class ZoneForm(NameForm):
@@ -18,9 +25,13 @@ class ZoneForm(NameForm):
 
 @admin.register(Zone)
 class ZoneAdmin(ActionAdmin):
-    list_display = ["code", "name"]
+    list_display = ["code", "name", "aliases"]
     add_operation = Operation("Add a zone", add_zone, ZoneForm)
-    operations = [Operation("Rename", rename_zone, NameForm, initial=lambda zone: {"name": zone.name})]
+    operations = [
+        Operation(
+            "Change its names", name_zone, NameForm, initial=lambda zone: {"name": zone.name, "aliases": zone.aliases}
+        )
+    ]
 
 
 @admin.register(Path)

@@ -8,6 +8,7 @@ from django.http import HttpRequest
 from auctions.actions.rounds import clear_again
 from auctions.actions.scheduling import give_new_window
 from auctions.models import Award, Offer, PathResult, Round
+from tra_portal import clock
 from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, money_column
 from tra_portal.forms import DateField
 
@@ -48,7 +49,7 @@ class RoundAdmin(ActionAdmin):
             "Give a new window",
             give_new_window,
             NewWindowForm,
-            applies=lambda round: round.number > 1 and not round.is_published and round.status != "open",
+            applies=lambda round: round.missed_its_opening(clock.now()),
             help="For a round that could not open because the results before it were late.",
         ),
     ]

@@ -74,6 +74,7 @@ class ReceiptQuery(serializers.Serializer):
 class Bids(Resource):
     serializer_class = ReceiptSerializer
     permission_classes = [IsParticipant]
+    write_parameters = ("dry_run",)
 
     @extend_schema(summary="Your standing bids")
     def list(self, request: Request, id: int) -> Response:

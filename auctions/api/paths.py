@@ -3,15 +3,19 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.actions.paths import add_zone, set_path_active
+from auctions.actions.paths import add_zone, name_zone, set_path_active
 from auctions.models import Path, Zone
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.permissions import IsOperatorOrReading
 
 
-class ZoneSerializer(serializers.Serializer):
-    code = serializers.CharField(max_length=12)
+class ZoneNamesSerializer(serializers.Serializer):
     name = serializers.CharField(max_length=100)
+    aliases = serializers.ListField(child=serializers.CharField(max_length=60), max_length=20, required=False)
+
+
+class ZoneSerializer(ZoneNamesSerializer):
+    code = serializers.CharField(max_length=12)
 
 
 class PathStateSerializer(serializers.Serializer):
@@ -27,6 +31,8 @@ class PathSerializer(PathStateSerializer):
 class Zones(Resource):
     queryset = Zone.objects.all()
     serializer_class = ZoneSerializer
+    lookup_field = lookup_url_kwarg = "code"
+    lookup_value_regex = "[^/]+"
     permission_classes = [IsOperatorOrReading]
 
     @extend_schema(summary="The zones that neighbour Ontario", tags=["paths"])
@@ -37,6 +43,11 @@ class Zones(Resource):
     @idempotent
     def create(self, request: Request) -> Response:
         return self.show(add_zone(actor=self.actor, **self.body(ZoneSerializer)), 201)
+
+    @extend_schema(summary="Replace a zone's name and aliases (operator)", tags=["paths"], request=ZoneNamesSerializer)
+    @idempotent
+    def update(self, request: Request, code: str) -> Response:
+        return self.act(name_zone, "zone", ZoneNamesSerializer)
 
 
 class Paths(Resource):

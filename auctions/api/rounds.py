@@ -110,9 +110,7 @@ class Rounds(Resource):
     def clear_again(self, request: Request, id: str) -> Response:
         return self.act(clear_again, "round")
 
-    @extend_schema(
-        summary="Give a later round that has not opened a new window (operator)", request=NewWindowSerializer
-    )
+    @extend_schema(summary="Give a round that could not open a new window (operator)", request=NewWindowSerializer)
     @action(["post"], detail=True, url_path="new-window")
     @idempotent
     def new_window(self, request: Request, id: str) -> Response:

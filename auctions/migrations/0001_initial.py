@@ -27,6 +27,7 @@ class Migration(migrations.Migration):
                 ("report_due_date", models.DateField(verbose_name="offers public by")),
                 ("invoice_date", models.DateField()),
                 ("payment_due_date", models.DateField(verbose_name="payment due")),
+                ("offers_set_at", models.DateTimeField()),
             ],
         ),
         migrations.CreateModel(
@@ -58,6 +59,16 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("name", models.CharField(max_length=100)),
+                (
+                    "aliases",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.CharField(max_length=60),
+                        blank=True,
+                        default=list,
+                        help_text="Its names in data files.",
+                        size=None,
+                    ),
+                ),
             ],
             options={
                 "ordering": ["code"],

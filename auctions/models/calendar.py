@@ -20,6 +20,7 @@ class Auction(models.Model):
     report_due_date = models.DateField("offers public by")
     invoice_date = models.DateField()
     payment_due_date = models.DateField("payment due")
+    offers_set_at = models.DateTimeField()
 
     def __str__(self) -> str:
         return self.name
@@ -90,6 +91,12 @@ class Round(models.Model):
     @property
     def is_published(self) -> bool:
         return self.stage == self.Stage.PUBLISHED
+
+    def missed_its_opening(self, now: datetime) -> bool:
+        """Nobody has been able to bid in it, because the round before it was not published in time."""
+        return (
+            self.opened_at is None and self.opens_at <= now and (not self.offers_final or self.stage == self.Stage.HELD)
+        )
 
 
 class Offer(models.Model):

@@ -1,3 +1,4 @@
+from django.contrib.postgres.fields import ArrayField
 from django.core.validators import RegexValidator
 from django.db import models
 
@@ -13,6 +14,9 @@ class Zone(models.Model):
         ],
     )
     name = models.CharField(max_length=100)
+    aliases = ArrayField(
+        models.CharField(max_length=60), default=list, blank=True, help_text="Its names in data files."
+    )
 
     class Meta:
         ordering = ["code"]

@@ -2,7 +2,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from auctions.models import Auction
+from django.db.models import Q, QuerySet
+
+from auctions.models import Auction, Offer, Path
 from auctions.rules import timeline
 from tra_portal import clock
 from tra_portal.queries import business_calendar
@@ -26,3 +28,9 @@ def propose(
     if Auction.objects.filter(name=schedule.name).exists():
         problems.append(Problem("already_scheduled", f"{schedule.name} is already scheduled.", "start_date"))
     return Proposal(schedule, problems)
+
+
+def offerable_paths(auction: Auction | None = None) -> QuerySet[Path]:
+    """Those in use, and any that were retired after an auction offered them."""
+    offered = Offer.objects.filter(round__auction=auction).values("path")
+    return Path.objects.filter(Q(is_active=True) | Q(pk__in=offered)).select_related("zone")

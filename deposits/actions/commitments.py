@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 from datetime import date
 
-from django.urls import reverse
-
 from deposits.models import Commitment, Participant
 from deposits.queries import is_overcommitted
-from tra_portal.actions.alerts import raise_alert
+from tra_portal.actions.alerts import close_alerts, raise_alert
+from tra_portal.admin_urls import admin_url
 
 
 def set_commitments(purpose: str, amounts_cents: Mapping[int, int], *, cut_off_date: date, is_sealed: bool) -> None:
@@ -29,11 +28,13 @@ def set_commitments(purpose: str, amounts_cents: Mapping[int, int], *, cut_off_d
 
 
 def alert_if_overcommitted(participant: Participant, *, today: date) -> None:
-    """Follows anything that lowers a limit. It gives no figure, since commitments can be sealed bids' exposure."""
+    """Follows any change of a limit. It gives no figure, since commitments can be sealed bids' exposure."""
     if is_overcommitted(participant, today=today):
         raise_alert(
             key=f"overcommitted:{participant.pk}",
             subject=f"{participant.code}'s limit has fallen below its commitments",
             detail="Its accepted bids and awards stand. It can only lower its exposure until its limit covers them.",
-            url=reverse("admin:deposits_participant_change", args=[participant.pk]),
+            url=admin_url(participant),
         )
+    else:
+        close_alerts(f"overcommitted:{participant.pk}")

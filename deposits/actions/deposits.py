@@ -1,7 +1,6 @@
 from datetime import date
 
 from django.db import transaction
-from django.urls import reverse
 
 from deposits import rules
 from deposits.actions.commitments import alert_if_overcommitted
@@ -11,12 +10,15 @@ from deposits.queries import is_overcommitted
 from tra_portal import clock
 from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.actions.audit import audit
-from tra_portal.actors import SCHEDULER, Actor
-from tra_portal.rules.market_time import show_date
+from tra_portal.actors import Actor
+from tra_portal.admin_urls import admin_url
+from tra_portal.queries import business_calendar
+from tra_portal.rules.market_time import market_date, show_date, start_of
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
 
 MAX_AWAITING = 20
+MAX_DAYS_BEFORE_DECLARED = 90
 
 
 @transaction.atomic
@@ -62,7 +64,7 @@ def declare_deposit(
         key=f"confirm:{deposit.pk}",
         subject=f"Confirm {participant.code}'s deposit of {what}",
         detail="It counts towards the participant's limit once you confirm that it has arrived.",
-        url=reverse("admin:deposits_deposit_change", args=[deposit.pk]),
+        url=admin_url(deposit),
     )
     return locked_deposit(deposit)
 
@@ -76,6 +78,9 @@ def confirm_deposit(*, actor: Actor, deposit: Deposit, received_date: date, term
     problems = []
     if received_date > now.date():
         problems.append(Problem("in_the_future", "A deposit is confirmed only once it has arrived.", "received_date"))
+    if (market_date(deposit.declared_at) - received_date).days > MAX_DAYS_BEFORE_DECLARED:
+        detail = f"That is more than {MAX_DAYS_BEFORE_DECLARED} days before it was declared. Check the year."
+        problems.append(Problem("too_long_ago", detail, "received_date"))
     if deposit.issue_date and received_date < deposit.issue_date:
         detail = f"The letter of credit was not issued until {show_date(deposit.issue_date)}."
         problems.append(Problem("before_issue", detail, "received_date"))
@@ -89,8 +94,10 @@ def confirm_deposit(*, actor: Actor, deposit: Deposit, received_date: date, term
     refuse_if_any(problems)
 
     deposit.received_date = received_date
+    plan_lapse(deposit)
     _decide(actor, deposit, Deposit.Status.CONFIRMED, "confirm_deposit", f", received on {received_date}")
     deposit.movements.create(kind=DepositMovement.Kind.RECEIVED, amount_cents=deposit.amount_cents, at=now)
+    alert_if_overcommitted(deposit.participant, today=now.date())
     return locked_deposit(deposit)
 
 
@@ -121,6 +128,8 @@ def return_deposit(*, actor: Actor, deposit: Deposit, amount_cents: int, reason:
         # Were some amounts allowed and others not, trying a few would give away the exposure.
         detail = f"{participant.code} has bids in a round that has not cleared. Return the deposit after the results."
         raise Refusal(Problem("backs_a_commitment", detail))
+    if participant.unpaid_cents:
+        raise Refusal(Problem("backs_a_commitment", f"{participant.code} has not yet paid for all its awards."))
     _take(actor, deposit, DepositMovement.Kind.RETURNED, amount_cents, reason)
     if is_overcommitted(participant, today=clock.today()):
         detail = f"What would be left does not cover {participant.code}'s awards. Return less."
@@ -138,15 +147,11 @@ def write_down_deposit(*, actor: Actor, deposit: Deposit, amount_cents: int, rea
     return locked_deposit(deposit)
 
 
-@transaction.atomic
-def record_lapse(*, deposit: Deposit) -> None:
-    """Limits stop counting an expired letter by its date alone. This puts that on the record."""
-    deposit = locked_deposit(deposit)
-    if deposit.lapse_recorded_at is None:
-        deposit.lapse_recorded_at = now = clock.now()
-        deposit.save(update_fields=["lapse_recorded_at"])
-        audit(SCHEDULER, "record_lapse", f"{deposit} expired", participant=deposit.participant.code)
-        alert_if_overcommitted(deposit.participant, today=now.date())
+def plan_lapse(deposit: Deposit) -> None:
+    """Set, without saving, the first step towards a letter's expiry, if it has one."""
+    if deposit.lapse_date:
+        deposit.drawable_date = rules.drawable_date(deposit.lapse_date, business_calendar())
+        deposit.lapse_step, deposit.lapse_step_at = "warn", start_of(rules.warning_date(deposit.lapse_date))
 
 
 def locked_deposit(deposit: Deposit) -> Deposit:

@@ -1,7 +1,10 @@
 from datetime import date
 
 from django.db import transaction
+from django.urls import reverse
 
+from deposits.actions.commitments import alert_if_overcommitted
+from deposits.actions.notices import notify
 from deposits.models import Membership, Participant, Suspension
 from tra_portal import clock
 from tra_portal.actions.audit import audit
@@ -75,6 +78,21 @@ def reinstate_participant(*, actor: Actor, participant: Participant) -> Particip
     participant.is_suspended = False
     participant.save(update_fields=["is_suspended"])
     audit(actor, "reinstate_participant", f"Reinstated {participant}", participant=participant.code)
+    return participant
+
+
+@transaction.atomic
+def set_cash_only(*, actor: Actor, participant: Participant, is_cash_only: bool) -> Participant:
+    """4.20.2.1. While it holds, letters of credit count for nothing."""
+    actor.must_be_operator()
+    participant = lock_participant(participant.pk)
+    if participant.is_cash_only != is_cash_only:
+        participant.is_cash_only = is_cash_only
+        participant.save(update_fields=["is_cash_only"])
+        text = f"Letters of credit {'no longer' if is_cash_only else 'again'} count towards {participant.code}'s limit."
+        audit(actor, "set_cash_only", text, participant=participant.code)
+        notify(participant, subject="The deposits that count have changed", text=text, url=reverse("deposits"))
+        alert_if_overcommitted(participant, today=clock.today())
     return participant
 
 

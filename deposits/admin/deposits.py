@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from deposits.actions import deposits as actions
+from deposits.actions import letters
 from deposits.forms import DepositForm
 from deposits.models import Deposit, DepositMovement, Participant
 from tra_portal import clock
@@ -28,6 +29,10 @@ class LetterConfirmationForm(ConfirmationForm):
     terms_checked = forms.BooleanField(
         label="It is irrevocable, is from a Bank Act bank, and names the operator as beneficiary", required=False
     )
+
+
+class ExpiryForm(forms.Form):
+    expiry_date = DateField(label="Its last day")
 
 
 class ReductionForm(ReasonForm):
@@ -83,6 +88,19 @@ class DepositAdmin(ActionAdmin):
             applies=lambda deposit: deposit.balance_cents > 0,
             initial=lambda deposit: {"amount_cents": deposit.balance_cents},
             help="Record this before sending the money or the letter back. What backs a commitment cannot be returned.",
+        ),
+        Operation(
+            "Record non-renewal",
+            letters.record_non_renewal,
+            ExpiryForm,
+            applies=lambda deposit: deposit.renews and deposit.balance_cents > 0,
+            help="For when the bank says that the letter will not renew.",
+        ),
+        Operation(
+            "Draw",
+            letters.draw_letter,
+            applies=lambda deposit: bool(deposit.drawable_date) and deposit.balance_cents > 0,
+            help="Record this once the bank has paid. The whole letter becomes a cash deposit.",
         ),
         Operation(
             "Write down",

@@ -1,3 +1,5 @@
+from functools import partial
+
 from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
@@ -17,7 +19,9 @@ class NameForm(forms.Form):
 
 
 class RegistrationForm(NameForm):
-    code = forms.CharField(max_length=20, help_text="2 to 20 letters or digits. It cannot be changed.")
+    code = forms.CharField(
+        max_length=20, help_text="2 to 20 letters, digits, hyphens or underscores. It cannot be changed."
+    )
 
 
 class AuthorisationForm(forms.Form):
@@ -60,7 +64,16 @@ class ParticipantAdmin(ActionAdmin):
 
     list_display = ["code", "name", "status"]
     search_fields = ["code", "name"]
-    fields = ["code", "name", "status", "agreement_date", "authorised_at", "bidding_limit"]
+    fields = [
+        "code",
+        "name",
+        "status",
+        "agreement_date",
+        "authorised_at",
+        "multiplier",
+        "is_cash_only",
+        "bidding_limit",
+    ]
     inlines = [Users, Deposits, Suspensions]
     add_operation = Operation("Register a participant", actions.register_participant, RegistrationForm)
     operations = [
@@ -79,6 +92,17 @@ class ParticipantAdmin(ActionAdmin):
             ReasonForm,
             applies=lambda participant: not participant.is_suspended,
             help="Its bids in rounds that have not closed are removed, and do not come back if it is reinstated.",
+        ),
+        Operation(
+            "Demand cash only",
+            partial(actions.set_cash_only, is_cash_only=True),
+            applies=lambda participant: not participant.is_cash_only,
+            help="A condition that may follow a default (4.20.2.1). Its letters of credit stop counting at once.",
+        ),
+        Operation(
+            "Accept letters again",
+            partial(actions.set_cash_only, is_cash_only=False),
+            applies=lambda participant: participant.is_cash_only,
         ),
         Operation("Reinstate", actions.reinstate_participant, applies=lambda participant: participant.is_suspended),
     ]

@@ -2,7 +2,7 @@ from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import BaseAuthentication
-from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.request import Request
 
 from deposits.models import ApiKey, Participant
@@ -37,7 +37,6 @@ class ApiKeyScheme(OpenApiAuthenticationExtension):
 
 
 def participant_of(request: Request) -> Participant:
-    """For a route that IsParticipant guards."""
-    assert isinstance(request.auth, ApiKey)
-    assert request.auth.participant is not None
+    if not isinstance(request.auth, ApiKey) or request.auth.participant is None:
+        raise PermissionDenied("This route takes a participant's key.")
     return request.auth.participant

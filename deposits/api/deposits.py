@@ -1,4 +1,5 @@
 from django.db.models import QuerySet
+from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -7,10 +8,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from deposits.actions import deposits as actions
+from deposits.actions import letters
 from deposits.api.participants import participant_named
+from deposits.documents import deposits_document
 from deposits.models import Deposit, DepositMovement
 from deposits.queries import deposits_seen_by
-from tra_portal.api.base import Resource, idempotent
+from tra_portal import clock
+from tra_portal.api.base import Resource, also_as_file, idempotent
 from tra_portal.api.fields import DateField, MoneyField, ReasonSerializer
 from tra_portal.api.permissions import IsOperator, IsParticipant
 
@@ -54,6 +58,10 @@ class ConfirmationSerializer(serializers.Serializer):
     terms_checked = serializers.BooleanField(default=False, help_text="A letter of credit meets 4.8.2A and 4.8.2B.")
 
 
+class ExpirySerializer(serializers.Serializer):
+    expiry_date = DateField()
+
+
 class ReductionSerializer(ReasonSerializer):
     amount = MoneyField(source="amount_cents")
 
@@ -67,8 +75,10 @@ class Deposits(Resource):
         return deposits_seen_by(self.actor)
 
     @extend_schema(summary="Your deposits, or for an operator everyone's", parameters=[DepositQuery])
-    def list(self, request: Request) -> Response:
-        return self.show_page(self.get_queryset().filter(**self.query(DepositQuery)))
+    @also_as_file
+    def list(self, request: Request) -> HttpResponseBase:
+        deposits = self.get_queryset().filter(**self.query(DepositQuery))
+        return self.file(lambda: deposits_document(deposits, clock.today())) or self.show_page(deposits)
 
     @extend_schema(summary="One deposit")
     def retrieve(self, request: Request, id: str) -> Response:
@@ -110,3 +120,15 @@ class Deposits(Resource):
     @idempotent
     def write_down(self, request: Request, id: str) -> Response:
         return self.act(actions.write_down_deposit, "deposit", ReductionSerializer)
+
+    @extend_schema(summary="Record that a letter of credit will not renew (operator)", request=ExpirySerializer)
+    @action(["post"], detail=True, url_path="non-renewal", permission_classes=[IsOperator])
+    @idempotent
+    def non_renewal(self, request: Request, id: str) -> Response:
+        return self.act(letters.record_non_renewal, "deposit", ExpirySerializer)
+
+    @extend_schema(summary="Draw a lapsing letter of credit, which becomes cash (operator)", request=None)
+    @action(["post"], detail=True, permission_classes=[IsOperator])
+    @idempotent
+    def draw(self, request: Request, id: str) -> Response:
+        return self.act(letters.draw_letter, "deposit")

@@ -17,6 +17,12 @@ class ParticipantSerializer(serializers.Serializer):
     name = serializers.CharField(max_length=200)
     status = serializers.ChoiceField(["not authorised", "authorised", "suspended"], read_only=True)
     agreement_date = DateField(read_only=True, allow_null=True)
+    multiplier = serializers.IntegerField(read_only=True)
+    is_cash_only = serializers.BooleanField(read_only=True)
+
+
+class CashOnlySerializer(serializers.Serializer):
+    is_cash_only = serializers.BooleanField()
 
 
 class AuthorisationSerializer(serializers.Serializer):
@@ -55,6 +61,12 @@ class Participants(Resource):
     @idempotent
     def reinstate(self, request: Request, code: str) -> Response:
         return self.act(actions.reinstate_participant, "participant")
+
+    @extend_schema(summary="Demand cash only, or accept letters of credit again (operator)", request=CashOnlySerializer)
+    @action(["put"], detail=True, url_path="cash-only")
+    @idempotent
+    def cash_only(self, request: Request, code: str) -> Response:
+        return self.act(actions.set_cash_only, "participant", CashOnlySerializer)
 
 
 def participant_named(request: Request, code: str) -> Participant:

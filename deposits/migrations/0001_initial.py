@@ -38,6 +38,9 @@ class Migration(migrations.Migration):
                 ),
                 ("authorised_at", models.DateTimeField(blank=True, null=True)),
                 ("is_suspended", models.BooleanField(default=False)),
+                ("is_cash_only", models.BooleanField(default=False, verbose_name="cash only")),
+                ("multiplier", models.PositiveSmallIntegerField(default=10)),
+                ("unpaid_cents", models.BigIntegerField(default=0, help_text="Still owed for booked awards.")),
             ],
             options={
                 "ordering": ["code"],
@@ -47,6 +50,31 @@ class Migration(migrations.Migration):
                         name="authorised_with_an_agreement",
                     )
                 ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Notice",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("at", models.DateTimeField()),
+                ("subject", models.CharField(max_length=300)),
+                ("text", models.TextField()),
+                ("url", models.CharField(max_length=200)),
+                (
+                    "mail_at",
+                    models.DateTimeField(
+                        db_index=True, help_text="The next attempt; empty once it is sent.", null=True
+                    ),
+                ),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="notices", to="deposits.participant"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
             },
         ),
         migrations.CreateModel(
@@ -110,7 +138,9 @@ class Migration(migrations.Migration):
                 ("declared_at", models.DateTimeField()),
                 ("received_date", models.DateField(null=True)),
                 ("rejection_reason", models.TextField(blank=True)),
-                ("lapse_recorded_at", models.DateTimeField(null=True)),
+                ("lapse_step", models.CharField(blank=True, max_length=10)),
+                ("lapse_step_at", models.DateTimeField(db_index=True, null=True)),
+                ("drawable_date", models.DateField(null=True)),
                 (
                     "participant",
                     models.ForeignKey(
@@ -196,7 +226,17 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     models.CharField(
-                        choices=[("received", "Received"), ("returned", "Returned"), ("reduced", "Written down")],
+                        choices=[
+                            ("received", "Received"),
+                            ("returned", "Returned"),
+                            ("reduced", "Written down"),
+                            ("lapsed", "Expired"),
+                            ("drawn", "Drawn on"),
+                            ("applied", "Applied to awards"),
+                            ("credited", "Returned as a credit on an invoice"),
+                            ("forfeited", "Forfeited"),
+                            ("restored", "Restored"),
+                        ],
                         max_length=20,
                     ),
                 ),
@@ -233,6 +273,20 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_append_only_9100d",
                     table="deposits_depositmovement",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="notice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="IF TG_OP = 'DELETE' OR OLD.participant_id IS DISTINCT FROM NEW.participant_id OR OLD.at IS DISTINCT FROM NEW.at OR OLD.subject IS DISTINCT FROM NEW.subject OR OLD.text IS DISTINCT FROM NEW.text OR OLD.url IS DISTINCT FROM NEW.url THEN RAISE 'Cannot update or delete history'; END IF; RETURN NEW;",
+                    hash="4fe4e8630a4f734f1d8b1f48c686a02145e47c89",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_fixed_c11e2",
+                    table="deposits_notice",
                     when="BEFORE",
                 ),
             ),

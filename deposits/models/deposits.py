@@ -44,7 +44,10 @@ class Deposit(models.Model):
     declared_at = models.DateTimeField()
     received_date = models.DateField(null=True)
     rejection_reason = models.TextField(blank=True)
-    lapse_recorded_at = models.DateTimeField(null=True)
+    # For a letter that will lapse: the next of its three steps, and the day from which it may be drawn.
+    lapse_step = models.CharField(max_length=10, blank=True)
+    lapse_step_at = models.DateTimeField(null=True, db_index=True)
+    drawable_date = models.DateField(null=True)
 
     objects = DepositQuerySet.as_manager()
 
@@ -80,6 +83,12 @@ class DepositMovement(models.Model):
         RECEIVED = "received", "Received"
         RETURNED = "returned", "Returned"
         REDUCED = "reduced", "Written down"
+        LAPSED = "lapsed", "Expired"
+        DRAWN = "drawn", "Drawn on"
+        APPLIED = "applied", "Applied to awards"
+        CREDITED = "credited", "Returned as a credit on an invoice"
+        FORFEITED = "forfeited", "Forfeited"
+        RESTORED = "restored", "Restored"
 
     deposit = models.ForeignKey(Deposit, models.PROTECT, related_name="movements")
     kind = models.CharField(max_length=20, choices=Kind)

@@ -1,6 +1,8 @@
 from django.core.validators import RegexValidator
 from django.db import models
 
+from deposits.rules import NORMAL_MULTIPLIER
+
 CODE_PATTERN = r"[A-Z0-9][A-Z0-9_-]{1,19}"
 
 
@@ -18,6 +20,10 @@ class Participant(models.Model):
     agreement_date = models.DateField("participation agreement signed", null=True, blank=True)
     authorised_at = models.DateTimeField(null=True, blank=True)
     is_suspended = models.BooleanField(default=False)
+    is_cash_only = models.BooleanField("cash only", default=False)
+    # Settlement keeps these two up to date.
+    multiplier = models.PositiveSmallIntegerField(default=NORMAL_MULTIPLIER)
+    unpaid_cents = models.BigIntegerField(default=0, help_text="Still owed for booked awards.")
 
     class Meta:
         ordering = ["code"]

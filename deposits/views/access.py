@@ -6,7 +6,7 @@ from typing import Any
 
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponseBase
 
 from deposits.models import Participant
 from tra_portal.actors import Actor
@@ -22,12 +22,12 @@ def actor_of(request: HttpRequest) -> Actor:
     return Actor.of(request, "web", participant.pk if participant else None)
 
 
-def participant_page(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+def participant_page(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
     """The view's second argument is the participant that the signed-in user acts for."""
 
     @login_required
     @wraps(view)
-    def wrapper(request: HttpRequest, **kwargs: Any) -> HttpResponse:
+    def wrapper(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
         participant = participant_of(request)
         if participant is None:
             raise PermissionDenied("This page is for a participant's users. Operators work in the admin.")

@@ -1,23 +1,28 @@
 from uuid import uuid4
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from deposits.actions.deposits import cancel_deposit, declare_deposit
+from deposits.documents import deposits_document
 from deposits.forms import DepositForm
 from deposits.models import Participant
 from deposits.queries import deposits_seen_by
 from deposits.views.access import actor_of, participant_page
+from tra_portal import clock
 from tra_portal.actions.idempotency import run_once
+from tra_portal.documents.files import as_file
 from tra_portal.forms import refusals_shown_on
 from tra_portal.rules.refusals import Refusal
 
 
 @participant_page
-def deposit_list(request: HttpRequest, participant: Participant) -> HttpResponse:
-    return render(request, "deposits/list.html", {"deposits": deposits_seen_by(actor_of(request))})
+def deposit_list(request: HttpRequest, participant: Participant) -> HttpResponseBase:
+    deposits = deposits_seen_by(actor_of(request))
+    download = as_file(request, lambda: deposits_document(deposits, clock.today()))
+    return download or render(request, "deposits/list.html", {"deposits": deposits})
 
 
 @participant_page

@@ -6,7 +6,7 @@ from auctions.queries.bids import standing_bids
 from auctions.queries.rounds import current_round, position_in
 from deposits.models import Deposit
 from deposits.views.access import participant_of
-from reports.queries import recent_outcomes, rounds_ahead
+from reports.queries import invoices_owing, recent_outcomes, rounds_ahead
 from tra_portal import clock
 
 
@@ -26,6 +26,9 @@ def dashboard(request: HttpRequest) -> HttpResponse:
         "current": current,
         "position": position_in(current, participant, now),
         "awaiting": participant.deposits.filter(status=Deposit.Status.DECLARED).count(),
+        "participant": participant,
+        "owing": invoices_owing(participant),
+        "notices": participant.notices.all()[:4],
         "outcomes": recent_outcomes(participant, 5),
     }
     return render(request, "dashboard.html", context)

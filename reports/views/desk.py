@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.loader import render_to_string
 
@@ -18,9 +18,21 @@ from tra_portal import clock
 from tra_portal.rules.refusals import Problem, Refusal
 
 
+def desk(request: HttpRequest, pk: int) -> HttpResponseBase:
+    if request.method == "POST" and not request.user.is_authenticated:
+        request.session[f"typed:{pk}"] = request.POST.urlencode()
+        messages.error(
+            request, "Your bids were not sent, because you were signed out. Sign in, and they will be there."
+        )
+    return _desk(request, pk=pk)
+
+
 @participant_page
-def desk(request: HttpRequest, participant: Participant, pk: int) -> HttpResponse:
+def _desk(request: HttpRequest, participant: Participant, pk: int) -> HttpResponse:
     round = get_object_or_404(Round.objects.with_status(), pk=pk)
+    if (typed := QueryDict(request.session.pop(f"typed:{pk}", ""))).get("participant") == participant.code:
+        unsent = SummaryLine("You were signed out when you submitted this. Check it, and submit it again.")
+        return _page(request, round, participant, _editors(round, participant, typed), [unsent])
     if request.method != "POST" and round.is_published:
         return redirect(round)
     editors = _editors(round, participant, request.POST)

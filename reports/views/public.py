@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -9,8 +8,7 @@ from auctions.queries.results import awards_of, results_of
 from auctions.queries.rounds import offers_in
 from deposits.views.access import participant_of
 from reports.queries import published_rounds, rounds_ahead
-
-ROUNDS_A_PAGE = 40
+from tra_portal.views.paging import page_of
 
 
 def home(request: HttpRequest) -> HttpResponse:
@@ -22,7 +20,7 @@ def home(request: HttpRequest) -> HttpResponse:
 
 
 def round_list(request: HttpRequest) -> HttpResponse:
-    page = Paginator(published_rounds(), ROUNDS_A_PAGE).get_page(request.GET.get("page"))
+    page = page_of(request, published_rounds())
     return render(request, "public/rounds.html", {"ahead": rounds_ahead(), "page": page})
 
 

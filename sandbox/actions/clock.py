@@ -16,7 +16,7 @@ LAST_YEAR = YEARS[-1] - 3  # Leaves room for the auctions that are scheduled ahe
 @transaction.atomic
 def start_clock(*, at: datetime) -> None:
     """Before there is a market, when it may still go back."""
-    Clock.objects.create(pk=1, offset=at - clock.now(), extend_calendar_at=at)
+    Clock.objects.create(pk=1, offset=at - clock.now(), extend_calendar_at=at, simulate_prices_at=at)
 
 
 @transaction.atomic
@@ -29,8 +29,14 @@ def move_clock(*, actor: Actor, to: datetime) -> None:
     if to - now > MAX_MOVE or to.year > LAST_YEAR:
         raise Refusal(Problem("too_far", f"The clock moves ten years at a time at most, up to {LAST_YEAR}.", "now"))
     row.offset += to - now
-    row.save(update_fields=["offset"])
+    row.leapt_from, row.leapt_to = row.leapt_from or now, to
+    row.save(update_fields=["offset", "leapt_from", "leapt_to"])
     audit(actor, "move_clock", f"Moved the sandbox clock from {show_instant(now)}")
+
+
+def end_leap(*, to: datetime | None) -> None:
+    """All that fell due on the way has been done, unless the clock has moved again."""
+    Clock.objects.filter(leapt_to=to).update(leapt_from=None, leapt_to=None)
 
 
 def set_rivals(*, bid: bool) -> None:

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from contextlib import suppress
 from random import Random
 
@@ -17,25 +18,29 @@ UNKNOWN_PATH_CENTS_AN_HOUR = 50
 
 def place_rival_bids(*, round: Round) -> None:
     """Seeded by round and rival, so that a second run sends the same bids, which changes nothing."""
-    hours = 24 * ((round.auction.end_date - round.auction.start_date).days + 1)
-    offers = [offer for offer in offers_in(round) if offer.offered_mw]
+    offers = list(offers_in(round))
     for rival in Participant.objects.filter(code__in=[company.code for company in RIVALS]):
-        random = Random(f"{round} {rival.code}")
-        entries = [_bid(offer, hours, random) for offer in offers if random.random() < 0.8]
-        with suppress(Refusal):  # A rival is held to the rules too, and may be suspended or out of limit.
-            submit_bids(actor=actor_for(rival), round=round, participant=rival, entries=entries)
+        simulate_bids(rival, round, offers, appetite=1)
     RivalTurn.objects.get_or_create(round=round)
+
+
+def simulate_bids(participant: Participant, round: Round, offers: Sequence[Offer], *, appetite: float) -> None:
+    random = Random(f"{round} {participant.code}")
+    hours = 24 * ((round.auction.end_date - round.auction.start_date).days + 1)
+    entries = [_bid(offer, hours, appetite, random) for offer in offers if offer.offered_mw and random.random() < 0.8]
+    with suppress(Refusal):  # It is held to the rules too, and may be suspended or out of limit.
+        submit_bids(actor=actor_for(participant), round=round, participant=participant, entries=entries)
 
 
 def actor_for(participant: Participant) -> Actor:
     return Actor("simulator", "system", participant_id=participant.pk)
 
 
-def _bid(offer: Offer, hours: int, random: Random) -> BidEntry:
+def _bid(offer: Offer, hours: int, appetite: float, random: Random) -> BidEntry:
     sample = PATHS.get(offer.path.name)
     worth_cents = hours * ((sample and sample.worth_cents_an_hour) or UNKNOWN_PATH_CENTS_AN_HOUR)
     price_cents = int(worth_cents * random.uniform(0.95, 1.25))
-    most_mw = max(1, int(offer.offered_mw * random.uniform(0.35, 0.7)))
+    most_mw = max(1, int(offer.offered_mw * appetite * random.uniform(0.35, 0.7)))
     quantities = sorted({most_mw, *(random.randint(1, most_mw) for _ in range(random.randint(1, 4)))})
     laminations = []
     for quantity_mw in quantities:

@@ -17,7 +17,10 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("offset", models.DurationField(default=datetime.timedelta)),
+                ("leapt_from", models.DateTimeField(null=True)),
+                ("leapt_to", models.DateTimeField(null=True)),
                 ("rivals_bid", models.BooleanField(default=True)),
+                ("simulate_prices_at", models.DateTimeField(null=True)),
                 ("extend_calendar_at", models.DateTimeField(null=True)),
             ],
             options={

@@ -101,24 +101,29 @@ def test_a_round_that_never_opened_is_held_for_a_new_window(alice, faulty_engine
     assert Round.objects.get(pk=second.pk).auction.invoice_date == day("2026-08-04")
 
 
-@pytest.mark.parametrize(("sandbox", "expected"), [(True, "published"), (False, "held")])
-def test_a_worker_that_is_down_through_both_rounds_does_not_clear_the_second_empty(alice, settings, sandbox, expected):
-    settings.SANDBOX = sandbox
+def test_a_worker_that_is_down_through_both_rounds_does_not_clear_the_second_empty(alice):
     _, second = build.long_term()
-    build.travel(second.closes_at)
-    assert status(second) == expected
+    build.set_clock(second.closes_at)
+    build.sweep()
+    assert status(second) == "held"
+
+
+def test_a_leap_of_the_sandbox_clock_is_lived_through(alice):
+    build.long_term()
+    build.travel("2026-07-20 12:00")
+    assert [round.published_at - round.closes_at for round in Round.objects.all()] == [timedelta(0)] * 2
 
 
 def test_overdue_steps_run_in_date_order(alice):
     build.short_term("2026-09-01", "2026-08-11")
     build.long_term(opens="2026-07-09")
     build.short_term()
-    build.travel("2026-08-13 09:00")
+    build.set_clock("2026-08-13 09:00")
+    build.sweep()
     published = AuditEntry.objects.filter(action="publish_round").order_by("pk")
     assert [entry.summary.split(":")[0].removeprefix("Published ") for entry in published] == [
         "ST_20260801",
         "LT_20261001 round 1",
-        "LT_20261001 round 2",
         "ST_20260901",
     ]
 
@@ -139,7 +144,7 @@ def test_a_step_that_fails_is_reported_and_retried_and_stops_nothing_else(alice,
 def test_mail_that_is_down_is_sent_later(alice, operator, mailoutbox, monkeypatch):
     build.declare(alice, "5")
     with monkeypatch.context() as patch:
-        patch.setattr("tra_portal.actions.alerts.send_mail", Mock(side_effect=ConnectionRefusedError))
+        patch.setattr("tra_portal.actions.mail.send_mail", Mock(side_effect=ConnectionRefusedError))
         assert schedule.run_due(Queue.MAIL) == 1
     assert schedule.run_due(Queue.MAIL) == 0
     build.set_clock("2026-05-04 09:10")

@@ -16,7 +16,7 @@ EXPECTED = [("Énergie", Decimal("1250.50"), est("2026-07-28 10:00:05"))]
 
 def read(data):
     table = read_table(data.encode() if isinstance(data, str) else data, "t.csv", COLUMNS)
-    return list(zip(table.texts("name"), table.numbers("price", Decimal), table.instants("at"), strict=True))
+    return list(zip(table.texts("name", str), table.numbers("price", Decimal), table.instants("at"), strict=True))
 
 
 def workbook(*rows, far_cell=False):

@@ -1,22 +1,27 @@
 """Django admin as a front for actions. It never saves a model: each change is an Operation with a page of its own."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
-from django.core.exceptions import PermissionDenied
-from django.db.models import Model
+from django.contrib.admin.options import IncorrectLookupParameters
+from django.core.exceptions import BadRequest, PermissionDenied
+from django.db.models import Model, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, path
 from django.utils.html import format_html
-from django.utils.text import slugify
+from django.utils.text import capfirst, slugify
 
 from tra_portal.actors import Actor
+from tra_portal.admin_urls import admin_url
+from tra_portal.documents.document import Document
+from tra_portal.documents.files import as_file, asks_for_file
 from tra_portal.forms import refusals_shown_on
 from tra_portal.rules.money import dollars
 
@@ -31,6 +36,7 @@ class Operation:
     applies: Callable[[Any], bool] = lambda obj: True
     initial: Callable[[Any], dict[str, Any]] = lambda obj: {}
     help: str = ""
+    report: Callable[[Any], Iterable[str]] = lambda result: ()  # What to say of the action's result, beyond "done".
     template: str = "admin/operation.html"
 
     @property
@@ -61,6 +67,7 @@ class ReadOnlyInline(OperatorsRead, admin.TabularInline):
 
 
 class ActionAdmin(OperatorsRead, admin.ModelAdmin):
+    change_list_template = "admin/list.html"
     change_form_template = "admin/object.html"
     show_facets = admin.ShowFacets.NEVER
 
@@ -81,8 +88,26 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
         return [path("<object_id>/do/<slug:slug>/", view, name=name), *super().get_urls()]
 
     def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
-        title = str(self.opts.verbose_name_plural)
-        return super().changelist_view(request, {"title": title[0].upper() + title[1:], **(extra_context or {})})
+        describe = getattr(self, "list_document", None)  # An admin that has this offers its filtered list as a file.
+        context = {
+            "title": capfirst(self.opts.verbose_name_plural),
+            "has_files": bool(describe),
+            **(extra_context or {}),
+        }
+        try:
+            if describe and asks_for_file(request):
+                return self._list_as_file(request, describe)
+            return super().changelist_view(request, context)
+        except (IncorrectLookupParameters, ValueError, OverflowError) as fault:  # The last two: a year such as 9999.
+            if not request.GET:
+                raise
+            raise BadRequest from fault
+
+    def _list_as_file(self, request: HttpRequest, describe: Callable[[QuerySet], Document]) -> Any:
+        filtered = copy(request)
+        filtered.GET = request.GET.copy()  # type: ignore[assignment]
+        del filtered.GET["format"]
+        return as_file(request, lambda: describe(self.get_changelist_instance(filtered).queryset))
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if self.add_operation is None:
@@ -110,7 +135,8 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
             with refusals_shown_on(form):
                 made = operation.action(actor=Actor.of(request, "admin"), **subject, **form.cleaned_data)
                 shown = obj or made
-                messages.success(request, f"{operation.label}: done.")
+                for message in list(operation.report(made)) or [f"{operation.label}: done."]:
+                    messages.success(request, message)
                 if isinstance(shown, self.model) and shown.pk:
                     return redirect(admin_url(shown))
                 return redirect(f"admin:{self.opts.app_label}_{self.opts.model_name}_changelist")
@@ -125,8 +151,11 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
         return TemplateResponse(request, operation.template, context)
 
 
-def admin_url(obj: Model) -> str:
-    return reverse(f"admin:{obj._meta.app_label}_{obj._meta.model_name}_change", args=[obj.pk])
+class DetailAdmin(ActionAdmin):
+    """Reached by links from other pages, and not listed on the front page."""
+
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return False
 
 
 def link(obj: Model, text: object = None) -> str:
@@ -140,7 +169,7 @@ def figure(text: str) -> str:
 def money_column(attribute: str, label: str) -> Any:
     """A column or read-only field that shows cents as dollars."""
 
-    @admin.display(description=label, ordering=attribute)
+    @admin.display(description=label)
     def column(self: object, obj: Model) -> str | None:
         cents = attrgetter(attribute.replace("__", "."))(obj)
         return None if cents is None else figure(dollars(cents))

@@ -3,8 +3,11 @@
 import json
 from collections.abc import Callable
 from functools import wraps
+from hashlib import sha256
 from typing import Any, TypeVar, cast
 
+from django.core.files.uploadedfile import UploadedFile
+from django.http import HttpResponseBase, QueryDict
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
@@ -12,8 +15,11 @@ from rest_framework.viewsets import GenericViewSet
 
 from tra_portal.actions.idempotency import run_once
 from tra_portal.actors import Actor
+from tra_portal.documents.document import Document
+from tra_portal.documents.files import as_file, asks_for_file
+from tra_portal.rules.refusals import Problem, Refusal, quoted
 
-Method = TypeVar("Method", bound=Callable[..., Response])
+Method = TypeVar("Method", bound=Callable[..., HttpResponseBase])
 
 
 class Resource(GenericViewSet):
@@ -21,6 +27,7 @@ class Resource(GenericViewSet):
 
     lookup_url_kwarg = "id"
     lookup_value_regex = r"[0-9]{1,18}"
+    write_parameters: tuple[str, ...] = ()
 
     @property
     def actor(self) -> Actor:
@@ -40,6 +47,15 @@ class Resource(GenericViewSet):
     def show(self, instance: object, status: int = 200) -> Response:
         return Response(self.get_serializer(instance).data, status)
 
+    def file(self, document: Callable[[], Document]) -> HttpResponseBase | None:
+        """For a method marked `also_as_file`: the file that `?format=` asks for, if it does."""
+        return as_file(self.request, document)
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        """A route that gives files takes their formats, and still refuses in JSON."""
+        gives_files = getattr(getattr(self, self.action or "", None), "gives_files", False)
+        return super().perform_content_negotiation(request, force or (gives_files and asks_for_file(request)))
+
     def show_page(self, rows: Any, serializer: type[BaseSerializer] | None = None) -> Response:
         shown = (serializer or self.get_serializer_class())(
             self.paginate_queryset(rows), many=True, context=self.get_serializer_context()
@@ -47,23 +63,46 @@ class Resource(GenericViewSet):
         return self.get_paginated_response(shown.data)
 
 
+def also_as_file(method: Method) -> Method:
+    method.gives_files = True  # type: ignore[attr-defined]
+    return method
+
+
 def idempotent(method: Method) -> Method:
     """Goes on every write. With an Idempotency-Key, the work and its answer are stored in one transaction."""
 
     @wraps(method)
     def wrapper(view: Resource, request: Request, **kwargs: Any) -> Response:
+        # A misspelt or misplaced dry_run must not become the real thing.
+        if unknown := sorted(set(request.query_params) - {"format", *view.write_parameters}):
+            raise Refusal(Problem("unknown_parameter", f"This route takes no parameter {quoted(unknown[0])}."))
         key = request.headers.get("Idempotency-Key")
         if key is None:
-            return method(view, request, **kwargs)
+            return cast(Response, method(view, request, **kwargs))
 
         def work() -> str:
-            response = method(view, request, **kwargs)
+            response = cast(Response, method(view, request, **kwargs))
             return json.dumps([response.data, response.status_code])
 
-        asked = json.dumps([request.method, request.get_full_path(), request.data], sort_keys=True, default=str)
+        asked = json.dumps([request.method, request.get_full_path(), _sent(request)], sort_keys=True, default=str)
         return Response(*json.loads(run_once(actor=view.actor, key=key, request=asked, work=work)))
 
     return cast(Method, wrapper)
+
+
+def _sent(request: Request) -> object:
+    """A multipart body is known by its parts, since a retry has another boundary between them."""
+    if not isinstance(request.data, QueryDict):
+        return request.data
+    return {name: [_part(part) for part in parts] for name, parts in request.data.lists()}
+
+
+def _part(part: object) -> object:
+    if not isinstance(part, UploadedFile):
+        return part
+    digest = sha256(part.read()).hexdigest()
+    part.seek(0)
+    return digest
 
 
 def _validated(serializer: BaseSerializer) -> dict[str, Any]:

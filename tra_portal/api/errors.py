@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db import OperationalError
 from drf_standardized_errors.handler import exception_handler as standard_handler
 from rest_framework.response import Response
 
@@ -10,6 +11,8 @@ _STATUSES: dict[type[Refusal], int] = {Forbidden: 403, Missing: 404, Conflict: 4
 
 def exception_handler(exception: Exception, context: Any) -> Response | None:
     """An action's refusal takes the same shape as the framework's own errors."""
+    if isinstance(exception, OperationalError):
+        return None  # Passed on to the handler for any page.
     if not isinstance(exception, Refusal):
         return standard_handler(exception, context)
     status = _STATUSES.get(type(exception), 400)

@@ -1,10 +1,12 @@
 from typing import Any
 
+from django.db.models import Model
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from tra_portal.forms import DATE_VALIDATORS, MAX_NOTE_LENGTH
+from tra_portal.forms import DATE_VALIDATORS, INSTANT_VALIDATORS, MAX_NOTE_LENGTH
 from tra_portal.rules.money import BadNumber, decimal_string, parse_cents, parse_whole
+from tra_portal.rules.refusals import quoted
 
 
 @extend_schema_field({"type": "string", "pattern": r"^-?\d+(\.\d{1,2})?$", "example": "12.50"})
@@ -35,3 +37,35 @@ class DateField(serializers.DateField):
 
 class ReasonSerializer(serializers.Serializer):
     reason = serializers.CharField(max_length=MAX_NOTE_LENGTH)
+
+
+class InstantField(serializers.DateTimeField):
+    """With no offset, it is EST."""
+
+    default_validators = list(INSTANT_VALIDATORS)
+
+
+@extend_schema_field({"type": "string", "pattern": r"^\d{4}-\d{2}$", "example": "2027-01"})
+class MonthField(DateField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(format="%Y-%m", input_formats=["%Y-%m", "%Y-%m-01"], **kwargs)
+
+
+@extend_schema_field({"type": "string"})
+class NamedField(serializers.Field):
+    """A row, given and shown by its code or name."""
+
+    def __init__(self, model: type[Model], key: str, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.model, self.key = model, key
+
+    def to_representation(self, value: Model) -> str:
+        return str(getattr(value, self.key))
+
+    def to_internal_value(self, data: Any) -> Model:
+        name = serializers.CharField(max_length=40).run_validation(data)
+        if found := self.model._default_manager.filter(**{self.key: name.upper()}).first():
+            return found
+        raise serializers.ValidationError(
+            f"There is no {self.model._meta.verbose_name} {quoted(name)}.", "does_not_exist"
+        )

@@ -9,6 +9,7 @@ from rest_framework.permissions import SAFE_METHODS
 
 from tra_portal.actions.idempotency import KEY_PATTERN
 from tra_portal.api.permissions import IsOperatorOrReading
+from tra_portal.documents.files import MEDIA_TYPES
 
 _IDEMPOTENCY_KEY = OpenApiParameter(
     "Idempotency-Key",
@@ -39,7 +40,9 @@ class RefusalSerializer(serializers.Serializer):
 
 class PortalSchema(AutoSchema):
     def get_override_parameters(self) -> list[Any]:
-        return [] if self.method in SAFE_METHODS else [_IDEMPOTENCY_KEY]
+        if self.method not in SAFE_METHODS:
+            return [_IDEMPOTENCY_KEY]
+        return [OpenApiParameter("format", enum=["json", *MEDIA_TYPES])] if self._gives_files() else []
 
     def get_auth(self) -> list[Any]:
         return [*super().get_auth(), {}] if self._is_public() else super().get_auth()
@@ -55,7 +58,13 @@ class PortalSchema(AutoSchema):
             for status, description in refusals.items():
                 response = self._get_response_for_code(OpenApiResponse(RefusalSerializer, description), str(status))
                 operation["responses"].setdefault(str(status), response)
+            if self._gives_files():
+                file = {"schema": {"type": "string", "format": "binary"}}
+                operation["responses"]["200"]["content"] |= dict.fromkeys(MEDIA_TYPES.values(), file)
         return operation
+
+    def _gives_files(self) -> bool:
+        return hasattr(getattr(self.view, self.view.action), "gives_files")
 
     def _is_public(self) -> bool:
         permissions = list(self.view.permission_classes)

@@ -1,6 +1,6 @@
-from tra_portal.models.base import append_only
+from tra_portal.models.base import append_only, fixed
 from tra_portal.models.holidays import Holiday
 from tra_portal.models.records import Alert, AuditEntry, IdempotencyRecord, StepFailure
 from tra_portal.models.users import User
 
-__all__ = ["Alert", "AuditEntry", "Holiday", "IdempotencyRecord", "StepFailure", "User", "append_only"]
+__all__ = ["Alert", "AuditEntry", "Holiday", "IdempotencyRecord", "StepFailure", "User", "append_only", "fixed"]

@@ -18,6 +18,10 @@ def at_hour(day: date, hour: int) -> datetime:
     return datetime.combine(day, time(hour), EST)
 
 
+def start_of(day: date) -> datetime:
+    return at_hour(day, 0)
+
+
 def end_of(day: date) -> datetime:
     """The first instant that is no longer `day`."""
     return at_hour(day + DAY, 0)
@@ -27,6 +31,19 @@ def add_months(day: date, months: int) -> date:
     """The first day of the month that is `months` after the one `day` is in."""
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
     return date(year, month + 1, 1)
+
+
+def month_end(day: date) -> date:
+    return add_months(day, 1) - DAY
+
+
+def days_from(first: date, last: date) -> list[date]:
+    return [first + offset * DAY for offset in range((last - first).days + 1)]
+
+
+def months_from(first: date, last: date) -> list[date]:
+    """The first day of each month."""
+    return [add_months(first, offset) for offset in range((last.year - first.year) * 12 + last.month - first.month + 1)]
 
 
 def show_date(day: date) -> str:
@@ -53,6 +70,9 @@ class BusinessCalendar:
             while not self.is_business_day(day):
                 day += step
         return day
+
+    def last_in_month(self, day: date) -> date:
+        return self.add(add_months(day, 1), -1)
 
     def on_or_after(self, day: date) -> date:
         return self.add(day - DAY, 1)

@@ -1,6 +1,7 @@
 """Money is a whole number of cents everywhere. These functions are its only way in from text and out to it."""
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 
 from tra_portal.rules.refusals import quoted
@@ -59,3 +60,13 @@ def dollars(cents: int) -> str:
     """For people: 125050 gives $1,250.50."""
     whole, part = divmod(abs(cents), 100)
     return f"{'-' if cents < 0 else ''}${whole:,}.{part:02}"
+
+
+def split_cents(total_cents: int, weights: Sequence[int]) -> list[int]:
+    """Shares by weight that add up to the total. Odd cents go to the largest fractions, then in order."""
+    total_weight = sum(weights)
+    assert total_weight or not total_cents, "There is nobody to share it among."
+    shares = [divmod(total_cents * weight, total_weight or 1) for weight in weights]
+    odd_cents = total_cents - sum(whole for whole, _ in shares)
+    favoured = set(sorted(range(len(shares)), key=lambda index: -shares[index][1])[:odd_cents])
+    return [whole + (index in favoured) for index, (whole, _) in enumerate(shares)]

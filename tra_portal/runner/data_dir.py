@@ -40,6 +40,7 @@ class DataDir:
         try:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
             (self.path / "logs").mkdir(mode=0o700, exist_ok=True)
+            (self.path / "lock").touch()
         except OSError as fault:
             raise cannot_run(f"Cannot use {self.path} as the data folder: {fault.strerror}.") from fault
 

@@ -54,6 +54,9 @@ def holds_sandbox(database_url: str) -> bool | None:
     try:
         with psycopg.connect(database_url, connect_timeout=10) as connection:
             tables = {name for (name,) in connection.execute("SELECT tablename FROM pg_tables")}
+            may_create = "SELECT WHERE has_schema_privilege(current_schema(), 'CREATE')"
+            if "django_migrations" not in tables and not connection.execute(may_create).rowcount:
+                raise cannot_run("The user in DATABASE_URL may not create tables. Make it the database's owner.")
             if "sandbox_clock" in tables:
                 return True
             has_users = "tra_portal_user" in tables and connection.execute("SELECT FROM tra_portal_user").rowcount
@@ -66,8 +69,10 @@ def redis_fault(url: str) -> str | None:
     try:
         with redis.Redis.from_url(url, socket_connect_timeout=2, socket_timeout=2) as client:
             client.ping()
-    except (redis.RedisError, ValueError) as fault:
+    except redis.RedisError as fault:
         return str(fault)
+    except ValueError as fault:
+        raise cannot_run("REDIS_URL is not of the form redis://host:6379/0.") from fault
     return None
 
 

@@ -110,7 +110,9 @@ def migrated_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) ->
         port = _free_port(host, port)
         _check_mode(servers.urls["DATABASE_URL"], sandbox=sandbox)
         if fault := redis_fault(servers.urls["REDIS_URL"]):
-            raise cannot_run(f"Cannot use the Redis at REDIS_URL: {fault}")
+            console.print(
+                f"Redis is not answering: {fault}\nBids are taken without it, but nothing clears until it is."
+            )
 
         environment = {**os.environ, **market_environment(data_dir, servers.urls, sandbox=sandbox)}
         environment.setdefault("TRA_PUBLIC_URL", f"http://{LOOPBACK}:{port}")
@@ -119,7 +121,7 @@ def migrated_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) ->
             stack.manage("Migration", "migrate", "--no-input", "--verbosity", "0", "--skip-checks")
         yield stack
     with suppress(OSError):  # The terminal may be gone.
-        console.print(f"Stopped. The data stays in {data_dir.path}")
+        console.print("Stopped." if "DATABASE_URL" in os.environ else f"Stopped. The data stays in {data_dir.path}")
 
 
 def market_environment(data_dir: DataDir, urls: dict[str, str], *, sandbox: bool) -> dict[str, str]:

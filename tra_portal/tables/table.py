@@ -36,7 +36,6 @@ class Table:
 
     name: str
     columns: Sequence[Column]
-    separator: str
     warnings: list[str]
     row_numbers: list[int] = field(default_factory=list)
     cells: dict[str, list[Cell]] = field(default_factory=dict)
@@ -51,7 +50,7 @@ class Table:
         if found:
             raise Refusal(*found)
 
-    def texts(self, column: str, convert: Callable[[str], str] = str) -> list[str]:
+    def texts(self, column: str, convert: Callable[[str], T]) -> list[T]:
         return self.read(column, lambda cell: convert(_text(cell)))
 
     def numbers(self, column: str, convert: Callable[[Decimal], T]) -> list[T]:
@@ -59,6 +58,12 @@ class Table:
 
     def number(self, cell: Cell) -> Decimal:
         return numbers.read_number(cell, self._decimal_mark)
+
+    def optional_numbers(self, column: str, convert: Callable[[Decimal], T]) -> list[T | None]:
+        """None for an empty cell, and for every row if the column is absent."""
+        if column not in self.cells:
+            return [None] * len(self.row_numbers)
+        return self.read(column, lambda cell: None if cell == "" else convert(self.number(cell)), allow_empty=True)
 
     def dates(self, column: str) -> list[date]:
         order = _agreed(dates.readings(cell) for cell in set(self.cells[column]))
@@ -75,12 +80,12 @@ class Table:
 
         return self.read(column, instant)
 
-    def read(self, column: str, parse: Callable[[Cell], T]) -> list[T]:
-        """Parse a column in which every cell must be filled. `parse` raises ValueError with the cause."""
+    def read(self, column: str, parse: Callable[[Cell], T], *, allow_empty: bool = False) -> list[T]:
+        """`parse` raises ValueError with the cause."""
         values, faults = {}, {}
         for cell in set(self.cells[column]):
             try:
-                if cell == "":
+                if cell == "" and not allow_empty:
                     raise ValueError("the cell is empty.")
                 values[cell] = parse(cell)
             except ValueError as fault:
@@ -105,8 +110,7 @@ def read_table(data: bytes, name: str, columns: Sequence[Column]) -> Table:
             if all(column.name in positions for column in columns if column.required):
                 if table is not None:
                     raise unreadable(name, f"more than one sheet holds such a table, {quoted(grid.sheet)} among them.")
-                table = Table(name, columns, grid.separator, [grid.warning] if grid.warning else [])
-                _fill(table, grid, row, row_number, positions)
+                table = table_below(grid, name, columns, row, row_number, positions)
                 break
             nearest = max(nearest, positions, key=len)
         if table is not None and not grid.sheet:
@@ -135,7 +139,16 @@ def _match_header(row: Sequence[Cell], columns: Sequence[Column]) -> dict[str, l
     return positions
 
 
-def _fill(table: Table, grid: Grid, header: Sequence[Cell], header_row: int, found: Mapping[str, list[int]]) -> None:
+def table_below(
+    grid: Grid,
+    name: str,
+    columns: Sequence[Column],
+    header: Sequence[Cell],
+    header_row: int,
+    found: Mapping[str, list[int]],
+) -> Table:
+    """The rest of a grid whose header has just been read. `found` is where each column stands."""
+    table = Table(name, columns, [grid.warning] if grid.warning else [])
     if doubled := [name for name, positions in found.items() if len(positions) > 1]:
         raise unreadable(table.name, f"row {header_row} has more than one column for {doubled[0]}. Keep one.")
     table.cells = {name: [] for name in found}
@@ -156,6 +169,7 @@ def _fill(table: Table, grid: Grid, header: Sequence[Cell], header_row: int, fou
         table.row_numbers.append(row_number)
         for append, position in targets:
             append(trimmed[row[position]])
+    return table
 
 
 class _Trimmed(dict[Cell, Cell]):

@@ -7,7 +7,8 @@ from django import template
 from django.urls import reverse
 from django.utils.html import format_html
 
-from tra_portal import queries
+from tra_portal import queries, schedule
+from tra_portal.documents.document import Cell, Link, Section, is_figure, shown
 from tra_portal.rules import money
 from tra_portal.rules.market_time import EST, show_date, show_instant
 
@@ -15,11 +16,17 @@ NOTHING = "\N{EN DASH}"
 
 register = template.Library()
 register.simple_tag(queries.open_alerts)
+register.simple_tag(schedule.is_behind)
 
 
 @register.filter
 def dollars(cents: Any) -> str:
     return money.dollars(cents) if isinstance(cents, int) else NOTHING
+
+
+@register.filter
+def negated(number: int) -> int:
+    return -number
 
 
 @register.filter
@@ -65,3 +72,20 @@ def nav_link(context: template.Context, name: str, text: str) -> str:
     url = reverse(name)
     is_here = context["request"].path.startswith(url)
     return format_html('<a href="{}" aria-current="{}">{}</a>', url, "page" if is_here else "false", text)
+
+
+@register.filter
+def cell(value: Cell) -> str:
+    return format_html('<a href="{}">{}</a>', value.url, shown(value)) if isinstance(value, Link) else shown(value)
+
+
+@register.inclusion_tag("parts/section.html")
+def section_table(section: Section) -> dict[str, Any]:
+    rows = list(section.rows)
+    columns = zip(section.headings, *rows, strict=True)
+    classes = ["num" if any(map(is_figure, column)) else "text" for column in columns]
+    return {
+        "section": section,
+        "headings": list(zip(section.headings, classes, strict=True)),
+        "rows": [list(zip(row, classes, strict=True)) for row in rows],
+    }

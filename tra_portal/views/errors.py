@@ -1,7 +1,9 @@
 """Errors outside any view: a page for people, and the API's usual shape for programs."""
 
+import sys
 from http import HTTPStatus
 
+from django.db import OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
@@ -29,6 +31,11 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    if isinstance(sys.exception(), OperationalError):
+        detail = "The database is not answering. Try again shortly; with an Idempotency-Key a retry is always safe."
+        response = error_response(request, 503, "unavailable", detail)
+        response["Retry-After"] = "2"
+        return response
     detail = "Something went wrong on our side. If you were bidding, check your standing bids, then try again."
     return error_response(request, 500, "error", detail)
 

@@ -29,7 +29,8 @@ class Command(BaseCommand):
             table = Table("Sign in as", "Username", "Password", box=box.SIMPLE_HEAD)
             for login in logins["participants"]:
                 table.add_row(login["name"], login["username"], login["password"])
-            table.add_row("The operator", logins["operator"]["username"], logins["operator"]["password"])
+            for name, key in (("The operator", "operator"), ("A second operator, to approve", "second_operator")):
+                table.add_row(name, logins[key]["username"], logins[key]["password"])
             stack.console.print(f"\nTRA Portal's sandbox is at {stack.url}", style="bold")
             stack.console.print(table)
             stack.console.print(f"API keys are in {folder.path / 'demo.json'}")

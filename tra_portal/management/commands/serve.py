@@ -1,3 +1,4 @@
+import os
 from argparse import ArgumentParser
 from typing import Any
 
@@ -21,6 +22,9 @@ class Command(BaseCommand):
         with migrated_stack(folder, host=host, port=port, sandbox=False) as stack:
             stack.start_portal()
             stack.console.print(f"TRA Portal is serving at {stack.url}", style="bold")
-            stack.console.print(f"To add an operator: TRA_DATA_DIR={folder.path} tra-portal create_operator NAME")
+            outside = "DATABASE_URL=... " if "DATABASE_URL" in os.environ else ""
+            stack.console.print(
+                f"To add an operator: {outside}TRA_DATA_DIR={folder.path} tra-portal create_operator NAME"
+            )
             stack.console.print("Ctrl-C stops everything.")
             stack.supervise()

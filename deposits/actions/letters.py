@@ -1,0 +1,101 @@
+"""A letter of credit that will not renew: a warning, then the right to draw it, then its expiry (4.8.2B.4)."""
+
+from datetime import date
+
+from django.db import transaction
+from django.urls import reverse
+
+from deposits.actions.commitments import alert_if_overcommitted
+from deposits.actions.deposits import locked_deposit, plan_lapse
+from deposits.actions.notices import notify
+from deposits.models import Deposit, DepositMovement
+from deposits.queries import is_replaced
+from tra_portal import clock
+from tra_portal.actions.alerts import close_alerts, raise_alert
+from tra_portal.actions.audit import audit
+from tra_portal.actors import SCHEDULER, Actor
+from tra_portal.admin_urls import admin_url
+from tra_portal.rules.market_time import end_of, show_date, start_of
+from tra_portal.rules.money import dollars
+from tra_portal.rules.refusals import Problem, Refusal
+
+
+@transaction.atomic
+def record_non_renewal(*, actor: Actor, deposit: Deposit, expiry_date: date) -> Deposit:
+    """The bank has said that a letter which renews itself will not."""
+    actor.must_be_operator()
+    letter = locked_deposit(deposit)
+    if not (letter.renews and letter.balance_cents):
+        raise Refusal(Problem("does_not_renew", f"{letter} is not a letter of credit that is held and renews itself."))
+    if expiry_date < clock.today():
+        raise Refusal(Problem("in_the_past", "For a letter that has already ended, write it down.", "expiry_date"))
+    letter.renews, letter.expiry_date = False, expiry_date
+    plan_lapse(letter)
+    letter.save()
+    audit(actor, "record_non_renewal", f"{letter} ends on {expiry_date}", participant=letter.participant.code)
+    return letter
+
+
+@transaction.atomic
+def draw_letter(*, actor: Actor, deposit: Deposit) -> Deposit:
+    """It becomes cash that counts from the same day, so that the limit never dips."""
+    actor.must_be_operator()
+    letter, now = locked_deposit(deposit), clock.now()
+    if not (letter.balance_cents and letter.drawable_date and letter.lapse_date):
+        raise Refusal(Problem("not_drawable", "Only a letter of credit that is held and will lapse can be drawn."))
+    if not letter.drawable_date <= now.date() <= letter.lapse_date:
+        detail = f"It can be drawn from {show_date(letter.drawable_date)} to {show_date(letter.lapse_date)}."
+        raise Refusal(Problem("not_drawable", detail))
+    if is_replaced(letter):
+        raise Refusal(Problem("not_drawable", "It has been replaced by later deposits."))
+
+    letter.movements.create(kind=DepositMovement.Kind.DRAWN, amount_cents=-letter.balance_cents, at=now)
+    cash = letter.participant.deposits.create(
+        kind=Deposit.Kind.CASH,
+        amount_cents=letter.balance_cents,
+        excess=letter.excess,
+        reference=f"Drawn from {letter}",
+        status=Deposit.Status.CONFIRMED,
+        declared_at=now,
+        received_date=letter.received_date,
+    )
+    cash.movements.create(kind=DepositMovement.Kind.RECEIVED, amount_cents=cash.amount_cents, at=now)
+    text = f"{letter} was not replaced in time, so its {dollars(cash.amount_cents)} is now held as cash ({cash})."
+    audit(actor, "draw_letter", text, participant=letter.participant.code)
+    notify(letter.participant, subject="Your letter of credit was drawn", text=text, url=reverse("deposits"))
+    close_alerts(f"drawable:{letter.pk}")
+    return locked_deposit(letter)
+
+
+@transaction.atomic
+def take_lapse_step(*, deposit: Deposit) -> None:
+    letter, now = locked_deposit(deposit), clock.now()
+    if letter.lapse_step_at is None or letter.lapse_step_at > now:
+        return
+    assert letter.expiry_date is not None
+    assert letter.drawable_date is not None
+    participant, needs_replacing = letter.participant, letter.balance_cents and not is_replaced(letter)
+    expires = f"{letter}, for {dollars(letter.balance_cents)}, expires on {show_date(letter.expiry_date)}."
+
+    if letter.lapse_step == "warn":
+        if needs_replacing:
+            text = f"{expires} Replace it before {show_date(letter.drawable_date)}, or the operator may draw it."
+            notify(participant, subject="Your letter of credit will expire", text=text, url=reverse("deposits"))
+        letter.lapse_step, letter.lapse_step_at = "alert", start_of(letter.drawable_date)
+    elif letter.lapse_step == "alert":
+        if needs_replacing:
+            raise_alert(
+                key=f"drawable:{letter.pk}",
+                subject=f"{participant.code}'s letter of credit may be drawn",
+                detail=f"{expires} It has not been replaced.",
+                url=admin_url(letter),
+            )
+        letter.lapse_step, letter.lapse_step_at = "expire", end_of(letter.expiry_date)
+    else:  # Limits stop counting it by its date alone. This puts that on the record.
+        if letter.balance_cents:
+            letter.movements.create(kind=DepositMovement.Kind.LAPSED, amount_cents=-letter.balance_cents, at=now)
+            audit(SCHEDULER, "record_lapse", f"{letter} expired", participant=participant.code)
+            alert_if_overcommitted(participant, today=now.date())
+        close_alerts(f"drawable:{letter.pk}")
+        letter.lapse_step, letter.lapse_step_at = "", None
+    letter.save(update_fields=["lapse_step", "lapse_step_at"])

@@ -1,0 +1,51 @@
+"""Simulated prices and schedules, which come in through the real import."""
+
+from datetime import date
+from random import Random
+
+from django.db import transaction
+
+from auctions.models import Zone
+from sandbox.actions.calendar import SIMULATOR
+from sandbox.models import Clock
+from sandbox.rules import PATHS
+from settlement.actions.market_data import import_market_data
+from settlement.formats.market_file import Series
+from settlement.models import Reading, TradingDay
+from settlement.rules.payouts import HOURS
+from tra_portal import clock
+from tra_portal.rules.market_time import DAY, start_of
+from tra_portal.rules.money import decimal_string
+
+EVERY = 7 * DAY
+CONGESTED_SHARE = 0.25
+OTHER_ZONES_CENTS_AN_HOUR = 50
+
+
+@transaction.atomic
+def simulate_prices() -> None:
+    """For past days that are still to be stated. A zone's day for which anything was imported is left alone."""
+    today = clock.today()
+    days = list(TradingDay.objects.filter(date__lt=today, billed_month=None).values_list("date", flat=True))
+    known = set(Reading.objects.filter(date__in=days, series=Series.CONGESTION).values_list("zone__code", "date"))
+    zones = Zone.objects.filter(paths__offers__planned_mw__gt=0).distinct().values_list("code", flat=True)
+    rows = [row for zone in zones for day in sorted(days) if (zone, day) not in known for row in _rows(zone, day)]
+    if rows:
+        table = "\n".join(["date,hour,zone,congestion_price,import_mw,export_mw", *rows])
+        import_market_data(actor=SIMULATOR, files=[(f"simulated-prices-{today}.csv", table.encode())])
+    Clock.objects.update(simulate_prices_at=start_of(today + EVERY))
+
+
+def _rows(zone: str, day: date) -> list[str]:
+    """Each direction is congested in some hours, by about enough to earn what its rights are worth."""
+    random, rows = Random(f"{zone} {day}"), []
+    for hour in HOURS:
+        is_export = random.random() < 0.5
+        sample = PATHS.get(f"ON-{zone}" if is_export else f"{zone}-ON")
+        worth_cents = sample.worth_cents_an_hour if sample else OTHER_ZONES_CENTS_AN_HOUR
+        is_congested = random.random() < 2 * CONGESTED_SHARE
+        cents = int(random.expovariate(1) * worth_cents / CONGESTED_SHARE) if is_congested else 0
+        mw = int((sample.short_term_mw + 4 * sample.long_term_mw if sample else 100) * random.uniform(0.6, 0.9))
+        price, imported, exported = (cents, 0, mw) if is_export else (-cents, mw, 0)
+        rows.append(f"{day},{hour},{zone},{decimal_string(price)},{imported},{exported}")
+    return rows

@@ -1,0 +1,1 @@
+"""The ledger, invoices, holdings, market data, payouts and the TR clearing account."""

@@ -1,0 +1,127 @@
+"""Manual adjustments and disbursements: one operator proposes, and another approves."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import TypeVar
+
+from django.db import transaction
+
+from auctions.models import Path
+from deposits.actions.participants import lock_participant
+from settlement.actions.items import add_item, issue_invoice
+from settlement.actions.ledger import Posting, lock_books, post, transfer
+from settlement.actions.revisions import mark_revised
+from settlement.models import Adjustment, Approvable, Disbursement, DisbursementShare, Invoice, Item, Statement
+from settlement.queries.ledger import threshold_cents, trial_balance
+from settlement.rules.accounts import Account
+from settlement.rules.clearing_account import Recipient, disbursement_shares
+from tra_portal import clock
+from tra_portal.actions.alerts import close_alerts, raise_alert
+from tra_portal.actions.audit import audit
+from tra_portal.actors import Actor
+from tra_portal.admin_urls import admin_url
+from tra_portal.rules.money import dollars
+from tra_portal.rules.refusals import Forbidden, Problem, Refusal
+
+Proposal = TypeVar("Proposal", bound=Approvable)
+
+
+@transaction.atomic
+def propose_adjustment(
+    *, actor: Actor, amount_cents: int, reason: str, statement: Statement | None = None, path: Path | None = None
+) -> Adjustment:
+    actor.must_be_operator()
+    if not amount_cents:
+        raise Refusal(Problem("invalid_amount", "An adjustment of zero changes nothing.", "amount_cents"))
+    return _propose(actor, Adjustment(amount_cents=amount_cents, reason=reason, statement=statement, path=path))
+
+
+@transaction.atomic
+def propose_disbursement(
+    *, actor: Actor, amount_cents: int, reason: str, recipients: Sequence[Recipient]
+) -> Disbursement:
+    actor.must_be_operator()
+    _check_reserve(amount_cents)
+    disbursement = _propose(actor, Disbursement(amount_cents=amount_cents, reason=reason))
+    DisbursementShare.objects.bulk_create(
+        DisbursementShare(disbursement=disbursement, amount_cents=cents, **asdict(recipient))
+        for recipient, cents in zip(recipients, disbursement_shares(amount_cents, recipients), strict=True)
+    )
+    return disbursement
+
+
+@transaction.atomic
+def approve(*, actor: Actor, proposal: Proposal) -> Proposal:
+    proposal = _decide(actor, proposal, Approvable.Status.APPROVED)
+    if isinstance(proposal, Adjustment):
+        _adjust(proposal)
+    else:
+        _check_reserve(proposal.amount_cents)
+        postings = transfer(Account.CLEARING, Account.BANK, proposal.amount_cents)
+        post(proposal, "disburse", f"{proposal}: {proposal.reason}", postings)
+    return proposal
+
+
+@transaction.atomic
+def reject(*, actor: Actor, proposal: Proposal) -> Proposal:
+    """Its proposer can too, which withdraws it."""
+    return _decide(actor, proposal, Approvable.Status.REJECTED)
+
+
+def _propose(actor: Actor, proposal: Proposal) -> Proposal:
+    assert actor.user_id is not None
+    proposal.proposed_by_id, proposal.proposed_at = actor.user_id, clock.now()
+    proposal.save()
+    what = f"{str(proposal).lower()}, of {dollars(proposal.amount_cents)}"
+    audit(actor, "propose", f"Proposed {what}: {proposal.reason}")
+    detail = f"{actor.name} proposed it, so another operator must approve it."
+    raise_alert(key=f"approve:{proposal}", subject=f"Approve or reject {what}", detail=detail, url=admin_url(proposal))
+    return proposal
+
+
+def _decide(actor: Actor, proposal: Proposal, status: Approvable.Status) -> Proposal:
+    actor.must_be_operator()
+    lock_books()
+    proposal.refresh_from_db()
+    if proposal.status != Approvable.Status.PROPOSED:
+        raise Refusal(Problem("already_decided", f"{proposal} is already {proposal.status}."))
+    if status == Approvable.Status.APPROVED and actor.user_id in (None, proposal.proposed_by_id):
+        raise Forbidden(Problem("own_proposal", "You proposed this, so another operator must approve it."))
+    proposal.status, proposal.decided_by_id, proposal.decided_at = status, actor.user_id, clock.now()
+    proposal.save()
+    audit(actor, f"proposal_{status}", f"{status.label} {str(proposal).lower()}, of {dollars(proposal.amount_cents)}")
+    close_alerts(f"approve:{proposal}")
+    return proposal
+
+
+def _check_reserve(amount_cents: int) -> None:
+    """4.18.3. What is still borrowed or owed back comes before any disbursement."""
+    balances = trial_balance()
+    spare_cents = max(0, -balances[Account.CLEARING] - balances[Account.SHORTFALL] - threshold_cents())
+    if not 0 < amount_cents <= spare_cents:
+        detail = (
+            f"A disbursement is above zero and leaves the reserve threshold of {dollars(threshold_cents())} in the "
+            f"account (4.18.3). The account has {dollars(spare_cents)} beyond that."
+        )
+        raise Refusal(Problem("below_the_threshold", detail, "amount_cents"))
+
+
+def _adjust(adjustment: Adjustment) -> None:
+    cents, memo, statement = adjustment.amount_cents, f"{adjustment}: {adjustment.reason}", adjustment.statement
+    if statement is None:
+        postings = [Posting(Account.BANK, cents), Posting(Account.CLEARING, -cents, path_id=adjustment.path_id)]
+        post(adjustment, "adjust", memo, postings)
+        return
+    run = statement.run
+    subject = run.day or run.booking
+    assert subject is not None
+    if not subject.stage:  # Its last statement is out.
+        adjustment.is_invoiced_alone = True
+        adjustment.save(update_fields=["is_invoiced_alone"])
+        participant = lock_participant(statement.participant_id)
+        items = add_item(
+            participant, Item.Kind.ADJUSTMENT, -cents, memo, against=Account.CLEARING, path_id=adjustment.path_id
+        )
+        issue_invoice(participant, Invoice.Kind.CORRECTION, run.subject, items)
+    elif run.day:
+        mark_revised([run.day.date])

@@ -1,0 +1,166 @@
+"""The holder applies, the assignee accepts, and the operator verifies (4.9)."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from django.db import transaction
+from django.urls import reverse
+
+from auctions.models import Auction, Path
+from deposits.actions.notices import notify
+from deposits.models import Participant
+from settlement.actions.ledger import lock_books
+from settlement.actions.rights import change_holdings
+from settlement.models import Assignment
+from settlement.queries.rights import free_mw
+from settlement.rules.dates import ASSIGNMENT_ANSWER
+from tra_portal import clock
+from tra_portal.actions.alerts import close_alerts, raise_alert
+from tra_portal.actions.audit import audit
+from tra_portal.actors import SCHEDULER, Actor
+from tra_portal.admin_urls import admin_url
+from tra_portal.queries import business_calendar
+from tra_portal.rules.market_time import at_hour, show_instant, start_of
+from tra_portal.rules.refusals import Problem, Refusal, quoted, refuse_if_any
+
+Status = Assignment.Status
+
+MAX_PENDING = 200
+ANSWER_HOUR = 17
+
+
+@transaction.atomic
+def apply_to_assign(
+    *, actor: Actor, assignor: Participant, assignee: str, auction: Auction, path: Path, mw: int, months: Sequence[date]
+) -> Assignment:
+    """`assignee` is a participant's code. The MW are reserved for as long as the application is pending."""
+    actor.must_act_for(assignor.pk)
+    lock_books()
+    now, months = clock.now(), sorted(set(months))
+    other = Participant.objects.filter(code=assignee.upper()).exclude(pk=assignor.pk).first()
+    problems = list(_holding_problems(assignor, auction, path, mw, months, now.date()))
+    if other is None:
+        problems.append(
+            Problem("unknown_assignee", f"{quoted(assignee)} is not another participant's code.", "assignee")
+        )
+    if Assignment.objects.filter(assignor=assignor, status__in=Assignment.PENDING).count() >= MAX_PENDING:
+        problems.append(Problem("too_many", f"You have {MAX_PENDING} applications pending, which is the most."))
+    refuse_if_any(problems)
+    assert other is not None
+
+    assignment = Assignment.objects.create(
+        assignor=assignor,
+        assignee=other,
+        auction=auction,
+        path=path,
+        mw=mw,
+        months=months,
+        applied_at=now,
+        due_at=start_of(months[-1]),
+    )
+    _record(actor, assignment, "awaits the assignee's acceptance", tell=[other])
+    return assignment
+
+
+@transaction.atomic
+def accept_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
+    actor.must_act_for(assignment.assignee_id)
+    _lock(assignment, Status.APPLIED)
+    assignment.status = Status.ACCEPTED
+    assignment.due_at = at_hour(business_calendar().add(clock.today(), ASSIGNMENT_ANSWER), ANSWER_HOUR)
+    assignment.save()
+    _record(actor, assignment, "is accepted, and awaits the operator", tell=[assignment.assignor])
+    detail = f"If nobody does by {show_instant(assignment.due_at)}, the portal answers it then (4.9.2)."
+    raise_alert(
+        key=f"verify:{assignment.pk}",
+        subject=f"Verify {str(assignment).lower()}",
+        detail=detail,
+        url=admin_url(assignment),
+    )
+    return assignment
+
+
+@transaction.atomic
+def decline_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
+    actor.must_act_for(assignment.assignee_id)
+    _lock(assignment, Status.APPLIED)
+    return _end(actor, assignment, Status.DECLINED)
+
+
+@transaction.atomic
+def withdraw_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
+    """Once the assignee has accepted, both have signed and it cannot be withdrawn."""
+    actor.must_act_for(assignment.assignor_id)
+    _lock(assignment, Status.APPLIED)
+    return _end(actor, assignment, Status.WITHDRAWN)
+
+
+@transaction.atomic
+def verify_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
+    """The only ground for refusal is that the assignee is not a participant (4.9.3), so there is nothing to choose."""
+    actor.must_be_operator()
+    _lock(assignment, Status.ACCEPTED)
+    if assignment.assignee.authorised_at is None:
+        return _end(actor, assignment, Status.REFUSED, ": the assignee is not an authorised participant")
+    assignment.moved_months = [month for month in assignment.months if month > clock.today()]  # 4.9.5.
+    if not assignment.moved_months:
+        return _end(actor, assignment, Status.LAPSED, ": its months began before the answer")
+    for participant_id, mw in ((assignment.assignor_id, -assignment.mw), (assignment.assignee_id, assignment.mw)):
+        changes = [(assignment.path_id, month, mw) for month in assignment.moved_months]
+        change_holdings(participant_id, assignment.auction, changes)
+    return _end(actor, assignment, Status.RECOGNISED)
+
+
+@transaction.atomic
+def answer_when_due(*, assignment: Assignment) -> None:
+    lock_books()
+    assignment.refresh_from_db()
+    if assignment.due_at and assignment.due_at <= clock.now():
+        if assignment.status == Status.ACCEPTED:
+            verify_assignment(actor=SCHEDULER, assignment=assignment)
+        else:
+            _end(SCHEDULER, assignment, Status.LAPSED, ": it was not accepted before its last month began")
+
+
+def _holding_problems(
+    assignor: Participant, auction: Auction, path: Path, mw: int, months: Sequence[date], today: date
+) -> Iterator[Problem]:
+    if mw <= 0:
+        yield Problem("invalid_quantity", "Assign 1 MW or more.", "mw")
+    if not months:
+        yield Problem("no_months", "Choose at least one month.", "months")
+    free = free_mw(assignor, auction, path)
+    for month in months:
+        if month <= today:
+            detail = f"{month:%B %Y} has begun. An assignment takes effect from the month after the answer (4.9.5)."
+            yield Problem("month_has_begun", detail, "months")
+        elif mw > free[month]:
+            detail = f"For {month:%B %Y} you hold {free[month]:,} MW of {path} from {auction} that is not reserved."
+            yield Problem("not_held", detail, "mw")
+
+
+def _lock(assignment: Assignment, status: Status) -> None:
+    lock_books()
+    assignment.refresh_from_db()
+    if assignment.status != status:
+        raise Refusal(Problem("wrong_status", f"{assignment} is {assignment.get_status_display().lower()}."))
+
+
+def _end(actor: Actor, assignment: Assignment, status: Status, why: str = "") -> Assignment:
+    assignment.status, assignment.due_at, assignment.ended_at = status, None, clock.now()
+    assignment.save()
+    _record(actor, assignment, f"is {status}{why}", tell=[assignment.assignor, assignment.assignee])
+    close_alerts(f"verify:{assignment.pk}")
+    return assignment
+
+
+def _record(actor: Actor, assignment: Assignment, news: str, *, tell: Sequence[Participant]) -> None:
+    text = (
+        f"{assignment.mw:,} MW of {assignment.path} for {assignment.months_in_words}, "
+        f"from {assignment.assignor} to {assignment.assignee}."
+    )
+    audit(
+        actor, f"assignment_{assignment.status}", f"{assignment} {news}. {text}", participant=assignment.assignor.code
+    )
+    for participant in tell:
+        notify(participant, subject=f"{assignment} {news}", text=text, url=reverse("holdings"))

@@ -1,0 +1,182 @@
+"""From a concluded auction to its weekly invoice (4.14.3, 4.14.4, 4.17)."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django.db import transaction
+
+from auctions.models import Auction, Award
+from deposits.actions.commitments import set_commitments
+from deposits.actions.participants import lock_participant
+from deposits.models import Deposit, DepositMovement, Participant
+from deposits.queries import deposits_held, position, spare_cents
+from deposits.rules import cash_applied_cents
+from settlement.actions.items import add_item, apply_payments, issue_invoice, settle
+from settlement.actions.ledger import lock_books
+from settlement.actions.months import plan_month
+from settlement.actions.rights import bring_up_to_date, return_letters
+from settlement.models import Booking, Default, Invoice, Item, Purchase, TradingDay
+from settlement.queries.ledger import totals
+from settlement.rules.accounts import Account
+from settlement.rules.dates import PAYOUTS, PURCHASES, Stage
+from tra_portal import clock
+from tra_portal.actions.audit import audit
+from tra_portal.actors import SCHEDULER
+from tra_portal.queries import business_calendar
+from tra_portal.rules.market_time import DAY, add_months, days_from, end_of, market_date, start_of
+
+Movement = DepositMovement.Kind
+
+
+@transaction.atomic
+def book_auction(*, auction: Auction) -> None:
+    """Release what its rounds committed, and charge each bidder's deposit with what it won."""
+    lock_books()
+    auction = Auction.objects.get(pk=auction.pk)
+    rounds = list(auction.rounds.order_by("number"))
+    if Booking.objects.filter(auction=auction).exists() or not all(round.is_published for round in rounds):
+        return
+    now, calendar, trade_date = clock.now(), business_calendar(), market_date(rounds[-1].closes_at)
+    booking = Booking.objects.create(
+        auction=auction,
+        trade_date=trade_date,
+        cut_off_date=rounds[-1].deposit_due_date,
+        booked_at=now,
+        stage=Stage.PRELIMINARY,
+        statement_at=start_of(calendar.add(trade_date, PURCHASES.preliminary_after)),
+    )
+    won_cents = totals(Award.objects.filter(result__round__auction=auction), "participant")
+    bidders = [lock_participant(participant_id) for participant_id in sorted(won_cents)]
+    for round in rounds:
+        set_commitments(str(round), dict.fromkeys(won_cents, 0), cut_off_date=round.deposit_due_date, is_sealed=False)
+    for participant in bidders:
+        _book(booking, participant, won_cents[participant.pk])
+
+    days = {
+        day: start_of(calendar.add(day, PAYOUTS.preliminary_after))
+        for day in days_from(auction.start_date, auction.end_date)
+    }
+    TradingDay.objects.bulk_create(
+        [TradingDay(date=day, statement_at=due_at, rent_at=due_at) for day, due_at in days.items()],
+        ignore_conflicts=True,
+    )
+    plan_month(add_months(auction.start_date, 0), calendar)
+    audit(SCHEDULER, "book_auction", f"Booked {auction}")
+
+
+def _book(booking: Booking, participant: Participant, awards_cents: int) -> None:
+    cover = position(participant, cut_off_date=booking.cut_off_date, today=booking.trade_date).cover
+    purchase = booking.purchases.create(
+        participant=participant,
+        awards_cents=awards_cents,
+        value_cents=awards_cents,
+        deposit_cents=cover.total_cents,
+        invoice_at=start_of(booking.auction.invoice_date),
+    )
+    if awards_cents:
+        charge(participant, purchase, f"Rights won in {booking}", awards_cents)
+        apply_payments(participant)
+    bring_up_to_date(participant)
+
+
+def charge(participant: Participant, purchase: Purchase, description: str, cents: int) -> list[Item]:
+    """Make it owe for a purchase, and pay what its cash can."""
+    [purchase.item] = add_item(
+        participant, Item.Kind.PURCHASE, cents, description, against=Account.UNISSUED, purchase=purchase
+    )
+    purchase.save()
+    items, left_cents = [purchase.item], purchase.value_cents
+    for deposit in counted_cash(participant, purchase.booking.cut_off_date):
+        applied_cents = cash_applied_cents(cash_cents=deposit.balance_cents, awards_cents=left_cents)
+        items += take_from(deposit, applied_cents, Movement.APPLIED, Item.Kind.CASH_APPLIED, purchase=purchase)
+        left_cents -= applied_cents
+    settle(items)
+    return items
+
+
+def counted_cash(participant: Participant, cut_off_date: date) -> list[Deposit]:
+    return list(deposits_held(participant).filter(kind=Deposit.Kind.CASH, received_date__lte=cut_off_date))
+
+
+def take_from(
+    deposit: Deposit,
+    cents: int,
+    movement: Movement,
+    kind: Item.Kind,
+    purchase: Purchase | None = None,
+    default: Default | None = None,
+) -> list[Item]:
+    """Turn some of a deposit into a credit. A letter of credit is drawn, so its money comes through the bank."""
+    if not cents:
+        return []
+    note = str(purchase.booking) if purchase else ""
+    deposit.movements.create(kind=movement, amount_cents=-cents, at=clock.now(), note=note)
+    against = Account.CASH_DEPOSITS if deposit.is_cash else Account.BANK
+    description = f"{deposit}: {movement.label.lower()}"
+    return add_item(
+        deposit.participant,
+        kind,
+        -cents,
+        description,
+        against=against,
+        deposit=deposit,
+        purchase=purchase,
+        default=default,
+    )
+
+
+@transaction.atomic
+def invoice_purchases(*, purchase: Purchase) -> None:
+    """One invoice for all that its participant has due at the same time: a week's auctions, and any recalculation."""
+    lock_books()
+    participant, now = lock_participant(purchase.participant_id), clock.now()
+    due_at = Purchase.objects.get(pk=purchase.pk).invoice_at
+    if due_at is None or due_at > now:
+        return
+    purchases = list(participant.purchases.filter(invoice_at=due_at).select_related("booking__auction").order_by("pk"))
+    items = list(participant.items.filter(purchase__in=purchases, default=None, invoice=None))
+    for each in purchases:
+        description = f"{each.booking}: stated to date, less what was invoiced"
+        items += add_item(
+            participant, Item.Kind.STATED, each.unbilled_cents, description, against=Account.STATED, purchase=each
+        )
+    concluded = [each for each in purchases if each.booking.auction.invoice_date == market_date(due_at)]
+    if concluded:
+        cut_off_date = max(each.booking.cut_off_date for each in concluded)
+        items += _return_excess_cash(participant, cut_off_date)
+        return_letters(participant, cut_off_date)
+
+    # Published dates stand, unless the invoice itself is late.
+    is_on_time = concluded and now.date() == market_date(due_at)
+    invoice = issue_invoice(
+        participant,
+        Invoice.Kind.PURCHASES,
+        _week(concluded[0].booking.trade_date if concluded else purchases[0].booking.runs.latest("pk").issue_date),
+        items,
+        is_estimate=any(each.awards_cents and not each.booking.runs.exists() for each in concluded),
+        due_date=concluded[0].booking.auction.payment_due_date if is_on_time else None,
+    )
+    participant.purchases.filter(invoice_at=due_at).update(invoice_at=None, unbilled_cents=0)
+    watch_due_date(concluded, invoice)
+    bring_up_to_date(participant)
+
+
+def watch_due_date(purchases: Sequence[Purchase], invoice: Invoice | None) -> None:
+    if invoice:
+        unpaid = Purchase.objects.filter(pk__in=[each.pk for each in purchases], status=Purchase.Status.UNPAID)
+        unpaid.update(default_at=end_of(invoice.due_date))
+
+
+def _return_excess_cash(participant: Participant, cut_off_date: date) -> list[Item]:
+    items, left_cents = [], spare_cents(participant, today=clock.today())
+    for deposit in counted_cash(participant, cut_off_date):
+        if deposit.excess == Deposit.Excess.RETURN:
+            cents = min(left_cents, deposit.balance_cents)
+            items += take_from(deposit, cents, Movement.CREDITED, Item.Kind.EXCESS_DEPOSIT)
+            left_cents -= cents
+    return items
+
+
+def _week(day: date) -> str:
+    monday = day - day.weekday() * DAY
+    return f"{monday} to {monday + 6 * DAY}"

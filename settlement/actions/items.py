@@ -1,0 +1,120 @@
+"""Parts of actions on a participant's account. The caller holds the books' lock and the participant's."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+from django.db.models import F, Max
+
+from deposits.actions.notices import notify
+from deposits.models import Participant
+from settlement.actions.ledger import Posting, post, transfer
+from settlement.models import Invoice, Item, Match
+from settlement.rules.accounts import Account
+from settlement.rules.dates import payment_date
+from tra_portal import clock
+from tra_portal.actions.alerts import close_alerts
+from tra_portal.actions.audit import audit
+from tra_portal.actors import SCHEDULER
+from tra_portal.queries import business_calendar
+from tra_portal.rules.market_time import end_of, show_date, start_of
+from tra_portal.rules.money import dollars
+
+
+def add_item(
+    participant: Participant,
+    kind: Item.Kind,
+    cents: int,
+    description: str,
+    *,
+    against: Account,
+    path_id: int | None = None,
+    **links: object,
+) -> list[Item]:
+    """A debt of the participant's if positive, and a credit if negative. Gives it, or nothing for zero."""
+    if not cents:
+        return []
+    item = participant.items.create(
+        kind=kind, amount_cents=cents, open_cents=cents, description=description, at=clock.now(), **links
+    )
+    own = Account.RECEIVABLE if cents > 0 else Account.PAYABLE
+    post(
+        item,
+        kind,
+        description,
+        [Posting(own, cents, participant.pk), Posting(against, -cents, participant.pk, path_id)],
+    )
+    return [item]
+
+
+def settle(items: Iterable[Item]) -> None:
+    """Match the open credits among these with the open debts, each in the order given."""
+    wanted = list(dict.fromkeys(item.pk for item in items))
+    current = Item.objects.in_bulk(wanted)
+    debts = [current[pk] for pk in wanted if current[pk].open_cents > 0]
+    credits = [current[pk] for pk in wanted if current[pk].open_cents < 0]
+    for debt in debts:
+        for credit in credits:
+            if cents := min(debt.open_cents, -credit.open_cents):
+                match(debt, credit, cents)
+
+
+def match(debt: Item, credit: Item, cents: int) -> None:
+    """A negative amount undoes an earlier match."""
+    made = Match.objects.create(debit=debt, credit=credit, amount_cents=cents, at=clock.now())
+    for item, change in ((debt, -cents), (credit, cents)):
+        item.open_cents += change
+        Item.objects.filter(pk=item.pk).update(open_cents=F("open_cents") + change)
+    memo = f"{credit} {'set against' if cents > 0 else 'taken back from'}: {debt}"
+    post(made, "match", memo, transfer(Account.PAYABLE, Account.RECEIVABLE, cents, debt.participant_id))
+
+
+def apply_payments(participant: Participant) -> None:
+    """What it has paid goes to its oldest auction first, and then to its other debts."""
+    still_open = participant.items.exclude(open_cents=0)
+    awards = still_open.filter(kind=Item.Kind.PURCHASE).order_by("purchase__booking__trade_date", "pk")
+    payments = list(still_open.filter(kind=Item.Kind.PAYMENT))
+    if payments:
+        settle([*awards, *still_open.filter(open_cents__gt=0), *payments])
+    if not still_open.filter(kind=Item.Kind.PAYMENT).exists():
+        close_alerts(f"overpaid:{participant.pk}")
+    if not still_open.filter(open_cents__gt=0, invoice__due_date__lt=clock.today()).exists():
+        close_alerts(f"unpaid:{participant.pk}")
+
+
+def issue_invoice(
+    participant: Participant,
+    kind: Invoice.Kind,
+    period: str,
+    items: Sequence[Item],
+    *,
+    is_estimate: bool = False,
+    due_date: date | None = None,
+) -> Invoice | None:
+    """Its credits are set against its debts, and then any money paid ahead. With no items there is no invoice."""
+    if not items:
+        return None
+    settle(items)
+    apply_payments(participant)
+    today, billed = clock.today(), Item.objects.filter(pk__in=[item.pk for item in items])
+    open_cents = sum(item.open_cents for item in billed)
+    if due_date is None or open_cents < 0:
+        due_date = payment_date(today, open_cents, business_calendar())
+    invoice = participant.invoices.create(
+        number=(Invoice.objects.aggregate(last=Max("number"))["last"] or 0) + 1,
+        addressee=str(participant),
+        kind=kind,
+        period=period,
+        issue_date=today,
+        due_date=due_date,
+        is_estimate=is_estimate,
+        total_cents=sum(item.amount_cents for item in items),
+        follow_up_at=start_of(due_date) if open_cents < 0 else end_of(due_date) if open_cents else None,
+    )
+    billed.update(invoice=invoice)
+    if open_cents > 0:
+        text = f"Pay {dollars(open_cents)} by {show_date(due_date)}."
+    else:
+        text = f"You will be paid {dollars(-open_cents)} on {show_date(due_date)}." if open_cents else "Nothing is due."
+    audit(SCHEDULER, "issue_invoice", f"Issued {invoice}, {kind} for {period}", participant=participant.code)
+    notify(participant, subject=f"Invoice {invoice}: {kind}, {period}", text=text, url=invoice.get_absolute_url())
+    return invoice

@@ -1,0 +1,74 @@
+"""Posting. Every settlement action takes the books' lock first, then participants' locks in the order of their ids."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from django.db import transaction
+from django.db.models import F, Model
+
+from deposits.models import DepositMovement
+from settlement.models import Entry, Line, MonthTotal
+from settlement.queries.ledger import unposted_movements
+from settlement.rules.accounts import BY_PARTICIPANT, Account
+from tra_portal import clock, locks
+from tra_portal.rules.market_time import add_months
+
+
+class Posting(NamedTuple):
+    account: Account
+    cents: int  # A debit is positive.
+    participant_id: int | None = None
+    path_id: int | None = None
+
+
+def lock_books() -> None:
+    """One writer at a time, which is what makes invoice numbers gapless. Bidding never takes it."""
+    locks.hold("books")
+
+
+def post(cause: Model, event: str, memo: str, postings: Iterable[Posting], *, occurrence: int = 1) -> None:
+    """Nothing is posted if every amount is zero. PostgreSQL refuses a second posting, or one that does not balance."""
+    lines = [posting for posting in postings if posting.cents]
+    if not lines:
+        return
+    now = clock.now()
+    entry = Entry.objects.create(
+        at=now, cause=cause, event=event, occurrence=occurrence, memo=memo, line_count=len(lines)
+    )
+    Line.objects.bulk_create(
+        Line(
+            entry=entry,
+            number=number,
+            date=now.date(),
+            account=line.account,
+            participant_id=line.participant_id if line.account in BY_PARTICIPANT else None,
+            path_id=line.path_id,
+            amount_cents=line.cents,
+        )
+        for number, line in enumerate(lines, start=1)
+    )
+    by_account: Counter[Account] = Counter()
+    for line in lines:
+        by_account[line.account] += line.cents
+    for account, cents in by_account.items():
+        key = {"account": account, "month": add_months(now.date(), 0)}
+        if not MonthTotal.objects.filter(**key).update(amount_cents=F("amount_cents") + cents):
+            MonthTotal.objects.create(amount_cents=cents, **key)
+
+
+def transfer(debit: Account, credit: Account, cents: int, participant_id: int | None = None) -> list[Posting]:
+    return [Posting(debit, cents, participant_id), Posting(credit, -cents, participant_id)]
+
+
+@transaction.atomic
+def post_movement(*, movement: DepositMovement) -> None:
+    """A deposit that came in or went out."""
+    lock_books()
+    if unposted_movements().filter(pk=movement.pk).exists():
+        deposit = movement.deposit
+        held, owed = (
+            (Account.BANK, Account.CASH_DEPOSITS) if deposit.is_cash else (Account.LETTERS, Account.LETTER_DEPOSITS)
+        )
+        postings = transfer(held, owed, movement.amount_cents, deposit.participant_id)
+        post(movement, f"deposit_{movement.kind}", f"{deposit}: {str(movement).lower()}", postings)

@@ -1,0 +1,100 @@
+"""Month-end: the payout invoices, and then the TR clearing account's shortfall or surplus (4.19)."""
+
+from collections import defaultdict
+from datetime import date
+
+from django.db import transaction
+from django.db.models.functions import TruncMonth
+
+from deposits.actions.participants import lock_participant
+from settlement.actions.items import add_item, issue_invoice
+from settlement.actions.ledger import lock_books, post, transfer
+from settlement.models import Invoice, Item, Month, Recovery, Reimbursement, Statement, StatementRun
+from settlement.queries.ledger import threshold_cents, totals, trial_balance
+from settlement.rules.accounts import Account
+from settlement.rules.clearing_account import Claim, waterfall
+from settlement.rules.dates import payout_invoice_date
+from tra_portal import clock
+from tra_portal.actions.alerts import raise_alert
+from tra_portal.actions.audit import audit
+from tra_portal.actors import SCHEDULER
+from tra_portal.admin_urls import admin_url
+from tra_portal.queries import business_calendar
+from tra_portal.rules.market_time import BusinessCalendar, add_months, month_end, start_of
+from tra_portal.rules.money import dollars
+
+
+def plan_month(start_date: date, calendar: BusinessCalendar) -> None:
+    closes_at = start_of(payout_invoice_date(start_date, calendar))
+    Month.objects.get_or_create(start_date=start_date, defaults={"closes_at": closes_at})
+
+
+@transaction.atomic
+def close_month(*, month: Month) -> None:
+    lock_books()
+    month, now = Month.objects.get(pk=month.pk), clock.now()
+    if month.closed_at or month.closes_at > now:
+        return
+    _invoice_payouts(month)
+    _run_waterfall(month)
+    month.closed_at = now
+    month.save()
+    plan_month(add_months(month.start_date, 1), business_calendar())  # Recalculations need invoices too.
+    audit(SCHEDULER, "close_month", f"Closed {month}")
+
+
+def _invoice_payouts(month: Month) -> None:
+    """All that has been stated for days up to the month's end and not yet invoiced, so late days come once."""
+    runs = StatementRun.objects.filter(is_billed=False, day__date__lte=month_end(month.start_date))
+    stated = Statement.objects.filter(run__in=runs).annotate(month=TruncMonth("run__day__date"))
+    by_participant = defaultdict(list)
+    for (participant_id, of_month), cents in sorted(
+        totals(stated, "participant", "month", field="difference_cents").items()
+    ):
+        by_participant[participant_id].append((of_month, cents))
+    for participant_id, amounts in by_participant.items():
+        participant, items = lock_participant(participant_id), []
+        for of_month, cents in amounts:
+            change = "" if of_month == month.start_date else ": stated to date, less what was invoiced"
+            description = f"Payouts for {of_month:%B %Y}{change}"
+            items += add_item(participant, Item.Kind.STATED, -cents, description, against=Account.STATED)
+        issue_invoice(participant, Invoice.Kind.PAYOUTS, str(month), items)
+    runs.update(is_billed=True)
+
+
+def _run_waterfall(month: Month) -> None:
+    balances, settled = trial_balance(), totals(Reimbursement.objects.all(), "recovery")
+    recoveries = [each for each in Recovery.objects.order_by("pk") if each.amount_cents > settled[each.pk]]
+    month.funds_cents = funds_cents = -balances[Account.CLEARING]
+    flow = waterfall(
+        funds_cents=funds_cents,
+        borrowing_cents=-balances[Account.BORROWING],
+        claims=[Claim(each.amount_cents - settled[each.pk], each.is_found) for each in recoveries],
+        threshold_cents=threshold_cents(),
+    )
+    month.borrowed_cents, month.repaid_cents = flow.borrowed_cents, flow.repaid_cents
+    month.reimbursed_cents = flow.reimbursed_cents
+    month.reserve_cents, month.above_reserve_cents = flow.reserve_cents, flow.above_reserve_cents
+    month.reimbursements.bulk_create(
+        Reimbursement(month=month, recovery=recovery, amount_cents=cents, is_paid=recovery.is_found)
+        for recovery, cents in zip(recoveries, flow.shares_cents, strict=True)
+        if cents
+    )
+
+    for event, memo, cents, lender in (
+        ("borrow", "Shortfall borrowed", -flow.borrowed_cents, Account.BORROWING),
+        ("repay", "Borrowing repaid", flow.repaid_cents, Account.BORROWING),
+        ("reimburse", "Recoveries reimbursed", flow.reimbursed_cents, Account.RECOVERIES),
+    ):
+        postings = [*transfer(Account.CLEARING, Account.SHORTFALL, cents), *transfer(lender, Account.BANK, cents)]
+        post(month, event, f"{memo}: {month}", postings)
+        if cents:
+            subject = f"Arrange with the bank for {month}: {memo.lower()}, {dollars(abs(cents))}"
+            raise_alert(key=f"{event}:{month.pk}", subject=subject, detail="It is in the ledger.", url=admin_url(month))
+    kept_cents = sum(flow.shares_cents) - flow.reimbursed_cents
+    post(
+        month,
+        "keep_unclaimed",
+        f"Shares of those not found: {month}",
+        transfer(Account.RECOVERIES, Account.SHORTFALL, kept_cents),
+    )

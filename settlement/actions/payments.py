@@ -1,0 +1,165 @@
+"""Money in and out. The portal moves none itself: it records what arrived, and lists what the operator must send."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.db import transaction
+from django.urls import reverse
+
+from deposits.actions.notices import notify
+from deposits.actions.participants import lock_participant
+from deposits.models import Participant
+from settlement.actions.defaults import revoke_purchase, undo_defaults_paid_on_time
+from settlement.actions.items import add_item, apply_payments, issue_invoice, match, settle
+from settlement.actions.ledger import lock_books
+from settlement.actions.rights import bring_up_to_date, withdraw_rights
+from settlement.models import Invoice, Item, Payment, Purchase
+from settlement.queries.ledger import totals
+from settlement.rules.accounts import Account
+from tra_portal import clock
+from tra_portal.actions.alerts import raise_alert
+from tra_portal.actions.audit import audit
+from tra_portal.actors import SCHEDULER, Actor
+from tra_portal.admin_urls import admin_url
+from tra_portal.rules.market_time import end_of, show_date, start_of
+from tra_portal.rules.money import dollars
+from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
+
+Kind = Item.Kind
+
+
+@transaction.atomic
+def record_payment(
+    *, actor: Actor, participant: Participant, amount_cents: int, received_date: date, reference: str
+) -> Payment:
+    """`received_date` is the day it arrived, which is what decides whether it was on time."""
+    actor.must_be_operator()
+    lock_books()
+    participant = lock_participant(participant.pk)
+    refuse_if_any(_payment_problems(participant, amount_cents, received_date, reference))
+    for late in participant.purchases.filter(default_at__lte=start_of(received_date)).order_by("pk"):
+        revoke_purchase(purchase=late)  # The worker has not got to it yet, and this money came too late to save it.
+    participant.refresh_from_db()
+
+    description = f"Payment received on {received_date}, reference {reference}"
+    [item] = add_item(participant, Kind.PAYMENT, -amount_cents, description, against=Account.BANK)
+    payment = participant.payments.create(
+        amount_cents=amount_cents, received_date=received_date, reference=reference, item=item
+    )
+    audit(actor, "record_payment", f"Recorded {payment} of {dollars(amount_cents)}", participant=participant.code)
+    undo_defaults_paid_on_time(actor, participant)
+    apply_payments(participant)
+    bring_up_to_date(participant)
+
+    item.refresh_from_db()
+    if item.open_cents:
+        raise_alert(
+            key=f"overpaid:{participant.pk}",
+            subject=f"{participant.code} has paid more than it owes",
+            detail=f"{dollars(-item.open_cents)} of {payment} is left over. Refund it, or it goes to the next debt.",
+            url=admin_url(payment),
+        )
+    return payment
+
+
+@transaction.atomic
+def refund_payment(*, actor: Actor, payment: Payment) -> Payment:
+    """Send back the part of it that paid for nothing."""
+    participant, payment = _lock(actor, payment)
+    if not (cents := payment.unapplied_cents):
+        raise Refusal(Problem("nothing_to_refund", f"Nothing is left of {payment}."))
+    _remit(actor, participant, [payment.item], cents, f"Refund of what was left of {payment}")
+    apply_payments(participant)
+    return Payment.objects.get(pk=payment.pk)
+
+
+@transaction.atomic
+def reverse_payment(*, actor: Actor, payment: Payment, reason: str) -> Payment:
+    """It never arrived, or was not this participant's. Whatever it paid for is owed again."""
+    participant, payment = _lock(actor, payment)
+    if payment.reversal:
+        raise Refusal(Problem("already_reversed", f"{payment} is already reversed."))
+    applied = {pk: cents for pk, cents in totals(payment.item.applied_to.all(), "debit").items() if cents}
+    debts = list(Item.objects.filter(pk__in=applied))
+    for debt in debts:
+        match(debt, payment.item, -applied[debt.pk])
+    description = f"{payment} reversed: {reason}"
+    [payment.reversal] = add_item(participant, Kind.REVERSAL, payment.amount_cents, description, against=Account.BANK)
+    payment.save(update_fields=["reversal"])
+    settle([payment.reversal, payment.item])
+    # A refund of this very money, if it has not gone out yet, is cancelled with it.
+    purchases = {debt.purchase_id for debt in debts if debt.purchase_id}
+    settle([*debts, *participant.items.filter(kind=Kind.REFUND, purchase__in=purchases)])
+    apply_payments(participant)
+
+    reopened = list(Item.objects.filter(pk__in=applied, open_cents__gt=0).select_related("invoice"))
+    for debt in reopened:
+        _reopen(participant, debt)
+    paid_out = [debt for debt in reopened if debt.kind == Kind.REMITTANCE and debt.invoice is None]
+    issue_invoice(participant, Invoice.Kind.CORRECTION, str(payment), paid_out)
+    audit(actor, "reverse_payment", description, participant=participant.code)
+    text = f"{payment}, of {dollars(payment.amount_cents)}, was recorded by mistake: {reason}"
+    notify(participant, subject="A payment was reversed", text=text, url=reverse("invoices"))
+    bring_up_to_date(participant)
+    return Payment.objects.get(pk=payment.pk)
+
+
+@transaction.atomic
+def follow_up(*, invoice: Invoice) -> None:
+    """On its due date a credit is paid out. After it, a debt that is still open is reported."""
+    lock_books()
+    participant = lock_participant(invoice.participant_id)
+    if not Invoice.objects.filter(pk=invoice.pk, follow_up_at__lte=clock.now()).update(follow_up_at=None):
+        return
+    due_cents = Invoice.objects.with_amount_due().get(pk=invoice.pk).due_cents
+    if due_cents < 0:
+        _remit(SCHEDULER, participant, list(invoice.items.all()), -due_cents, f"Paid to you for {invoice}")
+    elif due_cents > 0:
+        raise_alert(
+            key=f"unpaid:{participant.pk}",
+            subject=f"{participant.code} has an overdue invoice",
+            detail=f"{dollars(due_cents)} of {invoice} was due on {show_date(invoice.due_date)}.",
+            url=admin_url(invoice),
+        )
+
+
+def _payment_problems(
+    participant: Participant, amount_cents: int, received_date: date, reference: str
+) -> Iterator[Problem]:
+    if amount_cents <= 0:
+        yield Problem("invalid_amount", "A payment is above zero. To take one back, reverse it.", "amount_cents")
+    if received_date > clock.today():
+        yield Problem("in_the_future", "A payment is recorded only once it has arrived.", "received_date")
+    if same := participant.payments.filter(
+        reference__iexact=reference, amount_cents=amount_cents, reversal=None
+    ).first():
+        detail = (
+            f"{same} has this amount and reference. If the money did come twice, give the second its own reference."
+        )
+        yield Problem("duplicate_payment", detail, "reference")
+
+
+def _lock(actor: Actor, payment: Payment) -> tuple[Participant, Payment]:
+    actor.must_be_operator()
+    lock_books()
+    return lock_participant(payment.participant_id), Payment.objects.select_related("item").get(pk=payment.pk)
+
+
+def _remit(actor: Actor, participant: Participant, credits: list[Item], cents: int, description: str) -> None:
+    settle([*add_item(participant, Kind.REMITTANCE, cents, description, against=Account.BANK), *credits])
+    audit(actor, "remit", f"{description}: {dollars(cents)}", participant=participant.code)
+    today = clock.today()
+    raise_alert(
+        key=f"remit:{today}",
+        subject=f"Send the payments of {show_date(today)}",
+        detail="They are in the ledger as paid. The list says who gets what.",
+        url=f"{reverse('admin:settlement_item_changelist')}?kind__exact=remittance&at__date={today}",
+    )
+
+
+def _reopen(participant: Participant, debt: Item) -> None:
+    purchase = Purchase.objects.filter(item=debt, status=Purchase.Status.ISSUED).first()
+    if purchase and withdraw_rights(participant, purchase) and debt.invoice:
+        Purchase.objects.filter(pk=purchase.pk).update(default_at=end_of(debt.invoice.due_date))
+    if debt.invoice:
+        Invoice.objects.filter(pk=debt.invoice.pk).update(follow_up_at=end_of(debt.invoice.due_date))

@@ -1,0 +1,197 @@
+"""Issuing statements. Each restates the whole day or auction, and only its difference from the last is posted."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from django.db import transaction
+from django.db.models import F
+
+from auctions.models import Path
+from auctions.rules.timeline import billing
+from deposits.models import Participant
+from settlement.actions.ledger import Posting, lock_books, post
+from settlement.models import Booking, Holding, Purchase, Statement, TradingDay
+from settlement.models.statements import PathHours, StatementLine
+from settlement.queries.ledger import totals
+from settlement.queries.market_data import MarketDay
+from settlement.queries.rights import awards_in
+from settlement.queries.statements import adjustment_lines, flat_line, latest_statements, lines_total, rights_line
+from settlement.rules import dates
+from settlement.rules.accounts import Account
+from settlement.rules.dates import Stage
+from settlement.rules.payouts import show_hours
+from tra_portal import clock
+from tra_portal.actions.alerts import close_alerts, raise_alert
+from tra_portal.actions.audit import audit
+from tra_portal.actors import SCHEDULER, Actor
+from tra_portal.admin_urls import admin_url
+from tra_portal.queries import business_calendar
+from tra_portal.rules.market_time import BusinessCalendar, add_months, start_of
+from tra_portal.rules.refusals import Problem, Refusal
+
+Lines = Mapping[int, list[StatementLine]]  # By participant id.
+
+
+@transaction.atomic
+def state_trading_day(*, day: TradingDay) -> None:
+    """Hour by hour, to whoever held the rights in that month."""
+    lock_books()
+    day, now = TradingDay.objects.get(pk=day.pk), clock.now()
+    if day.statement_at is None or day.statement_at > now:
+        return
+    held_mw = totals(Holding.objects.filter(month=add_months(day.date, 0)), "participant", "path", field="mw")
+    paths = list(Path.objects.filter(pk__in={path_id for _, path_id in held_mw}).select_related("zone"))
+    market = MarketDay(day.date)
+    if missing := {f"{path.zone} {show_hours(hours)}" for path in paths if (hours := market.missing_prices(path))}:
+        _block(day, "; ".join(sorted(missing)))
+        return
+
+    hours = {path.name: market.path_hours(path) for path in paths}
+    lines: dict[int, list[StatementLine]] = {}
+    for participant_id in {participant_id for participant_id, _ in held_mw}:
+        lines[participant_id] = [
+            rights_line("Payout", path.name, mw, sum(hours[path.name]["rates_cents"]))
+            for path in paths
+            if (mw := held_mw.get((participant_id, path.pk)))
+        ]
+    for participant_id, adjustments in adjustment_lines(sign=1, day=day).items():
+        lines.setdefault(participant_id, []).extend(adjustments)
+
+    calendar, previous = business_calendar(), latest_statements(day=day)
+    if issued := _issue(day, lines, previous, dates.PAYOUTS, calendar, hours):
+        _post_payouts(issued, previous)
+    if day.missing_prices:
+        close_alerts(f"prices:{day}")
+    _advance(day, calendar)
+
+
+@transaction.atomic
+def state_auction(*, booking: Booking) -> None:
+    lock_books()
+    booking, now = Booking.objects.get(pk=booking.pk), clock.now()
+    if booking.is_delayed or booking.statement_at is None or booking.statement_at > now:
+        return
+    calendar, previous = business_calendar(), latest_statements(booking=booking)
+    adjustments = adjustment_lines(sign=-1, booking=booking)
+    purchases = {each.participant_id: each for each in booking.purchases.filter(awards_cents__gt=0)}
+    lines = {pk: [*_purchase_lines(purchase), *adjustments[pk]] for pk, purchase in purchases.items()}
+
+    issued = _issue(booking, lines, previous, dates.PURCHASES, calendar)
+    postings = []
+    for statement in issued:
+        # Awards and revocations have invoices of their own. Only adjustments wait for a statement.
+        pk = statement.participant_id
+        stated_before = [line for line in previous[pk].lines if line in adjustments[pk]] if pk in previous else []
+        if cents := lines_total(adjustments[pk]) - lines_total(stated_before):
+            postings += [Posting(Account.STATED, cents, pk), Posting(Account.CLEARING, -cents)]
+            invoice_at = purchases[pk].invoice_at or start_of(billing(now.date(), calendar).invoice_date)
+            unbilled = F("unbilled_cents") + cents
+            Purchase.objects.filter(pk=purchases[pk].pk).update(unbilled_cents=unbilled, invoice_at=invoice_at)
+    if issued:
+        post(issued[0].run, "state_adjustments", str(issued[0].run), postings)
+
+    following = dates.next_purchase_statement(
+        Stage(booking.stage), trade_date=booking.trade_date, today=now.date(), calendar=calendar
+    )
+    booking.stage, booking.statement_at = (following[0], start_of(following[1])) if following else ("", None)
+    booking.save(update_fields=["stage", "statement_at"])
+
+
+@transaction.atomic
+def delay_statements(*, actor: Actor, booking: Booking, is_delayed: bool) -> Booking:
+    """While they are delayed, the invoice still goes out on time, as an estimate (Ch.9 6.3.29)."""
+    actor.must_be_operator()
+    lock_books()
+    if not Booking.objects.filter(pk=booking.pk, is_delayed=not is_delayed).update(is_delayed=is_delayed):
+        raise Refusal(Problem("no_change", f"Its statements are {'already' if is_delayed else 'not'} delayed."))
+    audit(actor, "delay_statements", f"{'Delayed' if is_delayed else 'Resumed'} the statements for {booking}")
+    return Booking.objects.get(pk=booking.pk)
+
+
+def _issue(
+    subject: TradingDay | Booking,
+    lines: Lines,
+    previous: Mapping[int, Statement],
+    cycle: dates.Cycle,
+    calendar: BusinessCalendar,
+    hours: Mapping[str, PathHours] | None = None,
+) -> list[Statement]:
+    """To everyone concerned, or for a recalculation only to those for whom something changed."""
+    concerned = [
+        pk
+        for pk in sorted({*lines, *previous})
+        if subject.stage != Stage.RECALCULATED or lines.get(pk, []) != (previous[pk].lines if pk in previous else [])
+    ]
+    if not concerned:
+        return []
+    today, is_last = clock.today(), subject.stage == Stage.FINAL_RECALCULATED
+    deadline_date = calendar.add(today, dates.DISPUTE_WITHIN if is_last else cycle.disagree_within)
+    run = subject.runs.create(stage=subject.stage, issue_date=today, deadline_date=deadline_date, hours=hours or {})
+    audit(SCHEDULER, "issue_statements", f"Issued {len(concerned):,} {str(run)[0].lower()}{str(run)[1:]}")
+    participants = Participant.objects.in_bulk(concerned)
+    return Statement.objects.bulk_create(
+        Statement(
+            run=run,
+            participant_id=pk,
+            addressee=str(participants[pk]),
+            lines=lines.get(pk, []),
+            total_cents=(total_cents := lines_total(lines.get(pk, []))),
+            difference_cents=total_cents - (previous[pk].total_cents if pk in previous else 0),
+        )
+        for pk in concerned
+    )
+
+
+def _post_payouts(issued: Sequence[Statement], previous: Mapping[int, Statement]) -> None:
+    by_path: Counter[str | None] = Counter()
+    for statement in issued:
+        before = previous[statement.participant_id].lines if statement.participant_id in previous else []
+        for sign, lines in ((1, statement.lines), (-1, before)):
+            for line in lines:
+                by_path[line["path"]] += sign * line["amount_cents"]
+    path_ids = dict(Path.objects.values_list("name", "pk"))
+    postings = [
+        *(Posting(Account.CLEARING, cents, path_id=path_ids.get(name or "")) for name, cents in by_path.items()),
+        *(Posting(Account.STATED, -each.difference_cents, each.participant_id) for each in issued),
+    ]
+    post(issued[0].run, "state_payouts", str(issued[0].run), postings)
+
+
+def _purchase_lines(purchase: Purchase) -> list[StatementLine]:
+    awards = (
+        awards_in(purchase).select_related("result__path", "result__round").order_by("result__round", "result__path")
+    )
+    lines = [
+        rights_line(f"Round {each.result.round.number}", each.result.path.name, each.mw, each.result.price_cents or 0)
+        for each in awards
+    ]
+    kept_cents = 0 if purchase.status == Purchase.Status.REVOKED else purchase.value_cents
+    if kept_cents != purchase.awards_cents:
+        lines.append(flat_line("Revoked, and not issued", kept_cents - purchase.awards_cents))
+    return lines
+
+
+def _block(day: TradingDay, missing: str) -> None:
+    if missing != day.missing_prices:
+        close_alerts(f"prices:{day}")
+    day.missing_prices, day.statement_at = missing, None
+    day.save(update_fields=["missing_prices", "statement_at"])
+    detail = f"No price for {missing}. The day's statements are issued as soon as these are imported."
+    raise_alert(key=f"prices:{day}", subject=f"Prices are missing for {day}", detail=detail, url=admin_url(day))
+
+
+def _advance(day: TradingDay, calendar: BusinessCalendar) -> None:
+    today = clock.today()
+    if day.stage == Stage.PRELIMINARY:
+        day.billed_month = dates.first_billed_month(day.date, today, calendar)
+        day.stage, day.statement_at = Stage.FINAL, start_of(calendar.add(today, dates.PAYOUTS.final_after))
+    elif day.stage == Stage.FINAL_RECALCULATED:
+        day.stage, day.statement_at = "", None
+    else:
+        assert day.billed_month is not None
+        stage, due = dates.next_payout_recalculation(
+            day.billed_month, after=today, has_changed=False, calendar=calendar
+        )
+        day.stage, day.statement_at = stage, start_of(due)
+    day.missing_prices = ""
+    day.save(update_fields=["stage", "statement_at", "billed_month", "missing_prices"])

@@ -1,0 +1,178 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from deposits.models import Participant
+from settlement.actions.defaults import waive_step
+from settlement.actions.payments import record_payment, refund_payment, reverse_payment
+from settlement.documents.reports import transfers_document
+from settlement.models import Default, Invoice, Item, Match, Payment, Purchase
+from tra_portal import clock
+from tra_portal.actors import Actor
+from tra_portal.admin.base import ActionAdmin, DetailAdmin, Operation, ReadOnlyInline, link, money_column
+from tra_portal.documents.document import Document
+from tra_portal.forms import DateField, MoneyField, ReasonForm
+
+_PAYMENT_HELP = "It goes to the participant's oldest auction first. One that arrived on time undoes a default."
+
+
+class PaymentForm(forms.Form):
+    amount_cents = MoneyField(label="Amount ($)")
+    received_date = DateField(label="Received on", help_text="The day it reached the bank.")
+    reference = forms.CharField(max_length=100, help_text="The bank's. The same reference and amount is a duplicate.")
+
+
+class AnyPaymentForm(PaymentForm):
+    participant = forms.ModelChoiceField(Participant.objects.all())
+    field_order = ["participant"]
+
+
+def _pay_invoice(*, actor: Actor, invoice: Invoice, **payment: Any) -> Payment:
+    return record_payment(actor=actor, participant=invoice.participant, **payment)
+
+
+class Items(ReadOnlyInline):
+    model = Item
+    fields = ["item", "at", "amount", "open"]
+    amount = money_column("amount_cents", "Amount")
+    open = money_column("open_cents", "Open")
+
+    def item(self, item: Item) -> str:
+        return link(item)
+
+
+class Owing(admin.SimpleListFilter):
+    title, parameter_name = "what is due", "due"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("gt", "From the participant"), ("lt", "To the participant")]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        return queryset.filter(**{f"due_cents__{self.value()}": 0}) if self.value() in ("gt", "lt") else queryset
+
+
+@admin.register(Invoice)
+class InvoiceAdmin(ActionAdmin):
+    list_display = ["__str__", "participant", "kind", "period", "due_date", "total", "due"]
+    fields = ["participant", "kind", "period", "is_estimate", "issue_date", "due_date", "total", "due"]
+    list_filter = [Owing, "kind"]
+    search_fields = ["participant__code", "period", "number"]
+    inlines = [Items]
+    total = money_column("total_cents", "As issued")
+    due = money_column("due_cents", "Still due")
+    operations = [
+        Operation(
+            "Record a payment",
+            _pay_invoice,
+            PaymentForm,
+            applies=lambda invoice: invoice.due_cents > 0 or invoice.is_revoked,
+            initial=lambda invoice: {"amount_cents": invoice.due_cents or None, "received_date": clock.today()},
+            help=_PAYMENT_HELP,
+        )
+    ]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Invoice]:
+        return Invoice.objects.with_amount_due().order_by("-number")
+
+
+@admin.register(Payment)
+class PaymentAdmin(ActionAdmin):
+    list_display = ["__str__", "participant", "received_date", "reference", "amount", "left", "reversed"]
+    fields = ["participant", "received_date", "reference", "amount", "left", "item", "reversal"]
+    list_select_related = ["participant", "item"]
+    search_fields = ["participant__code", "reference"]
+    amount = money_column("amount_cents", "Amount")
+    left = money_column("unapplied_cents", "Left over")
+    add_operation = Operation(
+        "Record a payment",
+        record_payment,
+        AnyPaymentForm,
+        initial=lambda _: {"received_date": clock.today()},
+        help=_PAYMENT_HELP,
+    )
+    operations = [
+        Operation("Refund what is left", refund_payment, applies=lambda payment: payment.unapplied_cents > 0),
+        Operation(
+            "Reverse",
+            reverse_payment,
+            ReasonForm,
+            applies=lambda payment: not payment.is_reversed,
+            help="What it paid for is owed again, and defaults if overdue. To correct one, record the right one first.",
+        ),
+    ]
+
+    @admin.display(boolean=True)
+    def reversed(self, payment: Payment) -> bool:
+        return payment.is_reversed
+
+
+@admin.register(Purchase)
+class PurchaseAdmin(ActionAdmin):
+    list_display = ["__str__", "status", "awards", "deposit", "issued_at"]
+    fields = ["participant", "booking", "status", "awards", "deposit", "issued_at"]
+    list_filter = ["status"]
+    list_select_related = ["participant", "booking__auction"]
+    search_fields = ["participant__code", "booking__auction__name"]
+    inlines = [Items]
+    awards = money_column("awards_cents", "Awards")
+    deposit = money_column("deposit_cents", "Deposit that counted")
+
+
+@admin.register(Default)
+class DefaultAdmin(ActionAdmin):
+    list_display = ["__str__", "due_date", "unpaid", "forfeit", "waived_at", "undone_at"]
+    fields = ["purchase", "due_date", "at", "unpaid", "forfeit", "waived_at", "undone_at"]
+    list_select_related = ["purchase__participant", "purchase__booking__auction"]
+    inlines = [Items]
+    unpaid = money_column("unpaid_cents", "Unpaid")
+    forfeit = money_column("forfeit_cents", "Forfeit")
+    operations = [
+        Operation(
+            "Waive the multiplier step",
+            waive_step,
+            ReasonForm,
+            applies=lambda default: not (default.waived_at or default.undone_at),
+            help="The revocation and the forfeit stand.",
+        )
+    ]
+
+
+class Matches(ReadOnlyInline):
+    model = Match
+    fields = ["at", "debit", "credit", "amount"]
+    amount = money_column("amount_cents", "Amount")
+
+
+class SettledBy(Matches):
+    fk_name, verbose_name_plural = "debit", "settled by"
+
+
+class AppliedTo(Matches):
+    fk_name, verbose_name_plural = "credit", "applied to"
+
+
+@admin.register(Item)
+class ItemAdmin(ActionAdmin):
+    list_display = ["description", "participant", "at", "amount", "open"]
+    fields = ["participant", "kind", "at", "amount", "open", "invoice", "purchase", "default", "deposit"]
+    list_filter = ["kind"]
+    list_select_related = ["participant"]
+    search_fields = ["participant__code", "description"]
+    ordering = ["-pk"]
+    amount = money_column("amount_cents", "Amount")
+    open = money_column("open_cents", "Open")
+
+    def get_inlines(self, request: HttpRequest, obj: Item | None) -> list[Any]:
+        return [SettledBy if obj and obj.amount_cents > 0 else AppliedTo]
+
+    def list_document(self, rows: QuerySet[Item]) -> Document:
+        return transfers_document(rows, clock.today())
+
+
+@admin.register(Match)
+class MatchAdmin(DetailAdmin):
+    list_display = ["at", "debit", "credit", "amount"]
+    amount = money_column("amount_cents", "Amount")

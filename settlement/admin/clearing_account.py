@@ -1,0 +1,155 @@
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+
+from auctions.models import Path
+from settlement.actions import approvals
+from settlement.actions.clearing_account import record_recovery, set_party_found, set_threshold
+from settlement.formats.recipients import read_recipients
+from settlement.models import (
+    Adjustment,
+    Approvable,
+    Disbursement,
+    DisbursementShare,
+    Month,
+    Recovery,
+    Reimbursement,
+    ReserveThreshold,
+)
+from settlement.queries.ledger import threshold_cents
+from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, money_column
+from tra_portal.forms import MAX_NOTE_LENGTH, MoneyField
+from tra_portal.rules.refusals import Refusal
+
+
+class AmountForm(forms.Form):
+    amount_cents = MoneyField(label="Amount ($)")
+    reason = forms.CharField(max_length=MAX_NOTE_LENGTH)
+
+
+class AdjustmentForm(AmountForm):
+    path = forms.ModelChoiceField(Path.objects.all(), required=False, help_text="If it belongs to one path's balance.")
+
+
+class DisbursementForm(AmountForm):
+    recipients = forms.FileField(
+        label="Table of recipients", help_text="Columns: name, class (load or exporter), transmission_charges, mwh."
+    )
+
+    def clean_recipients(self) -> Any:
+        file = self.cleaned_data["recipients"]
+        try:
+            return read_recipients(file.name, file.read())
+        except Refusal as refusal:
+            raise forms.ValidationError([problem.detail for problem in refusal.problems]) from refusal
+
+
+class RecoveryForm(forms.Form):
+    party = forms.CharField(label="Recovered from", max_length=200)
+    amount_cents = MoneyField(label="Amount ($)")
+    reference = forms.CharField(max_length=100)
+
+
+class Shares(ReadOnlyInline):
+    model = DisbursementShare
+    fields = ["name", "is_exporter", "charges", "kwh", "amount"]
+    charges = money_column("charges_cents", "Transmission charges")
+    amount = money_column("amount_cents", "Share")
+
+
+class Reimbursements(ReadOnlyInline):
+    model = Reimbursement
+    fields = ["month", "recovery", "amount", "is_paid"]
+    amount = money_column("amount_cents", "Amount")
+
+
+def _is_proposed(proposal: Approvable) -> bool:
+    return proposal.status == Approvable.Status.PROPOSED
+
+
+class ProposalAdmin(ActionAdmin):
+    list_display = ["__str__", "amount", "reason", "status", "proposed_by", "decided_by"]
+    list_filter = ["status"]
+    amount = money_column("amount_cents", "Amount")
+    argument = "proposal"
+    operations = [
+        Operation("Approve", approvals.approve, applies=_is_proposed, help="Only another operator's proposal."),
+        Operation("Reject", approvals.reject, applies=_is_proposed),
+    ]
+
+
+@admin.register(Adjustment)
+class AdjustmentAdmin(ProposalAdmin):
+    fields = [
+        "amount",
+        "reason",
+        "statement",
+        "path",
+        "status",
+        "proposed_by",
+        "proposed_at",
+        "decided_by",
+        "decided_at",
+    ]
+    add_operation = Operation(
+        "Propose an adjustment",
+        approvals.propose_adjustment,
+        AdjustmentForm,
+        help="Positive is money into the TR clearing account. To adjust a participant, start from its statement.",
+    )
+
+
+@admin.register(Disbursement)
+class DisbursementAdmin(ProposalAdmin):
+    inlines = [Shares]
+    add_operation = Operation("Propose a disbursement", approvals.propose_disbursement, DisbursementForm)
+
+
+@admin.register(Month)
+class MonthAdmin(ActionAdmin):
+    list_display = ["__str__", "closes_at", "funds", "borrowed", "repaid", "reimbursed", "reserve", "above"]
+    ordering = ["-start_date"]
+    inlines = [Reimbursements]
+    funds = money_column("funds_cents", "Funds before")
+    borrowed = money_column("borrowed_cents", "Borrowed")
+    repaid = money_column("repaid_cents", "Repaid")
+    reimbursed = money_column("reimbursed_cents", "Reimbursed")
+    reserve = money_column("reserve_cents", "In reserve")
+    above = money_column("above_reserve_cents", "Above it")
+
+
+@admin.register(Recovery)
+class RecoveryAdmin(ActionAdmin):
+    list_display = ["party", "amount", "reference", "at", "is_found"]
+    inlines = [Reimbursements]
+    amount = money_column("amount_cents", "Amount")
+    add_operation = Operation(
+        "Record a recovery",
+        record_recovery,
+        RecoveryForm,
+        help="Money collected from a market participant to repay borrowing. Later surpluses reimburse it.",
+    )
+    operations = [
+        Operation(
+            "Cannot be found",
+            partial(set_party_found, is_found=False),
+            applies=lambda recovery: recovery.is_found,
+            help="Its share of any reimbursement stays in the TR clearing account (4.19.5A).",
+        ),
+        Operation("Can be found", partial(set_party_found, is_found=True), applies=lambda each: not each.is_found),
+    ]
+
+
+@admin.register(ReserveThreshold)
+class ReserveThresholdAdmin(ActionAdmin):
+    list_display = ["set_at", "amount", "reason"]
+    amount = money_column("amount_cents", "Amount")
+    add_operation = Operation(
+        "Set the threshold",
+        set_threshold,
+        AmountForm,
+        initial=lambda _: {"amount_cents": threshold_cents()},
+        help="The board's figure. No disbursement takes the TR clearing account below it (4.18.3).",
+    )

@@ -1,0 +1,107 @@
+"""From the trial balance to an account, to an entry, to its cause."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponseBase
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, path
+
+from auctions.models import Path
+from deposits.models import DepositMovement, Participant
+from settlement.documents.reports import book_document, book_lines, by_participant_section, trial_balance_document
+from settlement.models import Entry, Line
+from settlement.queries.ledger import Book
+from settlement.rules.accounts import LABELS, Account
+from tra_portal import clock
+from tra_portal.admin.base import ActionAdmin, DetailAdmin, ReadOnlyInline, link, money_column
+from tra_portal.documents.document import Document
+from tra_portal.documents.files import as_file
+from tra_portal.forms import DateField, refusals_shown_on
+from tra_portal.rules.market_time import add_months
+from tra_portal.views.paging import page_of
+
+
+class AsOfForm(forms.Form):
+    as_of = DateField(label="At the end of")
+
+
+class BookForm(AsOfForm):
+    account = forms.TypedChoiceField(choices=[(each.value, label) for each, label in LABELS.items()], coerce=Account)
+    participant = forms.ModelChoiceField(Participant.objects.all(), required=False, empty_label="All")
+    path = forms.ModelChoiceField(Path.objects.all(), required=False, empty_label="All")
+    since = DateField(label="From")
+    field_order = ["account", "participant", "path", "since"]
+
+
+class Lines(ReadOnlyInline):
+    model = Line
+    fields = ["account", "participant", "path", "debit", "credit"]
+    debit = money_column("debit_cents", "Debit")
+    credit = money_column("credit_cents", "Credit")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Line]:
+        return Line.objects.select_related("participant", "path").order_by("number")
+
+
+@admin.register(Entry)
+class EntryAdmin(ActionAdmin):
+    list_display = ["__str__", "at", "event", "memo"]
+    fields = ["at", "event", "memo", "source"]
+    search_fields = ["memo"]
+    ordering = ["-pk"]
+    show_full_result_count = False
+    inlines = [Lines]
+
+    @admin.display(description="Cause")
+    def source(self, entry: Entry) -> str | None:
+        return link(entry.cause) if entry.cause else None
+
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            path("trial-balance/", self.admin_site.admin_view(self.trial_balance), name="settlement_trial_balance"),
+            path("account/", self.admin_site.admin_view(self.book), name="settlement_book"),
+            *super().get_urls(),
+        ]
+
+    def trial_balance(self, request: HttpRequest) -> Any:
+        form = AsOfForm({"as_of": clock.today(), **request.GET.dict()})
+        if not form.is_valid():
+            return self._page(request, form, None)
+        document = trial_balance_document(**form.cleaned_data)
+        return as_file(request, lambda: document) or self._page(request, form, document)
+
+    def book(self, request: HttpRequest) -> Any:
+        today = clock.today()
+        form = BookForm(
+            {"account": Account.CLEARING.value, "since": add_months(today, 0), "as_of": today, **request.GET.dict()}
+        )
+        if form.is_valid():
+            asked = form.cleaned_data
+            book, since, as_of = (
+                Book(asked["account"], asked["participant"], asked["path"]),
+                asked["since"],
+                asked["as_of"],
+            )
+            with refusals_shown_on(form):
+                if download := as_file(request, lambda: book_document(book, since, as_of)):
+                    return download
+                page = page_of(request, book_lines(book, since, as_of))
+                document = book_document(book, since, as_of, slice(max(0, page.start_index() - 1), page.end_index()))
+                breakdown = None if book.participant else by_participant_section(book.account, as_of)
+                return self._page(request, form, document, page=page, breakdown=breakdown)
+        return self._page(request, form, None)
+
+    def _page(self, request: HttpRequest, form: forms.Form, document: Document | None, **more: Any) -> HttpResponseBase:
+        context = {"title": document.title if document else "The ledger", "form": form, "document": document, **more}
+        return TemplateResponse(
+            request, "admin/settlement/report.html", self.admin_site.each_context(request) | context
+        )
+
+
+@admin.register(DepositMovement)
+class MovementAdmin(DetailAdmin):
+    list_display = ["at", "deposit", "kind", "amount", "note"]
+    amount = money_column("amount_cents", "Amount")

@@ -1,0 +1,84 @@
+from django import forms
+from django.contrib import admin
+from django.core.files.uploadedfile import UploadedFile
+from django.urls import reverse
+from django.utils.html import format_html
+
+from auctions.models import Zone
+from settlement.actions.market_data import cancel_interruption, import_market_data, record_interruption
+from settlement.models import DataImport, Interruption, Reading
+from tra_portal.admin.base import ActionAdmin, Operation
+from tra_portal.forms import MAX_NOTE_LENGTH, DateField, InstantField
+from tra_portal.rules.money import decimal_string
+
+
+class ManyFilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class ManyFilesField(forms.Field):
+    widget = ManyFilesInput
+
+    def to_python(self, value: list[UploadedFile] | None) -> list[tuple[str, bytes]]:  # type: ignore[override]
+        return [(file.name or "", file.read()) for file in value or []]
+
+
+class ImportForm(forms.Form):
+    files = ManyFilesField(help_text="IESO's XML, CSV or xlsx reports, or your own hourly table. Up to 32 MB in all.")
+    delivery_date = DateField(required=False, help_text="Only for the LMP spreadsheet, which holds no date.")
+    accept_pre_dispatch = forms.BooleanField(
+        label="Settle on pre-dispatch prices, if that is what they are", required=False
+    )
+
+
+class InterruptionForm(forms.Form):
+    kind = forms.ChoiceField(choices=Interruption.Kind.choices, widget=forms.RadioSelect)
+    zone = forms.ModelChoiceField(Zone.objects.all(), required=False, help_text="For an outage.")
+    starts_at = InstantField(label="From (EST)")
+    ends_at = InstantField(label="Until (EST)", help_text="When it returned. To change it, cancel it and add it again.")
+    reason = forms.CharField(max_length=MAX_NOTE_LENGTH)
+
+
+@admin.register(DataImport)
+class DataImportAdmin(ActionAdmin):
+    list_display = ["name", "format", "first_date", "last_date", "new_count", "revised_count", "imported_at"]
+    fields = [*list_display, "imported_by", "is_pre_dispatch", "zones", "notes", "values"]
+    search_fields = ["name"]
+    add_operation = Operation(
+        "Import",
+        import_market_data,
+        ImportForm,
+        help="All the files are imported, or none. Importing a file again changes nothing.",
+        report=lambda outcomes: map(str, outcomes),
+    )
+
+    def values(self, record: DataImport) -> str:
+        url = f"{reverse('admin:settlement_reading_changelist')}?source__id__exact={record.pk}"
+        return format_html('<a href="{}">What it added and revised</a>', url)
+
+
+@admin.register(Reading)
+class ReadingAdmin(ActionAdmin):
+    list_display = ["date", "zone", "series", "hours", "source"]
+    list_select_related = ["zone", "source"]
+    list_filter = ["zone"]
+    search_fields = ["date", "series"]
+    ordering = ["-date", "zone", "series", "pk"]
+    show_full_result_count = False
+
+    @admin.display(description="Hours 1 to 24 (a dot is one that this file left alone)")
+    def hours(self, reading: Reading) -> str:
+        return " ".join("·" if value is None else decimal_string(value) for value in reading.hundredths)
+
+
+@admin.register(Interruption)
+class InterruptionAdmin(ActionAdmin):
+    list_display = ["__str__", "starts_at", "ends_at", "reason", "cancelled_at"]
+    ordering = ["-starts_at"]
+    add_operation = Operation(
+        "Record it",
+        record_interruption,
+        InterruptionForm,
+        help="Rights do not pay in these hours (4.4.2, 4.4.3). Days that have been stated are recalculated.",
+    )
+    operations = [Operation("Cancel", cancel_interruption, applies=lambda each: each.cancelled_at is None)]

@@ -1,0 +1,167 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponseBase
+from drf_spectacular.utils import extend_schema, extend_schema_field
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.permissions import IsAuthenticated
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from deposits.models import Participant
+from settlement.actions.defaults import waive_step
+from settlement.actions.payments import record_payment, refund_payment, reverse_payment
+from settlement.documents.issued import invoice_document, revocation_document
+from settlement.documents.reports import transfers_document
+from settlement.models import Default, Invoice, Item, Payment
+from settlement.queries import records
+from tra_portal import clock
+from tra_portal.api.base import Resource, also_as_file, idempotent
+from tra_portal.api.fields import DateField, MoneyField, NamedField, ReasonSerializer
+from tra_portal.api.permissions import IsOperator
+
+
+class ItemSerializer(serializers.Serializer):
+    kind = serializers.ChoiceField(Item.Kind.values)
+    description = serializers.CharField()
+    amount = MoneyField(source="amount_cents", help_text="Positive if the participant owes it.")
+
+
+class TransferSerializer(ItemSerializer):
+    participant = serializers.CharField(source="participant.code")
+    at = serializers.DateTimeField()
+
+
+class InvoiceSerializer(serializers.Serializer):
+    id = serializers.IntegerField(source="number")
+    number = serializers.CharField(source="__str__")
+    participant = serializers.CharField(source="participant.code")
+    kind = serializers.ChoiceField(Invoice.Kind.values)
+    period = serializers.CharField()
+    is_estimate = serializers.BooleanField()
+    issue_date = DateField()
+    due_date = DateField()
+    total = MoneyField(source="total_cents", help_text="As issued. Negative if the operator pays.")
+    amount_due = MoneyField(source="due_cents", help_text="What is left of it now.")
+    status = serializers.SerializerMethodField()
+    items = ItemSerializer(many=True)
+
+    @extend_schema_field(serializers.ChoiceField(Invoice.STATUSES))
+    def get_status(self, invoice: Invoice) -> str:
+        return invoice.status_on(self.context["today"])
+
+
+class PaymentSerializer(serializers.Serializer):
+    id = serializers.IntegerField(read_only=True)
+    participant = NamedField(Participant, "code")
+    amount = MoneyField(source="amount_cents")
+    received_date = DateField()
+    reference = serializers.CharField(max_length=100)
+    unapplied = MoneyField(source="unapplied_cents", read_only=True)
+    is_reversed = serializers.BooleanField(read_only=True)
+
+
+class RevocationSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    participant = serializers.CharField(source="purchase.participant.code")
+    auction = serializers.CharField(source="purchase.booking")
+    at = serializers.DateTimeField()
+    due_date = DateField()
+    unpaid = MoneyField(source="unpaid_cents")
+    forfeit = MoneyField(source="forfeit_cents")
+    waived_at = serializers.DateTimeField(allow_null=True)
+    undone_at = serializers.DateTimeField(allow_null=True)
+
+
+class Invoices(Resource):
+    queryset = Invoice.objects.none()
+    serializer_class = InvoiceSerializer
+    permission_classes = [IsAuthenticated]
+    lookup_field = "number"
+
+    def get_queryset(self) -> QuerySet[Invoice]:
+        return records.invoices(self.actor).prefetch_related("items")
+
+    def get_serializer_context(self) -> dict[str, Any]:
+        return {} if getattr(self, "swagger_fake_view", False) else {"today": clock.today()}
+
+    @extend_schema(summary="Your invoices, or for an operator everyone's, newest first")
+    def list(self, request: Request) -> Response:
+        return self.show_page(self.get_queryset())
+
+    @extend_schema(summary="One invoice")
+    @also_as_file
+    def retrieve(self, request: Request, id: str) -> HttpResponseBase:
+        invoice = self.get_object()
+        return self.file(lambda: invoice_document(invoice)) or self.show(invoice)
+
+
+@extend_schema(tags=["payments"])
+class Transfers(Resource):
+    serializer_class = TransferSerializer
+    permission_classes = [IsAuthenticated]
+
+    @extend_schema(summary="Money that moved either way, newest first")
+    @also_as_file
+    def list(self, request: Request) -> HttpResponseBase:
+        items = records.transfers(self.actor)
+        return self.file(lambda: transfers_document(items, clock.today())) or self.show_page(items)
+
+
+class Payments(Resource):
+    queryset = Payment.objects.none()
+    serializer_class = PaymentSerializer
+    permission_classes = [IsAuthenticated]
+
+    def get_queryset(self) -> QuerySet[Payment]:
+        return records.payments(self.actor)
+
+    @extend_schema(summary="Payments received from you, or for an operator from everyone")
+    def list(self, request: Request) -> Response:
+        return self.show_page(self.get_queryset())
+
+    @extend_schema(summary="Record a payment (operator)")
+    @idempotent
+    def create(self, request: Request) -> Response:
+        self.actor.must_be_operator()  # Before the body is read, which looks participants up.
+        payment = record_payment(actor=self.actor, **self.body(PaymentSerializer))
+        return self.show(self.get_queryset().get(pk=payment.pk), 201)
+
+    @extend_schema(summary="Refund what is left of a payment (operator)", request=None)
+    @action(["post"], detail=True, permission_classes=[IsOperator])
+    @idempotent
+    def refund(self, request: Request, id: str) -> Response:
+        return self.act(refund_payment, "payment")
+
+    @extend_schema(summary="Reverse a payment that was recorded by mistake (operator)", request=ReasonSerializer)
+    @action(["post"], detail=True, permission_classes=[IsOperator])
+    @idempotent
+    def reverse(self, request: Request, id: str) -> Response:
+        return self.act(reverse_payment, "payment", ReasonSerializer)
+
+
+@extend_schema(tags=["invoices"])
+class Revocations(Resource):
+    queryset = Default.objects.none()
+    serializer_class = RevocationSerializer
+    permission_classes = [IsAuthenticated]
+
+    def get_queryset(self) -> QuerySet[Default]:
+        return records.defaults(self.actor)
+
+    @extend_schema(summary="Notices of revocation")
+    def list(self, request: Request) -> Response:
+        return self.show_page(self.get_queryset())
+
+    @extend_schema(summary="One notice of revocation")
+    @also_as_file
+    def retrieve(self, request: Request, id: str) -> HttpResponseBase:
+        default = self.get_object()
+        return self.file(lambda: revocation_document(default)) or self.show(default)
+
+    @extend_schema(summary="Waive a default's step of the multiplier (operator)", request=ReasonSerializer)
+    @action(["post"], detail=True, permission_classes=[IsOperator])
+    @idempotent
+    def waive(self, request: Request, id: str) -> Response:
+        return self.act(waive_step, "default", ReasonSerializer)

@@ -1,0 +1,165 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.models import Path
+from settlement.actions import approvals
+from settlement.actions.clearing_account import record_recovery, set_party_found, set_threshold
+from settlement.formats.recipients import read_recipients
+from settlement.models import Adjustment, Approvable, Disbursement, Month, Recovery, Statement
+from settlement.queries.ledger import threshold_cents, trial_balance
+from settlement.rules.accounts import Account
+from tra_portal.api.base import Resource, idempotent
+from tra_portal.api.fields import MoneyField, MonthField, NamedField, ReasonSerializer, WholeField
+from tra_portal.rules.refusals import Problem, Refusal
+
+
+class AmountSerializer(ReasonSerializer):
+    amount = MoneyField(source="amount_cents")
+
+
+class ProposalSerializer(AmountSerializer):
+    id = serializers.IntegerField(read_only=True)
+    status = serializers.ChoiceField(Approvable.Status.values, read_only=True)
+    proposed_by = serializers.CharField(read_only=True)
+    decided_by = serializers.CharField(read_only=True, allow_null=True)
+
+
+class AdjustmentSerializer(ProposalSerializer):
+    statement = WholeField(source="statement_id", required=False, allow_null=True, help_text="For a participant's.")
+    path = NamedField(Path, "name", required=False, allow_null=True)
+
+
+class ShareSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    is_exporter = serializers.BooleanField()
+    amount = MoneyField(source="amount_cents")
+
+
+class DisbursementSerializer(ProposalSerializer):
+    file = serializers.FileField(write_only=True, help_text="name,class,transmission_charges,mwh")
+    shares = ShareSerializer(many=True, read_only=True)
+
+
+class FoundSerializer(serializers.Serializer):
+    is_found = serializers.BooleanField()
+
+
+class RecoverySerializer(serializers.Serializer):
+    id = serializers.IntegerField(read_only=True)
+    party = serializers.CharField(max_length=200)
+    amount = MoneyField(source="amount_cents")
+    reference = serializers.CharField(max_length=100)
+    is_found = serializers.BooleanField(read_only=True)
+
+
+class MonthSerializer(serializers.Serializer):
+    month = MonthField(source="start_date")
+    closed_at = serializers.DateTimeField()
+    funds = MoneyField(source="funds_cents")
+    borrowed = MoneyField(source="borrowed_cents")
+    repaid = MoneyField(source="repaid_cents")
+    reimbursed = MoneyField(source="reimbursed_cents")
+    reserve = MoneyField(source="reserve_cents")
+    above_reserve = MoneyField(source="above_reserve_cents")
+
+
+class ClearingAccountSerializer(serializers.Serializer):
+    funds = MoneyField()
+    threshold = MoneyField()
+    borrowing = MoneyField()
+    recoveries = MoneyField()
+
+
+class ClearingAccount(Resource):
+    serializer_class = ClearingAccountSerializer
+
+    @extend_schema(summary="The TR clearing account now (operator)")
+    def retrieve(self, request: Request) -> Response:
+        balances = trial_balance()
+        accounts = {"funds": Account.CLEARING, "borrowing": Account.BORROWING, "recoveries": Account.RECOVERIES}
+        return self.show({"threshold": threshold_cents(), **{name: -balances[each] for name, each in accounts.items()}})
+
+    @extend_schema(summary="Set the reserve threshold (operator)", request=AmountSerializer)
+    @idempotent
+    def update(self, request: Request) -> Response:
+        set_threshold(actor=self.actor, **self.body(AmountSerializer))
+        return self.retrieve(request)
+
+
+class Months(Resource):
+    queryset = Month.objects.exclude(closed_at=None).order_by("-start_date")
+    serializer_class = MonthSerializer
+
+    @extend_schema(summary="Each month's shortfall or surplus (operator)")
+    def list(self, request: Request) -> Response:
+        return self.show_page(self.get_queryset())
+
+
+class Proposals(Resource):
+    @extend_schema(summary="Newest first (operator)")
+    def list(self, request: Request) -> Response:
+        return self.show_page(self.get_queryset().select_related("proposed_by", "decided_by").order_by("-pk"))
+
+    @extend_schema(summary="Approve another operator's proposal (operator)", request=None)
+    @action(["post"], detail=True)
+    @idempotent
+    def approve(self, request: Request, id: str) -> Response:
+        return self.act(approvals.approve, "proposal")
+
+    @extend_schema(summary="Reject or withdraw a proposal (operator)", request=None)
+    @action(["post"], detail=True)
+    @idempotent
+    def reject(self, request: Request, id: str) -> Response:
+        return self.act(approvals.reject, "proposal")
+
+
+class Adjustments(Proposals):
+    queryset = Adjustment.objects.select_related("path")
+    serializer_class = AdjustmentSerializer
+
+    @extend_schema(summary="Propose an adjustment (operator)", description=Adjustment.__doc__)
+    @idempotent
+    def create(self, request: Request) -> Response:
+        asked = self.body(AdjustmentSerializer)
+        if (pk := asked.pop("statement_id", None)) is not None:
+            asked["statement"] = Statement.objects.filter(pk=pk).first()
+            if asked["statement"] is None:
+                raise Refusal(Problem("does_not_exist", f"There is no statement {pk}.", "statement"))
+        return self.show(approvals.propose_adjustment(actor=self.actor, **asked), 201)
+
+
+class Disbursements(Proposals):
+    queryset = Disbursement.objects.prefetch_related("shares")
+    serializer_class = DisbursementSerializer
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(summary="Propose a disbursement, shared by a table (operator)")
+    @idempotent
+    def create(self, request: Request) -> Response:
+        asked = self.body(DisbursementSerializer)
+        file = asked.pop("file")
+        recipients = read_recipients(file.name, file.read())
+        return self.show(approvals.propose_disbursement(actor=self.actor, recipients=recipients, **asked), 201)
+
+
+class Recoveries(Resource):
+    queryset = Recovery.objects.order_by("-pk")
+    serializer_class = RecoverySerializer
+
+    @extend_schema(summary="Borrowing recovered from market participants (operator)")
+    def list(self, request: Request) -> Response:
+        return self.show_page(self.get_queryset())
+
+    @extend_schema(summary="Record a recovery (operator)")
+    @idempotent
+    def create(self, request: Request) -> Response:
+        return self.show(record_recovery(actor=self.actor, **self.body(RecoverySerializer)), 201)
+
+    @extend_schema(summary="Say whether the party can be found, to be reimbursed (operator)", request=FoundSerializer)
+    @idempotent
+    def update(self, request: Request, id: str) -> Response:
+        return self.act(set_party_found, "recovery", FoundSerializer)

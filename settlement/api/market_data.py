@@ -1,0 +1,134 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.models import Zone
+from settlement.actions.market_data import cancel_interruption, import_market_data, record_interruption
+from settlement.models import DataImport, Interruption, Reading, TradingDay
+from tra_portal.api.base import Resource, idempotent
+from tra_portal.api.fields import DateField, InstantField, MoneyField, NamedField
+
+
+class UploadSerializer(serializers.Serializer):
+    file = serializers.ListField(child=serializers.FileField(allow_empty_file=True), min_length=1)
+    delivery_date = DateField(required=False, help_text="For a file that holds no date.")
+    accept_pre_dispatch = serializers.BooleanField(default=False)
+
+
+class ImportSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    name = serializers.CharField()
+    format = serializers.CharField()
+    imported_at = serializers.DateTimeField()
+    first_date = DateField()
+    last_date = DateField()
+    zones = serializers.ListField(child=serializers.CharField())
+    new_count = serializers.IntegerField()
+    revised_count = serializers.IntegerField()
+    unchanged_count = serializers.IntegerField()
+    notes = serializers.ListField(child=serializers.CharField())
+
+
+class ImportedSerializer(serializers.Serializer):
+    summary = serializers.CharField(source="__str__")
+    is_repeat = serializers.BooleanField(help_text="This very file was imported before, so nothing changed.")
+    record = ImportSerializer()
+
+
+class UploadedSerializer(serializers.Serializer):
+    results = ImportedSerializer(many=True)
+    next = serializers.CharField(default=None, allow_null=True, help_text="Always null.")
+
+
+class ReadingSerializer(serializers.Serializer):
+    zone = serializers.CharField()
+    date = DateField()
+    series = serializers.CharField()
+    file = serializers.IntegerField(source="source_id")
+    values = serializers.ListField(source="hundredths", child=MoneyField(allow_null=True), help_text="Hours 1 to 24.")
+
+
+class ReadingQuery(serializers.Serializer):
+    date = DateField()
+    zone = NamedField(Zone, "code", required=False)
+
+
+class InterruptionSerializer(serializers.Serializer):
+    id = serializers.IntegerField(read_only=True)
+    kind = serializers.ChoiceField(Interruption.Kind.values)
+    zone = NamedField(Zone, "code", default=None, allow_null=True)
+    starts_at = InstantField()
+    ends_at = InstantField()
+    reason = serializers.CharField(max_length=500)
+    cancelled_at = serializers.DateTimeField(read_only=True, allow_null=True)
+
+
+class GapSerializer(serializers.Serializer):
+    date = DateField()
+    missing_prices = serializers.CharField()
+    missing_for_rent = serializers.CharField()
+
+
+class Imports(Resource):
+    queryset = DataImport.objects.order_by("-pk")
+    serializer_class = ImportSerializer
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(summary="Files that were imported (operator)")
+    def list(self, request: Request) -> Response:
+        return self.show_page(self.get_queryset())
+
+    @extend_schema(
+        summary="Import price and schedule files, all or nothing (operator)",
+        request=UploadSerializer,
+        responses={200: UploadedSerializer},
+    )
+    @idempotent
+    def create(self, request: Request) -> Response:
+        upload = self.body(UploadSerializer)
+        files = [(file.name, file.read()) for file in upload.pop("file")]
+        return Response(
+            UploadedSerializer({"results": import_market_data(actor=self.actor, files=files, **upload)}).data
+        )
+
+
+class Readings(Resource):
+    serializer_class = ReadingSerializer
+
+    @extend_schema(
+        summary="Every version of a day's values, oldest first; null is an hour not changed (operator)",
+        parameters=[ReadingQuery],
+    )
+    def list(self, request: Request) -> Response:
+        return self.show_page(Reading.objects.filter(**self.query(ReadingQuery)).select_related("zone").order_by("pk"))
+
+
+class Gaps(Resource):
+    serializer_class = GapSerializer
+
+    @extend_schema(summary="Days whose statements or rent wait for data (operator)")
+    def list(self, request: Request) -> Response:
+        return self.show_page(TradingDay.objects.exclude(missing_prices="", missing_for_rent="").order_by("date"))
+
+
+class Interruptions(Resource):
+    queryset = Interruption.objects.select_related("zone").order_by("-starts_at", "-pk")
+    serializer_class = InterruptionSerializer
+
+    @extend_schema(summary="Outages and day-ahead suspensions (operator)")
+    def list(self, request: Request) -> Response:
+        return self.show_page(self.get_queryset())
+
+    @extend_schema(summary="Record an outage or a day-ahead suspension (operator)")
+    @idempotent
+    def create(self, request: Request) -> Response:
+        return self.show(record_interruption(actor=self.actor, **self.body(InterruptionSerializer)), 201)
+
+    @extend_schema(summary="Cancel one that was wrong (operator)", request=None)
+    @action(["post"], detail=True)
+    @idempotent
+    def cancel(self, request: Request, id: str) -> Response:
+        return self.act(cancel_interruption, "interruption")

@@ -1,0 +1,119 @@
+"""Statements, invoices and notices of revocation. They are built only from what cannot change."""
+
+from itertools import groupby
+from operator import attrgetter
+
+from settlement.models import Default, Invoice, Statement
+from settlement.queries.statements import StatedHour, hours_of
+from tra_portal.documents.document import Cell, Document, Link, Money, Section
+from tra_portal.rules.market_time import market_date, show_date
+from tra_portal.rules.money import dollars
+
+_HOUR_HEADINGS = ["Hour ending", "Congestion price", "Paid per MW", "MW", "Amount", "Note"]
+
+
+def statement_document(statement: Statement) -> Document:
+    run, is_payouts = statement.run, statement.run.day is not None
+    facts: list[tuple[str, Cell]] = [
+        ("Participant", statement.addressee),
+        ("Trading day", run.day.date) if run.day else ("Auction", run.subject),
+        ("Issued", run.issue_date),
+        ("Dispute by" if run.is_last else "Disagree by", run.deadline_date),
+    ]
+    if statement.difference_cents != statement.total_cents and statement.difference_cents:
+        facts.append(("Change since the last", Money(statement.difference_cents)))
+    summary = Section(
+        "Payouts" if is_payouts else "Purchases",
+        ["Item", "Path", "MW", "Per MW", "Amount"],
+        [
+            [line["description"], line["path"], line["mw"], Money(line["price_cents"]), Money(line["amount_cents"])]
+            for line in statement.lines
+        ],
+        ("Payable to you" if is_payouts else "Payable by you", Money(statement.total_cents)),
+    )
+    hours = hours_of(statement)
+    hourly = [
+        Section(f"{path} by the hour", _HOUR_HEADINGS, list(map(_hour_row, rows)), is_folded=True)
+        for path, rows in groupby(hours, attrgetter("path"))
+    ]
+    flat: list[list[Cell]] = [[run.subject, hour.path, *_hour_row(hour)] for hour in hours]
+    flat += [
+        [run.subject, line["path"], None, None, None, None, Money(line["amount_cents"]), line["description"]]
+        for line in statement.lines
+        if not line["mw"]
+    ]
+    return Document(
+        title=str(statement),
+        file_name=f"statement-{run.subject}-{run.stage.replace(' ', '-')}-{statement.pk}",
+        issue_date=run.issue_date,
+        facts=facts,
+        sections=[summary, *hourly],
+        note="A statement asks for no money: invoices bill what has been stated, less what was already invoiced.",
+        table=Section("Hours", ["Trading day", "Path", *_HOUR_HEADINGS], flat) if is_payouts else None,
+    )
+
+
+def _hour_row(hour: StatedHour) -> list[Cell]:
+    return [hour.hour, Money(hour.price_cents), Money(hour.rate_cents), hour.mw, Money(hour.amount_cents), hour.note]
+
+
+def invoice_document(invoice: Invoice) -> Document:
+    total_cents = invoice.total_cents
+    items = invoice.items.order_by("pk")
+    note = "Amounts that you pay are positive, and amounts paid to you are negative."
+    if invoice.is_estimate:
+        note = f"Statements are delayed, so this takes its figures from the auction's results. {note}"
+    if total_cents > 0 and any(item.kind == item.Kind.PURCHASE for item in items):
+        note += " Unless it is paid in full by the due date, no rights are issued and part of the deposit is forfeited."
+    return Document(
+        title=f"{'Estimated invoice' if invoice.is_estimate else 'Invoice'} {invoice}",
+        file_name=str(invoice),
+        issue_date=invoice.issue_date,
+        facts=[
+            ("Participant", invoice.addressee),
+            ("For", f"{invoice.get_kind_display()}, {invoice.period}"),
+            ("Issued", invoice.issue_date),
+            ("Due", invoice.due_date),
+        ],
+        sections=[
+            Section(
+                "Items",
+                ["Item", "Amount"],
+                [[item.description, Money(item.amount_cents)] for item in items],
+                ("Net, payable to you" if total_cents < 0 else "Net, payable by you", Money(total_cents)),
+            )
+        ],
+        note=note,
+    )
+
+
+def revocation_document(default: Default) -> Document:
+    auction = default.purchase.booking.auction
+    settled_on = Invoice.objects.filter(kind=Invoice.Kind.DEFAULT, items__default=default).first()
+    return Document(
+        title=f"Notice of revocation: {auction}",
+        file_name=f"revocation-{auction}-{default.pk}",
+        issue_date=market_date(default.at),
+        facts=[
+            ("Participant", default.addressee),
+            ("Rights for", auction.term),
+            ("Issued", market_date(default.at)),
+            ("Settled on", Link(str(settled_on), settled_on.get_absolute_url()) if settled_on else None),
+        ],
+        sections=[
+            Section(
+                "Amounts",
+                ["Item", "Amount"],
+                [
+                    ["Value of the awards", Money(default.value_cents)],
+                    ["Unpaid on the due date", Money(default.unpaid_cents)],
+                    ["Forfeit: the lesser of the deposit and 10% of the awards", Money(default.forfeit_cents)],
+                ],
+            )
+        ],
+        note=(
+            f"{dollars(default.unpaid_cents)} was still unpaid at the end of {show_date(default.due_date)}. Under "
+            f"section 4.20.1 no rights are issued for any round of {auction}. This notice stands for Form 1374. If "
+            "your payment did arrive on time, tell the operator: recording it undoes this."
+        ),
+    )

@@ -1,0 +1,30 @@
+"""Reads IESO's price and schedule reports, and the portal's own table. A file is recognised by its content."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from auctions.rules.zones import ZoneNames
+from settlement.formats.grids import read_grid_report
+from settlement.formats.market_file import Context, MarketFile
+from settlement.formats.own_table import read_own_table
+from settlement.formats.xml_reports import is_xml, read_xml_report
+from tra_portal.tables.files import unreadable
+
+
+def read_market_files(
+    files: Iterable[tuple[str, bytes]], zones: ZoneNames, *, renewed_date: date, delivery_date: date | None = None
+) -> list[MarketFile]:
+    """In the order in which they revise one another: IESO's reports by when they were made, then tables as given."""
+    found = [_read(data, Context(name, zones, renewed_date, delivery_date)) for name, data in files]
+    return sorted(found, key=lambda file: (0, file.created_at) if file.created_at else (1,))
+
+
+def _read(data: bytes, context: Context) -> MarketFile:
+    if is_xml(data):
+        file = read_xml_report(data, context)
+    else:
+        file = read_grid_report(data, context) or read_own_table(data, context)
+    if not file.values:
+        raise unreadable(context.name, "holds no price or schedule for any known zone.")
+    file.finish(data)
+    return file

@@ -1,0 +1,44 @@
+from argparse import ArgumentParser
+from collections.abc import Iterator
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand
+from rich.console import Console
+from rich.progress import Progress
+
+from settlement.actions.market_data import import_market_data
+from settlement.management.arguments import add_file_arguments, files_in
+from tra_portal.actors import COMMAND_LINE
+from tra_portal.tables import read_file
+
+
+class Command(BaseCommand):
+    help = "Load price, schedule and capability files, all or nothing."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_file_arguments(parser)
+        parser.add_argument("--accept-pre-dispatch", action="store_true", help="settle on pre-dispatch prices")
+
+    def handle(
+        self, *, files: list[Path], delivery_date: date | None, accept_pre_dispatch: bool, **options: Any
+    ) -> None:
+        paths, console = files_in(files), Console(stderr=True)
+        with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+            reading, storing = (progress.add_task(name, total=len(paths)) for name in ("Reading", "Storing"))
+
+            def contents() -> Iterator[tuple[str, bytes]]:
+                for path in paths:
+                    yield path.name, read_file(path)
+                    progress.advance(reading)
+
+            outcomes = import_market_data(
+                actor=COMMAND_LINE,
+                files=contents(),
+                delivery_date=delivery_date,
+                accept_pre_dispatch=accept_pre_dispatch,
+                report=lambda: progress.advance(storing),
+            )
+        self.stdout.write("\n".join(map(str, outcomes)))

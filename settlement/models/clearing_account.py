@@ -1,0 +1,137 @@
+from django.conf import settings
+from django.db import models
+from django.db.models import F, Q
+
+from auctions.models import Path
+from settlement.models.statements import Statement
+from tra_portal.models import append_only, fixed
+
+
+class Month(models.Model):
+    """Month-end: the payout invoices, then the shortfall or surplus order. The figures are filled in when it closes."""
+
+    start_date = models.DateField(unique=True)
+    closes_at = models.DateTimeField("closes")
+    closed_at = models.DateTimeField("closed", null=True)
+    funds_cents = models.BigIntegerField(null=True)
+    borrowed_cents = models.BigIntegerField(null=True)
+    repaid_cents = models.BigIntegerField(null=True)
+    reimbursed_cents = models.BigIntegerField(null=True)
+    reserve_cents = models.BigIntegerField(null=True)
+    above_reserve_cents = models.BigIntegerField(null=True)
+
+    class Meta:
+        verbose_name = "month-end"
+
+    def __str__(self) -> str:
+        return f"{self.start_date:%B %Y}"
+
+
+class ReserveThreshold(models.Model):
+    """The latest one is in force (4.18.3)."""
+
+    amount_cents = models.BigIntegerField()
+    reason = models.TextField()
+    set_at = models.DateTimeField("set")
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"Reserve threshold {self.pk}"
+
+
+class Recovery(models.Model):
+    """Borrowing that was recovered from a market participant, who need not take part in this market (4.19.3)."""
+
+    party = models.CharField("recovered from", max_length=200)
+    amount_cents = models.BigIntegerField()
+    reference = models.CharField(max_length=100)
+    at = models.DateTimeField("recorded")
+    is_found = models.BooleanField("can be found", default=True)
+
+    class Meta:
+        verbose_name_plural = "recoveries"
+        constraints = [models.UniqueConstraint("party", "reference", name="recovered_once")]
+        triggers = [fixed("party", "amount_cents", "reference", "at")]
+
+    def __str__(self) -> str:
+        return f"Recovery from {self.party}"
+
+
+class Reimbursement(models.Model):
+    recovery = models.ForeignKey(Recovery, models.PROTECT, related_name="reimbursements")
+    month = models.ForeignKey(Month, models.PROTECT, related_name="reimbursements")
+    amount_cents = models.BigIntegerField()
+    is_paid = models.BooleanField("paid", help_text="If not, the party could not be found and its share stayed.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint("recovery", "month", name="reimbursed_once_a_month")]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"Reimbursement {self.pk}"
+
+
+class Approvable(models.Model):
+    """One operator proposes it, and nothing moves until another approves."""
+
+    class Status(models.TextChoices):
+        PROPOSED = "proposed"
+        APPROVED = "approved"
+        REJECTED = "rejected"
+
+    amount_cents = models.BigIntegerField()
+    reason = models.TextField()
+    status = models.CharField(max_length=10, choices=Status, default=Status.PROPOSED)
+    proposed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    proposed_at = models.DateTimeField("proposed")
+    decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    decided_at = models.DateTimeField("decided", null=True)
+
+    class Meta:
+        abstract = True
+        constraints = [
+            models.CheckConstraint(
+                condition=~Q(status="approved") | (Q(decided_by__isnull=False) & ~Q(decided_by=F("proposed_by"))),
+                name="%(class)s_approved_by_another",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{type(self).__name__} {self.pk}"
+
+
+class Adjustment(Approvable):
+    """With a statement, a positive amount is in the participant's favour. Without one, it is in the account's."""
+
+    statement = models.ForeignKey(Statement, models.PROTECT, null=True, related_name="adjustments")
+    path = models.ForeignKey(Path, models.PROTECT, null=True, related_name="+")
+    is_invoiced_alone = models.BooleanField(default=False, help_text="No later statement was left to carry it.")
+
+    class Meta(Approvable.Meta):
+        triggers = [fixed("amount_cents", "reason", "statement_id", "path_id", "proposed_by_id")]
+
+
+class Disbursement(Approvable):
+    """Funds that the board has authorised to offset transmission charges (4.18.2)."""
+
+    class Meta(Approvable.Meta):
+        triggers = [fixed("amount_cents", "reason", "proposed_by_id")]
+
+
+class DisbursementShare(models.Model):
+    disbursement = models.ForeignKey(Disbursement, models.PROTECT, related_name="shares")
+    name = models.CharField(max_length=200)
+    is_exporter = models.BooleanField("exporter")
+    charges_cents = models.BigIntegerField()
+    kwh = models.BigIntegerField("kWh")
+    amount_cents = models.BigIntegerField()
+
+    class Meta:
+        verbose_name = "share"
+        ordering = ["pk"]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,74 @@
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+
+from auctions.models import Zone
+from tra_portal.models import append_only, fixed
+
+
+class DataImport(models.Model):
+    """One file that was loaded, and what was read from it."""
+
+    name = models.CharField("file", max_length=255)
+    format = models.CharField(max_length=60)
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField("published by IESO", null=True)
+    is_pre_dispatch = models.BooleanField("pre-dispatch")
+    imported_at = models.DateTimeField("imported")
+    imported_by = models.CharField(max_length=150)
+    first_date = models.DateField("from")
+    last_date = models.DateField("to")
+    zones = ArrayField(models.CharField(max_length=12))
+    new_count = models.PositiveIntegerField("new values")
+    revised_count = models.PositiveIntegerField("revised")
+    unchanged_count = models.PositiveIntegerField("unchanged")
+    notes = ArrayField(models.TextField(), default=list)
+
+    class Meta:
+        verbose_name = "market data file"
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Reading(models.Model):
+    """The hours of one series, zone and day that a file added or revised. For each hour, the latest one counts."""
+
+    source = models.ForeignKey(DataImport, models.PROTECT, related_name="readings")
+    zone = models.ForeignKey(Zone, models.PROTECT, related_name="+", db_index=False)
+    date = models.DateField(db_index=True)
+    series = models.CharField(max_length=20)
+    hundredths = ArrayField(models.IntegerField(null=True), size=24)
+
+    class Meta:
+        verbose_name = "hourly value"
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.zone} {self.series}, {self.date}"
+
+
+class Interruption(models.Model):
+    """A time in which rights do not pay (4.4.2, 4.4.3)."""
+
+    class Kind(models.TextChoices):
+        OUTAGE = "outage", "Outage, both directions"
+        IMPORT_OUTAGE = "import_outage", "Outage, imports only"
+        EXPORT_OUTAGE = "export_outage", "Outage, exports only"
+        SUSPENSION = "suspension", "Day-ahead market suspended"
+
+    kind = models.CharField(max_length=15, choices=Kind)
+    zone = models.ForeignKey(Zone, models.PROTECT, null=True, related_name="+")
+    starts_at = models.DateTimeField("from")
+    ends_at = models.DateTimeField("until")
+    reason = models.TextField()
+    cancelled_at = models.DateTimeField("cancelled", null=True)
+
+    class Meta:
+        verbose_name = "outage or suspension"
+        verbose_name_plural = "outages and suspensions"
+        constraints = [models.CheckConstraint(condition=models.Q(starts_at__lt=models.F("ends_at")), name="it_lasts")]
+        triggers = [fixed("kind", "zone_id", "starts_at", "ends_at", "reason")]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()}{f': {self.zone}' if self.zone else ''}"

@@ -1,0 +1,81 @@
+from django.db import models
+from django.urls import reverse
+
+from auctions.models import Auction
+from deposits.models import Participant
+from settlement.models.billing import Item
+from tra_portal.models import fixed
+
+
+class Booking(models.Model):
+    """A concluded auction, and where its statements have got to."""
+
+    auction = models.OneToOneField(Auction, models.PROTECT, related_name="booking")
+    trade_date = models.DateField()
+    cut_off_date = models.DateField(help_text="Deposits received by this day counted for it.")
+    booked_at = models.DateTimeField("booked")
+    stage = models.CharField("next statement", max_length=20, blank=True)
+    statement_at = models.DateTimeField("next statement due", null=True, db_index=True)
+    is_delayed = models.BooleanField("statements delayed", default=False)
+
+    class Meta:
+        verbose_name = "booked auction"
+
+    def __str__(self) -> str:
+        return self.auction.name
+
+
+class Purchase(models.Model):
+    """What one bidder won in all the rounds of an auction, which may be nothing."""
+
+    class Status(models.TextChoices):
+        UNPAID = "unpaid", "Awaiting payment"
+        ISSUED = "issued", "Rights issued"
+        REVOKED = "revoked", "Revoked"
+
+    booking = models.ForeignKey(Booking, models.PROTECT, related_name="purchases")
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="purchases")
+    awards_cents = models.BigIntegerField()
+    deposit_cents = models.BigIntegerField(help_text="What counted for the auction, before booking.")
+    status = models.CharField(max_length=10, choices=Status, default=Status.UNPAID)
+    item = models.OneToOneField(Item, models.PROTECT, null=True, related_name="+", help_text="What is owed for it.")
+    # After a default is undone: the [path id, month] pairs that could not be restored, and the value of the rest.
+    lost_months = models.JSONField(default=list)
+    value_cents = models.BigIntegerField()
+    issued_at = models.DateTimeField(null=True)
+    times_issued = models.PositiveSmallIntegerField(default=0)
+    unbilled_cents = models.BigIntegerField(default=0, help_text="Adjustments that are stated and not yet invoiced.")
+    invoice_at = models.DateTimeField(null=True, db_index=True)
+    default_at = models.DateTimeField(null=True, db_index=True, help_text="The end of its due date, while unpaid.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint("booking", "participant", name="one_purchase_per_bidder")]
+        triggers = [fixed("booking_id", "participant_id", "awards_cents", "deposit_cents")]
+
+    def __str__(self) -> str:
+        return f"{self.participant.code} in {self.booking}"
+
+
+class Default(models.Model):
+    """A purchase that was not paid for in time. It is also the notice of revocation (Form 1374)."""
+
+    purchase = models.ForeignKey(Purchase, models.PROTECT, related_name="defaults")
+    addressee = models.CharField(max_length=230)
+    at = models.DateTimeField("revoked")
+    due_date = models.DateField("payment was due")
+    value_cents = models.BigIntegerField()
+    unpaid_cents = models.BigIntegerField()
+    forfeit_cents = models.BigIntegerField()
+    waived_at = models.DateTimeField("multiplier step waived", null=True)
+    undone_at = models.DateTimeField("undone", null=True)
+
+    class Meta:
+        triggers = [
+            fixed(*["purchase_id", "addressee", "at", "due_date", "value_cents", "unpaid_cents", "forfeit_cents"])
+        ]
+
+    def __str__(self) -> str:
+        return f"Default of {self.purchase}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("revocation", args=[self.pk])

@@ -1,0 +1,144 @@
+from typing import TypedDict
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from deposits.models import Participant
+from settlement.models.purchases import Booking
+from settlement.rules.dates import Stage
+from tra_portal.models import append_only, fixed
+
+
+class StatementLine(TypedDict):
+    description: str
+    path: str | None
+    mw: int | None
+    price_cents: int | None  # For each MW.
+    amount_cents: int
+
+
+class PathHours(TypedDict):
+    """One path's 24 hours, as they stood when a statement was issued."""
+
+    prices_cents: list[int | None]
+    rates_cents: list[int]
+    notes: list[str]
+
+
+class TradingDay(models.Model):
+    """A day for which rights were auctioned, and where its statements have got to."""
+
+    date = models.DateField(unique=True)
+    stage = models.CharField("next statement", max_length=20, blank=True, default=Stage.PRELIMINARY.value)
+    statement_at = models.DateTimeField("next statement due", null=True, db_index=True)
+    billed_month = models.DateField(null=True, help_text="The month on whose invoice it first stood.")
+    missing_prices = models.TextField(blank=True, help_text="While there are any, no statement is issued for the day.")
+    rent_at = models.DateTimeField(null=True, db_index=True)
+    missing_for_rent = models.TextField(blank=True)
+    rent_cents = models.JSONField(default=dict, help_text="Posted so far, by path name.")
+
+    def __str__(self) -> str:
+        return self.date.isoformat()
+
+
+class Rent(models.Model):
+    """A day's congestion rent, or the change in it since it was last worked out."""
+
+    day = models.ForeignKey(TradingDay, models.PROTECT, related_name="rents")
+    at = models.DateTimeField("posted")
+    cents_by_path = models.JSONField()
+
+    class Meta:
+        verbose_name = "congestion rent"
+        verbose_name_plural = "congestion rent"
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"Congestion rent for {self.day}"
+
+
+class StatementRun(models.Model):
+    """The statements issued together for one trading day's payouts, or for one auction's purchases."""
+
+    day = models.ForeignKey(TradingDay, models.PROTECT, null=True, related_name="runs")
+    booking = models.ForeignKey(Booking, models.PROTECT, null=True, related_name="runs")
+    stage = models.CharField(max_length=20)
+    issue_date = models.DateField("issued")
+    deadline_date = models.DateField(help_text="For a notice of disagreement, or after the last statement a dispute.")
+    hours = models.JSONField(default=dict)  # PathHours by path name.
+    is_billed = models.BooleanField(default=False, help_text="For payouts: it has been on a monthly invoice.")
+
+    class Meta:
+        indexes = [models.Index(fields=["day"], condition=Q(is_billed=False), name="unbilled_runs")]
+        constraints = [
+            models.CheckConstraint(condition=Q(day=None) ^ Q(booking=None), name="run_has_one_subject"),
+            models.UniqueConstraint("day", "stage", "issue_date", name="day_stated_once"),
+            models.UniqueConstraint("booking", "stage", name="auction_stated_once"),
+        ]
+        triggers = [fixed("day_id", "booking_id", "stage", "issue_date", "deadline_date", "hours")]
+
+    def __str__(self) -> str:
+        return f"{self.stage.capitalize()} statements for {self.subject}"
+
+    @property
+    def kind(self) -> str:
+        return "payouts" if self.day_id else "purchases"
+
+    @property
+    def subject(self) -> str:
+        return str(self.day or self.booking)
+
+    @property
+    def is_last(self) -> bool:
+        return self.stage == Stage.FINAL_RECALCULATED
+
+
+class Statement(models.Model):
+    """The total is what the participant is paid for a day, or what it pays for an auction."""
+
+    run = models.ForeignKey(StatementRun, models.PROTECT, related_name="statements", db_index=False)
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="statements")
+    addressee = models.CharField(max_length=230)
+    lines = models.JSONField()  # StatementLines.
+    total_cents = models.BigIntegerField()
+    difference_cents = models.BigIntegerField(help_text="From the statement before it; for the first, the total.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint("run", "participant", name="one_statement_per_run")]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.run.stage.capitalize()} statement for {self.run.subject}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("statement", args=[self.pk])
+
+
+class Disagreement(models.Model):
+    class Kind(models.TextChoices):
+        NOTICE = "notice", "Notice of disagreement"
+        DISPUTE = "dispute", "Dispute"
+
+    class Status(models.TextChoices):
+        OPEN = "open"
+        UPHELD = "upheld"
+        REJECTED = "rejected"
+
+    statement = models.ForeignKey(Statement, models.PROTECT, related_name="disagreements")
+    kind = models.CharField(max_length=10, choices=Kind)
+    reason = models.TextField()
+    filed_at = models.DateTimeField("filed")
+    status = models.CharField(max_length=10, choices=Status, default=Status.OPEN)
+    decision = models.TextField(blank=True)
+    decided_at = models.DateTimeField("decided", null=True)
+    dispute_by_date = models.DateField("may be disputed until", null=True)
+
+    class Meta:
+        verbose_name = "disagreement or dispute"
+        verbose_name_plural = "disagreements and disputes"
+        ordering = ["pk"]
+        triggers = [fixed("statement_id", "kind", "reason", "filed_at")]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} {self.pk}"

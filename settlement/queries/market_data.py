@@ -1,0 +1,77 @@
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from django.conf import settings
+
+from auctions.models import Path
+from settlement.formats.market_file import Series
+from settlement.models import Interruption, Reading
+from settlement.models.statements import PathHours
+from settlement.rules import payouts
+from settlement.rules.payouts import HOURS, NO_DATA, Day, Period
+from tra_portal.rules.market_time import DAY, end_of, start_of
+
+Kind = Interruption.Kind
+
+
+def overlay(versions: Iterable[Day]) -> list[int | None]:
+    """Each hour's value in the last version that has one."""
+    hours = list(NO_DATA)
+    for version in versions:
+        hours = [old if new is None else new for old, new in zip(hours, version, strict=True)]
+    return hours
+
+
+@dataclass
+class MarketDay:
+    """All that is known today about one trading day."""
+
+    date: date
+
+    def series(self, zone_id: int, series: Series) -> Day:
+        return self._values.get((zone_id, series), NO_DATA)
+
+    @cached_property
+    def suspended_hours(self) -> set[int]:
+        return payouts.hours_touched(self.date, self._periods(None, Kind.SUSPENSION)) if self._is_renewed else set()
+
+    def unpaid_hours(self, path: Path) -> dict[int, str]:
+        """The hours in which a path pays nothing whatever its price, each with the reason."""
+        outages = self._periods(path.zone_id, Kind.OUTAGE, Kind.EXPORT_OUTAGE if path.is_export else Kind.IMPORT_OUTAGE)
+        out = payouts.outage_hours(self.date, outages, is_renewed=self._is_renewed)
+        return dict.fromkeys(out, "Outage") | dict.fromkeys(self.suspended_hours, "Day-ahead market suspended")
+
+    def missing_prices(self, path: Path) -> list[int]:
+        return payouts.missing_hours(self.series(path.zone_id, Series.CONGESTION), excused=self.unpaid_hours(path))
+
+    def path_hours(self, path: Path) -> PathHours:
+        """For a path with no missing price."""
+        prices, unpaid = self.series(path.zone_id, Series.CONGESTION), self.unpaid_hours(path)
+        rates = [
+            0 if hour in unpaid or price is None else payouts.payout_cents(price, is_export=path.is_export)
+            for hour, price in zip(HOURS, prices, strict=True)
+        ]
+        return {"prices_cents": list(prices), "rates_cents": rates, "notes": [unpaid.get(hour, "") for hour in HOURS]}
+
+    @property
+    def _is_renewed(self) -> bool:
+        return bool(self.date >= settings.RENEWED_MARKET_DATE)
+
+    def _periods(self, zone_id: int | None, *kinds: str) -> list[Period]:
+        found = (each for each in self._interruptions if each.zone_id == zone_id and each.kind in kinds)
+        return [Period(each.starts_at, each.ends_at) for each in found]
+
+    @cached_property
+    def _interruptions(self) -> list[Interruption]:
+        near = {"starts_at__lt": end_of(self.date), "ends_at__gte": start_of(self.date - DAY)}
+        return list(Interruption.objects.filter(cancelled_at=None, **near))
+
+    @cached_property
+    def _values(self) -> dict[tuple[int, str], Day]:
+        values: dict[tuple[int, str], Day] = {}
+        readings = Reading.objects.filter(date=self.date).order_by("pk")
+        for zone_id, series, hours in readings.values_list("zone", "series", "hundredths"):
+            values[zone_id, series] = overlay([values.get((zone_id, series), NO_DATA), hours])
+        return values

@@ -1,0 +1,112 @@
+from collections import Counter
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+
+from django.db.models import QuerySet
+
+from auctions.models import Auction, Award, Path, PathResult
+from deposits.models import Participant
+from settlement.models import Assignment, Default, Holding, Purchase
+from settlement.queries.ledger import totals
+from tra_portal.rules.market_time import DAY, month_end, months_from
+from tra_portal.rules.money import split_cents
+
+
+@dataclass(frozen=True, slots=True)
+class Right:
+    """One month of what a purchase won on a path."""
+
+    path_id: int
+    month: date
+    mw: int
+    cost_cents: int
+
+    @property
+    def key(self) -> list[int | str]:
+        return [self.path_id, self.month.isoformat()]
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    """Consecutive months in which a participant holds the same MW of one auction's rights on a path."""
+
+    participant: Participant
+    auction: Auction
+    path: Path
+    mw: int
+    valid_from: date
+    valid_to: date
+
+
+def awards_in(purchase: Purchase) -> QuerySet[Award]:
+    return Award.objects.filter(
+        participant=purchase.participant_id, result__round__auction=purchase.booking.auction_id, mw__gt=0
+    )
+
+
+def rights_of(purchase: Purchase) -> list[Right]:
+    """A path's cost is spread equally over the months."""
+    auction, awards = purchase.booking.auction, awards_in(purchase)
+    months = months_from(auction.start_date, auction.end_date)
+    costs = totals(awards, "result__path")
+    rights = (
+        Right(path_id, month, mw, cents)
+        for path_id, mw in totals(awards, "result__path", field="mw").items()
+        for month, cents in zip(months, split_cents(costs[path_id], [1] * len(months)), strict=True)
+    )
+    return [right for right in rights if right.key not in purchase.lost_months]
+
+
+def can_be_restored(right: Right, revoked_at: datetime) -> bool:
+    """Whether a revoked right is still feasible (4.6).
+
+    It was when it was sold. Since then only an auction whose offers were set after the revocation can have used its
+    room, so each of those must have concluded with as much unsold, beyond what has been restored since.
+    """
+    later = Auction.objects.filter(
+        offers_set_at__gte=revoked_at, start_date__lte=right.month, end_date__gte=right.month
+    ).filter(rounds__offers__path=right.path_id, rounds__offers__planned_mw__gt=0)
+    for auction in later.distinct():
+        last = PathResult.objects.filter(round=auction.rounds.order_by("number").last(), path=right.path_id).first()
+        if last is None or last.offered_mw - last.sold_mw - _restored_mw(right, auction.offers_set_at) < right.mw:
+            return False
+    return True
+
+
+def _restored_mw(right: Right, since: datetime) -> int:
+    undone = Default.objects.filter(at__lte=since, undone_at__gte=since).exclude(
+        purchase__status=Purchase.Status.REVOKED
+    )
+    return sum(other.mw for default in undone for other in rights_of(default.purchase) if other.key == right.key)
+
+
+def free_mw(participant: Participant, auction: Auction, path: Path) -> Counter[date]:
+    """By month: what it holds, less what its pending applications reserve."""
+    free = Counter(dict(participant.holdings.filter(auction=auction, path=path).values_list("month", "mw")))
+    for pending in Assignment.objects.filter(
+        assignor=participant, auction=auction, path=path, status__in=Assignment.PENDING
+    ):
+        free.subtract(dict.fromkeys(pending.months, pending.mw))
+    return free
+
+
+def spans(holdings: QuerySet[Holding]) -> list[Span]:
+    """Latest first."""
+    held = holdings.filter(mw__gt=0).select_related("participant", "auction", "path__zone")
+    found: list[Span] = []
+    for holding in held.order_by("-auction__start_date", "auction", "participant", "path", "month"):
+        span = Span(
+            holding.participant, holding.auction, holding.path, holding.mw, holding.month, month_end(holding.month)
+        )
+        if found and replace(found[-1], valid_from=found[-1].valid_to + DAY, valid_to=span.valid_to) == span:
+            span = replace(span, valid_from=found.pop().valid_from)
+        found.append(span)
+    return found
+
+
+def held_by_month(holdings: QuerySet[Holding]) -> tuple[list[date], dict[Path, list[int | None]]]:
+    """The months from the first to the last, and each path's MW in them, from all auctions together."""
+    held_mw = totals(holdings, "path", "month", field="mw")
+    months = months_from(min(month for _, month in held_mw), max(month for _, month in held_mw)) if held_mw else []
+    paths = Path.objects.filter(pk__in={path_id for path_id, _ in held_mw})
+    return months, {path: [held_mw.get((path.pk, month)) for month in months] for path in paths}

@@ -1,0 +1,52 @@
+"""The chart of accounts. In the ledger a debit is positive and a credit negative."""
+
+from enum import StrEnum
+
+
+class Account(StrEnum):
+    BANK = "bank"
+    LETTERS = "letters"
+    RECEIVABLE = "receivable"
+    SHORTFALL = "shortfall"
+    CASH_DEPOSITS = "cash_deposits"
+    LETTER_DEPOSITS = "letter_deposits"
+    PAYABLE = "payable"
+    STATED = "stated"
+    UNISSUED = "unissued"
+    BORROWING = "borrowing"
+    RECOVERIES = "recoveries"
+    CLEARING = "clearing"
+
+    @property
+    def label(self) -> str:
+        return LABELS[self]
+
+    @property
+    def sign(self) -> int:
+        """Times this, its usual balance is positive."""
+        return 1 if self in ASSETS else -1
+
+
+LABELS = {
+    Account.BANK: "Bank",
+    Account.LETTERS: "Letters of credit in custody",
+    Account.RECEIVABLE: "Receivables",
+    Account.SHORTFALL: "Shortfall to be made good",
+    Account.CASH_DEPOSITS: "Cash deposits held",
+    Account.LETTER_DEPOSITS: "Letter of credit deposits held",
+    Account.PAYABLE: "Payables",
+    Account.STATED: "Stated, not yet invoiced",
+    Account.UNISSUED: "Awards not yet paid for",
+    Account.BORROWING: "Borrowing",
+    Account.RECOVERIES: "Recoveries to reimburse",
+    Account.CLEARING: "TR clearing account",
+}
+ASSETS = {Account.BANK, Account.LETTERS, Account.RECEIVABLE, Account.SHORTFALL}
+BY_PARTICIPANT = {
+    Account.RECEIVABLE,
+    Account.CASH_DEPOSITS,
+    Account.LETTER_DEPOSITS,
+    Account.PAYABLE,
+    Account.STATED,
+    Account.UNISSUED,
+}

@@ -1,0 +1,70 @@
+"""When statements, invoices and payments fall due (Ch.9 6.3). Counts are in business days."""
+
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+from tra_portal.rules.market_time import BusinessCalendar, add_months, month_end
+
+PARTICIPANT_PAYS = 2
+OPERATOR_PAYS = 4
+DISPUTE_WITHIN = 20
+ASSIGNMENT_ANSWER = 2
+RECALCULATION_MONTHS = (1, 2, 5, 8, 11, 17)
+FINAL_RECALCULATION_MONTHS = 23
+
+
+class Stage(StrEnum):
+    PRELIMINARY = "preliminary"
+    FINAL = "final"
+    RECALCULATED = "recalculated"
+    FINAL_RECALCULATED = "final recalculated"
+
+
+@dataclass(frozen=True, slots=True)
+class Cycle:
+    preliminary_after: int
+    final_after: int
+    disagree_within: int
+
+
+PURCHASES = Cycle(preliminary_after=2, final_after=4, disagree_within=2)
+PAYOUTS = Cycle(preliminary_after=10, final_after=10, disagree_within=6)
+
+
+def payment_date(invoice_date: date, total_cents: int, calendar: BusinessCalendar) -> date:
+    return calendar.add(invoice_date, OPERATOR_PAYS if total_cents < 0 else PARTICIPANT_PAYS)
+
+
+def payout_invoice_date(month: date, calendar: BusinessCalendar) -> date:
+    return calendar.add(month_end(month), 10)
+
+
+def first_billed_month(trading_date: date, stated_date: date, calendar: BusinessCalendar) -> date:
+    """The trading day's own month, unless its preliminary statement missed that month's invoice."""
+    month = add_months(trading_date, 0)
+    while payout_invoice_date(month, calendar) < stated_date:
+        month = add_months(month, 1)
+    return month
+
+
+def next_payout_recalculation(
+    billed_month: date, *, after: date, has_changed: bool, calendar: BusinessCalendar
+) -> tuple[Stage, date]:
+    for months in RECALCULATION_MONTHS if has_changed else ():
+        if (day := payout_invoice_date(add_months(billed_month, months), calendar)) > after:
+            return Stage.RECALCULATED, day
+    return Stage.FINAL_RECALCULATED, payout_invoice_date(add_months(billed_month, FINAL_RECALCULATION_MONTHS), calendar)
+
+
+def next_purchase_statement(
+    issued: Stage, *, trade_date: date, today: date, calendar: BusinessCalendar
+) -> tuple[Stage, date] | None:
+    match issued:
+        case Stage.PRELIMINARY:
+            return Stage.FINAL, calendar.add(today, PURCHASES.final_after)
+        case Stage.FINAL:
+            return Stage.RECALCULATED, calendar.last_in_month(add_months(trade_date, 1))
+        case Stage.RECALCULATED:
+            return Stage.FINAL_RECALCULATED, calendar.last_in_month(add_months(trade_date, 22))
+    return None

@@ -1,0 +1,86 @@
+"""What a right pays in an hour (4.4), and the congestion rent that funds it. Hours are hour ending, 1 to 24."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from fractions import Fraction
+from itertools import groupby
+
+from tra_portal.rules.market_time import at_hour
+
+HOURS = range(1, 25)
+HOUR = timedelta(hours=1)
+INTERVALS = 12
+
+Day = Sequence[int | None]  # A value for each hour. None is missing, which is never zero.
+NO_DATA: Day = (None,) * len(HOURS)
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Period:
+    starts_at: datetime
+    ends_at: datetime
+
+
+def hourly_congestion_cents(zone_cents: Sequence[int], ontario_cents: Sequence[int]) -> int:
+    """Before the renewed market: the mean of the five-minute differences, rounded once, halves to even."""
+    return round(Fraction(sum(zone_cents) - sum(ontario_cents), len(zone_cents)))
+
+
+def payout_cents(congestion_cents: int, *, is_export: bool) -> int:
+    """For 1 MW. A positive price is export congestion, and a right never charges its holder."""
+    return max(0, congestion_cents if is_export else -congestion_cents)
+
+
+def hours_touched(day: date, periods: Iterable[Period]) -> set[int]:
+    return {
+        hour
+        for period in periods
+        for hour in HOURS
+        if period.starts_at < _start(day, hour) + HOUR and _start(day, hour) < period.ends_at
+    }
+
+
+def outage_hours(day: date, outages: Iterable[Period], *, is_renewed: bool) -> set[int]:
+    """4.4.2. Before the renewed market, an outage's first hour still paid, and the hour of its return did not."""
+    if is_renewed:
+        return hours_touched(day, outages)
+    return {
+        hour for outage in _joined(outages) for hour in HOURS if outage.starts_at < _start(day, hour) <= outage.ends_at
+    }
+
+
+def rent_cents(prices_cents: Day, imports: Day, exports: Day) -> tuple[int, int]:
+    """A day's rent on the import path and on the export path. Schedules are in hundredths of a MW."""
+    by_direction = {False: 0, True: 0}
+    for price_cents, imported, exported in zip(prices_cents, imports, exports, strict=True):
+        if price_cents:
+            assert imported is not None
+            assert exported is not None
+            by_direction[price_cents > 0] += round(Fraction(price_cents * (exported - imported), 100))
+    return by_direction[False], by_direction[True]
+
+
+def missing_hours(*days: Day, excused: Iterable[int] = ()) -> list[int]:
+    return sorted({hour for day in days for hour in HOURS if day[hour - 1] is None} - set(excused))
+
+
+def show_hours(hours: Sequence[int]) -> str:
+    """As in "hours 1 to 8, 19"."""
+    runs = [[hour for _, hour in run] for _, run in groupby(enumerate(hours), lambda pair: pair[1] - pair[0])]
+    listed = ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return f"hour{'s' if len(hours) > 1 else ''} {listed}"
+
+
+def _start(day: date, hour: int) -> datetime:
+    return at_hour(day, hour - 1)
+
+
+def _joined(periods: Iterable[Period]) -> list[Period]:
+    joined: list[Period] = []
+    for period in sorted(periods):
+        if joined and period.starts_at <= joined[-1].ends_at:
+            joined[-1] = Period(joined[-1].starts_at, max(joined[-1].ends_at, period.ends_at))
+        else:
+            joined.append(period)
+    return joined

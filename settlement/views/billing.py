@@ -1,0 +1,85 @@
+"""Invoices, statements and notices of revocation. Operators open the same documents, from the admin."""
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from deposits.models import Participant
+from deposits.views.access import actor_of, participant_page
+from settlement.actions.disagreements import file_disagreement
+from settlement.documents.issued import invoice_document, revocation_document, statement_document
+from settlement.forms import DisagreementForm
+from settlement.models import Disagreement
+from settlement.queries import records
+from settlement.queries.statements import deadlines
+from tra_portal import clock
+from tra_portal.documents.files import as_file
+from tra_portal.forms import DateField, refusals_shown_on
+from tra_portal.views.paging import page_of
+
+RECENT_TRANSFERS = 15
+
+
+class StatementFilter(forms.Form):
+    kind = forms.ChoiceField(choices=[("", "All"), ("payouts", "Payouts"), ("purchases", "Purchases")], required=False)
+    day = DateField(label="Trading day", required=False)
+
+
+@participant_page
+def invoice_list(request: HttpRequest, participant: Participant) -> HttpResponse:
+    actor, today = actor_of(request), clock.today()
+    page = page_of(request, records.invoices(actor))
+    context = {
+        "page": page,
+        "invoices": [(invoice, invoice.status_on(today)) for invoice in page],
+        "transfers": records.transfers(actor)[:RECENT_TRANSFERS],
+        "defaults": records.defaults(actor),
+    }
+    return render(request, "billing/invoices.html", context)
+
+
+@login_required
+def invoice(request: HttpRequest, number: int) -> HttpResponseBase:
+    found = get_object_or_404(records.invoices(actor_of(request)), number=number)
+    document = invoice_document(found)
+    context = {"document": document, "invoice": found, "status": found.status_on(clock.today())}
+    return as_file(request, lambda: document) or render(request, "billing/invoice.html", context)
+
+
+@participant_page
+def statement_list(request: HttpRequest, participant: Participant) -> HttpResponse:
+    form = StatementFilter(request.GET)
+    found = records.statements(actor_of(request), **form.cleaned_data if form.is_valid() else {})
+    return render(request, "billing/statements.html", {"page": page_of(request, found), "form": form})
+
+
+@login_required
+def statement(request: HttpRequest, pk: int) -> HttpResponseBase:
+    actor = actor_of(request)
+    found = get_object_or_404(records.statements(actor), pk=pk)
+    form = DisagreementForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with refusals_shown_on(form):
+            filed = file_disagreement(actor=actor, statement=found, **form.cleaned_data)
+            messages.success(request, f"{filed} is filed. You will be told the operator's decision.")
+            return redirect(found)
+    document, today = statement_document(found), clock.today()
+    same_subject = {"participant": found.participant, "run__day": found.run.day, "run__booking": found.run.booking}
+    context = {
+        "document": document,
+        "statement": found,
+        "form": form,
+        "versions": records.statements(actor).filter(**same_subject).reverse(),
+        "open_to": [(Disagreement.Kind(kind), day) for kind, day in deadlines(found).items() if today <= day],
+    }
+    return as_file(request, lambda: document) or render(request, "billing/statement.html", context)
+
+
+@login_required
+def revocation(request: HttpRequest, pk: int) -> HttpResponseBase:
+    default = get_object_or_404(records.defaults(actor_of(request)), pk=pk)
+    document = revocation_document(default)
+    context = {"document": document, "default": default}
+    return as_file(request, lambda: document) or render(request, "billing/revocation.html", context)

@@ -1,0 +1,26 @@
+import logging
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.core.mail import send_mail
+from django.db.models import QuerySet
+
+from tra_portal import clock
+from tra_portal.models import User
+
+logger = logging.getLogger(__name__)
+
+RETRY = timedelta(minutes=5)
+
+
+def try_to_mail(users: QuerySet[User], *, subject: str, text: str, url: str) -> datetime | None:
+    """Gives when to try again, if it failed. A crash before the caller records the outcome sends it twice."""
+    addresses = [user.email for user in users.filter(is_active=True).exclude(email="")]
+    try:
+        send_mail(
+            f"[TRA Portal] {' '.join(subject.split())}", f"{text}\n\n{settings.PUBLIC_URL}{url}\n", None, addresses
+        )
+    except OSError as fault:
+        logger.warning("Could not send mail: %s", fault)
+        return clock.now() + RETRY
+    return None

@@ -1,0 +1,65 @@
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from tra_portal.rules.market_time import show_date
+from tra_portal.rules.money import dollars
+
+
+@dataclass(frozen=True, slots=True)
+class Money:
+    cents: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """Only a page shows the link. Files have the value alone."""
+
+    value: "Cell"
+    url: str
+
+
+Cell = str | int | date | Money | Link | None
+
+
+@dataclass(frozen=True, slots=True)
+class Section:
+    title: str
+    headings: Sequence[str]
+    rows: Iterable[Sequence[Cell]]
+    total: tuple[str, Money] | None = None
+    is_folded: bool = False  # A page shows only its title until it is opened.
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    title: str
+    file_name: str
+    issue_date: date
+    facts: Sequence[tuple[str, Cell]]
+    sections: Sequence[Section]
+    note: str = ""
+    table: Section | None = None  # A CSV file is one plain table: this, or else the first section.
+
+
+def plain(cell: Cell) -> Cell:
+    return cell.value if isinstance(cell, Link) else cell
+
+
+def is_figure(cell: Cell) -> bool:
+    return isinstance(plain(cell), int | Money)
+
+
+def shown(cell: Cell) -> str:
+    """For people."""
+    match plain(cell):
+        case Money(int(cents)):
+            return dollars(cents)
+        case Money(None) | None:
+            return ""
+        case int(number):
+            return f"{number:,}"
+        case date() as day:
+            return show_date(day)
+        case text:
+            return str(text)
