@@ -1,8 +1,10 @@
 """Sets a market up through the real actions."""
 
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import date, datetime
+from itertools import product
 from threading import Barrier
 
 import pytest
@@ -12,7 +14,7 @@ from django.test import Client
 
 from auctions.actions.bidding import submit_bids
 from auctions.actions.scheduling import schedule_auction
-from auctions.models import Award, Round
+from auctions.models import Award, Path, Round
 from auctions.queries.rounds import position_in
 from auctions.rules.bids import BidEntry, LaminationEntry
 from deposits.actions.deposits import confirm_deposit, declare_deposit
@@ -20,13 +22,19 @@ from deposits.actions.keys import create_api_key
 from deposits.actions.participants import add_user, authorise_participant, register_participant
 from sandbox.actions.clock import move_clock
 from sandbox.models import Clock
+from settlement.actions.market_data import import_market_data
+from settlement.actions.payments import record_payment
+from settlement.models import Invoice, Payment
+from settlement.queries.ledger import Book
+from settlement.rules.accounts import Account
 from tests import schema
 from tra_portal import clock, schedule
 from tra_portal.actions.users import create_operator
 from tra_portal.actors import Actor
 from tra_portal.models import StepFailure, User
-from tra_portal.rules.market_time import EST
-from tra_portal.rules.money import parse_cents
+from tra_portal.queries import open_alerts
+from tra_portal.rules.market_time import EST, days_from
+from tra_portal.rules.money import decimal_string, parse_cents
 from tra_portal.rules.refusals import Refusal
 
 OPERATOR = Actor("test operator", "admin", is_operator=True)
@@ -65,6 +73,10 @@ def travel(instant):
 
 def operator(username="olga"):
     return create_operator(actor=OPERATOR, username=username, email=f"{username}@example.com", password=PASSWORD)
+
+
+def named_operator(username):
+    return Actor(username, "admin", is_operator=True, user_id=operator(username).pk)
 
 
 def participant(code, *, cash=None, credit=None, authorised=True, **terms):
@@ -123,7 +135,60 @@ def bid(participant, round, path, *laminations):
     return submit(participant, round, entry(path, *laminations)).receipts[0]
 
 
+def win(participant, round, path, price, mw):
+    if clock.now() < round.opens_at:
+        travel(round.opens_at)
+    bid(participant, round, path, (price, mw))
+    travel(round.closes_at)
+
+
+def pay(participant, amount, *, received=None, reference=None):
+    return record_payment(
+        actor=OPERATOR,
+        participant=participant,
+        amount_cents=cents(amount),
+        received_date=day(received) if received else clock.today(),
+        reference=reference or f"wire {Payment.objects.count()}",
+    )
+
+
+def import_hours(first, last, zones, price, *, schedule=(0, 0)):
+    """`price` is a constant, or a function of zone, date and hour that gives None for an hour to leave out."""
+    rows = ["date,hour,zone,congestion_price,import_mw,export_mw"]
+    for zone, each, hour in product(zones, days_from(day(first), day(last)), range(1, 25)):
+        if (value := price(zone, str(each), hour) if callable(price) else price) is not None:
+            rows.append(f"{each},{hour},{zone},{value},{schedule[0]},{schedule[1]}")
+    return import_market_data(actor=OPERATOR, files=[("prices.csv", "\n".join(rows).encode())])
+
+
+def balance(account, participant=None, path=None):
+    """Positive on the account's usual side."""
+    book = Book(Account(account), participant, path and Path.objects.get(name=path))
+    return book.account.sign * book.balance_cents(clock.today())
+
+
+def invoices(participant):
+    """Each one's kind, total, amount due and status."""
+    found = Invoice.objects.with_amount_due().filter(participant=participant).order_by("number")
+    return [
+        (each.kind, decimal_string(each.total_cents), decimal_string(each.due_cents), each.status_on(clock.today()))
+        for each in found
+    ]
+
+
+def held(participant):
+    found = Counter()
+    for path, month, mw in participant.holdings.values_list("path__name", "month", "mw"):
+        found[path, f"{month:%Y-%m}"] += mw
+    return dict(found)
+
+
+def alerts():
+    return sorted(alert.subject for alert in open_alerts())
+
+
 def position(participant, round=None):
+    participant.refresh_from_db()
     return position_in(round, participant, clock.now())
 
 

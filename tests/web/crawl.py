@@ -1,17 +1,18 @@
 import re
+from collections import Counter
 from html import unescape
 from urllib.parse import urljoin, urlsplit
 
 
 def crawl(client, *starts):
-    """Every page that links lead to, by address. Sorting and filtering links are followed only once a page."""
-    pages, seen, queue = {}, set(), list(starts)
+    """Every page that links lead to, by address, with no more than a few that differ only in a number or a query."""
+    pages, seen, queue = {}, Counter(), list(starts)
     while queue:
-        url = queue.pop()
-        shape = urlsplit(url).path, bool(urlsplit(url).query)
-        if shape in seen or re.match(r"/static/|/admin/tra_portal/holiday/\d|/admin/auctions/(path|zone)/\d\d", url):
+        url = queue.pop(0)
+        shape = re.sub(r"/\d+/", "/0/", urlsplit(url).path), bool(urlsplit(url).query)
+        if url in pages or seen[shape] == (2 if shape[1] else 4):
             continue
-        seen.add(shape)
+        seen[shape] += 1
         response = client.get(url, follow=True)
         assert response.status_code == 200, url
         is_page = response["Content-Type"].startswith("text/html")

@@ -1,0 +1,233 @@
+"""The market's money worked out a second way: running totals, a day at a time, with none of the portal's code."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from decimal import ROUND_HALF_EVEN, Decimal
+
+DAY = timedelta(days=1)
+LADDER = (10, 8, 5, 1)
+
+
+def month_of(day, later=0):
+    return date(day.year + (day.month - 1 + later) // 12, (day.month - 1 + later) % 12 + 1, 1)
+
+
+@dataclass(eq=False)
+class Debt:
+    cents: int
+    purchase: "Purchase | None" = None
+
+
+@dataclass(eq=False)
+class Purchase:
+    rights: Counter  # MW by (path, month).
+    value: int
+    deposit: int
+    due_date: date
+    cash: int = 0
+    debt: Debt | None = None
+    forfeit: tuple = ()
+
+
+@dataclass
+class Trader:
+    cash: int
+    letter: int
+    ahead: int = 0  # Paid, and not yet needed.
+    stated: Counter = field(default_factory=Counter)  # Not yet invoiced, by trading day.
+    debts: list = field(default_factory=list)
+    credits: Counter = field(default_factory=Counter)  # By the day on which the operator pays.
+    record: list = field(default_factory=list)  # Its defaults, and True for each auction that it paid for.
+    rights: Counter = field(default_factory=Counter)
+
+    @property
+    def multiplier(self):
+        step = 0
+        for event in self.record:
+            step = min(3, max(0, step + (-1 if event is True else 1)))
+        return LADDER[step]
+
+    @property
+    def unpaid(self):
+        return [debt.purchase for debt in self.debts if debt.purchase]
+
+    @property
+    def limit(self):
+        tenths = 10 * self.cash + max(0, 10 * self.letter - sum(each.debt.cents for each in self.unpaid))
+        return -(-tenths * self.multiplier // 1000) * 100
+
+
+class Model:
+    def __init__(self, holidays, traders):
+        self.holidays, self.traders = holidays, traders
+        self.bank = sum(trader.cash for trader in traders.values())
+        self.clearing = self.borrowing = self.shortfall = 0
+        self.by_path = Counter()
+        self.claims = []  # [cents, whether the party can be found]
+        self.prices, self.net_exports = {}, {}  # 24 of each, by (zone, day).
+        self.rents, self.payouts = Counter(), defaultdict(Counter)
+        self.days, self.agenda = set(), defaultdict(set)
+        self.next_month = None
+        self.seen = Counter()
+
+    def after(self, day, business_days):
+        while business_days:
+            day += DAY
+            business_days -= day.weekday() < 5 and day not in self.holidays
+        return day
+
+    def invoice_date(self, month):
+        return self.after(month_of(month, 1) - DAY, 10)
+
+    def balances(self):
+        """Each on its usual side."""
+        found = {
+            ("bank", None): self.bank,
+            ("letters", None): sum(trader.letter for trader in self.traders.values()),
+            ("clearing", None): self.clearing,
+            ("borrowing", None): self.borrowing,
+            ("recoveries", None): sum(cents for cents, _ in self.claims),
+            ("shortfall", None): self.shortfall,
+            **{("clearing", path): cents for path, cents in self.by_path.items()},
+        }
+        for code, trader in self.traders.items():
+            found["cash_deposits", code], found["letter_deposits", code] = trader.cash, trader.letter
+            found["receivable", code] = sum(debt.cents for debt in trader.debts)
+            found["payable", code] = trader.ahead + trader.credits.total()
+            found["stated", code] = trader.stated.total()
+            found["unissued", code] = sum(each.value for each in trader.unpaid)
+        return {key: cents for key, cents in found.items() if cents}
+
+    # Buying
+
+    def book(self, today, months, awards):
+        """`awards` is a list of (code, path, MW, price)."""
+        due_date = self.after(today + (6 - today.weekday()) * DAY, 6 + 2)
+        for code, trader in self.traders.items():
+            rights, own = Counter(), [award for award in awards if award[0] == code]
+            for _, path, mw, _ in own:
+                rights.update({(path, month): mw for month in months})
+            if value := sum(mw * price for _, _, mw, price in own):
+                self._charge(trader, Purchase(rights, value, trader.cash + trader.letter, due_date))
+        self.next_month = self.next_month or months[0]
+        for offset in range((month_of(months[-1], 1) - months[0]).days):
+            self._plan(months[0] + offset * DAY)
+
+    def _charge(self, trader, purchase):
+        purchase.cash = min(trader.cash, purchase.value)
+        trader.cash -= purchase.cash
+        purchase.debt = Debt(purchase.value - purchase.cash, purchase)
+        trader.debts.append(purchase.debt)
+        self._apply(trader)
+
+    def pay(self, trader, cents):
+        self.bank += cents
+        trader.ahead += cents
+        self._apply(trader)
+
+    def _apply(self, trader):
+        for debt in sorted(trader.debts, key=lambda debt: debt.purchase.due_date if debt.purchase else date.max):
+            used = min(debt.cents, trader.ahead)
+            debt.cents, trader.ahead = debt.cents - used, trader.ahead - used
+            if not debt.cents:
+                trader.debts.remove(debt)
+                if debt.purchase:
+                    self.clearing += debt.purchase.value
+                    trader.rights.update(debt.purchase.rights)
+                    trader.record.append(True)
+
+    def _bill(self, trader, today, cents):
+        if cents < 0:
+            trader.credits[self.after(today, 4)] -= cents
+        elif cents:
+            trader.debts.append(Debt(cents))
+            self._apply(trader)
+
+    def _default(self, trader, purchase, today):
+        trader.debts.remove(purchase.debt)
+        trader.record.append(purchase)
+        trader.cash += purchase.cash
+        forfeit = min(purchase.deposit, int((Decimal(purchase.value) / 10).quantize(1, ROUND_HALF_EVEN)))
+        from_cash = min(forfeit, trader.cash)
+        drawn = min(forfeit - from_cash, trader.letter)
+        trader.cash, trader.letter = trader.cash - from_cash, trader.letter - drawn
+        self.bank, self.clearing = self.bank + drawn, self.clearing + forfeit
+        purchase.forfeit = (forfeit, from_cash, drawn)
+        paid = purchase.value - purchase.cash - purchase.debt.cents
+        self._bill(trader, today, forfeit - from_cash - drawn - paid)
+        self.seen["default"] += 1
+
+    def undo(self, trader, purchase, today):
+        """For one of which nothing had been paid, and whose whole payment turns out to have been on time."""
+        forfeit, from_cash, drawn = purchase.forfeit
+        trader.record.remove(purchase)
+        trader.cash, self.clearing = trader.cash + from_cash, self.clearing - forfeit
+        self.bank, trader.ahead = self.bank + purchase.debt.cents, trader.ahead + purchase.debt.cents
+        self._charge(trader, purchase)
+        self._bill(trader, today, -drawn)
+        self.seen["undone default"] += 1
+
+    # Being paid
+
+    def _plan(self, day):
+        """A recalculation that finds no change moves no money, so every one of them can be run."""
+        if day not in self.days:
+            self.days.add(day)
+            recalculations = (self.invoice_date(month_of(day, later)) for later in (1, 2, 5, 8, 11, 17, 23))
+            for when in (self.after(day, 10), self.after(day, 20), *recalculations):
+                self.agenda[when].add(day)
+
+    def collect_rent(self, day):
+        for zone in {zone for zone, _ in self.prices}:
+            hours = list(zip(self.prices[zone, day], self.net_exports[zone, day], strict=True))
+            for path, sign in ((f"ON-{zone}", 1), (f"{zone}-ON", -1)):
+                rent = sum(price * mw for price, mw in hours if price * sign > 0)
+                change, self.rents[path, day] = rent - self.rents[path, day], rent
+                self.bank, self.clearing = self.bank + change, self.clearing + change
+                self.by_path[path] += change
+
+    def _state(self, day):
+        for code, trader in self.traders.items():
+            for (path, month), mw in trader.rights.items():
+                if month == month_of(day):
+                    zone, sign = (path[3:], 1) if path.startswith("ON-") else (path[:-3], -1)
+                    payout = mw * sum(max(0, sign * price) for price in self.prices[zone, day])
+                    change, self.payouts[day][code, path] = payout - self.payouts[day][code, path], payout
+                    trader.stated[day] += change
+                    self.clearing, self.by_path[path] = self.clearing - change, self.by_path[path] - change
+
+    def _close_month(self, today):
+        self.next_month = month_of(self.next_month, 1)
+        for trader in self.traders.values():
+            days = [day for day in trader.stated if day < self.next_month]
+            self._bill(trader, today, -sum(trader.stated.pop(day) for day in days))
+        self.seen["shortfall"] += self.clearing < 0
+        lent = -min(self.clearing, self.borrowing)  # Negative when it is repaid.
+        self.borrowing, self.shortfall = self.borrowing + lent, self.shortfall + lent
+        self.bank, self.clearing = self.bank + lent, self.clearing + lent
+        if owed := sum(cents for cents, _ in self.claims):
+            pot = min(self.clearing, owed)
+            shares = [pot * cents // owed for cents, _ in self.claims]
+            by_fraction = sorted(range(len(shares)), key=lambda index: -(pot * self.claims[index][0] % owed))
+            for index in by_fraction[: pot - sum(shares)]:
+                shares[index] += 1
+            for claim, share in zip(self.claims, shares, strict=True):
+                claim[0], self.shortfall = claim[0] - share, self.shortfall - share
+                if claim[1]:
+                    self.bank, self.clearing = self.bank - share, self.clearing - share
+                    self.seen["reimbursement"] += share > 0
+
+    def begin(self, today):
+        """All that happens by itself at midnight."""
+        for trader in self.traders.values():
+            for purchase in trader.unpaid:
+                if purchase.due_date < today and purchase.debt in trader.debts:
+                    self._default(trader, purchase, today)
+        for day in self.agenda[today]:
+            self.collect_rent(day)
+            self._state(day)
+        if self.next_month and today == self.invoice_date(self.next_month):
+            self._close_month(today)
+        for trader in self.traders.values():
+            self.bank -= trader.credits.pop(today, 0)

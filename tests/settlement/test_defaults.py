@@ -1,0 +1,128 @@
+import pytest
+
+from deposits.actions.deposits import write_down_deposit
+from settlement.actions.defaults import waive_step
+from settlement.models import Default
+from tests import build
+from tests.build import OPERATOR, balance, cents, held, invoices, pay, position, travel, win
+
+pytestmark = pytest.mark.usefixtures("books")
+
+DUE, OVERDUE = "2026-07-22 23:59", "2026-07-23 00:00"
+
+
+def cover(participant):
+    found = position(participant).cover
+    return found.cash_cents // 100, found.credit_cents // 100
+
+
+def test_cash_of_1000_and_an_award_of_10000_forfeits_1000(august):
+    carol = build.participant("CAROL", cash="1000")
+    win(carol, august, "ON-NY", 100, 100)
+    travel(DUE)
+    assert not Default.objects.exists()
+    travel(OVERDUE)
+    assert (Default.objects.get().forfeit_cents, balance("clearing")) == (cents(1000), cents(1000))
+    assert (held(carol), cover(carol), carol.multiplier) == ({}, (0, 0), 8)
+    assert invoices(carol) == [("purchases", "9000.00", "0.00", "revoked"), ("default", "0.00", "0.00", "paid")]
+    assert carol.notices.filter(subject="Notice of revocation: ST_20260801").exists()
+
+
+@pytest.mark.parametrize(("cash", "left"), [("2000", (1500, 10_000)), ("200", (0, 9700)), (None, (0, 9500))])
+def test_the_forfeit_comes_from_cash_then_the_letter_and_the_rest_goes_back(august, cash, left):
+    carol = build.participant("CAROL", cash=cash, credit="10000")
+    win(carol, august, "ON-NY", 50, 100)
+    pay(carol, 700)
+    travel(OVERDUE)
+    assert (cover(carol), position(carol).limit_cents) == (left, cents(8 * sum(left)))
+    assert invoices(carol)[1] == ("default", "-700.00", "-700.00", "credit")
+    travel("2026-07-30 00:00")
+    assert (balance("bank"), balance("payable"), balance("receivable")) == (cents(left[0] + 500), 0, 0)
+
+
+def test_a_gap_in_the_forfeit_is_invoiced(bob, august):
+    win(bob, august, "ON-NY", 50, 100)
+    write_down_deposit(actor=OPERATOR, deposit=bob.deposits.get(), amount_cents=cents(9800), reason="Dishonoured")
+    travel(OVERDUE)
+    assert invoices(bob)[1] == ("default", "300.00", "300.00", "due")
+    pay(bob, 300)
+    assert invoices(bob)[1][3] == "paid"
+
+
+def test_no_round_of_the_auction_is_issued(bob):
+    first, second = build.long_term()
+    win(bob, first, "ON-NY", 10, 10)
+    win(bob, second, "ON-MICH", 10, 10)
+    pay(bob, "199.99")
+    travel("2026-07-30 00:00")
+    assert (held(bob), Default.objects.get().forfeit_cents) == ({}, cents(20))
+
+
+def test_the_multiplier_steps_down_and_back_up_and_a_step_can_be_waived(bob):
+    months = ["2026-07", "2026-08", "2026-09", "2026-10", "2026-11", "2026-12"]
+    opens = ["2026-06-09", "2026-07-07", "2026-08-11", "2026-09-09", "2026-10-06", "2026-11-03"]
+    rounds = [build.short_term(f"{month}-01", each) for month, each in zip(months, opens, strict=True)]
+    steps = []
+    for round, pays in zip(rounds, [False, False, False, True, True, False], strict=True):
+        win(bob, round, "ON-NY", 10, 1)
+        if pays:
+            pay(bob, 10)
+        travel(f"{round.closes_at:%Y-%m}-28 00:00")
+        bob.refresh_from_db()
+        steps.append(bob.multiplier)
+    assert steps == [8, 5, 1, 5, 8, 5]
+    waive_step(actor=OPERATOR, default=Default.objects.latest("pk"), reason="The bank's fault")
+    bob.refresh_from_db()
+    assert bob.multiplier == 8
+
+
+@pytest.mark.parametrize("worker_ran", [True, False])
+def test_a_late_payment_does_not_save_the_rights(bob, august, worker_ran):
+    win(bob, august, "ON-NY", 50, 100)
+    travel(DUE)
+    (travel if worker_ran else build.set_clock)("2026-07-23 09:00")
+    assert pay(bob, 5000).unapplied_cents == cents(5000)
+    assert (held(bob), Default.objects.get().undone_at) == ({}, None)
+
+
+def test_a_payment_that_was_on_time_undoes_the_default(august):
+    carol = build.participant("CAROL", cash="2000", credit="10000")
+    win(carol, august, "ON-NY", 50, 100)
+    pay(carol, 700)
+    travel("2026-07-24 09:00")
+    pay(carol, 2000, received="2026-07-22")
+    assert held(carol) == {}
+    pay(carol, 300, received="2026-07-21")
+    travel("2026-08-05 00:00")
+    assert (held(carol), cover(carol), carol.multiplier) == ({("ON-NY", "2026-08"): 100}, (0, 10_000), 10)
+    assert (balance("clearing"), balance("bank")) == (cents(5000), cents(5000))
+    assert {due for _, _, due, _ in invoices(carol)} == {"0.00"}
+
+
+def test_what_was_refunded_before_the_undoing_is_owed_again(bob, august):
+    win(bob, august, "ON-NY", 50, 100)
+    pay(bob, 2000)
+    travel("2026-07-29 12:00")
+    pay(bob, 3000, received="2026-07-22")
+    assert (held(bob), invoices(bob)[2][2:]) == ({}, ("1500.00", "due"))  # Less the $500 drawn from its letter.
+    pay(bob, 1500)
+    assert held(bob) == {("ON-NY", "2026-08"): 100}
+
+
+def test_only_months_that_were_not_resold_are_restored(alice, bob):
+    _, second = build.long_term(offers={"ON-NY": 100})
+    win(bob, second, "ON-NY", 120, 10)
+    travel("2026-07-30 09:00")
+    october = build.short_term("2026-10-01", "2026-09-09", {"ON-NY": 15})
+    november = build.short_term("2026-11-01", "2026-10-06", {"ON-NY": 15})
+    build.short_term("2026-12-01", "2026-11-03", {"ON-NY": 15})  # Still on offer.
+    win(alice, october, "ON-NY", 1, 5)  # Which leaves room.
+    win(alice, november, "ON-NY", 1, 6)  # Which does not.
+    build.import_hours("2026-10-01", "2026-10-02", ["NY"], "1.00")
+    travel("2026-10-20 09:00")
+    pay(bob, 1200, received="2026-07-29")
+
+    assert sorted(month for _, month in held(bob)) == ["2026-10", *(f"2027-0{month}" for month in range(1, 10))]
+    assert invoices(bob)[2][2:] == ("-320.00", "credit")  # Two months of twelve, and the forfeit.
+    travel("2026-11-04 00:00")
+    assert [each.total_cents for each in bob.statements.filter(run__day__date="2026-10-01")] == [cents(240)]

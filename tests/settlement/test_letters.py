@@ -1,0 +1,37 @@
+import pytest
+
+from deposits.actions.letters import draw_letter, record_non_renewal
+from tests import build
+from tests.build import OPERATOR, alerts, balance, cents, day, position, refused, travel
+
+pytestmark = pytest.mark.usefixtures("books")
+
+
+@pytest.fixture
+def letter(bob):
+    """Bob's bank has said that his letter ends on 31 July."""
+    return record_non_renewal(actor=OPERATOR, deposit=bob.deposits.get(), expiry_date=day("2026-07-31"))
+
+
+def test_a_letter_that_is_not_replaced_is_warned_of_and_then_drawn(bob, letter):
+    travel("2026-06-15 23:00")
+    assert not bob.notices.exists()
+    travel("2026-07-17 23:00")
+    assert (bob.notices.get().subject, alerts()) == ("Your letter of credit will expire", [])
+    with refused("not_drawable"):
+        draw_letter(actor=OPERATOR, deposit=letter)
+    travel("2026-07-18 00:00")
+    assert alerts() == ["BOB's letter of credit may be drawn"]
+    draw_letter(actor=OPERATOR, deposit=letter)
+    travel("2026-08-02 00:00")
+    assert (position(bob).cover.cash_cents, balance("bank"), balance("letters")) == (cents(10_000), cents(10_000), 0)
+    assert alerts() == []
+
+
+def test_a_letter_that_is_replaced_just_expires(bob, letter):
+    build.deposit(bob, "10000", kind="letter_of_credit")
+    travel("2026-07-20 00:00")
+    with refused("not_drawable"):
+        draw_letter(actor=OPERATOR, deposit=letter)
+    travel("2026-08-01 00:00")
+    assert (bob.notices.count(), alerts(), balance("letters")) == (0, [], cents(10_000))
