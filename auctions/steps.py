@@ -1,9 +1,10 @@
-from django.db.models import Max
+from django.db.models import OuterRef, Subquery
 
 from auctions.actions.bidding import remove_struck_bids
 from auctions.actions.rounds import clear_round, close_round, flag_overdue_results, open_round
 from auctions.models import Round
 from auctions.queries.bids import struck_bids
+from deposits.models import Suspension
 from tra_portal.schedule import Queue, Step
 
 _rounds = Round.objects.select_related("auction")
@@ -11,6 +12,9 @@ _bidding = _rounds.filter(stage=Round.Stage.BIDDING)
 _unopened = _bidding.filter(offers_final=True, opened_at=None)
 _closed = _rounds.filter(stage=Round.Stage.CLOSED)
 _held = _rounds.filter(stage=Round.Stage.HELD)
+_last_suspension = (
+    Suspension.objects.filter(participant=OuterRef("participant")).order_by("-pk").values("started_at")[:1]
+)
 
 STEPS = [
     Step(_unopened, "opens_at", "{} opens", lambda row: open_round(round=row), Queue.CLEARING),
@@ -18,7 +22,7 @@ STEPS = [
     Step(_closed, "closes_at", "{} clears", lambda row: clear_round(round=row), Queue.CLEARING),
     Step(_held, "overdue_at", "Results of {} are overdue", lambda row: flag_overdue_results(round=row)),
     Step(
-        struck_bids().annotate(due_at=Max("participant__suspensions__started_at")),
+        struck_bids().annotate(due_at=Subquery(_last_suspension)),
         "due_at",
         "{0.participant.code}'s bids leave {0.round}",
         lambda row: remove_struck_bids(round=row.round, participant_id=row.participant_id),

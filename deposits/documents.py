@@ -2,13 +2,13 @@ from collections.abc import Iterable
 from datetime import date
 
 from deposits.models import Deposit
-from tra_portal.documents.document import Document, Money, Section
+from tra_portal.documents.document import Cell, Document, Money, Section
 from tra_portal.rules.market_time import market_date
 
 
 def deposits_document(deposits: Iterable[Deposit], today: date) -> Document:
     movements = [(deposit, movement) for deposit in deposits for movement in deposit.movements.all()]
-    rows = [
+    rows: list[list[Cell]] = [
         [
             market_date(movement.at),
             deposit.participant.code,

@@ -39,11 +39,12 @@ RIVALS = (
     Company("GRANITE", "Trading", credit_dollars=30_000_000),
     Company("BASALT", "Energy", credit_dollars=30_000_000),
     Company("QUARTZ", "Power", credit_dollars=30_000_000),
-    Company("SLATE", "Markets", credit_dollars=30_000_000),
     Company("FLINT", "Capital", credit_dollars=30_000_000),
 )
 DEFAULTER = "FLINT"
-PAST_PATHS = ("ON-MAN", "ON-MIN", "ON-PQAT")  # Those on which the newcomers have bid before.
+# The newcomers that have bid before, and where.
+PAST_BIDDERS = ("ALDER", "BIRCH")
+PAST_PATHS = ("ON-MAN", "ON-MIN", "ON-PQAT")
 PATHS = {
     "MAN-ON": SamplePath(24, 12, 35),
     "ON-MAN": SamplePath(40, 16, 140),

@@ -17,7 +17,7 @@ from sandbox.actions.calendar import SIMULATOR
 from sandbox.actions.clock import move_clock, set_rivals, start_clock
 from sandbox.actions.payments import simulate_payment
 from sandbox.actions.rivals import actor_for, simulate_bids
-from sandbox.rules import NEWCOMERS, PAST_PATHS, RIVALS, Company, sittings_in
+from sandbox.rules import NEWCOMERS, PAST_BIDDERS, PAST_PATHS, RIVALS, Company, sittings_in
 from tra_portal import clock, schedule
 from tra_portal.actions.users import create_operator, set_password
 from tra_portal.actors import Actor
@@ -38,10 +38,11 @@ def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
     start = at_hour(add_months(this_month, -PAST_MONTHS - 1), 9)
     opens_at = at_hour(next(sittings_in(this_month, business_calendar())).opens_date, 9)
 
+    schedule.take_over()
     start_clock(at=start)
     for company in (*NEWCOMERS, *RIVALS):
         _admit(company)
-    newcomers = list(Participant.objects.filter(code__in=[company.code for company in NEWCOMERS]))
+    newcomers = list(Participant.objects.filter(code__in=PAST_BIDDERS))
     _live_until(start + timedelta(hours=1))
     for round in Round.objects.filter(opens_at__lt=opens_at).select_related("auction"):
         _live_until(round.opens_at + timedelta(hours=1))

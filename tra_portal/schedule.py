@@ -75,6 +75,12 @@ def run_due(queue: Queue) -> int:
     return done
 
 
+def take_over() -> None:
+    """Keep every other process from running dated work until this transaction ends."""
+    for queue in _DATED:
+        locks.hold(f"queue:{queue}")
+
+
 def is_caught_up() -> bool:
     return _first_due(_DATED, clock.now()) is None
 
@@ -105,7 +111,7 @@ def _first_due(queues: tuple[Queue, ...], until: datetime) -> _Due | None:
 def _first_of(step: Step, until: datetime, resting: Container[str]) -> _Due | None:
     rows = step.in_order().filter(**{f"{step.field}__lte": until})
     for offset in count():
-        if (row := rows[offset:].first()) is None:
+        if (row := next(iter(rows[offset : offset + 1]), None)) is None:
             break
         if (what := step.what.format(row)) not in resting:
             return _Due(step, row, getattr(row, step.field), what)

@@ -157,9 +157,9 @@ def plan_lapse(deposit: Deposit) -> None:
 def locked_deposit(deposit: Deposit) -> Deposit:
     """The deposit and its balance as they stand under its participant's lock."""
     participant = lock_participant(deposit.participant_id)
-    deposit = Deposit.objects.with_balance().get(pk=deposit.pk)
-    deposit.participant = participant
-    return deposit
+    locked: Deposit = Deposit.objects.with_balance().get(pk=deposit.pk)
+    locked.participant = participant
+    return locked
 
 
 def _awaiting(deposit: Deposit) -> Deposit:

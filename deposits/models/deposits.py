@@ -1,4 +1,5 @@
 from datetime import date
+from typing import Any
 
 from django.db import models
 from django.db.models import Q, Sum
@@ -10,7 +11,7 @@ from tra_portal.models import append_only
 
 
 class DepositQuerySet(models.QuerySet["Deposit"]):
-    def with_balance(self) -> "DepositQuerySet":
+    def with_balance(self) -> models.QuerySet[Any]:
         return self.annotate(balance_cents=Coalesce(Sum("movements__amount_cents"), 0))
 
 

@@ -40,7 +40,7 @@ def _bid(offer: Offer, hours: int, appetite: float, random: Random) -> BidEntry:
     sample = PATHS.get(offer.path.name)
     worth_cents = hours * ((sample and sample.worth_cents_an_hour) or UNKNOWN_PATH_CENTS_AN_HOUR)
     price_cents = int(worth_cents * random.uniform(0.95, 1.25))
-    most_mw = max(1, int(offer.offered_mw * appetite * random.uniform(0.35, 0.7)))
+    most_mw = max(1, int(offer.offered_mw * appetite * random.uniform(0.4, 0.8)))
     quantities = sorted({most_mw, *(random.randint(1, most_mw) for _ in range(random.randint(1, 4)))})
     laminations = []
     for quantity_mw in quantities:

@@ -30,7 +30,8 @@ def record_recovery(*, actor: Actor, party: str, amount_cents: int, reference: s
     lock_books()
     if Recovery.objects.filter(party=party, reference=reference).exists():
         raise Refusal(Problem("duplicate_recovery", "This party and reference are already recorded.", "reference"))
-    if not 0 < amount_cents <= (borrowing_cents := -trial_balance()[Account.BORROWING]):
+    borrowing_cents = -trial_balance()[Account.BORROWING]
+    if not 0 < amount_cents <= borrowing_cents:
         detail = f"Give an amount above zero and no more than the {dollars(borrowing_cents)} that is borrowed."
         raise Refusal(Problem("invalid_amount", detail, "amount_cents"))
     recovery = Recovery.objects.create(party=party, amount_cents=amount_cents, reference=reference, at=clock.now())

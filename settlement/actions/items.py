@@ -72,13 +72,17 @@ def apply_payments(participant: Participant) -> None:
     """What it has paid goes to its oldest auction first, and then to its other debts."""
     still_open = participant.items.exclude(open_cents=0)
     awards = still_open.filter(kind=Item.Kind.PURCHASE).order_by("purchase__booking__trade_date", "pk")
-    payments = list(still_open.filter(kind=Item.Kind.PAYMENT))
-    if payments:
-        settle([*awards, *still_open.filter(open_cents__gt=0), *payments])
-    if not still_open.filter(kind=Item.Kind.PAYMENT).exists():
-        close_alerts(f"overpaid:{participant.pk}")
+    if not (payments := list(still_open.filter(kind=Item.Kind.PAYMENT))):
+        return
+    settle([*awards, *still_open.filter(open_cents__gt=0), *payments])
+    close_overpaid_alert(participant)
     if not still_open.filter(open_cents__gt=0, invoice__due_date__lt=clock.today()).exists():
         close_alerts(f"unpaid:{participant.pk}")
+
+
+def close_overpaid_alert(participant: Participant) -> None:
+    if not participant.items.filter(kind=Item.Kind.PAYMENT).exclude(open_cents=0).exists():
+        close_alerts(f"overpaid:{participant.pk}")
 
 
 def issue_invoice(

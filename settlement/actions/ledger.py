@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from django.db import transaction
-from django.db.models import F, Model
+from django.db import connection, transaction
+from django.db.models import Model
 
 from deposits.models import DepositMovement
 from settlement.models import Entry, Line, MonthTotal
@@ -13,6 +13,12 @@ from settlement.queries.ledger import unposted_movements
 from settlement.rules.accounts import BY_PARTICIPANT, Account
 from tra_portal import clock, locks
 from tra_portal.rules.market_time import add_months
+
+_ADD_TO_TOTALS = f"""
+    INSERT INTO {MonthTotal._meta.db_table} AS total (month, account, amount_cents)
+    SELECT %s, * FROM unnest(%s::text[], %s::bigint[])
+    ON CONFLICT (account, month) DO UPDATE SET amount_cents = total.amount_cents + excluded.amount_cents
+"""
 
 
 class Posting(NamedTuple):
@@ -51,10 +57,10 @@ def post(cause: Model, event: str, memo: str, postings: Iterable[Posting], *, oc
     by_account: Counter[Account] = Counter()
     for line in lines:
         by_account[line.account] += line.cents
-    for account, cents in by_account.items():
-        key = {"account": account, "month": add_months(now.date(), 0)}
-        if not MonthTotal.objects.filter(**key).update(amount_cents=F("amount_cents") + cents):
-            MonthTotal.objects.create(amount_cents=cents, **key)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            _ADD_TO_TOTALS, [add_months(now.date(), 0), list(map(str, by_account)), list(by_account.values())]
+        )
 
 
 def transfer(debit: Account, credit: Account, cents: int, participant_id: int | None = None) -> list[Posting]:

@@ -10,7 +10,7 @@ from deposits.actions.notices import notify
 from deposits.actions.participants import lock_participant
 from deposits.models import Participant
 from settlement.actions.defaults import revoke_purchase, undo_defaults_paid_on_time
-from settlement.actions.items import add_item, apply_payments, issue_invoice, match, settle
+from settlement.actions.items import add_item, apply_payments, close_overpaid_alert, issue_invoice, match, settle
 from settlement.actions.ledger import lock_books
 from settlement.actions.rights import bring_up_to_date, withdraw_rights
 from settlement.models import Invoice, Item, Payment, Purchase
@@ -69,7 +69,7 @@ def refund_payment(*, actor: Actor, payment: Payment) -> Payment:
     if not (cents := payment.unapplied_cents):
         raise Refusal(Problem("nothing_to_refund", f"Nothing is left of {payment}."))
     _remit(actor, participant, [payment.item], cents, f"Refund of what was left of {payment}")
-    apply_payments(participant)
+    close_overpaid_alert(participant)
     return Payment.objects.get(pk=payment.pk)
 
 
@@ -87,6 +87,7 @@ def reverse_payment(*, actor: Actor, payment: Payment, reason: str) -> Payment:
     [payment.reversal] = add_item(participant, Kind.REVERSAL, payment.amount_cents, description, against=Account.BANK)
     payment.save(update_fields=["reversal"])
     settle([payment.reversal, payment.item])
+    close_overpaid_alert(participant)
     # A refund of this very money, if it has not gone out yet, is cancelled with it.
     purchases = {debt.purchase_id for debt in debts if debt.purchase_id}
     settle([*debts, *participant.items.filter(kind=Kind.REFUND, purchase__in=purchases)])

@@ -42,7 +42,7 @@ def state_trading_day(*, day: TradingDay) -> None:
     held_mw = totals(Holding.objects.filter(month=add_months(day.date, 0)), "participant", "path", field="mw")
     paths = list(Path.objects.filter(pk__in={path_id for _, path_id in held_mw}).select_related("zone"))
     market = MarketDay(day.date)
-    if missing := {f"{path.zone} {show_hours(hours)}" for path in paths if (hours := market.missing_prices(path))}:
+    if missing := {f"{path.zone} {show_hours(gaps)}" for path in paths if (gaps := market.missing_prices(path))}:
         _block(day, "; ".join(sorted(missing)))
         return
 

@@ -11,6 +11,8 @@ from tra_portal.admin.base import ActionAdmin, Operation
 from tra_portal.forms import MAX_NOTE_LENGTH, DateField, InstantField
 from tra_portal.rules.money import decimal_string
 
+_READ = ("name", "format", "first_date", "last_date", "new_count", "revised_count", "imported_at")
+
 
 class ManyFilesInput(forms.FileInput):
     allow_multiple_selected = True
@@ -19,12 +21,14 @@ class ManyFilesInput(forms.FileInput):
 class ManyFilesField(forms.Field):
     widget = ManyFilesInput
 
-    def to_python(self, value: list[UploadedFile] | None) -> list[tuple[str, bytes]]:  # type: ignore[override]
+    def to_python(self, value: list[UploadedFile] | None) -> list[tuple[str, bytes]]:
         return [(file.name or "", file.read()) for file in value or []]
 
 
 class ImportForm(forms.Form):
-    files = ManyFilesField(help_text="IESO's XML, CSV or xlsx reports, or your own hourly table. Up to 32 MB in all.")
+    files = ManyFilesField(  # type: ignore[assignment]
+        help_text="IESO's XML, CSV or xlsx reports, or your own hourly table. Up to 32 MB in all."
+    )
     delivery_date = DateField(required=False, help_text="Only for the LMP spreadsheet, which holds no date.")
     accept_pre_dispatch = forms.BooleanField(
         label="Settle on pre-dispatch prices, if that is what they are", required=False
@@ -41,8 +45,8 @@ class InterruptionForm(forms.Form):
 
 @admin.register(DataImport)
 class DataImportAdmin(ActionAdmin):
-    list_display = ["name", "format", "first_date", "last_date", "new_count", "revised_count", "imported_at"]
-    fields = [*list_display, "imported_by", "is_pre_dispatch", "zones", "notes", "values"]
+    list_display = _READ
+    fields = [*_READ, "imported_by", "is_pre_dispatch", "zones", "notes", "values"]
     search_fields = ["name"]
     add_operation = Operation(
         "Import",

@@ -1,6 +1,7 @@
 """A participant's account is a list of items, each owed by it or to it, and matches that settle one with another."""
 
 from datetime import date
+from typing import Any
 
 import pgtrigger
 from django.db import models
@@ -13,7 +14,7 @@ from tra_portal.models import append_only, fixed
 
 
 class InvoiceQuerySet(models.QuerySet["Invoice"]):
-    def with_amount_due(self) -> "InvoiceQuerySet":
+    def with_amount_due(self) -> models.QuerySet[Any]:
         revoked = Match.objects.filter(debit__invoice=models.OuterRef("pk"), credit__kind=Item.Kind.CANCELLED)
         due = Coalesce(Sum("items__open_cents"), 0)
         return self.select_related("participant").annotate(due_cents=due, is_revoked=models.Exists(revoked))

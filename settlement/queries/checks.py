@@ -146,7 +146,7 @@ def _deposits() -> Iterator[str]:
 
 
 def _commitments() -> Iterator[str]:
-    expected = {}
+    expected: dict[tuple[str, str], int] = {}
     for round in Round.objects.filter(auction__booking=None).select_related("auction"):
         if round.is_published:
             amounts = totals(Award.objects.filter(result__round=round), "participant__code")

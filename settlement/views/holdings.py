@@ -1,3 +1,4 @@
+from typing import Any
 from uuid import uuid4
 
 from django.contrib import messages
@@ -55,7 +56,7 @@ def assign(request: HttpRequest, participant: Participant, auction_name: str, pa
     form = AssignmentForm(sent, free_mw=free)
     if form.is_valid():
         with refusals_shown_on(form):
-            rights = {"assignor": participant, "auction": auction, "path": path}
+            rights: dict[str, Any] = {"assignor": participant, "auction": auction, "path": path}
             name = run_once(  # So that a double click applies once.
                 actor=actor,
                 key=request.POST.get("once") or uuid4().hex,

@@ -11,13 +11,8 @@ from deposits.actions.deposits import (
 )
 from deposits.models import DepositMovement
 from tests import build
-from tests.build import OPERATOR, bid, cents, day, position, refused
+from tests.build import OPERATOR, alerts, bid, cents, day, position, refused
 from tra_portal.models import AuditEntry
-from tra_portal.queries import open_alerts
-
-
-def alerts():
-    return [alert.subject for alert in open_alerts()]
 
 
 def test_a_deposit_counts_once_it_is_confirmed(alice):
@@ -47,6 +42,8 @@ def test_bad_declarations_and_confirmations(alice, bob):
     letter = build.declare(alice, "1.00", kind="letter_of_credit")
     with refused("in_the_future", "terms_not_checked"):
         confirm_deposit(actor=OPERATOR, deposit=letter, received_date=day("2026-05-05"))
+    with refused("too_long_ago", "before_issue"):
+        confirm_deposit(actor=OPERATOR, deposit=letter, received_date=day("2025-05-04"), terms_checked=True)
     with refused("permission_denied"):
         confirm_deposit(actor=build.actor(alice), deposit=letter, received_date=day("2026-05-04"), terms_checked=True)
     with refused("permission_denied"):
@@ -73,6 +70,8 @@ def test_below_its_commitments_a_participant_can_only_lower_its_exposure(alice, 
     with refused("limit_exceeded"):
         bid(alice, open_round, "ON-MICH", (1, 1))
     assert bid(alice, open_round, "ON-NY", (800, 100)).exposure_cents == cents(80_000)
+    build.deposit(alice, "9000", received="2026-06-01")
+    assert alerts() == []
 
 
 def test_nothing_that_backs_a_commitment_is_returned(alice):
@@ -91,6 +90,9 @@ def test_nothing_that_backs_a_commitment_is_returned(alice):
     with refused("invalid_amount"):
         give_back("10000.01")
     assert give_back("8000").balance_cents == cents(2000)
+    first_deposit = alice.deposits.get()
+    build.deposit(alice, "2000")  # Too late for the round's bids, and good for its awards.
+    assert not return_deposit(actor=OPERATOR, deposit=first_deposit, amount_cents=cents(2000), reason="x").balance_cents
 
 
 @pytest.mark.parametrize("model", [AuditEntry, BidRevision, DepositMovement, PathResult])

@@ -9,15 +9,10 @@ from auctions.actions.rounds import clear_again
 from auctions.actions.scheduling import give_new_window
 from auctions.models import PathResult, Round
 from tests import build
-from tests.build import OPERATOR, bid, cents, day, refused, status
+from tests.build import OPERATOR, alerts, bid, cents, day, refused, status
 from tra_portal import schedule
 from tra_portal.models import AuditEntry, StepFailure
-from tra_portal.queries import open_alerts
 from tra_portal.schedule import Queue
-
-
-def alerts():
-    return sorted(alert.subject for alert in open_alerts())
 
 
 @pytest.fixture
@@ -95,6 +90,10 @@ def test_a_round_that_never_opened_is_held_for_a_new_window(alice, faulty_engine
         clear_again(actor=OPERATOR, round=second)
     with refused("too_early"):
         give_new_window(actor=OPERATOR, round=second, opens_date=day("2026-07-15"))
+    with refused("too_late"):
+        give_new_window(actor=OPERATOR, round=second, opens_date=day("2026-09-22"))
+    with refused("not_missed"):
+        give_new_window(actor=OPERATOR, round=first, opens_date=day("2026-07-21"))
     give_new_window(actor=OPERATOR, round=second, opens_date=day("2026-07-21"))
     build.travel("2026-07-21 09:00")
     assert (status(second), alerts()) == ("open", [])

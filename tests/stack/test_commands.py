@@ -40,6 +40,10 @@ def test_the_demo_from_a_wheel_clears_by_itself_stops_cleanly_and_carries_on(tmp
         assert min(offers[path] for path in ("MICH-ON", "ON-MICH", "NY-ON", "ON-NY")) >= 200
         assert all(portal.page(url) for url in ("/", "/static/desk.js", "/admin/login/", "/api/v1/docs/"))
 
+        assert {each["status"] for each in portal.get("invoices/", trader)["results"]} == {"paid"}
+        assert len(portal.get("revocations/", logins["operator"])["results"]) == 1
+        assert run("check_books", TRA_DATA_DIR=str(portal.folder)).stdout.startswith("The books agree")
+
         route = f"rounds/{round['id']}/"
         assert portal.call("PUT", f"{route}bids/ON-NY/", b" " * 20_000_000, who=trader)[0] == 413
         portal.call("PUT", f"{route}bids/ON-NY/", {"laminations": [{"price": "0.05", "quantity": 7}]}, who=trader)
@@ -62,6 +66,20 @@ def test_the_demo_from_a_wheel_clears_by_itself_stops_cleanly_and_carries_on(tmp
         assert again.logins | {"url": None} == logins | {"url": None}
         assert again.get(f"{route}awards/", trader)["results"] == [award]
         assert again.get("rounds/?status=scheduled")["results"]
+
+        def payout_invoices():
+            return sum(each["kind"] == "payouts" for each in again.get("invoices/", trader)["results"])
+
+        before = payout_invoices()
+        again.call("POST", "sandbox/clock/", {"now": str(closes_at + timedelta(days=20))}, who=logins["operator"])
+        eventually(lambda: again.get("sandbox/clock/", logins["operator"])["caught_up"])
+        assert payout_invoices() == before + 1
+
+
+@pytest.mark.parametrize("name", ["DATABASE_URL", "TRA_RENEWED_MARKET_DATE"])
+def test_a_bad_setting_is_one_message(tmp_path, name):
+    result = run("serve", "--port", "0", "--data-dir", tmp_path / "data", **{name: "nonsense"})
+    assert (result.returncode, len(result.stderr.splitlines()), name in result.stderr) == (1, 1, True)
 
 
 def test_serve_is_empty_has_no_sandbox_and_takes_a_first_operator(tmp_path):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.contrib import admin, messages
@@ -103,11 +103,11 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
                 raise
             raise BadRequest from fault
 
-    def _list_as_file(self, request: HttpRequest, describe: Callable[[QuerySet], Document]) -> Any:
-        filtered = copy(request)
-        filtered.GET = request.GET.copy()  # type: ignore[assignment]
-        del filtered.GET["format"]
-        return as_file(request, lambda: describe(self.get_changelist_instance(filtered).queryset))
+    def _list_as_file(self, request: HttpRequest, describe: Callable[[QuerySet], Document]) -> HttpResponse:
+        filtered, query = copy(request), request.GET.copy()
+        del query["format"]
+        filtered.GET = query  # type: ignore[assignment]
+        return cast(HttpResponse, as_file(request, lambda: describe(self.get_changelist_instance(filtered).queryset)))
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if self.add_operation is None:

@@ -64,7 +64,7 @@ class PortalSchema(AutoSchema):
         return operation
 
     def _gives_files(self) -> bool:
-        return hasattr(getattr(self.view, self.view.action), "gives_files")
+        return hasattr(getattr(self.view, getattr(self.view, "action", "")), "gives_files")
 
     def _is_public(self) -> bool:
         permissions = list(self.view.permission_classes)

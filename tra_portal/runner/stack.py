@@ -6,7 +6,7 @@ import signal
 import socket
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from types import FrameType
@@ -46,7 +46,8 @@ class Stack:
         """Run a management command to its end."""
         self._python(name, "tra_portal", *arguments).run()
 
-    def start_portal(self) -> None:
+    def start_portal(self, meanwhile: Callable[[], None] = lambda: None) -> None:
+        """`meanwhile` runs while the processes load, which takes them a few seconds."""
         web = self._python(
             "The web server",
             *("granian", "tra_portal.wsgi:application", "--interface", "wsgi", "--http", "1", "--no-ws"),
@@ -63,10 +64,11 @@ class Stack:
 
         started: list[Child] = []
         self.exits.callback(_stop_together, started)
+        for child in (web, worker, beat):
+            child.start()
+            started.append(child)
+        meanwhile()
         with self.console.status("Starting the web server, worker and scheduler"):
-            for child in (web, worker, beat):
-                child.start()
-                started.append(child)
             web.wait_until(self._is_serving)
         self.children += started
 
