@@ -43,19 +43,19 @@ def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
     for company in (*NEWCOMERS, *RIVALS):
         _admit(company)
     newcomers = list(Participant.objects.filter(code__in=PAST_BIDDERS))
-    _live_until(start + timedelta(hours=1))
+    live_until(start + timedelta(hours=1))
     for round in Round.objects.filter(opens_at__lt=opens_at).select_related("auction"):
-        _live_until(round.opens_at + timedelta(hours=1))
+        live_until(round.opens_at + timedelta(hours=1))
         offers = list(offers_in(round).filter(path__name__in=PAST_PATHS))
         for newcomer in newcomers:
             simulate_bids(newcomer, round, offers, appetite=NEWCOMER_APPETITE)
-        _live_until(round.closes_at + timedelta(hours=17))
+        live_until(round.closes_at + timedelta(hours=17))
         for newcomer in newcomers:
             simulate_payment(participant=newcomer)
         report((round.closes_at - start) / (opens_at - start))
-    _live_until(opens_at - timedelta(hours=1))
+    live_until(opens_at - timedelta(hours=1))
     set_rivals(bid=rivals)
-    _live_until(opens_at + timedelta(hours=1))
+    live_until(opens_at + timedelta(hours=1))
     report(1)
     if failure := StepFailure.objects.first():
         raise Refusal(Problem("cannot_build", f"The sample market could not be built. This step failed: {failure}."))
@@ -95,7 +95,7 @@ def _admit(company: Company) -> None:
             confirm_deposit(actor=SIMULATOR, deposit=deposit, received_date=today, terms_checked=True)
 
 
-def _live_until(instant: datetime) -> None:
+def live_until(instant: datetime) -> None:
     move_clock(actor=SIMULATOR, to=instant)
     while schedule.run_due(schedule.Queue.CLEARING) + schedule.run_due(schedule.Queue.MARKET):
         pass

@@ -209,6 +209,8 @@ def test_a_disbursement_needs_a_second_operator_and_leaves_the_reserve(operators
         (b"Load", b"generator", "row 3, column class"),
         (b"B,", b"a,", "in this class twice"),
         (b",0.5", b",0", "MWh in each class"),
+        (b"B,", "Энергия,".encode("cp1251"), "line 3 is not Windows-1252"),
+        (b"B,", "É".encode() + b"\xe9,", "line 3 is not Windows-1252"),
     ],
 )
 def test_a_bad_table_of_recipients_is_refused(market, old, new, cause):

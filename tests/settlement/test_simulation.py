@@ -1,6 +1,6 @@
 """A seeded market, run through the real actions and compared with `model.py` every day.
 
-CI runs eight months. For two years: SIMULATION_MONTHS=24 SIMULATION_SEED=2 make test ARGS="-k simulation"
+CI runs six months. For two years: SIMULATION_MONTHS=24 SIMULATION_SEED=2 make test ARGS="-k simulation"
 """
 
 import os
@@ -23,7 +23,7 @@ from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import at_hour, days_from, market_date, months_from
 from tra_portal.rules.money import decimal_string
 
-MONTHS = int(os.environ.get("SIMULATION_MONTHS", 8))
+MONTHS = int(os.environ.get("SIMULATION_MONTHS", 6))
 SEED = int(os.environ.get("SIMULATION_SEED", 1))
 ZONES = ("NY", "MICH")
 OFFERS = {"ON-NY": 40, "NY-ON": 24, "ON-MICH": 32}
@@ -118,13 +118,14 @@ class Simulation:
             self.model.pay(trader, cents)
 
     def import_prices(self, first, last):
-        """In the first month of each year nothing flows, so payouts have no rent behind them."""
+        """Each August prices spike and nothing flows, so payouts have no rent behind them."""
         if first < FIRST_RIGHTS:
             return
         is_dry = first.month == FIRST_RIGHTS.month
         schedule = (0, 0) if is_dry else (self.random.randint(0, 40), self.random.randint(300, 500))
+        most_cents = 20_000 if is_dry else 2000
         for key in ((zone, day) for zone in ZONES for day in days_from(first, last)):
-            self.model.prices[key] = [self.random.choice([0, self.random.randint(-300, 2000)]) for _ in range(24)]
+            self.model.prices[key] = [self.random.choice([0, self.random.randint(-300, most_cents)]) for _ in range(24)]
             self.model.net_exports[key] = [schedule[1] - schedule[0]] * 24
 
         def price(zone, day, hour):

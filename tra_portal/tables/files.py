@@ -23,6 +23,8 @@ SEPARATORS = ",;\t|"
 
 Cell = str | Decimal  # A Decimal is a spreadsheet's own number, whose decimal mark is never in doubt.
 
+# Another alphabet's code page gives long runs of high bytes, and UTF-8 with a stray byte in it gives these pairs.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]|(?:[\x81-\x9f][^\s]){3}")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -82,6 +84,11 @@ def _encoding(data: bytes, name: str) -> tuple[str, str]:
             continue
         if not text.strip():
             raise unreadable(name, "is empty.")
+        if encoding == "cp1252" and (found := _NOT_WESTERN.search(data)):
+            line = data.count(b"\n", 0, found.start()) + 1
+            raise unreadable(
+                name, f"is not UTF-8, and line {line} is not Windows-1252 either. Save it as CSV in UTF-8."
+            )
         if "\x00" not in text:
             assumed = f"{name} is not UTF-8, so it was read as Windows-1252. Check any accented names."
             return encoding, assumed if encoding == "cp1252" else ""
