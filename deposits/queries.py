@@ -38,10 +38,11 @@ def deposits_held(participant: Participant) -> QuerySet[Deposit]:
 
 
 def is_replaced(letter: Deposit) -> bool:
-    """Whether deposits that came after a lapsing letter, and outlast it, are worth as much."""
-    later = deposits_held(letter.participant).filter(pk__gt=letter.pk)
-    lasting = later.filter(Q(kind=Deposit.Kind.CASH) | Q(renews=True) | Q(expiry_date__gt=letter.expiry_date))
-    return sum(deposit.balance_cents for deposit in lasting) >= letter.balance_cents
+    """Whether deposits that came after a lapsing letter, and outlast it, are worth it and older ones that lapse."""
+    held, lapses = deposits_held(letter.participant), Q(renews=False, expiry_date__lte=letter.expiry_date)
+    lasting = held.filter(~lapses, pk__gt=letter.pk, drawn_from=None)
+    lapsing = held.filter(lapses, pk__lte=letter.pk)
+    return bool(sum(each.balance_cents for each in lasting) >= sum(each.balance_cents for each in lapsing))
 
 
 def position(participant: Participant, *, cut_off_date: date, today: date) -> Position:

@@ -54,6 +54,8 @@ def submit_bids(
     _refuse_if_any(participant, [*_window_problems(round, now), *faults])
 
     if changed and not dry_run:
+        for bid in changed.values():
+            bid.cover_cents = position.cover.total_cents
         BidRevision.objects.bulk_create(changed.values())
         StandingBid.objects.bulk_create(
             [

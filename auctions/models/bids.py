@@ -28,6 +28,7 @@ class BidRevision(models.Model):
     prices_cents = ArrayField(models.BigIntegerField(), default=list)  # Dearest first.
     quantities_mw = ArrayField(models.IntegerField(), default=list)
     exposure_cents = models.BigIntegerField(default=0)
+    cover_cents = models.BigIntegerField(default=0, help_text="The deposits that counted when it was accepted.")
     received_at = models.DateTimeField()
     entered_by = models.CharField(max_length=150)
     channel = models.CharField(max_length=10)

@@ -58,6 +58,7 @@ def draw_letter(*, actor: Actor, deposit: Deposit) -> Deposit:
         status=Deposit.Status.CONFIRMED,
         declared_at=now,
         received_date=letter.received_date,
+        drawn_from=letter,
     )
     cash.movements.create(kind=DepositMovement.Kind.RECEIVED, amount_cents=cash.amount_cents, at=now)
     text = f"{letter} was not replaced in time, so its {dollars(cash.amount_cents)} is now held as cash ({cash})."

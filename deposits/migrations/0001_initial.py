@@ -142,6 +142,12 @@ class Migration(migrations.Migration):
                 ("lapse_step_at", models.DateTimeField(db_index=True, null=True)),
                 ("drawable_date", models.DateField(null=True)),
                 (
+                    "drawn_from",
+                    models.OneToOneField(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="deposits.deposit"
+                    ),
+                ),
+                (
                     "participant",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="deposits", to="deposits.participant"

@@ -49,6 +49,7 @@ class Deposit(models.Model):
     lapse_step = models.CharField(max_length=10, blank=True)
     lapse_step_at = models.DateTimeField(null=True, db_index=True)
     drawable_date = models.DateField(null=True)
+    drawn_from = models.OneToOneField("self", models.PROTECT, null=True, related_name="+")
 
     objects = DepositQuerySet.as_manager()
 

@@ -9,8 +9,8 @@ from django.urls import reverse
 from auctions.models import Auction, Path
 from deposits.actions.notices import notify
 from deposits.models import Participant
+from settlement.actions.holdings import change_holdings
 from settlement.actions.ledger import lock_books
-from settlement.actions.rights import change_holdings
 from settlement.models import Assignment
 from settlement.queries.rights import free_mw
 from settlement.rules.dates import ASSIGNMENT_ANSWER
@@ -84,7 +84,7 @@ def accept_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
 def decline_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
     actor.must_act_for(assignment.assignee_id)
     _lock(assignment, Status.APPLIED)
-    return _end(actor, assignment, Status.DECLINED)
+    return end_assignment(actor, assignment, Status.DECLINED)
 
 
 @transaction.atomic
@@ -92,7 +92,7 @@ def withdraw_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
     """Once the assignee has accepted, both have signed and it cannot be withdrawn."""
     actor.must_act_for(assignment.assignor_id)
     _lock(assignment, Status.APPLIED)
-    return _end(actor, assignment, Status.WITHDRAWN)
+    return end_assignment(actor, assignment, Status.WITHDRAWN)
 
 
 @transaction.atomic
@@ -101,14 +101,14 @@ def verify_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
     actor.must_be_operator()
     _lock(assignment, Status.ACCEPTED)
     if assignment.assignee.authorised_at is None:
-        return _end(actor, assignment, Status.REFUSED, ": the assignee is not an authorised participant")
+        return end_assignment(actor, assignment, Status.REFUSED, ": the assignee is not an authorised participant")
     assignment.moved_months = [month for month in assignment.months if month > clock.today()]  # 4.9.5.
     if not assignment.moved_months:
-        return _end(actor, assignment, Status.LAPSED, ": its months began before the answer")
+        return end_assignment(actor, assignment, Status.LAPSED, ": its months began before the answer")
     for participant_id, mw in ((assignment.assignor_id, -assignment.mw), (assignment.assignee_id, assignment.mw)):
         changes = [(assignment.path_id, month, mw) for month in assignment.moved_months]
         change_holdings(participant_id, assignment.auction, changes)
-    return _end(actor, assignment, Status.RECOGNISED)
+    return end_assignment(actor, assignment, Status.RECOGNISED)
 
 
 @transaction.atomic
@@ -119,7 +119,7 @@ def answer_when_due(*, assignment: Assignment) -> None:
         if assignment.status == Status.ACCEPTED:
             verify_assignment(actor=SCHEDULER, assignment=assignment)
         else:
-            _end(SCHEDULER, assignment, Status.LAPSED, ": it was not accepted before its last month began")
+            end_assignment(SCHEDULER, assignment, Status.LAPSED, ": it was not accepted before its last month began")
 
 
 def _holding_problems(
@@ -146,7 +146,7 @@ def _lock(assignment: Assignment, status: Status) -> None:
         raise Refusal(Problem("wrong_status", f"{assignment} is {assignment.get_status_display().lower()}."))
 
 
-def _end(actor: Actor, assignment: Assignment, status: Status, why: str = "") -> Assignment:
+def end_assignment(actor: Actor, assignment: Assignment, status: Status, why: str = "") -> Assignment:
     assignment.status, assignment.due_at, assignment.ended_at = status, None, clock.now()
     assignment.save()
     _record(actor, assignment, f"is {status}{why}", tell=[assignment.assignor, assignment.assignee])

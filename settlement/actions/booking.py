@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from django.db import transaction
+from django.db.models import Max
 
 from auctions.models import Auction, Award
 from deposits.actions.commitments import set_commitments
@@ -66,11 +67,14 @@ def book_auction(*, auction: Auction) -> None:
 
 def _book(booking: Booking, participant: Participant, awards_cents: int) -> None:
     cover = position(participant, cut_off_date=booking.cut_off_date, today=booking.trade_date).cover
+    # A letter may have expired since it backed the bids, or cash have gone to another auction.
+    awards = participant.awards.filter(result__round__auction=booking.auction)
+    backed_cents = awards.aggregate(most=Max("bid__cover_cents"))["most"]
     purchase = booking.purchases.create(
         participant=participant,
         awards_cents=awards_cents,
         value_cents=awards_cents,
-        deposit_cents=cover.total_cents,
+        deposit_cents=max(cover.total_cents, backed_cents),
         invoice_at=start_of(booking.auction.invoice_date),
     )
     if awards_cents:

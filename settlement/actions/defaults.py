@@ -1,6 +1,6 @@
 """Not paying in full by the due date (4.20), and undoing that when the payment turns out to have been on time."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from django.db import transaction
 
@@ -13,7 +13,6 @@ from settlement.actions.items import add_item, apply_payments, issue_invoice, se
 from settlement.actions.ledger import lock_books, post, transfer
 from settlement.actions.rights import bring_up_to_date
 from settlement.models import Default, Invoice, Item, Purchase
-from settlement.queries.ledger import total
 from settlement.queries.rights import can_be_restored, rights_of
 from settlement.rules.accounts import Account
 from settlement.rules.defaults import forfeit_cents
@@ -85,11 +84,24 @@ def undo_defaults_paid_on_time(actor: Actor, participant: Participant) -> None:
     """Part of recording a payment. Oldest first, and no payment undoes two defaults with the same dollar."""
     own = Default.objects.filter(purchase__participant=participant).order_by("pk")
     for default in own.filter(undone_at=None):
-        first_item = default.items.earliest("pk")
-        on_time = participant.payments.filter(reversal=None, received_date__lte=default.due_date, item__gt=first_item)
-        spent_cents = total(own.filter(undone_at__gte=default.at), "unpaid_cents")
-        if total(on_time) - spent_cents >= default.unpaid_cents:
+        latest = {each.purchase_id: each for each in own.all()}.values()
+        undone = [each for each in latest if each.undone_at]
+        if _uncovered_cents(participant, [*undone, default]) == _uncovered_cents(participant, undone):
             _undo(actor, participant, default)
+
+
+def _uncovered_cents(participant: Participant, defaults: Sequence[Default]) -> int:
+    """What was unpaid, less the payments that were on time for each default and were recorded after it."""
+    payments = list(participant.payments.filter(reversal=None).order_by("pk"))
+    left, uncovered_cents = {payment: payment.amount_cents for payment in payments}, 0
+    for default in sorted(defaults, key=lambda each: each.due_date):
+        needed_cents, first_item = default.unpaid_cents, default.items.earliest("pk")
+        for payment in payments:
+            if payment.received_date <= default.due_date and payment.item_id > first_item.pk:
+                used_cents = min(needed_cents, left[payment])
+                needed_cents, left[payment] = needed_cents - used_cents, left[payment] - used_cents
+        uncovered_cents += needed_cents
+    return uncovered_cents
 
 
 def _undo(actor: Actor, participant: Participant, default: Default) -> None:

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 
-from django.db.models import F, Max
+from django.db.models import F, Max, QuerySet
 
 from deposits.actions.notices import notify
 from deposits.models import Participant
 from settlement.actions.ledger import Posting, post, transfer
 from settlement.models import Invoice, Item, Match
+from settlement.queries.ledger import totals
 from settlement.rules.accounts import Account
 from settlement.rules.dates import payment_date
 from tra_portal import clock
@@ -66,6 +67,15 @@ def match(debt: Item, credit: Item, cents: int) -> None:
         Item.objects.filter(pk=item.pk).update(open_cents=F("open_cents") + change)
     memo = f"{credit} {'set against' if cents > 0 else 'taken back from'}: {debt}"
     post(made, "match", memo, transfer(Account.PAYABLE, Account.RECEIVABLE, cents, debt.participant_id))
+
+
+def unmatch(matches: QuerySet[Match]) -> list[Item]:
+    """Undo whatever these still settle. Gives the debts that are open again."""
+    settled = {pair: cents for pair, cents in totals(matches, "debit", "credit").items() if cents}
+    items = Item.objects.in_bulk([pk for pair in settled for pk in pair])
+    for (debt, credit), cents in settled.items():
+        match(items[debt], items[credit], -cents)
+    return [items[debt] for debt, _ in settled]
 
 
 def apply_payments(participant: Participant) -> None:

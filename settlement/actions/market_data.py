@@ -2,6 +2,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
+from math import inf
+from uuid import uuid4
 
 from django.conf import settings
 from django.db import transaction
@@ -11,10 +13,10 @@ from auctions.queries.zones import zone_names
 from settlement.actions.ledger import lock_books
 from settlement.actions.revisions import mark_revised
 from settlement.formats import read_market_files
-from settlement.formats.market_file import MarketFile
+from settlement.formats.market_file import MarketFile, Rank, rank
 from settlement.models import DataImport, Interruption, Reading
 from settlement.queries.market_data import overlay
-from settlement.rules.payouts import NO_DATA
+from settlement.rules.payouts import NO_DATA, Day
 from tra_portal import clock
 from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
@@ -29,12 +31,15 @@ class Imported:
     name: str
     record: DataImport
     is_repeat: bool
+    overtaken_count: int = 0  # For a repeat: its values that other files have since revised.
 
     def __str__(self) -> str:
         record = self.record
         read = f"{self.name}: {record.format}, {record.first_date} to {record.last_date}, {len(record.zones)} zones."
         if self.is_repeat:
-            return f"{read} Already imported on {market_date(record.imported_at)}, so nothing changed."
+            overtaken = f" {self.overtaken_count:,} of its values are not in force. To restore them, apply it again."
+            repeat = f"Already imported on {market_date(record.imported_at)}, so nothing changed."
+            return f"{read} {repeat}{overtaken if self.overtaken_count else ''}"
         counts = (
             f"{record.new_count:,} new values, {record.revised_count:,} revised, {record.unchanged_count:,} unchanged."
         )
@@ -47,6 +52,7 @@ def import_market_data(
     files: Iterable[tuple[str, bytes]],
     delivery_date: date | None = None,
     accept_pre_dispatch: bool = False,
+    apply_again: bool = False,
     report: Callable[[], object] = lambda: None,
 ) -> list[Imported]:
     """All the files or none. They are read before the books are locked. `report` is called as each is stored."""
@@ -69,8 +75,13 @@ def import_market_data(
     with transaction.atomic():
         lock_books()
         for file in read:
-            earlier = DataImport.objects.filter(digest=file.digest).first()
-            outcomes.append(Imported(file.name, earlier or _store(actor, file, zones), is_repeat=earlier is not None))
+            if earlier := DataImport.objects.filter(digest=file.digest).first():
+                if not (overtaken_count := _overtaken_count(file)) or not apply_again:
+                    outcomes.append(Imported(file.name, earlier, True, overtaken_count))
+                    report()
+                    continue
+                file.digest, file.created_at = uuid4().hex, None  # As a table, which revises whatever is there.
+            outcomes.append(Imported(file.name, _store(actor, file, zones), is_repeat=False))
             report()
     return outcomes
 
@@ -110,36 +121,54 @@ def _revise(actor: Actor, interruption: Interruption, verb: str) -> None:
     audit(actor, f"interruption_{verb.lower()}", f"{verb}: {interruption}, {period}")
 
 
-def _store(actor: Actor, file: MarketFile, zones: dict[str, Zone]) -> DataImport:
-    days = {day for _, day, _ in file.values}
+def _history(file: MarketFile) -> defaultdict[tuple[str, date, str], list[tuple[Day, Rank]]]:
+    """Every stored version of what the file covers, oldest first."""
     history = defaultdict(list)
-    known = Reading.objects.filter(date__in=days, series__in={series for _, _, series in file.values}).order_by("pk")
-    for code, day, series, hours, made_at in known.values_list(
-        "zone__code", "date", "series", "hundredths", "source__created_at"
-    ):
-        history[code, day, series].append((hours, made_at))
+    days, kinds = {day for _, day, _ in file.values}, {series for _, _, series in file.values}
+    known = Reading.objects.filter(date__in=days, series__in=kinds).order_by("pk")
+    fields = ("zone__code", "date", "series", "hundredths", "source__is_pre_dispatch", "source__created_at")
+    for code, day, series, hours, is_pre_dispatch, created_at in known.values_list(*fields):
+        history[code, day, series].append((hours, rank(is_pre_dispatch, created_at)))
+    return history
 
-    readings, counts = [], Counter[str]()
+
+def _overtaken_count(file: MarketFile) -> int:
+    history = _history(file)
+    return sum(
+        value not in (None, current)
+        for key, hours in file.values.items()
+        for value, current in zip(hours, overlay(each for each, _ in history[key]), strict=True)
+    )
+
+
+def _store(actor: Actor, file: MarketFile, zones: dict[str, Zone]) -> DataImport:
+    days, history = {day for _, day, _ in file.values}, _history(file)
+    readings, revised_days, counts = [], set(), Counter[str]()
     for (code, day, series), hours in file.values.items():
         versions = history[code, day, series]
         current = overlay(hours for hours, _ in versions)
-        # An earlier version of a report, imported late, must not undo a later one.
+        # An earlier version of a report, imported late, must not undo a later one. A report does revise a table.
         later = overlay(
-            hours for hours, made_at in versions if made_at and file.created_at and made_at > file.created_at
+            hours for hours, other in versions if other > file.rank and (other[1] < inf or file.is_pre_dispatch)
         )
-        changed = list(NO_DATA)
+        kept = list(NO_DATA)
         for index, value in enumerate(hours):
             if value is None:
                 continue
-            outcome = "unchanged" if value == current[index] else "outdated" if later[index] is not None else None
-            counts[outcome or ("new" if current[index] is None else "revised")] += 1
-            changed[index] = None if outcome else value
-        if changed != list(NO_DATA):
-            readings.append(Reading(zone=zones[code], date=day, series=series, hundredths=changed))
-
+            is_outdated, is_same = later[index] is not None, value == current[index]
+            change = "new" if current[index] is None else "revised"
+            counts["unchanged" if is_same else "outdated" if is_outdated else change] += 1
+            if not is_outdated and (file.created_at or not is_same):  # A version that confirms a value defends it.
+                kept[index] = value
+            if not (is_same or is_outdated):
+                revised_days.add(day)
+        if kept != list(NO_DATA):
+            readings.append(Reading(zone=zones[code], date=day, series=series, hundredths=kept))
     notes = list(file.warnings)
     if counts["outdated"]:
-        notes.append(f"{counts['outdated']:,} values were left alone, because a later version has revised them.")
+        notes.append(
+            f"{counts['outdated']:,} values were left alone, because a later version or a better source stands."
+        )
     if file.unknown_zones:
         notes.append(f"Passed over, as no zone settles on them: {file.passed_over}.")
     record = DataImport.objects.create(
@@ -161,6 +190,6 @@ def _store(actor: Actor, file: MarketFile, zones: dict[str, Zone]) -> DataImport
     for reading in readings:
         reading.source = record
     Reading.objects.bulk_create(readings, batch_size=2000)
-    mark_revised({reading.date for reading in readings})
+    mark_revised(revised_days)
     audit(actor, "import_market_data", f"Imported {Imported(file.name, record, is_repeat=False)}")
     return record

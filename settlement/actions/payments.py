@@ -4,17 +4,24 @@ from collections.abc import Iterator
 from datetime import date
 
 from django.db import transaction
+from django.db.models import Min
 from django.urls import reverse
 
 from deposits.actions.notices import notify
 from deposits.actions.participants import lock_participant
 from deposits.models import Participant
 from settlement.actions.defaults import revoke_purchase, undo_defaults_paid_on_time
-from settlement.actions.items import add_item, apply_payments, close_overpaid_alert, issue_invoice, match, settle
+from settlement.actions.items import (
+    add_item,
+    apply_payments,
+    close_overpaid_alert,
+    issue_invoice,
+    settle,
+    unmatch,
+)
 from settlement.actions.ledger import lock_books
 from settlement.actions.rights import bring_up_to_date, withdraw_rights
-from settlement.models import Invoice, Item, Payment, Purchase
-from settlement.queries.ledger import totals
+from settlement.models import Invoice, Item, Match, Payment, Purchase
 from settlement.rules.accounts import Account
 from tra_portal import clock
 from tra_portal.actions.alerts import raise_alert
@@ -26,6 +33,7 @@ from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
 
 Kind = Item.Kind
+MAX_DAYS_AGO = 180
 
 
 @transaction.atomic
@@ -79,23 +87,22 @@ def reverse_payment(*, actor: Actor, payment: Payment, reason: str) -> Payment:
     participant, payment = _lock(actor, payment)
     if payment.reversal:
         raise Refusal(Problem("already_reversed", f"{payment} is already reversed."))
-    applied = {pk: cents for pk, cents in totals(payment.item.applied_to.all(), "debit").items() if cents}
-    debts = list(Item.objects.filter(pk__in=applied))
-    for debt in debts:
-        match(debt, payment.item, -applied[debt.pk])
+    debts = unmatch(payment.item.applied_to.all())
     description = f"{payment} reversed: {reason}"
     [payment.reversal] = add_item(participant, Kind.REVERSAL, payment.amount_cents, description, against=Account.BANK)
     payment.save(update_fields=["reversal"])
     settle([payment.reversal, payment.item])
     close_overpaid_alert(participant)
-    # A refund of this very money, if it has not gone out yet, is cancelled with it.
-    purchases = {debt.purchase_id for debt in debts if debt.purchase_id}
-    settle([*debts, *participant.items.filter(kind=Kind.REFUND, purchase__in=purchases)])
+    # A refund of this very money is cancelled with it, if it has not gone out, or went to reinstate the purchase.
+    refunds = participant.items.filter(kind=Kind.REFUND, purchase__in={debt.purchase_id for debt in debts})
+    debts += unmatch(Match.objects.filter(credit__in=refunds, debit__kind=Kind.PURCHASE))
+    settle([*sorted(debts, key=lambda debt: debt.pk), *refunds])
+    for purchase in Purchase.objects.filter(item__in=debts, status=Purchase.Status.ISSUED).order_by("pk"):
+        _judge_again(participant, purchase)
     apply_payments(participant)
-
-    reopened = list(Item.objects.filter(pk__in=applied, open_cents__gt=0).select_related("invoice"))
-    for debt in reopened:
-        _reopen(participant, debt)
+    reopened = list(Item.objects.filter(pk__in=[debt.pk for debt in debts], open_cents__gt=0))
+    for invoice in {debt.invoice for debt in reopened if debt.invoice}:
+        Invoice.objects.filter(pk=invoice.pk).update(follow_up_at=end_of(invoice.due_date))
     paid_out = [debt for debt in reopened if debt.kind == Kind.REMITTANCE and debt.invoice is None]
     issue_invoice(participant, Invoice.Kind.CORRECTION, str(payment), paid_out)
     audit(actor, "reverse_payment", description, participant=participant.code)
@@ -112,6 +119,12 @@ def follow_up(*, invoice: Invoice) -> None:
     participant = lock_participant(invoice.participant_id)
     if not Invoice.objects.filter(pk=invoice.pk, follow_up_at__lte=clock.now()).update(follow_up_at=None):
         return
+    # Rights whose payment was reversed too late to withdraw them pay for themselves first.
+    if unpaid := participant.items.filter(
+        kind=Kind.PURCHASE, open_cents__gt=0, purchase__status=Purchase.Status.ISSUED
+    ):
+        settle([*unpaid, *invoice.items.filter(open_cents__lt=0)])
+        bring_up_to_date(participant)
     due_cents = Invoice.objects.with_amount_due().get(pk=invoice.pk).due_cents
     if due_cents < 0:
         _remit(SCHEDULER, participant, list(invoice.items.all()), -due_cents, f"Paid to you for {invoice}")
@@ -131,6 +144,8 @@ def _payment_problems(
         yield Problem("invalid_amount", "A payment is above zero. To take one back, reverse it.", "amount_cents")
     if received_date > clock.today():
         yield Problem("in_the_future", "A payment is recorded only once it has arrived.", "received_date")
+    if (clock.today() - received_date).days > MAX_DAYS_AGO:
+        yield Problem("too_long_ago", f"That is more than {MAX_DAYS_AGO} days ago. Check the year.", "received_date")
     if same := participant.payments.filter(
         reference__iexact=reference, amount_cents=amount_cents, reversal=None
     ).first():
@@ -158,9 +173,15 @@ def _remit(actor: Actor, participant: Participant, credits: list[Item], cents: i
     )
 
 
-def _reopen(participant: Participant, debt: Item) -> None:
-    purchase = Purchase.objects.filter(item=debt, status=Purchase.Status.ISSUED).first()
-    if purchase and withdraw_rights(participant, purchase) and debt.invoice:
-        Purchase.objects.filter(pk=purchase.pk).update(default_at=end_of(debt.invoice.due_date))
-    if debt.invoice:
-        Invoice.objects.filter(pk=debt.invoice.pk).update(follow_up_at=end_of(debt.invoice.due_date))
+def _judge_again(participant: Participant, purchase: Purchase) -> None:
+    """Only money that came by the first due date keeps the rights."""
+    assert purchase.item is not None
+    invoices = Invoice.objects.filter(items__purchase=purchase, items__kind=Kind.PURCHASE)
+    due_date = invoices.aggregate(first=Min("due_date"))["first"]
+    on_time = participant.items.filter(payment__received_date__lte=due_date or date.max, open_cents__lt=0)
+    settle([purchase.item, *on_time])
+    purchase.item.refresh_from_db()
+    if purchase.item.open_cents and withdraw_rights(participant, purchase) and due_date:
+        Purchase.objects.filter(pk=purchase.pk).update(default_at=end_of(due_date))
+        revoke_purchase(purchase=purchase)
+        participant.refresh_from_db()

@@ -1,19 +1,17 @@
 """What follows from the state of a participant's account: its rights, its letters of credit and its multiplier."""
 
-from collections.abc import Iterable
 from datetime import date
 
-from django.db.models import F
 from django.urls import reverse
 
-from auctions.models import Auction
 from deposits.actions.commitments import alert_if_overcommitted
 from deposits.actions.notices import notify
 from deposits.models import Deposit, DepositMovement, Participant
 from deposits.queries import deposits_held, spare_cents
+from settlement.actions.assignments import end_assignment
+from settlement.actions.holdings import change_holdings
 from settlement.actions.ledger import post, transfer
-from settlement.actions.revisions import mark_revised
-from settlement.models import Assignment, Holding, Purchase
+from settlement.models import Assignment, Purchase
 from settlement.queries.rights import rights_of
 from settlement.queries.standing import multiplier_of, unpaid_cents_of
 from settlement.rules.accounts import Account
@@ -22,7 +20,6 @@ from tra_portal.actions.alerts import raise_alert
 from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER
 from tra_portal.admin_urls import admin_url
-from tra_portal.rules.market_time import DAY, days_from, month_end
 
 
 def bring_up_to_date(participant: Participant) -> None:
@@ -45,6 +42,8 @@ def bring_up_to_date(participant: Participant) -> None:
 
 def return_letters(participant: Participant, cut_off_date: date) -> None:
     """4.14.5.1: those that counted for an auction and were to go back, once everything is paid for."""
+    if participant.awards.filter(result__round__auction__booking=None).exists():
+        return  # It has bid in an auction with a round still to come, and a new letter would miss the cut-off.
     asked = deposits_held(participant).filter(kind=Deposit.Kind.LETTER_OF_CREDIT, excess=Deposit.Excess.RETURN)
     for letter in asked.filter(received_date__lte=cut_off_date):
         if not participant.unpaid_cents and letter.balance_cents <= spare_cents(participant, today=clock.today()):
@@ -63,33 +62,19 @@ def return_letters(participant: Participant, cut_off_date: date) -> None:
 
 
 def withdraw_rights(participant: Participant, purchase: Purchase) -> bool:
-    """The payment for them was a mistake. Rights that have begun, or that others may rely on, are left alone."""
+    """The payment for them was a mistake. Rights that have begun, or have been assigned, are left alone."""
     auction = purchase.booking.auction
-    live = [*Assignment.PENDING, Assignment.Status.RECOGNISED]
-    assigned = Assignment.objects.filter(assignor=participant, auction=auction, status__in=live)
-    if auction.start_date <= clock.today() or assigned.exists():
+    assigned = Assignment.objects.filter(assignor=participant, auction=auction)
+    if auction.start_date <= clock.today() or assigned.filter(status=Assignment.Status.RECOGNISED).exists():
         return False
+    for pending in assigned.filter(status__in=Assignment.PENDING):
+        end_assignment(SCHEDULER, pending, Assignment.Status.LAPSED, ": the rights were withdrawn")
     change_holdings(participant.pk, auction, [(right.path_id, right.month, -right.mw) for right in rights_of(purchase)])
     postings = transfer(Account.CLEARING, Account.UNISSUED, purchase.value_cents, participant.pk)
     post(purchase, "withdraw_rights", f"Rights withdrawn: {purchase}", postings, occurrence=purchase.times_issued)
     purchase.status, purchase.issued_at = Purchase.Status.UNPAID, None
     purchase.save(update_fields=["status", "issued_at"])
     return True
-
-
-def change_holdings(participant_id: int, auction: Auction, changes: Iterable[tuple[int, date, int]]) -> None:
-    """Each change is a path id, a month and MW. Days that have already been stated are recalculated."""
-    own = Holding.objects.filter(participant_id=participant_id, auction=auction)
-    held, new, today = set(own.values_list("path", "month")), [], clock.today()
-    for path_id, month, mw in changes:
-        if (path_id, month) in held:
-            own.filter(path_id=path_id, month=month).update(mw=F("mw") + mw)
-        else:
-            new.append(Holding(participant_id=participant_id, auction=auction, path_id=path_id, month=month, mw=mw))
-        if month < today:
-            mark_revised(days_from(month, min(today - DAY, month_end(month))))
-    Holding.objects.bulk_create(new)
-    own.filter(mw=0).delete()
 
 
 def _issue(participant: Participant, purchase: Purchase) -> None:

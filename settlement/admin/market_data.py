@@ -33,6 +33,7 @@ class ImportForm(forms.Form):
     accept_pre_dispatch = forms.BooleanField(
         label="Settle on pre-dispatch prices, if that is what they are", required=False
     )
+    apply_again = forms.BooleanField(label="Restore the values of a file that was imported before", required=False)
 
 
 class InterruptionForm(forms.Form):

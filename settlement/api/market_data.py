@@ -16,6 +16,7 @@ class UploadSerializer(serializers.Serializer):
     file = serializers.ListField(child=serializers.FileField(allow_empty_file=True), min_length=1)
     delivery_date = DateField(required=False, help_text="For a file that holds no date.")
     accept_pre_dispatch = serializers.BooleanField(default=False)
+    apply_again = serializers.BooleanField(default=False, help_text="Restore the values of a file imported before.")
 
 
 class ImportSerializer(serializers.Serializer):

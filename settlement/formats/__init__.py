@@ -16,7 +16,7 @@ def read_market_files(
 ) -> list[MarketFile]:
     """In the order in which they revise one another: IESO's reports by when they were made, then tables as given."""
     found = [_read(data, Context(name, zones, renewed_date, delivery_date)) for name, data in files]
-    return sorted(found, key=lambda file: (0, file.created_at) if file.created_at else (1,))
+    return sorted(found, key=lambda file: file.rank)
 
 
 def _read(data: bytes, context: Context) -> MarketFile:

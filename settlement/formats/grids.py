@@ -49,6 +49,8 @@ def _intertie_lmps(grid: Grid, above: Rows, header: Sequence[Cell], context: Con
     if day < context.renewed_date:
         raise unreadable(context.name, f"is not the report that settles {day}. {NEEDED.format(context.renewed_date)}")
     file = _new_file("Intertie LMP spreadsheet", above, context)
+    if file.created_at and abs((day - file.created_at.date()).days) > 1:
+        file.warnings.append(f"{context.name} was made on {file.created_at.date()}. Check that it is for {day}.")
     file.is_pre_dispatch = any("predispatch" in heading(cell) for row in above for cell in row)
 
     names = {"intertiepricinglocation": "location", "intertielmpcomponents": "component"}

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from enum import StrEnum
 from hashlib import sha256
+from math import inf
 
 from auctions.rules.zones import ZoneNames
 from settlement.rules.payouts import HOURS, NO_DATA
@@ -32,6 +33,14 @@ class Context:
     delivery_date: date | None  # For a file that holds none.
 
 
+Rank = tuple[int, float]
+
+
+def rank(is_pre_dispatch: bool, created_at: datetime | None) -> Rank:
+    """Pre-dispatch prices give way to any others, and a report to its later versions. A table has no version."""
+    return 0 if is_pre_dispatch else 1, created_at.timestamp() if created_at else inf
+
+
 @dataclass
 class MarketFile:
     name: str
@@ -43,6 +52,10 @@ class MarketFile:
     warnings: list[str] = field(default_factory=list)
     unknown_zones: set[str] = field(default_factory=set)
     digest: str = ""
+
+    @property
+    def rank(self) -> Rank:
+        return rank(self.is_pre_dispatch, self.created_at)
 
     def put(self, zone: str, day: date, hour: int, series: Series, value: int) -> None:
         hours = self.values.get((zone, day, series)) or self.values.setdefault((zone, day, series), list(NO_DATA))

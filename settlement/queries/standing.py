@@ -12,8 +12,8 @@ def unpaid_cents_of(participant: Participant) -> int:
 
 def multiplier_of(participant: Participant) -> int:
     defaults = Default.objects.filter(purchase__participant=participant, waived_at=None, undone_at=None)
-    events = [(at, False) for at in defaults.values_list("at", flat=True)]
+    events = [(day, False) for day in defaults.values_list("purchase__booking__trade_date", flat=True)]
     if events:
         paid = participant.purchases.filter(status=Purchase.Status.ISSUED, awards_cents__gt=0)
-        events += [(at, True) for at in paid.values_list("issued_at", flat=True) if at]
+        events += [(day, True) for day in paid.values_list("booking__trade_date", flat=True)]
     return multiplier(was_paid for _, was_paid in sorted(events))

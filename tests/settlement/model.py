@@ -38,14 +38,14 @@ class Trader:
     stated: Counter = field(default_factory=Counter)  # Not yet invoiced, by trading day.
     debts: list = field(default_factory=list)
     credits: Counter = field(default_factory=Counter)  # By the day on which the operator pays.
-    record: list = field(default_factory=list)  # Its defaults, and True for each auction that it paid for.
+    record: dict = field(default_factory=dict)  # Whether it paid, for each purchase that is paid or overdue.
     rights: Counter = field(default_factory=Counter)
 
     @property
     def multiplier(self):
         step = 0
-        for event in self.record:
-            step = min(3, max(0, step + (-1 if event is True else 1)))
+        for purchase in sorted(self.record, key=lambda purchase: purchase.due_date):
+            step = min(3, max(0, step + (-1 if self.record[purchase] else 1)))
         return LADDER[step]
 
     @property
@@ -135,7 +135,7 @@ class Model:
                 if debt.purchase:
                     self.clearing += debt.purchase.value
                     trader.rights.update(debt.purchase.rights)
-                    trader.record.append(True)
+                    trader.record[debt.purchase] = True
 
     def _bill(self, trader, today, cents):
         if cents < 0:
@@ -146,7 +146,7 @@ class Model:
 
     def _default(self, trader, purchase, today):
         trader.debts.remove(purchase.debt)
-        trader.record.append(purchase)
+        trader.record[purchase] = False
         trader.cash += purchase.cash
         forfeit = min(purchase.deposit, int((Decimal(purchase.value) / 10).quantize(1, ROUND_HALF_EVEN)))
         from_cash = min(forfeit, trader.cash)
@@ -161,7 +161,6 @@ class Model:
     def undo(self, trader, purchase, today):
         """For one of which nothing had been paid, and whose whole payment turns out to have been on time."""
         forfeit, from_cash, drawn = purchase.forfeit
-        trader.record.remove(purchase)
         trader.cash, self.clearing = trader.cash + from_cash, self.clearing - forfeit
         self.bank, trader.ahead = self.bank + purchase.debt.cents, trader.ahead + purchase.debt.cents
         self._charge(trader, purchase)

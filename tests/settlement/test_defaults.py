@@ -2,9 +2,10 @@ import pytest
 
 from deposits.actions.deposits import write_down_deposit
 from settlement.actions.defaults import waive_step
+from settlement.actions.payments import reverse_payment
 from settlement.models import Default
 from tests import build
-from tests.build import OPERATOR, balance, cents, held, invoices, pay, position, travel, win
+from tests.build import OPERATOR, balance, cents, held, invoices, pay, position, refused, travel, win
 
 pytestmark = pytest.mark.usefixtures("books")
 
@@ -126,3 +127,45 @@ def test_only_months_that_were_not_resold_are_restored(alice, bob):
     assert invoices(bob)[2][2:] == ("-320.00", "credit")  # Two months of twelve, and the forfeit.
     travel("2026-11-04 00:00")
     assert [each.total_cents for each in bob.statements.filter(run__day__date="2026-10-01")] == [cents(240)]
+
+
+@pytest.fixture
+def two_defaults(bob, august):
+    """$5,000 that was due on 22 July, and $1,000 on the 29th."""
+    _, second = build.long_term()
+    win(bob, august, "ON-NY", 50, 100)
+    win(bob, second, "ON-MICH", 100, 10)
+    travel("2026-07-30 09:00")
+
+
+def test_defaults_can_be_undone_newest_first(bob, two_defaults):
+    pay(bob, 1000, received="2026-07-29")
+    pay(bob, 5000, received="2026-07-22")
+    assert not Default.objects.filter(undone_at=None).exists()
+
+
+def test_undoing_an_older_default_leaves_the_newer_ones_step(bob, two_defaults):
+    with refused("too_long_ago"):
+        pay(bob, 5000, received="2025-07-22")
+    pay(bob, 5000, received="2026-07-22")
+    assert position(bob).limit_cents == cents(8 * 9400)
+
+
+def reverse(payment):
+    reverse_payment(actor=OPERATOR, payment=payment, reason="A mistake")
+
+
+@pytest.mark.parametrize("case", ["wrongly dated", "an earlier part bounces", "the real one was late"])
+def test_reversing_the_payment_that_saved_the_rights_brings_the_default(bob, august, case):
+    win(bob, august, "ON-NY", 50, 100)
+    early = {"an earlier part bounces": 4900, "the real one was late": 5000}.get(case)
+    mistake = early and pay(bob, early)
+    travel("2026-07-24 09:00")
+    if case == "the real one was late":
+        pay(bob, 5000)
+    else:
+        saving = pay(bob, 5000 - (early or 0), received="2026-07-22")
+        mistake = mistake or saving
+    assert held(bob)
+    reverse(mistake)
+    assert (held(bob), balance("clearing"), Default.objects.filter(undone_at=None).count()) == ({}, cents(500), 1)

@@ -35,3 +35,30 @@ def test_a_letter_that_is_replaced_just_expires(bob, letter):
         draw_letter(actor=OPERATOR, deposit=letter)
     travel("2026-08-01 00:00")
     assert (bob.notices.count(), alerts(), balance("letters")) == (0, [], cents(10_000))
+
+
+def test_drawing_one_letter_does_not_replace_another(bob, letter):
+    other = build.deposit(bob, "10000", kind="letter_of_credit")
+    record_non_renewal(actor=OPERATOR, deposit=other, expiry_date=day("2026-07-31"))
+    travel("2026-07-20 00:00")
+    assert [draw_letter(actor=OPERATOR, deposit=each).balance_cents for each in (letter, other)] == [0, 0]
+
+
+def test_a_letter_that_backed_the_bids_sets_the_forfeit_even_once_it_has_expired(bob):
+    record_non_renewal(actor=OPERATOR, deposit=bob.deposits.get(), expiry_date=day("2026-07-10"))
+    build.win(bob, build.long_term()[0], "ON-NY", 1000, 10)
+    travel("2026-07-30 00:00")
+    assert build.invoices(bob)[1] == ("default", "1000.00", "1000.00", "due")
+
+
+def test_a_letter_stays_for_the_second_round_of_an_auction(alice, august):
+    carol = build.participant("CAROL", credit="10000", excess="return")
+    first, second = build.long_term(opens="2026-07-09")
+    build.win(carol, august, "ON-NY", 1, 1)
+    travel(first.opens_at)
+    build.bid(carol, first, "ON-NY", (1, 1))
+    build.win(alice, first, "ON-NY", 2, 25)
+    build.pay(carol, 1)
+    assert position(carol, second).limit_cents == cents(100_000)
+    travel("2026-07-30 00:00")
+    assert position(carol).limit_cents == 0

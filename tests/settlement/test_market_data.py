@@ -101,11 +101,8 @@ def test_each_of_iesos_formats_is_imported_once(market, shared):
     outputs = [io.StringIO(), io.StringIO()]
     for output in outputs:
         call_command("import_market_data", *arguments, "--date", "2025-07-28", "--accept-pre-dispatch", stdout=output)
-        assert (DataImport.objects.count(), Reading.objects.count()) == (13, 10 * 28 + 28 + 42)
-    assert (
-        "spreadsheet, 2025-07-28 to 2025-07-28, 14 zones. 0 new values, 0 revised, 672 unchanged."
-        in outputs[0].getvalue()
-    )
+        assert (DataImport.objects.count(), Reading.objects.count()) == (13, 10 * 28 + 2 * 28 + 42)
+    assert "2025-07-28 to 2025-07-28, 14 zones. 0 new values, 0 revised, 672 unchanged." in outputs[0].getvalue()
     assert outputs[1].getvalue().count("so nothing changed") == 13
     assert series("2017-06-30", "MAN", "import_mw")[6:10] == [0, 2000, 10000, 6500]
     assert sum(series("2019-04-13", "NY")[8:18]) == 26217
@@ -114,7 +111,7 @@ def test_each_of_iesos_formats_is_imported_once(market, shared):
 def test_a_revision_keeps_the_earlier_values_and_an_older_version_does_not_undo_it(market):
     load(report("1.00"))
     load(report("3.00", made="2025-07-27T14:00:00"))
-    assert "a later version has revised them" in str(load(report("2.00", made="2025-07-27T13:00:00"))[0])
+    assert "a later version" in str(load(report("2.00", made="2025-07-27T13:00:00"))[0])
     assert load(report("1.00"))[0].is_repeat
     assert series("2025-07-28", "NY")[:3] == [300, None, None]
     assert [each.hundredths[0] for each in Reading.objects.order_by("pk")] == [100, 300]
@@ -151,3 +148,24 @@ def test_the_operator_can_give_a_zone_another_name(market):
     assert series("2025-07-28", "NY")[0] == 125050
     with refused("name_taken"):
         name_zone(actor=OPERATOR, zone=Zone.objects.get(code="MICH"), name="Michigan", aliases=["empire"])
+
+
+def test_a_version_that_confirms_a_value_defends_it(market):
+    for price, hour in (("10", 12), ("10", 14), ("99", 13)):
+        load(report(price, made=f"2025-07-27T{hour}:00:00"))
+    assert series("2025-07-28", "NY")[0] == 1000
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_day_ahead_prices_beat_pre_dispatch_ones_made_later(market, order):
+    stand_in = report("7", made="2025-07-28T01:00:00", kind="PredispHourlyIntertieLMP", hour="Hour")
+    for file in [stand_in, report("1")][::order]:
+        load(file, accept_pre_dispatch=True)
+    assert series("2025-07-28", "NY")[0] == 100
+
+
+def test_a_wrong_correction_is_undone_by_applying_the_first_file_again(market):
+    load(TABLE, TABLE.replace("-3.00", "99"))
+    assert "1 of its values are not in force" in str(load(TABLE)[0])
+    assert [load(TABLE, apply_again=True)[0].is_repeat for _ in range(2)] == [False, True]
+    assert series("2025-07-28", "NY")[1] == -300

@@ -1,6 +1,7 @@
 import pytest
 
 from deposits.actions.participants import set_cash_only
+from settlement.actions.assignments import apply_to_assign
 from settlement.actions.payments import refund_payment, reverse_payment
 from settlement.actions.statements import delay_statements
 from settlement.models import Booking, Invoice
@@ -137,6 +138,18 @@ def test_rights_that_have_begun_stay_when_their_payment_is_reversed(bob, august)
     reverse_payment(actor=OPERATOR, payment=payment, reason="Recalled")
     build.sweep()
     assert (held(bob), invoices(bob)[0][3], alerts()) == (AUGUST, "overdue", ["BOB has an overdue invoice"])
+    build.import_hours("2026-08-01", "2026-08-31", ["NY"], 1, schedule=(0, 100))
+    travel("2026-09-22 00:00")
+    assert (invoices(bob)[0][3], bob.items.get(kind="remittance").amount_cents) == ("paid", cents(74_400 - 5000))
+
+
+def test_a_pending_assignment_does_not_keep_rights_whose_payment_is_reversed(alice, bob, august):
+    win(bob, august, "ON-NY", 50, 100)
+    payment, rights = pay(bob, 5000), {"auction": august.auction, "path": bob.holdings.get().path, "mw": 1}
+    made = apply_to_assign(actor=build.actor(bob), assignor=bob, assignee="ALICE", months=[day("2026-08-01")], **rights)
+    reverse_payment(actor=OPERATOR, payment=payment, reason="Recalled")
+    made.refresh_from_db()
+    assert (held(bob), made.status) == ({}, "lapsed")
 
 
 def test_excess_cash_is_a_credit_that_the_operator_pays_in_four_days(august):

@@ -104,10 +104,10 @@ class Simulation:
     def pay(self, code, today):
         """Mostly in full on the last day. Also early, in part, too much, never, or on time and recorded late."""
         trader, random = self.model.traders[code], self.random
-        last = trader.record[-1] if trader.record else True
-        if code == "LATE" and last is not True and today == last.due_date + DAY and last.debt.cents == last.value:
-            build.pay(self.real[code], decimal_string(last.value), received=str(last.due_date))
-            self.model.undo(trader, last, today)
+        for purchase, was_paid in list(trader.record.items()) if code == "LATE" else ():
+            if not was_paid and today == purchase.due_date + DAY and purchase.debt.cents == purchase.value:
+                build.pay(self.real[code], decimal_string(purchase.value), received=str(purchase.due_date))
+                self.model.undo(trader, purchase, today)
         owed = sum(debt.cents for debt in trader.debts)
         if any(purchase.due_date == today for purchase in trader.unpaid):
             cents = random.choice([owed, 0] if code == "LATE" else [owed, owed, owed + 12_345, owed // 3, 0])

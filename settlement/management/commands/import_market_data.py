@@ -21,6 +21,7 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_file_arguments(parser)
         parser.add_argument("--accept-pre-dispatch", action="store_true", help="settle on pre-dispatch prices")
+        parser.add_argument("--apply-again", action="store_true", help="restore the values of a file imported before")
 
     def handle(
         self, *, files: list[Path], delivery_date: date | None, accept_pre_dispatch: bool, **options: Any
@@ -39,6 +40,7 @@ class Command(BaseCommand):
                 files=contents(),
                 delivery_date=delivery_date,
                 accept_pre_dispatch=accept_pre_dispatch,
+                apply_again=options["apply_again"],
                 report=lambda: progress.advance(storing),
             )
         self.stdout.write("\n".join(map(str, outcomes)))
