@@ -1,8 +1,9 @@
 from django.db.models import OuterRef, Subquery
 
 from auctions.actions.bidding import remove_struck_bids
-from auctions.actions.rounds import clear_round, close_round, flag_overdue_results, open_round
-from auctions.models import Round
+from auctions.actions.offers import work_out_offers
+from auctions.actions.rounds import clear_round, close_round, open_round
+from auctions.models import Auction, Round
 from auctions.queries.bids import struck_bids
 from deposits.models import Suspension
 from tra_portal.schedule import Queue, Step
@@ -11,7 +12,6 @@ _rounds = Round.objects.select_related("auction")
 _bidding = _rounds.filter(stage=Round.Stage.BIDDING)
 _unopened = _bidding.filter(offers_final=True, opened_at=None)
 _closed = _rounds.filter(stage=Round.Stage.CLOSED)
-_held = _rounds.filter(stage=Round.Stage.HELD)
 _last_suspension = (
     Suspension.objects.filter(participant=OuterRef("participant")).order_by("-pk").values("started_at")[:1]
 )
@@ -20,7 +20,7 @@ STEPS = [
     Step(_unopened, "opens_at", "{} opens", lambda row: open_round(round=row), Queue.CLEARING),
     Step(_bidding, "closes_at", "{} closes", lambda row: close_round(round=row), Queue.CLEARING),
     Step(_closed, "closes_at", "{} clears", lambda row: clear_round(round=row), Queue.CLEARING),
-    Step(_held, "overdue_at", "Results of {} are overdue", lambda row: flag_overdue_results(round=row)),
+    Step(Auction.objects.all(), "work_out_at", "Offers in {} are worked out", lambda row: work_out_offers(auction=row)),
     Step(
         struck_bids().annotate(due_at=Subquery(_last_suspension)),
         "due_at",

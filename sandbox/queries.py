@@ -21,7 +21,7 @@ class Event:
 
 def next_event(now: datetime) -> Event | None:
     events = []
-    for round in Round.objects.filter(closes_at__gt=now).select_related("auction")[:10]:
+    for round in Round.objects.filter(closes_at__gt=now, stage=Round.Stage.BIDDING).select_related("auction")[:10]:
         page = round.get_absolute_url()
         if round.opens_at > now:
             events.append(Event(round.opens_at, f"{round} opens", reverse("desk", args=[round.pk]), page))

@@ -1,11 +1,6 @@
-"""The sample market's companies, quantities and calendar. All of it is made up."""
+"""The sample market's companies and paths. All of it is made up."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
-
-from auctions.rules.timeline import LONG_TERM, SHORT_TERM
-from tra_portal.rules.market_time import BusinessCalendar, add_months
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,8 +17,8 @@ class Company:
 
 @dataclass(frozen=True, slots=True)
 class SamplePath:
-    short_term_mw: int
-    long_term_mw: int
+    atc_mw: int
+    upper_limit_mw: int
     worth_cents_an_hour: int  # Roughly what 1 MW earns.
 
 
@@ -46,36 +41,19 @@ DEFAULTER = "FLINT"
 PAST_BIDDERS = ("ALDER", "BIRCH")
 PAST_PATHS = ("ON-MAN", "ON-MIN", "ON-PQAT")
 PATHS = {
-    "MAN-ON": SamplePath(24, 12, 35),
-    "ON-MAN": SamplePath(40, 16, 140),
-    "MICH-ON": SamplePath(320, 84, 22),
-    "ON-MICH": SamplePath(280, 92, 610),
-    "MIN-ON": SamplePath(20, 8, 48),
-    "ON-MIN": SamplePath(32, 12, 520),
-    "NY-ON": SamplePath(260, 72, 30),
-    "ON-NY": SamplePath(300, 88, 390),
-    "PQAT-ON": SamplePath(240, 76, 85),
-    "ON-PQAT": SamplePath(220, 64, 160),
-    "PQBE-ON": SamplePath(80, 24, 12),
+    "MAN-ON": SamplePath(190, 70, 35),
+    "ON-MAN": SamplePath(250, 100, 140),
+    "MICH-ON": SamplePath(1350, 560, 22),
+    "ON-MICH": SamplePath(1500, 600, 610),
+    "MIN-ON": SamplePath(100, 50, 48),
+    "ON-MIN": SamplePath(150, 70, 520),
+    "NY-ON": SamplePath(1200, 520, 30),
+    "ON-NY": SamplePath(1400, 580, 390),
+    "PQAT-ON": SamplePath(1230, 500, 85),
+    "ON-PQAT": SamplePath(1100, 460, 160),
+    "PQBE-ON": SamplePath(390, 160, 12),
     "ON-PQBE": SamplePath(0, 0, 0),
 }
-
-
-@dataclass(frozen=True, slots=True)
-class Sitting:
-    kind: str
-    start_date: date
-    opens_date: date
-
-    @property
-    def offers(self) -> dict[str, int]:
-        return {
-            name: path.short_term_mw if self.kind == SHORT_TERM else path.long_term_mw for name, path in PATHS.items()
-        }
-
-
-def sittings_in(month: date, calendar: BusinessCalendar) -> Iterator[Sitting]:
-    """A short-term auction early in every month, and a long-term one late in each quarter's middle month."""
-    yield Sitting(SHORT_TERM, add_months(month, 1), calendar.on_or_after(month.replace(day=7)))
-    if month.month % 3 == 2:
-        yield Sitting(LONG_TERM, add_months(month, 2), calendar.on_or_after(month.replace(day=16)))
+MARGIN_MW = 50
+WINTER_EXTRA_MW = 100
+DEAD_BAND_DOLLARS_A_MW = 250

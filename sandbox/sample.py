@@ -9,25 +9,25 @@ from django.db import transaction
 
 from auctions.models import Round
 from auctions.queries.rounds import offers_in
+from auctions.rules.timeline import SHORT_TERM
 from deposits.actions.deposits import confirm_deposit, declare_deposit
 from deposits.actions.keys import create_api_key
 from deposits.actions.participants import add_user, authorise_participant, register_participant
 from deposits.models import Deposit, Participant
-from sandbox.actions.calendar import SIMULATOR
+from sandbox.actions.calendar import SIMULATOR, describe_grid
 from sandbox.actions.clock import move_clock, set_rivals, start_clock
 from sandbox.actions.payments import simulate_payment
 from sandbox.actions.rivals import actor_for, simulate_bids
-from sandbox.rules import NEWCOMERS, PAST_BIDDERS, PAST_PATHS, RIVALS, Company, sittings_in
+from sandbox.rules import NEWCOMERS, PAST_BIDDERS, PAST_PATHS, RIVALS, Company
 from tra_portal import clock, schedule
 from tra_portal.actions.users import create_operator, set_password
 from tra_portal.actors import Actor
 from tra_portal.models import StepFailure, User
-from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import add_months, at_hour
 from tra_portal.rules.refusals import Problem, Refusal
 
 PAST_MONTHS = 3
-NEWCOMER_APPETITE = 0.12  # Small enough that no deposit runs low.
+NEWCOMER_APPETITE = 0.05  # Small enough that no deposit runs low.
 _PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
 
 
@@ -36,14 +36,15 @@ def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
     """Ends an hour into this month's short-term window. `report` is told the share that is done."""
     this_month = add_months(clock.today(), 0)
     start = at_hour(add_months(this_month, -PAST_MONTHS - 1), 9)
-    opens_at = at_hour(next(sittings_in(this_month, business_calendar())).opens_date, 9)
 
     schedule.take_over()
     start_clock(at=start)
+    describe_grid()
     for company in (*NEWCOMERS, *RIVALS):
         _admit(company)
     newcomers = list(Participant.objects.filter(code__in=PAST_BIDDERS))
     live_until(start + timedelta(hours=1))
+    opens_at = Round.objects.get(auction__kind=SHORT_TERM, auction__start_date=add_months(this_month, 1)).opens_at
     for round in Round.objects.filter(opens_at__lt=opens_at).select_related("auction"):
         live_until(round.opens_at + timedelta(hours=1))
         offers = list(offers_in(round).filter(path__name__in=PAST_PATHS))

@@ -24,16 +24,23 @@ _rivals_debts = (
     .annotate(pays_at=F("invoice__follow_up_at") - timedelta(hours=12))
 )
 
-# What rounds depend on is in their own queue, so that in a leap it keeps its place between opening and closing.
 STEPS = [
-    Step(_rounds_for_rivals, "opens_at", "Rivals bid in {}", lambda row: place_rival_bids(round=row), Queue.CLEARING),
-    Step(_clock, "extend_calendar_at", "The calendar is extended", lambda _: extend_calendar(), Queue.CLEARING),
+    Step(
+        _rounds_for_rivals,
+        "opens_at",
+        "Rivals bid in {}",
+        lambda row: place_rival_bids(round=row),
+        Queue.CLEARING,
+        is_shown=False,
+    ),
+    Step(_clock, "extend_calendar_at", "The calendar is extended", lambda _: extend_calendar(), is_shown=False),
     Step(
         _rivals_debts,
         "pays_at",
         "{0.invoice} is paid",
         lambda row: simulate_payment(participant=row.participant, invoice=row.invoice),
+        is_shown=False,
     ),
-    Step(_clock, "simulate_prices_at", "Prices are simulated", lambda _: simulate_prices()),
-    Step(_clock, "leapt_to", "The leap ends", lambda row: end_leap(to=row.leapt_to)),
+    Step(_clock, "simulate_prices_at", "Prices are simulated", lambda _: simulate_prices(), is_shown=False),
+    Step(_clock, "leapt_to", "The leap ends", lambda row: end_leap(to=row.leapt_to), is_shown=False),
 ]

@@ -1,35 +1,43 @@
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 
 from auctions.models import Round
 from settlement.actions.assignments import answer_when_due
 from settlement.actions.booking import book_auction, invoice_purchases
 from settlement.actions.defaults import revoke_purchase
 from settlement.actions.ledger import post_movement
-from settlement.actions.months import close_month
+from settlement.actions.months import close_month, move_limits_after
 from settlement.actions.payments import follow_up
 from settlement.actions.rent import collect_rent
 from settlement.actions.statements import state_auction, state_trading_day
 from settlement.models import Assignment, Booking, Invoice, Month, Purchase, TradingDay
 from settlement.queries.ledger import unposted_movements
+from settlement.queries.rights import booked_auctions
 from tra_portal.schedule import Step
 
-_concluding = Round.objects.filter(auction__booking=None).exclude(
-    Exists(Round.objects.filter(auction=OuterRef("auction"), number__gt=OuterRef("number")))
+_unfinished = Round.objects.filter(auction=OuterRef("auction")).filter(
+    Q(stage__in=Round.PENDING) | Q(stage=Round.Stage.PUBLISHED, number__gt=OuterRef("number"))
 )
+_concluding = Round.objects.exclude(auction__in=booked_auctions()).exclude(Exists(_unfinished))
 _purchases, _days = Purchase.objects.all(), TradingDay.objects.all()
 
 # Work that is due at the same instant runs in this order: a month's last statement comes before its invoices.
 STEPS = [
     Step(unposted_movements(), "at", "Deposit movement {0.pk} is posted", lambda row: post_movement(movement=row)),
     Step(_concluding, "published_at", "{0.auction} is booked", lambda row: book_auction(auction=row.auction)),
-    Step(_purchases, "default_at", "{} is revoked", lambda row: revoke_purchase(purchase=row)),
+    Step(_purchases, "default_at", "{} is revoked if still unpaid", lambda row: revoke_purchase(purchase=row)),
     Step(
         Booking.objects.filter(is_delayed=False), "statement_at", "{} is stated", lambda row: state_auction(booking=row)
     ),
     Step(_purchases, "invoice_at", "{} is invoiced", lambda row: invoice_purchases(purchase=row)),
     Step(Assignment.objects.all(), "due_at", "{} is answered", lambda row: answer_when_due(assignment=row)),
-    Step(_days, "rent_at", "Rent for {} is collected", lambda row: collect_rent(day=row)),
+    Step(_days, "rent_at", "Rent for {} is collected", lambda row: collect_rent(day=row), is_shown=False),
     Step(_days, "statement_at", "Payouts for {} are stated", lambda row: state_trading_day(day=row)),
     Step(Month.objects.filter(closed_at=None), "closes_at", "{} closes", lambda row: close_month(month=row)),
+    Step(
+        Month.objects.filter(has_moved_limits=False),
+        "closed_at",
+        "Upper limits follow {}",
+        lambda row: move_limits_after(month=row),
+    ),
     Step(Invoice.objects.all(), "follow_up_at", "{} falls due", lambda row: follow_up(invoice=row)),
 ]

@@ -1,4 +1,4 @@
-// Shows an auction's derived dates as they are entered, by asking for the same preview that the button gives.
+// Shows an auction's derived dates and proposed MW as it is entered, by asking for the preview that the button gives.
 
 const form = document.getElementById("operation");
 let latest = 0;
@@ -8,6 +8,9 @@ form.querySelector(".schedule").addEventListener("change", async () => {
   const body = new FormData(form);
   body.set("preview", "1");
   const response = await fetch(location.href, { method: "POST", body });
-  const dates = new DOMParser().parseFromString(await response.text(), "text/html").getElementById("dates");
-  if (dates && request === latest) document.getElementById("dates").replaceChildren(...dates.childNodes);
+  const preview = new DOMParser().parseFromString(await response.text(), "text/html");
+  if (request !== latest) return;
+  for (const part of preview.querySelectorAll("[data-live]")) {
+    document.getElementById(part.id)?.replaceChildren(...part.childNodes);
+  }
 });

@@ -13,8 +13,10 @@ from django.db import connection, transaction
 from django.test import Client
 
 from auctions.actions.bidding import submit_bids
+from auctions.actions.limits import set_capabilities
 from auctions.actions.scheduling import schedule_auction
 from auctions.models import Award, Path, Round
+from auctions.models.limits import Capability
 from auctions.queries.rounds import position_in
 from auctions.rules.bids import BidEntry, LaminationEntry
 from deposits.actions.deposits import confirm_deposit, declare_deposit
@@ -110,8 +112,17 @@ def deposit(participant, amount, *, received=None, **terms):
 
 def auction(kind, start, opens, offers=OFFERS, **more):
     return schedule_auction(
-        actor=OPERATOR, kind=kind, start_date=day(start), opens_date=day(opens), offers=offers, **more
+        actor=OPERATOR, kind=kind, start_date=day(start), opens_date=day(opens), offers=offers, reason="A test", **more
     )
+
+
+def capability(path, atc_mw, **more):
+    row = Capability(**{"path": Path.objects.get(name=path), "summer_mw": atc_mw, "winter_mw": atc_mw} | more)
+    return set_capabilities(actor=OPERATOR, rows=[row])[0]
+
+
+def offered(round):
+    return {offer.path.name: offer.offered_mw for offer in round.offers.all()}
 
 
 def short_term(start="2026-08-01", opens="2026-07-07", offers=OFFERS):
@@ -256,6 +267,7 @@ class Api:
 
     def __init__(self, who=None):
         self.headers = {}
+        schema.document()  # Now, because making it is not safe on several threads.
         if who is not None:
             owner = Actor(who.username, "web", True, None, who.pk) if isinstance(who, User) else actor(who)
             self.secret = create_api_key(actor=owner, name="test")

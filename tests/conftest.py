@@ -9,6 +9,7 @@ from psycopg.conninfo import conninfo_to_dict
 
 from sandbox.actions.clock import start_clock
 from sandbox.models import Clock
+from settlement.queries.checks import differences
 from tests import build
 from tra_portal.runner.data_dir import DataDir
 from tra_portal.runner.servers import running_servers
@@ -92,3 +93,16 @@ def open_round(alice, bob):
 @pytest.fixture
 def operator(market):
     return build.operator()
+
+
+@pytest.fixture
+def books(market):
+    """Whatever a test did, the books agree with their records afterwards."""
+    yield
+    assert differences() == []
+
+
+@pytest.fixture
+def august(books):
+    """ST_20260801: it closes on 8 July, is invoiced on the 20th, and is due on the 22nd."""
+    return build.short_term(offers={"ON-NY": 100, "NY-ON": 100})

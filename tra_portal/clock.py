@@ -17,6 +17,20 @@ def now() -> datetime:
     return instant.astimezone(EST)
 
 
+def real_now() -> datetime:
+    """The same as `now`, outside a sandbox."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT clock_timestamp()")
+        instant: datetime = cursor.fetchone()[0]
+    return instant
+
+
+def has_leapt_over(at: datetime) -> bool:
+    """Whether a sandbox's clock is still to live through this time."""
+    with running_work_due(at):
+        return now() == now()  # It stands still for such work.
+
+
 def today() -> date:
     return now().date()
 

@@ -61,6 +61,20 @@ class ReasonForm(forms.Form):
     reason = forms.CharField(max_length=MAX_NOTE_LENGTH, help_text="Kept on the record; the participant can read it.")
 
 
+class PublicReasonForm(forms.Form):
+    reason = forms.CharField(max_length=MAX_NOTE_LENGTH, help_text="It goes into a public advisory.")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["reason"] = self.fields.pop("reason")  # Last.
+
+
+class MonthField(DateField):
+    widget = forms.DateInput({"type": "month", "placeholder": "2027-01"}, format="%Y-%m")
+    input_formats = ["%Y-%m"]
+    default_error_messages = {"invalid": "Write the month as 2027-01."}
+
+
 class NewUserForm(forms.Form):
     username = forms.CharField(max_length=150)
     email = forms.EmailField(label="E-mail", required=False, max_length=254)

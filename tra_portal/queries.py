@@ -1,7 +1,14 @@
+from datetime import datetime, timedelta
+
 from django.db.models import QuerySet
 
-from tra_portal.models import Alert, Holiday
-from tra_portal.rules.market_time import BusinessCalendar
+from tra_portal import clock
+from tra_portal.models import Alert, Holiday, Pulse
+from tra_portal.models.health import Downtime
+from tra_portal.rules.market_time import BusinessCalendar, end_of
+from tra_portal.rules.periods import Period
+
+LONGEST_SILENCE = timedelta(minutes=1)  # A restart that is quicker is no outage.
 
 
 def business_calendar() -> BusinessCalendar:
@@ -10,3 +17,26 @@ def business_calendar() -> BusinessCalendar:
 
 def open_alerts() -> QuerySet[Alert]:
     return Alert.objects.filter(closed_at=None).order_by("-raised_at", "-pk")
+
+
+def business_days_on(count: int) -> datetime:
+    """The end of that many business days from today."""
+    return end_of(business_calendar().add(clock.today(), count))
+
+
+def is_recent(pulse: Pulse) -> bool:
+    return clock.real_now() - pulse.real_at < LONGEST_SILENCE
+
+
+def health() -> list[tuple[Pulse, bool]]:
+    """Each part's last pulse, which is unsaved if there has been none, and whether it is alive."""
+    pulses = Pulse.objects.in_bulk()
+    return [(pulses.get(part, Pulse(part=part)), part in pulses and is_recent(pulses[part])) for part in Pulse.Part]
+
+
+def downtime_during(period: Period) -> list[Period]:
+    """What is on record, and any silence of the web server that has not ended."""
+    web = Pulse.objects.filter(part=Pulse.Part.WEB).first()  # First, since a pulse moves its silence to the record.
+    recorded = Downtime.objects.filter(starts_at__lt=period.ends_at, ends_at__gt=period.starts_at)
+    found = [Period(each.starts_at, each.ends_at) for each in recorded]
+    return [*found, Period(web.at, period.ends_at)] if web and web.at < period.ends_at and not is_recent(web) else found

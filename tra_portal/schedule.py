@@ -13,7 +13,8 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 from functools import cache
 from importlib import import_module
-from itertools import count
+from itertools import count, groupby
+from operator import attrgetter
 from typing import Any
 
 from django.apps import apps
@@ -27,6 +28,7 @@ from tra_portal.models import StepFailure
 
 logger = logging.getLogger(__name__)
 
+UPCOMING_ROWS = 4
 SWEEP_SECONDS = 5  # A sweep then ends, so that a worker can stop. The next one carries on.
 
 
@@ -48,6 +50,7 @@ class Step:
     what: str  # Formatted with the row, it names the work uniquely: "{} closes".
     run: Callable[[Any], object]
     queue: Queue = Queue.MARKET
+    is_shown: bool = True  # Among what happens next, on the admin's front page.
 
     def in_order(self) -> QuerySet:
         return self.rows.filter(**{f"{self.field}__isnull": False}).order_by(self.field, "pk")
@@ -68,11 +71,27 @@ def run_due(queue: Queue) -> int:
     with locks.attempt(f"queue:{queue}") as is_ours:
         while is_ours and time.monotonic() < stop_at:
             due = _first_due(_DATED if queue == Queue.MARKET else (queue,), clock.now())
-            if due is None or due.step.queue != queue:
+            if due is None or _queue_for(due) != queue:
                 break
             _run(due)
             done += 1
     return done
+
+
+def _queue_for(due: _Due) -> Queue:
+    """One queue lives through a sandbox's leap, or rounds would run months ahead of the payments behind them."""
+    return Queue.MARKET if due.step.queue == Queue.CLEARING and clock.has_leapt_over(due.at) else due.step.queue
+
+
+def upcoming(most: int) -> list[tuple[datetime, str]]:
+    """What happens next. Several pieces of one step at the same instant are named by the first."""
+    found = []
+    for step in _earliest_times_query(_DATED)[0]:
+        rows = step.in_order()[:UPCOMING_ROWS] if step.is_shown else []
+        for at, group in groupby(rows, attrgetter(step.field)):
+            first, *others = group
+            found.append((at, step.what.format(first) + (", among others" if others else "")))
+    return sorted(found, key=lambda pair: pair[0])[:most]
 
 
 def take_over() -> None:

@@ -1,5 +1,10 @@
-from tra_portal.actions.alerts import mail_alert
+from tra_portal.actions.alerts import escalate_alert, mail_alert
 from tra_portal.models import Alert
 from tra_portal.schedule import Queue, Step
 
-STEPS = [Step(Alert.objects.all(), "mail_at", "Alert {0.pk} is mailed", lambda row: mail_alert(alert=row), Queue.MAIL)]
+_alerts = Alert.objects.all()
+
+STEPS = [
+    Step(_alerts, "overdue_at", "Alert {0.pk} is overdue", lambda row: escalate_alert(alert=row), is_shown=False),
+    Step(_alerts, "mail_at", "Alert {0.pk} is mailed", lambda row: mail_alert(alert=row), Queue.MAIL),
+]

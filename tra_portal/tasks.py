@@ -1,10 +1,27 @@
+from typing import Any
+
+from celery.signals import beat_init, worker_ready
 from django.db import close_old_connections
 
-from tra_portal import schedule
+from tra_portal import background, schedule
+from tra_portal.actions.pulses import record_pulse
 from tra_portal.celery import app
+from tra_portal.models import Pulse
 
 
 @app.task
 def sweep(queue: str) -> None:
     close_old_connections()
+    if queue == schedule.Queue.MAIL:  # The least frequent sweep.
+        record_pulse(Pulse.Part.SWEEP)
     schedule.run_due(schedule.Queue(queue))
+
+
+@worker_ready.connect
+def _worker_started(**details: Any) -> None:
+    background.start_pulse(Pulse.Part.WORKER)
+
+
+@beat_init.connect
+def _scheduler_started(**details: Any) -> None:
+    background.start_pulse(Pulse.Part.SCHEDULER)

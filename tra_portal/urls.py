@@ -3,9 +3,10 @@ from django.contrib import admin
 from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import include, path
 from django.views.generic import RedirectView
-from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from drf_spectacular.views import SpectacularSwaggerSplitView
 
 from tra_portal.views.password import ChangePassword
+from tra_portal.views.schema import SchemaView
 
 _SANDBOX = ["sandbox"] if settings.SANDBOX else []
 
@@ -13,9 +14,9 @@ urlpatterns = [
     *(path("", include(f"{app}.urls")) for app in ["deposits", "auctions", "settlement", "reports", *_SANDBOX]),
     *(
         path("api/v1/", include(f"{app}.api.urls"))
-        for app in ["auctions", "settlement", "deposits", "tra_portal", *_SANDBOX]
+        for app in ["auctions", "settlement", "reports", "deposits", "tra_portal", *_SANDBOX]
     ),
-    path("api/v1/schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("api/v1/schema/", SchemaView.as_view(), name="schema"),
     path("api/v1/docs/", SpectacularSwaggerSplitView.as_view(), name="api-docs"),
     path("accounts/login/", LoginView.as_view(template_name="account/login.html"), name="login"),
     path("accounts/logout/", LogoutView.as_view(), name="logout"),

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from django.db import transaction
+from django.db.models import QuerySet, Sum
 
 from auctions.actions.locking import lock_round
 from auctions.models import BidRevision, Offer, Path, Round, StandingBid
 from auctions.queries.bids import standing_bids, struck_bids
 from auctions.queries.rounds import offers_in, position_in
 from auctions.rules.bids import MAX_BIDS, BidEntry, Lamination, exposure_cents, read_bid
+from auctions.rules.zones import path_name
 from deposits.actions.commitments import set_commitments
 from deposits.actions.participants import lock_participant
 from deposits.models import Participant
@@ -32,7 +34,13 @@ class Submission:
 
 @transaction.atomic
 def submit_bids(
-    *, actor: Actor, round: Round, participant: Participant, entries: Sequence[BidEntry], dry_run: bool = False
+    *,
+    actor: Actor,
+    round: Round,
+    participant: Participant,
+    entries: Sequence[BidEntry],
+    dry_run: bool = False,
+    note: str = "",
 ) -> Submission:
     """Place or replace bids on one or more paths, all or nothing, leaving other paths alone."""
     round, participant, now = _enter(actor, round, participant)
@@ -40,7 +48,7 @@ def submit_bids(
     standing = {bid.path: bid for bid in standing_bids(round, participant)}
     # A bid that is the same as the standing one keeps its receipt, and so its place in a tie.
     changed = {
-        path: _revision(actor, round, participant, path, now, laminations=laminations)
+        path: _revision(actor, round, participant, path, now, laminations=laminations, note=note)
         for path, laminations in bids.items()
         if path not in standing or standing[path].laminations != laminations
     }
@@ -72,9 +80,9 @@ def submit_bids(
 
 
 @transaction.atomic
-def withdraw_bid(*, actor: Actor, round: Round, participant: Participant, path: str) -> BidRevision:
+def withdraw_bid(*, actor: Actor, round: Round, participant: Participant, path: str, note: str = "") -> BidRevision:
     round, participant, now = _enter(actor, round, participant)
-    offer = _offers_by_name(round).get(path.strip().upper())
+    offer = _offers_by_name(round).get(path_name(path))
     _refuse_if_any(
         participant, [*_window_problems(round, now), *([] if offer else [_unknown_path(path, round, "path")])]
     )
@@ -83,7 +91,7 @@ def withdraw_bid(*, actor: Actor, round: Round, participant: Participant, path: 
     if standing.pop(offer.path, None) is None:
         raise Missing(Problem("no_standing_bid", f"You have no bid on {offer.path} in {round}.", "path"))
 
-    receipt = _revision(actor, round, participant, offer.path, now, kind=BidRevision.Kind.WITHDRAWAL)
+    receipt = _revision(actor, round, participant, offer.path, now, kind=BidRevision.Kind.WITHDRAWAL, note=note)
     receipt.save()
     round.book.filter(participant=participant, path=offer.path).delete()
     _commit(round, participant, standing)
@@ -106,18 +114,26 @@ def _enter(actor: Actor, round: Round, participant: Participant) -> tuple[Round,
     return round, participant, clock.now()
 
 
+def remove_bids(actor: Actor, round: Round, bids: QuerySet[StandingBid], note: str) -> bool:
+    """Part of other actions, which hold the round's lock. Gives whether there were any."""
+    if not (removed := list(bids.select_related("path", "participant"))):
+        return False
+    now = clock.now()
+    BidRevision.objects.bulk_create(
+        _revision(actor, round, bid.participant, bid.path, now, kind=BidRevision.Kind.REMOVAL, note=note)
+        for bid in removed
+    )
+    StandingBid.objects.filter(pk__in=[bid.pk for bid in removed]).delete()
+    left = dict.fromkeys((bid.participant_id for bid in removed), 0)
+    left |= round.book.filter(participant__in=left).values_list("participant").annotate(Sum("revision__exposure_cents"))
+    set_commitments(str(round), left, cut_off_date=round.deposit_due_date, is_sealed=True)
+    return True
+
+
 def _remove_struck(round: Round, participant: Participant) -> None:
-    struck = list(struck_bids().filter(round=round, participant=participant).select_related("path"))
-    if struck:
-        now = clock.now()
-        BidRevision.objects.bulk_create(
-            _revision(SCHEDULER, round, participant, bid.path, now, kind=BidRevision.Kind.REMOVAL) for bid in struck
-        )
-        StandingBid.objects.filter(pk__in=[bid.pk for bid in struck]).delete()
-        _commit(round, participant, {bid.path: bid for bid in standing_bids(round, participant)})
-        audit(
-            SCHEDULER, "remove_bids", f"Removed bids from {round} on suspension", participant=participant.code, at=now
-        )
+    struck = struck_bids().filter(round=round, participant=participant)
+    if remove_bids(SCHEDULER, round, struck, "The participant was suspended."):
+        audit(SCHEDULER, "remove_bids", f"Removed bids from {round} on suspension", participant=participant.code)
 
 
 def _read(entries: Sequence[BidEntry], round: Round) -> tuple[dict[Path, tuple[Lamination, ...]], list[Problem]]:
@@ -127,7 +143,7 @@ def _read(entries: Sequence[BidEntry], round: Round) -> tuple[dict[Path, tuple[L
     offers = _offers_by_name(round)
     bids, problems = {}, []
     for index, entry in enumerate(entries):
-        offer = offers.get(entry.path.strip().upper())
+        offer = offers.get(path_name(entry.path))
         reading = read_bid(entry.laminations, offered_mw=offer.offered_mw if offer else None)
         if offer is None:
             problems.append(_unknown_path(entry.path, round, f"bids.{index}.path"))
@@ -153,6 +169,7 @@ def _revision(
     *,
     kind: BidRevision.Kind = BidRevision.Kind.BID,
     laminations: Sequence[Lamination] = (),
+    note: str = "",
 ) -> BidRevision:
     return BidRevision(
         round=round,
@@ -165,6 +182,7 @@ def _revision(
         received_at=now,
         entered_by=actor.name,
         channel=actor.channel,
+        note=note,
     )
 
 
@@ -185,12 +203,14 @@ def _refuse_if_any(participant: Participant, problems: Sequence[Problem]) -> Non
 
 def _window_problems(round: Round, now: datetime) -> Iterator[Problem]:
     """4.13.5: from the instant of opening up to, but not at, the instant of closing."""
-    if now >= round.closes_at or round.stage != Round.Stage.BIDDING:
+    if round.is_paused or round.stage in (Round.Stage.CANCELLED, Round.Stage.DRAFT):
+        yield Problem("window_closed", f"{round} is {round.stage}, and takes no bids. The advisories say more.")
+    elif now >= round.closes_at or round.stage != Round.Stage.BIDDING:
         yield Problem("window_closed", f"{round} closed on {show_instant(round.closes_at)}.")
     elif now < round.opens_at:
         yield Problem("window_closed", f"{round} does not open until {show_instant(round.opens_at)}.")
     elif not round.offers_final:
-        yield Problem("window_closed", f"{round} opens once the results of the round before it are out (4.16.1).")
+        yield Problem("window_closed", f"{round} opens once its offers are final (4.16.1).")
 
 
 def _unknown_path(name: str, round: Round, attr: str) -> Problem:

@@ -2,13 +2,39 @@
 
 from auctions.models import Round
 from tra_portal import locks
-from tra_portal.rules.refusals import Missing, Problem
+from tra_portal.actors import Actor
+from tra_portal.rules.refusals import Missing, Problem, Refusal
 
 
 def lock_round(round_id: int, *, shared: bool = False) -> Round:
     """Gives the row as it stands once the lock is held. Take an auction's rounds in the order of their numbers."""
     locks.hold(f"round:{round_id}", shared=shared)
     try:
-        return Round.objects.select_related("auction").get(pk=round_id)
+        return Round.with_drafts.select_related("auction").get(pk=round_id)
     except Round.DoesNotExist:
         raise Missing(Problem("not_found", "This round is no longer scheduled.")) from None
+
+
+def lock_calendar() -> None:
+    """For whatever changes dates, limits or offers. It comes after the books' lock, and before any round's."""
+    locks.hold("calendar")
+
+
+def lock_rounds(auction_id: int) -> list[Round]:
+    """The calendar, and then all of an auction's rounds. They share one fresh copy of the auction."""
+    lock_calendar()
+    numbered = Round.with_drafts.filter(auction_id=auction_id).order_by("number")
+    if not (rounds := [lock_round(pk) for pk in numbered.values_list("pk", flat=True)]):
+        raise Missing(Problem("not_found", "This auction is no longer scheduled."))
+    for round in rounds:
+        round.auction = rounds[0].auction
+    return rounds
+
+
+def lock_pending(actor: Actor, round: Round) -> tuple[Round, list[Round]]:
+    """For an operator's change to a round that is still to clear. Gives it, and the later ones that are too."""
+    actor.must_be_operator()
+    round, *later = lock_rounds(round.auction_id)[round.number - 1 :]
+    if not round.is_pending:
+        raise Refusal(Problem("wrong_status", f"{round} cannot be changed so, because its status is {round.stage}."))
+    return round, [each for each in later if each.is_pending]

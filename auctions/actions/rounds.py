@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 
 from django.db import transaction
 
+from auctions.actions.advisories import announce
 from auctions.actions.bidding import remove_struck_bids
 from auctions.actions.locking import lock_round
 from auctions.models import Award, BidRevision, Offer, PathResult, Round
 from auctions.queries.bids import struck_bids
-from auctions.queries.rounds import offers_in
+from auctions.queries.contingencies import invalidity
+from auctions.queries.rounds import offers_in, with_status
 from auctions.rules.clearing import Bid, Outcome, clear_path
 from auctions.rules.invariants import violations
 from deposits.actions.commitments import set_commitments
@@ -40,7 +42,9 @@ def close_round(*, round: Round) -> None:
     round, now = lock_round(round.pk), clock.now()
     if round.stage != Round.Stage.BIDDING or now < round.closes_at:
         return
-    was_open = round.offers_final and not _results_came_too_late(round)
+    was_open = round.offers_final and not round.pauses.filter(
+        starts_at__lte=round.opens_at, ends_at__gte=round.closes_at
+    )
     # A suspension that began before the close may not have committed yet. Its participant's lock waits for it.
     bidders = Participant.objects.filter(pk__in=round.book.values("participant"))
     list(bidders.select_for_update(no_key=True).order_by("pk").values_list("pk"))
@@ -52,7 +56,9 @@ def close_round(*, round: Round) -> None:
     round.save(update_fields=["stage", "opened_at", "closed_at"])
     audit(SCHEDULER, "close_round", f"Closed the book of {round}")
     if not was_open:
-        _hold(round, "Its window passed before the round before it was published. Give it a new window.")
+        put_on_hold(SCHEDULER, round, "Its window passed while it was held or its offers were not final. Postpone it.")
+    elif fault := invalidity(round):
+        hold_as_invalid(round, fault)
 
 
 @transaction.atomic
@@ -70,54 +76,63 @@ def clear_round(*, round: Round) -> None:
         bids = [Bid(str(bid.participant_id), bid.received_at, bid.laminations) for bid in book[offer.path_id]]
         outcomes[offer] = clear_path(offer.offered_mw, bids)
         faults += [f"On {offer.path}, {fault}." for fault in violations(offer.offered_mw, bids, outcomes[offer])]
-        if any(not round.opens_at <= bid.received_at < round.closes_at for bid in bids):
+        if any(not (round.first_opened_at or round.opens_at) <= bid.received_at < round.closes_at for bid in bids):
             faults.append(f"On {offer.path}, a bid is stamped outside the window.")
     if faults:
-        _hold(round, f"Its result failed the check, so nothing was published. {' '.join(faults)}")
+        put_on_hold(SCHEDULER, round, f"Its result failed the check, so nothing was published. {' '.join(faults)}")
     else:
         _publish(round, outcomes, book)
 
 
 @transaction.atomic
 def clear_again(*, actor: Actor, round: Round) -> Round:
-    """Send a held round back to be cleared, once the cause is mended. The check applies as before."""
+    """Send a held round back to be cleared, once the cause is mended or accepted. The result is checked as before."""
     actor.must_be_operator()
     round = lock_round(round.pk)
     if round.stage != Round.Stage.HELD:
         raise Refusal(Problem("not_held", f"{round} is not held."))
-    if round.opened_at is None:
-        raise Refusal(Problem("never_opened", f"Nobody could bid in {round}. Give it a new window."))
+    if round.is_paused:
+        raise Refusal(Problem("not_closed", f"The book of {round} has not closed. Resume or extend it."))
+    if not round.has_opened(clock.now()):
+        raise Refusal(Problem("never_opened", f"Nobody could bid in {round}. Postpone it."))
+    if not round.offers_final:
+        raise Refusal(Problem("results_awaited", "The round before it must be published first (4.16.1)."))
+    announce(actor, f"{round} will clear", "Its bids are cleared as they stand.", "the operator has released it.")
     round.stage, round.hold_reason = Round.Stage.CLOSED, ""
     round.save(update_fields=["stage", "hold_reason"])
     close_alerts(f"held:{round.pk}")
     audit(actor, "clear_again", f"Sent {round} back to be cleared")
-    return Round.objects.with_status().get(pk=round.pk)
+    return with_status(round)
 
 
-@transaction.atomic
-def flag_overdue_results(*, round: Round) -> None:
-    round = lock_round(round.pk)
-    if round.stage == Round.Stage.HELD and round.overdue_at and round.overdue_at <= clock.now():
-        round.overdue_at = None
-        round.save(update_fields=["overdue_at"])
-        detail = (
-            "They were due by the end of the business day after the close (4.16.1). No later round opens without them."
-        )
-        raise_alert(
-            key=f"overdue:{round.pk}", subject=f"Results of {round} are overdue", detail=detail, url=admin_url(round)
-        )
-
-
-def _results_came_too_late(round: Round) -> bool:
-    return round.auction.rounds.filter(number=round.number - 1, published_at__gte=round.closes_at).exists()
-
-
-def _hold(round: Round, reason: str) -> None:
+def put_on_hold(actor: Actor, round: Round, reason: str) -> None:
+    """Results are due by the end of the business day after the close (4.16.1)."""
+    now = clock.now()
+    if round.closed_at is None and not round.is_paused:
+        round.pauses.create(starts_at=now)
     round.stage, round.hold_reason = Round.Stage.HELD, reason
-    round.overdue_at = end_of(business_calendar().add(market_date(round.closes_at), 1))
-    round.save(update_fields=["stage", "hold_reason", "overdue_at"])
-    audit(SCHEDULER, "hold_round", f"Held {round}. {reason}")
-    raise_alert(key=f"held:{round.pk}", subject=f"{round} is held", detail=reason, url=admin_url(round))
+    round.save(update_fields=["stage", "hold_reason"])
+    audit(actor, "hold_round", f"Held {round}. {reason}")
+    close_alerts(f"held:{round.pk}")
+    overdue_at = end_of(business_calendar().add(market_date(max(now, round.closes_at)), 1))
+    raise_alert(
+        key=f"held:{round.pk}", subject=f"{round} is held", detail=reason, url=admin_url(round), overdue_at=overdue_at
+    )
+
+
+def hold_as_invalid(round: Round, fault: str) -> None:
+    what = "It does not clear until the operator decides whether to reopen it. Standing bids stay."
+    announce(SCHEDULER, f"{round} is held", what, f"after an outage, {fault}.")
+    put_on_hold(SCHEDULER, round, f"After an outage, {fault} (Manual H.3). Extend it, cancel it, or clear it as it is.")
+
+
+def finalise_offers(round: Round) -> None:
+    """It can open now. If that is late, the wait counts as an outage."""
+    now = clock.now()
+    if round.opens_at < now and round.opened_at is None:
+        round.pauses.create(starts_at=round.opens_at, ends_at=now)
+    round.offers_final = True
+    round.save(update_fields=["offers_final"])
 
 
 def _publish(round: Round, outcomes: Mapping[Offer, Outcome], book: Mapping[int, Sequence[BidRevision]]) -> None:
@@ -141,11 +156,14 @@ def _publish(round: Round, outcomes: Mapping[Offer, Outcome], book: Mapping[int,
         won_cents[award.participant_id] += award.amount_cents
     set_commitments(str(round), won_cents, cut_off_date=round.deposit_due_date, is_sealed=False)
 
-    if following := round.auction.rounds.filter(number=round.number + 1).first():
+    if (
+        following := round.auction.rounds.filter(number__gt=round.number, stage__in=Round.PENDING)
+        .order_by("number")
+        .first()
+    ):
         _carry_unsold(lock_round(following.pk), results)
-    round.stage, round.published_at, round.overdue_at = Round.Stage.PUBLISHED, clock.now(), None
-    round.save(update_fields=["stage", "published_at", "overdue_at"])
-    close_alerts(f"overdue:{round.pk}")
+    round.stage, round.published_at = Round.Stage.PUBLISHED, clock.now()
+    round.save(update_fields=["stage", "published_at"])
     audit(SCHEDULER, "publish_round", f"Published {round}: {sum(result.sold_mw for result in results):,} MW sold")
 
 
@@ -167,7 +185,6 @@ def _carry_unsold(following: Round, results: Sequence[PathResult]) -> None:
     unsold_mw = {result.path_id: result.offered_mw - result.sold_mw for result in results}
     offers = list(following.offers.all())
     for offer in offers:
-        offer.carried_mw = unsold_mw[offer.path_id]
+        offer.carried_mw = unsold_mw.get(offer.path_id, 0)
     Offer.objects.bulk_update(offers, ["carried_mw"])
-    following.offers_final = True
-    following.save(update_fields=["offers_final"])
+    finalise_offers(following)

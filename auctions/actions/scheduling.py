@@ -1,21 +1,29 @@
-from collections.abc import Iterator, Mapping, Sequence
+"""Putting auctions on the calendar: one at a time, or a year of drafts that are reviewed and then published."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, astuple
 from datetime import date
-from typing import Any
 
 from django.db import transaction
+from django.urls import reverse
 
-from auctions.actions.locking import lock_round
-from auctions.models import Auction, Offer, Path, Round
-from auctions.queries.schedules import offerable_paths, propose
-from auctions.rules import timeline
-from auctions.rules.bids import MAX_MW
-from tra_portal import clock, locks
-from tra_portal.actions.alerts import close_alerts
+from auctions.actions.advisories import issue_advisory
+from auctions.actions.locking import lock_calendar, lock_rounds
+from auctions.actions.offers import override_problems, set_offers
+from auctions.models import Auction, Round
+from auctions.models.limits import Capability
+from auctions.queries.schedules import auctions_held_in, propose, unsaved_auction, windows_by_auction
+from auctions.rules import planning, timeline
+from deposits.actions.notices import notify_all
+from tra_portal import clock
+from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
 from tra_portal.queries import business_calendar
-from tra_portal.rules.market_time import market_date, show_date, show_instant
-from tra_portal.rules.refusals import Problem, Refusal, quoted, refuse_if_any
+from tra_portal.rules.market_time import DAY, market_date, show_date, show_instant, start_of
+from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
+
+REVIEW_DAYS = 7
 
 
 @transaction.atomic
@@ -25,120 +33,130 @@ def schedule_auction(
     kind: str,
     start_date: date,
     opens_date: date,
-    offers: Mapping[str, int],
+    offers: Mapping[str, int] | None = None,
+    reason: str = "",
     shares_percent: Sequence[int] = (),
     round_gap: int | None = None,
 ) -> Auction:
-    """`offers` is the whole auction's MW by path name. A path that is left out is not in the auction."""
+    """With `offers`, which override the proposal, the MW are published now. Otherwise they are when they fall due."""
     actor.must_be_operator()
-    locks.hold("calendar")
-    proposal = propose(kind, start_date, opens_date, shares_percent, round_gap)
-    paths = {path.name: path for path in offerable_paths()}
-    refuse_if_any([*proposal.problems, *_offer_problems(offers, paths)])
-
-    schedule = proposal.schedule
-    auction = Auction.objects.create(
-        name=schedule.name,
-        kind=kind,
-        start_date=start_date,
-        end_date=schedule.end_date,
-        report_due_date=schedule.report_due_date,
-        invoice_date=schedule.billing.invoice_date,
-        payment_due_date=schedule.billing.payment_due_date,
-        offers_set_at=clock.now(),
-    )
-    rounds = [
-        auction.rounds.create(number=number, share_percent=share, offers_final=number == 1, **_dates(window))
-        for number, (window, share) in enumerate(zip(schedule.windows, schedule.shares_percent, strict=True), start=1)
-    ]
-    _write_offers(rounds, offers, paths)
-    audit(
-        actor, "schedule_auction", f"Scheduled {auction}, opening {show_instant(rounds[0].opens_at)}: {_list(offers)}"
-    )
+    lock_calendar()
+    proposal, offers = propose(kind, start_date, opens_date, shares_percent, round_gap), offers or {}
+    auction = proposal.auction
+    refuse_if_any([*proposal.problems, *override_problems(auction, offers, reason)])
+    auction.work_out_at = start_of(auction.report_due_date)
+    rounds = _save(auction, proposal.schedule)
+    audit(actor, "schedule_auction", f"Scheduled {auction}, opening {show_instant(rounds[0].opens_at)}")
+    if offers:
+        set_offers(actor, rounds, {name: (mw, reason) for name, mw in offers.items()})
     return auction
 
 
 @transaction.atomic
-def change_offers(*, actor: Actor, auction: Auction, offers: Mapping[str, int]) -> Auction:
+def draft_calendar(*, actor: Actor, year: int) -> list[Auction]:
+    """Drafts whichever of the auctions held in a year are not there yet. Gives all of the year's."""
     actor.must_be_operator()
-    rounds = _lock_unopened(auction)
-    paths = {path.name: path for path in offerable_paths(auction)}
-    refuse_if_any(_offer_problems(offers, paths))
-    Offer.objects.filter(round__in=rounds).delete()
-    Auction.objects.filter(pk=auction.pk).update(offers_set_at=clock.now())
-    _write_offers(rounds, offers, paths)
-    audit(actor, "change_offers", f"Changed what {auction} offers to: {_list(offers)}")
+    lock_calendar()
+    nearby = Round.with_drafts.filter(opens_at__year__range=(year - 1, year + 1))
+    drafted = planning.draft_year(year, business_calendar(), today=clock.today(), existing=windows_by_auction(nearby))
+    for schedule in drafted:
+        auction = unsaved_auction(schedule)
+        auction.is_draft = True
+        _save(auction, schedule)
+    if drafted:
+        audit(actor, "draft_calendar", f"Drafted {len(drafted)} auctions for {year}")
+        last_date = min(schedule.report_due_date for schedule in drafted)
+        raise_alert(
+            key=f"draft:{year}",
+            subject=f"Review and publish the calendar for {year}",
+            detail=f"Its first auction needs it public by {show_date(last_date)}.",
+            url=f"{reverse('admin:auctions_auction_changelist')}?is_draft__exact=1",
+            overdue_at=start_of(last_date - REVIEW_DAYS * DAY),
+        )
+    if not (auctions := list(auctions_held_in(year))):
+        detail = f"No auction in {year} can still have its {timeline.NOTICE_DAYS} days' notice (4.12.1)."
+        raise Refusal(Problem("too_little_notice", detail, "year"))
+    return auctions
+
+
+@transaction.atomic
+def move_draft(*, actor: Actor, auction: Auction, opens_date: date, round_gap: int | None = None) -> Auction:
+    actor.must_be_operator()
+    rounds = lock_rounds(auction.pk)
+    auction = rounds[0].auction
+    if not auction.is_draft:
+        raise Refusal(Problem("not_a_draft", f"{auction} is public. Postpone its round instead."))
+    auction.round_gap = round_gap or auction.round_gap
+    refuse_if_any(_lay_out_again(rounds, opens_date))
+    audit(actor, "move_draft", f"The draft of {auction} now opens on {opens_date}")
     return auction
+
+
+@transaction.atomic
+def publish_calendar(*, actor: Actor, year: int) -> list[Auction]:
+    """All of a year's drafts or none. Each is checked again, with today's date and holidays."""
+    actor.must_be_operator()
+    lock_calendar()
+    if not (drafts := list(auctions_held_in(year).filter(is_draft=True))):
+        raise Refusal(Problem("no_drafts", f"{year} has no draft auctions.", "year"))
+    problems = []
+    if not Capability.objects.exists():
+        problems.append(Problem("no_capability", "Record path capabilities first: the offers follow from them."))
+    for draft in drafts:
+        rounds = lock_rounds(draft.pk)
+        found = _lay_out_again(rounds, market_date(rounds[0].opens_at))
+        problems += [Problem(each.code, f"{draft}: {each.detail}") for each in found]
+        auction = rounds[0].auction
+        auction.is_draft, auction.work_out_at = False, start_of(auction.report_due_date)
+        auction.save()
+        auction.rounds.update(stage=Round.Stage.BIDDING)
+    refuse_if_any(problems)
+    audit(actor, "publish_calendar", f"Published {len(drafts)} auctions for {year}")
+    text = "Its dates are in the portal, and in a feed for your own calendar."
+    notify_all(subject=f"The auction calendar for {year} is out", text=text, url=f"{reverse('calendar')}?year={year}")
+    close_alerts(f"draft:{year}")
+    return list(auctions_held_in(year))
 
 
 @transaction.atomic
 def unschedule_auction(*, actor: Actor, auction: Auction) -> None:
+    """For a draft or a mistake. Unlike cancelling, it leaves no trace on the calendar and frees the name."""
     actor.must_be_operator()
-    _lock_unopened(auction)
+    rounds = lock_rounds(auction.pk)
+    auction = rounds[0].auction
+    if any(round.has_opened(clock.now()) for round in rounds):
+        raise Refusal(Problem("already_opened", f"{auction} has opened. Cancel it instead."))
+    if not auction.is_draft:
+        issue_advisory(actor=actor, subject=f"{auction} is off the calendar", text="It will not be held as published.")
     audit(actor, "unschedule_auction", f"Took {auction} off the calendar")
+    close_alerts(*(f"held:{round.pk}" for round in rounds))
     auction.delete()
+    year = (auction.start_date - DAY).year
+    if not auctions_held_in(year).filter(is_draft=True).exists():
+        close_alerts(f"draft:{year}")
 
 
-@transaction.atomic
-def give_new_window(*, actor: Actor, round: Round, opens_date: date) -> Round:
-    """For a later round that could not open because the results before it were late. Rounds after it keep theirs."""
-    actor.must_be_operator()
-    round = lock_round(round.pk)
-    now, calendar, auction = clock.now(), business_calendar(), round.auction
-    if not round.missed_its_opening(now):
-        raise Refusal(Problem("not_missed", "Only a round that late results kept from opening gets a new window."))
-    window = timeline.window(opens_date, calendar)
-    billing = timeline.billing(market_date(window.closes_at), calendar)
-    following = auction.rounds.filter(number=round.number + 1).first()
-    problems = list(timeline.opening_day_problems(opens_date, calendar, "opens_date"))
-    if window.opens_at <= now:
-        problems.append(Problem("too_early", "It must open in the future.", "opens_date"))
-    if following and window.closes_at >= following.opens_at:
-        problems.append(Problem("rounds_overlap", f"It must close before {following} opens.", "opens_date"))
-    if billing.payment_due_date >= auction.start_date:
-        detail = f"Payment would fall due on {show_date(billing.payment_due_date)}, when the rights have started."
-        problems.append(Problem("too_late", detail, "opens_date"))
-    refuse_if_any(problems)
-
-    reset = {"stage": Round.Stage.BIDDING, "closed_at": None, "hold_reason": "", "overdue_at": None}
-    Round.objects.filter(pk=round.pk).update(**_dates(window), **reset)
-    if following is None:
-        auction.invoice_date, auction.payment_due_date = billing.invoice_date, billing.payment_due_date
-        auction.save()
-    close_alerts(f"held:{round.pk}", f"overdue:{round.pk}")
-    audit(actor, "give_new_window", f"{round} now opens {show_instant(window.opens_at)}")
-    return Round.objects.with_status().get(pk=round.pk)
+def _save(auction: Auction, schedule: timeline.Schedule) -> list[Round]:
+    auction.save()
+    stage = Round.Stage.DRAFT if auction.is_draft else Round.Stage.BIDDING
+    return [
+        auction.rounds.create(number=number, share_percent=share, offers_final=False, stage=stage, **asdict(window))
+        for number, (window, share) in enumerate(zip(schedule.windows, schedule.shares_percent, strict=True), start=1)
+    ]
 
 
-def _lock_unopened(auction: Auction) -> list[Round]:
-    rounds = [lock_round(pk) for pk in auction.rounds.order_by("number").values_list("pk", flat=True)]
-    if not rounds or rounds[0].opens_at <= clock.now():
-        raise Refusal(Problem("already_opened", f"{auction} can be changed only until its first window opens."))
-    return rounds
-
-
-def _dates(window: timeline.Window) -> dict[str, Any]:
-    return {name: getattr(window, name) for name in ("deposit_due_date", "opens_at", "closes_at", "auction_date")}
-
-
-def _offer_problems(offers: Mapping[str, int], paths: Mapping[str, Path]) -> Iterator[Problem]:
-    if not offers:
-        yield Problem("no_offers", "Enter the MW on offer for at least one path.", "offers")
-    for name, mw in offers.items():
-        if name not in paths:
-            yield Problem("unknown_path", f"{quoted(name)} is not a path that can be offered.", "offers")
-        elif not 0 <= mw <= MAX_MW:
-            yield Problem("invalid_quantity", f"The offer on {name} must be from 0 to {MAX_MW:,} MW.", f"offers.{name}")
-
-
-def _write_offers(rounds: Sequence[Round], offers: Mapping[str, int], paths: Mapping[str, Path]) -> None:
-    shares = [round.share_percent for round in rounds]
-    Offer.objects.bulk_create(
-        Offer(round=round, path=paths[name], planned_mw=mw)
-        for name, total_mw in offers.items()
-        for round, mw in zip(rounds, timeline.split_offer(total_mw, shares), strict=True)
-    )
-
-
-def _list(offers: Mapping[str, int]) -> str:
-    return ", ".join(f"{name} {mw} MW" for name, mw in offers.items())
+def _lay_out_again(rounds: Sequence[Round], opens_date: date) -> list[Problem]:
+    """Saves a draft's new dates. The caller refuses, and so undoes that, if there are problems."""
+    auction, calendar = rounds[0].auction, business_calendar()
+    schedule = timeline.lay_out(auction.kind, auction.start_date, opens_date, calendar, round_gap=auction.round_gap)
+    nearby = Round.with_drafts.filter(opens_at__lte=schedule.windows[-1].closes_at, closes_at__date__gte=opens_date)
+    problems = list(timeline.schedule_problems(schedule, calendar, today=clock.today()))
+    for name, windows in windows_by_auction(nearby.exclude(auction=auction)).items():
+        if planning.overlap(schedule.windows, windows):
+            problems.append(Problem("windows_overlap", f"Its window would overlap that of {name}.", "opens_date"))
+    for round, window in zip(rounds, schedule.windows, strict=True):
+        Round.with_drafts.filter(pk=round.pk).update(**asdict(window))
+    auction.report_due_date = schedule.report_due_date
+    auction.invoice_date, auction.payment_due_date = astuple(schedule.billing)
+    auction.save()
+    return problems

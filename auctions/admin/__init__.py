@@ -1,5 +1,5 @@
 """Bids have no admin: they are sealed."""
 
-from auctions.admin import auctions, paths, rounds
+from auctions.admin import auctions, contingencies, limits, paths, rounds
 
-__all__ = ["auctions", "paths", "rounds"]
+__all__ = ["auctions", "contingencies", "limits", "paths", "rounds"]

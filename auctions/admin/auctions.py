@@ -1,14 +1,28 @@
+from datetime import date
 from typing import Any
 
+from django import forms
 from django.contrib import admin
-from django.db.models import Min, QuerySet
+from django.db.models import Case, Count, Max, Min, Q, QuerySet, When
 from django.http import HttpRequest
 
-from auctions.actions.scheduling import change_offers, schedule_auction, unschedule_auction
+from auctions.actions.cancelling import cancel_auction
+from auctions.actions.offers import change_offers, is_under_way
+from auctions.actions.scheduling import (
+    draft_calendar,
+    move_draft,
+    publish_calendar,
+    schedule_auction,
+    unschedule_auction,
+)
 from auctions.admin.forms import OffersForm, ScheduleForm
 from auctions.models import Auction, Round
+from auctions.queries.limits import quantities_of
+from auctions.rules.planning import LAST_PLANNED_YEAR
 from tra_portal import clock
 from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, link
+from tra_portal.forms import PublicReasonForm
+from tra_portal.rules.market_time import DAY, YEARS, add_months, market_date, show_date
 
 
 class Rounds(ReadOnlyInline):
@@ -16,7 +30,7 @@ class Rounds(ReadOnlyInline):
     fields = ["round", "state", "share_percent", "deposit_due_date", "opens_at", "closes_at"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Round]:
-        return Round.objects.with_status()
+        return Round.with_drafts.with_status()
 
     def round(self, round: Round) -> str:
         return link(round)
@@ -26,28 +40,88 @@ class Rounds(ReadOnlyInline):
         return round.status
 
 
-def _has_not_opened(auction: Any) -> bool:
-    return bool(auction.opens_at > clock.now())
+class YearForm(forms.Form):
+    year = forms.IntegerField(
+        min_value=YEARS[0], max_value=LAST_PLANNED_YEAR, widget=forms.TextInput({"class": "number"})
+    )
+
+
+class MoveForm(forms.Form):
+    opens_date = ScheduleForm.base_fields["opens_date"]
+    round_gap = ScheduleForm.base_fields["round_gap"]
+
+
+def _has_not_opened(auction: Auction) -> bool:
+    return not is_under_way(list(auction.rounds.all()))
+
+
+def _next_year(_: None) -> dict[str, Any]:
+    """That of the first month that has no auction."""
+    last = Auction.with_drafts.order_by("start_date").last()
+    return {"year": max(last.start_date if last else date.min, add_months(clock.today(), 2)).year}
+
+
+def _draft_year(_: None) -> dict[str, Any]:
+    first = Auction.with_drafts.filter(is_draft=True).order_by("start_date").first()
+    return {"year": (first.start_date - DAY).year} if first else {}
+
+
+def _count(auctions: list[Auction]) -> list[str]:
+    drafts = sum(auction.is_draft for auction in auctions)
+    return [f"That year has {len(auctions) - drafts} public auction(s) and {drafts} draft(s)."]
 
 
 @admin.register(Auction)
 class AuctionAdmin(ActionAdmin):
-    list_display = ["name", "kind", "term", "first_window", "invoice_date", "payment_due_date"]
-    list_filter = ["kind"]
+    change_form_template = "admin/auctions/auction.html"
+    list_display = ["name", "state", "term", "first_window", "last_close", "payment_due_date"]
+    list_filter = ["is_draft", "kind"]
     search_fields = ["name"]
-    fields = ["kind", "start_date", "end_date", "report_due_date", "invoice_date", "payment_due_date"]
+    fields = ["state", "term", "report_due_date", "offers_set_at", "work_out_at", "invoice_date", "payment_due_date"]
     inlines = [Rounds]
     add_operation = Operation(
         "Schedule the auction", schedule_auction, ScheduleForm, template="admin/auctions/schedule.html"
     )
+    list_operations = [
+        Operation(
+            "Draft a year",
+            draft_calendar,
+            YearForm,
+            initial=_next_year,
+            help="Twelve short-term and four long-term auctions, less any that exist. Only operators see drafts.",
+            report=_count,
+        ),
+        Operation(
+            "Publish the drafts",
+            publish_calendar,
+            YearForm,
+            initial=_draft_year,
+            help="Their dates become public. Each auction's MW follow by themselves, 30 days before its window.",
+            report=_count,
+        ),
+    ]
     operations = [
         Operation(
-            "Change the offers",
+            "Move",
+            move_draft,
+            MoveForm,
+            applies=lambda auction: auction.is_draft,
+            initial=lambda auction: {"opens_date": market_date(auction.opens_at)},
+        ),
+        Operation(
+            "Set the offers",
             change_offers,
             OffersForm,
-            applies=_has_not_opened,
+            applies=lambda auction: not auction.is_draft and _has_not_opened(auction),
             initial=OffersForm.initial_from,
             template="admin/auctions/offers.html",
+        ),
+        Operation(
+            "Cancel",
+            cancel_auction,
+            PublicReasonForm,
+            applies=lambda auction: auction.rounds.filter(stage__in=Round.PENDING).exists(),
+            help="All its bids are removed. It stays on the calendar as cancelled.",
         ),
         Operation(
             "Take off the calendar",
@@ -58,8 +132,29 @@ class AuctionAdmin(ActionAdmin):
     ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Auction]:
-        return Auction.objects.annotate(opens_at=Min("rounds__opens_at")).order_by("-opens_at")
+        return Auction.with_drafts.annotate(
+            opens_at=Min("rounds__opens_at"),
+            closes_at=Max("rounds__closes_at"),
+            pending=Count("rounds", filter=Q(rounds__stage__in=Round.PENDING)),
+            published=Count("rounds", filter=Q(rounds__stage=Round.Stage.PUBLISHED)),
+        ).order_by(Case(When(Q(pending__gt=0) | Q(is_draft=True), then="opens_at")).asc(nulls_last=True), "-opens_at")
 
-    @admin.display(ordering="opens_at")
-    def first_window(self, auction: Any) -> Any:
-        return auction.opens_at
+    def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
+        context["quantities"] = quantities_of(context["original"])
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    @admin.display(description="Status")
+    def state(self, auction: Any) -> str:
+        if auction.is_draft:
+            return "draft"
+        if auction.pending:
+            return "offers public" if auction.offers_set_at else "dates public"
+        return "concluded" if auction.published else "cancelled"
+
+    @admin.display(description="First window opens", ordering="opens_at")
+    def first_window(self, auction: Any) -> str:
+        return show_date(market_date(auction.opens_at))
+
+    @admin.display(description="Last window closes", ordering="closes_at")
+    def last_close(self, auction: Any) -> str:
+        return show_date(market_date(auction.closes_at))

@@ -1,13 +1,14 @@
 import re
-from collections.abc import Iterator
 from typing import Any
 
 from django import forms
 
-from auctions.models import Auction, Path, Zone
+from auctions.models import Auction
+from auctions.models.limits import Capability, Quantity
+from auctions.queries.limits import overrides_in, worked_out
 from auctions.queries.schedules import Proposal, offerable_paths, propose
 from auctions.rules import timeline
-from tra_portal.forms import DateField, WholeField
+from tra_portal.forms import MAX_NOTE_LENGTH, DateField, WholeField
 
 _PREFIX = "offers."
 
@@ -15,9 +16,17 @@ _PREFIX = "offers."
 class OffersForm(forms.Form):
     """A field for each path, gathered into the action's one `offers` argument."""
 
+    reason = forms.CharField(
+        label="Why you override",
+        max_length=MAX_NOTE_LENGTH,
+        required=False,
+        help_text="If any figure differs from the proposal.",
+    )
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.paths = list(offerable_paths(self.initial.get("auction")))
+        self.auction: Auction | None = self.initial.get("auction")
+        self.paths = list(offerable_paths(self.auction))
         for path in self.paths:
             self.fields[_PREFIX + path.name] = WholeField(label=path.name, required=False)
 
@@ -26,20 +35,20 @@ class OffersForm(forms.Form):
         return self.cleaned_data | {"offers": {name: mw for name, mw in entered.items() if mw is not None}}
 
     def other_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if not field.name.startswith(_PREFIX)]
+        return [field for field in self if not field.name.startswith(_PREFIX) and field.name != "reason"]
 
-    def zone_rows(self) -> Iterator[tuple[Zone, list[forms.BoundField | None]]]:
-        """Each zone with its import and export fields."""
-        for zone in dict.fromkeys(path.zone for path in self.paths):
-            names = [_PREFIX + Path.name_for(zone.code, is_export=is_export) for is_export in (False, True)]
-            yield zone, [self[name] if name in self.fields else None for name in names]
+    def path_rows(self) -> list[tuple[forms.BoundField, Quantity | None]]:
+        """Each path's field, with what the portal proposes today. Those that it can propose for come first."""
+        proposed = {each.path: each for each in worked_out(self.auction, {})} if self.auction else {}
+        rated = set(Capability.objects.values_list("path", flat=True))
+        paths = sorted(self.paths, key=lambda path: path.pk not in rated)
+        return [(self[_PREFIX + path.name], proposed.get(path)) for path in paths]
 
     @staticmethod
     def initial_from(auction: Auction) -> dict[str, Any]:
-        totals: dict[str, Any] = {"auction": auction}
-        for name, mw in auction.rounds.values_list("offers__path__name", "offers__planned_mw"):
-            totals[f"{_PREFIX}{name}"] = totals.get(f"{_PREFIX}{name}", 0) + mw
-        return totals
+        overrides = overrides_in(auction)
+        entered = {_PREFIX + name: mw for name, (mw, _) in overrides.items()}
+        return {"auction": auction, "reason": next((reason for _, reason in overrides.values()), ""), **entered}
 
 
 class ScheduleForm(OffersForm):
@@ -69,4 +78,5 @@ class ScheduleForm(OffersForm):
         names = ["kind", "start_date", "opens_date", "shares_percent", "round_gap"]
         if all(name in self.cleaned_data for name in names):
             self.proposal = propose(**{name: self.cleaned_data[name] for name in names})
+            self.auction = self.proposal.auction
         return super().clean()

@@ -1,20 +1,17 @@
 from typing import Any
 
-from django import forms
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Case, QuerySet, When
 from django.http import HttpRequest
 
+from auctions.actions import cancelling, on_behalf, windows
+from auctions.actions.offers import change_round_offers, is_under_way
 from auctions.actions.rounds import clear_again
-from auctions.actions.scheduling import give_new_window
+from auctions.admin import round_forms
 from auctions.models import Award, Offer, PathResult, Round
 from tra_portal import clock
 from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, money_column
-from tra_portal.forms import DateField
-
-
-class NewWindowForm(forms.Form):
-    opens_date = DateField(label="Opens on")
+from tra_portal.forms import PublicReasonForm
 
 
 class Offers(ReadOnlyInline):
@@ -32,30 +29,100 @@ class Results(ReadOnlyInline):
     price = money_column("price_cents", "Clearing price")
 
 
+def _is_pending(round: Round) -> bool:
+    return round.is_pending
+
+
+def _is_open(round: Round) -> bool:
+    return round.status == "open"
+
+
+def _itself(round: Round) -> dict[str, Any]:
+    return {"round": round}
+
+
 @admin.register(Round)
 class RoundAdmin(ActionAdmin):
     list_display = ["__str__", "state", "deposit_due_date", "opens_at", "closes_at"]
-    list_filter = ["auction__kind"]
+    list_filter = ["stage", "auction__kind"]
     search_fields = ["auction__name"]
-    ordering = ["-opens_at"]
     operations = [
+        Operation(
+            "Hold",
+            windows.hold_round,
+            PublicReasonForm,
+            applies=lambda round: round.is_pending and round.stage != Round.Stage.HELD,
+            help="It takes no bids and does not clear until you resume, extend, postpone or cancel it.",
+        ),
+        Operation(
+            "Resume",
+            windows.resume_round,
+            PublicReasonForm,
+            applies=lambda round: round.is_paused,
+            help="Its close stays where it was, and the time on hold counts as an outage. For more time, extend it.",
+        ),
         Operation(
             "Clear again",
             clear_again,
-            applies=lambda round: round.stage == Round.Stage.HELD,
-            help="The same book is cleared and checked again, and published only if it passes.",
+            applies=lambda round: round.stage == Round.Stage.HELD and not round.is_paused,
+            help="Its book is cleared as it stands, whatever outage it had, and published if it passes the check.",
         ),
         Operation(
-            "Give a new window",
-            give_new_window,
-            NewWindowForm,
-            applies=lambda round: round.missed_its_opening(clock.now()),
-            help="For a round that could not open because the results before it were late.",
+            "Extend",
+            windows.extend_round,
+            round_forms.ExtensionForm,
+            applies=lambda round: round.is_pending and round.has_opened(clock.now()),
+            initial=lambda round: {"closes_at": round.closes_at},
+            help="If it is held or has closed, it opens again at once. Later rounds move if they must.",
+        ),
+        Operation(
+            "Postpone",
+            windows.postpone_round,
+            round_forms.PostponementForm,
+            applies=_is_pending,
+            help="It gets a whole new window. Any bids stay, and later rounds move if they must.",
+        ),
+        Operation(
+            "Change the MW",
+            change_round_offers,
+            round_forms.RoundOffersForm,
+            applies=lambda round: round.is_pending and is_under_way(list(round.auction.rounds.all())),
+            initial=_itself,
+            help="Bids stand, and none wins more than the new figure.",
+        ),
+        Operation("Ask for bids again", cancelling.ask_to_resubmit, round_forms.ResubmissionForm, applies=_is_open),
+        Operation(
+            "Enter a bid",
+            on_behalf.enter_bids,
+            round_forms.BidForm,
+            applies=_is_open,
+            initial=_itself,
+            help="For a participant who cannot reach the portal. This replaces its bid, and it gets the receipt.",
+        ),
+        Operation(
+            "Withdraw a bid", on_behalf.enter_withdrawal, round_forms.WithdrawalForm, applies=_is_open, initial=_itself
+        ),
+        Operation(
+            "Cancel paths",
+            cancelling.cancel_paths,
+            round_forms.PathsForm,
+            applies=lambda round: round.is_pending and round.offers.exists(),
+            initial=_itself,
+            help="In this round and the auction's later ones. Bids on them are removed.",
+        ),
+        Operation(
+            "Cancel the round",
+            cancelling.cancel_round,
+            PublicReasonForm,
+            applies=_is_pending,
+            help="Its bids are removed. Its MW go to the next round, or if there is none to later auctions.",
         ),
     ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Round]:
-        return Round.objects.with_status()
+        """Those to come first, and then the past, latest first."""
+        ahead = Case(When(stage__in=[Round.Stage.DRAFT, *Round.PENDING], then="opens_at"))
+        return Round.with_drafts.with_status().order_by(ahead.asc(nulls_last=True), "-opens_at")
 
     def get_fields(self, request: HttpRequest, obj: Round | None = None) -> list[Any]:
         dates = ["deposit_due_date", "opens_at", "closes_at", "auction_date", "closed_at", "published_at"]

@@ -49,6 +49,6 @@ class Account(Resource):
     )
     def retrieve(self, request: Request) -> Response:
         participant, now, asked = participant_of(request), clock.now(), self.query(AccountQuery)
-        round = get_object_or_404(Round, pk=asked["round"]) if "round" in asked else current_round(now)
+        round = get_object_or_404(Round.objects, pk=asked["round"]) if "round" in asked else current_round(now)
         position = position_in(round, participant, now)
         return self.show({"participant": participant, "now": now, "round": round and round.pk, "position": position})

@@ -15,6 +15,7 @@ from auctions.actions.bidding import Submission, submit_bids, withdraw_bid
 from auctions.models import BidRevision, Round
 from auctions.queries.bids import receipts_of, standing_bids
 from auctions.rules.bids import MAX_BIDS, MAX_LAMINATIONS, BidEntry, LaminationEntry
+from auctions.rules.zones import path_name
 from deposits.api.authentication import participant_of
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.fields import MoneyField
@@ -51,6 +52,8 @@ class ReceiptSerializer(serializers.Serializer):
     laminations = LaminationSerializer(many=True)
     exposure = MoneyField(source="exposure_cents")
     entered_by = serializers.CharField()
+    is_by_operator = serializers.BooleanField(help_text="An operator entered it for you.")
+    note = serializers.CharField()
 
     def get_id(self, receipt: BidRevision) -> str | None:
         return str(receipt.reference) if receipt.pk else None
@@ -91,9 +94,7 @@ class Bids(Resource):
     )
     @idempotent
     def create(self, request: Request, id: int) -> Response:
-        bids = _objects(request.data, "bids", "bids")
-        entries = [_entry(bid.get("path"), bid, f"bids.{index}.") for index, bid in enumerate(bids)]
-        return Response(SubmissionSerializer(self._submit(entries)).data)
+        return Response(SubmissionSerializer(self._submit(entries_in(request.data))).data)
 
     @extend_schema(
         summary="Place or replace your bid on one path",
@@ -114,7 +115,7 @@ class Bids(Resource):
     @extend_schema(summary="Your standing bid on one path")
     def retrieve(self, request: Request, id: int, path: str) -> Response:
         return self.show(
-            get_object_or_404(standing_bids(self._round(), participant_of(request)), path__name=path.upper())
+            get_object_or_404(standing_bids(self._round(), participant_of(request)), path__name=path_name(path))
         )
 
     @extend_schema(summary="Withdraw your bid on one path", responses={200: ReceiptSerializer})
@@ -127,7 +128,7 @@ class Bids(Resource):
         )
 
     def _round(self) -> Round:
-        return get_object_or_404(Round, pk=self.kwargs["id"])
+        return get_object_or_404(Round.objects, pk=self.kwargs["id"])
 
     def _submit(self, entries: Sequence[BidEntry]) -> Submission:
         participant = participant_of(self.request)
@@ -154,6 +155,10 @@ class Receipts(Resource):
     @extend_schema(summary="One receipt")
     def retrieve(self, request: Request, reference: str) -> Response:
         return self.show(self.get_object())
+
+
+def entries_in(body: Any) -> list[BidEntry]:
+    return [_entry(bid.get("path"), bid, f"bids.{index}.") for index, bid in enumerate(_objects(body, "bids", "bids"))]
 
 
 def _entry(path: object, bid: Any, prefix: str) -> BidEntry:

@@ -5,13 +5,12 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.actions.rounds import clear_again
-from auctions.actions.scheduling import give_new_window
 from auctions.models import Auction, Round
+from auctions.queries.contingencies import void_results
 from auctions.queries.results import awards_of, results_of
 from auctions.queries.rounds import rounds_with_offers
 from deposits.api.authentication import participant_of
-from tra_portal.api.base import Resource, idempotent
+from tra_portal.api.base import Resource
 from tra_portal.api.fields import DateField, MoneyField
 from tra_portal.api.permissions import IsOperatorOrReading, IsParticipant
 from tra_portal.rules.refusals import Missing, Problem
@@ -36,7 +35,7 @@ class RoundSerializer(serializers.Serializer):
     payment_due = DateField(source="auction.payment_due_date")
     valid_from = DateField(source="auction.start_date")
     valid_to = DateField(source="auction.end_date")
-    offers_final = serializers.BooleanField(help_text="False until what the round before left unsold has been added.")
+    offers_final = serializers.BooleanField(help_text="False until they are set, and any unsold MW have been added.")
     offers = OfferSerializer(many=True)
 
 
@@ -68,8 +67,8 @@ class AwardQuery(serializers.Serializer):
     include_lost = serializers.BooleanField(default=False, help_text="Also list the bids that won nothing, and why.")
 
 
-class NewWindowSerializer(serializers.Serializer):
-    opens_date = DateField()
+class VoidResultSerializer(PathResultSerializer):
+    voided_at = serializers.DateTimeField()
 
 
 class Rounds(Resource):
@@ -78,7 +77,8 @@ class Rounds(Resource):
     permission_classes = [IsOperatorOrReading]
 
     def get_queryset(self) -> QuerySet[Round]:
-        return rounds_with_offers()
+        shows_drafts = self.detail or self.request.query_params.get("status") == Round.Stage.DRAFT
+        return rounds_with_offers(with_drafts=bool(shows_drafts and self.request.user.is_staff))
 
     @extend_schema(summary="Rounds, in the order in which they open", parameters=[RoundQuery])
     def list(self, request: Request) -> Response:
@@ -104,17 +104,12 @@ class Rounds(Resource):
             awards if self.query(AwardQuery)["include_lost"] else awards.filter(mw__gt=0), AwardSerializer
         )
 
-    @extend_schema(summary="Send a held round back to be cleared (operator)", request=None)
-    @action(["post"], detail=True, url_path="clear-again")
-    @idempotent
-    def clear_again(self, request: Request, id: str) -> Response:
-        return self.act(clear_again, "round")
-
-    @extend_schema(summary="Give a round that could not open a new window (operator)", request=NewWindowSerializer)
-    @action(["post"], detail=True, url_path="new-window")
-    @idempotent
-    def new_window(self, request: Request, id: str) -> Response:
-        return self.act(give_new_window, "round", NewWindowSerializer)
+    @extend_schema(summary="Results of the round that were voided", responses=VoidResultSerializer(many=True))
+    @action(["get"], detail=True, url_path="void-results")
+    def void_results(self, request: Request, id: str) -> Response:
+        return self.show_page(
+            [each for _, results in void_results(self.get_object()) for each in results], VoidResultSerializer
+        )
 
     def _published(self) -> Round:
         round: Round = self.get_object()

@@ -1,9 +1,10 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
+from auctions.api import contingencies, limits
 from auctions.api.account import Account
 from auctions.api.bids import Bids, Receipts
-from auctions.api.calendar import Auctions, Timeline
+from auctions.api.calendar import Auctions, Calendar, Timeline
 from auctions.api.paths import Paths, Zones
 from auctions.api.rounds import Rounds
 
@@ -12,10 +13,19 @@ router.register("rounds", Rounds, "api-rounds")
 router.register("receipts", Receipts, "api-receipts")
 router.register("auctions", Auctions, "api-auctions")
 router.register("paths", Paths, "api-paths")
+router.register("rounds", contingencies.RoundChanges, "api-round-changes")
+router.register("advisories", contingencies.Advisories, "api-advisories")
+router.register("outages", contingencies.Outages, "api-outages")
+router.register("limits/capabilities", limits.Capabilities, "api-capabilities")
+router.register("limits/upper", limits.UpperLimits, "api-upper-limits")
+router.register("limits/restrictions", limits.Restrictions, "api-restrictions")
+router.register("limits/shared", limits.SharedLimits, "api-shared-limits")
+router.register("limits/assumptions", limits.OperatingAssumptions, "api-assumptions")
 router.register("zones", Zones, "api-zones")
 
 urlpatterns = [
     path("account/", Account.as_view({"get": "retrieve"})),
+    path("calendar/", Calendar.as_view({"get": "list"})),
     path("timeline/", Timeline.as_view({"get": "retrieve"})),
     path("rounds/<int:id>/bids/", Bids.as_view({"get": "list", "post": "create"})),
     path("rounds/<int:id>/bids/<str:path>/", Bids.as_view({"get": "retrieve", "put": "update", "delete": "destroy"})),

@@ -3,6 +3,7 @@ import uuid
 import django.contrib.postgres.fields
 import django.core.validators
 import django.db.models.deletion
+import django.db.models.manager
 import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
@@ -17,6 +18,44 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Advisory",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("subject", models.CharField(max_length=200)),
+                ("text", models.TextField()),
+                ("issued_at", models.DateTimeField(verbose_name="issued")),
+                ("shown_until", models.DateTimeField(db_index=True)),
+            ],
+            options={
+                "verbose_name_plural": "advisories",
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Assumptions",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "confidence_percent",
+                    models.DecimalField(
+                        decimal_places=2,
+                        max_digits=5,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                        verbose_name="confidence level (%)",
+                    ),
+                ),
+                ("text", models.TextField(verbose_name="operating assumptions")),
+                ("set_at", models.DateTimeField(verbose_name="set")),
+            ],
+            options={
+                "verbose_name": "operating assumptions",
+                "verbose_name_plural": "operating assumptions",
+            },
+        ),
+        migrations.CreateModel(
             name="Auction",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -27,8 +66,142 @@ class Migration(migrations.Migration):
                 ("report_due_date", models.DateField(verbose_name="offers public by")),
                 ("invoice_date", models.DateField()),
                 ("payment_due_date", models.DateField(verbose_name="payment due")),
-                ("offers_set_at", models.DateTimeField()),
+                (
+                    "round_gap",
+                    models.PositiveSmallIntegerField(help_text="Business days from one round's opening to the next."),
+                ),
+                ("is_draft", models.BooleanField(default=False, verbose_name="draft")),
+                ("offers_set_at", models.DateTimeField(null=True, verbose_name="offers last set")),
+                ("work_out_at", models.DateTimeField(db_index=True, null=True, verbose_name="offers next worked out")),
             ],
+            managers=[
+                ("with_drafts", django.db.models.manager.Manager()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Award",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("mw", models.PositiveIntegerField(verbose_name="MW")),
+                ("amount_cents", models.BigIntegerField()),
+                ("tie_step", models.CharField(blank=True, max_length=1)),
+            ],
+            options={
+                "default_manager_name": "objects",
+            },
+        ),
+        migrations.CreateModel(
+            name="BalanceReset",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("month", models.DateField(verbose_name="counts from")),
+                ("reason", models.TextField()),
+                ("set_at", models.DateTimeField(verbose_name="set")),
+            ],
+        ),
+        migrations.CreateModel(
+            name="BidRevision",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("reference", models.UUIDField(default=uuid.uuid4, unique=True)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("bid", "Bid"), ("withdrawal", "Withdrawal"), ("removal", "Removal")], max_length=10
+                    ),
+                ),
+                (
+                    "prices_cents",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.BigIntegerField(), default=list, size=None
+                    ),
+                ),
+                (
+                    "quantities_mw",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.IntegerField(), default=list, size=None
+                    ),
+                ),
+                ("exposure_cents", models.BigIntegerField(default=0)),
+                (
+                    "cover_cents",
+                    models.BigIntegerField(default=0, help_text="The deposits that counted when it was accepted."),
+                ),
+                ("received_at", models.DateTimeField()),
+                ("entered_by", models.CharField(max_length=150)),
+                ("channel", models.CharField(max_length=10)),
+                ("note", models.TextField(blank=True, help_text="Why it was removed, or why an operator entered it.")),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Capability",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "summer_mw",
+                    models.PositiveIntegerField(
+                        validators=[django.core.validators.MaxValueValidator(100000)], verbose_name="summer capability"
+                    ),
+                ),
+                (
+                    "summer_margin_mw",
+                    models.PositiveIntegerField(
+                        default=0,
+                        validators=[django.core.validators.MaxValueValidator(100000)],
+                        verbose_name="summer margin",
+                    ),
+                ),
+                (
+                    "winter_mw",
+                    models.PositiveIntegerField(
+                        validators=[django.core.validators.MaxValueValidator(100000)], verbose_name="winter capability"
+                    ),
+                ),
+                (
+                    "winter_margin_mw",
+                    models.PositiveIntegerField(
+                        default=0,
+                        validators=[django.core.validators.MaxValueValidator(100000)],
+                        verbose_name="winter margin",
+                    ),
+                ),
+                (
+                    "long_term_constraint_mw",
+                    models.PositiveIntegerField(
+                        default=0,
+                        validators=[django.core.validators.MaxValueValidator(100000)],
+                        verbose_name="long-term constraints",
+                    ),
+                ),
+                ("dead_band_low_cents", models.BigIntegerField(default=0)),
+                ("dead_band_high_cents", models.BigIntegerField(default=0)),
+            ],
+            options={
+                "verbose_name": "path capability",
+                "verbose_name_plural": "path capabilities",
+                "ordering": ["path"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Offer",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "planned_mw",
+                    models.PositiveIntegerField(
+                        help_text="The round's share of what the auction offers.", verbose_name="planned MW"
+                    ),
+                ),
+                (
+                    "carried_mw",
+                    models.PositiveIntegerField(
+                        default=0, help_text="Unsold in the round before.", verbose_name="carried MW"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["path"],
+            },
         ),
         migrations.CreateModel(
             name="Path",
@@ -40,6 +213,169 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["zone__code", "is_export"],
+            },
+        ),
+        migrations.CreateModel(
+            name="PathResult",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("offered_mw", models.PositiveIntegerField(verbose_name="offered MW")),
+                ("sold_mw", models.PositiveIntegerField(verbose_name="sold MW")),
+                ("price_cents", models.BigIntegerField(null=True)),
+                ("margin_price_cents", models.BigIntegerField(null=True)),
+                ("margin_left_mw", models.PositiveIntegerField(default=0)),
+                ("margin_asked_mw", models.PositiveBigIntegerField(default=0)),
+                ("voided_at", models.DateTimeField(null=True)),
+            ],
+            options={
+                "ordering": ["path"],
+                "default_manager_name": "objects",
+            },
+        ),
+        migrations.CreateModel(
+            name="Pause",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("starts_at", models.DateTimeField()),
+                ("ends_at", models.DateTimeField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Quantity",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "proposed_mw",
+                    models.PositiveIntegerField(help_text="Empty for a path with no capability.", null=True),
+                ),
+                ("binding", models.TextField()),
+                ("override_mw", models.PositiveIntegerField(null=True)),
+                ("reason", models.TextField(blank=True)),
+                ("mw", models.PositiveIntegerField()),
+            ],
+            options={
+                "ordering": ["path"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Restriction",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("outage", "Outage"), ("constraint", "Operational constraint")], max_length=10
+                    ),
+                ),
+                ("starts_at", models.DateTimeField(verbose_name="from")),
+                ("ends_at", models.DateTimeField(db_index=True, verbose_name="until")),
+                (
+                    "available_mw",
+                    models.PositiveIntegerField(
+                        validators=[django.core.validators.MaxValueValidator(100000)], verbose_name="ATC left (MW)"
+                    ),
+                ),
+                ("reason", models.CharField(max_length=200)),
+            ],
+            options={
+                "verbose_name": "planned outage or constraint",
+                "verbose_name_plural": "planned outages and constraints",
+                "ordering": ["-starts_at", "pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="ReturnedRights",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("month", models.DateField(db_index=True)),
+                ("mw", models.IntegerField(help_text="Negative where a revocation was undone.")),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Round",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("number", models.PositiveSmallIntegerField()),
+                ("share_percent", models.PositiveSmallIntegerField(verbose_name="share (%)")),
+                ("deposit_due_date", models.DateField(verbose_name="deposits due")),
+                ("opens_at", models.DateTimeField(verbose_name="opens")),
+                ("closes_at", models.DateTimeField(verbose_name="closes")),
+                ("auction_date", models.DateField()),
+                (
+                    "offers_final",
+                    models.BooleanField(help_text="They are set, and the round before it, if any, is published."),
+                ),
+                (
+                    "stage",
+                    models.CharField(
+                        choices=[
+                            ("draft", "Draft"),
+                            ("bidding", "Bidding"),
+                            ("closed", "Closed"),
+                            ("held", "Held"),
+                            ("published", "Published"),
+                            ("cancelled", "Cancelled"),
+                        ],
+                        db_index=True,
+                        default="bidding",
+                        max_length=10,
+                    ),
+                ),
+                ("opened_at", models.DateTimeField(null=True, verbose_name="opening recorded")),
+                ("closed_at", models.DateTimeField(null=True, verbose_name="book closed")),
+                ("published_at", models.DateTimeField(null=True, verbose_name="published")),
+                ("hold_reason", models.TextField(blank=True)),
+                (
+                    "first_opened_at",
+                    models.DateTimeField(help_text="If it was postponed after it had opened.", null=True),
+                ),
+            ],
+            options={
+                "ordering": ["opens_at", "pk"],
+            },
+            managers=[
+                ("with_drafts", django.db.models.manager.Manager()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="SharedLimit",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=100, unique=True)),
+                ("weights", models.JSONField()),
+                (
+                    "limit_mw",
+                    models.PositiveIntegerField(
+                        validators=[django.core.validators.MaxValueValidator(100000)], verbose_name="limit (MW)"
+                    ),
+                ),
+                ("start_date", models.DateField(blank=True, null=True, verbose_name="from")),
+                ("end_date", models.DateField(blank=True, null=True, verbose_name="to")),
+            ],
+            options={
+                "verbose_name": "limit on several paths",
+                "verbose_name_plural": "limits on several paths",
+                "ordering": ["name"],
+            },
+        ),
+        migrations.CreateModel(
+            name="StandingBid",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+            ],
+        ),
+        migrations.CreateModel(
+            name="UpperLimit",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("month", models.DateField()),
+                ("mw", models.DecimalField(decimal_places=20, max_digits=26, verbose_name="unrounded MW")),
+                ("reason", models.TextField()),
+                ("balance_cents", models.BigIntegerField(help_text="The cumulative balance that moved it.", null=True)),
+                ("set_at", models.DateTimeField(verbose_name="set")),
+            ],
+            options={
+                "verbose_name": "financial upper limit",
             },
         ),
         migrations.CreateModel(
@@ -74,217 +410,210 @@ class Migration(migrations.Migration):
                 "ordering": ["code"],
             },
         ),
-        migrations.CreateModel(
-            name="Round",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("number", models.PositiveSmallIntegerField()),
-                ("share_percent", models.PositiveSmallIntegerField(verbose_name="share (%)")),
-                ("deposit_due_date", models.DateField(verbose_name="deposits due")),
-                ("opens_at", models.DateTimeField(verbose_name="opens")),
-                ("closes_at", models.DateTimeField(verbose_name="closes")),
-                ("auction_date", models.DateField()),
-                ("offers_final", models.BooleanField(help_text="The round before it, if there is one, is published.")),
-                (
-                    "stage",
-                    models.CharField(
-                        choices=[
-                            ("bidding", "Bidding"),
-                            ("closed", "Closed"),
-                            ("held", "Held"),
-                            ("published", "Published"),
-                        ],
-                        db_index=True,
-                        default="bidding",
-                        max_length=10,
-                    ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="advisory",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="IF TG_OP = 'DELETE' OR OLD.subject IS DISTINCT FROM NEW.subject OR OLD.text IS DISTINCT FROM NEW.text OR OLD.issued_at IS DISTINCT FROM NEW.issued_at THEN RAISE 'Cannot update or delete history'; END IF; RETURN NEW;",
+                    hash="cdc4ff49fec652a2b147def9a9aa09e5a4f91429",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_fixed_c241c",
+                    table="auctions_advisory",
+                    when="BEFORE",
                 ),
-                ("opened_at", models.DateTimeField(null=True, verbose_name="opening recorded")),
-                ("closed_at", models.DateTimeField(null=True, verbose_name="book closed")),
-                ("published_at", models.DateTimeField(null=True, verbose_name="published")),
-                ("hold_reason", models.TextField(blank=True)),
-                (
-                    "overdue_at",
-                    models.DateTimeField(
-                        help_text="While it is held: when to tell the operator a second time.", null=True
-                    ),
-                ),
-                (
-                    "auction",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="rounds", to="auctions.auction"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["opens_at", "pk"],
-            },
+            ),
         ),
-        migrations.CreateModel(
-            name="PathResult",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("offered_mw", models.PositiveIntegerField(verbose_name="offered MW")),
-                ("sold_mw", models.PositiveIntegerField(verbose_name="sold MW")),
-                ("price_cents", models.BigIntegerField(null=True)),
-                ("margin_price_cents", models.BigIntegerField(null=True)),
-                ("margin_left_mw", models.PositiveIntegerField(default=0)),
-                ("margin_asked_mw", models.PositiveBigIntegerField(default=0)),
-                (
-                    "path",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="results", to="auctions.path"
-                    ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="assumptions",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="32f154545e57f176795a71c0b98da6d34056cf9c",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_28d41",
+                    table="auctions_assumptions",
+                    when="BEFORE",
                 ),
-                (
-                    "round",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="results",
-                        to="auctions.round",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["path"],
-            },
+            ),
         ),
-        migrations.CreateModel(
-            name="Offer",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "planned_mw",
-                    models.PositiveIntegerField(
-                        help_text="The round's share of what the auction offers.", verbose_name="planned MW"
-                    ),
-                ),
-                (
-                    "carried_mw",
-                    models.PositiveIntegerField(
-                        default=0, help_text="Unsold in the round before.", verbose_name="carried MW"
-                    ),
-                ),
-                (
-                    "path",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="offers", to="auctions.path"
-                    ),
-                ),
-                (
-                    "round",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="offers",
-                        to="auctions.round",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["path"],
-            },
+        migrations.AddField(
+            model_name="award",
+            name="participant",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="awards", to="deposits.participant"
+            ),
         ),
-        migrations.CreateModel(
-            name="BidRevision",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("reference", models.UUIDField(default=uuid.uuid4, unique=True)),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[("bid", "Bid"), ("withdrawal", "Withdrawal"), ("removal", "Removal on suspension")],
-                        max_length=10,
-                    ),
-                ),
-                (
-                    "prices_cents",
-                    django.contrib.postgres.fields.ArrayField(
-                        base_field=models.BigIntegerField(), default=list, size=None
-                    ),
-                ),
-                (
-                    "quantities_mw",
-                    django.contrib.postgres.fields.ArrayField(
-                        base_field=models.IntegerField(), default=list, size=None
-                    ),
-                ),
-                ("exposure_cents", models.BigIntegerField(default=0)),
-                (
-                    "cover_cents",
-                    models.BigIntegerField(default=0, help_text="The deposits that counted when it was accepted."),
-                ),
-                ("received_at", models.DateTimeField()),
-                ("entered_by", models.CharField(max_length=150)),
-                ("channel", models.CharField(max_length=10)),
-                (
-                    "participant",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="deposits.participant",
-                    ),
-                ),
-                (
-                    "path",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="auctions.path",
-                    ),
-                ),
-                (
-                    "round",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="revisions",
-                        to="auctions.round",
-                    ),
-                ),
-            ],
+        migrations.AddField(
+            model_name="bidrevision",
+            name="participant",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="deposits.participant"
+            ),
         ),
-        migrations.CreateModel(
-            name="StandingBid",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "participant",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="deposits.participant",
-                    ),
-                ),
-                (
-                    "path",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="auctions.path",
-                    ),
-                ),
-                (
-                    "revision",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="standing", to="auctions.bidrevision"
-                    ),
-                ),
-                (
-                    "round",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="book",
-                        to="auctions.round",
-                    ),
-                ),
-            ],
+        migrations.AddField(
+            model_name="award",
+            name="bid",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.bidrevision"
+            ),
+        ),
+        migrations.AddField(
+            model_name="offer",
+            name="path",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="offers", to="auctions.path"
+            ),
+        ),
+        migrations.AddField(
+            model_name="capability",
+            name="path",
+            field=models.OneToOneField(
+                on_delete=django.db.models.deletion.PROTECT, related_name="capability", to="auctions.path"
+            ),
+        ),
+        migrations.AddField(
+            model_name="bidrevision",
+            name="path",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.path"
+            ),
+        ),
+        migrations.AddField(
+            model_name="balancereset",
+            name="path",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="resets", to="auctions.path"
+            ),
+        ),
+        migrations.AddField(
+            model_name="pathresult",
+            name="path",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="results", to="auctions.path"
+            ),
+        ),
+        migrations.AddField(
+            model_name="award",
+            name="result",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="awards",
+                to="auctions.pathresult",
+            ),
+        ),
+        migrations.AddField(
+            model_name="quantity",
+            name="auction",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="quantities",
+                to="auctions.auction",
+            ),
+        ),
+        migrations.AddField(
+            model_name="quantity",
+            name="path",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.path"
+            ),
+        ),
+        migrations.AddField(
+            model_name="restriction",
+            name="path",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="restrictions", to="auctions.path"
+            ),
+        ),
+        migrations.AddField(
+            model_name="returnedrights",
+            name="auction",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="returned", to="auctions.auction"
+            ),
+        ),
+        migrations.AddField(
+            model_name="returnedrights",
+            name="path",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.path"
+            ),
+        ),
+        migrations.AddField(
+            model_name="round",
+            name="auction",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="rounds", to="auctions.auction"
+            ),
+        ),
+        migrations.AddField(
+            model_name="pause",
+            name="round",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="pauses", to="auctions.round"
+            ),
+        ),
+        migrations.AddField(
+            model_name="pathresult",
+            name="round",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="results", to="auctions.round"
+            ),
+        ),
+        migrations.AddField(
+            model_name="offer",
+            name="round",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name="offers", to="auctions.round"
+            ),
+        ),
+        migrations.AddField(
+            model_name="bidrevision",
+            name="round",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="revisions",
+                to="auctions.round",
+            ),
+        ),
+        migrations.AddField(
+            model_name="standingbid",
+            name="participant",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="deposits.participant"
+            ),
+        ),
+        migrations.AddField(
+            model_name="standingbid",
+            name="path",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.path"
+            ),
+        ),
+        migrations.AddField(
+            model_name="standingbid",
+            name="revision",
+            field=models.OneToOneField(
+                on_delete=django.db.models.deletion.PROTECT, related_name="standing", to="auctions.bidrevision"
+            ),
+        ),
+        migrations.AddField(
+            model_name="standingbid",
+            name="round",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="book", to="auctions.round"
+            ),
+        ),
+        migrations.AddField(
+            model_name="upperlimit",
+            name="path",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="upper_limits", to="auctions.path"
+            ),
         ),
         migrations.AddField(
             model_name="path",
@@ -293,43 +622,23 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.PROTECT, related_name="paths", to="auctions.zone"
             ),
         ),
-        migrations.CreateModel(
-            name="Award",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("mw", models.PositiveIntegerField(verbose_name="MW")),
-                ("amount_cents", models.BigIntegerField()),
-                ("tie_step", models.CharField(blank=True, max_length=1)),
-                (
-                    "participant",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="awards", to="deposits.participant"
-                    ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="balancereset",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="4584e48dc22e401d553bef97f1d5a4f5f49bc1eb",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_80c61",
+                    table="auctions_balancereset",
+                    when="BEFORE",
                 ),
-                (
-                    "bid",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="auctions.bidrevision",
-                    ),
-                ),
-                (
-                    "result",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="awards",
-                        to="auctions.pathresult",
-                    ),
-                ),
-            ],
-            options={
-                "constraints": [
-                    models.UniqueConstraint(models.F("result"), models.F("participant"), name="one_award_per_bid")
-                ],
-            },
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="award",
+            constraint=models.UniqueConstraint(models.F("result"), models.F("participant"), name="one_award_per_bid"),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="award",
@@ -346,6 +655,10 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddConstraint(
+            model_name="quantity",
+            constraint=models.UniqueConstraint(models.F("auction"), models.F("path"), name="one_quantity_per_path"),
+        ),
+        migrations.AddConstraint(
             model_name="round",
             constraint=models.UniqueConstraint(models.F("auction"), models.F("number"), name="one_round_per_number"),
         ),
@@ -357,7 +670,9 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name="pathresult",
-            constraint=models.UniqueConstraint(models.F("round"), models.F("path"), name="one_result_per_path"),
+            constraint=models.UniqueConstraint(
+                models.F("round"), models.F("path"), condition=models.Q(("voided_at", None)), name="one_result_per_path"
+            ),
         ),
         migrations.AddConstraint(
             model_name="pathresult",
@@ -379,12 +694,27 @@ class Migration(migrations.Migration):
         pgtrigger.migrations.AddTrigger(
             model_name="pathresult",
             trigger=pgtrigger.compiler.Trigger(
-                name="append_only",
+                name="fixed",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                    hash="b21fd149e738fdfab9cb5b5b2e2a2fefd1220cc1",
+                    func="IF TG_OP = 'DELETE' OR OLD.id IS DISTINCT FROM NEW.id OR OLD.round_id IS DISTINCT FROM NEW.round_id OR OLD.path_id IS DISTINCT FROM NEW.path_id OR OLD.offered_mw IS DISTINCT FROM NEW.offered_mw OR OLD.sold_mw IS DISTINCT FROM NEW.sold_mw OR OLD.price_cents IS DISTINCT FROM NEW.price_cents OR OLD.margin_price_cents IS DISTINCT FROM NEW.margin_price_cents THEN RAISE 'Cannot update or delete history'; END IF; RETURN NEW;",
+                    hash="4904bc03793a6e1c5439c0cf0934a4eff6924156",
                     operation="UPDATE OR DELETE",
-                    pgid="pgtrigger_append_only_bba18",
+                    pgid="pgtrigger_fixed_c87c2",
+                    table="auctions_pathresult",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="pathresult",
+            trigger=pgtrigger.compiler.Trigger(
+                name="void_for_good",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (OLD.voided_at IS NOT NULL)",
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="4a3f56353c3dff1d9fe91c60d89e2ab936a5ac73",
+                    operation="UPDATE",
+                    pgid="pgtrigger_void_for_good_b492c",
                     table="auctions_pathresult",
                     when="BEFORE",
                 ),
@@ -432,6 +762,29 @@ class Migration(migrations.Migration):
             model_name="standingbid",
             constraint=models.UniqueConstraint(
                 models.F("round"), models.F("participant"), models.F("path"), name="one_bid_per_path"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="upperlimit",
+            constraint=models.UniqueConstraint(
+                models.F("path"),
+                models.F("month"),
+                condition=models.Q(("balance_cents__isnull", False)),
+                name="moved_once_a_month",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="upperlimit",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="5f89335cbe49fa5ba843e281aa8753207e1001e8",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_c4d04",
+                    table="auctions_upperlimit",
+                    when="BEFORE",
+                ),
             ),
         ),
         migrations.AddConstraint(

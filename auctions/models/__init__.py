@@ -1,6 +1,37 @@
 from auctions.models.bids import BidRevision, StandingBid
 from auctions.models.calendar import Auction, Offer, Round
+from auctions.models.contingencies import Advisory, Pause
+from auctions.models.limits import (
+    Assumptions,
+    BalanceReset,
+    Capability,
+    Quantity,
+    Restriction,
+    ReturnedRights,
+    SharedLimit,
+    UpperLimit,
+)
 from auctions.models.paths import Path, Zone
 from auctions.models.results import Award, PathResult
 
-__all__ = ["Auction", "Award", "BidRevision", "Offer", "Path", "PathResult", "Round", "StandingBid", "Zone"]
+__all__ = [
+    "Advisory",
+    "Assumptions",
+    "Auction",
+    "Award",
+    "BalanceReset",
+    "BidRevision",
+    "Capability",
+    "Offer",
+    "Path",
+    "PathResult",
+    "Pause",
+    "Quantity",
+    "Restriction",
+    "ReturnedRights",
+    "Round",
+    "SharedLimit",
+    "StandingBid",
+    "UpperLimit",
+    "Zone",
+]

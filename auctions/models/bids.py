@@ -11,6 +11,8 @@ from auctions.rules.bids import MAX_LAMINATIONS, Lamination
 from deposits.models import Participant
 from tra_portal.models import append_only
 
+BY_OPERATOR = "operator"  # As a channel.
+
 
 class BidRevision(models.Model):
     """One change to a participant's bid on a path, which is also its receipt."""
@@ -18,7 +20,7 @@ class BidRevision(models.Model):
     class Kind(models.TextChoices):
         BID = "bid", "Bid"
         WITHDRAWAL = "withdrawal", "Withdrawal"
-        REMOVAL = "removal", "Removal on suspension"
+        REMOVAL = "removal", "Removal"
 
     reference = models.UUIDField(default=uuid4, unique=True)  # Random, since a serial number would count rivals' bids.
     round = models.ForeignKey(Round, models.PROTECT, related_name="revisions", db_index=False)
@@ -32,6 +34,7 @@ class BidRevision(models.Model):
     received_at = models.DateTimeField()
     entered_by = models.CharField(max_length=150)
     channel = models.CharField(max_length=10)
+    note = models.TextField(blank=True, help_text="Why it was removed, or why an operator entered it.")
 
     class Meta:
         indexes = [models.Index(fields=["round", "participant"], name="revisions_by_bidder")]
@@ -52,6 +55,10 @@ class BidRevision(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("receipt", args=[self.reference])
+
+    @property
+    def is_by_operator(self) -> bool:
+        return self.channel == BY_OPERATOR
 
     @property
     def laminations(self) -> tuple[Lamination, ...]:

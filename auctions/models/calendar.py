@@ -1,6 +1,6 @@
 """Auctions and their rounds. Every date is stored when the auction is scheduled, so none moves with the holidays."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 from django.db import models
 from django.db.models import Case, F, Func, Q, Value, When
@@ -8,6 +8,13 @@ from django.urls import reverse
 
 from auctions.models.paths import Path
 from auctions.rules.timeline import LONG_TERM, SHORT_TERM
+from tra_portal.rules.market_time import months_from
+from tra_portal.rules.periods import Period
+
+
+class PublicAuctions(models.Manager["Auction"]):
+    def get_queryset(self) -> models.QuerySet["Auction"]:
+        return super().get_queryset().filter(is_draft=False)
 
 
 class Auction(models.Model):
@@ -20,10 +27,20 @@ class Auction(models.Model):
     report_due_date = models.DateField("offers public by")
     invoice_date = models.DateField()
     payment_due_date = models.DateField("payment due")
-    offers_set_at = models.DateTimeField()
+    round_gap = models.PositiveSmallIntegerField(help_text="Business days from one round's opening to the next.")
+    is_draft = models.BooleanField("draft", default=False)
+    offers_set_at = models.DateTimeField("offers last set", null=True)
+    work_out_at = models.DateTimeField("offers next worked out", null=True, db_index=True)
+
+    with_drafts = models.Manager()
+    objects = PublicAuctions()
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def months(self) -> list[date]:
+        return months_from(self.start_date, self.end_date)
 
     @property
     def term(self) -> str:
@@ -47,14 +64,25 @@ class RoundQuerySet(models.QuerySet["Round"]):
         return self.select_related("auction").annotate(status=status)
 
 
+class PublicRounds(models.Manager["Round"]):
+    def get_queryset(self) -> RoundQuerySet:
+        return RoundQuerySet(self.model).exclude(stage=Round.Stage.DRAFT)
+
+    def with_status(self, now: datetime | None = None) -> RoundQuerySet:
+        return self.get_queryset().with_status(now)
+
+
 class Round(models.Model):
     class Stage(models.TextChoices):
+        DRAFT = "draft"
         BIDDING = "bidding"  # From being scheduled until its book is closed.
         CLOSED = "closed"
-        HELD = "held"
+        HELD = "held"  # It takes no bids and does not clear. Its book may or may not have closed.
         PUBLISHED = "published"
+        CANCELLED = "cancelled"
 
-    STATUSES = ("scheduled", "open", "closed", "held", "published")
+    STATUSES = ("draft", "scheduled", "open", "closed", "held", "published", "cancelled")
+    PENDING = (Stage.BIDDING, Stage.CLOSED, Stage.HELD)
 
     auction = models.ForeignKey(Auction, models.CASCADE, related_name="rounds")
     number = models.PositiveSmallIntegerField()
@@ -63,15 +91,16 @@ class Round(models.Model):
     opens_at = models.DateTimeField("opens")
     closes_at = models.DateTimeField("closes")
     auction_date = models.DateField()
-    offers_final = models.BooleanField(help_text="The round before it, if there is one, is published.")
+    offers_final = models.BooleanField(help_text="They are set, and the round before it, if any, is published.")
     stage = models.CharField(max_length=10, choices=Stage, default=Stage.BIDDING, db_index=True)
     opened_at = models.DateTimeField("opening recorded", null=True)
     closed_at = models.DateTimeField("book closed", null=True)
     published_at = models.DateTimeField("published", null=True)
     hold_reason = models.TextField(blank=True)
-    overdue_at = models.DateTimeField(null=True, help_text="While it is held: when to tell the operator a second time.")
+    first_opened_at = models.DateTimeField(null=True, help_text="If it was postponed after it had opened.")
 
-    objects = RoundQuerySet.as_manager()
+    with_drafts = RoundQuerySet.as_manager()
+    objects = PublicRounds()
 
     status: str  # Set by with_status().
 
@@ -92,11 +121,23 @@ class Round(models.Model):
     def is_published(self) -> bool:
         return self.stage == self.Stage.PUBLISHED
 
-    def missed_its_opening(self, now: datetime) -> bool:
-        """Nobody has been able to bid in it, because the round before it was not published in time."""
-        return (
-            self.opened_at is None and self.opens_at <= now and (not self.offers_final or self.stage == self.Stage.HELD)
-        )
+    @property
+    def is_pending(self) -> bool:
+        return self.stage in self.PENDING
+
+    @property
+    def is_paused(self) -> bool:
+        return self.stage == self.Stage.HELD and self.closed_at is None
+
+    @property
+    def window(self) -> Period:
+        return Period(self.opens_at, self.closes_at)
+
+    def has_opened(self, now: datetime) -> bool:
+        """Whether anyone may have bid in it."""
+        if self.opened_at or self.first_opened_at:
+            return True
+        return self.offers_final and self.opens_at <= now and self.closed_at is None and self.is_pending
 
 
 class Offer(models.Model):

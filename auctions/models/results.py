@@ -1,3 +1,4 @@
+import pgtrigger
 from django.db import models
 from django.db.models import F, Q
 
@@ -7,11 +8,21 @@ from auctions.models.paths import Path
 from auctions.rules.clearing import Bid, Margin
 from auctions.rules.explanation import explain
 from deposits.models import Participant
-from tra_portal.models import append_only
+from tra_portal.models import append_only, fixed
+
+
+class StandingResults(models.Manager["PathResult"]):
+    def get_queryset(self) -> models.QuerySet["PathResult"]:
+        return super().get_queryset().filter(voided_at=None)
+
+
+class StandingAwards(models.Manager["Award"]):
+    def get_queryset(self) -> models.QuerySet["Award"]:
+        return super().get_queryset().filter(result__voided_at=None)
 
 
 class PathResult(models.Model):
-    round = models.ForeignKey(Round, models.PROTECT, related_name="results", db_index=False)
+    round = models.ForeignKey(Round, models.PROTECT, related_name="results")
     path = models.ForeignKey(Path, models.PROTECT, related_name="results")
     offered_mw = models.PositiveIntegerField("offered MW")
     sold_mw = models.PositiveIntegerField("sold MW")
@@ -20,18 +31,30 @@ class PathResult(models.Model):
     margin_price_cents = models.BigIntegerField(null=True)
     margin_left_mw = models.PositiveIntegerField(default=0)
     margin_asked_mw = models.PositiveBigIntegerField(default=0)
+    voided_at = models.DateTimeField(null=True)
+
+    with_void = models.Manager()
+    objects = StandingResults()
 
     class Meta:
+        default_manager_name = "objects"
         ordering = ["path"]
         constraints = [
-            models.UniqueConstraint("round", "path", name="one_result_per_path"),
+            models.UniqueConstraint("round", "path", condition=Q(voided_at=None), name="one_result_per_path"),
             models.CheckConstraint(condition=Q(sold_mw__lte=F("offered_mw")), name="sold_within_the_offer"),
             models.CheckConstraint(
                 condition=Q(sold_mw=0, price_cents=None) | Q(sold_mw__gt=0, price_cents__isnull=False),
                 name="priced_if_sold",
             ),
         ]
-        triggers = [append_only()]
+        triggers = [
+            fixed("id", "round_id", "path_id", "offered_mw", "sold_mw", "price_cents", "margin_price_cents"),
+            pgtrigger.Protect(
+                name="void_for_good",
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Condition("OLD.voided_at IS NOT NULL"),
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"{self.path} in {self.round}"
@@ -53,7 +76,11 @@ class Award(models.Model):
     amount_cents = models.BigIntegerField()
     tie_step = models.CharField(max_length=1, blank=True)
 
+    with_void = models.Manager()
+    objects = StandingAwards()
+
     class Meta:
+        default_manager_name = "objects"
         constraints = [models.UniqueConstraint("result", "participant", name="one_award_per_bid")]
         triggers = [append_only()]
 

@@ -7,8 +7,9 @@ from deposits import queries as deposits
 from deposits.models import Participant
 
 
-def rounds_with_offers() -> QuerySet[Round]:
-    return Round.objects.with_status().prefetch_related(Prefetch("offers", Offer.objects.select_related("path")))
+def rounds_with_offers(*, with_drafts: bool = False) -> QuerySet[Round]:
+    rounds = Round.with_drafts.with_status() if with_drafts else Round.objects.with_status()
+    return rounds.prefetch_related(Prefetch("offers", Offer.objects.select_related("path")))
 
 
 def offers_in(round: Round) -> QuerySet[Offer]:
@@ -26,3 +27,8 @@ def position_in(round: Round | None, participant: Participant, now: datetime) ->
     """With no round ahead, every confirmed deposit counts."""
     cut_off_date = round.deposit_due_date if round else now.date()
     return deposits.position(participant, cut_off_date=cut_off_date, today=now.date())
+
+
+def with_status(round: Round) -> Round:
+    """A fresh copy, for an action to give back."""
+    return rounds_with_offers(with_drafts=True).get(pk=round.pk)

@@ -35,3 +35,8 @@ class ZoneNames:
 
 def _key(name: str) -> str:
     return re.sub(r":lmp$|[\W_]", "", name.strip().casefold().replace("é", "e"))
+
+
+def path_name(text: str) -> str:
+    """A path as it is typed, in any case and with any dash, in its own spelling."""
+    return re.sub(r"\s*[-\u2010-\u2015\u2212]\s*", "-", text.strip().upper())

@@ -12,11 +12,12 @@ from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
 from tra_portal.admin_urls import admin_url
-from tra_portal.queries import business_calendar
+from tra_portal.queries import business_calendar, business_days_on
 from tra_portal.rules.market_time import market_date, show_date, start_of
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
 
+CONFIRM_WITHIN = 3  # Business days, which leaves time for a wire to arrive.
 MAX_AWAITING = 20
 MAX_DAYS_BEFORE_DECLARED = 90
 
@@ -65,6 +66,7 @@ def declare_deposit(
         subject=f"Confirm {participant.code}'s deposit of {what}",
         detail="It counts towards the participant's limit once you confirm that it has arrived.",
         url=admin_url(deposit),
+        overdue_at=business_days_on(CONFIRM_WITHIN),
     )
     return locked_deposit(deposit)
 

@@ -6,7 +6,7 @@ from auctions.queries.bids import standing_bids
 from auctions.queries.rounds import current_round, position_in
 from deposits.models import Deposit
 from deposits.views.access import participant_of
-from reports.queries import invoices_owing, recent_outcomes, rounds_ahead
+from reports.queries.rounds import invoices_owing, recent_outcomes, rounds_ahead
 from tra_portal import clock
 
 

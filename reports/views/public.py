@@ -4,10 +4,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from auctions.models import Round
+from auctions.models.contingencies import Advisory
+from auctions.queries.contingencies import void_results
+from auctions.queries.limits import assumptions
 from auctions.queries.results import awards_of, results_of
 from auctions.queries.rounds import offers_in
 from deposits.views.access import participant_of
-from reports.queries import published_rounds, rounds_ahead
+from reports.queries.rounds import published_rounds, rounds_ahead
 from tra_portal.views.paging import page_of
 
 
@@ -21,15 +24,21 @@ def home(request: HttpRequest) -> HttpResponse:
 
 def round_list(request: HttpRequest) -> HttpResponse:
     page = page_of(request, published_rounds())
-    return render(request, "public/rounds.html", {"ahead": rounds_ahead(), "page": page})
+    return render(request, "public/rounds.html", {"ahead": rounds_ahead()[:8], "page": page})
 
 
 def round_page(request: HttpRequest, pk: int) -> HttpResponse:
     """Public. Once it is published, a participant also sees its own awards here."""
     round = get_object_or_404(Round.objects.with_status(), pk=pk)
-    context: dict[str, Any] = {"round": round, "siblings": round.auction.rounds.exclude(pk=pk)}
+    context: dict[str, Any] = {
+        "round": round,
+        "siblings": round.auction.rounds.exclude(pk=pk),
+        "void": void_results(round),
+    }
     if not round.is_published:
-        return render(request, "public/round.html", context | {"offers": offers_in(round)})
+        return render(
+            request, "public/round.html", context | {"offers": offers_in(round), "assumptions": assumptions()}
+        )
     if participant := participant_of(request):
         awards = list(awards_of(participant, round))
         context |= {
@@ -38,3 +47,7 @@ def round_page(request: HttpRequest, pk: int) -> HttpResponse:
             "won_cents": sum(award.amount_cents for award in awards),
         }
     return render(request, "public/results.html", context | {"results": results_of(round)})
+
+
+def advisory_list(request: HttpRequest) -> HttpResponse:
+    return render(request, "public/advisories.html", {"page": page_of(request, Advisory.objects.all())})

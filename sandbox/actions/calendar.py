@@ -1,15 +1,17 @@
 from contextlib import suppress
+from decimal import Decimal
 
 from django.db import transaction
 
-from auctions.actions.scheduling import schedule_auction
+from auctions.actions import limits
+from auctions.actions.scheduling import draft_calendar, publish_calendar
 from auctions.models import Path
+from auctions.models.limits import Capability, Restriction, SharedLimit
 from sandbox.models import Clock
-from sandbox.rules import sittings_in
+from sandbox.rules import DEAD_BAND_DOLLARS_A_MW, MARGIN_MW, PATHS, WINTER_EXTRA_MW
 from tra_portal import clock
 from tra_portal.actors import Actor
-from tra_portal.queries import business_calendar
-from tra_portal.rules.market_time import add_months, at_hour
+from tra_portal.rules.market_time import DAY, add_months, at_hour, start_of
 from tra_portal.rules.refusals import Refusal
 
 MONTHS_AHEAD = 4
@@ -19,16 +21,37 @@ SIMULATOR = Actor("simulator", "system", is_operator=True)
 @transaction.atomic
 def extend_calendar() -> None:
     """Once a month, so that there is always a later round to skip to."""
-    today, calendar = clock.today(), business_calendar()
-    active = set(Path.objects.filter(is_active=True).values_list("name", flat=True))
-    for months in range(1, MONTHS_AHEAD + 1):
-        for sitting in sittings_in(add_months(today, months), calendar):
-            with suppress(Refusal):  # It is already scheduled, or too near to give notice of.
-                schedule_auction(
-                    actor=SIMULATOR,
-                    kind=sitting.kind,
-                    start_date=sitting.start_date,
-                    opens_date=sitting.opens_date,
-                    offers={name: mw for name, mw in sitting.offers.items() if name in active},
-                )
+    today = clock.today()
+    for year in {today.year, add_months(today, MONTHS_AHEAD).year}:
+        with suppress(Refusal):  # There is nothing new to publish, or no time left to give notice.
+            draft_calendar(actor=SIMULATOR, year=year)
+            publish_calendar(actor=SIMULATOR, year=year)
     Clock.objects.update(extend_calendar_at=at_hour(add_months(today, 1), 0))
+
+
+def describe_grid() -> None:
+    """Capabilities, upper limits, and one of each other kind of limit."""
+    paths, later = Path.objects.in_bulk(field_name="name"), start_of(add_months(clock.today(), 7))
+    rows = [
+        Capability(
+            path=paths[name],
+            summer_mw=sample.atc_mw + MARGIN_MW,
+            summer_margin_mw=MARGIN_MW,
+            winter_mw=sample.atc_mw + MARGIN_MW + WINTER_EXTRA_MW,
+            winter_margin_mw=MARGIN_MW,
+            dead_band_low_cents=-100 * DEAD_BAND_DOLLARS_A_MW * sample.upper_limit_mw,
+            dead_band_high_cents=100 * DEAD_BAND_DOLLARS_A_MW * sample.upper_limit_mw,
+        )
+        for name, sample in PATHS.items()
+    ]
+    for row in limits.set_capabilities(actor=SIMULATOR, rows=rows):
+        limits.set_upper_limit(
+            actor=SIMULATOR, capability=row, mw=Decimal(PATHS[row.path.name].upper_limit_mw), reason="Simulated"
+        )
+    shared = SharedLimit(name="Simulated interface", weights={"ON-MICH": "0.25", "ON-NY": "0.75"}, limit_mw=570)
+    limits.set_shared_limits(actor=SIMULATOR, rows=[shared])
+    period = {"starts_at": later + 9 * DAY, "ends_at": later + 21 * DAY}
+    outage = Restriction(path=paths["ON-PQAT"], kind="outage", available_mw=300, reason="Simulated line work", **period)
+    limits.add_restrictions(actor=SIMULATOR, rows=[outage])
+    text = "Simulated. All elements are in service, apart from the planned outages."
+    limits.set_assumptions(actor=SIMULATOR, confidence_percent=Decimal(90), text=text)

@@ -45,7 +45,7 @@ def _rows(zone: str, day: date) -> list[str]:
         worth_cents = sample.worth_cents_an_hour if sample else OTHER_ZONES_CENTS_AN_HOUR
         is_congested = random.random() < 2 * CONGESTED_SHARE
         cents = int(random.expovariate(1) * worth_cents / CONGESTED_SHARE) if is_congested else 0
-        mw = int((sample.short_term_mw + 4 * sample.long_term_mw if sample else 100) * random.uniform(0.6, 0.9))
+        mw = int((sample.upper_limit_mw if sample else 100) * random.uniform(0.8, 1.15))
         price, imported, exported = (cents, 0, mw) if is_export else (-cents, mw, 0)
         rows.append(f"{day},{hour},{zone},{decimal_string(price)},{imported},{exported}")
     return rows

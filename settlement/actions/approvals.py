@@ -1,4 +1,4 @@
-"""Manual adjustments and disbursements: one operator proposes, and another approves."""
+"""Manual adjustments, disbursements and voidings: one operator proposes, and another approves."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -6,13 +6,15 @@ from typing import TypeVar
 
 from django.db import transaction
 
-from auctions.models import Path
+from auctions.models import Award, Path, Round
 from deposits.actions.participants import lock_participant
 from settlement.actions.items import add_item, issue_invoice
 from settlement.actions.ledger import Posting, lock_books, post, transfer
 from settlement.actions.revisions import mark_revised
+from settlement.actions.voiding import void_problems, void_result
 from settlement.models import Adjustment, Approvable, Disbursement, DisbursementShare, Invoice, Item, Statement
-from settlement.queries.ledger import threshold_cents, trial_balance
+from settlement.models.clearing_account import Voiding
+from settlement.queries.ledger import threshold_cents, total, trial_balance
 from settlement.rules.accounts import Account
 from settlement.rules.clearing_account import Recipient, disbursement_shares
 from tra_portal import clock
@@ -20,8 +22,9 @@ from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
 from tra_portal.admin_urls import admin_url
+from tra_portal.queries import business_days_on
 from tra_portal.rules.money import dollars
-from tra_portal.rules.refusals import Forbidden, Problem, Refusal
+from tra_portal.rules.refusals import Forbidden, Problem, Refusal, refuse_if_any
 
 Proposal = TypeVar("Proposal", bound=Approvable)
 
@@ -51,10 +54,27 @@ def propose_disbursement(
 
 
 @transaction.atomic
+def propose_voiding(*, actor: Actor, round: Round, reason: str) -> Voiding:
+    actor.must_be_operator()
+    lock_books()
+    round = Round.with_drafts.get(pk=round.pk)
+    refuse_if_any(void_problems(round))
+    if Voiding.objects.filter(round=round, status=Approvable.Status.PROPOSED).exists():
+        raise Refusal(Problem("already_proposed", f"Voiding {round} already awaits a second operator.", "round"))
+    awards = Award.objects.filter(result__round__auction=round.auction, result__round__number__gte=round.number)
+    assert round.published_at is not None
+    return _propose(
+        actor, Voiding(round=round, published_at=round.published_at, amount_cents=total(awards), reason=reason)
+    )
+
+
+@transaction.atomic
 def approve(*, actor: Actor, proposal: Proposal) -> Proposal:
     proposal = _decide(actor, proposal, Approvable.Status.APPROVED)
     if isinstance(proposal, Adjustment):
         _adjust(proposal)
+    elif isinstance(proposal, Voiding):
+        void_result(actor, proposal)
     else:
         _check_reserve(proposal.amount_cents)
         postings = transfer(Account.CLEARING, Account.BANK, proposal.amount_cents)
@@ -75,7 +95,13 @@ def _propose(actor: Actor, proposal: Proposal) -> Proposal:
     what = f"{str(proposal).lower()}, of {dollars(proposal.amount_cents)}"
     audit(actor, "propose", f"Proposed {what}: {proposal.reason}")
     detail = f"{actor.name} proposed it, so another operator must approve it."
-    raise_alert(key=f"approve:{proposal}", subject=f"Approve or reject {what}", detail=detail, url=admin_url(proposal))
+    raise_alert(
+        key=f"approve:{proposal}",
+        subject=f"Approve or reject {what}",
+        detail=detail,
+        url=admin_url(proposal),
+        overdue_at=business_days_on(2),
+    )
     return proposal
 
 

@@ -6,7 +6,7 @@ from datetime import date
 from django.db import transaction
 from django.db.models import Max
 
-from auctions.models import Auction, Award
+from auctions.models import Auction, Award, Round
 from deposits.actions.commitments import set_commitments
 from deposits.actions.participants import lock_participant
 from deposits.models import Deposit, DepositMovement, Participant
@@ -34,8 +34,8 @@ def book_auction(*, auction: Auction) -> None:
     """Release what its rounds committed, and charge each bidder's deposit with what it won."""
     lock_books()
     auction = Auction.objects.get(pk=auction.pk)
-    rounds = list(auction.rounds.order_by("number"))
-    if Booking.objects.filter(auction=auction).exists() or not all(round.is_published for round in rounds):
+    rounds = list(auction.rounds.exclude(stage=Round.Stage.CANCELLED).order_by("number"))
+    if auction.bookings.filter(voided_at=None).exists() or not rounds or any(round.is_pending for round in rounds):
         return
     now, calendar, trade_date = clock.now(), business_calendar(), market_date(rounds[-1].closes_at)
     booking = Booking.objects.create(
@@ -138,13 +138,14 @@ def invoice_purchases(*, purchase: Purchase) -> None:
     if due_at is None or due_at > now:
         return
     purchases = list(participant.purchases.filter(invoice_at=due_at).select_related("booking__auction").order_by("pk"))
-    items = list(participant.items.filter(purchase__in=purchases, default=None, invoice=None))
+    standing = [each for each in purchases if each.status != Purchase.Status.VOID]
+    items = list(participant.items.filter(purchase__in=standing, default=None, invoice=None))
     for each in purchases:
         description = f"{each.booking}: stated to date, less what was invoiced"
         items += add_item(
             participant, Item.Kind.STATED, each.unbilled_cents, description, against=Account.STATED, purchase=each
         )
-    concluded = [each for each in purchases if each.booking.auction.invoice_date == market_date(due_at)]
+    concluded = [each for each in standing if each.booking.auction.invoice_date == market_date(due_at)]
     if concluded:
         cut_off_date = max(each.booking.cut_off_date for each in concluded)
         items += _return_excess_cash(participant, cut_off_date)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from django.db import transaction
 
+from auctions.models.limits import ReturnedRights
 from deposits.actions.notices import notify
 from deposits.actions.participants import lock_participant
 from deposits.models import DepositMovement, Participant
@@ -13,7 +14,7 @@ from settlement.actions.items import add_item, apply_payments, issue_invoice, se
 from settlement.actions.ledger import lock_books, post, transfer
 from settlement.actions.rights import bring_up_to_date
 from settlement.models import Default, Invoice, Item, Purchase
-from settlement.queries.rights import can_be_restored, rights_of
+from settlement.queries.rights import Right, no_longer_feasible, rights_of
 from settlement.rules.accounts import Account
 from settlement.rules.defaults import forfeit_cents
 from tra_portal import clock
@@ -49,10 +50,12 @@ def revoke_purchase(*, purchase: Purchase) -> None:
     purchase.status, purchase.default_at = Purchase.Status.REVOKED, None
     purchase.save(update_fields=["status", "default_at"])
 
+    _return_to_market(purchase, rights_of(purchase), sign=1)
+
     # The purchase comes apart: what is unpaid is cancelled, cash goes back to its deposit, and payments are refunded.
     name, paid_cents = purchase.booking, purchase.value_cents - cash_cents - default.unpaid_cents
     settle([purchase.item, *_add(default, Kind.CANCELLED, -default.unpaid_cents, f"{name}: revoked", Account.UNISSUED)])
-    _restore(applied, f"{name} was revoked")
+    restore_cash(applied, f"{name} was revoked")
     postings = transfer(Account.UNISSUED, Account.CASH_DEPOSITS, cash_cents, participant.pk)
     post(default, "restore_cash", f"Cash restored: {default}", postings)
     refund = _add(default, Kind.REFUND, -paid_cents, f"{name}: refund of what was paid", Account.UNISSUED)
@@ -106,36 +109,53 @@ def _uncovered_cents(participant: Participant, defaults: Sequence[Default]) -> i
 
 def _undo(actor: Actor, participant: Participant, default: Default) -> None:
     purchase, name, earlier = default.purchase, default.purchase.booking, list(default.items.all())
-    lost = [right for right in rights_of(purchase) if not can_be_restored(right, default.at)]
+    lost = no_longer_feasible(purchase)
+    _return_to_market(purchase, [right for right in rights_of(purchase) if right not in lost], sign=-1)
     lost_cents = sum(right.cost_cents for right in lost)
-    default.undone_at = clock.now()
-    default.save(update_fields=["undone_at"])
-
-    # The forfeit comes back first, so that the cash it took can pay for the rights again.
-    taken = [item for item in earlier if item.kind == Kind.FORFEIT_CASH]
-    _restore(taken, f"The default in {name} was undone")
-    taken_cents = -sum(item.amount_cents for item in taken)
-    items = [
-        *_add(default, Kind.FORFEIT_RETURNED, -default.forfeit_cents, f"{name}: forfeit returned", Account.CLEARING),
-        *_add(default, Kind.DEPOSIT_RESTORED, taken_cents, "Of which put back in your deposit", Account.CASH_DEPOSITS),
-    ]
-    settle([*items, *(item for item in earlier if item.kind == Kind.FORFEIT)])
+    items = return_forfeit(default)  # First, so that the cash it took can pay for the rights again.
 
     purchase.status, purchase.value_cents = Purchase.Status.UNPAID, default.value_cents - lost_cents
     purchase.lost_months += [right.key for right in lost]
     charged = charge(participant, purchase, f"Rights won in {name}, reinstated", default.value_cents)
     settle([*charged, *(item for item in earlier if item.kind == Kind.REFUND)])  # Unless it has been paid out.
     apply_payments(participant)
-    items += [*charged, *_add(default, Kind.REFUND, -lost_cents, f"{name}: months that were resold", Account.UNISSUED)]
+    items += [
+        *charged,
+        *_add(default, Kind.REFUND, -lost_cents, f"{name}: months that are no longer feasible", Account.UNISSUED),
+    ]
     watch_due_date([purchase], issue_invoice(participant, Invoice.Kind.CORRECTION, str(name), items))
 
     text = "The payment had arrived on time, so the forfeit is returned and the rights are restored."
     if lost:
         months = ", ".join(f"{month:%b %Y}" for month in sorted({right.month for right in lost}))
-        text += f" Some have been offered again for {months}, and {dollars(lost_cents)} is refunded for those."
+        text += f" There is no longer room for some in {months}, and {dollars(lost_cents)} is refunded for those."
     audit(actor, "undo_default", f"Undid the {default}. {text}", participant=participant.code)
     notify(participant, subject=f"The revocation in {name} is undone", text=text, url=default.get_absolute_url())
+
+
+def return_forfeit(default: Default) -> list[Item]:
+    """Marks the default as undone. Gives the items to invoice."""
+    name, earlier = default.purchase.booking, list(default.items.all())
+    default.undone_at = clock.now()
+    default.save(update_fields=["undone_at"])
+
+    taken = [item for item in earlier if item.kind == Kind.FORFEIT_CASH]
+    restore_cash(taken, f"The default in {name} was undone")
+    taken_cents = -sum(item.amount_cents for item in taken)
+    items = [
+        *_add(default, Kind.FORFEIT_RETURNED, -default.forfeit_cents, f"{name}: forfeit returned", Account.CLEARING),
+        *_add(default, Kind.DEPOSIT_RESTORED, taken_cents, "Of which put back in your deposit", Account.CASH_DEPOSITS),
+    ]
+    settle([*items, *(item for item in earlier if item.kind == Kind.FORFEIT)])
     close_alerts(f"default:{default.pk}")
+    return items
+
+
+def _return_to_market(purchase: Purchase, rights: Iterable[Right], *, sign: int) -> None:
+    ReturnedRights.objects.bulk_create(
+        ReturnedRights(auction=purchase.booking.auction, path_id=each.path_id, month=each.month, mw=sign * each.mw)
+        for each in rights
+    )
 
 
 def _forfeit(participant: Participant, default: Default) -> list[Item]:
@@ -150,7 +170,7 @@ def _forfeit(participant: Participant, default: Default) -> list[Item]:
     return items
 
 
-def _restore(taken: Iterable[Item], note: str) -> None:
+def restore_cash(taken: Iterable[Item], note: str) -> None:
     for item in taken:
         assert item.deposit is not None
         item.deposit.movements.create(

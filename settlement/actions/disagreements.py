@@ -11,10 +11,11 @@ from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
 from tra_portal.admin_urls import admin_url
-from tra_portal.queries import business_calendar
+from tra_portal.queries import business_calendar, business_days_on
 from tra_portal.rules.market_time import show_date
 from tra_portal.rules.refusals import Problem, Refusal
 
+DECIDE_WITHIN = 10  # Business days.
 MAX_REASON_LENGTH = 5000
 MAX_PER_STATEMENT = 10
 
@@ -38,7 +39,13 @@ def file_disagreement(*, actor: Actor, statement: Statement, kind: str, reason: 
     filed = statement.disagreements.create(kind=kind, reason=reason, filed_at=now)
     audit(actor, "file_disagreement", f"Filed {str(filed).lower()}: {statement}", participant=participant.code)
     subject = f"Decide {participant.code}'s {filed.get_kind_display().lower()}"
-    raise_alert(key=f"decide:{filed.pk}", subject=subject, detail=f"{statement}.", url=admin_url(filed))
+    raise_alert(
+        key=f"decide:{filed.pk}",
+        subject=subject,
+        detail=f"{statement}.",
+        url=admin_url(filed),
+        overdue_at=business_days_on(DECIDE_WITHIN),
+    )
     return filed
 
 

@@ -8,14 +8,15 @@ from django.db.models import F, Max, QuerySet
 from deposits.actions.notices import notify
 from deposits.models import Participant
 from settlement.actions.ledger import Posting, post, transfer
-from settlement.models import Invoice, Item, Match
+from settlement.models import Invoice, Item, Match, Payment
 from settlement.queries.ledger import totals
 from settlement.rules.accounts import Account
 from settlement.rules.dates import payment_date
 from tra_portal import clock
-from tra_portal.actions.alerts import close_alerts
+from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER
+from tra_portal.admin_urls import admin_url
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import end_of, show_date, start_of
 from tra_portal.rules.money import dollars
@@ -88,6 +89,15 @@ def apply_payments(participant: Participant) -> None:
     close_overpaid_alert(participant)
     if not still_open.filter(open_cents__gt=0, invoice__due_date__lt=clock.today()).exists():
         close_alerts(f"unpaid:{participant.pk}")
+
+
+def alert_overpaid(payment: Payment) -> None:
+    raise_alert(
+        key=f"overpaid:{payment.participant_id}",
+        subject=f"{payment.participant.code} has paid more than it owes",
+        detail=f"{dollars(payment.unapplied_cents)} of {payment} is left over. Refund it, or it goes to the next debt.",
+        url=admin_url(payment),
+    )
 
 
 def close_overpaid_alert(participant: Participant) -> None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from datetime import date
 from typing import NamedTuple
 
 from django.db import connection, transaction
@@ -9,6 +10,7 @@ from django.db.models import Model
 
 from deposits.models import DepositMovement
 from settlement.models import Entry, Line, MonthTotal
+from settlement.models.ledger import PathTotal
 from settlement.queries.ledger import unposted_movements
 from settlement.rules.accounts import BY_PARTICIPANT, Account
 from tra_portal import clock, locks
@@ -18,6 +20,12 @@ _ADD_TO_TOTALS = f"""
     INSERT INTO {MonthTotal._meta.db_table} AS total (month, account, amount_cents)
     SELECT %s, * FROM unnest(%s::text[], %s::bigint[])
     ON CONFLICT (account, month) DO UPDATE SET amount_cents = total.amount_cents + excluded.amount_cents
+"""
+_ADD_TO_PATHS = f"""
+    INSERT INTO {PathTotal._meta.db_table} AS total (month, event, path_id, amount_cents)
+    SELECT %s, %s, path_id, sum(amount_cents) FROM {Line._meta.db_table}
+    WHERE entry_id = %s AND path_id IS NOT NULL GROUP BY path_id
+    ON CONFLICT (path_id, month, event) DO UPDATE SET amount_cents = total.amount_cents + excluded.amount_cents
 """
 
 
@@ -33,14 +41,28 @@ def lock_books() -> None:
     locks.hold("books")
 
 
-def post(cause: Model, event: str, memo: str, postings: Iterable[Posting], *, occurrence: int = 1) -> None:
+def post(
+    cause: Model,
+    event: str,
+    memo: str,
+    postings: Iterable[Posting],
+    *,
+    occurrence: int = 1,
+    for_date: date | None = None,
+) -> None:
     """Nothing is posted if every amount is zero. PostgreSQL refuses a second posting, or one that does not balance."""
     lines = [posting for posting in postings if posting.cents]
     if not lines:
         return
     now = clock.now()
     entry = Entry.objects.create(
-        at=now, cause=cause, event=event, occurrence=occurrence, memo=memo, line_count=len(lines)
+        at=now,
+        cause=cause,
+        event=event,
+        occurrence=occurrence,
+        memo=memo,
+        for_date=for_date or now.date(),
+        line_count=len(lines),
     )
     Line.objects.bulk_create(
         Line(
@@ -61,6 +83,8 @@ def post(cause: Model, event: str, memo: str, postings: Iterable[Posting], *, oc
         cursor.execute(
             _ADD_TO_TOTALS, [add_months(now.date(), 0), list(map(str, by_account)), list(by_account.values())]
         )
+        if any(line.path_id for line in lines):
+            cursor.execute(_ADD_TO_PATHS, [add_months(entry.for_date, 0), str(event), entry.pk])
 
 
 def transfer(debit: Account, credit: Account, cents: int, participant_id: int | None = None) -> list[Posting]:

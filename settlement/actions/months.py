@@ -6,11 +6,12 @@ from datetime import date
 from django.db import transaction
 from django.db.models.functions import TruncMonth
 
+from auctions.actions.limits import move_upper_limits
 from deposits.actions.participants import lock_participant
 from settlement.actions.items import add_item, issue_invoice
 from settlement.actions.ledger import lock_books, post, transfer
 from settlement.models import Invoice, Item, Month, Recovery, Reimbursement, Statement, StatementRun
-from settlement.queries.ledger import threshold_cents, totals, trial_balance
+from settlement.queries.ledger import path_balances_cents, threshold_cents, totals, trial_balance
 from settlement.rules.accounts import Account
 from settlement.rules.clearing_account import Claim, waterfall
 from settlement.rules.dates import payout_invoice_date
@@ -41,6 +42,16 @@ def close_month(*, month: Month) -> None:
     month.save()
     plan_month(add_months(month.start_date, 1), business_calendar())  # Recalculations need invoices too.
     audit(SCHEDULER, "close_month", f"Closed {month}")
+
+
+@transaction.atomic
+def move_limits_after(*, month: Month) -> None:
+    """A step of its own, because it may lock rounds, which must not be done while holding participants."""
+    lock_books()
+    if Month.objects.filter(pk=month.pk, closed_at__isnull=False, has_moved_limits=False).update(has_moved_limits=True):
+        month.refresh_from_db()
+        balances_cents = path_balances_cents(month.start_date)
+        move_upper_limits(month.start_date, balances_cents, is_above_threshold=bool(month.above_reserve_cents))
 
 
 def _invoice_payouts(month: Month) -> None:

@@ -7,12 +7,14 @@ from django.db import transaction
 from django.db.models import Min
 from django.urls import reverse
 
+from auctions.actions.locking import lock_calendar
 from deposits.actions.notices import notify
 from deposits.actions.participants import lock_participant
 from deposits.models import Participant
 from settlement.actions.defaults import revoke_purchase, undo_defaults_paid_on_time
 from settlement.actions.items import (
     add_item,
+    alert_overpaid,
     apply_payments,
     close_overpaid_alert,
     issue_invoice,
@@ -43,6 +45,7 @@ def record_payment(
     """`received_date` is the day it arrived, which is what decides whether it was on time."""
     actor.must_be_operator()
     lock_books()
+    lock_calendar()  # It may undo a default, which takes room.
     participant = lock_participant(participant.pk)
     refuse_if_any(_payment_problems(participant, amount_cents, received_date, reference))
     for late in participant.purchases.filter(default_at__lte=start_of(received_date)).order_by("pk"):
@@ -61,12 +64,7 @@ def record_payment(
 
     item.refresh_from_db()
     if item.open_cents:
-        raise_alert(
-            key=f"overpaid:{participant.pk}",
-            subject=f"{participant.code} has paid more than it owes",
-            detail=f"{dollars(-item.open_cents)} of {payment} is left over. Refund it, or it goes to the next debt.",
-            url=admin_url(payment),
-        )
+        alert_overpaid(payment)
     return payment
 
 

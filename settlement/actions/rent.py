@@ -45,7 +45,9 @@ def collect_rent(*, day: TradingDay) -> None:
     if changes := {name: change for name, cents in rents.items() if (change := cents - day.rent_cents.get(name, 0))}:
         rent, path_ids = day.rents.create(at=now, cents_by_path=changes), dict(Path.objects.values_list("name", "pk"))
         credits = [Posting(Account.CLEARING, -cents, path_id=path_ids[name]) for name, cents in changes.items()]
-        post(rent, "collect_rent", str(rent), [Posting(Account.BANK, sum(changes.values())), *credits])
+        post(
+            rent, "collect_rent", str(rent), [Posting(Account.BANK, sum(changes.values())), *credits], for_date=day.date
+        )
     _report(day, "; ".join(missing))
     day.rent_cents, day.rent_at = rents, None
     day.save(update_fields=["rent_cents", "rent_at", "missing_for_rent"])

@@ -12,7 +12,7 @@ from settlement.actions.assignments import end_assignment
 from settlement.actions.holdings import change_holdings
 from settlement.actions.ledger import post, transfer
 from settlement.models import Assignment, Purchase
-from settlement.queries.rights import rights_of
+from settlement.queries.rights import booked_auctions, rights_of
 from settlement.queries.standing import multiplier_of, unpaid_cents_of
 from settlement.rules.accounts import Account
 from tra_portal import clock
@@ -42,7 +42,7 @@ def bring_up_to_date(participant: Participant) -> None:
 
 def return_letters(participant: Participant, cut_off_date: date) -> None:
     """4.14.5.1: those that counted for an auction and were to go back, once everything is paid for."""
-    if participant.awards.filter(result__round__auction__booking=None).exists():
+    if participant.awards.exclude(result__round__auction__in=booked_auctions()).exists():
         return  # It has bid in an auction with a round still to come, and a new letter would miss the cut-off.
     asked = deposits_held(participant).filter(kind=Deposit.Kind.LETTER_OF_CREDIT, excess=Deposit.Excess.RETURN)
     for letter in asked.filter(received_date__lte=cut_off_date):

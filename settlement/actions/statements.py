@@ -25,7 +25,7 @@ from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER, Actor
 from tra_portal.admin_urls import admin_url
-from tra_portal.queries import business_calendar
+from tra_portal.queries import business_calendar, business_days_on
 from tra_portal.rules.market_time import BusinessCalendar, add_months, start_of
 from tra_portal.rules.refusals import Problem, Refusal
 
@@ -59,7 +59,7 @@ def state_trading_day(*, day: TradingDay) -> None:
 
     calendar, previous = business_calendar(), latest_statements(day=day)
     if issued := _issue(day, lines, previous, dates.PAYOUTS, calendar, hours):
-        _post_payouts(issued, previous)
+        _post_payouts(day, issued, previous)
     if day.missing_prices:
         close_alerts(f"prices:{day}")
     _advance(day, calendar)
@@ -142,7 +142,7 @@ def _issue(
     )
 
 
-def _post_payouts(issued: Sequence[Statement], previous: Mapping[int, Statement]) -> None:
+def _post_payouts(day: TradingDay, issued: Sequence[Statement], previous: Mapping[int, Statement]) -> None:
     by_path: Counter[str | None] = Counter()
     for statement in issued:
         before = previous[statement.participant_id].lines if statement.participant_id in previous else []
@@ -154,10 +154,12 @@ def _post_payouts(issued: Sequence[Statement], previous: Mapping[int, Statement]
         *(Posting(Account.CLEARING, cents, path_id=path_ids.get(name or "")) for name, cents in by_path.items()),
         *(Posting(Account.STATED, -each.difference_cents, each.participant_id) for each in issued),
     ]
-    post(issued[0].run, "state_payouts", str(issued[0].run), postings)
+    post(issued[0].run, "state_payouts", str(issued[0].run), postings, for_date=day.date)
 
 
 def _purchase_lines(purchase: Purchase) -> list[StatementLine]:
+    if purchase.status == Purchase.Status.VOID:
+        return [flat_line("The result is void", 0)]
     awards = (
         awards_in(purchase).select_related("result__path", "result__round").order_by("result__round", "result__path")
     )
@@ -177,7 +179,13 @@ def _block(day: TradingDay, missing: str) -> None:
     day.missing_prices, day.statement_at = missing, None
     day.save(update_fields=["missing_prices", "statement_at"])
     detail = f"No price for {missing}. The day's statements are issued as soon as these are imported."
-    raise_alert(key=f"prices:{day}", subject=f"Prices are missing for {day}", detail=detail, url=admin_url(day))
+    raise_alert(
+        key=f"prices:{day}",
+        subject=f"Prices are missing for {day}",
+        detail=detail,
+        url=admin_url(day),
+        overdue_at=business_days_on(2),
+    )
 
 
 def _advance(day: TradingDay, calendar: BusinessCalendar) -> None:

@@ -1,3 +1,3 @@
-from settlement.admin import billing, clearing_account, holdings, ledger, market_data, statements
+from settlement.admin import billing, clearing_account, holdings, ledger, market_data, statements, voiding
 
-__all__ = ["billing", "clearing_account", "holdings", "ledger", "market_data", "statements"]
+__all__ = ["billing", "clearing_account", "holdings", "ledger", "market_data", "statements", "voiding"]

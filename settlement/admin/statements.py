@@ -89,7 +89,7 @@ class TradingDayAdmin(ActionAdmin):
 
 @admin.register(Booking)
 class BookingAdmin(ActionAdmin):
-    list_display = ["__str__", "trade_date", "stage", "statement_at", "is_delayed"]
+    list_display = ["__str__", "trade_date", "stage", "statement_at", "is_delayed", "voided_at"]
     inlines = [Purchases, Runs]
     operations = [
         Operation(

@@ -14,6 +14,7 @@ for prefix, resource in {
     "statements": statements.Statements,
     "disagreements": statements.Disagreements,
     "bookings": statements.Bookings,
+    "voidings": clearing_account.Voidings,
     "market-data/imports": market_data.Imports,
     "market-data/values": market_data.Readings,
     "market-data/gaps": market_data.Gaps,

@@ -138,6 +138,12 @@ class Migration(migrations.Migration):
                     models.PositiveSmallIntegerField(default=1, help_text="Above 1 only for an event that was undone."),
                 ),
                 ("memo", models.TextField()),
+                (
+                    "for_date",
+                    models.DateField(
+                        help_text="The trading day of rent and payouts, and otherwise the day it was posted."
+                    ),
+                ),
                 ("line_count", models.PositiveIntegerField()),
             ],
             options={
@@ -222,6 +228,7 @@ class Migration(migrations.Migration):
                             ("reversal", "Reversal"),
                             ("remittance", "Remittance"),
                             ("cancelled", "Cancelled"),
+                            ("voided", "Voided"),
                             ("refund", "Refund"),
                             ("forfeit", "Forfeit"),
                             ("forfeit_cash", "Forfeit Cash"),
@@ -295,6 +302,10 @@ class Migration(migrations.Migration):
                 ("reimbursed_cents", models.BigIntegerField(null=True)),
                 ("reserve_cents", models.BigIntegerField(null=True)),
                 ("above_reserve_cents", models.BigIntegerField(null=True)),
+                (
+                    "has_moved_limits",
+                    models.BooleanField(default=False, help_text="The financial upper limits have followed it."),
+                ),
             ],
             options={
                 "verbose_name": "month-end",
@@ -329,6 +340,15 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="PathTotal",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("month", models.DateField()),
+                ("event", models.CharField(max_length=40)),
+                ("amount_cents", models.BigIntegerField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="Payment",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -346,7 +366,12 @@ class Migration(migrations.Migration):
                 (
                     "status",
                     models.CharField(
-                        choices=[("unpaid", "Awaiting payment"), ("issued", "Rights issued"), ("revoked", "Revoked")],
+                        choices=[
+                            ("unpaid", "Awaiting payment"),
+                            ("issued", "Rights issued"),
+                            ("revoked", "Revoked"),
+                            ("void", "Void"),
+                        ],
                         default="unpaid",
                         max_length=10,
                     ),
@@ -480,6 +505,35 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Voiding",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("amount_cents", models.BigIntegerField()),
+                ("reason", models.TextField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[("proposed", "Proposed"), ("approved", "Approved"), ("rejected", "Rejected")],
+                        default="proposed",
+                        max_length=10,
+                    ),
+                ),
+                ("proposed_at", models.DateTimeField(verbose_name="proposed")),
+                ("decided_at", models.DateTimeField(null=True, verbose_name="decided")),
+                (
+                    "published_at",
+                    models.DateTimeField(
+                        help_text="So that it cannot void a later result.", verbose_name="result published"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "voiding of a result",
+                "verbose_name_plural": "voidings of results",
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="Adjustment",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -595,10 +649,11 @@ class Migration(migrations.Migration):
                 ("stage", models.CharField(blank=True, max_length=20, verbose_name="next statement")),
                 ("statement_at", models.DateTimeField(db_index=True, null=True, verbose_name="next statement due")),
                 ("is_delayed", models.BooleanField(default=False, verbose_name="statements delayed")),
+                ("voided_at", models.DateTimeField(null=True, verbose_name="voided")),
                 (
                     "auction",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="booking", to="auctions.auction"
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="bookings", to="auctions.auction"
                     ),
                 ),
             ],
@@ -763,6 +818,13 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="monthtotal",
             constraint=models.UniqueConstraint(models.F("account"), models.F("month"), name="one_total_per_month"),
+        ),
+        migrations.AddField(
+            model_name="pathtotal",
+            name="path",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.path"
+            ),
         ),
         migrations.AddField(
             model_name="payment",
@@ -939,10 +1001,35 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.PROTECT, related_name="rents", to="settlement.tradingday"
             ),
         ),
+        migrations.AddField(
+            model_name="voiding",
+            name="decided_by",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+            ),
+        ),
+        migrations.AddField(
+            model_name="voiding",
+            name="proposed_by",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+            ),
+        ),
+        migrations.AddField(
+            model_name="voiding",
+            name="round",
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.round"),
+        ),
         migrations.AddConstraint(
             model_name="assignment",
             constraint=models.CheckConstraint(
                 condition=models.Q(("assignor", models.F("assignee")), _negated=True), name="assigned_to_another"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="booking",
+            constraint=models.UniqueConstraint(
+                models.F("auction"), condition=models.Q(("voided_at", None)), name="booked_once"
             ),
         ),
         migrations.AddConstraint(
@@ -1152,6 +1239,12 @@ class Migration(migrations.Migration):
                     table="settlement_match",
                     when="BEFORE",
                 ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="pathtotal",
+            constraint=models.UniqueConstraint(
+                models.F("path"), models.F("month"), models.F("event"), name="one_total_per_path"
             ),
         ),
         migrations.AddConstraint(
@@ -1397,6 +1490,33 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_append_only_cef96",
                     table="settlement_rent",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="voiding",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("status", "approved"), _negated=True),
+                    models.Q(
+                        ("decided_by__isnull", False), models.Q(("decided_by", models.F("proposed_by")), _negated=True)
+                    ),
+                    _connector="OR",
+                ),
+                name="voiding_approved_by_another",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="voiding",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fixed",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="IF TG_OP = 'DELETE' OR OLD.amount_cents IS DISTINCT FROM NEW.amount_cents OR OLD.reason IS DISTINCT FROM NEW.reason OR OLD.round_id IS DISTINCT FROM NEW.round_id OR OLD.published_at IS DISTINCT FROM NEW.published_at OR OLD.proposed_by_id IS DISTINCT FROM NEW.proposed_by_id THEN RAISE 'Cannot update or delete history'; END IF; RETURN NEW;",
+                    hash="62617c032e75171f27d70236d818566cc0a07354",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_fixed_99a21",
+                    table="settlement_voiding",
                     when="BEFORE",
                 ),
             ),

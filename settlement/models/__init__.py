@@ -8,9 +8,10 @@ from settlement.models.clearing_account import (
     Recovery,
     Reimbursement,
     ReserveThreshold,
+    Voiding,
 )
 from settlement.models.holdings import Assignment, Holding
-from settlement.models.ledger import Entry, Line, MonthTotal
+from settlement.models.ledger import Entry, Line, MonthTotal, PathTotal
 from settlement.models.market_data import DataImport, Interruption, Reading
 from settlement.models.purchases import Booking, Default, Purchase
 from settlement.models.statements import Disagreement, Rent, Statement, StatementRun, TradingDay
@@ -34,6 +35,7 @@ __all__ = [
     "Match",
     "Month",
     "MonthTotal",
+    "PathTotal",
     "Payment",
     "Purchase",
     "Reading",
@@ -44,4 +46,5 @@ __all__ = [
     "Statement",
     "StatementRun",
     "TradingDay",
+    "Voiding",
 ]

@@ -16,8 +16,11 @@ from tra_portal.models import append_only, fixed
 class InvoiceQuerySet(models.QuerySet["Invoice"]):
     def with_amount_due(self) -> models.QuerySet[Any]:
         revoked = Match.objects.filter(debit__invoice=models.OuterRef("pk"), credit__kind=Item.Kind.CANCELLED)
+        void = Item.objects.filter(invoice=models.OuterRef("pk"), kind=Item.Kind.PURCHASE, purchase__status="void")
         due = Coalesce(Sum("items__open_cents"), 0)
-        return self.select_related("participant").annotate(due_cents=due, is_revoked=models.Exists(revoked))
+        return self.select_related("participant").annotate(
+            due_cents=due, is_revoked=models.Exists(revoked), is_void=models.Exists(void)
+        )
 
 
 class Invoice(models.Model):
@@ -29,7 +32,7 @@ class Invoice(models.Model):
         DEFAULT = "default"
         CORRECTION = "correction"
 
-    STATUSES = ("due", "overdue", "credit", "paid", "revoked")
+    STATUSES = ("due", "overdue", "credit", "paid", "revoked", "void")
 
     number = models.PositiveIntegerField(unique=True)
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="invoices")
@@ -45,8 +48,9 @@ class Invoice(models.Model):
 
     objects = InvoiceQuerySet.as_manager()
 
-    due_cents: int  # These two are set by with_amount_due().
+    due_cents: int  # These three are set by with_amount_due().
     is_revoked: bool
+    is_void: bool
 
     class Meta:
         triggers = [
@@ -74,7 +78,7 @@ class Invoice(models.Model):
     def status_on(self, today: date) -> str:
         if self.due_cents > 0:
             return "overdue" if today > self.due_date else "due"
-        return "credit" if self.due_cents else "revoked" if self.is_revoked else "paid"
+        return "credit" if self.due_cents else "void" if self.is_void else "revoked" if self.is_revoked else "paid"
 
 
 class Item(models.Model):
@@ -88,6 +92,7 @@ class Item(models.Model):
         REVERSAL = "reversal"
         REMITTANCE = "remittance"
         CANCELLED = "cancelled"
+        VOIDED = "voided"
         REFUND = "refund"
         FORFEIT = "forfeit"
         FORFEIT_CASH = "forfeit_cash"

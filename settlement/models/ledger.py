@@ -20,6 +20,7 @@ class Entry(models.Model):
     cause = GenericForeignKey("cause_type", "cause_id")
     occurrence = models.PositiveSmallIntegerField(default=1, help_text="Above 1 only for an event that was undone.")
     memo = models.TextField()
+    for_date = models.DateField(help_text="The trading day of rent and payouts, and otherwise the day it was posted.")
     line_count = models.PositiveIntegerField()
 
     class Meta:
@@ -116,3 +117,18 @@ class MonthTotal(models.Model):
 
     def __str__(self) -> str:
         return f"{self.account}, {self.month:%B %Y}"
+
+
+class PathTotal(models.Model):
+    """The sum of one kind of entry's lines on a path, by the month that they are for."""
+
+    path = models.ForeignKey(Path, models.PROTECT, related_name="+", db_index=False)
+    month = models.DateField()
+    event = models.CharField(max_length=40)
+    amount_cents = models.BigIntegerField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint("path", "month", "event", name="one_total_per_path")]
+
+    def __str__(self) -> str:
+        return f"{self.path}, {self.month:%B %Y}"

@@ -10,16 +10,18 @@ from tra_portal.models import fixed
 class Booking(models.Model):
     """A concluded auction, and where its statements have got to."""
 
-    auction = models.OneToOneField(Auction, models.PROTECT, related_name="booking")
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="bookings")
     trade_date = models.DateField()
     cut_off_date = models.DateField(help_text="Deposits received by this day counted for it.")
     booked_at = models.DateTimeField("booked")
     stage = models.CharField("next statement", max_length=20, blank=True)
     statement_at = models.DateTimeField("next statement due", null=True, db_index=True)
     is_delayed = models.BooleanField("statements delayed", default=False)
+    voided_at = models.DateTimeField("voided", null=True)
 
     class Meta:
         verbose_name = "booked auction"
+        constraints = [models.UniqueConstraint("auction", condition=models.Q(voided_at=None), name="booked_once")]
 
     def __str__(self) -> str:
         return self.auction.name
@@ -32,6 +34,9 @@ class Purchase(models.Model):
         UNPAID = "unpaid", "Awaiting payment"
         ISSUED = "issued", "Rights issued"
         REVOKED = "revoked", "Revoked"
+        VOID = "void", "Void"
+
+    STANDING = (Status.UNPAID, Status.ISSUED)
 
     booking = models.ForeignKey(Booking, models.PROTECT, related_name="purchases")
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="purchases")

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from itertools import product
 from typing import Any
 
 from django.db import connection, transaction
@@ -9,11 +10,12 @@ from django.db.models import Count, F, Max, Q, Sum
 from django.db.models.functions import TruncMonth
 
 from auctions.models import Award, Path, Round, StandingBid
+from auctions.models.limits import ReturnedRights
 from deposits.models import Commitment, Deposit, DepositMovement, Participant
 from settlement import models
 from settlement.models import Entry, Item, Line, Purchase, Statement
 from settlement.queries.ledger import total, totals, unposted_movements
-from settlement.queries.rights import rights_of
+from settlement.queries.rights import awards_in, booked_auctions, rights_of
 from settlement.queries.standing import multiplier_of, unpaid_cents_of
 from settlement.queries.statements import lines_total
 from settlement.rules.accounts import Account
@@ -26,7 +28,17 @@ def differences() -> list[str]:
     """From one snapshot, so that it can run beside a busy market."""
     with transaction.atomic(durable=True), connection.cursor() as cursor:
         cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-        checks = (_ledger, _accounts, _market_accounts, _billing, _statements, _deposits, _commitments, _holdings)
+        checks = (
+            _ledger,
+            _accounts,
+            _market_accounts,
+            _billing,
+            _statements,
+            _deposits,
+            _commitments,
+            _holdings,
+            _returned,
+        )
         return [difference for check in checks for difference in check()]
 
 
@@ -43,6 +55,9 @@ def _ledger() -> Iterator[str]:
         yield f"{entry} does not balance."
     by_month = totals(Line.objects.annotate(month=TruncMonth("date")), "account", "month")
     yield from _compare("Month's total of", totals(models.MonthTotal.objects.all(), "account", "month"), by_month)
+    on_paths = Line.objects.exclude(path=None).annotate(month=TruncMonth("entry__for_date"))
+    stored = totals(models.PathTotal.objects.all(), "path__name", "month", "event")
+    yield from _compare("Month's total on", stored, totals(on_paths, "path__name", "month", "entry__event"))
 
 
 def _accounts() -> Iterator[str]:
@@ -109,10 +124,15 @@ def _billing() -> Iterator[str]:
         yield "Invoice numbers have a gap."
     payments = models.Payment.objects.all()
     yield from _compare("Payment", totals(payments, "pk"), _negated(totals(payments, "pk", field="item__amount_cents")))
-    booked = Award.objects.filter(result__round__auction__booking__isnull=False)
+    booked = Award.objects.filter(result__round__auction__in=booked_auctions())
     yield from _compare(
         "The purchase of",
-        totals(Purchase.objects.all(), "participant__code", "booking__auction__name", field="awards_cents"),
+        totals(
+            Purchase.objects.filter(booking__voided_at=None),
+            "participant__code",
+            "booking__auction__name",
+            field="awards_cents",
+        ),
         totals(booked, "participant__code", "result__round__auction__name"),
     )
 
@@ -147,7 +167,7 @@ def _deposits() -> Iterator[str]:
 
 def _commitments() -> Iterator[str]:
     expected: dict[tuple[str, str], int] = {}
-    for round in Round.objects.filter(auction__booking=None).select_related("auction"):
+    for round in Round.objects.exclude(auction__in=booked_auctions()).select_related("auction"):
         if round.is_published:
             amounts = totals(Award.objects.filter(result__round=round), "participant__code")
         else:
@@ -164,7 +184,7 @@ def _commitments() -> Iterator[str]:
 def _holdings() -> Iterator[str]:
     expected: Counter[tuple[str, str, str, object]] = Counter()
     paths = dict(Path.objects.values_list("pk", "name"))
-    for purchase in Purchase.objects.exclude(status=Purchase.Status.REVOKED).select_related(
+    for purchase in Purchase.objects.filter(status__in=Purchase.STANDING).select_related(
         "participant", "booking__auction"
     ):
         rights = rights_of(purchase)
@@ -181,6 +201,18 @@ def _holdings() -> Iterator[str]:
         models.Holding.objects.all(), "participant__code", "auction__name", "path__name", "month", field="mw"
     )
     yield from _compare("The holding of", stored, expected, "{} MW".format)
+
+
+def _returned() -> Iterator[str]:
+    """What was won and is not held or awaited is free to be offered again."""
+    expected: Counter[tuple[str, int, object]] = Counter()
+    for purchase in Purchase.objects.filter(booking__voided_at=None, defaults__isnull=False).distinct():
+        won_mw = totals(awards_in(purchase), "result__path", field="mw")
+        for (path_id, mw), month in product(won_mw.items(), purchase.booking.auction.months):
+            if purchase.status == Purchase.Status.REVOKED or [path_id, month.isoformat()] in purchase.lost_months:
+                expected[str(purchase.booking), path_id, month] += mw
+    stored = totals(ReturnedRights.objects.all(), "auction__name", "path", "month", field="mw")
+    yield from _compare("What was revoked of", stored, expected, "{} MW".format)
 
 
 def _negated(figures: Figures) -> Figures:

@@ -1,14 +1,16 @@
 """Balances are debits less credits, at the end of a day."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import QuerySet, Sum
+from django.db.models import Q, QuerySet, Sum
 
 from auctions.models import Path
+from auctions.queries.limits import reset_months
 from deposits.models import DepositMovement, Participant
 from settlement.models import Entry, Line, MonthTotal, ReserveThreshold
+from settlement.models.ledger import PathTotal
 from settlement.rules.accounts import Account
 from settlement.rules.clearing_account import DEFAULT_THRESHOLD_CENTS
 from tra_portal.rules.market_time import add_months
@@ -71,3 +73,12 @@ class Book:
 def unposted_movements() -> QuerySet[DepositMovement]:
     posted = Entry.objects.filter(cause_type__app_label="deposits", cause_type__model="depositmovement")
     return DepositMovement.objects.filter(kind__in=POSTED_ALONE).exclude(pk__in=posted.values("cause_id"))
+
+
+def path_balances_cents(month: date) -> Counter[int]:
+    """By path id: rent and adjustments less payouts, for the months from its last reset to this one."""
+    resets = reset_months()
+    counted = Q(month__lte=month)
+    for path_id, first in resets.items():
+        counted &= ~Q(path=path_id, month__lt=first)
+    return Counter({pk: -cents for pk, cents in totals(PathTotal.objects.filter(counted), "path").items()})

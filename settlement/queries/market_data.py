@@ -10,8 +10,9 @@ from settlement.formats.market_file import Series
 from settlement.models import Interruption, Reading
 from settlement.models.statements import PathHours
 from settlement.rules import payouts
-from settlement.rules.payouts import HOURS, NO_DATA, Day, Period
+from settlement.rules.payouts import HOURS, NO_DATA, Day
 from tra_portal.rules.market_time import DAY, end_of, start_of
+from tra_portal.rules.periods import Period
 
 Kind = Interruption.Kind
 

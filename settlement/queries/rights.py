@@ -1,12 +1,15 @@
 from collections import Counter
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date
+from typing import Any
 
 from django.db.models import QuerySet
 
-from auctions.models import Auction, Award, Path, PathResult
+from auctions.models import Auction, Award, Path
+from auctions.queries.limits import grid_from, outstanding
+from auctions.rules.feasibility import breaches, rooms_in
 from deposits.models import Participant
-from settlement.models import Assignment, Default, Holding, Purchase
+from settlement.models import Assignment, Booking, Holding, Purchase
 from settlement.queries.ledger import totals
 from tra_portal.rules.market_time import DAY, month_end, months_from
 from tra_portal.rules.money import split_cents
@@ -57,27 +60,21 @@ def rights_of(purchase: Purchase) -> list[Right]:
     return [right for right in rights if right.key not in purchase.lost_months]
 
 
-def can_be_restored(right: Right, revoked_at: datetime) -> bool:
-    """Whether a revoked right is still feasible (4.6).
-
-    It was when it was sold. Since then only an auction whose offers were set after the revocation can have used its
-    room, so each of those must have concluded with as much unsold, beyond what has been restored since.
-    """
-    later = Auction.objects.filter(
-        offers_set_at__gte=revoked_at, start_date__lte=right.month, end_date__gte=right.month
-    ).filter(rounds__offers__path=right.path_id, rounds__offers__planned_mw__gt=0)
-    for auction in later.distinct():
-        last = PathResult.objects.filter(round=auction.rounds.order_by("number").last(), path=right.path_id).first()
-        if last is None or last.offered_mw - last.sold_mw - _restored_mw(right, auction.offers_set_at) < right.mw:
-            return False
-    return True
+def booked_auctions() -> QuerySet[Any]:
+    return Booking.objects.filter(voided_at=None).values("auction")
 
 
-def _restored_mw(right: Right, since: datetime) -> int:
-    undone = Default.objects.filter(at__lte=since, undone_at__gte=since).exclude(
-        purchase__status=Purchase.Status.REVOKED
-    )
-    return sum(other.mw for default in undone for other in rights_of(default.purchase) if other.key == right.key)
+def no_longer_feasible(purchase: Purchase) -> list[Right]:
+    """Of a revoked purchase's rights, those whose room has gone to other auctions or to a lower limit (4.6)."""
+    auction, names = purchase.booking.auction, dict(Path.objects.values_list("pk", "name"))
+    grid, used, lost = grid_from(auction.start_date), outstanding(auction.start_date, auction.end_date), []
+    for right in rights_of(purchase):
+        path = names[right.path_id]
+        if breaches({path: right.mw}, rooms_in(grid, auction.kind, right.month, used)):
+            lost.append(right)
+        else:
+            used[path, right.month, auction.kind] += right.mw
+    return lost
 
 
 def free_mw(participant: Participant, auction: Auction, path: Path) -> Counter[date]:

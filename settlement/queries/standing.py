@@ -7,7 +7,7 @@ from settlement.rules.defaults import multiplier
 
 
 def unpaid_cents_of(participant: Participant) -> int:
-    return total(participant.purchases.exclude(status=Purchase.Status.REVOKED), "item__open_cents")
+    return total(participant.purchases.filter(status__in=Purchase.STANDING), "item__open_cents")
 
 
 def multiplier_of(participant: Participant) -> int:

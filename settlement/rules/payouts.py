@@ -1,12 +1,12 @@
 """What a right pays in an hour (4.4), and the congestion rent that funds it. Hours are hour ending, 1 to 24."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from itertools import groupby
 
 from tra_portal.rules.market_time import at_hour
+from tra_portal.rules.periods import Period, joined
 
 HOURS = range(1, 25)
 HOUR = timedelta(hours=1)
@@ -14,12 +14,6 @@ INTERVALS = 12
 
 Day = Sequence[int | None]  # A value for each hour. None is missing, which is never zero.
 NO_DATA: Day = (None,) * len(HOURS)
-
-
-@dataclass(frozen=True, slots=True, order=True)
-class Period:
-    starts_at: datetime
-    ends_at: datetime
 
 
 def hourly_congestion_cents(zone_cents: Sequence[int], ontario_cents: Sequence[int]) -> int:
@@ -46,7 +40,7 @@ def outage_hours(day: date, outages: Iterable[Period], *, is_renewed: bool) -> s
     if is_renewed:
         return hours_touched(day, outages)
     return {
-        hour for outage in _joined(outages) for hour in HOURS if outage.starts_at < _start(day, hour) <= outage.ends_at
+        hour for outage in joined(outages) for hour in HOURS if outage.starts_at < _start(day, hour) <= outage.ends_at
     }
 
 
@@ -74,13 +68,3 @@ def show_hours(hours: Sequence[int]) -> str:
 
 def _start(day: date, hour: int) -> datetime:
     return at_hour(day, hour - 1)
-
-
-def _joined(periods: Iterable[Period]) -> list[Period]:
-    joined: list[Period] = []
-    for period in sorted(periods):
-        if joined and period.starts_at <= joined[-1].ends_at:
-            joined[-1] = Period(joined[-1].starts_at, max(joined[-1].ends_at, period.ends_at))
-        else:
-            joined.append(period)
-    return joined

@@ -50,7 +50,7 @@ def holdings(request: HttpRequest, participant: Participant) -> HttpResponseBase
 
 @participant_page
 def assign(request: HttpRequest, participant: Participant, auction_name: str, path_name: str) -> HttpResponse:
-    auction, path = get_object_or_404(Auction, name=auction_name), get_object_or_404(Path, name=path_name)
+    auction, path = get_object_or_404(Auction.objects, name=auction_name), get_object_or_404(Path, name=path_name)
     actor, today, sent = actor_of(request), clock.today(), request.POST if request.method == "POST" else None
     free = {month: mw for month, mw in sorted(free_mw(participant, auction, path).items()) if month > today}
     form = AssignmentForm(sent, free_mw=free)

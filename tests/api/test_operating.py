@@ -1,3 +1,5 @@
+from inspect import unwrap
+
 import pytest
 from django.core.management import call_command
 from django.test import Client
@@ -89,7 +91,8 @@ def test_every_write_is_idempotent():
         if verb not in ("get", "head")
     ]
     assert len(methods) == len(list(writes()))
-    assert {method.__code__.co_qualname for method in methods} == {"idempotent.<locals>.wrapper"}
+    unwrapped = (unwrap(method, stop=lambda each: "idempotent" in each.__code__.co_qualname) for method in methods)
+    assert {method.__code__.co_qualname for method in unwrapped} == {"idempotent.<locals>.wrapper"}
 
 
 @pytest.mark.parametrize(

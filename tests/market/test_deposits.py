@@ -1,5 +1,6 @@
 import pytest
 from django.db import DatabaseError
+from django.db.models import F
 
 from auctions.models import BidRevision, PathResult
 from deposits.actions.deposits import (
@@ -100,6 +101,6 @@ def test_the_database_refuses_to_change_history(alice, open_round, model):
     bid(alice, open_round, "ON-NY", (1, 1))
     build.travel(open_round.closes_at)
     with pytest.raises(DatabaseError, match="Cannot update or delete"):
-        model.objects.update(id=model.objects.first().pk)
+        model.objects.update(id=F("id") + 1000)
     with pytest.raises(DatabaseError, match="Cannot update or delete"):
         model.objects.all()._raw_delete("default")

@@ -6,7 +6,7 @@ import pytest
 
 from auctions.actions import rounds
 from auctions.actions.rounds import clear_again
-from auctions.actions.scheduling import give_new_window
+from auctions.actions.windows import postpone_round
 from auctions.models import PathResult, Round
 from tests import build
 from tests.build import OPERATOR, alerts, bid, cents, day, refused, status
@@ -65,7 +65,7 @@ def test_a_result_that_fails_the_check_is_held_until_it_passes(alice, operator, 
     build.travel("2026-07-09 23:59")
     assert alerts() == ["LT_20261001 round 1 is held"]
     build.travel(second.opens_at)
-    assert "Results of LT_20261001 round 1 are overdue" in alerts()
+    assert "Overdue: LT_20261001 round 1 is held" in alerts()
     assert status(second) == "scheduled"
     with refused("window_closed"):
         bid(alice, second, "ON-NY", (5, 10))
@@ -89,12 +89,12 @@ def test_a_round_that_never_opened_is_held_for_a_new_window(alice, faulty_engine
     with refused("never_opened"):
         clear_again(actor=OPERATOR, round=second)
     with refused("too_early"):
-        give_new_window(actor=OPERATOR, round=second, opens_date=day("2026-07-15"))
+        postpone_round(actor=OPERATOR, round=second, opens_date=day("2026-07-15"), reason="Late")
     with refused("too_late"):
-        give_new_window(actor=OPERATOR, round=second, opens_date=day("2026-09-22"))
-    with refused("not_missed"):
-        give_new_window(actor=OPERATOR, round=first, opens_date=day("2026-07-21"))
-    give_new_window(actor=OPERATOR, round=second, opens_date=day("2026-07-21"))
+        postpone_round(actor=OPERATOR, round=second, opens_date=day("2026-10-01"), reason="Late")
+    with refused("wrong_status"):
+        postpone_round(actor=OPERATOR, round=first, opens_date=day("2026-07-21"), reason="Late")
+    postpone_round(actor=OPERATOR, round=second, opens_date=day("2026-07-21"), reason="Late")
     build.travel("2026-07-21 09:00")
     assert (status(second), alerts()) == ("open", [])
     assert Round.objects.get(pk=second.pk).auction.invoice_date == day("2026-08-04")

@@ -2,7 +2,8 @@ import csv
 
 import pytest
 
-from auctions.actions.scheduling import change_offers, unschedule_auction
+from auctions.actions.offers import change_offers
+from auctions.actions.scheduling import unschedule_auction
 from auctions.models import Auction, Round
 from auctions.rules.timeline import split_offer
 from tests import build

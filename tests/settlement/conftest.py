@@ -1,20 +1,6 @@
 import pytest
 
-from settlement.queries.checks import differences
 from tests import build
-
-
-@pytest.fixture
-def books(market):
-    """Whatever a test did, the books agree with their records afterwards."""
-    yield
-    assert differences() == []
-
-
-@pytest.fixture
-def august(books):
-    """ST_20260801: it closes on 8 July, is invoiced on the 20th, and is due on the 22nd."""
-    return build.short_term(offers={"ON-NY": 100, "NY-ON": 100})
 
 
 @pytest.fixture

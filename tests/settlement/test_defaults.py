@@ -1,5 +1,8 @@
+from decimal import Decimal
+
 import pytest
 
+from auctions.actions.limits import set_upper_limit
 from deposits.actions.deposits import write_down_deposit
 from settlement.actions.defaults import waive_step
 from settlement.actions.payments import reverse_payment
@@ -111,9 +114,11 @@ def test_what_was_refunded_before_the_undoing_is_owed_again(bob, august):
 
 
 def test_only_months_that_were_not_resold_are_restored(alice, bob):
+    rating = build.capability("ON-NY", 1600)
     _, second = build.long_term(offers={"ON-NY": 100})
     win(bob, second, "ON-NY", 120, 10)
     travel("2026-07-30 09:00")
+    set_upper_limit(actor=OPERATOR, capability=rating, mw=Decimal(15), reason="The board")
     october = build.short_term("2026-10-01", "2026-09-09", {"ON-NY": 15})
     november = build.short_term("2026-11-01", "2026-10-06", {"ON-NY": 15})
     build.short_term("2026-12-01", "2026-11-03", {"ON-NY": 15})  # Still on offer.

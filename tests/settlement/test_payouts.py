@@ -82,7 +82,7 @@ def test_a_missing_hour_blocks_its_day_alone_and_is_billed_once_when_it_comes(ho
         "2026-08-01", "2026-08-31", ["NY"], lambda _, date, hour: None if (date, hour) == ("2026-08-05", 7) else 1
     )
     travel("2026-09-16 09:00")
-    assert alerts()[1:] == ["Congestion rent for 2026-08-05 is held up", "Prices are missing for 2026-08-05"]
+    assert alerts()[1:] == ["Congestion rent for 2026-08-05 is held up", "Overdue: Prices are missing for 2026-08-05"]
     assert (TradingDay.objects.get(date="2026-08-05").missing_prices, stated(holder, "2026-08-05")) == ("NY hour 7", [])
     assert invoices(holder)[1][1] == f"-{30 * 240}.00"
     import_hours("2026-08-05", "2026-08-05", ["NY"], 1)

@@ -9,7 +9,6 @@ from random import Random
 
 from django.db.models import Sum
 
-from sandbox.rules import sittings_in
 from settlement.actions import assignments
 from settlement.actions.clearing_account import record_recovery, set_party_found
 from settlement.models import Holding, Line
@@ -77,9 +76,15 @@ class Simulation:
             assert build.held(self.real[code]) == held, (today, code)
 
     def schedule(self, *months):
-        for sitting in (each for month in months if month for each in sittings_in(month, self.calendar)):
-            auction = build.auction(sitting.kind, str(sitting.start_date), str(sitting.opens_date), OFFERS)
-            self.closing |= {market_date(round.closes_at): round for round in auction.rounds.all()}
+        for month in filter(None, months):
+            opens_date = self.calendar.on_or_after(month.replace(day=7))
+            auctions = [build.auction("ST", str(month_of(month, 1)), str(opens_date), OFFERS)]
+            if month.month % 3 == 2:
+                opens_date = self.calendar.on_or_after(month.replace(day=16))
+                auctions.append(build.auction("LT", str(month_of(month, 2)), str(opens_date), OFFERS))
+            self.closing |= {
+                market_date(round.closes_at): round for auction in auctions for round in auction.rounds.all()
+            }
 
     def bid(self, round, today):
         """One lamination each, at prices that never tie, so that the awards are plain to see."""

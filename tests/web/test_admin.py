@@ -26,7 +26,7 @@ def test_one_form_previews_and_schedules_an_auction(client):
     assert not Auction.objects.exists()
     assert "LT_20261001 round 2" in client.post("/admin/auctions/auction/add/", SCHEDULE, follow=True).text
     assert sorted(Offer.objects.values_list("planned_mw", flat=True)) == [0, 0, 25, 78]
-    change = f"/admin/auctions/auction/{Auction.objects.get().pk}/do/change-the-offers/"
+    change = f"/admin/auctions/auction/{Auction.objects.get().pk}/do/set-the-offers/"
     assert 'value="103"' in client.get(change).text
     client.post(change, {"offers.ON-MIN": "8"})
     assert sorted(Offer.objects.values_list("planned_mw", flat=True)) == [2, 6]

@@ -1,4 +1,8 @@
+from datetime import datetime
+
 from django.db import transaction
+from django.db.models import Q, Value
+from django.db.models.functions import Coalesce
 
 from tra_portal import clock
 from tra_portal.actions.audit import audit
@@ -7,16 +11,25 @@ from tra_portal.actors import Actor
 from tra_portal.models import Alert, User
 
 
-def raise_alert(*, key: str, subject: str, detail: str, url: str = "") -> None:
-    """Tell the operators, unless an alert with this key is still open."""
+def raise_alert(*, key: str, subject: str, detail: str, url: str = "", overdue_at: datetime | None = None) -> None:
+    """Tell the operators, unless an alert with this key is still open. If its cause lasts to `overdue_at`, again."""
     now = clock.now()
-    alert = Alert(key=key, subject=subject, detail=detail, url=url, raised_at=now, mail_at=now)
+    alert = Alert(key=key, subject=subject, detail=detail, url=url, raised_at=now, mail_at=now, overdue_at=overdue_at)
     Alert.objects.bulk_create([alert], ignore_conflicts=True)
 
 
 def close_alerts(*keys: str) -> None:
     """Their cause is gone."""
-    Alert.objects.filter(key__in=keys, closed_at=None).update(closed_at=clock.now(), mail_at=None)
+    live = Alert.objects.filter(Q(closed_at=None) | Q(overdue_at__isnull=False), key__in=keys)
+    live.update(closed_at=Coalesce("closed_at", Value(clock.now())), mail_at=None, overdue_at=None)
+
+
+@transaction.atomic
+def escalate_alert(*, alert: Alert) -> None:
+    """Even if it was dismissed."""
+    if Alert.objects.filter(pk=alert.pk, overdue_at__lte=clock.now()).update(overdue_at=None):
+        close_alerts(alert.key)
+        raise_alert(key=alert.key, subject=f"Overdue: {alert.subject}", detail=alert.detail, url=alert.url)
 
 
 @transaction.atomic

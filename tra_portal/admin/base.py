@@ -72,6 +72,7 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
     show_facets = admin.ShowFacets.NEVER
 
     add_operation: Operation | None = None
+    list_operations: Sequence[Operation] = ()
     operations: Sequence[Operation] = ()
     argument = ""  # The name under which actions take the object. Default: the model's.
 
@@ -85,13 +86,18 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
     def get_urls(self) -> list[URLPattern]:
         name = f"{self.opts.app_label}_{self.opts.model_name}_operate"
         view = self.admin_site.admin_view(self.operation_view)
-        return [path("<object_id>/do/<slug:slug>/", view, name=name), *super().get_urls()]
+        return [
+            path("<object_id>/do/<slug:slug>/", view, name=name),
+            path("do/<slug:slug>/", view, name=f"{name}_on_list"),
+            *super().get_urls(),
+        ]
 
     def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
         describe = getattr(self, "list_document", None)  # An admin that has this offers its filtered list as a file.
         context = {
             "title": capfirst(self.opts.verbose_name_plural),
             "has_files": bool(describe),
+            "operations": self.list_operations,
             **(extra_context or {}),
         }
         try:
@@ -120,10 +126,11 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
         context |= {"title": str(obj), "subtitle": None}
         return super().render_change_form(request, context, *args, **kwargs)
 
-    def operation_view(self, request: HttpRequest, object_id: str, slug: str) -> HttpResponse:
-        obj = self.get_object(request, object_id)
-        operation = next((operation for operation in self.operations if operation.slug == slug), None)
-        if obj is None or operation is None:
+    def operation_view(self, request: HttpRequest, slug: str, object_id: str = "") -> HttpResponse:
+        obj = self.get_object(request, object_id) if object_id else None
+        operations = self.operations if object_id else self.list_operations
+        operation = next((operation for operation in operations if operation.slug == slug), None)
+        if operation is None or (object_id and obj is None):
             raise Http404
         return self._operate(request, operation, obj)
 

@@ -29,6 +29,32 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Pulse",
+            fields=[
+                (
+                    "part",
+                    models.CharField(
+                        choices=[
+                            ("web", "Web server"),
+                            ("worker", "Worker"),
+                            ("scheduler", "Scheduler"),
+                            ("sweep", "Scheduled work, through Redis"),
+                        ],
+                        max_length=10,
+                        primary_key=True,
+                        serialize=False,
+                    ),
+                ),
+                (
+                    "real_at",
+                    models.DateTimeField(
+                        help_text="Silences are measured in real time, so a sandbox's leap is not one."
+                    ),
+                ),
+                ("at", models.DateTimeField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="StepFailure",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -123,6 +149,10 @@ class Migration(migrations.Migration):
                         db_index=True, help_text="The next attempt; empty once it is sent.", null=True
                     ),
                 ),
+                (
+                    "overdue_at",
+                    models.DateTimeField(db_index=True, help_text="Empty once its cause is gone.", null=True),
+                ),
                 ("closed_at", models.DateTimeField(null=True)),
             ],
             options={
@@ -159,6 +189,24 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name_plural": "audit log",
+            },
+        ),
+        migrations.CreateModel(
+            name="Downtime",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("starts_at", models.DateTimeField(verbose_name="from")),
+                ("ends_at", models.DateTimeField(verbose_name="until")),
+                ("reason", models.TextField()),
+            ],
+            options={
+                "verbose_name": "portal outage",
+                "ordering": ["-starts_at", "-pk"],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(("starts_at__lt", models.F("ends_at"))), name="downtime_lasts"
+                    )
+                ],
             },
         ),
         migrations.CreateModel(

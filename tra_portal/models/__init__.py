@@ -1,6 +1,18 @@
 from tra_portal.models.base import append_only, fixed
+from tra_portal.models.health import Downtime, Pulse
 from tra_portal.models.holidays import Holiday
 from tra_portal.models.records import Alert, AuditEntry, IdempotencyRecord, StepFailure
 from tra_portal.models.users import User
 
-__all__ = ["Alert", "AuditEntry", "Holiday", "IdempotencyRecord", "StepFailure", "User", "append_only", "fixed"]
+__all__ = [
+    "Alert",
+    "AuditEntry",
+    "Downtime",
+    "Holiday",
+    "IdempotencyRecord",
+    "Pulse",
+    "StepFailure",
+    "User",
+    "append_only",
+    "fixed",
+]

@@ -35,6 +35,7 @@ class Alert(models.Model):
     url = models.CharField(max_length=200, blank=True)
     raised_at = models.DateTimeField()
     mail_at = models.DateTimeField(null=True, db_index=True, help_text="The next attempt; empty once it is sent.")
+    overdue_at = models.DateTimeField(null=True, db_index=True, help_text="Empty once its cause is gone.")
     closed_at = models.DateTimeField(null=True)
 
     class Meta:

@@ -69,6 +69,14 @@ class Table:
         order = _agreed(dates.readings(cell) for cell in set(self.cells[column]))
         return self.read(column, lambda cell: dates.read_instant(cell, order).date())
 
+    def optional_dates(self, column: str) -> list[date | None]:
+        if column not in self.cells:
+            return [None] * len(self.row_numbers)
+        order = _agreed(dates.readings(cell) for cell in set(self.cells[column]) if cell != "")
+        return self.read(
+            column, lambda cell: dates.read_instant(cell, order).date() if cell else None, allow_empty=True
+        )
+
     def instants(self, column: str) -> list[datetime]:
         order = _agreed(dates.readings(cell) for cell in set(self.cells[column]))
 

@@ -7,7 +7,7 @@ from django import template
 from django.urls import reverse
 from django.utils.html import format_html
 
-from tra_portal import queries, schedule
+from tra_portal import queries
 from tra_portal.documents.document import Cell, Link, Section, is_figure, shown
 from tra_portal.rules import money
 from tra_portal.rules.market_time import EST, show_date, show_instant
@@ -16,7 +16,6 @@ NOTHING = "\N{EN DASH}"
 
 register = template.Library()
 register.simple_tag(queries.open_alerts)
-register.simple_tag(schedule.is_behind)
 
 
 @register.filter

@@ -11,7 +11,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 
 from auctions import models
-from auctions.rules.zones import DEFAULT_ZONES, ZoneNames
+from auctions.rules.zones import DEFAULT_ZONES, ZoneNames, path_name
 from settlement.formats import read_market_files
 from settlement.formats.market_file import MarketFile, Series
 from settlement.management.arguments import add_file_arguments, files_in
@@ -90,7 +90,7 @@ def _warnings(files: Sequence[MarketFile], days: Mapping[date, Day], month: date
 
 
 def _read_path(name: str) -> tuple[str, bool]:
-    ends = re.split(r"\s*[-\N{EN DASH}]\s*", name.strip().upper())
+    ends = path_name(name).split("-")
     if len(ends) == 2 and "ON" in ends and (zone := _ZONES.code_of(ends[ends[0] == "ON"])):
         return zone, ends[0] == "ON"
     raise CommandError(

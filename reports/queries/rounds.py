@@ -6,12 +6,12 @@ from settlement.models import Invoice
 
 
 def rounds_ahead() -> QuerySet[Round]:
-    rounds = Round.objects.with_status().exclude(stage=Round.Stage.PUBLISHED)
+    rounds = Round.objects.with_status().filter(stage__in=Round.PENDING)
     return rounds.annotate(offered_mw=Sum("offers__planned_mw") + Sum("offers__carried_mw")).order_by("opens_at")
 
 
 def published_rounds() -> QuerySet[Round]:
-    rounds = Round.objects.with_status().filter(stage=Round.Stage.PUBLISHED)
+    rounds = Round.objects.with_status().filter(stage=Round.Stage.PUBLISHED, results__voided_at=None)
     return rounds.annotate(offered_mw=Sum("results__offered_mw"), sold_mw=Sum("results__sold_mw")).order_by(
         "-closes_at"
     )

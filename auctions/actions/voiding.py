@@ -1,0 +1,34 @@
+from collections.abc import Sequence
+
+from django.db.models import Sum
+
+from auctions.actions.offers import keep_feasible
+from auctions.actions.rounds import put_on_hold
+from auctions.models import PathResult, Round
+from deposits.actions.commitments import set_commitments
+from tra_portal import clock
+from tra_portal.actions.audit import audit
+from tra_portal.actors import Actor
+
+
+def void_rounds(actor: Actor, rounds: Sequence[Round], reason: str) -> None:
+    """Part of settlement's action, which holds the locks. `rounds` is the one to void and those after it.
+
+    Each goes back to its book as it stood, and is held until the operator clears, reopens or cancels it.
+    """
+    now, live = clock.now(), [round for round in rounds if round.stage != Round.Stage.CANCELLED]
+    PathResult.objects.filter(round__in=live).update(voided_at=now)
+    rounds[0].auction.returned.all().delete()
+    for round in live:
+        has_opened = round.has_opened(now)
+        if round != live[0]:
+            round.offers.update(carried_mw=0)
+            round.offers_final, round.opened_at = False, round.opened_at or (now if has_opened else None)
+        round.published_at = None
+        round.save()
+        if has_opened:
+            exposures = round.book.values_list("participant").annotate(Sum("revision__exposure_cents"))
+            set_commitments(str(round), dict(exposures), cut_off_date=round.deposit_due_date, is_sealed=True)
+            put_on_hold(actor, round, f"The result of {live[0]} is void: {reason}")
+    audit(actor, "void_result", f"Voided the result of {live[0]}: {reason}")
+    keep_feasible(actor)  # What went unsold is on offer again, and another auction may have taken its room.

@@ -1,0 +1,132 @@
+"""Other timelines than those published (4.1.6.2): holding, resuming, extending and postponing a round."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from datetime import date, datetime
+
+from django.db import transaction
+
+from auctions.actions.advisories import announce
+from auctions.actions.locking import lock_pending
+from auctions.actions.offers import second_look_at
+from auctions.actions.rounds import put_on_hold
+from auctions.models import Auction, Round
+from auctions.queries.contingencies import invalidity
+from auctions.queries.rounds import with_status
+from auctions.rules import timeline
+from tra_portal import clock
+from tra_portal.actions.alerts import close_alerts
+from tra_portal.actions.audit import audit
+from tra_portal.actors import Actor
+from tra_portal.queries import business_calendar
+from tra_portal.rules.market_time import market_date, show_date, show_instant, start_of
+from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
+
+
+@transaction.atomic
+def hold_round(*, actor: Actor, round: Round, reason: str) -> Round:
+    round, _ = lock_pending(actor, round)
+    if round.stage == Round.Stage.HELD:
+        raise Refusal(Problem("already_held", f"{round} is already held."))
+    what = "It takes no bids and does not clear until further notice. Standing bids stay."
+    announce(actor, f"{round} is held", what, reason)
+    put_on_hold(actor, round, reason)
+    return with_status(round)
+
+
+@transaction.atomic
+def resume_round(*, actor: Actor, round: Round, reason: str) -> Round:
+    """Its close stays where it was. The time on hold counts as an outage."""
+    round, _ = lock_pending(actor, round)
+    if not round.is_paused:
+        raise Refusal(Problem("not_paused", f"{round} is not held with its book still open."))
+    if round.opened_at and not round.offers_final:
+        raise Refusal(Problem("results_awaited", "The round before it must be published first (4.16.1)."))
+    what = f"Its window is as before: {show_instant(round.opens_at)} to {show_instant(round.closes_at)}."
+    announce(actor, f"{round} is no longer held", what, reason)
+    _take_bids_again(round)
+    audit(actor, "resume_round", f"Resumed {round}: {reason}")
+    return with_status(round)
+
+
+@transaction.atomic
+def extend_round(*, actor: Actor, round: Round, closes_at: datetime, reason: str) -> Round:
+    """One that is held or has closed opens again at once, with its bids standing."""
+    (round, later), now = lock_pending(actor, round), clock.now()
+    if not (round.has_opened(now) and round.offers_final):
+        raise Refusal(Problem("not_opened", f"{round} has not opened, or awaits earlier results. Postpone it instead."))
+    if closes_at <= max(now, round.closes_at):
+        detail = f"It must close after {show_instant(max(now, round.closes_at))}."
+        raise Refusal(Problem("too_early", detail, "closes_at"))
+    moves = _make_way(round, closes_at, later, "closes_at")
+    announce(actor, f"{round} is extended", f"It now closes on {show_instant(closes_at)}.{_tell(moves)}", reason)
+    if now > round.closes_at:
+        round.pauses.create(starts_at=round.closes_at, ends_at=now)
+    round.closes_at, round.auction_date = closes_at, business_calendar().add(market_date(closes_at), 1)
+    _take_bids_again(round)
+    if fault := invalidity(round):
+        detail = f"That would not make it valid, because {fault} (Manual H.3). Close it later."
+        raise Refusal(Problem("still_invalid", detail, "closes_at"))
+    _move(round.auction, moves)
+    audit(actor, "extend_round", f"{round} now closes {show_instant(closes_at)}: {reason}")
+    return with_status(round)
+
+
+@transaction.atomic
+def postpone_round(*, actor: Actor, round: Round, opens_date: date, reason: str) -> Round:
+    """A whole new window, with a new deposit date. Any bids that are in stay."""
+    (round, later), calendar = lock_pending(actor, round), business_calendar()
+    window, earliest = timeline.window(opens_date, calendar), max(clock.now(), round.opens_at)
+    problems = list(timeline.opening_day_problems(opens_date, calendar, "opens_date"))
+    if window.opens_at <= earliest:
+        problems.append(Problem("too_early", f"It must open after {show_instant(earliest)}.", "opens_date"))
+    refuse_if_any(problems)
+    moves = {round: window} | _make_way(round, window.closes_at, later, "opens_date")
+    announce(actor, f"{round} is postponed", f"Any standing bids stay.{_tell(moves)}", reason)
+    _move(round.auction, moves)
+    if round.number == 1 and round.auction.offers_set_at:
+        Auction.objects.filter(pk=round.auction_id).update(work_out_at=second_look_at(round, clock.now()))
+    audit(actor, "postpone_round", f"{round} now opens {show_instant(window.opens_at)}: {reason}")
+    return with_status(round)
+
+
+def _make_way(round: Round, closes_at: datetime, later: Sequence[Round], attr: str) -> dict[Round, timeline.Window]:
+    """New windows for the later rounds that a new close would run into."""
+    calendar, auction, moves = business_calendar(), round.auction, {}
+    for each in later:
+        if each.opens_at <= closes_at:
+            moves[each] = timeline.window(calendar.add(market_date(closes_at), auction.round_gap - 1), calendar)
+        closes_at = moves[each].closes_at if each in moves else each.closes_at
+    if closes_at >= start_of(auction.start_date):
+        detail = f"{auction} must close before its rights start, on {show_date(auction.start_date)}."
+        raise Refusal(Problem("too_late", detail, attr))
+    return moves
+
+
+def _tell(moves: Mapping[Round, timeline.Window]) -> str:
+    return "".join(
+        f" {round} now runs from {show_instant(window.opens_at)} to {show_instant(window.closes_at)}, "
+        f"with deposits due by {show_date(window.deposit_due_date)}."
+        for round, window in moves.items()
+    )
+
+
+def _move(auction: Auction, moves: Mapping[Round, timeline.Window]) -> None:
+    """The invoice follows the last window."""
+    for round, window in moves.items():
+        if round.has_opened(clock.now()):
+            round.first_opened_at = round.first_opened_at or round.opens_at
+        round.opened_at = None
+        for name, value in asdict(window).items():
+            setattr(round, name, value)
+        _take_bids_again(round)
+    last = auction.rounds.exclude(stage=Round.Stage.CANCELLED).latest("number")
+    billing = timeline.billing(market_date(last.closes_at), business_calendar())
+    Auction.objects.filter(pk=auction.pk, invoice_date__lt=billing.invoice_date).update(**asdict(billing))
+
+
+def _take_bids_again(round: Round) -> None:
+    round.pauses.filter(ends_at=None).update(ends_at=clock.now())
+    round.stage, round.closed_at, round.hold_reason = Round.Stage.BIDDING, None, ""
+    round.save()
+    close_alerts(f"held:{round.pk}")

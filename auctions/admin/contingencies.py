@@ -1,0 +1,54 @@
+from django import forms
+from django.contrib import admin
+
+from auctions.actions.advisories import MAX_ADVISORY_LENGTH, end_advisory, issue_advisory
+from auctions.actions.outages import record_outage, remove_outage
+from auctions.models.contingencies import Advisory
+from tra_portal import clock
+from tra_portal.admin.base import ActionAdmin, Operation
+from tra_portal.forms import MAX_NOTE_LENGTH, InstantField
+from tra_portal.models.health import Downtime
+
+
+class AdvisoryForm(forms.Form):
+    subject = forms.CharField(max_length=200)
+    text = forms.CharField(max_length=MAX_ADVISORY_LENGTH, widget=forms.Textarea({"rows": 5}))
+    shown_until = InstantField(
+        label="On every page until (EST)", required=False, help_text="Default: two business days."
+    )
+
+
+class OutageForm(forms.Form):
+    starts_at = InstantField(label="From (EST)")
+    ends_at = InstantField(label="Until (EST)", help_text="If it is not over, give an estimate, and replace it later.")
+    reason = forms.CharField(max_length=MAX_NOTE_LENGTH)
+
+
+@admin.register(Advisory)
+class AdvisoryAdmin(ActionAdmin):
+    list_display = ["subject", "issued_at", "shown_until"]
+    fields = ["text", "issued_at", "shown_until"]
+    add_operation = Operation(
+        "Issue an advisory",
+        issue_advisory,
+        AdvisoryForm,
+        help="It is public, goes to every participant, and cannot be edited. A round's buttons issue their own.",
+    )
+    operations = [
+        Operation(
+            "Take down", end_advisory, applies=lambda each: each.shown_until > clock.now(), help="It stays in the list."
+        )
+    ]
+
+
+@admin.register(Downtime)
+class DowntimeAdmin(ActionAdmin):
+    list_display = ["starts_at", "ends_at", "reason"]
+    argument = "outage"
+    add_operation = Operation(
+        "Record an outage",
+        record_outage,
+        OutageForm,
+        help="A time in which bidders could not reach the portal. It records its own web server's and database's.",
+    )
+    operations = [Operation("Remove", remove_outage, help="For one that was wrong. A round that it held stays held.")]

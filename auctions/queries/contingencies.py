@@ -1,0 +1,28 @@
+from datetime import datetime
+from itertools import groupby
+from operator import attrgetter
+
+from django.db.models import DateTimeField, Func, QuerySet
+
+from auctions.models import PathResult, Round
+from auctions.models.contingencies import Advisory
+from auctions.rules.validity import why_invalid
+from tra_portal.queries import business_calendar, downtime_during
+from tra_portal.rules.periods import Period
+
+
+def advisories_in_force() -> QuerySet[Advisory]:
+    return Advisory.objects.filter(shown_until__gt=Func(function="market_now", output_field=DateTimeField()))
+
+
+def invalidity(round: Round) -> str:
+    """Why outages and holds make its window invalid, if they do."""
+    pauses = [Period(each.starts_at, each.ends_at or round.closes_at) for each in round.pauses.all()]
+    stoppages = [each for each in (*downtime_during(round.window), *pauses) if each.overlap(round.window)]
+    return why_invalid(round.window, stoppages, business_calendar()) if stoppages else ""
+
+
+def void_results(round: Round) -> list[tuple[datetime, list[PathResult]]]:
+    """Each time that it was voided, with the result that it had. Latest first."""
+    void = PathResult.with_void.filter(round=round).exclude(voided_at=None).select_related("path__zone")
+    return [(at, list(each)) for at, each in groupby(void.order_by("-voided_at", "path"), attrgetter("voided_at"))]

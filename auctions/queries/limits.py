@@ -1,0 +1,153 @@
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from datetime import date, timedelta
+from decimal import Decimal
+
+from django.db.models import F, Max, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models.functions import Coalesce
+
+from auctions.models import Auction, Offer, Path, PathResult, Round
+from auctions.models.limits import (
+    Assumptions,
+    BalanceReset,
+    Capability,
+    Quantity,
+    Restriction,
+    ReturnedRights,
+    SharedLimit,
+    UpperLimit,
+)
+from auctions.queries.schedules import offerable_paths
+from auctions.rules import feasibility
+from auctions.rules.feasibility import Grid, Limit, Reduction, Room
+from tra_portal.rules.market_time import YEARS, end_of, months_from, start_of
+from tra_portal.rules.periods import Period
+from tra_portal.rules.refusals import Problem
+
+_LONGEST_OUTAGE_RUN = timedelta(days=31)  # One that ended this long before a month cannot change what counts in it.
+
+
+def grid_from(month: date) -> Grid:
+    """All that limits this month and later ones."""
+    names = dict(Path.objects.values_list("pk", "name"))
+    in_force = UpperLimit.objects.filter(month__lte=month).values("path").annotate(last=Max("pk")).values("last")
+    upper_limits = defaultdict(list)
+    for each in UpperLimit.objects.filter(Q(month__gt=month) | Q(pk__in=in_force)).order_by("pk"):
+        upper_limits[names[each.path_id]].append((each.month, each.mw))
+    return Grid(
+        ratings={names[each.path_id]: each.rating for each in Capability.objects.all()},
+        upper_limits=upper_limits,
+        reductions=[
+            Reduction(
+                names[each.path_id],
+                each.kind == Restriction.Kind.OUTAGE,
+                Period(each.starts_at, each.ends_at),
+                each.available_mw,
+                each.reason,
+            )
+            for each in Restriction.objects.filter(ends_at__gt=start_of(month) - _LONGEST_OUTAGE_RUN)
+        ],
+        shared=[
+            (
+                Limit(
+                    f"{each} ({each.formula})", {path: Decimal(w) for path, w in each.weights.items()}, each.limit_mw
+                ),
+                Period(start_of(each.start_date or month), end_of(each.end_date or date(YEARS[-1] + 2, 1, 1))),
+            )
+            for each in SharedLimit.objects.all()
+        ],
+    )
+
+
+def outstanding(first: date, last: date, *, apart_from: Auction | None = None) -> Counter[tuple[str, date, str]]:
+    """Rights sold, paid for or not, and rights on offer, less those revoked. One auction's offers can be left out."""
+    sold = PathResult.objects.filter(round=OuterRef("round"), path=OuterRef("path")).order_by().values("sold_mw")
+    offers = Offer.objects.filter(round__auction__start_date__lte=last, round__auction__end_date__gte=first)
+    offers = offers.exclude(round__stage=Round.Stage.CANCELLED).order_by()
+    if apart_from and apart_from.pk:
+        offers = offers.exclude(round__auction=apart_from, round__stage__in=Round.PENDING)
+    # One query, so that a round that is published meanwhile is counted one way or the other.
+    rows = offers.annotate(mw=Coalesce(Subquery(sold), F("planned_mw") + F("carried_mw"))).values_list(
+        "path__name", "round__auction__kind", "round__auction__start_date", "round__auction__end_date", "mw"
+    )
+    found: Counter[tuple[str, date, str]] = Counter()
+    for path, kind, start_date, end_date, mw in rows:
+        for month in months_from(max(first, start_date), min(last, end_date)):
+            found[path, month, kind] += mw
+    returned = ReturnedRights.objects.filter(month__range=(first, last))
+    for path, month, kind, mw in returned.values_list("path__name", "month", "auction__kind", "mw"):
+        found[path, month, kind] -= mw
+    return found
+
+
+def rooms_for(auction: Auction) -> list[Room]:
+    """What the limits leave for its rounds that are still to clear. It need not be saved."""
+    sold = PathResult.objects.filter(round__auction_id=auction.pk or 0).order_by().values_list("path__name")
+    return feasibility.auction_rooms(
+        grid_from(auction.start_date),
+        auction.kind,
+        auction.months,
+        outstanding(auction.start_date, auction.end_date, apart_from=auction),
+        dict(sold.annotate(Sum("sold_mw"))),
+    )
+
+
+def on_offer_mw(auction: Auction) -> dict[str, int]:
+    offers = Offer.objects.filter(round__auction=auction, round__stage__in=Round.PENDING).order_by()
+    return dict(offers.values_list("path__name").annotate(mw=Sum("planned_mw") + Sum("carried_mw")))
+
+
+def worked_out(auction: Auction, overrides: Mapping[str, tuple[int, str]]) -> list[Quantity]:
+    """As things stand, unsaved. `overrides` has MW and a reason for each path name."""
+    rooms, paths = rooms_for(auction), list(offerable_paths(auction))
+    rated = list(Capability.objects.filter(path__in=paths).values_list("path__name", flat=True))
+    proposal = feasibility.propose(rated, {}, rooms)
+    outcome = feasibility.propose(rated, {name: mw for name, (mw, _) in overrides.items()}, rooms)
+    return [
+        Quantity(
+            auction=auction,
+            path=path,
+            proposed_mw=proposal[path.name][0] if path.name in proposal else None,
+            binding=(proposal if path.name in overrides and path.name in proposal else outcome)[path.name][1],
+            override_mw=overrides[path.name][0] if path.name in overrides else None,
+            reason=overrides[path.name][1] if path.name in overrides else "",
+            mw=outcome[path.name][0],
+        )
+        for path in paths
+        if path.name in outcome
+    ]
+
+
+def overrides_in(auction: Auction) -> dict[str, tuple[int, str]]:
+    found = auction.quantities.values_list("path__name", "override_mw", "reason")
+    return {name: (mw, reason) for name, mw, reason in found if mw is not None}
+
+
+def quantities_of(auction: Auction) -> list[Quantity]:
+    """As they were last set, or until then as the portal would propose them today."""
+    return list(auction.quantities.select_related("path")) if auction.offers_set_at else worked_out(auction, {})
+
+
+def infeasibility(auction: Auction, offers: Mapping[str, int]) -> Iterator[Problem]:
+    for room in feasibility.breaches(offers, rooms_for(auction)):
+        paths = [path for path in room.weights if offers.get(path)]
+        detail = (
+            f"The offer on {' and '.join(paths)} fails simultaneous feasibility (4.6): "
+            f"there is room for {Decimal(room.mw).normalize():,f} MW. {room.why}."
+        )
+        yield Problem("infeasible", detail, f"offers.{paths[0]}")
+
+
+def assumptions() -> Assumptions | None:
+    return Assumptions.objects.order_by("pk").last()
+
+
+def reset_months() -> dict[int, date]:
+    """By path id, the month from which its cumulative balance counts."""
+    return dict(BalanceReset.objects.order_by("pk").values_list("path", "month"))
+
+
+def capabilities() -> QuerySet[Capability]:
+    latest = UpperLimit.objects.filter(path=OuterRef("path")).order_by("-pk").values("mw")[:1]
+    rows: QuerySet = Capability.objects.select_related("path")
+    return rows.annotate(latest_upper_limit_mw=Subquery(latest))

@@ -1,0 +1,51 @@
+"""Drafts a year's auctions: one short-term in each month, and one long-term in the middle month of each quarter."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+
+from auctions.rules.timeline import LONG_TERM, SHORT_TERM, Schedule, Window, lay_out, schedule_problems
+from tra_portal.rules.market_time import DAY, YEARS, BusinessCalendar, add_months, days_from, month_end, months_from
+
+# Early enough for rights to be paid for before they start, and after the new month's holidays.
+PREFERRED_DAY = {SHORT_TERM: 3, LONG_TERM: 12}
+TUESDAY = 1
+LAST_PLANNED_YEAR = YEARS[-1] - 3  # Its rights and their statements need the holidays of later years.
+
+
+def sittings_in(year: int) -> Iterator[tuple[str, date, date]]:
+    """The kind of each auction that is held in the year, the month in which it is held, and its rights' start."""
+    for month in months_from(date(year, 1, 1), date(year, 12, 1)):
+        yield SHORT_TERM, month, add_months(month, 1)
+        if month.month % 3 == 2:
+            yield LONG_TERM, month, add_months(month, 2)
+
+
+def draft_year(
+    year: int, calendar: BusinessCalendar, *, today: date, existing: Mapping[str, Sequence[Window]]
+) -> list[Schedule]:
+    """Leaves out those that exist, by name, and those for which no day is left that gives enough notice."""
+    drafted, taken = [], [window for windows in existing.values() for window in windows]
+    for kind, month, start_date in sittings_in(year):
+        for opens_date in _days_by_preference(kind, month, calendar):
+            schedule = lay_out(kind, start_date, opens_date, calendar)
+            if schedule.name in existing:
+                break
+            if not any(schedule_problems(schedule, calendar, today=today)) and not overlap(schedule.windows, taken):
+                drafted.append(schedule)
+                taken += schedule.windows
+                break
+    return drafted
+
+
+def overlap(windows: Iterable[Window], others: Sequence[Window]) -> bool:
+    return any(
+        one.opens_at <= other.closes_at and other.opens_at <= one.closes_at for one in windows for other in others
+    )
+
+
+def _days_by_preference(kind: str, month: date, calendar: BusinessCalendar) -> list[date]:
+    """Near a Tuesday, and best with no weekend or holiday inside the window."""
+    earliest = month.replace(day=PREFERRED_DAY[kind])
+    tuesday = earliest + (TUESDAY - earliest.weekday()) % 7 * DAY
+    days = filter(calendar.is_business_day, days_from(add_months(month, -1), month_end(month)))
+    return sorted(days, key=lambda day: (not calendar.is_business_day(day + DAY), abs(day - tuesday), tuesday - day))

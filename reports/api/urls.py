@@ -1,0 +1,5 @@
+from django.urls import path
+
+from reports.api.today import Today
+
+urlpatterns = [path("today/", Today.as_view({"get": "retrieve"}))]

@@ -1,0 +1,69 @@
+"""The operator's day. It is read from the records themselves, so dismissing an alert hides nothing from it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Max, QuerySet
+from django.urls import reverse
+
+from auctions.models import Auction, Round
+from deposits.models import Deposit
+from settlement.models import Adjustment, Assignment, Disagreement, Disbursement, Invoice, Item, TradingDay
+from settlement.models.clearing_account import Voiding
+from tra_portal import schedule
+from tra_portal.queries import health
+
+NEXT_STEPS = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Duty:
+    key: str
+    label: str
+    count: int
+    url: str
+
+
+def duties() -> list[Duty]:
+    owing = Invoice.objects.filter(pk__in=Item.objects.filter(open_cents__gt=0).values("invoice"))
+    proposed = [
+        (f"{name.lower()}s", f"{name}s to approve", model.objects.filter(status="proposed"), "status__exact=proposed")
+        for name, model in (("Adjustment", Adjustment), ("Disbursement", Disbursement), ("Voiding", Voiding))
+    ]
+    waiting: list[tuple[str, str, QuerySet, str]] = [
+        ("deposits", "Deposits to confirm", Deposit.objects.filter(status="declared"), "status__exact=declared"),
+        ("payments", "Payments due", owing, "due=gt"),
+        (
+            "assignments",
+            "Assignments to verify",
+            Assignment.objects.filter(status="accepted"),
+            "status__exact=accepted",
+        ),
+        ("disagreements", "Disagreements to decide", Disagreement.objects.filter(status="open"), "status__exact=open"),
+        ("held_rounds", "Held rounds", Round.objects.filter(stage="held"), "stage__exact=held"),
+        (
+            "missing_data",
+            "Days missing prices",
+            TradingDay.objects.exclude(missing_prices="", missing_for_rent=""),
+            "state=waiting",
+        ),
+        ("drafts", "Drafts to publish", Auction.with_drafts.filter(is_draft=True), "is_draft__exact=1"),
+        *proposed,
+    ]
+    return [Duty(key, label, rows.count(), f"{_list_url(rows)}?{query}") for key, label, rows, query in waiting]
+
+
+def today() -> dict[str, Any]:
+    return {
+        "duties": duties(),
+        "next": [{"at": at, "what": what} for at, what in schedule.upcoming(NEXT_STEPS)],
+        "health": [
+            {"part": each.part, "label": str(each), "at": each.at, "is_alive": alive} for each, alive in health()
+        ],
+        "is_behind": schedule.is_behind(),
+        "calendar_ends_at": Round.objects.aggregate(last=Max("closes_at"))["last"],
+    }
+
+
+def _list_url(rows: QuerySet) -> str:
+    return reverse(f"admin:{rows.model._meta.app_label}_{rows.model._meta.model_name}_changelist")

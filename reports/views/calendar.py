@@ -1,0 +1,58 @@
+from datetime import UTC, datetime, timedelta
+from urllib.parse import urlsplit
+
+import icalendar
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+
+from auctions.models import Auction, Round
+from auctions.queries.calendar import CalendarEvent, events_of, rounds_in
+from tra_portal import clock
+from tra_portal.rules.market_time import DAY
+
+FEED_PAST = timedelta(days=400)
+
+
+def calendar_page(request: HttpRequest) -> HttpResponse:
+    years = sorted({(day - DAY).year for day in Auction.objects.values_list("start_date", flat=True)})
+    asked, today = request.GET.get("year"), clock.today()
+    default = next((year for year in years if year >= today.year), today.year)
+    year = next((year for year in years if str(year) == asked), default)
+    context = {
+        "year": year,
+        "years": years,
+        "rounds": rounds_in(year),
+        "feed_url": settings.PUBLIC_URL + reverse("calendar-feed"),
+    }
+    return render(request, "public/calendar.html", context)
+
+
+def feed(request: HttpRequest) -> HttpResponse:
+    now, calendar = clock.now(), icalendar.Calendar()
+    name = f"Transmission rights auctions{' (simulated)' if settings.SANDBOX else ''}"
+    for key, value in {"prodid": "-//TRA Portal//Auctions//EN", "version": "2.0", "x-wr-calname": name}.items():
+        calendar.add(key, value)
+    for event in events_of(Round.objects.with_status().filter(auction__payment_due_date__gt=now - FEED_PAST)):
+        calendar.add_component(_component(event, now))
+    return HttpResponse(calendar.to_ical(), "text/calendar; charset=utf-8")
+
+
+def _component(event: CalendarEvent, now: datetime) -> icalendar.Event:
+    """A window is in UTC, since a calendar program would take EST for Toronto's time. A date is a whole day."""
+    window, component = event.window, icalendar.Event()
+    fields = {
+        "uid": f"{event.key}@{urlsplit(settings.PUBLIC_URL).hostname}",
+        "dtstamp": now.astimezone(UTC),
+        "summary": event.summary,
+        "dtstart": window.starts_at.astimezone(UTC) if window else event.date,
+        "dtend": window.ends_at.astimezone(UTC) if window else event.date + DAY,
+        "description": f"Rights for {event.round.auction.term}.",
+        "url": settings.PUBLIC_URL + event.round.get_absolute_url(),
+        "status": "CANCELLED" if event.is_cancelled else "CONFIRMED",
+        "transp": "TRANSPARENT",
+    }
+    for key, value in fields.items():
+        component.add(key, value)
+    return component

@@ -1,0 +1,37 @@
+from django.db import models
+from django.db.models import F, Q
+
+from tra_portal.rules.market_time import show_instant
+
+
+class Pulse(models.Model):
+    """When a part of the portal last showed that it was running."""
+
+    class Part(models.TextChoices):
+        WEB = "web", "Web server"
+        WORKER = "worker", "Worker"
+        SCHEDULER = "scheduler", "Scheduler"
+        SWEEP = "sweep", "Scheduled work, through Redis"
+
+    part = models.CharField(max_length=10, choices=Part, primary_key=True)
+    real_at = models.DateTimeField(help_text="Silences are measured in real time, so a sandbox's leap is not one.")
+    at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.get_part_display()
+
+
+class Downtime(models.Model):
+    """A time in which the portal could not take bids."""
+
+    starts_at = models.DateTimeField("from")
+    ends_at = models.DateTimeField("until")
+    reason = models.TextField()
+
+    class Meta:
+        verbose_name = "portal outage"
+        ordering = ["-starts_at", "-pk"]
+        constraints = [models.CheckConstraint(condition=Q(starts_at__lt=F("ends_at")), name="downtime_lasts")]
+
+    def __str__(self) -> str:
+        return f"Outage from {show_instant(self.starts_at)} to {show_instant(self.ends_at)}"
