@@ -2,10 +2,11 @@
 
 import secrets
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 
 from auctions.models import Round
 from auctions.queries.rounds import offers_in
@@ -62,16 +63,18 @@ def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
         raise Refusal(Problem("cannot_build", f"The sample market could not be built. This step failed: {failure}."))
 
 
-@transaction.atomic
 def issue_logins() -> dict[str, Any]:
-    """A new password and API key for two operators and for each newcomer."""
+    """A new password and API key for two operators and for each newcomer. Hashing is slow, so they go side by side."""
     participants = Participant.objects.in_bulk([company.code for company in NEWCOMERS], field_name="code")
+    owners = {"operator": None, "approver": None} | {each.code.lower(): participants[each.code] for each in NEWCOMERS}
+    with ThreadPoolExecutor() as pool:
+        operator, approver, *traders = pool.map(_login, owners, owners.values())
     return {
-        "operator": _login("operator", None),
-        "second_operator": _login("approver", None),
+        "operator": operator,
+        "second_operator": approver,
         "participants": [
-            {"code": company.code, "name": company.name, **_login(company.code.lower(), participants[company.code])}
-            for company in NEWCOMERS
+            {"code": company.code, "name": company.name, **login}
+            for company, login in zip(NEWCOMERS, traders, strict=True)
         ],
     }
 
@@ -112,4 +115,6 @@ def _login(username: str, participant: Participant | None) -> dict[str, str]:
     else:
         user = create_operator(actor=SIMULATOR, **details)
     actor = Actor(username, "system", user.is_staff, participant.pk if participant else None, user.pk)
-    return {"username": username, "password": password, "api_key": create_api_key(actor=actor, name="Sample key")}
+    api_key = create_api_key(actor=actor, name="Sample key")
+    connection.close()  # This thread's own.
+    return {"username": username, "password": password, "api_key": api_key}

@@ -2,53 +2,56 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date, datetime
+from typing import Any
 
 from django.db import connection
 
 from tra_portal.rules.market_time import EST
 
+_standing_at: ContextVar[datetime | None] = ContextVar("standing_at", default=None)
+
 
 def now() -> datetime:
     """This instant, not the start of the transaction: read after taking a lock, it is later than the lock."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT market_now()")
-        instant: datetime = cursor.fetchone()[0]
+    instant: datetime = _standing_at.get() or _select("market_now()")[0]
     return instant.astimezone(EST)
-
-
-def real_now() -> datetime:
-    """The same as `now`, outside a sandbox."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT clock_timestamp()")
-        instant: datetime = cursor.fetchone()[0]
-    return instant
-
-
-def has_leapt_over(at: datetime) -> bool:
-    """Whether a sandbox's clock is still to live through this time."""
-    with running_work_due(at):
-        return now() == now()  # It stands still for such work.
 
 
 def today() -> date:
     return now().date()
 
 
+def real_now() -> datetime:
+    """The same as `now`, outside a sandbox."""
+    instant: datetime = _select("clock_timestamp()")[0]
+    return instant
+
+
 @contextmanager
 def running_work_due(at: datetime) -> Iterator[None]:
     """Tells the database when the work in hand fell due.
 
-    The real clock ignores this, so late work is dated late. A sandbox's clock that has leapt past it shows that
+    The real clock ignores this, so late work is dated late. A sandbox's clock that has leapt past it stands at that
     time instead, so that the leap is lived through as if no time had been skipped.
     """
-    _set_due_at(at.isoformat())
+    before, _, during = _select("market_now(), set_config('tra.due_at', %s, false), market_now()", at.isoformat())
+    token = _standing_at.set(during if during < before else None)
     try:
         yield
     finally:
-        _set_due_at("")
+        _standing_at.reset(token)
+        _select("set_config('tra.due_at', '', false)")
 
 
-def _set_due_at(text: str) -> None:
+def has_leapt_over(at: datetime) -> bool:
+    """Whether a sandbox's clock is still to live through this time."""
+    with running_work_due(at):
+        return _standing_at.get() is not None
+
+
+def _select(columns: str, *parameters: str) -> Any:
     with connection.cursor() as cursor:
-        cursor.execute("SELECT set_config('tra.due_at', %s, false)", [text])
+        cursor.execute(f"SELECT {columns}", parameters)
+        return cursor.fetchone()

@@ -13,8 +13,7 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 from functools import cache
 from importlib import import_module
-from itertools import count, groupby
-from operator import attrgetter
+from itertools import count
 from typing import Any
 
 from django.apps import apps
@@ -28,7 +27,6 @@ from tra_portal.models import StepFailure
 
 logger = logging.getLogger(__name__)
 
-UPCOMING_ROWS = 4
 SWEEP_SECONDS = 5  # A sweep then ends, so that a worker can stop. The next one carries on.
 
 
@@ -84,13 +82,12 @@ def _queue_for(due: _Due) -> Queue:
 
 
 def upcoming(most: int) -> list[tuple[datetime, str]]:
-    """What happens next. Several pieces of one step at the same instant are named by the first."""
+    """When each kind of work is next due."""
     found = []
     for step in _earliest_times_query(_DATED)[0]:
-        rows = step.in_order()[:UPCOMING_ROWS] if step.is_shown else []
-        for at, group in groupby(rows, attrgetter(step.field)):
-            first, *others = group
-            found.append((at, step.what.format(first) + (", among others" if others else "")))
+        if rows := list(step.in_order()[:2]) if step.is_shown else []:
+            at, *later = (getattr(row, step.field) for row in rows)
+            found.append((at, step.what.format(rows[0]) + (", among others" if at in later else "")))
     return sorted(found, key=lambda pair: pair[0])[:most]
 
 

@@ -117,7 +117,7 @@ class AuctionAdmin(ActionAdmin):
             template="admin/auctions/offers.html",
         ),
         Operation(
-            "Cancel",
+            "Cancel the auction",
             cancel_auction,
             PublicReasonForm,
             applies=lambda auction: auction.rounds.filter(stage__in=Round.PENDING).exists(),

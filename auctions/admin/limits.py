@@ -220,7 +220,7 @@ class RestrictionAdmin(ActionAdmin):
     search_fields = ["path__name", "reason"]
     argument = "limit"
     add_operation = Operation(
-        "Add it",
+        "Add an outage or constraint",
         _one_row(limits.add_restrictions, Restriction),
         RestrictionForm,
         help=f"An outage limits short-term offers if it lasts over 2.5 days, and long-term ones if over 30. {_CUTS}",
@@ -233,7 +233,9 @@ class RestrictionAdmin(ActionAdmin):
 class SharedLimitAdmin(ActionAdmin):
     list_display = ["name", "formula", "limit_mw", "start_date", "end_date"]
     argument = "limit"
-    add_operation = Operation("Add it", _one_row(limits.set_shared_limits, SharedLimit), SharedLimitForm, help=_CUTS)
+    add_operation = Operation(
+        "Add a limit", _one_row(limits.set_shared_limits, SharedLimit), SharedLimitForm, help=_CUTS
+    )
     list_operations = [_importing(limits.set_shared_limits, limit_files.read_shared_limits, limit_files.SHARED_LIMITS)]
     operations = [
         Operation(

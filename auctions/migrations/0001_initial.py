@@ -79,15 +79,150 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
-            name="Award",
+            name="Round",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("mw", models.PositiveIntegerField(verbose_name="MW")),
-                ("amount_cents", models.BigIntegerField()),
-                ("tie_step", models.CharField(blank=True, max_length=1)),
+                ("number", models.PositiveSmallIntegerField()),
+                ("share_percent", models.PositiveSmallIntegerField(verbose_name="share (%)")),
+                ("deposit_due_date", models.DateField(verbose_name="deposits due")),
+                ("opens_at", models.DateTimeField(verbose_name="opens")),
+                ("closes_at", models.DateTimeField(verbose_name="closes")),
+                ("auction_date", models.DateField()),
+                (
+                    "offers_final",
+                    models.BooleanField(help_text="They are set, and the round before it, if any, is published."),
+                ),
+                (
+                    "stage",
+                    models.CharField(
+                        choices=[
+                            ("draft", "Draft"),
+                            ("bidding", "Bidding"),
+                            ("closed", "Closed"),
+                            ("held", "Held"),
+                            ("published", "Published"),
+                            ("cancelled", "Cancelled"),
+                        ],
+                        db_index=True,
+                        default="bidding",
+                        max_length=10,
+                    ),
+                ),
+                ("opened_at", models.DateTimeField(null=True, verbose_name="opening recorded")),
+                ("closed_at", models.DateTimeField(null=True, verbose_name="book closed")),
+                ("published_at", models.DateTimeField(null=True, verbose_name="published")),
+                ("hold_reason", models.TextField(blank=True)),
+                (
+                    "first_opened_at",
+                    models.DateTimeField(help_text="If it was postponed after it had opened.", null=True),
+                ),
+                (
+                    "auction",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="rounds", to="auctions.auction"
+                    ),
+                ),
             ],
             options={
-                "default_manager_name": "objects",
+                "ordering": ["opens_at", "pk"],
+                "constraints": [
+                    models.UniqueConstraint(models.F("auction"), models.F("number"), name="one_round_per_number"),
+                    models.CheckConstraint(
+                        condition=models.Q(("opens_at__lt", models.F("closes_at"))),
+                        name="window_opens_before_it_closes",
+                    ),
+                ],
+            },
+            managers=[
+                ("with_drafts", django.db.models.manager.Manager()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Pause",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("starts_at", models.DateTimeField()),
+                ("ends_at", models.DateTimeField(null=True)),
+                (
+                    "round",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="pauses", to="auctions.round"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="SharedLimit",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=100, unique=True)),
+                ("weights", models.JSONField()),
+                (
+                    "limit_mw",
+                    models.PositiveIntegerField(
+                        validators=[django.core.validators.MaxValueValidator(100000)], verbose_name="limit (MW)"
+                    ),
+                ),
+                ("start_date", models.DateField(blank=True, null=True, verbose_name="from")),
+                ("end_date", models.DateField(blank=True, null=True, verbose_name="to")),
+            ],
+            options={
+                "verbose_name": "limit on several paths",
+                "verbose_name_plural": "limits on several paths",
+                "ordering": ["name"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Zone",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "code",
+                    models.CharField(
+                        max_length=12,
+                        unique=True,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "\\A(?!ON\\Z)[A-Z0-9]{2,}\\Z", "A code is 2 to 12 letters or digits, not ON."
+                            )
+                        ],
+                    ),
+                ),
+                ("name", models.CharField(max_length=100)),
+                (
+                    "aliases",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.CharField(max_length=60),
+                        blank=True,
+                        default=list,
+                        help_text="Its names in data files.",
+                        size=None,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["code"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Path",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("is_export", models.BooleanField()),
+                ("name", models.CharField(max_length=15, unique=True)),
+                ("is_active", models.BooleanField(default=True, verbose_name="offered in new auctions")),
+                (
+                    "zone",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="paths", to="auctions.zone"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["zone__code", "is_export"],
+                "constraints": [
+                    models.UniqueConstraint(models.F("zone"), models.F("is_export"), name="one_path_each_way")
+                ],
             },
         ),
         migrations.CreateModel(
@@ -97,6 +232,12 @@ class Migration(migrations.Migration):
                 ("month", models.DateField(verbose_name="counts from")),
                 ("reason", models.TextField()),
                 ("set_at", models.DateTimeField(verbose_name="set")),
+                (
+                    "path",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="resets", to="auctions.path"
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
@@ -131,7 +272,56 @@ class Migration(migrations.Migration):
                 ("entered_by", models.CharField(max_length=150)),
                 ("channel", models.CharField(max_length=10)),
                 ("note", models.TextField(blank=True, help_text="Why it was removed, or why an operator entered it.")),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="deposits.participant",
+                    ),
+                ),
+                (
+                    "path",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="auctions.path",
+                    ),
+                ),
+                (
+                    "round",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="revisions",
+                        to="auctions.round",
+                    ),
+                ),
             ],
+            options={
+                "indexes": [models.Index(fields=["round", "participant"], name="revisions_by_bidder")],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("prices_cents__len", models.F("quantities_mw__len")),
+                            models.Q(
+                                models.Q(
+                                    ("exposure_cents__gt", 0), ("kind", "bid"), ("prices_cents__len__range", (1, 20))
+                                ),
+                                models.Q(
+                                    models.Q(("kind", "bid"), _negated=True),
+                                    ("exposure_cents", 0),
+                                    ("prices_cents__len", 0),
+                                ),
+                                _connector="OR",
+                            ),
+                        ),
+                        name="only_bids_have_laminations",
+                    )
+                ],
+            },
         ),
         migrations.CreateModel(
             name="Capability",
@@ -175,6 +365,12 @@ class Migration(migrations.Migration):
                 ),
                 ("dead_band_low_cents", models.BigIntegerField(default=0)),
                 ("dead_band_high_cents", models.BigIntegerField(default=0)),
+                (
+                    "path",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="capability", to="auctions.path"
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "path capability",
@@ -198,21 +394,27 @@ class Migration(migrations.Migration):
                         default=0, help_text="Unsold in the round before.", verbose_name="carried MW"
                     ),
                 ),
+                (
+                    "path",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="offers", to="auctions.path"
+                    ),
+                ),
+                (
+                    "round",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="offers",
+                        to="auctions.round",
+                    ),
+                ),
             ],
             options={
                 "ordering": ["path"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Path",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("is_export", models.BooleanField()),
-                ("name", models.CharField(max_length=15, unique=True)),
-                ("is_active", models.BooleanField(default=True, verbose_name="offered in new auctions")),
-            ],
-            options={
-                "ordering": ["zone__code", "is_export"],
+                "constraints": [
+                    models.UniqueConstraint(models.F("round"), models.F("path"), name="one_offer_per_path")
+                ],
             },
         ),
         migrations.CreateModel(
@@ -226,19 +428,81 @@ class Migration(migrations.Migration):
                 ("margin_left_mw", models.PositiveIntegerField(default=0)),
                 ("margin_asked_mw", models.PositiveBigIntegerField(default=0)),
                 ("voided_at", models.DateTimeField(null=True)),
+                (
+                    "path",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="results", to="auctions.path"
+                    ),
+                ),
+                (
+                    "round",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="results", to="auctions.round"
+                    ),
+                ),
             ],
             options={
                 "ordering": ["path"],
                 "default_manager_name": "objects",
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("round"),
+                        models.F("path"),
+                        condition=models.Q(("voided_at", None)),
+                        name="one_result_per_path",
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(("sold_mw__lte", models.F("offered_mw"))), name="sold_within_the_offer"
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("price_cents", None), ("sold_mw", 0)),
+                            models.Q(("price_cents__isnull", False), ("sold_mw__gt", 0)),
+                            _connector="OR",
+                        ),
+                        name="priced_if_sold",
+                    ),
+                ],
             },
         ),
         migrations.CreateModel(
-            name="Pause",
+            name="Award",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("starts_at", models.DateTimeField()),
-                ("ends_at", models.DateTimeField(null=True)),
+                ("mw", models.PositiveIntegerField(verbose_name="MW")),
+                ("amount_cents", models.BigIntegerField()),
+                ("tie_step", models.CharField(blank=True, max_length=1)),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="awards", to="deposits.participant"
+                    ),
+                ),
+                (
+                    "bid",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="auctions.bidrevision",
+                    ),
+                ),
+                (
+                    "result",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="awards",
+                        to="auctions.pathresult",
+                    ),
+                ),
             ],
+            options={
+                "default_manager_name": "objects",
+                "constraints": [
+                    models.UniqueConstraint(models.F("result"), models.F("participant"), name="one_award_per_bid")
+                ],
+            },
         ),
         migrations.CreateModel(
             name="Quantity",
@@ -252,9 +516,30 @@ class Migration(migrations.Migration):
                 ("override_mw", models.PositiveIntegerField(null=True)),
                 ("reason", models.TextField(blank=True)),
                 ("mw", models.PositiveIntegerField()),
+                (
+                    "auction",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="quantities",
+                        to="auctions.auction",
+                    ),
+                ),
+                (
+                    "path",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="auctions.path",
+                    ),
+                ),
             ],
             options={
                 "ordering": ["path"],
+                "constraints": [
+                    models.UniqueConstraint(models.F("auction"), models.F("path"), name="one_quantity_per_path")
+                ],
             },
         ),
         migrations.CreateModel(
@@ -276,6 +561,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("reason", models.CharField(max_length=200)),
+                (
+                    "path",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="restrictions", to="auctions.path"
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "planned outage or constraint",
@@ -289,80 +580,68 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("month", models.DateField(db_index=True)),
                 ("mw", models.IntegerField(help_text="Negative where a revocation was undone.")),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Round",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("number", models.PositiveSmallIntegerField()),
-                ("share_percent", models.PositiveSmallIntegerField(verbose_name="share (%)")),
-                ("deposit_due_date", models.DateField(verbose_name="deposits due")),
-                ("opens_at", models.DateTimeField(verbose_name="opens")),
-                ("closes_at", models.DateTimeField(verbose_name="closes")),
-                ("auction_date", models.DateField()),
                 (
-                    "offers_final",
-                    models.BooleanField(help_text="They are set, and the round before it, if any, is published."),
-                ),
-                (
-                    "stage",
-                    models.CharField(
-                        choices=[
-                            ("draft", "Draft"),
-                            ("bidding", "Bidding"),
-                            ("closed", "Closed"),
-                            ("held", "Held"),
-                            ("published", "Published"),
-                            ("cancelled", "Cancelled"),
-                        ],
-                        db_index=True,
-                        default="bidding",
-                        max_length=10,
+                    "auction",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="returned", to="auctions.auction"
                     ),
                 ),
-                ("opened_at", models.DateTimeField(null=True, verbose_name="opening recorded")),
-                ("closed_at", models.DateTimeField(null=True, verbose_name="book closed")),
-                ("published_at", models.DateTimeField(null=True, verbose_name="published")),
-                ("hold_reason", models.TextField(blank=True)),
                 (
-                    "first_opened_at",
-                    models.DateTimeField(help_text="If it was postponed after it had opened.", null=True),
-                ),
-            ],
-            options={
-                "ordering": ["opens_at", "pk"],
-            },
-            managers=[
-                ("with_drafts", django.db.models.manager.Manager()),
-            ],
-        ),
-        migrations.CreateModel(
-            name="SharedLimit",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("name", models.CharField(max_length=100, unique=True)),
-                ("weights", models.JSONField()),
-                (
-                    "limit_mw",
-                    models.PositiveIntegerField(
-                        validators=[django.core.validators.MaxValueValidator(100000)], verbose_name="limit (MW)"
+                    "path",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="auctions.path",
                     ),
                 ),
-                ("start_date", models.DateField(blank=True, null=True, verbose_name="from")),
-                ("end_date", models.DateField(blank=True, null=True, verbose_name="to")),
             ],
-            options={
-                "verbose_name": "limit on several paths",
-                "verbose_name_plural": "limits on several paths",
-                "ordering": ["name"],
-            },
         ),
         migrations.CreateModel(
             name="StandingBid",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="deposits.participant",
+                    ),
+                ),
+                (
+                    "path",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="auctions.path",
+                    ),
+                ),
+                (
+                    "revision",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="standing", to="auctions.bidrevision"
+                    ),
+                ),
+                (
+                    "round",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="book",
+                        to="auctions.round",
+                    ),
+                ),
             ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("round"), models.F("participant"), models.F("path"), name="one_bid_per_path"
+                    )
+                ],
+            },
         ),
         migrations.CreateModel(
             name="UpperLimit",
@@ -373,41 +652,23 @@ class Migration(migrations.Migration):
                 ("reason", models.TextField()),
                 ("balance_cents", models.BigIntegerField(help_text="The cumulative balance that moved it.", null=True)),
                 ("set_at", models.DateTimeField(verbose_name="set")),
+                (
+                    "path",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="upper_limits", to="auctions.path"
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "financial upper limit",
-            },
-        ),
-        migrations.CreateModel(
-            name="Zone",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "code",
-                    models.CharField(
-                        max_length=12,
-                        unique=True,
-                        validators=[
-                            django.core.validators.RegexValidator(
-                                "\\A(?!ON\\Z)[A-Z0-9]{2,}\\Z", "A code is 2 to 12 letters or digits, not ON."
-                            )
-                        ],
-                    ),
-                ),
-                ("name", models.CharField(max_length=100)),
-                (
-                    "aliases",
-                    django.contrib.postgres.fields.ArrayField(
-                        base_field=models.CharField(max_length=60),
-                        blank=True,
-                        default=list,
-                        help_text="Its names in data files.",
-                        size=None,
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["code"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("path"),
+                        models.F("month"),
+                        condition=models.Q(("balance_cents__isnull", False)),
+                        name="moved_once_a_month",
+                    )
+                ],
             },
         ),
         pgtrigger.migrations.AddTrigger(
@@ -438,190 +699,6 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
-        migrations.AddField(
-            model_name="award",
-            name="participant",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="awards", to="deposits.participant"
-            ),
-        ),
-        migrations.AddField(
-            model_name="bidrevision",
-            name="participant",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="deposits.participant"
-            ),
-        ),
-        migrations.AddField(
-            model_name="award",
-            name="bid",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.bidrevision"
-            ),
-        ),
-        migrations.AddField(
-            model_name="offer",
-            name="path",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="offers", to="auctions.path"
-            ),
-        ),
-        migrations.AddField(
-            model_name="capability",
-            name="path",
-            field=models.OneToOneField(
-                on_delete=django.db.models.deletion.PROTECT, related_name="capability", to="auctions.path"
-            ),
-        ),
-        migrations.AddField(
-            model_name="bidrevision",
-            name="path",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.path"
-            ),
-        ),
-        migrations.AddField(
-            model_name="balancereset",
-            name="path",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="resets", to="auctions.path"
-            ),
-        ),
-        migrations.AddField(
-            model_name="pathresult",
-            name="path",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="results", to="auctions.path"
-            ),
-        ),
-        migrations.AddField(
-            model_name="award",
-            name="result",
-            field=models.ForeignKey(
-                db_index=False,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="awards",
-                to="auctions.pathresult",
-            ),
-        ),
-        migrations.AddField(
-            model_name="quantity",
-            name="auction",
-            field=models.ForeignKey(
-                db_index=False,
-                on_delete=django.db.models.deletion.CASCADE,
-                related_name="quantities",
-                to="auctions.auction",
-            ),
-        ),
-        migrations.AddField(
-            model_name="quantity",
-            name="path",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.path"
-            ),
-        ),
-        migrations.AddField(
-            model_name="restriction",
-            name="path",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="restrictions", to="auctions.path"
-            ),
-        ),
-        migrations.AddField(
-            model_name="returnedrights",
-            name="auction",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="returned", to="auctions.auction"
-            ),
-        ),
-        migrations.AddField(
-            model_name="returnedrights",
-            name="path",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.path"
-            ),
-        ),
-        migrations.AddField(
-            model_name="round",
-            name="auction",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.CASCADE, related_name="rounds", to="auctions.auction"
-            ),
-        ),
-        migrations.AddField(
-            model_name="pause",
-            name="round",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.CASCADE, related_name="pauses", to="auctions.round"
-            ),
-        ),
-        migrations.AddField(
-            model_name="pathresult",
-            name="round",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="results", to="auctions.round"
-            ),
-        ),
-        migrations.AddField(
-            model_name="offer",
-            name="round",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name="offers", to="auctions.round"
-            ),
-        ),
-        migrations.AddField(
-            model_name="bidrevision",
-            name="round",
-            field=models.ForeignKey(
-                db_index=False,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="revisions",
-                to="auctions.round",
-            ),
-        ),
-        migrations.AddField(
-            model_name="standingbid",
-            name="participant",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="deposits.participant"
-            ),
-        ),
-        migrations.AddField(
-            model_name="standingbid",
-            name="path",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.path"
-            ),
-        ),
-        migrations.AddField(
-            model_name="standingbid",
-            name="revision",
-            field=models.OneToOneField(
-                on_delete=django.db.models.deletion.PROTECT, related_name="standing", to="auctions.bidrevision"
-            ),
-        ),
-        migrations.AddField(
-            model_name="standingbid",
-            name="round",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="book", to="auctions.round"
-            ),
-        ),
-        migrations.AddField(
-            model_name="upperlimit",
-            name="path",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="upper_limits", to="auctions.path"
-            ),
-        ),
-        migrations.AddField(
-            model_name="path",
-            name="zone",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="paths", to="auctions.zone"
-            ),
-        ),
         pgtrigger.migrations.AddTrigger(
             model_name="balancereset",
             trigger=pgtrigger.compiler.Trigger(
@@ -636,10 +713,6 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
-        migrations.AddConstraint(
-            model_name="award",
-            constraint=models.UniqueConstraint(models.F("result"), models.F("participant"), name="one_award_per_bid"),
-        ),
         pgtrigger.migrations.AddTrigger(
             model_name="award",
             trigger=pgtrigger.compiler.Trigger(
@@ -652,43 +725,6 @@ class Migration(migrations.Migration):
                     table="auctions_award",
                     when="BEFORE",
                 ),
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="quantity",
-            constraint=models.UniqueConstraint(models.F("auction"), models.F("path"), name="one_quantity_per_path"),
-        ),
-        migrations.AddConstraint(
-            model_name="round",
-            constraint=models.UniqueConstraint(models.F("auction"), models.F("number"), name="one_round_per_number"),
-        ),
-        migrations.AddConstraint(
-            model_name="round",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("opens_at__lt", models.F("closes_at"))), name="window_opens_before_it_closes"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="pathresult",
-            constraint=models.UniqueConstraint(
-                models.F("round"), models.F("path"), condition=models.Q(("voided_at", None)), name="one_result_per_path"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="pathresult",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("sold_mw__lte", models.F("offered_mw"))), name="sold_within_the_offer"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="pathresult",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(("price_cents", None), ("sold_mw", 0)),
-                    models.Q(("price_cents__isnull", False), ("sold_mw__gt", 0)),
-                    _connector="OR",
-                ),
-                name="priced_if_sold",
             ),
         ),
         pgtrigger.migrations.AddTrigger(
@@ -720,30 +756,6 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
-        migrations.AddConstraint(
-            model_name="offer",
-            constraint=models.UniqueConstraint(models.F("round"), models.F("path"), name="one_offer_per_path"),
-        ),
-        migrations.AddIndex(
-            model_name="bidrevision",
-            index=models.Index(fields=["round", "participant"], name="revisions_by_bidder"),
-        ),
-        migrations.AddConstraint(
-            model_name="bidrevision",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    ("prices_cents__len", models.F("quantities_mw__len")),
-                    models.Q(
-                        models.Q(("exposure_cents__gt", 0), ("kind", "bid"), ("prices_cents__len__range", (1, 20))),
-                        models.Q(
-                            models.Q(("kind", "bid"), _negated=True), ("exposure_cents", 0), ("prices_cents__len", 0)
-                        ),
-                        _connector="OR",
-                    ),
-                ),
-                name="only_bids_have_laminations",
-            ),
-        ),
         pgtrigger.migrations.AddTrigger(
             model_name="bidrevision",
             trigger=pgtrigger.compiler.Trigger(
@@ -756,21 +768,6 @@ class Migration(migrations.Migration):
                     table="auctions_bidrevision",
                     when="BEFORE",
                 ),
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="standingbid",
-            constraint=models.UniqueConstraint(
-                models.F("round"), models.F("participant"), models.F("path"), name="one_bid_per_path"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="upperlimit",
-            constraint=models.UniqueConstraint(
-                models.F("path"),
-                models.F("month"),
-                condition=models.Q(("balance_cents__isnull", False)),
-                name="moved_once_a_month",
             ),
         ),
         pgtrigger.migrations.AddTrigger(
@@ -786,9 +783,5 @@ class Migration(migrations.Migration):
                     when="BEFORE",
                 ),
             ),
-        ),
-        migrations.AddConstraint(
-            model_name="path",
-            constraint=models.UniqueConstraint(models.F("zone"), models.F("is_export"), name="one_path_each_way"),
         ),
     ]

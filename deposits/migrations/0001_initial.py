@@ -10,7 +10,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
+        ("tra_portal", "__first__"),
     ]
 
     operations = [
@@ -154,6 +154,25 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+            options={
+                "constraints": [
+                    models.CheckConstraint(condition=models.Q(("amount_cents__gte", 100)), name="deposit_of_a_dollar"),
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("received_date__isnull", False), ("status", "confirmed")),
+                            models.Q(models.Q(("status", "confirmed"), _negated=True), ("received_date", None)),
+                            _connector="OR",
+                        ),
+                        name="received_when_confirmed",
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("kind", "cash"), ("renews", True), ("expiry_date__isnull", False), _connector="OR"
+                        ),
+                        name="letter_has_a_term",
+                    ),
+                ],
+            },
         ),
         migrations.CreateModel(
             name="Commitment",
@@ -176,6 +195,14 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("participant"), models.F("purpose"), name="one_commitment_per_purpose"
+                    ),
+                    models.CheckConstraint(condition=models.Q(("amount_cents__gt", 0)), name="commitment_is_positive"),
+                ],
+            },
         ),
         migrations.CreateModel(
             name="ApiKey",
@@ -224,6 +251,13 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("participant"), condition=models.Q(("lifted_at", None)), name="one_suspension_in_force"
+                    )
+                ],
+            },
         ),
         migrations.CreateModel(
             name="DepositMovement",
@@ -295,48 +329,6 @@ class Migration(migrations.Migration):
                     table="deposits_notice",
                     when="BEFORE",
                 ),
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="deposit",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("amount_cents__gte", 100)), name="deposit_of_a_dollar"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="deposit",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(("received_date__isnull", False), ("status", "confirmed")),
-                    models.Q(models.Q(("status", "confirmed"), _negated=True), ("received_date", None)),
-                    _connector="OR",
-                ),
-                name="received_when_confirmed",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="deposit",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("kind", "cash"), ("renews", True), ("expiry_date__isnull", False), _connector="OR"),
-                name="letter_has_a_term",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="commitment",
-            constraint=models.UniqueConstraint(
-                models.F("participant"), models.F("purpose"), name="one_commitment_per_purpose"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="commitment",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("amount_cents__gt", 0)), name="commitment_is_positive"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="suspension",
-            constraint=models.UniqueConstraint(
-                models.F("participant"), condition=models.Q(("lifted_at", None)), name="one_suspension_in_force"
             ),
         ),
     ]

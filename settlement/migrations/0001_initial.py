@@ -13,7 +13,7 @@ class Migration(migrations.Migration):
         ("auctions", "0001_initial"),
         ("contenttypes", "0002_remove_content_type_name"),
         ("deposits", "0001_initial"),
-        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
+        ("tra_portal", "__first__"),
     ]
 
     operations = [
@@ -47,50 +47,6 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Default",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("addressee", models.CharField(max_length=230)),
-                ("at", models.DateTimeField(verbose_name="revoked")),
-                ("due_date", models.DateField(verbose_name="payment was due")),
-                ("value_cents", models.BigIntegerField()),
-                ("unpaid_cents", models.BigIntegerField()),
-                ("forfeit_cents", models.BigIntegerField()),
-                ("waived_at", models.DateTimeField(null=True, verbose_name="multiplier step waived")),
-                ("undone_at", models.DateTimeField(null=True, verbose_name="undone")),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Disagreement",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[("notice", "Notice of disagreement"), ("dispute", "Dispute")], max_length=10
-                    ),
-                ),
-                ("reason", models.TextField()),
-                ("filed_at", models.DateTimeField(verbose_name="filed")),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[("open", "Open"), ("upheld", "Upheld"), ("rejected", "Rejected")],
-                        default="open",
-                        max_length=10,
-                    ),
-                ),
-                ("decision", models.TextField(blank=True)),
-                ("decided_at", models.DateTimeField(null=True, verbose_name="decided")),
-                ("dispute_by_date", models.DateField(null=True, verbose_name="may be disputed until")),
-            ],
-            options={
-                "verbose_name": "disagreement or dispute",
-                "verbose_name_plural": "disagreements and disputes",
-                "ordering": ["pk"],
-            },
-        ),
-        migrations.CreateModel(
             name="Disbursement",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -106,9 +62,37 @@ class Migration(migrations.Migration):
                 ),
                 ("proposed_at", models.DateTimeField(verbose_name="proposed")),
                 ("decided_at", models.DateTimeField(null=True, verbose_name="decided")),
+                (
+                    "decided_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "proposed_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
             ],
             options={
                 "abstract": False,
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("status", "approved"), _negated=True),
+                            models.Q(
+                                ("decided_by__isnull", False),
+                                models.Q(("decided_by", models.F("proposed_by")), _negated=True),
+                            ),
+                            _connector="OR",
+                        ),
+                        name="disbursement_approved_by_another",
+                    )
+                ],
             },
         ),
         migrations.CreateModel(
@@ -120,6 +104,12 @@ class Migration(migrations.Migration):
                 ("charges_cents", models.BigIntegerField()),
                 ("kwh", models.BigIntegerField(verbose_name="kWh")),
                 ("amount_cents", models.BigIntegerField()),
+                (
+                    "disbursement",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="shares", to="settlement.disbursement"
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "share",
@@ -145,10 +135,29 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("line_count", models.PositiveIntegerField()),
+                (
+                    "cause_type",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="contenttypes.contenttype",
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "ledger entry",
                 "verbose_name_plural": "ledger entries",
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("cause_type"),
+                        models.F("cause_id"),
+                        models.F("event"),
+                        models.F("occurrence"),
+                        name="posted_once",
+                    ),
+                    models.CheckConstraint(condition=models.Q(("line_count__gte", 2)), name="entry_has_two_sides"),
+                ],
             },
         ),
         migrations.CreateModel(
@@ -157,7 +166,42 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("month", models.DateField(db_index=True)),
                 ("mw", models.PositiveIntegerField(verbose_name="MW")),
+                (
+                    "auction",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.auction"
+                    ),
+                ),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="holdings",
+                        to="deposits.participant",
+                    ),
+                ),
+                (
+                    "path",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="auctions.path",
+                    ),
+                ),
             ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("participant"),
+                        models.F("auction"),
+                        models.F("path"),
+                        models.F("month"),
+                        name="one_holding_a_month",
+                    )
+                ],
+            },
         ),
         migrations.CreateModel(
             name="Interruption",
@@ -179,10 +223,19 @@ class Migration(migrations.Migration):
                 ("ends_at", models.DateTimeField(verbose_name="until")),
                 ("reason", models.TextField()),
                 ("cancelled_at", models.DateTimeField(null=True, verbose_name="cancelled")),
+                (
+                    "zone",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.zone"
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "outage or suspension",
                 "verbose_name_plural": "outages and suspensions",
+                "constraints": [
+                    models.CheckConstraint(condition=models.Q(("starts_at__lt", models.F("ends_at"))), name="it_lasts")
+                ],
             },
         ),
         migrations.CreateModel(
@@ -209,45 +262,13 @@ class Migration(migrations.Migration):
                 ("is_estimate", models.BooleanField(default=False, verbose_name="estimated")),
                 ("total_cents", models.BigIntegerField()),
                 ("follow_up_at", models.DateTimeField(db_index=True, null=True)),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Item",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
-                    "kind",
-                    models.CharField(
-                        choices=[
-                            ("purchase", "Purchase"),
-                            ("cash_applied", "Cash Applied"),
-                            ("excess_deposit", "Excess Deposit"),
-                            ("stated", "Stated"),
-                            ("adjustment", "Adjustment"),
-                            ("payment", "Payment"),
-                            ("reversal", "Reversal"),
-                            ("remittance", "Remittance"),
-                            ("cancelled", "Cancelled"),
-                            ("voided", "Voided"),
-                            ("refund", "Refund"),
-                            ("forfeit", "Forfeit"),
-                            ("forfeit_cash", "Forfeit Cash"),
-                            ("forfeit_letter", "Forfeit Letter"),
-                            ("forfeit_returned", "Forfeit Returned"),
-                            ("deposit_restored", "Deposit Restored"),
-                        ],
-                        max_length=20,
+                    "participant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="invoices", to="deposits.participant"
                     ),
                 ),
-                ("description", models.TextField()),
-                ("amount_cents", models.BigIntegerField(help_text="Positive if the participant owes it.")),
-                ("open_cents", models.BigIntegerField(help_text="The part that is not matched.")),
-                ("at", models.DateTimeField()),
             ],
-            options={
-                "verbose_name": "account item",
-                "ordering": ["pk"],
-            },
         ),
         migrations.CreateModel(
             name="Line",
@@ -276,17 +297,67 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("amount_cents", models.BigIntegerField(help_text="A debit is positive.")),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Match",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("amount_cents", models.BigIntegerField(help_text="Negative if it undoes an earlier match.")),
-                ("at", models.DateTimeField()),
+                (
+                    "entry",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="lines",
+                        to="settlement.entry",
+                    ),
+                ),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="deposits.participant",
+                    ),
+                ),
+                (
+                    "path",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="auctions.path",
+                    ),
+                ),
             ],
             options={
-                "verbose_name_plural": "matches",
+                "indexes": [
+                    models.Index(fields=["account", "date", "id"], name="lines_by_account"),
+                    models.Index(fields=["participant", "account", "date"], name="lines_by_participant"),
+                ],
+                "constraints": [
+                    models.UniqueConstraint(models.F("entry"), models.F("number"), name="one_line_per_number"),
+                    models.CheckConstraint(
+                        condition=models.Q(("amount_cents", 0), _negated=True), name="line_has_an_amount"
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(
+                                (
+                                    "account__in",
+                                    ["cash_deposits", "letter_deposits", "payable", "receivable", "stated", "unissued"],
+                                ),
+                                ("participant__isnull", False),
+                            ),
+                            models.Q(
+                                (
+                                    "account__in",
+                                    ["bank", "borrowing", "clearing", "letters", "recoveries", "shortfall"],
+                                ),
+                                ("participant", None),
+                            ),
+                            _connector="OR",
+                        ),
+                        name="line_is_in_the_chart",
+                    ),
+                ],
             },
         ),
         migrations.CreateModel(
@@ -338,6 +409,11 @@ class Migration(migrations.Migration):
                 ("month", models.DateField()),
                 ("amount_cents", models.BigIntegerField()),
             ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(models.F("account"), models.F("month"), name="one_total_per_month")
+                ],
+            },
         ),
         migrations.CreateModel(
             name="PathTotal",
@@ -346,50 +422,23 @@ class Migration(migrations.Migration):
                 ("month", models.DateField()),
                 ("event", models.CharField(max_length=40)),
                 ("amount_cents", models.BigIntegerField()),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Payment",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("amount_cents", models.BigIntegerField()),
-                ("received_date", models.DateField(verbose_name="received")),
-                ("reference", models.CharField(max_length=100)),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Purchase",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("awards_cents", models.BigIntegerField()),
-                ("deposit_cents", models.BigIntegerField(help_text="What counted for the auction, before booking.")),
                 (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("unpaid", "Awaiting payment"),
-                            ("issued", "Rights issued"),
-                            ("revoked", "Revoked"),
-                            ("void", "Void"),
-                        ],
-                        default="unpaid",
-                        max_length=10,
+                    "path",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="auctions.path",
                     ),
                 ),
-                ("lost_months", models.JSONField(default=list)),
-                ("value_cents", models.BigIntegerField()),
-                ("issued_at", models.DateTimeField(null=True)),
-                ("times_issued", models.PositiveSmallIntegerField(default=0)),
-                (
-                    "unbilled_cents",
-                    models.BigIntegerField(default=0, help_text="Adjustments that are stated and not yet invoiced."),
-                ),
-                ("invoice_at", models.DateTimeField(db_index=True, null=True)),
-                (
-                    "default_at",
-                    models.DateTimeField(db_index=True, help_text="The end of its due date, while unpaid.", null=True),
-                ),
             ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("path"), models.F("month"), models.F("event"), name="one_total_per_path"
+                    )
+                ],
+            },
         ),
         migrations.CreateModel(
             name="Reading",
@@ -400,6 +449,21 @@ class Migration(migrations.Migration):
                 (
                     "hundredths",
                     django.contrib.postgres.fields.ArrayField(base_field=models.IntegerField(null=True), size=24),
+                ),
+                (
+                    "source",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="readings", to="settlement.dataimport"
+                    ),
+                ),
+                (
+                    "zone",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="auctions.zone",
+                    ),
                 ),
             ],
             options={
@@ -418,6 +482,9 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name_plural": "recoveries",
+                "constraints": [
+                    models.UniqueConstraint(models.F("party"), models.F("reference"), name="recovered_once")
+                ],
             },
         ),
         migrations.CreateModel(
@@ -431,18 +498,27 @@ class Migration(migrations.Migration):
                         help_text="If not, the party could not be found and its share stayed.", verbose_name="paid"
                     ),
                 ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Rent",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("at", models.DateTimeField(verbose_name="posted")),
-                ("cents_by_path", models.JSONField()),
+                (
+                    "month",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="reimbursements",
+                        to="settlement.month",
+                    ),
+                ),
+                (
+                    "recovery",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="reimbursements",
+                        to="settlement.recovery",
+                    ),
+                ),
             ],
             options={
-                "verbose_name": "congestion rent",
-                "verbose_name_plural": "congestion rent",
+                "constraints": [
+                    models.UniqueConstraint(models.F("recovery"), models.F("month"), name="reimbursed_once_a_month")
+                ],
             },
         ),
         migrations.CreateModel(
@@ -452,36 +528,6 @@ class Migration(migrations.Migration):
                 ("amount_cents", models.BigIntegerField()),
                 ("reason", models.TextField()),
                 ("set_at", models.DateTimeField(verbose_name="set")),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Statement",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("addressee", models.CharField(max_length=230)),
-                ("lines", models.JSONField()),
-                ("total_cents", models.BigIntegerField()),
-                (
-                    "difference_cents",
-                    models.BigIntegerField(help_text="From the statement before it; for the first, the total."),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="StatementRun",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("stage", models.CharField(max_length=20)),
-                ("issue_date", models.DateField(verbose_name="issued")),
-                (
-                    "deadline_date",
-                    models.DateField(help_text="For a notice of disagreement, or after the last statement a dispute."),
-                ),
-                ("hours", models.JSONField(default=dict)),
-                (
-                    "is_billed",
-                    models.BooleanField(default=False, help_text="For payouts: it has been on a monthly invoice."),
-                ),
             ],
         ),
         migrations.CreateModel(
@@ -505,6 +551,24 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Rent",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("at", models.DateTimeField(verbose_name="posted")),
+                ("cents_by_path", models.JSONField()),
+                (
+                    "day",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="rents", to="settlement.tradingday"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "congestion rent",
+                "verbose_name_plural": "congestion rent",
+            },
+        ),
+        migrations.CreateModel(
             name="Voiding",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -526,33 +590,6 @@ class Migration(migrations.Migration):
                         help_text="So that it cannot void a later result.", verbose_name="result published"
                     ),
                 ),
-            ],
-            options={
-                "verbose_name": "voiding of a result",
-                "verbose_name_plural": "voidings of results",
-                "abstract": False,
-            },
-        ),
-        migrations.CreateModel(
-            name="Adjustment",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("amount_cents", models.BigIntegerField()),
-                ("reason", models.TextField()),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[("proposed", "Proposed"), ("approved", "Approved"), ("rejected", "Rejected")],
-                        default="proposed",
-                        max_length=10,
-                    ),
-                ),
-                ("proposed_at", models.DateTimeField(verbose_name="proposed")),
-                ("decided_at", models.DateTimeField(null=True, verbose_name="decided")),
-                (
-                    "is_invoiced_alone",
-                    models.BooleanField(default=False, help_text="No later statement was left to carry it."),
-                ),
                 (
                     "decided_by",
                     models.ForeignKey(
@@ -563,20 +600,35 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
-                    "path",
-                    models.ForeignKey(
-                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.path"
-                    ),
-                ),
-                (
                     "proposed_by",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
                     ),
                 ),
+                (
+                    "round",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.round"
+                    ),
+                ),
             ],
             options={
+                "verbose_name": "voiding of a result",
+                "verbose_name_plural": "voidings of results",
                 "abstract": False,
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("status", "approved"), _negated=True),
+                            models.Q(
+                                ("decided_by__isnull", False),
+                                models.Q(("decided_by", models.F("proposed_by")), _negated=True),
+                            ),
+                            _connector="OR",
+                        ),
+                        name="voiding_approved_by_another",
+                    )
+                ],
             },
         ),
         migrations.CreateModel(
@@ -638,6 +690,14 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+            options={
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(("assignor", models.F("assignee")), _negated=True),
+                        name="assigned_to_another",
+                    )
+                ],
+            },
         ),
         migrations.CreateModel(
             name="Booking",
@@ -659,7 +719,448 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name": "booked auction",
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("auction"), condition=models.Q(("voided_at", None)), name="booked_once"
+                    )
+                ],
             },
+        ),
+        migrations.CreateModel(
+            name="StatementRun",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("stage", models.CharField(max_length=20)),
+                ("issue_date", models.DateField(verbose_name="issued")),
+                (
+                    "deadline_date",
+                    models.DateField(help_text="For a notice of disagreement, or after the last statement a dispute."),
+                ),
+                ("hours", models.JSONField(default=dict)),
+                (
+                    "is_billed",
+                    models.BooleanField(default=False, help_text="For payouts: it has been on a monthly invoice."),
+                ),
+                (
+                    "booking",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="runs",
+                        to="settlement.booking",
+                    ),
+                ),
+                (
+                    "day",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="runs",
+                        to="settlement.tradingday",
+                    ),
+                ),
+            ],
+            options={
+                "indexes": [
+                    models.Index(condition=models.Q(("is_billed", False)), fields=["day"], name="unbilled_runs")
+                ],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(("day", None), ("booking", None), _connector="XOR"),
+                        name="run_has_one_subject",
+                    ),
+                    models.UniqueConstraint(
+                        models.F("day"), models.F("stage"), models.F("issue_date"), name="day_stated_once"
+                    ),
+                    models.UniqueConstraint(models.F("booking"), models.F("stage"), name="auction_stated_once"),
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Statement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("addressee", models.CharField(max_length=230)),
+                ("lines", models.JSONField()),
+                ("total_cents", models.BigIntegerField()),
+                (
+                    "difference_cents",
+                    models.BigIntegerField(help_text="From the statement before it; for the first, the total."),
+                ),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="statements",
+                        to="deposits.participant",
+                    ),
+                ),
+                (
+                    "run",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="statements",
+                        to="settlement.statementrun",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(models.F("run"), models.F("participant"), name="one_statement_per_run")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Disagreement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("notice", "Notice of disagreement"), ("dispute", "Dispute")], max_length=10
+                    ),
+                ),
+                ("reason", models.TextField()),
+                ("filed_at", models.DateTimeField(verbose_name="filed")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[("open", "Open"), ("upheld", "Upheld"), ("rejected", "Rejected")],
+                        default="open",
+                        max_length=10,
+                    ),
+                ),
+                ("decision", models.TextField(blank=True)),
+                ("decided_at", models.DateTimeField(null=True, verbose_name="decided")),
+                ("dispute_by_date", models.DateField(null=True, verbose_name="may be disputed until")),
+                (
+                    "statement",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="disagreements",
+                        to="settlement.statement",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "disagreement or dispute",
+                "verbose_name_plural": "disagreements and disputes",
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Adjustment",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("amount_cents", models.BigIntegerField()),
+                ("reason", models.TextField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[("proposed", "Proposed"), ("approved", "Approved"), ("rejected", "Rejected")],
+                        default="proposed",
+                        max_length=10,
+                    ),
+                ),
+                ("proposed_at", models.DateTimeField(verbose_name="proposed")),
+                ("decided_at", models.DateTimeField(null=True, verbose_name="decided")),
+                (
+                    "is_invoiced_alone",
+                    models.BooleanField(default=False, help_text="No later statement was left to carry it."),
+                ),
+                (
+                    "decided_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "path",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.path"
+                    ),
+                ),
+                (
+                    "proposed_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+                (
+                    "statement",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="adjustments",
+                        to="settlement.statement",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("status", "approved"), _negated=True),
+                            models.Q(
+                                ("decided_by__isnull", False),
+                                models.Q(("decided_by", models.F("proposed_by")), _negated=True),
+                            ),
+                            _connector="OR",
+                        ),
+                        name="adjustment_approved_by_another",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Purchase",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("awards_cents", models.BigIntegerField()),
+                ("deposit_cents", models.BigIntegerField(help_text="What counted for the auction, before booking.")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("unpaid", "Awaiting payment"),
+                            ("issued", "Rights issued"),
+                            ("revoked", "Revoked"),
+                            ("void", "Void"),
+                        ],
+                        default="unpaid",
+                        max_length=10,
+                    ),
+                ),
+                ("lost_months", models.JSONField(default=list)),
+                ("value_cents", models.BigIntegerField()),
+                ("issued_at", models.DateTimeField(null=True)),
+                ("times_issued", models.PositiveSmallIntegerField(default=0)),
+                (
+                    "unbilled_cents",
+                    models.BigIntegerField(default=0, help_text="Adjustments that are stated and not yet invoiced."),
+                ),
+                ("invoice_at", models.DateTimeField(db_index=True, null=True)),
+                (
+                    "default_at",
+                    models.DateTimeField(db_index=True, help_text="The end of its due date, while unpaid.", null=True),
+                ),
+                (
+                    "booking",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="purchases", to="settlement.booking"
+                    ),
+                ),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="purchases", to="deposits.participant"
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("booking"), models.F("participant"), name="one_purchase_per_bidder"
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Default",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("addressee", models.CharField(max_length=230)),
+                ("at", models.DateTimeField(verbose_name="revoked")),
+                ("due_date", models.DateField(verbose_name="payment was due")),
+                ("value_cents", models.BigIntegerField()),
+                ("unpaid_cents", models.BigIntegerField()),
+                ("forfeit_cents", models.BigIntegerField()),
+                ("waived_at", models.DateTimeField(null=True, verbose_name="multiplier step waived")),
+                ("undone_at", models.DateTimeField(null=True, verbose_name="undone")),
+                (
+                    "purchase",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="defaults", to="settlement.purchase"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Item",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("purchase", "Purchase"),
+                            ("cash_applied", "Cash Applied"),
+                            ("excess_deposit", "Excess Deposit"),
+                            ("stated", "Stated"),
+                            ("adjustment", "Adjustment"),
+                            ("payment", "Payment"),
+                            ("reversal", "Reversal"),
+                            ("remittance", "Remittance"),
+                            ("cancelled", "Cancelled"),
+                            ("voided", "Voided"),
+                            ("refund", "Refund"),
+                            ("forfeit", "Forfeit"),
+                            ("forfeit_cash", "Forfeit Cash"),
+                            ("forfeit_letter", "Forfeit Letter"),
+                            ("forfeit_returned", "Forfeit Returned"),
+                            ("deposit_restored", "Deposit Restored"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                ("description", models.TextField()),
+                ("amount_cents", models.BigIntegerField(help_text="Positive if the participant owes it.")),
+                ("open_cents", models.BigIntegerField(help_text="The part that is not matched.")),
+                ("at", models.DateTimeField()),
+                (
+                    "default",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="items",
+                        to="settlement.default",
+                    ),
+                ),
+                (
+                    "deposit",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="deposits.deposit"
+                    ),
+                ),
+                (
+                    "invoice",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="items",
+                        to="settlement.invoice",
+                    ),
+                ),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="items", to="deposits.participant"
+                    ),
+                ),
+                (
+                    "purchase",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="items",
+                        to="settlement.purchase",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "account item",
+                "ordering": ["pk"],
+                "indexes": [
+                    models.Index(
+                        condition=models.Q(("open_cents", 0), _negated=True), fields=["participant"], name="open_items"
+                    )
+                ],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(
+                                ("amount_cents__gt", 0),
+                                ("open_cents__gte", 0),
+                                ("open_cents__lte", models.F("amount_cents")),
+                            ),
+                            models.Q(
+                                ("amount_cents__lt", 0),
+                                ("open_cents__gte", models.F("amount_cents")),
+                                ("open_cents__lte", 0),
+                            ),
+                            _connector="OR",
+                        ),
+                        name="open_within_the_amount",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Match",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("amount_cents", models.BigIntegerField(help_text="Negative if it undoes an earlier match.")),
+                ("at", models.DateTimeField()),
+                (
+                    "credit",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="applied_to", to="settlement.item"
+                    ),
+                ),
+                (
+                    "debit",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="settled_by", to="settlement.item"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name_plural": "matches",
+            },
+        ),
+        migrations.CreateModel(
+            name="Payment",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("amount_cents", models.BigIntegerField()),
+                ("received_date", models.DateField(verbose_name="received")),
+                ("reference", models.CharField(max_length=100)),
+                (
+                    "item",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="payment", to="settlement.item"
+                    ),
+                ),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="payments", to="deposits.participant"
+                    ),
+                ),
+                (
+                    "reversal",
+                    models.OneToOneField(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.item"
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("participant"),
+                        models.F("reference"),
+                        models.F("amount_cents"),
+                        condition=models.Q(("reversal", None)),
+                        name="payment_recorded_once",
+                    )
+                ],
+            },
+        ),
+        migrations.AddField(
+            model_name="purchase",
+            name="item",
+            field=models.OneToOneField(
+                help_text="What is owed for it.",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="settlement.item",
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="dataimport",
@@ -675,235 +1176,6 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
-        migrations.AddField(
-            model_name="disbursement",
-            name="decided_by",
-            field=models.ForeignKey(
-                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
-            ),
-        ),
-        migrations.AddField(
-            model_name="disbursement",
-            name="proposed_by",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
-            ),
-        ),
-        migrations.AddField(
-            model_name="disbursementshare",
-            name="disbursement",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="shares", to="settlement.disbursement"
-            ),
-        ),
-        migrations.AddField(
-            model_name="entry",
-            name="cause_type",
-            field=models.ForeignKey(
-                db_index=False,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="contenttypes.contenttype",
-            ),
-        ),
-        migrations.AddField(
-            model_name="holding",
-            name="auction",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.auction"
-            ),
-        ),
-        migrations.AddField(
-            model_name="holding",
-            name="participant",
-            field=models.ForeignKey(
-                db_index=False,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="holdings",
-                to="deposits.participant",
-            ),
-        ),
-        migrations.AddField(
-            model_name="holding",
-            name="path",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.path"
-            ),
-        ),
-        migrations.AddField(
-            model_name="interruption",
-            name="zone",
-            field=models.ForeignKey(
-                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.zone"
-            ),
-        ),
-        migrations.AddField(
-            model_name="invoice",
-            name="participant",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="invoices", to="deposits.participant"
-            ),
-        ),
-        migrations.AddField(
-            model_name="item",
-            name="default",
-            field=models.ForeignKey(
-                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="items", to="settlement.default"
-            ),
-        ),
-        migrations.AddField(
-            model_name="item",
-            name="deposit",
-            field=models.ForeignKey(
-                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="deposits.deposit"
-            ),
-        ),
-        migrations.AddField(
-            model_name="item",
-            name="invoice",
-            field=models.ForeignKey(
-                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="items", to="settlement.invoice"
-            ),
-        ),
-        migrations.AddField(
-            model_name="item",
-            name="participant",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="items", to="deposits.participant"
-            ),
-        ),
-        migrations.AddField(
-            model_name="line",
-            name="entry",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="lines", to="settlement.entry"
-            ),
-        ),
-        migrations.AddField(
-            model_name="line",
-            name="participant",
-            field=models.ForeignKey(
-                db_index=False,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="deposits.participant",
-            ),
-        ),
-        migrations.AddField(
-            model_name="line",
-            name="path",
-            field=models.ForeignKey(
-                db_index=False,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="auctions.path",
-            ),
-        ),
-        migrations.AddField(
-            model_name="match",
-            name="credit",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="applied_to", to="settlement.item"
-            ),
-        ),
-        migrations.AddField(
-            model_name="match",
-            name="debit",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="settled_by", to="settlement.item"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="monthtotal",
-            constraint=models.UniqueConstraint(models.F("account"), models.F("month"), name="one_total_per_month"),
-        ),
-        migrations.AddField(
-            model_name="pathtotal",
-            name="path",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.path"
-            ),
-        ),
-        migrations.AddField(
-            model_name="payment",
-            name="item",
-            field=models.OneToOneField(
-                on_delete=django.db.models.deletion.PROTECT, related_name="payment", to="settlement.item"
-            ),
-        ),
-        migrations.AddField(
-            model_name="payment",
-            name="participant",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="payments", to="deposits.participant"
-            ),
-        ),
-        migrations.AddField(
-            model_name="payment",
-            name="reversal",
-            field=models.OneToOneField(
-                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="settlement.item"
-            ),
-        ),
-        migrations.AddField(
-            model_name="purchase",
-            name="booking",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="purchases", to="settlement.booking"
-            ),
-        ),
-        migrations.AddField(
-            model_name="purchase",
-            name="item",
-            field=models.OneToOneField(
-                help_text="What is owed for it.",
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="settlement.item",
-            ),
-        ),
-        migrations.AddField(
-            model_name="purchase",
-            name="participant",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="purchases", to="deposits.participant"
-            ),
-        ),
-        migrations.AddField(
-            model_name="item",
-            name="purchase",
-            field=models.ForeignKey(
-                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="items", to="settlement.purchase"
-            ),
-        ),
-        migrations.AddField(
-            model_name="default",
-            name="purchase",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="defaults", to="settlement.purchase"
-            ),
-        ),
-        migrations.AddField(
-            model_name="reading",
-            name="source",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="readings", to="settlement.dataimport"
-            ),
-        ),
-        migrations.AddField(
-            model_name="reading",
-            name="zone",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.zone"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="recovery",
-            constraint=models.UniqueConstraint(models.F("party"), models.F("reference"), name="recovered_once"),
-        ),
         pgtrigger.migrations.AddTrigger(
             model_name="recovery",
             trigger=pgtrigger.compiler.Trigger(
@@ -918,20 +1190,6 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
-        migrations.AddField(
-            model_name="reimbursement",
-            name="month",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="reimbursements", to="settlement.month"
-            ),
-        ),
-        migrations.AddField(
-            model_name="reimbursement",
-            name="recovery",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="reimbursements", to="settlement.recovery"
-            ),
-        ),
         pgtrigger.migrations.AddTrigger(
             model_name="reservethreshold",
             trigger=pgtrigger.compiler.Trigger(
@@ -944,105 +1202,6 @@ class Migration(migrations.Migration):
                     table="settlement_reservethreshold",
                     when="BEFORE",
                 ),
-            ),
-        ),
-        migrations.AddField(
-            model_name="statement",
-            name="participant",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="statements", to="deposits.participant"
-            ),
-        ),
-        migrations.AddField(
-            model_name="disagreement",
-            name="statement",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="disagreements", to="settlement.statement"
-            ),
-        ),
-        migrations.AddField(
-            model_name="adjustment",
-            name="statement",
-            field=models.ForeignKey(
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="adjustments",
-                to="settlement.statement",
-            ),
-        ),
-        migrations.AddField(
-            model_name="statementrun",
-            name="booking",
-            field=models.ForeignKey(
-                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="runs", to="settlement.booking"
-            ),
-        ),
-        migrations.AddField(
-            model_name="statement",
-            name="run",
-            field=models.ForeignKey(
-                db_index=False,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="statements",
-                to="settlement.statementrun",
-            ),
-        ),
-        migrations.AddField(
-            model_name="statementrun",
-            name="day",
-            field=models.ForeignKey(
-                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="runs", to="settlement.tradingday"
-            ),
-        ),
-        migrations.AddField(
-            model_name="rent",
-            name="day",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="rents", to="settlement.tradingday"
-            ),
-        ),
-        migrations.AddField(
-            model_name="voiding",
-            name="decided_by",
-            field=models.ForeignKey(
-                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
-            ),
-        ),
-        migrations.AddField(
-            model_name="voiding",
-            name="proposed_by",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
-            ),
-        ),
-        migrations.AddField(
-            model_name="voiding",
-            name="round",
-            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="auctions.round"),
-        ),
-        migrations.AddConstraint(
-            model_name="assignment",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("assignor", models.F("assignee")), _negated=True), name="assigned_to_another"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="booking",
-            constraint=models.UniqueConstraint(
-                models.F("auction"), condition=models.Q(("voided_at", None)), name="booked_once"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="disbursement",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(("status", "approved"), _negated=True),
-                    models.Q(
-                        ("decided_by__isnull", False), models.Q(("decided_by", models.F("proposed_by")), _negated=True)
-                    ),
-                    _connector="OR",
-                ),
-                name="disbursement_approved_by_another",
             ),
         ),
         pgtrigger.migrations.AddTrigger(
@@ -1072,20 +1231,6 @@ class Migration(migrations.Migration):
                     when="BEFORE",
                 ),
             ),
-        ),
-        migrations.AddConstraint(
-            model_name="entry",
-            constraint=models.UniqueConstraint(
-                models.F("cause_type"),
-                models.F("cause_id"),
-                models.F("event"),
-                models.F("occurrence"),
-                name="posted_once",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="entry",
-            constraint=models.CheckConstraint(condition=models.Q(("line_count__gte", 2)), name="entry_has_two_sides"),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="entry",
@@ -1117,22 +1262,6 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
-        migrations.AddConstraint(
-            model_name="holding",
-            constraint=models.UniqueConstraint(
-                models.F("participant"),
-                models.F("auction"),
-                models.F("path"),
-                models.F("month"),
-                name="one_holding_a_month",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="interruption",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("starts_at__lt", models.F("ends_at"))), name="it_lasts"
-            ),
-        ),
         pgtrigger.migrations.AddTrigger(
             model_name="interruption",
             trigger=pgtrigger.compiler.Trigger(
@@ -1159,44 +1288,6 @@ class Migration(migrations.Migration):
                     table="settlement_invoice",
                     when="BEFORE",
                 ),
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="line",
-            index=models.Index(fields=["account", "date", "id"], name="lines_by_account"),
-        ),
-        migrations.AddIndex(
-            model_name="line",
-            index=models.Index(fields=["participant", "account", "date"], name="lines_by_participant"),
-        ),
-        migrations.AddConstraint(
-            model_name="line",
-            constraint=models.UniqueConstraint(models.F("entry"), models.F("number"), name="one_line_per_number"),
-        ),
-        migrations.AddConstraint(
-            model_name="line",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("amount_cents", 0), _negated=True), name="line_has_an_amount"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="line",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(
-                        (
-                            "account__in",
-                            ["cash_deposits", "letter_deposits", "payable", "receivable", "stated", "unissued"],
-                        ),
-                        ("participant__isnull", False),
-                    ),
-                    models.Q(
-                        ("account__in", ["bank", "borrowing", "clearing", "letters", "recoveries", "shortfall"]),
-                        ("participant", None),
-                    ),
-                    _connector="OR",
-                ),
-                name="line_is_in_the_chart",
             ),
         ),
         pgtrigger.migrations.AddTrigger(
@@ -1241,22 +1332,6 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
-        migrations.AddConstraint(
-            model_name="pathtotal",
-            constraint=models.UniqueConstraint(
-                models.F("path"), models.F("month"), models.F("event"), name="one_total_per_path"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="payment",
-            constraint=models.UniqueConstraint(
-                models.F("participant"),
-                models.F("reference"),
-                models.F("amount_cents"),
-                condition=models.Q(("reversal", None)),
-                name="payment_recorded_once",
-            ),
-        ),
         pgtrigger.migrations.AddTrigger(
             model_name="payment",
             trigger=pgtrigger.compiler.Trigger(
@@ -1271,12 +1346,6 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
-        migrations.AddConstraint(
-            model_name="purchase",
-            constraint=models.UniqueConstraint(
-                models.F("booking"), models.F("participant"), name="one_purchase_per_bidder"
-            ),
-        ),
         pgtrigger.migrations.AddTrigger(
             model_name="purchase",
             trigger=pgtrigger.compiler.Trigger(
@@ -1289,27 +1358,6 @@ class Migration(migrations.Migration):
                     table="settlement_purchase",
                     when="BEFORE",
                 ),
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="item",
-            index=models.Index(
-                condition=models.Q(("open_cents", 0), _negated=True), fields=["participant"], name="open_items"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="item",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(
-                        ("amount_cents__gt", 0), ("open_cents__gte", 0), ("open_cents__lte", models.F("amount_cents"))
-                    ),
-                    models.Q(
-                        ("amount_cents__lt", 0), ("open_cents__gte", models.F("amount_cents")), ("open_cents__lte", 0)
-                    ),
-                    _connector="OR",
-                ),
-                name="open_within_the_amount",
             ),
         ),
         pgtrigger.migrations.AddTrigger(
@@ -1369,10 +1417,6 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
-        migrations.AddConstraint(
-            model_name="reimbursement",
-            constraint=models.UniqueConstraint(models.F("recovery"), models.F("month"), name="reimbursed_once_a_month"),
-        ),
         pgtrigger.migrations.AddTrigger(
             model_name="reimbursement",
             trigger=pgtrigger.compiler.Trigger(
@@ -1401,19 +1445,6 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
-        migrations.AddConstraint(
-            model_name="adjustment",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(("status", "approved"), _negated=True),
-                    models.Q(
-                        ("decided_by__isnull", False), models.Q(("decided_by", models.F("proposed_by")), _negated=True)
-                    ),
-                    _connector="OR",
-                ),
-                name="adjustment_approved_by_another",
-            ),
-        ),
         pgtrigger.migrations.AddTrigger(
             model_name="adjustment",
             trigger=pgtrigger.compiler.Trigger(
@@ -1428,10 +1459,6 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
-        migrations.AddConstraint(
-            model_name="statement",
-            constraint=models.UniqueConstraint(models.F("run"), models.F("participant"), name="one_statement_per_run"),
-        ),
         pgtrigger.migrations.AddTrigger(
             model_name="statement",
             trigger=pgtrigger.compiler.Trigger(
@@ -1445,26 +1472,6 @@ class Migration(migrations.Migration):
                     when="BEFORE",
                 ),
             ),
-        ),
-        migrations.AddIndex(
-            model_name="statementrun",
-            index=models.Index(condition=models.Q(("is_billed", False)), fields=["day"], name="unbilled_runs"),
-        ),
-        migrations.AddConstraint(
-            model_name="statementrun",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("day", None), ("booking", None), _connector="XOR"), name="run_has_one_subject"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="statementrun",
-            constraint=models.UniqueConstraint(
-                models.F("day"), models.F("stage"), models.F("issue_date"), name="day_stated_once"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="statementrun",
-            constraint=models.UniqueConstraint(models.F("booking"), models.F("stage"), name="auction_stated_once"),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="statementrun",
@@ -1492,19 +1499,6 @@ class Migration(migrations.Migration):
                     table="settlement_rent",
                     when="BEFORE",
                 ),
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="voiding",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(("status", "approved"), _negated=True),
-                    models.Q(
-                        ("decided_by__isnull", False), models.Q(("decided_by", models.F("proposed_by")), _negated=True)
-                    ),
-                    _connector="OR",
-                ),
-                name="voiding_approved_by_another",
             ),
         ),
         pgtrigger.migrations.AddTrigger(

@@ -1,26 +1,12 @@
 """Chromium against the real demo. The tests share one market, and only the last moves its clock."""
 
-import os
 import re
-import shutil
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.stack.portal import running
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    path = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
-    if not path:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Install Chromium, or name it in CHROMIUM.")
-    expect.set_options(timeout=30_000)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
 @pytest.fixture(scope="module")
@@ -98,6 +84,7 @@ def test_the_operator_sees_dates_as_they_are_entered_and_the_api_docs_load_offli
     page.get_by_label("Rights start on").fill("2060-08-01")
     page.get_by_label("First window opens on").fill("2060-07-06")
     expect(page.locator("#dates")).to_contain_text("Wed 7 Jul 2060, 17:00 EST")
+    expect(page.locator("#binds-ON-NY")).to_contain_text("MW in Aug 2060")
     page.goto("/api/v1/docs/")
     expect(page.get_by_text("Place or replace your bid on one path")).to_be_visible()
 

@@ -130,6 +130,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        django.db.models.functions.text.Lower("username"),
+                        name="username_unique_in_any_case",
+                        violation_error_message="A user with that username already exists.",
+                    )
+                ],
+            },
             managers=[
                 ("objects", django.contrib.auth.models.UserManager()),
             ],
@@ -222,14 +231,6 @@ class Migration(migrations.Migration):
             options={
                 "constraints": [models.UniqueConstraint(models.F("owner"), models.F("key"), name="one_answer_per_key")],
             },
-        ),
-        migrations.AddConstraint(
-            model_name="user",
-            constraint=models.UniqueConstraint(
-                django.db.models.functions.text.Lower("username"),
-                name="username_unique_in_any_case",
-                violation_error_message="A user with that username already exists.",
-            ),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="auditentry",
