@@ -9,7 +9,7 @@ demo: .venv/installed  ## Run the sample market. Flags go in ARGS, as in ARGS="-
 install: .venv/installed
 
 test: .venv/installed-dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -55,7 +55,7 @@ SHARED_LIMITS = (
 def read_capabilities(name: str, data: bytes) -> list[Capability]:
     """A column that is left out keeps each path's present figure. An empty cell is zero."""
     table = _table(name, data, CAPABILITIES)
-    columns: dict[str, list[Any]] = {"path": _paths(table)}
+    columns: dict[str, list[Any]] = {"path": paths_in(table)}
     for column in CAPABILITIES[1:]:
         is_mw = column.name.endswith("_mw")
         if column.required:
@@ -73,7 +73,7 @@ def read_capabilities(name: str, data: bytes) -> list[Capability]:
 def read_restrictions(name: str, data: bytes) -> list[Restriction]:
     table = _table(name, data, RESTRICTIONS)
     columns: dict[str, list[Any]] = {
-        "path": _paths(table),
+        "path": paths_in(table),
         "kind": table.texts("kind", _kind),
         "starts_at": table.instants("starts_at"),
         "ends_at": table.instants("ends_at"),
@@ -116,7 +116,7 @@ def _table(name: str, data: bytes, columns: Sequence[Column]) -> Table:
     return table
 
 
-def _paths(table: Table) -> list[Path]:
+def paths_in(table: Table) -> list[Path]:
     known = Path.objects.in_bulk(field_name="name")
 
     def find(text: str) -> Path:

@@ -1,9 +1,12 @@
-from django.db.models import OuterRef, Subquery
+from django.db.models import F, OuterRef, Q, Subquery
+from django.db.models.functions import Greatest
 
 from auctions.actions.bidding import remove_struck_bids
+from auctions.actions.drafts import REMINDER_AFTER_SAVING, REMINDER_BEFORE, remind_of_drafts
 from auctions.actions.offers import work_out_offers
 from auctions.actions.rounds import clear_round, close_round, open_round
 from auctions.models import Auction, Round
+from auctions.models.bids import Draft
 from auctions.queries.bids import struck_bids
 from deposits.models import Suspension
 from tra_portal.schedule import Queue, Step
@@ -16,7 +19,20 @@ _last_suspension = (
     Suspension.objects.filter(participant=OuterRef("participant")).order_by("-pk").values("started_at")[:1]
 )
 
+_unsent = (
+    Draft.objects.filter(round__stage=Round.Stage.BIDDING)
+    .filter(Q(reminded_of=None) | Q(reminded_of__lt=F("round__closes_at")))
+    .annotate(due_at=Greatest(F("round__closes_at") - REMINDER_BEFORE, F("saved_at") + REMINDER_AFTER_SAVING))
+)
+
 STEPS = [
+    Step(
+        _unsent,
+        "due_at",
+        "{} is reminded of",
+        lambda row: remind_of_drafts(round=row.round, participant=row.participant),
+        is_shown=False,
+    ),
     Step(_unopened, "opens_at", "{} opens", lambda row: open_round(round=row), Queue.CLEARING),
     Step(_bidding, "closes_at", "{} closes", lambda row: close_round(round=row), Queue.CLEARING),
     Step(_closed, "closes_at", "{} clears", lambda row: clear_round(round=row), Queue.CLEARING),

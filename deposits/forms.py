@@ -1,6 +1,7 @@
 from django import forms
 
 from deposits.models import Deposit
+from deposits.models.notices import Notice
 from tra_portal.forms import DateField, MoneyField
 
 
@@ -28,3 +29,16 @@ class ApiKeyForm(forms.Form):
     name = forms.CharField(
         max_length=100, help_text="What will use it.", error_messages={"required": "Give the key a name."}
     )
+
+
+class MailForm(forms.Form):
+    mailed = forms.MultipleChoiceField(
+        label="E-mail me about",
+        choices=[(kind, label) for kind, label in Notice.Kind.choices if kind not in Notice.ALWAYS_MAILED],
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+    )
+
+
+class OwnLimitForm(forms.Form):
+    own_limit_cents = MoneyField(label="Your own limit ($)", required=False, help_text="Leave it empty for none.")

@@ -3,10 +3,12 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import accumulate
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 
 from deposits import rules
 from deposits.models import ApiKey, Commitment, Deposit, Participant
+from deposits.models.notices import Notice, Reader
 from tra_portal.actors import Actor
 
 
@@ -15,9 +17,19 @@ class Position:
     """A participant's limit for one round, and all that it has committed in every round."""
 
     cover: rules.Cover
-    limit_cents: int
+    market_limit_cents: int
+    own_limit_cents: int | None
     late_cents: int  # Confirmed, but after this round's cut-off.
     commitments: Sequence[Commitment]
+
+    @property
+    def is_own_limit_lower(self) -> bool:
+        return self.limit_cents < self.market_limit_cents
+
+    @property
+    def limit_cents(self) -> int:
+        own_cents = self.own_limit_cents
+        return self.market_limit_cents if own_cents is None else min(own_cents, self.market_limit_cents)
 
     @property
     def committed_cents(self) -> int:
@@ -54,7 +66,8 @@ def position(participant: Participant, *, cut_off_date: date, today: date) -> Po
     cover = rules.cover(securities, cut_off_date=cut_off_date, today=today)
     return Position(
         cover=cover,
-        limit_cents=rules.bidding_limit_cents(
+        own_limit_cents=participant.own_limit_cents,
+        market_limit_cents=rules.bidding_limit_cents(
             cover, multiplier=participant.multiplier, unpaid_cents=participant.unpaid_cents
         ),
         late_cents=rules.cover(securities, cut_off_date=date.max, today=today).total_cents - cover.total_cents,
@@ -69,7 +82,7 @@ def is_overcommitted(participant: Participant, *, today: date) -> bool:
         for each in participant.commitments.all()
     )
     return any(
-        committed_cents > position(participant, cut_off_date=cut_off_date, today=today).limit_cents
+        committed_cents > position(participant, cut_off_date=cut_off_date, today=today).market_limit_cents
         for (cut_off_date, _), committed_cents in zip(backed, accumulate(cents for _, cents in backed), strict=True)
     )
 
@@ -99,3 +112,17 @@ def keys_seen_by(actor: Actor) -> QuerySet[ApiKey]:
     """Colleagues see each other's keys, so that any of them can revoke one that has leaked."""
     owner = Q(participant_id=actor.participant_id) if actor.participant_id else Q(user_id=actor.user_id)
     return ApiKey.objects.filter(owner).select_related("user").order_by("-pk")
+
+
+def authorised_ids() -> list[int]:
+    return list(Participant.objects.exclude(authorised_at=None).values_list("pk", flat=True))
+
+
+def mailed_kinds(user_id: int | None) -> list[str]:
+    muted = Reader.objects.filter(user=user_id or 0).values_list("muted", flat=True).first() or []
+    return [kind for kind in Notice.Kind.values if kind not in muted]
+
+
+def unread_count(participant: Participant, user_id: int) -> int:
+    read = Coalesce(Subquery(Reader.objects.filter(user=user_id).values("read_position")), 0)
+    return participant.notices.filter(Q(position=None) | Q(position__gt=read)).count()

@@ -2,13 +2,17 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from hashlib import sha256
 from itertools import zip_longest
 
 from django.http import QueryDict
 
 from auctions.models import BidRevision, Offer
-from auctions.rules.bids import MAX_LAMINATIONS, BidEntry, LaminationEntry, exposure_cents, read_bid
-from tra_portal.rules.money import decimal_string
+from auctions.models.bids import Draft
+from auctions.queries.bids import version_of
+from auctions.rules.bids import MAX_LAMINATIONS, BidEntry, LaminationEntry, exposure_cents, read_bid, read_price
+from reports.queries.history import PastAuction
+from tra_portal.rules.money import BadNumber, decimal_string
 from tra_portal.rules.refusals import Problem
 
 SPARE_ROWS = 2
@@ -20,6 +24,13 @@ class Row:
     price: str = ""
     quantity: str = ""
     errors: dict[str, list[str]] = field(default_factory=dict)  # By "price" or "quantity".
+
+    @property
+    def price_cents(self) -> int | None:
+        try:
+            return read_price(self.price)
+        except BadNumber:
+            return None
 
     @property
     def exposure_cents(self) -> int | None:
@@ -34,19 +45,28 @@ class Row:
 class Editor:
     offer: Offer
     standing: BidRevision | None
-    last_price_cents: int | None
+    draft: Draft | None
+    past: Sequence[PastAuction]  # Latest first.
     rows: list[Row] = field(init=False)
     # What the page first showed. Only a path whose rows differ from it is sent, so a page left open cannot undo
     # what a colleague or a program has since done on other paths.
     shown: str = field(init=False)
+    version: str = field(init=False)  # Of the bid that the page first showed.
     errors: list[str] = field(default_factory=list)
     is_open: bool = False
     spare_rows: int = SPARE_ROWS
 
     def __post_init__(self) -> None:
-        laminations = self.standing.laminations if self.standing else ()
-        self.rows = [Row(decimal_string(price_cents), str(quantity_mw)) for price_cents, quantity_mw in laminations]
-        self.shown = _as_text(self.rows)
+        self.rows = _rows_of(self.standing)
+        self.shown, self.version = _as_text(self.rows), version_of(self.standing)
+
+    def load_draft(self) -> None:
+        if self.draft:
+            self.rows, self.is_open = _rows_of(self.draft), True
+
+    @property
+    def draft_text(self) -> str:
+        return _as_text(_rows_of(self.draft))
 
     @property
     def name(self) -> str:
@@ -67,8 +87,13 @@ class Editor:
         shown = str(sent.get(f"shown-{self.name}", ""))
         if _as_text(rows) != shown:
             self.rows, self.shown, self.is_open = rows[:MAX_KEPT_ROWS], shown, True
+            self.version = str(sent.get(f"version-{self.name}", self.version))
         if sent.get("more") == self.name:
             self.spare_rows, self.is_open = MAX_LAMINATIONS, True
+
+    def accept_conflict(self) -> None:
+        """The user has now been shown the bid that stands, so sending again replaces it on purpose."""
+        self.shown, self.version, self.is_open = _as_text(_rows_of(self.standing)), version_of(self.standing), True
 
     def entry(self) -> BidEntry:
         return BidEntry(self.name, [LaminationEntry(row.price, row.quantity) for row in self.rows])
@@ -99,6 +124,15 @@ def place_problems(problems: Iterable[Problem], submitted: Sequence[Editor]) -> 
             case _:
                 summary.append(SummaryLine(problem.detail))
     return summary
+
+
+def _rows_of(bid: BidRevision | Draft | None) -> list[Row]:
+    return [Row(decimal_string(cents), str(mw)) for cents, mw in (bid.laminations if bid else ())]
+
+
+def warnings_token(warnings: Iterable[Problem]) -> str:
+    """A confirmation holds only for the warnings that were shown, so a second slip is asked about too."""
+    return sha256("".join(each.detail for each in warnings).encode()).hexdigest()[:16]
 
 
 def _as_text(rows: Iterable[Row]) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 from django.db import connection, transaction
 
+from auctions.actions.advisories import issue_advisory
 from auctions.models import Round
 from auctions.queries.rounds import offers_in
 from auctions.rules.timeline import SHORT_TERM
@@ -20,6 +21,7 @@ from sandbox.actions.clock import move_clock, set_rivals, start_clock
 from sandbox.actions.payments import simulate_payment
 from sandbox.actions.rivals import actor_for, simulate_bids
 from sandbox.rules import NEWCOMERS, PAST_BIDDERS, PAST_PATHS, RIVALS, Company
+from settlement.actions.assignments import accept_assignment, apply_to_assign, verify_assignment
 from tra_portal import clock, schedule
 from tra_portal.actions.users import create_operator, set_password
 from tra_portal.actors import Actor
@@ -55,6 +57,7 @@ def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
         for newcomer in newcomers:
             simulate_payment(participant=newcomer)
         report((round.closes_at - start) / (opens_at - start))
+    _add_incidents()
     live_until(opens_at - timedelta(hours=1))
     set_rivals(bid=rivals)
     live_until(opens_at + timedelta(hours=1))
@@ -97,6 +100,19 @@ def _admit(company: Company) -> None:
                 renews=True,
             )
             confirm_deposit(actor=SIMULATOR, deposit=deposit, received_date=today, terms_checked=True)
+
+
+def _add_incidents() -> None:
+    """An advisory and an assignment, so that their pages have something to show."""
+    text = "Simulated. The portal will restart after the close of business. No window is affected."
+    issue_advisory(
+        actor=SIMULATOR, subject="Planned maintenance", text=text, shown_until=clock.now() + timedelta(hours=1)
+    )
+    giver, taker = (Participant.objects.get(code=code) for code in (RIVALS[0].code, PAST_BIDDERS[0]))
+    if holding := giver.holdings.filter(month__gt=clock.today()).order_by("month", "pk").first():
+        rights: dict[str, Any] = {"auction": holding.auction, "path": holding.path, "mw": 1, "months": [holding.month]}
+        made = apply_to_assign(actor=actor_for(giver), assignor=giver, assignee=taker.code, **rights)
+        verify_assignment(actor=SIMULATOR, assignment=accept_assignment(actor=actor_for(taker), assignment=made))
 
 
 def live_until(instant: datetime) -> None:

@@ -9,7 +9,9 @@ from settlement.actions.months import close_month, move_limits_after
 from settlement.actions.payments import follow_up
 from settlement.actions.rent import collect_rent
 from settlement.actions.statements import state_auction, state_trading_day
+from settlement.actions.summaries import summarise_month
 from settlement.models import Assignment, Booking, Invoice, Month, Purchase, TradingDay
+from settlement.models.market_data import StaleMonth
 from settlement.queries.ledger import unposted_movements
 from settlement.queries.rights import booked_auctions
 from tra_portal.schedule import Step
@@ -38,6 +40,13 @@ STEPS = [
         "closed_at",
         "Upper limits follow {}",
         lambda row: move_limits_after(month=row),
+    ),
+    Step(
+        StaleMonth.objects.all(),
+        "at",
+        "Prices of {} are summed",
+        lambda row: summarise_month(stale=row),
+        is_shown=False,
     ),
     Step(Invoice.objects.all(), "follow_up_at", "{} falls due", lambda row: follow_up(invoice=row)),
 ]

@@ -1,9 +1,13 @@
 // Exposure and limit as you type, rows that grow, and spreadsheet keys. The desk works without this, and the server
-// decides everything again. Money is BigInt cents.
+// decides everything again.
+
+import { cents, dollars, hundredths, perHour } from "./money.js";
+import { showSteps } from "./steps.js";
 
 const form = document.getElementById("desk");
 const paths = [...form.querySelectorAll(".path")];
 const maxRows = Number(form.dataset.maxRows);
+const hours = BigInt(form.dataset.hours);
 const NOTHING = "–";
 let isLeavingOnPurpose = false;
 
@@ -13,23 +17,11 @@ const textsOf = (row) => inputsOf(row).map((input) => input.value.trim());
 const isBlank = (row) => textsOf(row).every((text) => !text);
 const largest = (amounts) => amounts.reduce((a, b) => (b > a ? b : a), 0n);
 
-// As in tra_portal/rules/money.py, one comma with no point is refused: 1,250 is 1.25 on a French keyboard.
-function hundredths(text) {
-  const isGrouped = /^[1-9]\d{0,2}((,\d{3})+\.\d+|(,\d{3}){2,})$/.test(text);
-  const parts = /^\+?(\d*)(?:\.(\d{0,2})0*)?$/.exec(isGrouped ? text.replaceAll(",", "") : text);
-  return parts && BigInt(parts[1] + (parts[2] ?? "").padEnd(2, "0"));
-}
-
 function read(row) {
   const [priceText, quantityText] = textsOf(row);
-  const price = hundredths(priceText.replace(/^\$\s*/, "")) || null;
+  const price = cents(priceText);
   const quantity = hundredths(quantityText);
   return { row, priceText, quantityText, price, mw: quantity && quantity % 100n === 0n ? quantity / 100n : null };
-}
-
-function dollars(cents) {
-  const size = cents < 0n ? -cents : cents;
-  return `${cents < 0n ? "−" : ""}$${(size / 100n).toLocaleString("en-CA")}.${String(size % 100n).padStart(2, "0")}`;
 }
 
 // What is wrong with a row, as the index of the input at fault and a hint.
@@ -53,9 +45,9 @@ function showFaults(path, { except } = {}) {
   }
 }
 
-function keepASpareRow(path) {
+function keepASpareRow(path, { evenIfBlank = false } = {}) {
   const rows = rowsOf(path);
-  if (!rows.length || rows.length >= maxRows || isBlank(rows.at(-1))) return;
+  if (!rows.length || rows.length >= maxRows || (isBlank(rows.at(-1)) && !evenIfBlank)) return;
   const row = rows.at(-1).cloneNode(true);
   const renumber = (text) => text.replace(/\d+$/, rows.length + 1);
   for (const element of row.querySelectorAll("*")) {
@@ -75,7 +67,8 @@ function refreshPath(path) {
   const entries = rowsOf(path).map(read);
   const exposures = entries.map((entry) => (entry.price && entry.mw ? entry.price * entry.mw : 0n));
   const most = largest(exposures);
-  entries.forEach(({ row }, index) => {
+  entries.forEach(({ row, price }, index) => {
+    row.querySelector(".row-hourly").textContent = price ? dollars(perHour(price, hours)) : NOTHING;
     const cell = row.querySelector(".row-exposure");
     cell.textContent = exposures[index] ? dollars(exposures[index]) : NOTHING;
     cell.classList.toggle("binding", most > 0n && exposures[index] === most);
@@ -83,7 +76,9 @@ function refreshPath(path) {
   const typed = rowsOf(path).filter((row) => !isBlank(row)).map((row) => textsOf(row).join("|")).join(";");
   const isUnsent = entries.length > 0 && typed !== path.querySelector("[name^=shown-]").value;
   const exposure = isUnsent ? most : BigInt(path.dataset.standing);
-  path.toggleAttribute("data-unsent", isUnsent);
+  path.toggleAttribute("data-changed", isUnsent);
+  path.toggleAttribute("data-unsent", isUnsent && typed !== path.dataset.draft); // Leaving would lose it.
+  showSteps(path, entries.filter(({ price, mw }) => price && mw));
   path.querySelector(".unsent").hidden = !isUnsent;
   path.querySelector("[data-exposure]").textContent = exposure ? dollars(exposure) : NOTHING;
   return exposure;
@@ -92,16 +87,15 @@ function refreshPath(path) {
 function refresh() {
   const exposure = paths.map(refreshPath).reduce((a, b) => a + b, 0n);
   const remaining = BigInt(form.dataset.limit) - BigInt(form.dataset.elsewhere) - exposure;
-  const unsent = paths.filter((path) => path.hasAttribute("data-unsent"));
+  const unsent = paths.filter((path) => path.hasAttribute("data-changed"));
   document.getElementById("exposure").textContent = dollars(exposure);
   document.getElementById("remaining").textContent = dollars(remaining);
   document.getElementById("remaining").classList.toggle("urgent", remaining < 0n);
   const note = remaining < 0n ? "over your limit" : unsent.length ? "once you submit" : "";
   document.getElementById("remaining-note").textContent = note;
   const label = unsent.length > 1 ? `Submit ${unsent.length} bids` : unsent.length ? `Submit ${unsent[0].id}` : "Submit changes";
-  for (const button of form.querySelectorAll("#submit, [data-submit]")) {
-    Object.assign(button, { textContent: label, disabled: !unsent.length });
-  }
+  for (const button of form.querySelectorAll("[data-submit]")) button.textContent = label;
+  for (const button of form.querySelectorAll("[data-needs-changes]")) button.disabled = !unsent.length;
 }
 
 function openNamedPath() {
@@ -114,6 +108,29 @@ form.addEventListener("input", (event) => {
   refresh();
 });
 form.addEventListener("change", (event) => showFaults(event.target.closest(".path")));
+
+// Cells from a spreadsheet fill the rows from here down.
+form.addEventListener("paste", (event) => {
+  if (!event.target.matches("input.number")) return;
+  const lines = event.clipboardData.getData("text").trim().split(/\r?\n/).map((line) => line.split("\t"));
+  if (lines.length === 1 && lines[0].length === 1) return;
+  event.preventDefault();
+  const path = event.target.closest(".path");
+  const first = rowsOf(path).indexOf(event.target.closest(".lamination"));
+  const column = inputsOf(rowsOf(path)[first]).indexOf(event.target);
+  if (first + lines.length > maxRows || lines.some((cells) => column + cells.length > 2)) {
+    rowsOf(path)[first].querySelector(".error-text").textContent =
+      `Paste up to ${maxRows} rows of price and MW here. For a whole table, use “Upload, paste or copy”.`;
+    return;
+  }
+  lines.forEach((cells, offset) => {
+    const inputs = inputsOf(rowsOf(path)[first + offset]);
+    cells.forEach((text, index) => (inputs[column + index].value = text.trim()));
+    keepASpareRow(path, { evenIfBlank: offset < lines.length - 1 && first + offset + 1 === rowsOf(path).length });
+  });
+  showFaults(path);
+  refresh();
+});
 
 form.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {

@@ -274,8 +274,9 @@ class Api:
             self.headers["Authorization"] = f"Bearer {self.secret}"
 
     def __getattr__(self, method):
-        def call(route, body=None, *, key=None, **more):
+        def call(route, body=None, *, key=None, if_match=None, **more):
             headers = self.headers | ({} if key is None else {"Idempotency-Key": key})
+            headers |= {"If-Match": if_match} if if_match else {}
             if body is not None:
                 more = {"data": body, "content_type": "application/json"} | more
             response = getattr(Client(), method)(f"/api/v1/{route}", headers=headers, **more)

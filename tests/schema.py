@@ -1,5 +1,6 @@
 """Holds the API to its own schema: `build.Api` passes every answer that any test gets through `check`."""
 
+import json
 import re
 from functools import cache
 
@@ -24,11 +25,20 @@ def document():
     return _strict(SchemaGenerator().get_schema(public=True))
 
 
+def _content(response):
+    content = response.getvalue()
+    if response.streaming:
+        response.streaming_content = [content]
+    return content
+
+
 def check(response):
     path, method = response.request["PATH_INFO"], response.request["REQUEST_METHOD"].lower()
     for pattern, operations in document()["paths"].items():
         if re.fullmatch(re.sub(r"{\w+}", "[^/]+", pattern), path) and method in operations:
             documented = operations[method]["responses"][str(response.status_code)]
-            if response.get("Content-Type") == "application/json" and response.content:
+            if response.get("Content-Type") == "application/json" and (content := _content(response)):
                 schema = documented["content"]["application/json"]["schema"]
-                Draft4Validator({"allOf": [schema], "components": document()["components"]}).validate(response.json())
+                Draft4Validator({"allOf": [schema], "components": document()["components"]}).validate(
+                    json.loads(content)
+                )

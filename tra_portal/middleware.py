@@ -6,7 +6,9 @@ from contextlib import suppress
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils.cache import add_never_cache_headers
+from django.utils.deprecation import MiddlewareMixin
 
+from tra_portal.rules.refusals import Refusal
 from tra_portal.views.errors import error_response
 
 Handler = Callable[[HttpRequest], HttpResponse]
@@ -38,6 +40,15 @@ def bound_input(get_response: Handler) -> Handler:
         return get_response(request)
 
     return middleware
+
+
+class ShowRefusals(MiddlewareMixin):
+    """One that a page has no form to show on, such as of a file that would be too long."""
+
+    def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        if not isinstance(exception, Refusal):
+            return None
+        return error_response(request, exception.status, exception.problems[0].code, str(exception))
 
 
 def never_store(get_response: Handler) -> Handler:

@@ -72,6 +72,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "tra_portal.middleware.bound_input",
     "tra_portal.middleware.never_store",
+    "tra_portal.middleware.ShowRefusals",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -147,11 +148,12 @@ SPECTACULAR_SETTINGS = {
         "Bid for transmission rights and read the results. Money is a decimal string, MW are integers, and instants "
         "are in EST (-05:00). Make a key under *API keys* in the portal, and send it as `Authorization: Bearer KEY`."
     ),
+    "TAGS": [{"name": name} for name in ("bids", "rounds", "account", "drafts", "events", "paths", "reports")],
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_AUTHENTICATION": [],
     "COMPONENT_SPLIT_REQUEST": True,
-    "POSTPROCESSING_HOOKS": [],  # Choices stay in their fields, not as named components.
+    "POSTPROCESSING_HOOKS": ["tra_portal.api.examples.add_examples"],  # Without the default, choices stay inline.
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "/static/icon.svg",
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},

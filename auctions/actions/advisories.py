@@ -5,6 +5,7 @@ from django.db import transaction
 from auctions.models.contingencies import Advisory
 from auctions.queries.contingencies import advisories_in_force
 from deposits.actions.notices import notify_all
+from deposits.models.notices import Notice
 from tra_portal import clock
 from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
@@ -26,7 +27,13 @@ def issue_advisory(*, actor: Actor, subject: str, text: str, shown_until: dateti
         subject=subject, text=text, issued_at=now, shown_until=shown_until or business_days_on(SHOWN_BUSINESS_DAYS)
     )
     audit(actor, "issue_advisory", f"Issued the advisory: {subject}")
-    notify_all(subject=f"Advisory: {subject}", text=text, url=advisory.get_absolute_url())
+    notify_all(
+        Notice.Kind.ADVISORY,
+        subject=f"Advisory: {subject}",
+        text=text,
+        url=advisory.get_absolute_url(),
+        advisory=advisory.pk,
+    )
     return advisory
 
 

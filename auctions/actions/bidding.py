@@ -1,21 +1,27 @@
 """Every bid, from the desk, the API or a simulated rival, comes through here."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import datetime
 
 from django.db import transaction
 from django.db.models import QuerySet, Sum
+from django.urls import reverse
 
 from auctions.actions.locking import lock_round
-from auctions.models import BidRevision, Offer, Path, Round, StandingBid
-from auctions.queries.bids import standing_bids, struck_bids
-from auctions.queries.rounds import offers_in, position_in
-from auctions.rules.bids import MAX_BIDS, BidEntry, Lamination, exposure_cents, read_bid
+from auctions.models import BidRevision, Path, Round, StandingBid
+from auctions.models.bids import BY_OPERATOR
+from auctions.queries.bids import WHOLE_BOOK, Expected, book_version, matches, standing_bids, struck_bids, version_of
+from auctions.queries.entries import offers_by_name, read_entries, unknown_path
+from auctions.queries.prices import price_warnings
+from auctions.queries.rounds import position_in
+from auctions.rules.bids import BidEntry, Lamination, exposure_cents
 from auctions.rules.zones import path_name
 from deposits.actions.commitments import set_commitments
+from deposits.actions.notices import notify
 from deposits.actions.participants import lock_participant
 from deposits.models import Participant
+from deposits.models.notices import Notice
 from deposits.queries import Position
 from deposits.rules import may_commit
 from tra_portal import clock
@@ -23,13 +29,15 @@ from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER, Actor
 from tra_portal.rules.market_time import show_date, show_instant
 from tra_portal.rules.money import dollars
-from tra_portal.rules.refusals import Forbidden, Missing, Problem, Refusal, quoted
+from tra_portal.rules.refusals import Forbidden, Missing, Problem, Refusal, Stale
 
 
 @dataclass(frozen=True, slots=True)
 class Submission:
     receipts: Sequence[BidRevision]  # One for each entry. In a dry run, the new ones are not saved.
     remaining_cents: int
+    warnings: Sequence[Problem]
+    version: str  # Of all its standing bids afterwards.
 
 
 @transaction.atomic
@@ -41,10 +49,14 @@ def submit_bids(
     entries: Sequence[BidEntry],
     dry_run: bool = False,
     note: str = "",
+    expected: Expected | None = None,
 ) -> Submission:
-    """Place or replace bids on one or more paths, all or nothing, leaving other paths alone."""
+    """Place or replace bids on one or more paths, all or nothing, leaving other paths alone.
+
+    With `expected`, it is refused if the bids that it would change are no longer those that the sender saw.
+    """
     round, participant, now = _enter(actor, round, participant)
-    bids, faults = _read(entries, round)
+    bids, faults = read_entries(entries, round, offers_by_name(round))
     standing = {bid.path: bid for bid in standing_bids(round, participant)}
     # A bid that is the same as the standing one keeps its receipt, and so its place in a tie.
     changed = {
@@ -52,6 +64,8 @@ def submit_bids(
         for path, laminations in bids.items()
         if path not in standing or standing[path].laminations != laminations
     }
+    if changed:
+        _refuse_if_stale(expected or {}, standing, changed)
     outcome = standing | changed
     position = position_in(round, participant, now)
     after_cents = position.committed_elsewhere_cents(str(round)) + sum(bid.exposure_cents for bid in outcome.values())
@@ -75,19 +89,30 @@ def submit_bids(
             update_fields=["revision"],
         )
         _commit(round, participant, outcome)
+        _tell(actor, round, participant, list(changed.values()))
         audit(actor, "submit_bids", f"Submitted bids in {round}", participant=participant.code, at=now)
-    return Submission([outcome[path] for path in bids], max(0, position.limit_cents - after_cents))
+    if not dry_run:
+        round.drafts.filter(participant=participant, path__in=bids).delete()
+    return Submission(
+        receipts=[outcome[path] for path in bids],
+        remaining_cents=max(0, position.limit_cents - after_cents),
+        warnings=price_warnings(round, {path: bid.laminations for path, bid in changed.items()}, now.date()),
+        version=book_version((standing if dry_run else outcome).values()),
+    )
 
 
 @transaction.atomic
-def withdraw_bid(*, actor: Actor, round: Round, participant: Participant, path: str, note: str = "") -> BidRevision:
+def withdraw_bid(
+    *, actor: Actor, round: Round, participant: Participant, path: str, note: str = "", expected: Expected | None = None
+) -> BidRevision:
     round, participant, now = _enter(actor, round, participant)
-    offer = _offers_by_name(round).get(path_name(path))
+    offer = offers_by_name(round).get(path_name(path))
     _refuse_if_any(
-        participant, [*_window_problems(round, now), *([] if offer else [_unknown_path(path, round, "path")])]
+        participant, [*_window_problems(round, now), *([] if offer else [unknown_path(path, round, "path")])]
     )
     assert offer is not None
     standing = {bid.path: bid for bid in standing_bids(round, participant)}
+    _refuse_if_stale(expected or {}, standing, [offer.path] if offer.path in standing else [])
     if standing.pop(offer.path, None) is None:
         raise Missing(Problem("no_standing_bid", f"You have no bid on {offer.path} in {round}.", "path"))
 
@@ -95,6 +120,7 @@ def withdraw_bid(*, actor: Actor, round: Round, participant: Participant, path: 
     receipt.save()
     round.book.filter(participant=participant, path=offer.path).delete()
     _commit(round, participant, standing)
+    _tell(actor, round, participant, [receipt])
     audit(actor, "withdraw_bid", f"Withdrew a bid in {round}", participant=participant.code, at=now)
     return receipt
 
@@ -136,30 +162,6 @@ def _remove_struck(round: Round, participant: Participant) -> None:
         audit(SCHEDULER, "remove_bids", f"Removed bids from {round} on suspension", participant=participant.code)
 
 
-def _read(entries: Sequence[BidEntry], round: Round) -> tuple[dict[Path, tuple[Lamination, ...]], list[Problem]]:
-    """As much of each bid as can be read, so that the limit can be checked too, and all that is wrong."""
-    if not 1 <= len(entries) <= MAX_BIDS:
-        return {}, [Problem("bid_count", f"Send 1 to {MAX_BIDS} bids at a time; this has {len(entries):,}.", "bids")]
-    offers = _offers_by_name(round)
-    bids, problems = {}, []
-    for index, entry in enumerate(entries):
-        offer = offers.get(path_name(entry.path))
-        reading = read_bid(entry.laminations, offered_mw=offer.offered_mw if offer else None)
-        if offer is None:
-            problems.append(_unknown_path(entry.path, round, f"bids.{index}.path"))
-        elif offer.path in bids:
-            detail = f"{offer.path} is here twice. A path takes one bid, with all its laminations."
-            problems.append(Problem("duplicate_path", detail, f"bids.{index}.path"))
-        else:
-            bids[offer.path] = reading.laminations
-        problems += [replace(problem, attr=f"bids.{index}.{problem.attr}") for problem in reading.problems]
-    return bids, problems
-
-
-def _offers_by_name(round: Round) -> dict[str, Offer]:
-    return {offer.path.name: offer for offer in offers_in(round)}
-
-
 def _revision(
     actor: Actor,
     round: Round,
@@ -183,6 +185,38 @@ def _revision(
         entered_by=actor.name,
         channel=actor.channel,
         note=note,
+    )
+
+
+def _refuse_if_stale(expected: Expected, standing: Mapping[Path, BidRevision], paths: Iterable[Path]) -> None:
+    problems = []
+    if not matches(expected.get(WHOLE_BOOK), book_version(standing.values())):
+        problems.append(Problem("bid_changed", "Your standing bids have changed since you read them."))
+    for path in paths:
+        if not matches(expected.get(path.name), version_of(bid := standing.get(path))):
+            what = (
+                f"{bid.entered_by} bid on it at {show_instant(bid.received_at)}"
+                if bid
+                else "its bid was withdrawn or removed"
+            )
+            problems.append(Problem("bid_changed", f"{path} has changed since you read it: {what}.", path.name))
+    if problems:
+        raise Stale(*problems)
+
+
+def _tell(actor: Actor, round: Round, participant: Participant, receipts: Sequence[BidRevision]) -> None:
+    """With no price or quantity, since it is mailed."""
+    by = f"The operator ({actor.name}), on your behalf," if actor.channel == BY_OPERATOR else actor.name
+    verb = "bid on" if receipts[0].laminations else "withdrew the bid on"
+    listed = ", ".join(f"{each.path} (receipt {each.reference.hex[:8]})" for each in receipts)
+    notify(
+        participant,
+        Notice.Kind.RECEIPT,
+        subject=f"Receipt: {round}",
+        text=f"{by} {verb} {listed}.",
+        url=receipts[0].get_absolute_url() if len(receipts) == 1 else reverse("receipts"),
+        round=round.pk,
+        receipts=[str(each.reference) for each in receipts],
     )
 
 
@@ -213,17 +247,13 @@ def _window_problems(round: Round, now: datetime) -> Iterator[Problem]:
         yield Problem("window_closed", f"{round} opens once its offers are final (4.16.1).")
 
 
-def _unknown_path(name: str, round: Round, attr: str) -> Problem:
-    return Problem("unknown_path", f"{round} has no path {quoted(name)}.", attr)
-
-
 def _limit_problem(round: Round, position: Position, after_cents: int, changed: Sequence[BidRevision]) -> Problem:
     asked_cents = sum(bid.exposure_cents for bid in changed)
     detail = (
         f"This exposure of {dollars(asked_cents)} is {dollars(after_cents - position.limit_cents)} too much. "
-        f"Your limit is {dollars(position.limit_cents)}, "
+        f"Your {'own ' if position.is_own_limit_lower else ''}limit is {dollars(position.limit_cents)}, "
         f"and other bids and awards hold {dollars(after_cents - asked_cents)} of it."
     )
-    if position.late_cents or not position.limit_cents:
+    if (position.late_cents or not position.limit_cents) and not position.is_own_limit_lower:
         detail += f" Only confirmed deposits received by {show_date(round.deposit_due_date)} count for this round."
     return Problem("limit_exceeded", detail)

@@ -8,6 +8,7 @@ from django.db.models import F
 from auctions.actions.advisories import announce
 from auctions.actions.bidding import remove_bids
 from auctions.actions.locking import lock_pending, lock_rounds
+from auctions.actions.offers import is_under_way, mark_changed
 from auctions.actions.rounds import finalise_offers
 from auctions.models import Auction, Path, Round
 from auctions.queries.rounds import offers_in, with_status
@@ -32,7 +33,9 @@ def cancel_round(*, actor: Actor, round: Round, reason: str) -> Round:
     announce(actor, f"{round} is cancelled", f"{_REMOVED}{passed_on}", reason)
     if later:
         for offer in round.offers.all():
-            later[0].offers.filter(path=offer.path_id).update(planned_mw=F("planned_mw") + offer.offered_mw)
+            later[0].offers.filter(path=offer.path_id).update(
+                planned_mw=F("planned_mw") + offer.planned_mw, carried_mw=offer.carried_mw
+            )
         if round.offers_final:
             finalise_offers(later[0])
     _cancel(actor, round, reason)
@@ -64,6 +67,8 @@ def cancel_paths(*, actor: Actor, round: Round, paths: Sequence[Path], reason: s
     )
     if not paths:
         raise Refusal(Problem("required", "Choose at least one path.", "paths"))
+    if round.number > 1 and not is_under_way(list(round.auction.rounds.all())):
+        raise Refusal(Problem("not_opened", f"Until {round.auction} opens, a path is cancelled from its first round."))
     names = ", ".join(map(str, paths))
     what = f"Nothing is sold on {names} in it or in any later round. On those paths: {_REMOVED.lower()}"
     announce(actor, f"Part of {round} is cancelled", what, reason)
@@ -72,7 +77,7 @@ def cancel_paths(*, actor: Actor, round: Round, paths: Sequence[Path], reason: s
         each.offers.filter(path__in=paths).delete()
     if round.number == 1:
         round.auction.quantities.filter(path__in=paths).update(mw=0, override_mw=0, reason=reason)
-    Auction.objects.filter(pk=round.auction_id).update(work_out_at=None)  # Which would offer them again.
+    mark_changed(round.auction)
     audit(actor, "cancel_paths", f"Cancelled {names} in {round}: {reason}")
     return with_status(round)
 
@@ -102,5 +107,6 @@ def _cancel(actor: Actor, round: Round, reason: str) -> None:
     round.stage, round.hold_reason = Round.Stage.CANCELLED, reason
     round.save()
     Auction.objects.filter(pk=round.auction_id).update(work_out_at=None)
+    mark_changed(round.auction)
     close_alerts(f"held:{round.pk}")
     audit(actor, "cancel_round", f"Cancelled {round}: {reason}")

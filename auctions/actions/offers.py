@@ -5,6 +5,7 @@ from datetime import datetime
 
 from django.db import transaction
 from django.db.models import F
+from django.db.models.functions import Greatest
 
 from auctions.actions.advisories import announce
 from auctions.actions.locking import lock_calendar, lock_pending, lock_rounds
@@ -16,7 +17,9 @@ from auctions.queries.rounds import offers_in, with_status
 from auctions.queries.schedules import offerable_paths
 from auctions.rules import feasibility, timeline
 from auctions.rules.bids import MAX_MW
+from auctions.rules.timeline import LONG_TERM
 from deposits.actions.notices import notify_all
+from deposits.models.notices import Notice
 from tra_portal import clock
 from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER, Actor
@@ -68,6 +71,7 @@ def change_round_offers(*, actor: Actor, round: Round, offers: Mapping[str, int]
         totals[offer.path.name] += mw - offer.offered_mw
     refuse_if_any(infeasibility(round.auction, totals))
     _change_round(actor, round, changed, reason)
+    keep_feasible(actor)
     return with_status(round)
 
 
@@ -109,6 +113,13 @@ def set_offers(actor: Actor, rounds: Sequence[Round], overrides: Mapping[str, tu
         finalise_offers(rounds[0])
     reasons = "".join(f" Overridden: {reason}" for reason in {reason for _, reason in overrides.values()} if reason)
     _write(actor, rounds, {each.path: each.mw for each in quantities}, reasons, is_first=is_first)
+    if auction.kind == LONG_TERM:
+        keep_feasible(actor)  # Short outages do not limit it, but they limit the short-term offers beside it.
+
+
+def mark_changed(auction: Auction) -> None:
+    """So that its pre-auction report is issued again."""
+    Auction.objects.filter(pk=auction.pk).exclude(offers_set_at=None).update(revised_at=clock.now())
 
 
 def second_look_at(first: Round, now: datetime) -> datetime | None:
@@ -119,8 +130,9 @@ def second_look_at(first: Round, now: datetime) -> datetime | None:
 def _write(actor: Actor, rounds: Sequence[Round], totals: Mapping[Path, int], remark: str, *, is_first: bool) -> None:
     auction, before = rounds[0].auction, on_offer_mw(rounds[0].auction)
     after = {path.name: mw for path, mw in totals.items()}
-    if after == before:
+    if after == before and not is_first:
         return
+    mark_changed(auction)
     Offer.objects.filter(round__in=rounds).delete()
     shares = [round.share_percent for round in rounds]
     Offer.objects.bulk_create(
@@ -133,7 +145,10 @@ def _write(actor: Actor, rounds: Sequence[Round], totals: Mapping[Path, int], re
     audit(actor, "set_offers", f"{auction} now offers {listed}.{remark}")
     if not is_first:
         notify_all(
-            subject=f"The offers in {auction} have changed", text=f"Now {listed}.", url=rounds[0].get_absolute_url()
+            Notice.Kind.WINDOW,
+            subject=f"The offers in {auction} have changed",
+            text=f"Now {listed}.",
+            url=rounds[0].get_absolute_url(),
         )
 
 
@@ -144,10 +159,12 @@ def _cut(actor: Actor, rounds: Sequence[Round]) -> None:
     excess = {name: mw - outcome[name][0] for name, mw in offered.items()}
     cut = [name for name, mw in excess.items() if mw]
     for name in cut:
-        auction.quantities.filter(path__name=name).update(mw=F("mw") - excess[name], binding=outcome[name][1])
+        auction.quantities.filter(path__name=name).update(binding=outcome[name][1])
     reason = f"A limit has fallen. {' '.join(f'{name}: {outcome[name][1]}.' for name in cut)}"
     if not is_under_way(rounds):
         totals = {each.path: outcome[each.path.name][0] for each in offers_in(rounds[0])}
+        for path, mw in totals.items():
+            auction.quantities.filter(path=path).update(mw=mw)
         _write(actor, rounds, totals, f" {reason}", is_first=False)
         return
     for round in reversed([each for each in rounds if each.is_pending]):  # An open round is the last to be disturbed.
@@ -165,9 +182,12 @@ def _change_round(actor: Actor, round: Round, changed: Mapping[Offer, int], reas
     what = f"It now offers {listed}. Standing bids stay, and none wins more than is now on offer."
     announce(actor, f"The MW on offer in {round} have changed", what, reason)
     for offer, mw in changed.items():
-        offer.carried_mw = min(offer.carried_mw, mw)
+        total_mw = Greatest(F("mw") + (mw - offer.offered_mw), 0)
+        round.auction.quantities.filter(path=offer.path).update(mw=total_mw)
+        offer.carried_mw, offer.most_mw = min(offer.carried_mw, mw), mw if round.offers_final else None
         offer.planned_mw = mw - offer.carried_mw
         offer.save()
+    mark_changed(round.auction)
     audit(actor, "change_round_offers", f"{round} now offers {listed}: {reason}")
 
 

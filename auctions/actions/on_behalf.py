@@ -6,14 +6,12 @@ from dataclasses import replace
 from django.db import transaction
 
 from auctions.actions.bidding import submit_bids, withdraw_bid
-from auctions.models import BidRevision, Path, Round
+from auctions.models import Path, Round
 from auctions.models.bids import BY_OPERATOR
 from auctions.rules.bids import BidEntry
-from deposits.actions.notices import notify
 from deposits.models import Participant
 from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
-from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal
 
 
@@ -23,36 +21,23 @@ def enter_bids(
 ) -> None:
     """Under the same checks. The operator learns nothing of the participant's other bids, and gets no receipt."""
     try:
-        submission = submit_bids(
+        submit_bids(
             actor=_acting_for(actor, participant), round=round, participant=participant, entries=entries, note=reason
         )
     except Refusal as refusal:
         over = Problem("limit_exceeded", f"This is more than {participant.code}'s limit leaves room for.")
         raise type(refusal)(*(over if each.code == over.code else each for each in refusal.problems)) from None
-    for receipt in submission.receipts:
-        steps = "; ".join(f"{quantity_mw:,} MW at {dollars(cents)}" for cents, quantity_mw in receipt.laminations)
-        _send(actor, receipt, f"entered your bid on {receipt.path} in {round}", f"{steps}. {reason}")
     audit(actor, "enter_bids", f"Entered bids in {round} for the participant: {reason}", participant=participant.code)
 
 
 @transaction.atomic
 def enter_withdrawal(*, actor: Actor, round: Round, participant: Participant, path: Path, reason: str) -> None:
-    receipt = withdraw_bid(
+    withdraw_bid(
         actor=_acting_for(actor, participant), round=round, participant=participant, path=path.name, note=reason
     )
-    _send(actor, receipt, f"withdrew your bid on {path} in {round}", reason)
     audit(actor, "enter_withdrawal", f"Withdrew a bid in {round} for it: {reason}", participant=participant.code)
 
 
 def _acting_for(actor: Actor, participant: Participant) -> Actor:
     actor.must_be_operator()
     return replace(actor, channel=BY_OPERATOR, participant_id=participant.pk)
-
-
-def _send(actor: Actor, receipt: BidRevision, what: str, text: str) -> None:
-    notify(
-        receipt.participant,
-        subject=f"The operator ({actor.name}) {what}",
-        text=f"{receipt}: {text}",
-        url=receipt.get_absolute_url(),
-    )

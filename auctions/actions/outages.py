@@ -2,7 +2,7 @@ from datetime import datetime, timedelta
 
 from django.db import transaction
 
-from auctions.actions.locking import lock_round
+from auctions.actions.locking import lock_calendar, lock_round
 from auctions.actions.rounds import hold_as_invalid
 from auctions.models import Round
 from auctions.queries.contingencies import invalidity
@@ -24,6 +24,7 @@ def record_outage(*, actor: Actor, starts_at: datetime, ends_at: datetime, reaso
         raise Refusal(
             Problem("invalid_period", f"It must end after it starts, and within {MAX_OUTAGE.days} days.", "ends_at")
         )
+    lock_calendar()
     outage = Downtime.objects.create(starts_at=starts_at, ends_at=ends_at, reason=reason)
     audit(actor, "record_outage", f"{outage}: {reason}")
     for round in Round.objects.filter(opens_at__lt=ends_at, closes_at__gt=starts_at).order_by("auction", "number"):
@@ -45,3 +46,5 @@ def remove_outage(*, actor: Actor, outage: Downtime) -> None:
     audit(actor, "remove_outage", f"Removed the record: {outage}")
     close_alerts(f"down:{outage.pk}")
     outage.delete()
+    touched = Round.objects.filter(opens_at__lt=outage.ends_at, closes_at__gt=outage.starts_at)
+    close_alerts(*(f"held:{each.pk}" for each in touched.exclude(stage=Round.Stage.HELD) if not invalidity(each)))

@@ -12,6 +12,7 @@ from auctions.models import Award, BidRevision, Offer, PathResult, Round
 from auctions.queries.bids import struck_bids
 from auctions.queries.contingencies import invalidity
 from auctions.queries.rounds import offers_in, with_status
+from auctions.rules.bids import MAX_MW
 from auctions.rules.clearing import Bid, Outcome, clear_path
 from auctions.rules.invariants import violations
 from deposits.actions.commitments import set_commitments
@@ -97,12 +98,18 @@ def clear_again(*, actor: Actor, round: Round) -> Round:
         raise Refusal(Problem("never_opened", f"Nobody could bid in {round}. Postpone it."))
     if not round.offers_final:
         raise Refusal(Problem("results_awaited", "The round before it must be published first (4.16.1)."))
+    refuse_once_rights_begin(round)
     announce(actor, f"{round} will clear", "Its bids are cleared as they stand.", "the operator has released it.")
     round.stage, round.hold_reason = Round.Stage.CLOSED, ""
     round.save(update_fields=["stage", "hold_reason"])
     close_alerts(f"held:{round.pk}")
     audit(actor, "clear_again", f"Sent {round} back to be cleared")
     return with_status(round)
+
+
+def refuse_once_rights_begin(round: Round) -> None:
+    if round.auction.start_date <= clock.today():
+        raise Refusal(Problem("too_late", f"The rights of {round.auction} would already have begun. Cancel {round}."))
 
 
 def put_on_hold(actor: Actor, round: Round, reason: str) -> None:
@@ -163,7 +170,9 @@ def _publish(round: Round, outcomes: Mapping[Offer, Outcome], book: Mapping[int,
     ):
         _carry_unsold(lock_round(following.pk), results)
     round.stage, round.published_at = Round.Stage.PUBLISHED, clock.now()
-    round.save(update_fields=["stage", "published_at"])
+    round.result_changed_at = round.published_at
+    round.save(update_fields=["stage", "published_at", "result_changed_at"])
+    close_alerts(f"held:{round.pk}")
     audit(SCHEDULER, "publish_round", f"Published {round}: {sum(result.sold_mw for result in results):,} MW sold")
 
 
@@ -185,6 +194,7 @@ def _carry_unsold(following: Round, results: Sequence[PathResult]) -> None:
     unsold_mw = {result.path_id: result.offered_mw - result.sold_mw for result in results}
     offers = list(following.offers.all())
     for offer in offers:
-        offer.carried_mw = unsold_mw.get(offer.path_id, 0)
+        room_mw = MAX_MW if offer.most_mw is None else max(0, offer.most_mw - offer.planned_mw)
+        offer.carried_mw = min(room_mw, unsold_mw.get(offer.path_id, 0))
     Offer.objects.bulk_update(offers, ["carried_mw"])
     finalise_offers(following)

@@ -15,6 +15,7 @@ from auctions.models.limits import Capability
 from auctions.queries.schedules import auctions_held_in, propose, unsaved_auction, windows_by_auction
 from auctions.rules import planning, timeline
 from deposits.actions.notices import notify_all
+from deposits.models.notices import Notice
 from tra_portal import clock
 from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.actions.audit import audit
@@ -113,7 +114,12 @@ def publish_calendar(*, actor: Actor, year: int) -> list[Auction]:
     refuse_if_any(problems)
     audit(actor, "publish_calendar", f"Published {len(drafts)} auctions for {year}")
     text = "Its dates are in the portal, and in a feed for your own calendar."
-    notify_all(subject=f"The auction calendar for {year} is out", text=text, url=f"{reverse('calendar')}?year={year}")
+    notify_all(
+        Notice.Kind.WINDOW,
+        subject=f"The auction calendar for {year} is out",
+        text=text,
+        url=f"{reverse('calendar')}?year={year}",
+    )
     close_alerts(f"draft:{year}")
     return list(auctions_held_in(year))
 

@@ -24,7 +24,8 @@ def void_rounds(actor: Actor, rounds: Sequence[Round], reason: str) -> None:
         if round != live[0]:
             round.offers.update(carried_mw=0)
             round.offers_final, round.opened_at = False, round.opened_at or (now if has_opened else None)
-        round.published_at = None
+        if round.published_at:
+            round.published_at, round.result_changed_at = None, now
         round.save()
         if has_opened:
             exposures = round.book.values_list("participant").annotate(Sum("revision__exposure_cents"))

@@ -8,8 +8,8 @@ from django.db import transaction
 
 from auctions.actions.advisories import announce
 from auctions.actions.locking import lock_pending
-from auctions.actions.offers import second_look_at
-from auctions.actions.rounds import put_on_hold
+from auctions.actions.offers import mark_changed, second_look_at
+from auctions.actions.rounds import put_on_hold, refuse_once_rights_begin
 from auctions.models import Auction, Round
 from auctions.queries.contingencies import invalidity
 from auctions.queries.rounds import with_status
@@ -42,6 +42,7 @@ def resume_round(*, actor: Actor, round: Round, reason: str) -> Round:
         raise Refusal(Problem("not_paused", f"{round} is not held with its book still open."))
     if round.opened_at and not round.offers_final:
         raise Refusal(Problem("results_awaited", "The round before it must be published first (4.16.1)."))
+    refuse_once_rights_begin(round)
     what = f"Its window is as before: {show_instant(round.opens_at)} to {show_instant(round.closes_at)}."
     announce(actor, f"{round} is no longer held", what, reason)
     _take_bids_again(round)
@@ -120,6 +121,7 @@ def _move(auction: Auction, moves: Mapping[Round, timeline.Window]) -> None:
         for name, value in asdict(window).items():
             setattr(round, name, value)
         _take_bids_again(round)
+    mark_changed(auction)
     last = auction.rounds.exclude(stage=Round.Stage.CANCELLED).latest("number")
     billing = timeline.billing(market_date(last.closes_at), business_calendar())
     Auction.objects.filter(pk=auction.pk, invoice_date__lt=billing.invoice_date).update(**asdict(billing))

@@ -1,5 +1,5 @@
 """Bids have no admin: they are sealed."""
 
-from auctions.admin import auctions, contingencies, limits, paths, rounds
+from auctions.admin import auctions, contingencies, limits, past_prices, paths, rounds
 
-__all__ = ["auctions", "contingencies", "limits", "paths", "rounds"]
+__all__ = ["auctions", "contingencies", "limits", "past_prices", "paths", "rounds"]

@@ -126,7 +126,7 @@ class AuctionAdmin(ActionAdmin):
         Operation(
             "Take off the calendar",
             unschedule_auction,
-            applies=_has_not_opened,
+            applies=lambda auction: not any(round.has_opened(clock.now()) for round in auction.rounds.all()),
             help="To schedule it again, its first window must still be 30 days away or more.",
         ),
     ]

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from django import forms
@@ -11,6 +11,7 @@ from django.utils.html import format_html
 from auctions import limit_files
 from auctions.actions import limits
 from auctions.actions.advisories import MAX_ADVISORY_LENGTH
+from auctions.admin.tables import importing
 from auctions.models import Path
 from auctions.models.limits import Assumptions, BalanceReset, Capability, Restriction, SharedLimit, UpperLimit
 from auctions.queries.limits import assumptions, capabilities
@@ -20,7 +21,6 @@ from tra_portal.admin.base import ActionAdmin, DetailAdmin, Operation, figure, m
 from tra_portal.documents.document import Cell, Document, Money, Section
 from tra_portal.forms import MAX_NOTE_LENGTH, DateField, InstantField, MoneyField, MonthField, WholeField
 from tra_portal.rules.money import dollars
-from tra_portal.tables import Column
 
 _CUTS = "Offers that no longer fit are cut at once, and bidders are told."
 
@@ -62,7 +62,6 @@ class RestrictionForm(forms.Form):
 
 
 class SharedLimitForm(forms.Form):
-    name = forms.CharField(max_length=100, help_text="It replaces any limit of the same name.")
     weights = forms.CharField(label="Weighted paths", max_length=1000, help_text="As in 0.25 ON-MICH + 0.75 ON-NY.")
     limit_mw = WholeField(label="At most (MW)")
     start_date = DateField(label="From", required=False)
@@ -75,6 +74,11 @@ class SharedLimitForm(forms.Form):
             raise forms.ValidationError(str(fault)) from fault
 
 
+class NewSharedLimitForm(SharedLimitForm):
+    name = forms.CharField(max_length=100, help_text="It replaces any limit of the same name.")
+    field_order = ["name"]
+
+
 class AssumptionsForm(forms.Form):
     confidence_percent = forms.DecimalField(label="The board's confidence level (%)", max_digits=5, decimal_places=2)
     text = forms.CharField(
@@ -82,23 +86,8 @@ class AssumptionsForm(forms.Form):
     )
 
 
-class TableForm(forms.Form):
-    file = forms.FileField(label="Table", help_text="CSV or xlsx.")
-
-
 def _one_row(action: Callable[..., Any], model: type[Model]) -> Callable[..., Any]:
     return lambda *, actor, **fields: action(actor=actor, rows=[model(**fields)])[0]
-
-
-def _importing(action: Callable[..., Any], read: Callable[[str, bytes], Any], columns: Sequence[Column]) -> Operation:
-    needed, optional = (", ".join(each.name for each in columns if each.required == side) for side in (True, False))
-    return Operation(
-        "Import a table",
-        lambda *, actor, file: action(actor=actor, rows=read(file.name, file.read())),
-        TableForm,
-        help=f"Columns: {needed}{f', and optionally {optional}' if optional else ''}. All rows or none. {_CUTS}",
-        report=lambda rows: [f"Read {len(rows):,} row(s)."],
-    )
 
 
 def _change_capability(*, actor: Actor, capability: Capability, **fields: int) -> None:
@@ -106,7 +95,7 @@ def _change_capability(*, actor: Actor, capability: Capability, **fields: int) -
 
 
 def _change_shared_limit(*, actor: Actor, limit: SharedLimit, **fields: Any) -> None:
-    limits.set_shared_limits(actor=actor, rows=[SharedLimit(**fields)])
+    limits.set_shared_limits(actor=actor, rows=[SharedLimit(name=limit.name, **fields)])
 
 
 @admin.register(Capability)
@@ -125,7 +114,9 @@ class CapabilityAdmin(ActionAdmin):
     ]
     list_select_related = ["path"]
     add_operation = Operation("Add a capability", _one_row(limits.set_capabilities, Capability), NewCapabilityForm)
-    list_operations = [_importing(limits.set_capabilities, limit_files.read_capabilities, limit_files.CAPABILITIES)]
+    list_operations = [
+        importing(limits.set_capabilities, limit_files.read_capabilities, limit_files.CAPABILITIES, _CUTS)
+    ]
     operations = [
         Operation("Change", _change_capability, CapabilityForm, initial=vars, help=_CUTS),
         Operation(
@@ -225,7 +216,9 @@ class RestrictionAdmin(ActionAdmin):
         RestrictionForm,
         help=f"An outage limits short-term offers if it lasts over 2.5 days, and long-term ones if over 30. {_CUTS}",
     )
-    list_operations = [_importing(limits.add_restrictions, limit_files.read_restrictions, limit_files.RESTRICTIONS)]
+    list_operations = [
+        importing(limits.add_restrictions, limit_files.read_restrictions, limit_files.RESTRICTIONS, _CUTS)
+    ]
     operations = [Operation("Remove", limits.remove_limit, help="To change one, add the new one first.")]
 
 
@@ -234,9 +227,11 @@ class SharedLimitAdmin(ActionAdmin):
     list_display = ["name", "formula", "limit_mw", "start_date", "end_date"]
     argument = "limit"
     add_operation = Operation(
-        "Add a limit", _one_row(limits.set_shared_limits, SharedLimit), SharedLimitForm, help=_CUTS
+        "Add a limit", _one_row(limits.set_shared_limits, SharedLimit), NewSharedLimitForm, help=_CUTS
     )
-    list_operations = [_importing(limits.set_shared_limits, limit_files.read_shared_limits, limit_files.SHARED_LIMITS)]
+    list_operations = [
+        importing(limits.set_shared_limits, limit_files.read_shared_limits, limit_files.SHARED_LIMITS, _CUTS)
+    ]
     operations = [
         Operation(
             "Change",

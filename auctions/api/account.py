@@ -6,9 +6,10 @@ from rest_framework.response import Response
 
 from auctions.models import Round
 from auctions.queries.rounds import current_round, position_in
+from deposits.actions.participants import set_own_limit
 from deposits.api.authentication import participant_of
 from tra_portal import clock
-from tra_portal.api.base import Resource
+from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.fields import MoneyField
 from tra_portal.api.permissions import IsParticipant
 from tra_portal.api.schema import RefusalSerializer
@@ -25,13 +26,19 @@ class AccountSerializer(serializers.Serializer):
     status = serializers.CharField(source="participant.status")
     now = serializers.DateTimeField(help_text="The market's clock.")
     round = serializers.IntegerField(allow_null=True, help_text="The round that these limits are for.")
-    bidding_limit = MoneyField(source="position.limit_cents")
+    bidding_limit = MoneyField(source="position.limit_cents", help_text="The lower of the next two.")
+    market_limit = MoneyField(source="position.market_limit_cents")
+    own_limit = MoneyField(source="position.own_limit_cents", allow_null=True)
     multiplier = serializers.IntegerField(source="participant.multiplier")
     is_cash_only = serializers.BooleanField(source="participant.is_cash_only")
     unpaid = MoneyField(source="participant.unpaid_cents", help_text="Still owed for awards.")
     committed = MoneyField(source="position.committed_cents")
     remaining_limit = MoneyField(source="position.remaining_cents")
     commitments = CommitmentSerializer(source="position.commitments", many=True)
+
+
+class OwnLimitSerializer(serializers.Serializer):
+    own_limit = MoneyField(source="own_limit_cents", allow_null=True, help_text="Null removes it.")
 
 
 class AccountQuery(serializers.Serializer):
@@ -52,3 +59,9 @@ class Account(Resource):
         round = get_object_or_404(Round.objects, pk=asked["round"]) if "round" in asked else current_round(now)
         position = position_in(round, participant, now)
         return self.show({"participant": participant, "now": now, "round": round and round.pk, "position": position})
+
+    @extend_schema(summary="Set yourself a lower limit", request=OwnLimitSerializer, responses=OwnLimitSerializer)
+    @idempotent
+    def update(self, request: Request) -> Response:
+        changed = set_own_limit(actor=self.actor, participant=participant_of(request), **self.body(OwnLimitSerializer))
+        return Response(OwnLimitSerializer(changed).data)

@@ -1,28 +1,30 @@
-"""Only a body's shape is checked here. Its values go to the action as they came, so that every reason comes at once."""
-
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from django.db.models import QuerySet
+from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
-from drf_spectacular.utils import OpenApiExample, extend_schema
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from rest_framework import serializers
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.actions.bidding import Submission, submit_bids, withdraw_bid
+from auctions.api.sent_bids import entry_in, sent_bids
+from auctions.bid_files import bids_document
 from auctions.models import BidRevision, Round
-from auctions.queries.bids import receipts_of, standing_bids
-from auctions.rules.bids import MAX_BIDS, MAX_LAMINATIONS, BidEntry, LaminationEntry
+from auctions.queries.bids import NO_BID, WHOLE_BOOK, Expected, book_version, receipts_of, standing_bids, version_of
+from auctions.rules.bids import MAX_BIDS, MAX_LAMINATIONS, BidEntry
 from auctions.rules.zones import path_name
 from deposits.api.authentication import participant_of
-from tra_portal.api.base import Resource, idempotent
-from tra_portal.api.fields import MoneyField
+from tra_portal import clock
+from tra_portal.api.base import Resource, also_as_file, idempotent
+from tra_portal.api.fields import MoneyField, TableSerializer
+from tra_portal.api.parsers import ExactJSONParser
 from tra_portal.api.permissions import IsParticipant
-from tra_portal.rules.refusals import Problem, Refusal, quoted
-
-_LAMINATIONS = [{"price": "900.00", "quantity": 30}, {"price": "650.50", "quantity": 60}]
+from tra_portal.api.schema import ProblemSerializer, RefusalSerializer
+from tra_portal.rules.refusals import Problem, Refusal
 
 
 class LaminationSerializer(serializers.Serializer):
@@ -59,10 +61,16 @@ class ReceiptSerializer(serializers.Serializer):
         return str(receipt.reference) if receipt.pk else None
 
 
+class SubmittedSerializer(ReceiptSerializer):
+    warnings = ProblemSerializer(many=True, help_text="The bid stands, but check it.")
+
+
 class SubmissionSerializer(serializers.Serializer):
     results = ReceiptSerializer(source="receipts", many=True)
     next = serializers.CharField(default=None, allow_null=True, help_text="Always null.")
     remaining_limit = MoneyField(source="remaining_cents")
+    warnings = ProblemSerializer(many=True, help_text="Prices far out of line with their path's history.")
+    version = serializers.CharField(help_text="Of all your standing bids, for If-Match.")
 
 
 class DryRunQuery(serializers.Serializer):
@@ -73,67 +81,109 @@ class ReceiptQuery(serializers.Serializer):
     round = serializers.IntegerField(source="round_id", required=False, min_value=1, max_value=10**18)
 
 
+_IF_MATCH = OpenApiParameter(
+    "If-Match",
+    location=OpenApiParameter.HEADER,
+    description=(
+        "The ETag that you last read here, so that you do not overwrite a colleague. For one path it is the standing "
+        'receipt\'s id, or "none".'
+    ),
+)
+_STALE = {412: OpenApiResponse(RefusalSerializer, "The bids have changed since that ETag.")}
+JSON_OR_TABLE = {"application/json": PortfolioSerializer, "multipart/form-data": TableSerializer}
+
+
 @extend_schema(tags=["bids"])
 class Bids(Resource):
     serializer_class = ReceiptSerializer
     permission_classes = [IsParticipant]
     write_parameters = ("dry_run",)
+    parser_classes = [ExactJSONParser, MultiPartParser]
 
-    @extend_schema(summary="Your standing bids")
-    def list(self, request: Request, id: int) -> Response:
-        return self.show_page(standing_bids(self._round(), participant_of(request)))
+    @extend_schema(summary="Your standing bids; as a file, a table that can be sent back")
+    @also_as_file
+    def list(self, request: Request, id: int) -> HttpResponseBase:
+        round = self._round()
+        bids = [*standing_bids(round, participant_of(request))]
+        laminations = {bid.path.name: bid.laminations for bid in bids}
+        download = self.file(lambda: bids_document(f"bids {round}", laminations, clock.today()))
+        return download or _tagged(self.show_page(bids), book_version(bids))
 
     @extend_schema(
         summary="Place or replace bids on several paths, all or nothing",
-        parameters=[DryRunQuery],
-        request=PortfolioSerializer,
-        responses={200: SubmissionSerializer},
-        examples=[
-            OpenApiExample("One path", {"bids": [{"path": "ON-NY", "laminations": _LAMINATIONS}]}, request_only=True)
-        ],
+        parameters=[DryRunQuery, _IF_MATCH],
+        request=JSON_OR_TABLE,
+        responses={200: SubmissionSerializer, **_STALE},
     )
     @idempotent
     def create(self, request: Request, id: int) -> Response:
-        return Response(SubmissionSerializer(self._submit(entries_in(request.data))).data)
+        with sent_bids(self) as (entries, remarks):
+            submission = self._submit(entries, WHOLE_BOOK)
+        shown = SubmissionSerializer(replace(submission, warnings=[*remarks, *submission.warnings]))
+        return _tagged(Response(shown.data), submission.version)
 
     @extend_schema(
         summary="Place or replace your bid on one path",
-        parameters=[DryRunQuery],
-        request=BidSerializer,
-        examples=[OpenApiExample("Two laminations", {"laminations": _LAMINATIONS}, request_only=True)],
+        parameters=[DryRunQuery, _IF_MATCH],
+        request={"application/json": BidSerializer},
+        responses={200: SubmittedSerializer, **_STALE},
     )
     @idempotent
     def update(self, request: Request, id: int, path: str) -> Response:
         try:
-            return self.show(self._submit([_entry(path, request.data, "")]).receipts[0])
+            submission = self._submit([entry_in(path, request.data, "")], path_name(path))
         except Refusal as refusal:
             problems = (
                 replace(each, attr=each.attr and each.attr.removeprefix("bids.0.")) for each in refusal.problems
             )
             raise type(refusal)(*problems) from None
+        [receipt] = submission.receipts
+        response = Response(
+            {**ReceiptSerializer(receipt).data, "warnings": ProblemSerializer(submission.warnings, many=True).data}
+        )
+        return _tagged(response, version_of(receipt)) if receipt.pk else response
 
     @extend_schema(summary="Your standing bid on one path")
     def retrieve(self, request: Request, id: int, path: str) -> Response:
-        return self.show(
-            get_object_or_404(standing_bids(self._round(), participant_of(request)), path__name=path_name(path))
-        )
+        bid = get_object_or_404(standing_bids(self._round(), participant_of(request)), path__name=path_name(path))
+        return _tagged(self.show(bid), version_of(bid))
 
-    @extend_schema(summary="Withdraw your bid on one path", responses={200: ReceiptSerializer})
+    @extend_schema(
+        summary="Withdraw your bid on one path", parameters=[_IF_MATCH], responses={200: ReceiptSerializer, **_STALE}
+    )
     @idempotent
     def destroy(self, request: Request, id: int, path: str) -> Response:
         if self.query(DryRunQuery)["dry_run"]:
             raise Refusal(Problem("invalid", "A withdrawal has no dry run. Nothing was withdrawn.", "dry_run"))
         return self.show(
-            withdraw_bid(actor=self.actor, round=self._round(), participant=participant_of(request), path=path)
+            withdraw_bid(
+                actor=self.actor,
+                round=self._round(),
+                participant=participant_of(request),
+                path=path,
+                expected=self._expected(path_name(path)),
+            )
         )
 
     def _round(self) -> Round:
         return get_object_or_404(Round.objects, pk=self.kwargs["id"])
 
-    def _submit(self, entries: Sequence[BidEntry]) -> Submission:
+    def _expected(self, key: str) -> Expected:
+        headers = self.request.headers
+        if headers.get("If-None-Match") == "*" and key != WHOLE_BOOK:
+            return {key: [NO_BID]}
+        tags = headers.get("If-Match")
+        return {} if tags is None else {key: [tag.strip().removeprefix("W/").strip('"') for tag in tags.split(",")]}
+
+    def _submit(self, entries: Sequence[BidEntry], key: str) -> Submission:
         participant = participant_of(self.request)
         return submit_bids(
-            actor=self.actor, round=self._round(), participant=participant, entries=entries, **self.query(DryRunQuery)
+            actor=self.actor,
+            round=self._round(),
+            participant=participant,
+            entries=entries,
+            expected=self._expected(key),
+            **self.query(DryRunQuery),
         )
 
 
@@ -157,18 +207,6 @@ class Receipts(Resource):
         return self.show(self.get_object())
 
 
-def entries_in(body: Any) -> list[BidEntry]:
-    return [_entry(bid.get("path"), bid, f"bids.{index}.") for index, bid in enumerate(_objects(body, "bids", "bids"))]
-
-
-def _entry(path: object, bid: Any, prefix: str) -> BidEntry:
-    laminations = _objects(bid, "laminations", f"{prefix}laminations")
-    entries = [LaminationEntry(each.get("price"), each.get("quantity")) for each in laminations]
-    return BidEntry("" if path is None else str(path), entries)
-
-
-def _objects(parent: Any, key: str, attr: str) -> list[dict[str, Any]]:
-    found = parent.get(key, [])
-    if not isinstance(found, list) or not all(isinstance(item, dict) for item in found):
-        raise Refusal(Problem("invalid", f"`{key}` must be a list of objects, not {quoted(found)}.", attr))
-    return found
+def _tagged(response: Response, version: str) -> Response:
+    response["ETag"] = f'"{version}"'
+    return response

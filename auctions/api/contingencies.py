@@ -10,8 +10,9 @@ from rest_framework.response import Response
 from auctions.actions import advisories, cancelling, on_behalf, outages, windows
 from auctions.actions.offers import change_round_offers
 from auctions.actions.rounds import clear_again
-from auctions.api.bids import PortfolioSerializer, entries_in
+from auctions.api.bids import PortfolioSerializer
 from auctions.api.rounds import RoundSerializer
+from auctions.api.sent_bids import entries_in
 from auctions.models import Path, Round
 from auctions.models.contingencies import Advisory
 from auctions.rules.bids import MAX_BIDS

@@ -7,7 +7,7 @@ from rest_framework.response import Response
 
 from auctions.models import Auction, Round
 from auctions.queries.contingencies import void_results
-from auctions.queries.results import awards_of, results_of
+from auctions.queries.results import awards_of
 from auctions.queries.rounds import rounds_with_offers
 from deposits.api.authentication import participant_of
 from tra_portal.api.base import Resource
@@ -35,6 +35,7 @@ class RoundSerializer(serializers.Serializer):
     payment_due = DateField(source="auction.payment_due_date")
     valid_from = DateField(source="auction.start_date")
     valid_to = DateField(source="auction.end_date")
+    hours = serializers.IntegerField(source="auction.hours", help_text="In the term that a price is for.")
     offers_final = serializers.BooleanField(help_text="False until they are set, and any unsold MW have been added.")
     offers = OfferSerializer(many=True)
 
@@ -47,11 +48,6 @@ class RoundQuery(serializers.Serializer):
 class PathResultSerializer(OfferSerializer):
     sold_mw = serializers.IntegerField()
     price = MoneyField(source="price_cents", allow_null=True)
-
-
-class ResultsSerializer(serializers.Serializer):
-    round = RoundSerializer()
-    paths = PathResultSerializer(many=True)
 
 
 class AwardSerializer(serializers.Serializer):
@@ -88,18 +84,12 @@ class Rounds(Resource):
     def retrieve(self, request: Request, id: str) -> Response:
         return self.show(self.get_object())
 
-    @extend_schema(summary="A round's results; 404 until they are published", responses=ResultsSerializer)
-    @action(["get"], detail=True)
-    def results(self, request: Request, id: str) -> Response:
-        round = self._published()
-        return Response(ResultsSerializer({"round": round, "paths": results_of(round)}).data)
-
     @extend_schema(
         summary="What you won; 404 until it is published", parameters=[AwardQuery], responses=AwardSerializer(many=True)
     )
     @action(["get"], detail=True, permission_classes=[IsParticipant])
     def awards(self, request: Request, id: str) -> Response:
-        awards = awards_of(participant_of(request), self._published())
+        awards = awards_of(participant_of(request), must_be_published(self.get_object()))
         return self.show_page(
             awards if self.query(AwardQuery)["include_lost"] else awards.filter(mw__gt=0), AwardSerializer
         )
@@ -111,8 +101,8 @@ class Rounds(Resource):
             [each for _, results in void_results(self.get_object()) for each in results], VoidResultSerializer
         )
 
-    def _published(self) -> Round:
-        round: Round = self.get_object()
-        if not round.is_published:
-            raise Missing(Problem("not_published", f"The results of {round} are not published yet."))
-        return round
+
+def must_be_published(round: Round) -> Round:
+    if not round.is_published:
+        raise Missing(Problem("not_published", f"The results of {round} are not published yet."))
+    return round

@@ -5,6 +5,7 @@ from auctions.api import contingencies, limits
 from auctions.api.account import Account
 from auctions.api.bids import Bids, Receipts
 from auctions.api.calendar import Auctions, Calendar, Timeline
+from auctions.api.drafts import Drafts
 from auctions.api.paths import Paths, Zones
 from auctions.api.rounds import Rounds
 
@@ -21,10 +22,15 @@ router.register("limits/upper", limits.UpperLimits, "api-upper-limits")
 router.register("limits/restrictions", limits.Restrictions, "api-restrictions")
 router.register("limits/shared", limits.SharedLimits, "api-shared-limits")
 router.register("limits/assumptions", limits.OperatingAssumptions, "api-assumptions")
+router.register("past-prices", limits.PastPrices, "api-past-prices")
 router.register("zones", Zones, "api-zones")
 
 urlpatterns = [
     path("account/", Account.as_view({"get": "retrieve"})),
+    path("account/own-limit/", Account.as_view({"put": "update"})),
+    path("rounds/<int:id>/drafts/", Drafts.as_view({"get": "list", "post": "create"})),
+    path("rounds/<int:id>/copy-as-drafts/", Drafts.as_view({"post": "copy"})),
+    path("rounds/<int:id>/drafts/<str:path>/", Drafts.as_view({"delete": "destroy"})),
     path("calendar/", Calendar.as_view({"get": "list"})),
     path("timeline/", Timeline.as_view({"get": "retrieve"})),
     path("rounds/<int:id>/bids/", Bids.as_view({"get": "list", "post": "create"})),

@@ -72,6 +72,12 @@ class Migration(migrations.Migration):
                 ),
                 ("is_draft", models.BooleanField(default=False, verbose_name="draft")),
                 ("offers_set_at", models.DateTimeField(null=True, verbose_name="offers last set")),
+                (
+                    "revised_at",
+                    models.DateTimeField(
+                        help_text="When its offers or dates last changed, once it has offers.", null=True
+                    ),
+                ),
                 ("work_out_at", models.DateTimeField(db_index=True, null=True, verbose_name="offers next worked out")),
             ],
             managers=[
@@ -111,6 +117,10 @@ class Migration(migrations.Migration):
                 ("opened_at", models.DateTimeField(null=True, verbose_name="opening recorded")),
                 ("closed_at", models.DateTimeField(null=True, verbose_name="book closed")),
                 ("published_at", models.DateTimeField(null=True, verbose_name="published")),
+                (
+                    "result_changed_at",
+                    models.DateTimeField(help_text="When it was last published or voided.", null=True),
+                ),
                 ("hold_reason", models.TextField(blank=True)),
                 (
                     "first_opened_at",
@@ -379,6 +389,55 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Draft",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "prices_cents",
+                    django.contrib.postgres.fields.ArrayField(base_field=models.BigIntegerField(), size=None),
+                ),
+                (
+                    "quantities_mw",
+                    django.contrib.postgres.fields.ArrayField(base_field=models.IntegerField(), size=None),
+                ),
+                ("saved_at", models.DateTimeField()),
+                ("saved_by", models.CharField(max_length=150)),
+                ("reminded_of", models.DateTimeField(help_text="The close that a reminder was sent for.", null=True)),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="drafts", to="deposits.participant"
+                    ),
+                ),
+                (
+                    "path",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="auctions.path",
+                    ),
+                ),
+                (
+                    "round",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="drafts",
+                        to="auctions.round",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["path"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("round"), models.F("participant"), models.F("path"), name="one_draft_per_path"
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="Offer",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -392,6 +451,12 @@ class Migration(migrations.Migration):
                     "carried_mw",
                     models.PositiveIntegerField(
                         default=0, help_text="Unsold in the round before.", verbose_name="carried MW"
+                    ),
+                ),
+                (
+                    "most_mw",
+                    models.PositiveIntegerField(
+                        help_text="As last announced, if it was changed once final.", null=True
                     ),
                 ),
                 (
@@ -414,6 +479,39 @@ class Migration(migrations.Migration):
                 "ordering": ["path"],
                 "constraints": [
                     models.UniqueConstraint(models.F("round"), models.F("path"), name="one_offer_per_path")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="PastPrice",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("kind", models.CharField(choices=[("ST", "Short-term"), ("LT", "Long-term")], max_length=2)),
+                ("start_date", models.DateField(verbose_name="rights valid from")),
+                ("round_number", models.PositiveSmallIntegerField(verbose_name="round")),
+                ("sold_mw", models.PositiveIntegerField(verbose_name="sold MW")),
+                ("price_cents", models.BigIntegerField()),
+                (
+                    "path",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="auctions.path",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "past clearing price",
+                "ordering": ["-start_date", "kind", "round_number", "path"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("start_date"),
+                        models.F("kind"),
+                        models.F("round_number"),
+                        models.F("path"),
+                        name="one_past_price",
+                    )
                 ],
             },
         ),

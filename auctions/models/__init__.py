@@ -1,4 +1,4 @@
-from auctions.models.bids import BidRevision, StandingBid
+from auctions.models.bids import BidRevision, Draft, StandingBid
 from auctions.models.calendar import Auction, Offer, Round
 from auctions.models.contingencies import Advisory, Pause
 from auctions.models.limits import (
@@ -12,7 +12,7 @@ from auctions.models.limits import (
     UpperLimit,
 )
 from auctions.models.paths import Path, Zone
-from auctions.models.results import Award, PathResult
+from auctions.models.results import Award, PastPrice, PathResult
 
 __all__ = [
     "Advisory",
@@ -22,7 +22,9 @@ __all__ = [
     "BalanceReset",
     "BidRevision",
     "Capability",
+    "Draft",
     "Offer",
+    "PastPrice",
     "Path",
     "PathResult",
     "Pause",

@@ -78,3 +78,27 @@ class StandingBid(models.Model):
 
     def __str__(self) -> str:
         return f"Standing bid {self.pk}"
+
+
+class Draft(models.Model):
+    """A bid in preparation, which colleagues share. It commits nothing, is never cleared, and is as sealed as a bid."""
+
+    round = models.ForeignKey(Round, models.CASCADE, related_name="drafts", db_index=False)
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="drafts")
+    path = models.ForeignKey(Path, models.PROTECT, related_name="+", db_index=False)
+    prices_cents = ArrayField(models.BigIntegerField())
+    quantities_mw = ArrayField(models.IntegerField())
+    saved_at = models.DateTimeField()
+    saved_by = models.CharField(max_length=150)
+    reminded_of = models.DateTimeField(null=True, help_text="The close that a reminder was sent for.")
+
+    class Meta:
+        ordering = ["path"]
+        constraints = [models.UniqueConstraint("round", "participant", "path", name="one_draft_per_path")]
+
+    def __str__(self) -> str:
+        return f"Draft {self.pk}"
+
+    @property
+    def laminations(self) -> tuple[Lamination, ...]:
+        return tuple(map(Lamination, self.prices_cents, self.quantities_mw))

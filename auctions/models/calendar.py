@@ -7,6 +7,7 @@ from django.db.models import Case, F, Func, Q, Value, When
 from django.urls import reverse
 
 from auctions.models.paths import Path
+from auctions.rules import timeline
 from auctions.rules.timeline import LONG_TERM, SHORT_TERM
 from tra_portal.rules.market_time import months_from
 from tra_portal.rules.periods import Period
@@ -30,6 +31,7 @@ class Auction(models.Model):
     round_gap = models.PositiveSmallIntegerField(help_text="Business days from one round's opening to the next.")
     is_draft = models.BooleanField("draft", default=False)
     offers_set_at = models.DateTimeField("offers last set", null=True)
+    revised_at = models.DateTimeField(null=True, help_text="When its offers or dates last changed, once it has offers.")
     work_out_at = models.DateTimeField("offers next worked out", null=True, db_index=True)
 
     with_drafts = models.Manager()
@@ -37,6 +39,10 @@ class Auction(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def hours(self) -> int:
+        return timeline.hours_from(self.kind, self.start_date)
 
     @property
     def months(self) -> list[date]:
@@ -96,6 +102,7 @@ class Round(models.Model):
     opened_at = models.DateTimeField("opening recorded", null=True)
     closed_at = models.DateTimeField("book closed", null=True)
     published_at = models.DateTimeField("published", null=True)
+    result_changed_at = models.DateTimeField(null=True, help_text="When it was last published or voided.")
     hold_reason = models.TextField(blank=True)
     first_opened_at = models.DateTimeField(null=True, help_text="If it was postponed after it had opened.")
 
@@ -145,6 +152,7 @@ class Offer(models.Model):
     path = models.ForeignKey(Path, models.PROTECT, related_name="offers")
     planned_mw = models.PositiveIntegerField("planned MW", help_text="The round's share of what the auction offers.")
     carried_mw = models.PositiveIntegerField("carried MW", default=0, help_text="Unsold in the round before.")
+    most_mw = models.PositiveIntegerField(null=True, help_text="As last announced, if it was changed once final.")
 
     class Meta:
         ordering = ["path"]

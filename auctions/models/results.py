@@ -3,7 +3,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from auctions.models.bids import BidRevision
-from auctions.models.calendar import Round
+from auctions.models.calendar import Auction, Round
 from auctions.models.paths import Path
 from auctions.rules.clearing import Bid, Margin
 from auctions.rules.explanation import explain
@@ -97,3 +97,26 @@ class Award(models.Model):
             awarded_mw=self.mw,
             price_cents=self.result.price_cents,
         )
+
+
+class PastPrice(models.Model):
+    """A clearing price from before this portal ran the market."""
+
+    kind = models.CharField(max_length=2, choices=Auction.KINDS)
+    start_date = models.DateField("rights valid from")
+    round_number = models.PositiveSmallIntegerField("round")
+    path = models.ForeignKey(Path, models.PROTECT, related_name="+", db_index=False)
+    sold_mw = models.PositiveIntegerField("sold MW")
+    price_cents = models.BigIntegerField()
+
+    class Meta:
+        verbose_name = "past clearing price"
+        ordering = ["-start_date", "kind", "round_number", "path"]
+        constraints = [models.UniqueConstraint("start_date", "kind", "round_number", "path", name="one_past_price")]
+
+    def __str__(self) -> str:
+        return f"{self.path} in {self.auction} round {self.round_number}"
+
+    @property
+    def auction(self) -> str:
+        return f"{self.kind}_{self.start_date:%Y%m%d}"

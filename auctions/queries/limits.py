@@ -149,5 +149,5 @@ def reset_months() -> dict[int, date]:
 
 def capabilities() -> QuerySet[Capability]:
     latest = UpperLimit.objects.filter(path=OuterRef("path")).order_by("-pk").values("mw")[:1]
-    rows: QuerySet = Capability.objects.select_related("path")
-    return rows.annotate(latest_upper_limit_mw=Subquery(latest))
+    named = {"latest_upper_limit_mw": Subquery(latest)}
+    return Capability.objects.select_related("path").annotate(**named)

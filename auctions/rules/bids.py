@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from tra_portal.rules.money import BadNumber, dollars, parse_cents, parse_whole
+from tra_portal.rules.money import BadNumber, decimal_string, dollars, parse_cents, parse_whole
 from tra_portal.rules.refusals import Problem
 
 MAX_LAMINATIONS = 20
@@ -40,6 +40,10 @@ class Reading:
 
     laminations: tuple[Lamination, ...]
     problems: tuple[Problem, ...]
+
+
+def entry_of(path: str, laminations: Iterable[Lamination]) -> BidEntry:
+    return BidEntry(path, [LaminationEntry(decimal_string(cents), mw) for cents, mw in laminations])
 
 
 def exposure_cents(laminations: Iterable[Lamination]) -> int:

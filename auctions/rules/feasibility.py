@@ -63,6 +63,14 @@ class Grid:
                 yield Limit(name, {each.path: 1}, each.available_mw)
         yield from (limit for limit, period in self.shared if period.overlap(whole_month))
 
+    def atc_mw(self, path: str, kind: str, month: date) -> int:
+        """What is expected, after the outages and constraints that count."""
+        whole_month = Period(start_of(month), start_of(add_months(month, 1)))
+        during = (each for each in self.reductions if each.path == path and each.period.overlap(whole_month))
+        return min(
+            [self.ratings[path].lower_atc_mw, *(each.available_mw for each in during if self._counts(each, kind))]
+        )
+
     def _counts(self, reduction: Reduction, kind: str) -> bool:
         """An outage must be long enough, together with any that run into it and are at least as deep."""
         if not reduction.is_outage:

@@ -56,6 +56,11 @@ class Schedule:
         return market_date(self.windows[0].opens_at) - NOTICE_DAYS * DAY
 
 
+def hours_from(kind: str, start_date: date) -> int:
+    """In a right's term. Market time has no daylight saving, so every day has 24."""
+    return 24 * (add_months(start_date, 1 if kind == SHORT_TERM else 12) - start_date).days
+
+
 def window(opens_date: date, calendar: BusinessCalendar) -> Window:
     """Opens at 09:00 two business days before the auction date, and closes at 17:00 one before it (4.13.5)."""
     return Window(

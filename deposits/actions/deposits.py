@@ -1,11 +1,14 @@
 from datetime import date
 
 from django.db import transaction
+from django.urls import reverse
 
 from deposits import rules
 from deposits.actions.commitments import alert_if_overcommitted
+from deposits.actions.notices import notify
 from deposits.actions.participants import lock_participant
 from deposits.models import Deposit, DepositMovement, Participant
+from deposits.models.notices import Notice
 from deposits.queries import is_overcommitted
 from tra_portal import clock
 from tra_portal.actions.alerts import close_alerts, raise_alert
@@ -176,6 +179,14 @@ def _decide(actor: Actor, deposit: Deposit, status: Deposit.Status, action: str,
     deposit.save()
     summary = f"{status.label} {deposit} of {dollars(deposit.amount_cents)}{remark}"
     audit(actor, action, summary, participant=deposit.participant.code)
+    if actor.is_operator:
+        notify(
+            deposit.participant,
+            Notice.Kind.DEPOSIT,
+            subject=f"{deposit} is {status}",
+            text=summary,
+            url=reverse("deposits"),
+        )
     close_alerts(f"confirm:{deposit.pk}")
 
 

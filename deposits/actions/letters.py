@@ -9,6 +9,7 @@ from deposits.actions.commitments import alert_if_overcommitted
 from deposits.actions.deposits import locked_deposit, plan_lapse
 from deposits.actions.notices import notify
 from deposits.models import Deposit, DepositMovement
+from deposits.models.notices import Notice
 from deposits.queries import is_replaced
 from tra_portal import clock
 from tra_portal.actions.alerts import close_alerts, raise_alert
@@ -63,7 +64,13 @@ def draw_letter(*, actor: Actor, deposit: Deposit) -> Deposit:
     cash.movements.create(kind=DepositMovement.Kind.RECEIVED, amount_cents=cash.amount_cents, at=now)
     text = f"{letter} was not replaced in time, so its {dollars(cash.amount_cents)} is now held as cash ({cash})."
     audit(actor, "draw_letter", text, participant=letter.participant.code)
-    notify(letter.participant, subject="Your letter of credit was drawn", text=text, url=reverse("deposits"))
+    notify(
+        letter.participant,
+        Notice.Kind.DEPOSIT,
+        subject="Your letter of credit was drawn",
+        text=text,
+        url=reverse("deposits"),
+    )
     close_alerts(f"drawable:{letter.pk}")
     return locked_deposit(letter)
 
@@ -81,7 +88,13 @@ def take_lapse_step(*, deposit: Deposit) -> None:
     if letter.lapse_step == "warn":
         if needs_replacing:
             text = f"{expires} Replace it before {show_date(letter.drawable_date)}, or the operator may draw it."
-            notify(participant, subject="Your letter of credit will expire", text=text, url=reverse("deposits"))
+            notify(
+                participant,
+                Notice.Kind.DEPOSIT,
+                subject="Your letter of credit will expire",
+                text=text,
+                url=reverse("deposits"),
+            )
         letter.lapse_step, letter.lapse_step_at = "alert", start_of(letter.drawable_date)
     elif letter.lapse_step == "alert":
         if needs_replacing:

@@ -1,24 +1,73 @@
-from deposits.models import Notice, Participant
-from tra_portal import clock
+from collections.abc import Collection, Mapping
+
+from django.db import transaction
+from django.db.models import Max
+
+from deposits.models import Participant
+from deposits.models.notices import Notice, Reader
+from deposits.queries import authorised_ids
+from tra_portal import clock, locks
+from tra_portal.actions.audit import audit
 from tra_portal.actions.mail import try_to_mail
+from tra_portal.actors import Actor
 from tra_portal.models import User
 
 
-def notify(participant: Participant, *, subject: str, text: str, url: str) -> None:
+def notify(participant: Participant, kind: Notice.Kind, *, subject: str, text: str, url: str, **data: object) -> None:
     """Called inside an action's transaction, so that nobody is told of what did not happen."""
+    notify_each({participant.pk: text}, kind, subject=subject, url=url, **data)
+
+
+def notify_all(kind: Notice.Kind, *, subject: str, text: str, url: str, **data: object) -> None:
+    notify_each(dict.fromkeys(authorised_ids(), text), kind, subject=subject, url=url, **data)
+
+
+def notify_each(texts: Mapping[int, str], kind: Notice.Kind, *, subject: str, url: str, **data: object) -> None:
+    """`texts` is by participant id."""
     now = clock.now()
-    Notice.objects.create(participant=participant, at=now, subject=subject, text=text, url=url, mail_at=now)
+    Notice.objects.bulk_create(
+        Notice(participant_id=pk, kind=kind, at=now, subject=subject, text=text, url=url, data=data, mail_at=now)
+        for pk, text in texts.items()
+    )
 
 
 def mail_notice(*, notice: Notice) -> None:
-    users = User.objects.filter(membership__participant=notice.participant_id)
+    users = User.objects.filter(membership__participant=notice.participant_id).exclude(
+        reader__muted__contains=[notice.kind]
+    )
     retry_at = try_to_mail(users, subject=notice.subject, text=notice.text, url=notice.url)
     Notice.objects.filter(pk=notice.pk).update(mail_at=retry_at)
 
 
-def notify_all(*, subject: str, text: str, url: str) -> None:
-    now = clock.now()
-    Notice.objects.bulk_create(
-        Notice(participant=participant, at=now, subject=subject, text=text, url=url, mail_at=now)
-        for participant in Participant.objects.exclude(authorised_at=None)
-    )
+@transaction.atomic
+def number_notices(participant: Participant) -> int:
+    """Gives the feed's last position.
+
+    Ids are handed out before commit, so a notice can appear behind one that a reader has passed. Positions are given
+    only to what is committed, by one reader at a time, so a cursor never skips.
+    """
+    locks.hold(f"feed:{participant.pk}")
+    last: int = participant.notices.aggregate(last=Max("position"))["last"] or 0
+    new = list(participant.notices.filter(position=None).order_by("pk").only("pk", "participant"))
+    for position, notice in enumerate(new, start=last + 1):
+        notice.position = position
+    Notice.objects.bulk_update(new, ["position"], batch_size=1000)
+    return last + len(new)
+
+
+@transaction.atomic
+def mark_read(*, actor: Actor, participant: Participant) -> int:
+    """Gives the position up to which the user had read before."""
+    assert actor.user_id is not None
+    last, reader = number_notices(participant), Reader.objects.get_or_create(user_id=actor.user_id)[0]
+    Reader.objects.filter(pk=reader.pk).update(read_position=last)
+    return reader.read_position
+
+
+@transaction.atomic
+def choose_mail(*, actor: Actor, mailed: Collection[str]) -> None:
+    """The inbox and the feed have everything, whatever is chosen."""
+    assert actor.user_id is not None
+    muted = [kind for kind in Notice.Kind if kind not in mailed and kind not in Notice.ALWAYS_MAILED]
+    Reader.objects.update_or_create(user_id=actor.user_id, defaults={"muted": muted})
+    audit(actor, "choose_mail", f"Chose no e-mail about: {', '.join(muted) or 'nothing'}")

@@ -6,12 +6,14 @@ from django.urls import reverse
 from deposits.actions.commitments import alert_if_overcommitted
 from deposits.actions.notices import notify
 from deposits.models import Membership, Participant, Suspension
+from deposits.models.notices import Notice
 from tra_portal import clock
 from tra_portal.actions.audit import audit
 from tra_portal.actions.saving import save_valid
 from tra_portal.actions.users import new_user
 from tra_portal.actors import Actor
 from tra_portal.models import User
+from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal
 
 
@@ -91,8 +93,32 @@ def set_cash_only(*, actor: Actor, participant: Participant, is_cash_only: bool)
         participant.save(update_fields=["is_cash_only"])
         text = f"Letters of credit {'no longer' if is_cash_only else 'again'} count towards {participant.code}'s limit."
         audit(actor, "set_cash_only", text, participant=participant.code)
-        notify(participant, subject="The deposits that count have changed", text=text, url=reverse("deposits"))
+        notify(
+            participant,
+            Notice.Kind.DEPOSIT,
+            subject="The deposits that count have changed",
+            text=text,
+            url=reverse("deposits"),
+        )
         alert_if_overcommitted(participant, today=clock.today())
+    return participant
+
+
+@transaction.atomic
+def set_own_limit(*, actor: Actor, participant: Participant, own_limit_cents: int | None) -> Participant:
+    """It guards against the participant's own mistakes. Bids that stand are unaffected."""
+    actor.must_act_for(participant.pk)
+    participant = lock_participant(participant.pk)
+    if own_limit_cents is not None and own_limit_cents < 0:
+        raise Refusal(Problem("invalid_amount", "A limit cannot be negative.", "own_limit_cents"))
+    if participant.own_limit_cents != own_limit_cents:
+        participant.own_limit_cents = own_limit_cents
+        participant.save(update_fields=["own_limit_cents"])
+        audit(actor, "set_own_limit", "Changed its own limit", participant=participant.code)
+        text = f"{actor.name} {'removed it' if own_limit_cents is None else f'set it to {dollars(own_limit_cents)}'}."
+        notify(
+            participant, Notice.Kind.DEPOSIT, subject="Your own limit has changed", text=text, url=reverse("deposits")
+        )
     return participant
 
 

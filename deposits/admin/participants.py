@@ -110,4 +110,4 @@ class ParticipantAdmin(ActionAdmin):
     @admin.display(description="Limit from all confirmed deposits")
     def bidding_limit(self, participant: Participant) -> str:
         today = clock.today()
-        return dollars(position(participant, cut_off_date=today, today=today).limit_cents)
+        return dollars(position(participant, cut_off_date=today, today=today).market_limit_cents)

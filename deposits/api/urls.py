@@ -1,8 +1,9 @@
+from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from deposits.api.deposits import Deposits
 from deposits.api.keys import Keys
-from deposits.api.notices import Notices
+from deposits.api.notices import Events, Notices, Preferences
 from deposits.api.participants import Participants
 
 router = SimpleRouter()
@@ -11,4 +12,8 @@ router.register("keys", Keys, "api-keys")
 router.register("notices", Notices, "api-notices")
 router.register("participants", Participants, "api-participants")
 
-urlpatterns = router.urls
+urlpatterns = [
+    path("events/", Events.as_view({"get": "retrieve"})),
+    path("notices/preferences/", Preferences.as_view({"get": "retrieve", "put": "update"})),
+    *router.urls,
+]

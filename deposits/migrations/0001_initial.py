@@ -1,3 +1,4 @@
+import django.contrib.postgres.fields
 import django.core.validators
 import django.db.models.deletion
 import pgtrigger.compiler
@@ -39,6 +40,10 @@ class Migration(migrations.Migration):
                 ("authorised_at", models.DateTimeField(blank=True, null=True)),
                 ("is_suspended", models.BooleanField(default=False)),
                 ("is_cash_only", models.BooleanField(default=False, verbose_name="cash only")),
+                (
+                    "own_limit_cents",
+                    models.BigIntegerField(blank=True, help_text="A lower limit that it has set itself.", null=True),
+                ),
                 ("multiplier", models.PositiveSmallIntegerField(default=10)),
                 ("unpaid_cents", models.BigIntegerField(default=0, help_text="Still owed for booked awards.")),
             ],
@@ -56,10 +61,34 @@ class Migration(migrations.Migration):
             name="Notice",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("deposit", "Deposits and their deadlines"),
+                            ("window", "Windows, offers and the calendar"),
+                            ("receipt", "Receipts for bids"),
+                            ("draft", "Drafts that are unsent near the close"),
+                            ("result", "Results"),
+                            ("invoice", "Invoices, payments and disagreements"),
+                            ("holding", "Rights and assignments"),
+                            ("revocation", "Revocations"),
+                            ("advisory", "Advisories"),
+                        ],
+                        max_length=12,
+                    ),
+                ),
                 ("at", models.DateTimeField()),
                 ("subject", models.CharField(max_length=300)),
                 ("text", models.TextField()),
                 ("url", models.CharField(max_length=200)),
+                ("data", models.JSONField(default=dict, help_text="For programs: what it is about.")),
+                (
+                    "position",
+                    models.PositiveIntegerField(
+                        help_text="In its participant's feed, from when that is next read.", null=True
+                    ),
+                ),
                 (
                     "mail_at",
                     models.DateTimeField(
@@ -75,6 +104,11 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["-pk"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("participant"), models.F("position"), name="one_notice_per_position"
+                    )
+                ],
             },
         ),
         migrations.CreateModel(
@@ -236,6 +270,26 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Reader",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "muted",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.CharField(max_length=12),
+                        default=list,
+                        help_text="Kinds that are not mailed.",
+                        size=None,
+                    ),
+                ),
+                ("read_position", models.PositiveIntegerField(default=0)),
+                (
+                    "user",
+                    models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, to=settings.AUTH_USER_MODEL),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Suspension",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -322,8 +376,8 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="fixed",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="IF TG_OP = 'DELETE' OR OLD.participant_id IS DISTINCT FROM NEW.participant_id OR OLD.at IS DISTINCT FROM NEW.at OR OLD.subject IS DISTINCT FROM NEW.subject OR OLD.text IS DISTINCT FROM NEW.text OR OLD.url IS DISTINCT FROM NEW.url THEN RAISE 'Cannot update or delete history'; END IF; RETURN NEW;",
-                    hash="4fe4e8630a4f734f1d8b1f48c686a02145e47c89",
+                    func="IF TG_OP = 'DELETE' OR OLD.participant_id IS DISTINCT FROM NEW.participant_id OR OLD.kind IS DISTINCT FROM NEW.kind OR OLD.at IS DISTINCT FROM NEW.at OR OLD.subject IS DISTINCT FROM NEW.subject OR OLD.text IS DISTINCT FROM NEW.text OR OLD.url IS DISTINCT FROM NEW.url THEN RAISE 'Cannot update or delete history'; END IF; RETURN NEW;",
+                    hash="31159c2555e87a0affa5fb25b832c4bade00a8cd",
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_fixed_c11e2",
                     table="deposits_notice",

@@ -21,6 +21,7 @@ class Participant(models.Model):
     authorised_at = models.DateTimeField(null=True, blank=True)
     is_suspended = models.BooleanField(default=False)
     is_cash_only = models.BooleanField("cash only", default=False)
+    own_limit_cents = models.BigIntegerField(null=True, blank=True, help_text="A lower limit that it has set itself.")
     # Settlement keeps these two up to date.
     multiplier = models.PositiveSmallIntegerField(default=NORMAL_MULTIPLIER)
     unpaid_cents = models.BigIntegerField(default=0, help_text="Still owed for booked awards.")

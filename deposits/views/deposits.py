@@ -6,8 +6,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from deposits.actions.deposits import cancel_deposit, declare_deposit
+from deposits.actions.participants import set_own_limit
 from deposits.documents import deposits_document
-from deposits.forms import DepositForm
+from deposits.forms import DepositForm, OwnLimitForm
 from deposits.models import Participant
 from deposits.queries import deposits_seen_by
 from deposits.views.access import actor_of, participant_page
@@ -21,8 +22,15 @@ from tra_portal.rules.refusals import Refusal
 @participant_page
 def deposit_list(request: HttpRequest, participant: Participant) -> HttpResponseBase:
     deposits = deposits_seen_by(actor_of(request))
-    download = as_file(request, lambda: deposits_document(deposits, clock.today()))
-    return download or render(request, "deposits/list.html", {"deposits": deposits})
+    if download := as_file(request, lambda: deposits_document(deposits, clock.today())):
+        return download
+    form = OwnLimitForm(request.POST if request.method == "POST" else None, initial=vars(participant))
+    if form.is_valid():
+        with refusals_shown_on(form):
+            set_own_limit(actor=actor_of(request), participant=participant, **form.cleaned_data)
+            messages.success(request, "Your own limit is saved.")
+            return redirect("deposits")
+    return render(request, "deposits/list.html", {"deposits": deposits, "form": form})
 
 
 @participant_page

@@ -1,4 +1,7 @@
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
@@ -6,16 +9,21 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.template.loader import render_to_string
 
 from auctions.actions.bidding import submit_bids, withdraw_bid
+from auctions.actions.drafts import discard_drafts, save_drafts
 from auctions.models import BidRevision, Round
-from auctions.queries.bids import standing_bids
-from auctions.queries.results import last_prices_cents
-from auctions.queries.rounds import offers_in, position_in
+from auctions.models.bids import Draft
+from auctions.queries.bids import drafts_of, standing_bids
+from auctions.queries.entries import draftable_offers
+from auctions.queries.rounds import position_in
 from auctions.rules.bids import MAX_LAMINATIONS
 from deposits.models import Participant
 from deposits.views.access import actor_of, participant_page
-from reports.editors import Editor, SummaryLine, place_problems
+from reports.editors import Editor, SummaryLine, place_problems, warnings_token
+from reports.queries.history import path_histories
 from tra_portal import clock
-from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.refusals import Problem, Refusal, Stale
+
+PAST_AUCTIONS = 4
 
 
 def desk(request: HttpRequest, pk: int) -> HttpResponseBase:
@@ -29,70 +37,122 @@ def desk(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 @participant_page
 def _desk(request: HttpRequest, participant: Participant, pk: int) -> HttpResponse:
-    round = get_object_or_404(Round.objects.with_status(), pk=pk)
+    page = Desk(request, get_object_or_404(Round.objects.with_status(), pk=pk), participant)
     if (typed := QueryDict(request.session.pop(f"typed:{pk}", ""))).get("participant") == participant.code:
         unsent = SummaryLine("You were signed out when you submitted this. Check it, and submit it again.")
-        return _page(request, round, participant, _editors(round, participant, typed), [unsent])
-    if request.method != "POST" and round.is_published:
-        return redirect(round)
-    editors = _editors(round, participant, request.POST)
-    if request.method != "POST" or "more" in request.POST:
-        return _page(request, round, participant, editors)
-
-    changed = [editor for editor in editors if editor.is_changed]
-    try:
-        if "withdraw" in request.POST:
-            return _withdraw(request, round, participant)
-        if not changed:
-            raise Refusal(Problem("no_change", "Nothing was sent, because no path's rows have changed."))
-        entries = [editor.entry() for editor in changed]
-        submission = submit_bids(actor=actor_of(request), round=round, participant=participant, entries=entries)
-    except Refusal as refusal:
-        return _page(request, round, participant, editors, place_problems(refusal.problems, changed))
-    _confirm(request, submission.receipts)
-    return redirect("desk", pk=pk)
+        return page.show(page.editors(typed), problems=[unsent])
+    if request.method == "POST":
+        return page.act(page.editors(request.POST))
+    if page.round.is_published:
+        return redirect(page.round)
+    editors = page.editors(QueryDict())
+    if "drafts" in request.GET or page.round.status != "open":  # An open desk never sends a draft unasked.
+        for editor in editors:
+            editor.load_draft()
+    return page.show(editors)
 
 
-def _withdraw(request: HttpRequest, round: Round, participant: Participant) -> HttpResponse:
-    path = request.POST["withdraw"]
-    _confirm(request, [withdraw_bid(actor=actor_of(request), round=round, participant=participant, path=path)])
-    others = request.POST.copy()
-    for name in ("price", "quantity", "shown"):
-        others.pop(f"{name}-{path}", None)
-    editors = _editors(round, participant, others)
-    if any(editor.is_changed for editor in editors):  # A redirect would lose what is typed on other paths.
-        return _page(request, round, participant, editors)
-    return redirect("desk", pk=round.pk)
+@dataclass
+class Desk:
+    request: HttpRequest
+    round: Round
+    participant: Participant
+
+    @property
+    def whose(self) -> dict[str, Any]:
+        return {"actor": actor_of(self.request), "round": self.round, "participant": self.participant}
+
+    def act(self, editors: Sequence[Editor]) -> HttpResponse:
+        sent, changed = self.request.POST, [editor for editor in editors if editor.is_changed]
+        try:
+            if "more" in sent:
+                return self.show(editors)
+            if "withdraw" in sent or "discard" in sent:
+                return self._remove(sent)
+            if not changed:
+                raise Refusal(Problem("no_change", "Nothing was sent, because no path's rows have changed."))
+            return self._save(changed) if "draft" in sent else self._submit(editors, changed)
+        except Stale as refusal:
+            editors = self.editors(sent)  # As they stand now.
+            for editor in editors:
+                if editor.name in {each.attr for each in refusal.problems}:
+                    editor.accept_conflict()
+            hint = "It is shown beside yours. To go ahead anyway, do the same again."
+            return self.show(
+                editors, problems=[SummaryLine(f"{each.detail} {hint}", each.attr or "") for each in refusal.problems]
+            )
+        except Refusal as refusal:
+            return self.show(editors, problems=place_problems(refusal.problems, changed))
+
+    def _submit(self, editors: Sequence[Editor], changed: Sequence[Editor]) -> HttpResponse:
+        submit = partial(
+            submit_bids,
+            **self.whose,
+            entries=[each.entry() for each in changed],
+            expected={each.name: [each.version] for each in changed},
+        )
+        warnings = submit(dry_run=True).warnings
+        if warnings and self.request.POST.get("confirmed") != warnings_token(warnings):
+            return self.show(editors, warnings=warnings, token=warnings_token(warnings))
+        confirm_receipts(self.request, submit().receipts)
+        return redirect("desk", pk=self.round.pk)
+
+    def _save(self, changed: Sequence[Editor]) -> HttpResponse:
+        confirm_drafts(self.request, save_drafts(**self.whose, entries=[each.entry() for each in changed]))
+        return redirect("desk", pk=self.round.pk)
+
+    def _remove(self, sent: QueryDict) -> HttpResponse:
+        if path := sent.get("discard"):
+            discard_drafts(**self.whose, path=path)
+            messages.success(self.request, "The draft is discarded.")
+        else:
+            path = str(sent.get("withdraw", ""))
+            expected = {path: [version]} if (version := sent.get(f"version-{path}")) else {}
+            confirm_receipts(self.request, [withdraw_bid(**self.whose, path=path, expected=expected)])
+        others = sent.copy()
+        for name in ("price", "quantity", "shown"):
+            others.pop(f"{name}-{path}", None)
+        editors = self.editors(others)
+        if any(editor.is_changed for editor in editors):  # A redirect would lose what is typed on other paths.
+            return self.show(editors)
+        return redirect("desk", pk=self.round.pk)
+
+    def editors(self, sent: QueryDict) -> list[Editor]:
+        standing = {bid.path_id: bid for bid in standing_bids(self.round, self.participant)}
+        drafts = {draft.path_id: draft for draft in drafts_of(self.round, self.participant)}
+        histories, kind = path_histories(clock.today()), self.round.auction.kind
+        editors = [
+            Editor(
+                offer,
+                standing.get(offer.path_id),
+                drafts.get(offer.path_id),
+                histories[offer.path.name].latest(kind, PAST_AUCTIONS),
+            )
+            for offer in draftable_offers(self.round)
+        ]
+        for editor in editors:
+            editor.take(sent)
+        return editors
+
+    def show(self, editors: Sequence[Editor], **more: Any) -> HttpResponse:
+        position = position_in(self.round, self.participant, clock.now())
+        context = {
+            "round": self.round,
+            "hours": self.round.auction.hours,
+            "can_draft": self.round.status in ("scheduled", "open") or self.round.is_paused,
+            "editors": editors,
+            "drafted": [editor.name for editor in editors if editor.draft],
+            "position": position,
+            "elsewhere_cents": position.committed_elsewhere_cents(str(self.round)),
+            "exposure_cents": sum(editor.standing.exposure_cents for editor in editors if editor.standing),
+            "max_laminations": MAX_LAMINATIONS,
+        }
+        return render(self.request, "desk/desk.html", context | more)
 
 
-def _confirm(request: HttpRequest, receipts: Sequence[BidRevision]) -> None:
+def confirm_receipts(request: HttpRequest, receipts: Sequence[BidRevision]) -> None:
     messages.success(request, render_to_string("desk/receipts.html", {"receipts": receipts}))
 
 
-def _editors(round: Round, participant: Participant, sent: QueryDict) -> list[Editor]:
-    standing = {bid.path_id: bid for bid in standing_bids(round, participant)}
-    last_prices = last_prices_cents(round)
-    editors = [Editor(offer, standing.get(offer.path_id), last_prices.get(offer.path_id)) for offer in offers_in(round)]
-    for editor in editors:
-        editor.take(sent)
-    return editors
-
-
-def _page(
-    request: HttpRequest,
-    round: Round,
-    participant: Participant,
-    editors: Sequence[Editor],
-    problems: Sequence[SummaryLine] = (),
-) -> HttpResponse:
-    position = position_in(round, participant, clock.now())
-    context = {
-        "round": round,
-        "editors": editors,
-        "problems": problems,
-        "position": position,
-        "elsewhere_cents": position.committed_elsewhere_cents(str(round)),
-        "exposure_cents": sum(editor.standing.exposure_cents for editor in editors if editor.standing),
-        "max_laminations": MAX_LAMINATIONS,
-    }
-    return render(request, "desk/desk.html", context)
+def confirm_drafts(request: HttpRequest, drafts: Sequence[Draft]) -> None:
+    messages.info(request, f"Saved as a draft: {', '.join(draft.path.name for draft in drafts)}.")

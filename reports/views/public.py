@@ -10,6 +10,7 @@ from auctions.queries.limits import assumptions
 from auctions.queries.results import awards_of, results_of
 from auctions.queries.rounds import offers_in
 from deposits.views.access import participant_of
+from reports.queries.published import latest_only, reports_seen_by
 from reports.queries.rounds import published_rounds, rounds_ahead
 from tra_portal.views.paging import page_of
 
@@ -35,11 +36,17 @@ def round_page(request: HttpRequest, pk: int) -> HttpResponse:
         "siblings": round.auction.rounds.exclude(pk=pk),
         "void": void_results(round),
     }
+    participant = participant_of(request)
+    context["reports"] = (
+        latest_only(reports_seen_by(participant.pk if participant else None))
+        .filter(subject__in=[str(round), round.auction.name])
+        .defer("content")
+    )
     if not round.is_published:
         return render(
             request, "public/round.html", context | {"offers": offers_in(round), "assumptions": assumptions()}
         )
-    if participant := participant_of(request):
+    if participant:
         awards = list(awards_of(participant, round))
         context |= {
             "awards": awards,

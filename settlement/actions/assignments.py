@@ -9,6 +9,7 @@ from django.urls import reverse
 from auctions.models import Auction, Path
 from deposits.actions.notices import notify
 from deposits.models import Participant
+from deposits.models.notices import Notice
 from settlement.actions.holdings import change_holdings
 from settlement.actions.ledger import lock_books
 from settlement.models import Assignment
@@ -163,4 +164,4 @@ def _record(actor: Actor, assignment: Assignment, news: str, *, tell: Sequence[P
         actor, f"assignment_{assignment.status}", f"{assignment} {news}. {text}", participant=assignment.assignor.code
     )
     for participant in tell:
-        notify(participant, subject=f"{assignment} {news}", text=text, url=reverse("holdings"))
+        notify(participant, Notice.Kind.HOLDING, subject=f"{assignment} {news}", text=text, url=reverse("holdings"))

@@ -19,7 +19,7 @@ from settlement.actions.rights import bring_up_to_date, return_letters
 from settlement.models import Booking, Default, Invoice, Item, Purchase, TradingDay
 from settlement.queries.ledger import totals
 from settlement.rules.accounts import Account
-from settlement.rules.dates import PAYOUTS, PURCHASES, Stage
+from settlement.rules.dates import PARTICIPANT_PAYS, PAYOUTS, PURCHASES, Stage
 from tra_portal import clock
 from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER
@@ -38,6 +38,9 @@ def book_auction(*, auction: Auction) -> None:
     if auction.bookings.filter(voided_at=None).exists() or not rounds or any(round.is_pending for round in rounds):
         return
     now, calendar, trade_date = clock.now(), business_calendar(), market_date(rounds[-1].closes_at)
+    if auction.invoice_date < now.date():  # It was held, or the worker was down. The public dates follow the invoice.
+        auction.invoice_date, auction.payment_due_date = now.date(), calendar.add(now.date(), PARTICIPANT_PAYS)
+        auction.save(update_fields=["invoice_date", "payment_due_date"])
     booking = Booking.objects.create(
         auction=auction,
         trade_date=trade_date,

@@ -8,6 +8,7 @@ from auctions.models.limits import ReturnedRights
 from deposits.actions.notices import notify
 from deposits.actions.participants import lock_participant
 from deposits.models import DepositMovement, Participant
+from deposits.models.notices import Notice
 from deposits.queries import deposits_held
 from settlement.actions.booking import charge, take_from, watch_due_date
 from settlement.actions.items import add_item, apply_payments, issue_invoice, settle
@@ -63,7 +64,14 @@ def revoke_purchase(*, purchase: Purchase) -> None:
 
     text = f"{dollars(default.unpaid_cents)} was unpaid: no rights, and {dollars(default.forfeit_cents)} is forfeited."
     audit(SCHEDULER, "revoke_purchase", f"Revoked {purchase}. {text}", participant=participant.code)
-    notify(participant, subject=f"Notice of revocation: {name}", text=text, url=default.get_absolute_url())
+    notify(
+        participant,
+        Notice.Kind.REVOCATION,
+        subject=f"Notice of revocation: {name}",
+        text=text,
+        url=default.get_absolute_url(),
+        revocation=default.pk,
+    )
     detail = f"{text} If its payment did arrive on time, record it with that date and this is undone."
     raise_alert(key=f"default:{default.pk}", subject=str(default), detail=detail, url=admin_url(default))
     bring_up_to_date(participant)
@@ -130,7 +138,13 @@ def _undo(actor: Actor, participant: Participant, default: Default) -> None:
         months = ", ".join(f"{month:%b %Y}" for month in sorted({right.month for right in lost}))
         text += f" There is no longer room for some in {months}, and {dollars(lost_cents)} is refunded for those."
     audit(actor, "undo_default", f"Undid the {default}. {text}", participant=participant.code)
-    notify(participant, subject=f"The revocation in {name} is undone", text=text, url=default.get_absolute_url())
+    notify(
+        participant,
+        Notice.Kind.REVOCATION,
+        subject=f"The revocation in {name} is undone",
+        text=text,
+        url=default.get_absolute_url(),
+    )
 
 
 def return_forfeit(default: Default) -> list[Item]:

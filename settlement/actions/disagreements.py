@@ -2,6 +2,7 @@ from django.db import transaction
 
 from deposits.actions.notices import notify
 from deposits.actions.participants import lock_participant
+from deposits.models.notices import Notice
 from settlement.actions.approvals import propose_adjustment
 from settlement.models import Disagreement, Statement
 from settlement.queries.statements import deadlines
@@ -72,6 +73,6 @@ def decide_disagreement(
         propose_adjustment(actor=actor, amount_cents=amount_cents, reason=f"{disagreement} upheld", statement=statement)
     subject = f"{disagreement} is {disagreement.status}"
     audit(actor, "decide_disagreement", f"{subject}: {decision}", participant=participant.code)
-    notify(participant, subject=subject, text=decision, url=statement.get_absolute_url())
+    notify(participant, Notice.Kind.INVOICE, subject=subject, text=decision, url=statement.get_absolute_url())
     close_alerts(f"decide:{disagreement.pk}")
     return disagreement

@@ -7,6 +7,7 @@ from django.db.models import F, Max, QuerySet
 
 from deposits.actions.notices import notify
 from deposits.models import Participant
+from deposits.models.notices import Notice
 from settlement.actions.ledger import Posting, post, transfer
 from settlement.models import Invoice, Item, Match, Payment
 from settlement.queries.ledger import totals
@@ -140,5 +141,12 @@ def issue_invoice(
     else:
         text = f"You will be paid {dollars(-open_cents)} on {show_date(due_date)}." if open_cents else "Nothing is due."
     audit(SCHEDULER, "issue_invoice", f"Issued {invoice}, {kind} for {period}", participant=participant.code)
-    notify(participant, subject=f"Invoice {invoice}: {kind}, {period}", text=text, url=invoice.get_absolute_url())
+    notify(
+        participant,
+        Notice.Kind.INVOICE,
+        subject=f"Invoice {invoice}: {kind}, {period}",
+        text=text,
+        url=invoice.get_absolute_url(),
+        invoice=invoice.number,
+    )
     return invoice

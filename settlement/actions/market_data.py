@@ -12,6 +12,7 @@ from auctions.models import Zone
 from auctions.queries.zones import zone_names
 from settlement.actions.ledger import lock_books
 from settlement.actions.revisions import mark_revised
+from settlement.actions.summaries import mark_stale
 from settlement.formats import read_market_files
 from settlement.formats.market_file import MarketFile, Rank, rank
 from settlement.models import DataImport, Interruption, Reading
@@ -116,7 +117,9 @@ def cancel_interruption(*, actor: Actor, interruption: Interruption) -> Interrup
 
 
 def _revise(actor: Actor, interruption: Interruption, verb: str) -> None:
-    mark_revised(days_from(market_date(interruption.starts_at), market_date(interruption.ends_at)))
+    days = days_from(market_date(interruption.starts_at), market_date(interruption.ends_at))
+    mark_revised(days)
+    mark_stale(days)
     period = f"{show_instant(interruption.starts_at)} to {show_instant(interruption.ends_at)}"
     audit(actor, f"interruption_{verb.lower()}", f"{verb}: {interruption}, {period}")
 
@@ -191,5 +194,6 @@ def _store(actor: Actor, file: MarketFile, zones: dict[str, Zone]) -> DataImport
         reading.source = record
     Reading.objects.bulk_create(readings, batch_size=2000)
     mark_revised(revised_days)
+    mark_stale(revised_days)
     audit(actor, "import_market_data", f"Imported {Imported(file.name, record, is_repeat=False)}")
     return record

@@ -77,11 +77,12 @@ def _run_waterfall(month: Month) -> None:
     balances, settled = trial_balance(), totals(Reimbursement.objects.all(), "recovery")
     recoveries = [each for each in Recovery.objects.order_by("pk") if each.amount_cents > settled[each.pk]]
     month.funds_cents = funds_cents = -balances[Account.CLEARING]
+    month.threshold_cents = threshold_cents()
     flow = waterfall(
         funds_cents=funds_cents,
         borrowing_cents=-balances[Account.BORROWING],
         claims=[Claim(each.amount_cents - settled[each.pk], each.is_found) for each in recoveries],
-        threshold_cents=threshold_cents(),
+        threshold_cents=month.threshold_cents,
     )
     month.borrowed_cents, month.repaid_cents = flow.borrowed_cents, flow.repaid_cents
     month.reimbursed_cents = flow.reimbursed_cents

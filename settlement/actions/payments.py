@@ -11,6 +11,7 @@ from auctions.actions.locking import lock_calendar
 from deposits.actions.notices import notify
 from deposits.actions.participants import lock_participant
 from deposits.models import Participant
+from deposits.models.notices import Notice
 from settlement.actions.defaults import revoke_purchase, undo_defaults_paid_on_time
 from settlement.actions.items import (
     add_item,
@@ -105,7 +106,7 @@ def reverse_payment(*, actor: Actor, payment: Payment, reason: str) -> Payment:
     issue_invoice(participant, Invoice.Kind.CORRECTION, str(payment), paid_out)
     audit(actor, "reverse_payment", description, participant=participant.code)
     text = f"{payment}, of {dollars(payment.amount_cents)}, was recorded by mistake: {reason}"
-    notify(participant, subject="A payment was reversed", text=text, url=reverse("invoices"))
+    notify(participant, Notice.Kind.INVOICE, subject="A payment was reversed", text=text, url=reverse("invoices"))
     bring_up_to_date(participant)
     return Payment.objects.get(pk=payment.pk)
 

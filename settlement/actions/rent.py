@@ -4,7 +4,7 @@ from auctions.models import Offer, Path, Zone
 from settlement.actions.ledger import Posting, lock_books, post
 from settlement.formats.market_file import Series
 from settlement.models import TradingDay
-from settlement.queries.market_data import MarketDay
+from settlement.queries.market_data import market_day
 from settlement.rules.accounts import Account
 from settlement.rules.payouts import HOURS, missing_hours, rent_cents, show_hours
 from tra_portal import clock
@@ -23,7 +23,7 @@ def collect_rent(*, day: TradingDay) -> None:
         round__auction__start_date__lte=day.date, round__auction__end_date__gte=day.date, planned_mw__gt=0
     )
     offered = set(offers.values_list("path__zone", flat=True))
-    market, rents, missing = MarketDay(day.date), dict(day.rent_cents), []
+    market, rents, missing = market_day(day.date), dict(day.rent_cents), []
     for zone in Zone.objects.all():
         prices, imports, exports = (
             market.series(zone.pk, each) for each in (Series.CONGESTION, Series.IMPORT, Series.EXPORT)

@@ -7,6 +7,7 @@ from django.urls import reverse
 from deposits.actions.commitments import alert_if_overcommitted
 from deposits.actions.notices import notify
 from deposits.models import Deposit, DepositMovement, Participant
+from deposits.models.notices import Notice
 from deposits.queries import deposits_held, spare_cents
 from settlement.actions.assignments import end_assignment
 from settlement.actions.holdings import change_holdings
@@ -34,7 +35,13 @@ def bring_up_to_date(participant: Participant) -> None:
     if participant.multiplier != before:
         text = f"The multiplier of {participant.code}'s limit is now {participant.multiplier}. It was {before}."
         audit(SCHEDULER, "set_multiplier", text, participant=participant.code)
-        notify(participant, subject="Your bidding limit has changed", text=text, url=reverse("dashboard"))
+        notify(
+            participant,
+            Notice.Kind.DEPOSIT,
+            subject="Your bidding limit has changed",
+            text=text,
+            url=reverse("dashboard"),
+        )
     for purchase in paid:
         return_letters(participant, purchase.booking.cut_off_date)
     alert_if_overcommitted(participant, today=clock.today())
@@ -52,7 +59,13 @@ def return_letters(participant: Participant, cut_off_date: date) -> None:
             )
             text = f"{letter}, a letter of credit, no longer counts and goes back, as was asked."
             audit(SCHEDULER, "return_letter", text, participant=participant.code)
-            notify(participant, subject="Your letter of credit is being returned", text=text, url=reverse("deposits"))
+            notify(
+                participant,
+                Notice.Kind.DEPOSIT,
+                subject="Your letter of credit is being returned",
+                text=text,
+                url=reverse("deposits"),
+            )
             raise_alert(
                 key=f"send-back:{letter.pk}",
                 subject=f"Send {participant.code} its letter of credit",
@@ -88,4 +101,10 @@ def _issue(participant: Participant, purchase: Purchase) -> None:
         post(purchase, "issue_rights", f"Auction revenue: {purchase}", postings, occurrence=purchase.times_issued)
         audit(SCHEDULER, "issue_rights", f"Issued the rights won in {auction}", participant=participant.code)
         text = f"What you won in {auction} is paid for, and is in the register."
-        notify(participant, subject=f"Your rights from {auction} are issued", text=text, url=reverse("holdings"))
+        notify(
+            participant,
+            Notice.Kind.HOLDING,
+            subject=f"Your rights from {auction} are issued",
+            text=text,
+            url=reverse("holdings"),
+        )

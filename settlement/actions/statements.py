@@ -13,7 +13,7 @@ from settlement.actions.ledger import Posting, lock_books, post
 from settlement.models import Booking, Holding, Purchase, Statement, TradingDay
 from settlement.models.statements import PathHours, StatementLine
 from settlement.queries.ledger import totals
-from settlement.queries.market_data import MarketDay
+from settlement.queries.market_data import market_day
 from settlement.queries.rights import awards_in
 from settlement.queries.statements import adjustment_lines, flat_line, latest_statements, lines_total, rights_line
 from settlement.rules import dates
@@ -41,7 +41,7 @@ def state_trading_day(*, day: TradingDay) -> None:
         return
     held_mw = totals(Holding.objects.filter(month=add_months(day.date, 0)), "participant", "path", field="mw")
     paths = list(Path.objects.filter(pk__in={path_id for _, path_id in held_mw}).select_related("zone"))
-    market = MarketDay(day.date)
+    market = market_day(day.date)
     if missing := {f"{path.zone} {show_hours(gaps)}" for path in paths if (gaps := market.missing_prices(path))}:
         _block(day, "; ".join(sorted(missing)))
         return
@@ -62,6 +62,7 @@ def state_trading_day(*, day: TradingDay) -> None:
         _post_payouts(day, issued, previous)
     if day.missing_prices:
         close_alerts(f"prices:{day}")
+    day.rates_cents = {name: sum(each["rates_cents"]) for name, each in hours.items()}
     _advance(day, calendar)
 
 
@@ -202,4 +203,4 @@ def _advance(day: TradingDay, calendar: BusinessCalendar) -> None:
         )
         day.stage, day.statement_at = stage, start_of(due)
     day.missing_prices = ""
-    day.save(update_fields=["stage", "statement_at", "billed_month", "missing_prices"])
+    day.save(update_fields=["stage", "statement_at", "billed_month", "missing_prices", "rates_cents"])

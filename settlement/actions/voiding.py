@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from auctions.actions.advisories import announce
-from auctions.actions.locking import lock_rounds
+from auctions.actions.locking import lock_round, lock_rounds
 from auctions.actions.voiding import void_rounds
 from auctions.models import Award, Round
 from deposits.actions.commitments import set_commitments
@@ -15,7 +15,7 @@ from settlement.actions.ledger import post, transfer
 from settlement.actions.rights import bring_up_to_date, withdraw_rights
 from settlement.models import Assignment, Invoice, Item, Purchase
 from settlement.models.clearing_account import Voiding
-from settlement.queries.ledger import totals
+from settlement.queries.ledger import total, totals
 from settlement.rules.accounts import Account
 from tra_portal import clock
 from tra_portal.actors import Actor
@@ -30,6 +30,10 @@ def void_problems(round: Round) -> Iterator[Problem]:
         yield Problem("not_published", f"{round} has no result to void.", "round")
     if auction.start_date <= clock.today():
         yield Problem("rights_are_valid", f"The rights of {auction} have begun, so its results stand.", "round")
+    earlier = auction.rounds.filter(number__lt=round.number, stage=Round.Stage.PUBLISHED).first()
+    if earlier and total(auction.returned.all(), "mw"):
+        detail = f"That would undo a default, and bring back rights that may have been resold. Void {earlier} instead."
+        yield Problem("rights_were_revoked", detail, "round")
     if Assignment.objects.filter(auction=auction, status__in=live).exists():
         yield Problem(
             "rights_are_assigned", f"Rights from {auction} are assigned, or an application is pending.", "round"
@@ -45,6 +49,8 @@ def void_result(actor: Actor, voiding: Voiding) -> None:
         raise Refusal(Problem("other_result", f"{round} has been cleared again since this was proposed."))
     what = "No rights or charges follow from it, or from any later round of the auction. Bids stand, to be run again."
     announce(actor, f"The result of {round} is void", what, voiding.reason)
+    for other in Round.objects.filter(stage__in=Round.PENDING, offers__isnull=False).distinct().order_by("pk"):
+        lock_round(other.pk)  # Their offers may be cut, and a round's lock comes before a participant's.
     bidders = Award.objects.filter(result__round__auction=auction).values_list("participant", flat=True)
     participants = {pk: lock_participant(pk) for pk in sorted(set(bidders))}
     if booking := auction.bookings.filter(voided_at=None).first():

@@ -373,6 +373,7 @@ class Migration(migrations.Migration):
                 ("reimbursed_cents", models.BigIntegerField(null=True)),
                 ("reserve_cents", models.BigIntegerField(null=True)),
                 ("above_reserve_cents", models.BigIntegerField(null=True)),
+                ("threshold_cents", models.BigIntegerField(null=True)),
                 (
                     "has_moved_limits",
                     models.BooleanField(default=False, help_text="The financial upper limits have followed it."),
@@ -412,6 +413,39 @@ class Migration(migrations.Migration):
             options={
                 "constraints": [
                     models.UniqueConstraint(models.F("account"), models.F("month"), name="one_total_per_month")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="PathMonth",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("month", models.DateField(db_index=True)),
+                (
+                    "hours",
+                    models.PositiveSmallIntegerField(help_text="Those with a price, or in which it could not pay."),
+                ),
+                (
+                    "cents_by_hour",
+                    django.contrib.postgres.fields.ArrayField(base_field=models.BigIntegerField(), size=24),
+                ),
+                (
+                    "days_by_hour",
+                    django.contrib.postgres.fields.ArrayField(base_field=models.PositiveSmallIntegerField(), size=24),
+                ),
+                (
+                    "path",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="auctions.path",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(models.F("path"), models.F("month"), name="one_summary_a_month")
                 ],
             },
         ),
@@ -531,6 +565,14 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="StaleMonth",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("month", models.DateField(unique=True)),
+                ("at", models.DateTimeField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="TradingDay",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -544,6 +586,10 @@ class Migration(migrations.Migration):
                 (
                     "missing_prices",
                     models.TextField(blank=True, help_text="While there are any, no statement is issued for the day."),
+                ),
+                (
+                    "rates_cents",
+                    models.JSONField(default=dict, help_text="As last stated: what 1 MW earned, by path name."),
                 ),
                 ("rent_at", models.DateTimeField(db_index=True, null=True)),
                 ("missing_for_rent", models.TextField(blank=True)),

@@ -12,7 +12,7 @@ from settlement.models.clearing_account import (
 )
 from settlement.models.holdings import Assignment, Holding
 from settlement.models.ledger import Entry, Line, MonthTotal, PathTotal
-from settlement.models.market_data import DataImport, Interruption, Reading
+from settlement.models.market_data import DataImport, Interruption, PathMonth, Reading, StaleMonth
 from settlement.models.purchases import Booking, Default, Purchase
 from settlement.models.statements import Disagreement, Rent, Statement, StatementRun, TradingDay
 
@@ -35,6 +35,7 @@ __all__ = [
     "Match",
     "Month",
     "MonthTotal",
+    "PathMonth",
     "PathTotal",
     "Payment",
     "Purchase",
@@ -43,6 +44,7 @@ __all__ = [
     "Reimbursement",
     "Rent",
     "ReserveThreshold",
+    "StaleMonth",
     "Statement",
     "StatementRun",
     "TradingDay",

@@ -19,6 +19,7 @@ class Month(models.Model):
     reimbursed_cents = models.BigIntegerField(null=True)
     reserve_cents = models.BigIntegerField(null=True)
     above_reserve_cents = models.BigIntegerField(null=True)
+    threshold_cents = models.BigIntegerField(null=True)
     has_moved_limits = models.BooleanField(default=False, help_text="The financial upper limits have followed it.")
 
     class Meta:
@@ -26,6 +27,11 @@ class Month(models.Model):
 
     def __str__(self) -> str:
         return f"{self.start_date:%B %Y}"
+
+    @property
+    def balance_cents(self) -> int:
+        """The account's, once the month had closed."""
+        return (self.reserve_cents or 0) + (self.above_reserve_cents or 0)
 
 
 class ReserveThreshold(models.Model):

@@ -1,7 +1,7 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
-from auctions.models import Zone
+from auctions.models import Path, Zone
 from tra_portal.models import append_only, fixed
 
 
@@ -72,3 +72,33 @@ class Interruption(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()}{f': {self.zone}' if self.zone else ''}"
+
+
+class PathMonth(models.Model):
+    """What 1 MW on a path earns in a month, on the latest prices. It is worked out from the readings."""
+
+    path = models.ForeignKey(Path, models.PROTECT, related_name="+", db_index=False)
+    month = models.DateField(db_index=True)
+    hours = models.PositiveSmallIntegerField(help_text="Those with a price, or in which it could not pay.")
+    cents_by_hour = ArrayField(models.BigIntegerField(), size=24)
+    days_by_hour = ArrayField(models.PositiveSmallIntegerField(), size=24)
+
+    class Meta:
+        constraints = [models.UniqueConstraint("path", "month", name="one_summary_a_month")]
+
+    def __str__(self) -> str:
+        return f"{self.path}, {self.month:%B %Y}"
+
+    @property
+    def paid_cents(self) -> int:
+        return sum(self.cents_by_hour)
+
+
+class StaleMonth(models.Model):
+    """Its prices or outages have changed since its PathMonths were worked out."""
+
+    month = models.DateField(unique=True)
+    at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"{self.month:%B %Y}"

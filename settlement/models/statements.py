@@ -34,6 +34,7 @@ class TradingDay(models.Model):
     statement_at = models.DateTimeField("next statement due", null=True, db_index=True)
     billed_month = models.DateField(null=True, help_text="The month on whose invoice it first stood.")
     missing_prices = models.TextField(blank=True, help_text="While there are any, no statement is issued for the day.")
+    rates_cents = models.JSONField(default=dict, help_text="As last stated: what 1 MW earned, by path name.")
     rent_at = models.DateTimeField(null=True, db_index=True)
     missing_for_rent = models.TextField(blank=True)
     rent_cents = models.JSONField(default=dict, help_text="Posted so far, by path name.")

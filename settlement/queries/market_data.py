@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -11,7 +11,7 @@ from settlement.models import Interruption, Reading
 from settlement.models.statements import PathHours
 from settlement.rules import payouts
 from settlement.rules.payouts import HOURS, NO_DATA, Day
-from tra_portal.rules.market_time import DAY, end_of, start_of
+from tra_portal.rules.market_time import DAY, days_from, end_of, start_of
 from tra_portal.rules.periods import Period
 
 Kind = Interruption.Kind
@@ -30,9 +30,11 @@ class MarketDay:
     """All that is known today about one trading day."""
 
     date: date
+    values: dict[tuple[int, str], Day]
+    interruptions: Sequence[Interruption]
 
     def series(self, zone_id: int, series: Series) -> Day:
-        return self._values.get((zone_id, series), NO_DATA)
+        return self.values.get((zone_id, series), NO_DATA)
 
     @cached_property
     def suspended_hours(self) -> set[int]:
@@ -48,7 +50,7 @@ class MarketDay:
         return payouts.missing_hours(self.series(path.zone_id, Series.CONGESTION), excused=self.unpaid_hours(path))
 
     def path_hours(self, path: Path) -> PathHours:
-        """For a path with no missing price."""
+        """An hour with no price has a rate of zero here, so check `missing_prices` before paying on it."""
         prices, unpaid = self.series(path.zone_id, Series.CONGESTION), self.unpaid_hours(path)
         rates = [
             0 if hour in unpaid or price is None else payouts.payout_cents(price, is_export=path.is_export)
@@ -61,18 +63,20 @@ class MarketDay:
         return bool(self.date >= settings.RENEWED_MARKET_DATE)
 
     def _periods(self, zone_id: int | None, *kinds: str) -> list[Period]:
-        found = (each for each in self._interruptions if each.zone_id == zone_id and each.kind in kinds)
+        found = (each for each in self.interruptions if each.zone_id == zone_id and each.kind in kinds)
         return [Period(each.starts_at, each.ends_at) for each in found]
 
-    @cached_property
-    def _interruptions(self) -> list[Interruption]:
-        near = {"starts_at__lt": end_of(self.date), "ends_at__gte": start_of(self.date - DAY)}
-        return list(Interruption.objects.filter(cancelled_at=None, **near))
 
-    @cached_property
-    def _values(self) -> dict[tuple[int, str], Day]:
-        values: dict[tuple[int, str], Day] = {}
-        readings = Reading.objects.filter(date=self.date).order_by("pk")
-        for zone_id, series, hours in readings.values_list("zone", "series", "hundredths"):
-            values[zone_id, series] = overlay([values.get((zone_id, series), NO_DATA), hours])
-        return values
+def market_days(first: date, last: date) -> list[MarketDay]:
+    near = {"starts_at__lt": end_of(last), "ends_at__gte": start_of(first - DAY)}
+    interruptions = list(Interruption.objects.filter(cancelled_at=None, **near))
+    days = {day: MarketDay(day, {}, interruptions) for day in days_from(first, last)}
+    readings = Reading.objects.filter(date__range=(first, last)).order_by("pk")
+    for day, zone_id, series, hours in readings.values_list("date", "zone", "series", "hundredths"):
+        values = days[day].values
+        values[zone_id, series] = overlay([values[zone_id, series], hours]) if (zone_id, series) in values else hours
+    return list(days.values())
+
+
+def market_day(day: date) -> MarketDay:
+    return market_days(day, day)[0]

@@ -5,9 +5,10 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from auctions.models import Auction, Award, Path
+from auctions.models import Auction, Award, Path, Round
 from auctions.queries.limits import grid_from, outstanding
 from auctions.rules.feasibility import breaches, rooms_in
+from auctions.rules.timeline import SHORT_TERM
 from deposits.models import Participant
 from settlement.models import Assignment, Booking, Holding, Purchase
 from settlement.queries.ledger import totals
@@ -68,9 +69,13 @@ def no_longer_feasible(purchase: Purchase) -> list[Right]:
     """Of a revoked purchase's rights, those whose room has gone to other auctions or to a lower limit (4.6)."""
     auction, names = purchase.booking.auction, dict(Path.objects.values_list("pk", "name"))
     grid, used, lost = grid_from(auction.start_date), outstanding(auction.start_date, auction.end_date), []
+    # A short outage limits only short-term offers, but one of those that is on sale must stay feasible too.
+    selling = Round.objects.filter(auction__kind=SHORT_TERM, stage__in=Round.PENDING, offers__planned_mw__gt=0)
+    on_sale = set(selling.values_list("auction__start_date", "offers__path"))
     for right in rights_of(purchase):
         path = names[right.path_id]
-        if breaches({path: right.mw}, rooms_in(grid, auction.kind, right.month, used)):
+        kinds = {auction.kind, *([SHORT_TERM] if (right.month, right.path_id) in on_sale else [])}
+        if breaches({path: right.mw}, (room for kind in kinds for room in rooms_in(grid, kind, right.month, used))):
             lost.append(right)
         else:
             used[path, right.month, auction.kind] += right.mw

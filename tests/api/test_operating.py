@@ -4,12 +4,14 @@ import pytest
 from django.core.management import call_command
 from django.test import Client
 from django.urls import get_resolver
+from jsonschema import Draft4Validator
 
 from deposits.models import ApiKey
 from tests import build, schema
 from tests.build import Api, errors
 from tra_portal.actions.users import set_access
 from tra_portal.api import pagination
+from tra_portal.api.examples import EXAMPLES
 from tra_portal.models import User
 
 
@@ -113,3 +115,9 @@ def test_no_write_fails_on_a_bad_value_in_every_field(alice, operator, open_roun
         for api in apis:
             response = getattr(api, method)(path.removeprefix("/api/v1/"), dict.fromkeys(fields, value))
             assert response.status_code < 500, path
+
+
+def test_each_example_fits_its_schema():
+    components = schema.document()["components"]
+    for name, example in EXAMPLES.items():
+        Draft4Validator({"$ref": f"#/components/schemas/{name}", "components": components}).validate(example)

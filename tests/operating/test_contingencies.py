@@ -176,7 +176,7 @@ def test_the_operator_enters_a_bid_under_the_same_checks_and_sees_no_other(round
     assert "731.19" not in "".join(crawl(admin, admin.post(url, form | {"laminations": "731.19, 37"}).url).values())
     receipt = Api(alice).get(f"rounds/{round.pk}/bids/ON-MICH/").json()
     assert (receipt["is_by_operator"], receipt["entered_by"], receipt["exposure"]) == (True, "olga", "27054.03")
-    assert f"{receipt['id']}: 37 MW at $731.19" in alice.notices.first().text
+    assert f"on your behalf, bid on ON-MICH (receipt {receipt['id'][:8]})" in alice.notices.first().text
     on_behalf.enter_withdrawal(round=round, participant=alice, path=Path.objects.get(name="ON-NY"), **WHY)
     with refused("permission_denied"):
         on_behalf.enter_bids(actor=build.actor(alice), round=round, participant=alice, entries=[], reason="x")

@@ -7,11 +7,13 @@ from django.test.client import MULTIPART_CONTENT
 
 from auctions import limit_files
 from auctions.actions import limits
-from auctions.actions.offers import change_offers
-from auctions.models.limits import UpperLimit
+from auctions.actions.cancelling import cancel_paths
+from auctions.actions.offers import change_offers, change_round_offers
+from auctions.models import Path
+from auctions.models.limits import Restriction, UpperLimit
 from settlement.actions.clearing_account import set_threshold
 from tests import build
-from tests.build import OPERATOR, Api, capability, cents, day, offered, refused, travel, win
+from tests.build import OPERATOR, Api, capability, cents, day, est, offered, pay, refused, travel, win
 from tra_portal.rules.refusals import Refusal
 
 pytestmark = pytest.mark.usefixtures("books")
@@ -149,3 +151,50 @@ def test_the_routes_for_limits(operator, alice):
     made = api.post("limits/shared/", shared | {"weights": {"ON-NY": 0.5}}).json()
     assert [each.delete(f"limits/shared/{made['id']}/").status_code for each in (Api(alice), api)] == [403, 204]
     assert len(Api().list("limits/upper/?path=on-ny")) == 1
+
+
+def short_outage(available_mw):
+    period = {"starts_at": est("2026-10-05"), "ends_at": est("2026-10-15")}
+    row = Restriction(
+        path=Path.objects.get(name="ON-NY"), kind="outage", available_mw=available_mw, reason="x", **period
+    )
+    limits.add_restrictions(actor=OPERATOR, rows=[row])
+
+
+def test_more_long_term_rights_cut_a_short_term_offer_under_a_short_outage():
+    capability("ON-NY", 1600)
+    short_outage(150)
+    first, _ = build.long_term(offers={"ON-NY": 20})
+    october = build.short_term("2026-10-01", "2026-09-09", {"ON-NY": 130})
+    change_offers(actor=OPERATOR, auction=first.auction, offers={})
+    assert offered(october) == {"ON-NY": 50}
+
+
+def test_a_default_is_not_restored_into_room_that_a_short_term_auction_is_selling(bob):
+    capability("ON-NY", 1600)
+    win(bob, build.long_term(offers={"ON-NY": 100})[1], "ON-NY", 12, 10)
+    travel("2026-07-30 09:00")
+    short_outage(100)
+    build.short_term("2026-10-01", "2026-09-09", {"ON-NY": 100})
+    pay(bob, 120, received="2026-07-29")
+    assert min(month for _, month in build.held(bob)) == "2026-11"
+
+
+def test_an_offer_that_was_raised_after_the_opening_can_still_be_cut():
+    rating = capability("ON-NY", 1600)
+    round = build.short_term(offers={"ON-NY": 10})
+    travel(round.opens_at)
+    change_round_offers(actor=OPERATOR, round=round, offers={"ON-NY": 100}, reason="x")
+    set_limit(rating, 50)
+    assert (offered(round), round.auction.quantities.get().mw) == ({"ON-NY": 50}, 50)
+
+
+def test_a_path_that_is_cancelled_before_the_opening_stays_cancelled():
+    capability("ON-NY", 1600)
+    first, second = build.long_term(offers={"ON-NY": 100})
+    cancelling = {"actor": OPERATOR, "paths": [Path.objects.get(name="ON-NY")], "reason": "x"}
+    with refused("not_opened"):
+        cancel_paths(round=second, **cancelling)
+    cancel_paths(round=first, **cancelling)
+    travel(first.opens_at)
+    assert offered(first) == offered(second) == {"ON-NY": 0}

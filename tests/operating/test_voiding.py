@@ -1,10 +1,11 @@
 import pytest
 from django.test import Client
 
-from auctions.actions.cancelling import cancel_auction
+from auctions.actions.cancelling import cancel_auction, cancel_round
 from auctions.actions.offers import change_round_offers
 from auctions.actions.rounds import clear_again
 from auctions.actions.windows import extend_round, resume_round
+from auctions.queries.limits import on_offer_mw
 from reports.queries.rounds import published_rounds
 from settlement.actions.approvals import approve, propose_voiding
 from settlement.actions.assignments import apply_to_assign
@@ -143,3 +144,34 @@ def test_it_is_refused_once_rights_are_assigned_or_valid(alice, bob, august, ope
     travel("2026-08-01 00:00")
     with refused("rights_are_valid"):
         approve(actor=operators[1], proposal=proposal)
+
+
+def test_a_later_round_is_not_voided_alone_once_rights_were_revoked(bob, operators):
+    first, second = build.long_term()
+    win(bob, first, "ON-NY", 10, 25)
+    travel("2026-07-30 09:00")
+    with refused("rights_were_revoked"):
+        propose_voiding(actor=operators[0], round=second, reason="x")
+
+
+@pytest.mark.parametrize("change", ["cancel the middle round", "cut the next round"])
+def test_running_round_one_again_leaves_later_offers_as_they_were(alice, void, change):
+    first, second, third = build.long_term(shares_percent=[10, 30, 60])
+    win(alice, first, "ON-NY", 10, 1)
+    if change == "cut the next round":
+        change_round_offers(actor=OPERATOR, round=second, offers={"ON-NY": 0}, reason="x")
+    else:
+        cancel_round(actor=OPERATOR, round=second, reason="x")
+    before = on_offer_mw(first.auction)
+    void(first)
+    clear_again(actor=OPERATOR, round=first)
+    build.sweep()
+    assert on_offer_mw(third.auction) == before
+
+
+def test_a_round_is_not_cleared_once_its_rights_would_have_begun(alice, august, void):
+    win(alice, august, "ON-NY", 10, 1)
+    void(august)
+    travel("2026-08-01 00:00")
+    with refused("too_late"):
+        clear_again(actor=OPERATOR, round=august)

@@ -8,7 +8,7 @@ from auctions.actions.paths import name_zone
 from auctions.models import Zone
 from settlement.actions.market_data import import_market_data
 from settlement.models import DataImport, Reading
-from settlement.queries.market_data import MarketDay
+from settlement.queries.market_data import market_day
 from tests.build import OPERATOR, day, refused
 from tra_portal.rules.refusals import Refusal
 
@@ -31,7 +31,7 @@ def load(*contents, **options):
 
 
 def series(date, zone, name="congestion_price"):
-    return list(MarketDay(day(date)).series(Zone.objects.get(code=zone).pk, name))
+    return list(market_day(day(date)).series(Zone.objects.get(code=zone).pk, name))
 
 
 def report(price, *, made="2025-07-27T12:00:00", kind="DAHourlyIntertieLMP", hour="DeliveryHour", date="2025-07-28"):

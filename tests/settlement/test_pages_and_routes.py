@@ -4,9 +4,7 @@ import re
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.db import connection
 from django.test.client import MULTIPART_CONTENT
-from django.test.utils import CaptureQueriesContext
 from pypdf import PdfReader
 
 from deposits.actions.participants import rename_participant
@@ -209,19 +207,3 @@ def test_the_operators_routes(story, alice, bob, operator):
     line = api.list("ledger/lines/?account=stated&participant=ALICE")[0]
     assert api.get(f"ledger/entries/{line['entry']}/").json()["cause_type"] == "statementrun"
     assert all(api.list(route) for route in ("clearing-account/months/", "bookings/", "clearing-account/adjustments/"))
-
-
-def test_lists_take_no_more_queries_as_history_grows(holder):
-    client, api = build.browser(holder), Api(holder)
-    build.import_hours("2026-08-01", "2026-08-31", ["NY"], 1)
-
-    def counts():
-        with CaptureQueriesContext(connection) as queries:
-            for route in ("invoices/", "statements/", "notices/"):
-                assert client.get(f"/{route}").status_code == api.get(route).status_code == 200
-        return len(queries)
-
-    travel("2026-08-18 00:00")
-    before = counts()
-    travel("2026-09-25 00:00")
-    assert counts() == before

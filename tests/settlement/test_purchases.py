@@ -198,7 +198,7 @@ def test_invoice_numbers_have_no_gaps_after_a_step_fails(alice, bob, august, mon
     win(bob, august, "ON-NY", 1, 1)
     travel("2026-07-19 12:00")
     with monkeypatch.context() as patch:
-        patch.setattr("settlement.actions.items.notify", lambda to, **kwargs: 1 / (to != alice))
+        patch.setattr("settlement.actions.items.notify", lambda to, kind, **kwargs: 1 / (to != alice))
         build.set_clock("2026-07-20 00:00")
         schedule.run_due(schedule.Queue.MARKET)
     travel("2026-07-20 01:00")

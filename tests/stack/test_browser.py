@@ -37,6 +37,11 @@ def sign_in(chromium, portal):
     assert faults == []
 
 
+def violations(page):
+    found = Axe().run(page, options={"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]}).response["violations"]
+    return [(each["id"], each["nodes"][0]["html"][:200]) for each in found]
+
+
 def type_bid(page, path, *cells):
     page.locator(f"#{path} summary").click()
     expect(page.get_by_label(f"{path} price 1", exact=True)).to_be_focused()
@@ -51,8 +56,14 @@ def test_bidding_on_a_phone_without_javascript(portal, sign_in):
     page.locator("#NY-ON summary").click()
     page.get_by_label("NY-ON price 1").fill("12.34")
     page.get_by_label("NY-ON quantity 1").fill("40")
+    page.get_by_label("NY-ON quantity 1").press("Enter")  # Which sends nothing.
     page.locator("#NY-ON").get_by_role("button", name="Submit changes").click()
     expect(page.get_by_text("NY-ON: bid received")).to_be_visible()
+    page.get_by_role("link", name="Upload, paste or copy").click()
+    page.get_by_label("cells pasted").fill("mich-on\t150\t5")
+    page.get_by_role("button", name="Preview").click()
+    page.get_by_role("button", name="Submit 1 bid").click()
+    expect(page.get_by_text("MICH-ON: bid received")).to_be_visible()
 
 
 def test_the_editor_grows_to_twenty_rows_and_withdraws(portal, sign_in):
@@ -66,6 +77,82 @@ def test_the_editor_grows_to_twenty_rows_and_withdraws(portal, sign_in):
     page.once("dialog", lambda dialog: dialog.accept())
     page.get_by_role("button", name="Withdraw MICH-ON").click()
     expect(page.get_by_text("MICH-ON: withdrawal received")).to_be_visible()
+
+
+def test_upload_preview_conflict_and_confirm(portal, sign_in):
+    login = portal.logins["participants"][2]
+    page, [round] = sign_in(login), portal.get("rounds/?status=open")["results"]
+    page.goto(f"/rounds/{round['id']}/desk/upload/")
+    for table in (b"MW;Path;Price\n30;on-ny;x", b"MW;Path;Price\n30;on-ny;2 500,50\n5;NY-ON;9000"):
+        page.get_by_label("A CSV or Excel file").set_input_files(
+            {"name": "b.csv", "mimeType": "text/csv", "buffer": table}
+        )
+        page.get_by_role("button", name="Preview").click()
+        expect(page.get_by_text(re.compile("row 2, column price|Preview: nothing is sent")).first).to_be_visible()
+        assert violations(page) == []
+    expect(page.locator(".ticker")).to_contain_text("$3,879,985.00")
+    colleagues = {"laminations": [{"price": "2000.00", "quantity": 1}]}
+    portal.call("PUT", f"rounds/{round['id']}/bids/ON-NY/", colleagues, who=login)
+    for outcome in ("ON-NY has changed since you read it", "NY-ON: bid received"):
+        page.get_by_label("I have checked this price").check()
+        page.get_by_role("button", name="Submit 2 bids").click()
+        expect(page.get_by_text(outcome).first).to_be_visible()
+
+    page.locator("#ON-NY summary").click()
+    page.get_by_label("ON-NY price 1", exact=True).fill("2600")
+    portal.call("PUT", f"rounds/{round['id']}/bids/ON-NY/", colleagues, who=login)
+    for outcome in ("ON-NY has changed since you read it", "30 MW at .2,600.00"):
+        page.locator("#submit").click()
+        expect(page.get_by_text(re.compile(outcome)).first).to_be_visible()
+        assert violations(page) == []
+
+
+def test_pasting_into_the_editor_the_what_if_and_a_draft(portal, sign_in):
+    page = sign_in(portal.logins["participants"][5], permissions=["clipboard-read", "clipboard-write"])
+    page.get_by_role("link", name="Open the desk").click()
+    type_bid(page, "ON-MICH")
+    page.evaluate("navigator.clipboard.writeText('5000\\t10\\r\\n4000\\t20\\r\\n3000\\t40\\r\\n')")
+    page.keyboard.press("Control+v")
+    expect(page.locator("#exposure")).to_have_text("$120,000.00")
+    expect(page.locator("#ON-MICH .what-if rect")).to_have_count(3)
+    hours = portal.get("rounds/?status=open")["results"][0]["hours"]
+    expect(page.locator("#ON-MICH .row-hourly").first).to_have_text(f"${5000 / hours:.2f}")
+    for price, outcome in (
+        ("3500", "you win 20 MW and pay $70,000.00."),
+        ("4000", "you win up to 20 MW"),
+        ("5000.01", "nothing"),
+    ):
+        page.get_by_label("If ON-MICH clears at").fill(price)
+        expect(page.locator("#ON-MICH output")).to_contain_text(outcome)
+    page.get_by_role("button", name="Save as draft").click()
+    page.get_by_role("link", name="Load it to review and submit").click()
+    page.locator("#submit").click()
+    expect(page.get_by_text("ON-MICH: bid received")).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    ("width", "scheme", "is_signed_in"), [(1280, "light", True), (375, "dark", True), (375, "light", False)]
+)
+def test_every_page_passes_axe_and_fits_its_width(portal, sign_in, width, scheme, is_signed_in):
+    """One of each kind of page that links lead to, with everything on it unfolded."""
+    page = sign_in(portal.logins["participants"][0], viewport={"width": width, "height": 800}, color_scheme=scheme)
+    if not is_signed_in:
+        page.context.clear_cookies()
+    queue, seen, faults = ["/", "/nothing-here/"], set(), {}
+    while queue:
+        page.goto(queue.pop())
+        page.evaluate("document.querySelectorAll('details').forEach((each, index) => each.open ||= index < 4)")
+        if found := violations(page) + ["too wide"] * (page.evaluate("document.documentElement.scrollWidth") > width):
+            faults[page.url] = found
+        for url, text in page.evaluate("[...document.links].map(each => [each.pathname + each.search, each.text])"):
+            shape = re.sub(r"[\w-]*[0-9A-Z][\w-]*", "*", url) + (
+                text.partition(":")[0] if url.startswith("/reports/") and ":" in text else ""
+            )
+            shape += "open" * ("desk" in text)
+            if shape not in seen and not re.search(r"format=|\.ics|/api/|hourly|\?(kind|page|year|next)", url):
+                seen.add(shape)
+                queue.append(url)
+    assert (faults, len(seen) > (30 if is_signed_in else 12)) == ({}, True)
 
 
 def test_the_countdown_ignores_this_machines_clock(portal, sign_in):

@@ -15,6 +15,7 @@ def crawl(client, *starts):
         seen[shape] += 1
         response = client.get(url, follow=True)
         assert response.status_code == 200, url
+        response.getvalue()  # A file is made as it is read.
         is_page = response["Content-Type"].startswith("text/html")
         pages[url] = response.text if is_page else ""
         queue += [urljoin(url, unescape(link)) for link in re.findall(r'<a [^>]*href="([^"#]+)', pages[url])]

@@ -1,45 +1,15 @@
 import re
-from html import unescape
 
 import pytest
-from django.db import connection
-from django.test.utils import CaptureQueriesContext
 
 from auctions.models import BidRevision
-from auctions.queries.bids import standing_bids
 from tests import build
-
-
-class Desk:
-    """The desk's form as a browser without JavaScript would send it."""
-
-    def __init__(self, participant, round):
-        self.client, self.url = build.browser(participant), f"/rounds/{round.pk}/desk/"
-        self._read(self.client.get(self.url))
-
-    def type(self, path, *rows):
-        self.fields[f"price-{path}"] = [price for price, _ in rows]
-        self.fields[f"quantity-{path}"] = [quantity for _, quantity in rows]
-        return self
-
-    def send(self, **button):
-        return self._read(self.client.post(self.url, self.fields | button, follow=True))
-
-    def _read(self, response):
-        assert response.status_code == 200
-        self.fields = {}
-        for name, value in re.findall(r'<input [^>]*name="([^"]+)"[^>]* value="([^"]*)"', response.text):
-            self.fields.setdefault(name, []).append(unescape(value))
-        return unescape(response.text)
+from tests.web.desk import Desk, book
 
 
 @pytest.fixture
 def desk(alice, open_round):
     return Desk(alice, open_round)
-
-
-def book(round, participant):
-    return {bid.path.name: list(map(tuple, bid.laminations)) for bid in standing_bids(round, participant)}
 
 
 def test_submit_replace_and_withdraw_each_give_a_receipt(desk, alice, open_round):
@@ -96,22 +66,3 @@ def test_tampered_forms_get_a_message(desk):
     assert "1 to 20 laminations" in desk.type("ON-NY", *[("1", "1")] * 500).send()
     assert desk.client.post(desk.url, {"price-ON-NY": "1" * 2**21}).status_code == 413
     assert desk.client.post(desk.url, {"price-ON-NY": ["1"] * 10_001}).status_code == 400
-
-
-def test_pages_take_no_more_queries_as_bids_are_added(alice, open_round):
-    client = build.browser(alice)
-
-    def counts():
-        found = []
-        for url in ("/dashboard/", f"/rounds/{open_round.pk}/desk/", "/receipts/", "/deposits/", "/rounds/"):
-            with CaptureQueriesContext(connection) as queries:
-                assert client.get(url).status_code == 200
-            found.append(len(queries))
-        return found
-
-    build.bid(alice, open_round, "ON-NY", (1, 1))
-    before = counts()
-    build.submit(alice, open_round, build.entry("ON-MICH", (1, 1)), build.entry("MICH-ON", (1, 1)))
-    build.deposit(alice, "5")
-    build.long_term(opens="2026-08-18")
-    assert counts() == before

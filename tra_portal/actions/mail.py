@@ -16,6 +16,8 @@ RETRY = timedelta(minutes=5)
 def try_to_mail(users: QuerySet[User], *, subject: str, text: str, url: str) -> datetime | None:
     """Gives when to try again, if it failed. A crash before the caller records the outcome sends it twice."""
     addresses = [user.email for user in users.filter(is_active=True).exclude(email="")]
+    if not addresses:
+        return None
     try:
         send_mail(
             f"[TRA Portal] {' '.join(subject.split())}", f"{text}\n\n{settings.PUBLIC_URL}{url}\n", None, addresses

@@ -16,7 +16,7 @@ from rest_framework.viewsets import GenericViewSet
 from tra_portal.actions.idempotency import run_once
 from tra_portal.actors import Actor
 from tra_portal.documents.document import Document
-from tra_portal.documents.files import as_file, asks_for_file
+from tra_portal.documents.files import MEDIA_TYPES, as_file, asks_for_file
 from tra_portal.rules.refusals import Problem, Refusal, quoted
 
 Method = TypeVar("Method", bound=Callable[..., HttpResponseBase])
@@ -54,7 +54,10 @@ class Resource(GenericViewSet):
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         """A route that gives files takes their formats, and still refuses in JSON."""
         gives_files = getattr(getattr(self, self.action or "", None), "gives_files", False)
-        return super().perform_content_negotiation(request, force or (gives_files and asks_for_file(request)))
+        formats = ["json", *(MEDIA_TYPES if gives_files else ())]
+        if not force and (request.query_params.get("format") or "json") not in formats:
+            raise Refusal(Problem("no_such_format", f"This route's formats are: {', '.join(formats)}.", "format"))
+        return super().perform_content_negotiation(request, force or asks_for_file(request))
 
     def show_page(self, rows: Any, serializer: type[BaseSerializer] | None = None) -> Response:
         shown = (serializer or self.get_serializer_class())(

@@ -4,9 +4,7 @@ from django.db import OperationalError
 from drf_standardized_errors.handler import exception_handler as standard_handler
 from rest_framework.response import Response
 
-from tra_portal.rules.refusals import Conflict, Forbidden, Missing, Refusal
-
-_STATUSES: dict[type[Refusal], int] = {Forbidden: 403, Missing: 404, Conflict: 409}
+from tra_portal.rules.refusals import Refusal
 
 
 def exception_handler(exception: Exception, context: Any) -> Response | None:
@@ -15,7 +13,7 @@ def exception_handler(exception: Exception, context: Any) -> Response | None:
         return None  # Passed on to the handler for any page.
     if not isinstance(exception, Refusal):
         return standard_handler(exception, context)
-    status = _STATUSES.get(type(exception), 400)
+    status = exception.status
     errors = [
         # Actions take cents, and the API dollars.
         {"code": problem.code, "detail": problem.detail, "attr": problem.attr and problem.attr.removesuffix("_cents")}

@@ -69,3 +69,7 @@ class NamedField(serializers.Field):
         raise serializers.ValidationError(
             f"There is no {self.model._meta.verbose_name} {quoted(name)}.", "does_not_exist"
         )
+
+
+class TableSerializer(serializers.Serializer):
+    file = serializers.FileField(allow_empty_file=True)

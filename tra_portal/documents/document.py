@@ -1,6 +1,7 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 
 from tra_portal.rules.market_time import show_date
 from tra_portal.rules.money import dollars
@@ -19,7 +20,7 @@ class Link:
     url: str
 
 
-Cell = str | int | date | Money | Link | None
+Cell = str | int | Decimal | date | Money | Link | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +40,7 @@ class Document:
     facts: Sequence[tuple[str, Cell]]
     sections: Sequence[Section]
     note: str = ""
+    xml: Callable[[], bytes] | None = None
     table: Section | None = None  # A CSV file is one plain table: this, or else the first section.
 
 
@@ -47,7 +49,7 @@ def plain(cell: Cell) -> Cell:
 
 
 def is_figure(cell: Cell) -> bool:
-    return isinstance(plain(cell), int | Money)
+    return isinstance(plain(cell), int | Decimal | Money)
 
 
 def shown(cell: Cell) -> str:
@@ -57,7 +59,7 @@ def shown(cell: Cell) -> str:
             return dollars(cents)
         case Money(None) | None:
             return ""
-        case int(number):
+        case int() | Decimal() as number:
             return f"{number:,}"
         case date() as day:
             return show_date(day)

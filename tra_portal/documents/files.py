@@ -1,17 +1,24 @@
-"""`?format=pdf` and `?format=csv`, on a page or a route."""
+"""`?format=pdf`, `csv`, `xlsx` and, for a document that has it, `xml`, on a page or a route."""
 
 import csv
 import io
 from collections.abc import Callable, Iterator
 from itertools import chain
 
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
 from tra_portal.documents.document import Cell, Document, Money, Section, plain
+from tra_portal.documents.xlsx import to_xlsx
 from tra_portal.rules.money import decimal_string
+from tra_portal.rules.refusals import Problem, Refusal
 
-MEDIA_TYPES = {"pdf": "application/pdf", "csv": "text/csv"}
+MEDIA_TYPES = {
+    "pdf": "application/pdf",
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "xml": "application/xml",
+}
 _CHUNK_CHARACTERS = 2**16
 
 
@@ -28,6 +35,12 @@ def as_file(request: HttpRequest, describe: Callable[[], Document]) -> HttpRespo
         from tra_portal.documents.pdf import to_pdf  # Its library takes a second to load, and most processes never ask.
 
         response = HttpResponse(to_pdf(document), MEDIA_TYPES["pdf"])
+    elif extension == "xlsx":
+        response = FileResponse(to_xlsx(document), content_type=MEDIA_TYPES["xlsx"])
+    elif extension == "xml":
+        if document.xml is None:
+            raise Refusal(Problem("no_such_format", "Only the public reports come as XML.", "format"))
+        response = HttpResponse(document.xml(), MEDIA_TYPES["xml"])
     else:
         response = StreamingHttpResponse(_csv(document.table or document.sections[0]), "text/csv; charset=utf-8")
     response["Content-Disposition"] = str(content_disposition_header(True, f"{document.file_name}.{extension}"))

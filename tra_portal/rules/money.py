@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
 
 from tra_portal.rules.refusals import quoted
 
@@ -70,3 +71,8 @@ def split_cents(total_cents: int, weights: Sequence[int]) -> list[int]:
     odd_cents = total_cents - sum(whole for whole, _ in shares)
     favoured = set(sorted(range(len(shares)), key=lambda index: -shares[index][1])[:odd_cents])
     return [whole + (index in favoured) for index, (whole, _) in enumerate(shares)]
+
+
+def per_hour_cents(cents: int, hours: int) -> int:
+    """For showing only: rounded to the cent, halves to even."""
+    return round(Fraction(cents, hours))

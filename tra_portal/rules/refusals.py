@@ -18,6 +18,8 @@ class Problem:
 class Refusal(Exception):
     """A request that was not carried out, with every reason."""
 
+    status = 400
+
     def __init__(self, *problems: Problem) -> None:
         super().__init__("\n".join(problem.detail for problem in problems))
         self.problems = problems
@@ -26,13 +28,25 @@ class Refusal(Exception):
 class Forbidden(Refusal):
     """Refused because of who asked."""
 
+    status = 403
+
 
 class Missing(Refusal):
     """Refused because what it names is not there."""
 
+    status = 404
+
 
 class Conflict(Refusal):
     """Refused because of something that was done before it."""
+
+    status = 409
+
+
+class Stale(Refusal):
+    """Refused because it has changed since the asker read it."""
+
+    status = 412
 
 
 def refuse_if_any(problems: Iterable[Problem]) -> None:

@@ -19,6 +19,10 @@ from tra_portal.rules.refusals import Problem, Refusal
 MAX_FILE_BYTES = 256 * 2**20
 MAX_UNPACKED_BYTES = 512 * 2**20
 MAX_SHEET_CELLS = 20_000_000
+# A participant's upload is never larger than this, and no honest workbook so small unpacks to more than these.
+SMALL_FILE_BYTES = 2**20
+SMALL_UNPACKED_BYTES = 32 * 2**20
+SMALL_SHEET_CELLS = 2_000_000
 SEPARATORS = ",;\t|"
 
 Cell = str | Decimal  # A Decimal is a spreadsheet's own number, whose decimal mark is never in doubt.
@@ -118,17 +122,21 @@ def _sheets(data: bytes, name: str) -> Iterator[Grid]:
 
 def _check_workbook_size(data: bytes, name: str) -> None:
     """A sheet is loaded as a full rectangle, so one stray cell far away costs as much as filling it."""
+    is_small = len(data) <= SMALL_FILE_BYTES
+    most_bytes, most_cells = (
+        (SMALL_UNPACKED_BYTES, SMALL_SHEET_CELLS) if is_small else (MAX_UNPACKED_BYTES, MAX_SHEET_CELLS)
+    )
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise unreadable(name, f"unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MB.")
+        if sum(member.file_size for member in archive.infolist()) > most_bytes:
+            raise unreadable(name, f"unpacks to more than {most_bytes // 2**20} MB.")
         if "xl/workbook.xml" not in archive.namelist():
             raise zipfile.BadZipFile
         for member in archive.infolist():
             width = height = 0
             for reference in _CELL_REFERENCE.finditer(archive.read(member)):
                 width, height = max(width, _column_number(reference[1])), max(height, int(reference[2]))
-            if width * height > MAX_SHEET_CELLS:
-                raise unreadable(name, f"has a sheet that spans more than {MAX_SHEET_CELLS:,} cells.")
+            if width * height > most_cells:
+                raise unreadable(name, f"has a sheet that spans more than {most_cells:,} cells.")
 
 
 def _column_number(letters: bytes) -> int:

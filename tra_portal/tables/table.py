@@ -39,6 +39,7 @@ class Table:
     warnings: list[str]
     row_numbers: list[int] = field(default_factory=list)
     cells: dict[str, list[Cell]] = field(default_factory=dict)
+    headings: dict[str, str] = field(default_factory=dict)  # As the file has them.
 
     def problem(self, index: int, column: str, cause: str, code: str = "invalid_cell") -> Problem:
         return Problem(code, f"{self.name}, row {self.row_numbers[index]}, column {column}: {cause}", "file")
@@ -160,6 +161,7 @@ def table_below(
     if doubled := [name for name, positions in found.items() if len(positions) > 1]:
         raise unreadable(table.name, f"row {header_row} has more than one column for {doubled[0]}. Keep one.")
     table.cells = {name: [] for name in found}
+    table.headings = {name: str(header[positions[0]]) for name, positions in found.items()}
     targets = [(table.cells[name].append, positions[0]) for name, positions in found.items()]
     width = max(index for index, cell in enumerate(header) if str(cell).strip()) + 1
     trimmed = _Trimmed()

@@ -1,10 +1,10 @@
 """How figures and times look on every page. Built in, so that no template has to load it."""
 
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any
 
 from django import template
-from django.urls import reverse
 from django.utils.html import format_html
 
 from tra_portal import queries
@@ -21,6 +21,22 @@ register.simple_tag(queries.open_alerts)
 @register.filter
 def dollars(cents: Any) -> str:
     return money.dollars(cents) if isinstance(cents, int) else NOTHING
+
+
+@register.filter
+def per_hour(cents: Any, hours: int) -> str:
+    return money.dollars(money.per_hour_cents(cents, hours)) if isinstance(cents, int) and hours else NOTHING
+
+
+@register.filter
+def brief(cents: int | None) -> str:
+    """Dollars in three or four characters, for a dense grid."""
+    return "" if cents is None else f"{Decimal(cents) / 100:.{0 if cents >= 995 or not cents else 1}f}"
+
+
+@register.filter
+def times(cents: int, mw: int) -> int:
+    return cents * mw
 
 
 @register.filter
@@ -64,13 +80,6 @@ def countdown(context: template.Context, deadline: datetime) -> str:
     days, hours = divmod(hours, 24)
     text = f"{f'{days}d ' if days else ''}{hours:02}:{minutes:02}:{seconds:02}"
     return format_html('<span class="countdown" role="timer" data-until="{}">{}</span>', iso(deadline), text)
-
-
-@register.simple_tag(takes_context=True)
-def nav_link(context: template.Context, name: str, text: str) -> str:
-    url = reverse(name)
-    is_here = context["request"].path.startswith(url)
-    return format_html('<a href="{}" aria-current="{}">{}</a>', url, "page" if is_here else "false", text)
 
 
 @register.filter

@@ -1,0 +1,74 @@
+"""Drafts are not bids, so they are checked for form alone, and leave no audit entry that an operator could read."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+from django.db import transaction
+from django.urls import reverse
+
+from auctions.actions.locking import lock_round
+from auctions.models import Round
+from auctions.models.bids import Draft
+from auctions.queries.bids import drafts_of
+from auctions.queries.entries import draftable_offers, read_entries
+from auctions.rules.bids import BidEntry
+from auctions.rules.zones import path_name
+from deposits.actions.notices import notify
+from deposits.actions.participants import lock_participant
+from deposits.models import Participant
+from deposits.models.notices import Notice
+from tra_portal import clock
+from tra_portal.actors import Actor
+from tra_portal.rules.market_time import show_instant
+from tra_portal.rules.refusals import Problem, refuse_if_any
+
+REMINDER_BEFORE = timedelta(hours=2)
+REMINDER_AFTER_SAVING = timedelta(minutes=10)
+
+
+@transaction.atomic
+def save_drafts(*, actor: Actor, round: Round, participant: Participant, entries: Sequence[BidEntry]) -> list[Draft]:
+    """Each replaces any draft on its path."""
+    actor.must_act_for(participant.pk)
+    round = lock_round(round.pk, shared=True)
+    lock_participant(participant.pk)
+    offers = {offer.path.name: offer for offer in draftable_offers(round)}
+    bids, problems = read_entries(entries, round, offers, within_offers=False)
+    if not round.is_pending:
+        problems.append(Problem("window_closed", f"{round} is {round.stage}."))
+    refuse_if_any(problems)
+    round.drafts.filter(participant=participant, path__in=bids).delete()
+    return Draft.objects.bulk_create(
+        Draft(
+            round=round,
+            participant=participant,
+            path=path,
+            prices_cents=[each.price_cents for each in laminations],
+            quantities_mw=[each.quantity_mw for each in laminations],
+            saved_at=clock.now(),
+            saved_by=actor.name,
+        )
+        for path, laminations in bids.items()
+    )
+
+
+@transaction.atomic
+def discard_drafts(*, actor: Actor, round: Round, participant: Participant, path: str | None = None) -> None:
+    """The one on a path, or all of them."""
+    actor.must_act_for(participant.pk)
+    drafts = participant.drafts.filter(round=round)
+    (drafts if path is None else drafts.filter(path__name=path_name(path))).delete()
+
+
+@transaction.atomic
+def remind_of_drafts(*, round: Round, participant: Participant) -> None:
+    """Once for each close. If the worker is too late for that, it says nothing."""
+    round, drafts = lock_round(round.pk, shared=True), drafts_of(round, lock_participant(participant.pk))
+    if (
+        drafts.exclude(reminded_of=round.closes_at).update(reminded_of=round.closes_at)
+        and clock.now() < round.closes_at
+    ):
+        paths = ", ".join(draft.path.name for draft in drafts)
+        text = f"Your drafts on {paths} are not bids. Submit them before {show_instant(round.closes_at)}."
+        url = f"{reverse('desk', args=[round.pk])}?drafts"
+        notify(participant, Notice.Kind.DRAFT, subject=f"Unsent drafts in {round}", text=text, url=url, round=round.pk)

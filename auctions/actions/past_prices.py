@@ -1,0 +1,26 @@
+from collections.abc import Sequence
+
+from django.db import transaction
+
+from auctions.models.results import PastPrice
+from tra_portal.actions.audit import audit
+from tra_portal.actors import Actor
+
+
+@transaction.atomic
+def import_past_prices(*, actor: Actor, rows: Sequence[PastPrice]) -> Sequence[PastPrice]:
+    """Each replaces any for the same auction, round and path. The portal's own results always win."""
+    actor.must_be_operator()
+    key = ["start_date", "kind", "round_number", "path"]
+    PastPrice.objects.bulk_create(
+        rows, update_conflicts=True, unique_fields=key, update_fields=["sold_mw", "price_cents"]
+    )
+    audit(actor, "import_past_prices", f"Imported {len(rows):,} past clearing prices")
+    return rows
+
+
+@transaction.atomic
+def remove_past_price(*, actor: Actor, price: PastPrice) -> None:
+    actor.must_be_operator()
+    audit(actor, "remove_past_price", f"Removed the past price of {price}")
+    price.delete()

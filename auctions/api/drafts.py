@@ -1,0 +1,77 @@
+from collections.abc import Sequence
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.actions.drafts import discard_drafts, save_drafts
+from auctions.api.bids import JSON_OR_TABLE, PathBidSerializer
+from auctions.api.sent_bids import sent_bids
+from auctions.models import Round
+from auctions.queries.bids import copied_entries, drafts_of
+from auctions.rules.bids import BidEntry
+from deposits.api.authentication import participant_of
+from tra_portal.api.base import Resource, idempotent
+from tra_portal.api.fields import WholeField
+from tra_portal.api.parsers import ExactJSONParser
+from tra_portal.api.permissions import IsParticipant
+
+
+class DraftSerializer(PathBidSerializer):
+    saved_at = serializers.DateTimeField()
+    saved_by = serializers.CharField()
+
+
+class CopySerializer(serializers.Serializer):
+    from_round = WholeField(help_text="The id of a round in which you bid.")
+
+
+@extend_schema(tags=["drafts"])
+class Drafts(Resource):
+    """Drafts are not bids. To submit them, send them to `bids/`, which then removes them."""
+
+    serializer_class = DraftSerializer
+    permission_classes = [IsParticipant]
+    parser_classes = [ExactJSONParser, MultiPartParser]
+
+    @extend_schema(summary="Your drafts")
+    def list(self, request: Request, id: int) -> Response:
+        return self.show_page(drafts_of(self._round(), participant_of(request)))
+
+    @extend_schema(
+        summary="Save drafts, even before the window opens",
+        request=JSON_OR_TABLE,
+        responses={200: DraftSerializer(many=True)},
+    )
+    @idempotent
+    def create(self, request: Request, id: int) -> Response:
+        with sent_bids(self) as (entries, _):
+            return self._save(entries)
+
+    @extend_schema(
+        summary="Copy your bids in another round as drafts",
+        request={"application/json": CopySerializer},
+        responses={200: DraftSerializer(many=True)},
+    )
+    @idempotent
+    def copy(self, request: Request, id: int) -> Response:
+        source = get_object_or_404(Round.objects, pk=self.body(CopySerializer)["from_round"])
+        return self._save(copied_entries(source, self._round(), participant_of(request))[0])
+
+    @extend_schema(summary="Discard your draft on a path")
+    @idempotent
+    def destroy(self, request: Request, id: int, path: str) -> Response:
+        discard_drafts(actor=self.actor, round=self._round(), participant=participant_of(request), path=path)
+        return Response(status=204)
+
+    def _round(self) -> Round:
+        return get_object_or_404(Round.objects, pk=self.kwargs["id"])
+
+    def _save(self, entries: Sequence[BidEntry]) -> Response:
+        participant = participant_of(self.request)
+        return self.show_page(
+            save_drafts(actor=self.actor, round=self._round(), participant=participant, entries=entries)
+        )

@@ -1,0 +1,44 @@
+"""Bids as a request has them. Only the shape is checked here, so that the action gives every other reason at once."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from django.http import QueryDict
+
+from auctions.bid_files import read_bid_table
+from auctions.rules.bids import BidEntry, LaminationEntry
+from tra_portal.api.base import Resource
+from tra_portal.api.fields import TableSerializer
+from tra_portal.rules.refusals import Problem, Refusal, quoted
+
+
+@contextmanager
+def sent_bids(view: Resource) -> Iterator[tuple[Sequence[BidEntry], list[Problem]]]:
+    """From JSON or a table, with any remarks on how it was read. Refusals in the block name a table's rows."""
+    if not isinstance(view.request.data, QueryDict):
+        yield entries_in(view.request.data), []
+        return
+    file = view.body(TableSerializer)["file"]
+    found = read_bid_table(file.name, file.read())
+    with found.located_refusals():
+        yield found.entries, [Problem("assumed_encoding", text, "file") for text in found.table.warnings]
+
+
+def entries_in(body: Any) -> list[BidEntry]:
+    return [
+        entry_in(bid.get("path"), bid, f"bids.{index}.") for index, bid in enumerate(_objects(body, "bids", "bids"))
+    ]
+
+
+def entry_in(path: object, bid: Any, prefix: str) -> BidEntry:
+    laminations = _objects(bid, "laminations", f"{prefix}laminations")
+    entries = [LaminationEntry(each.get("price"), each.get("quantity")) for each in laminations]
+    return BidEntry("" if path is None else str(path), entries)
+
+
+def _objects(parent: Any, key: str, attr: str) -> list[dict[str, Any]]:
+    found = parent.get(key, [])
+    if not isinstance(found, list) or not all(isinstance(item, dict) for item in found):
+        raise Refusal(Problem("invalid", f"`{key}` must be a list of objects, not {quoted(found)}.", attr))
+    return found

@@ -1,0 +1,47 @@
+"""Reads bids as they were typed or sent against what a round offers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from auctions.models import Offer, Path, Round
+from auctions.queries.rounds import offers_in
+from auctions.rules.bids import MAX_BIDS, MAX_MW, BidEntry, Lamination, read_bid
+from auctions.rules.zones import path_name
+from tra_portal.rules.refusals import Problem, quoted
+
+
+def read_entries(
+    entries: Sequence[BidEntry], round: Round, offers: Mapping[str, Offer], *, within_offers: bool = True
+) -> tuple[dict[Path, tuple[Lamination, ...]], list[Problem]]:
+    """As much of each bid as can be read, so that the limit can be checked too, and all that is wrong."""
+    if not 1 <= len(entries) <= MAX_BIDS:
+        return {}, [Problem("bid_count", f"Send 1 to {MAX_BIDS} bids at a time; this has {len(entries):,}.", "bids")]
+    bids, problems = {}, []
+    for index, entry in enumerate(entries):
+        offer = offers.get(path_name(entry.path))
+        reading = read_bid(entry.laminations, offered_mw=offer.offered_mw if offer and within_offers else None)
+        if offer is None:
+            problems.append(unknown_path(entry.path, round, f"bids.{index}.path"))
+        elif offer.path in bids:
+            detail = f"{offer.path} is here twice. A path takes one bid, with all its laminations."
+            problems.append(Problem("duplicate_path", detail, f"bids.{index}.path"))
+        else:
+            bids[offer.path] = reading.laminations
+        problems += [replace(problem, attr=f"bids.{index}.{problem.attr}") for problem in reading.problems]
+    return bids, problems
+
+
+def offers_by_name(round: Round) -> dict[str, Offer]:
+    return {offer.path.name: offer for offer in offers_in(round)}
+
+
+def unknown_path(name: str, round: Round, attr: str) -> Problem:
+    return Problem("unknown_path", f"{round} has no path {quoted(name)}.", attr)
+
+
+def draftable_offers(round: Round) -> list[Offer]:
+    """Until the offers are set, an unsaved one for each path that has a capability."""
+    if round.auction.offers_set_at:
+        return list(offers_in(round))
+    rated = Path.objects.filter(is_active=True, capability__isnull=False).select_related("zone")
+    return [Offer(round=round, path=path, planned_mw=MAX_MW) for path in rated]

@@ -1,0 +1,25 @@
+"""Catches a slipped digit, or a price per MWh where one for the whole term belongs. It only ever warns."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from tra_portal.rules.money import dollars
+
+TIMES_TOO_HIGH = 5
+TIMES_TOO_LOW = 50
+
+
+def price_warning(top_price_cents: int, hours: int, past_cents_an_hour: Sequence[Fraction]) -> str:
+    """Only a bid's dearest lamination is judged, since a cheap tail is normal. Empty if it is in line."""
+    if not past_cents_an_hour:
+        return ""
+    price, lowest, highest = Fraction(top_price_cents, hours), min(past_cents_an_hour), max(past_cents_an_hour)
+    asked = f"{dollars(top_price_cents)} ({dollars(round(price))}/MWh)"
+    if price > TIMES_TOO_HIGH * highest:
+        return (
+            f"{asked} is {int(price / highest):,} times the path's highest recent price, {dollars(round(highest))}/MWh."
+        )
+    if price * TIMES_TOO_LOW < lowest:
+        least = f"{dollars(round(lowest))}/MWh"
+        return f"{asked} is far below the path's lowest recent price, {least}. Prices are for the whole term."
+    return ""

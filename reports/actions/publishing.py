@@ -1,0 +1,104 @@
+"""Publishing reports when they fall due. One whose content has not changed gets no new version."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from typing import Any
+
+from django.db import transaction
+
+from auctions.actions.locking import lock_round
+from auctions.models import Auction, Round
+from deposits.actions.notices import notify_each
+from deposits.models.notices import Notice
+from deposits.queries import authorised_ids
+from reports.models import Handled, Report
+from reports.queries import contents
+from reports.queries.financials import monthly_financials
+from reports.queries.published import latest_only
+from reports.rules.layouts import Content
+from settlement.actions.ledger import lock_books
+from settlement.models import Month
+from tra_portal import clock, locks
+from tra_portal.actions.audit import audit
+from tra_portal.actors import SCHEDULER
+from tra_portal.rules.market_time import add_months
+
+Kind = Report.Kind
+REVISED_MONTHS = 24  # After its final recalculated statement, nothing about a month changes.
+
+
+@transaction.atomic
+def publish_pre_auction(*, auction: Auction) -> None:
+    auction = Auction.objects.get(pk=auction.pk)
+    if auction.revised_at and is_first_time("pre_auction", auction.pk, auction.revised_at):
+        _publish(Kind.PRE_AUCTION, auction.name, {None: contents.pre_auction(auction)})
+
+
+@transaction.atomic
+def publish_results(*, round: Round) -> None:
+    """Also when they are voided, so that the latest version of each report says so."""
+    round = lock_round(round.pk, shared=True)
+    if not (round.result_changed_at and is_first_time("results", round.pk, round.result_changed_at)):
+        return
+    _publish(Kind.POST_AUCTION, str(round), {None: contents.post_auction(round)})
+    notifications = contents.bidder_notifications(round)
+    _publish(Kind.BIDDER_NOTIFICATION, str(round), notifications)
+    if round.is_published:
+        _publish(Kind.BID_HISTORY, "Last 18 months", contents.bid_histories(round))
+        texts = dict.fromkeys(authorised_ids(), "You had no bid in it.")
+        texts |= dict.fromkeys(notifications, "Its page says what each of your bids won, and why.")
+        notify_each(
+            texts, Notice.Kind.RESULT, subject=f"Results of {round}", url=round.get_absolute_url(), round=round.pk
+        )
+
+
+@transaction.atomic
+def publish_financials(*, month: Month) -> None:
+    """The month that has just closed, and again any earlier one that has been revised since."""
+    lock_books()
+    month = Month.objects.get(pk=month.pk)
+    if not (month.closed_at and is_first_time("financials", month.pk, month.closed_at)):
+        return
+    months = list(
+        Month.objects.filter(start_date__range=(add_months(month.start_date, -REVISED_MONTHS), month.start_date))
+        .order_by("start_date")
+        .values_list("start_date", flat=True)
+    )
+    out = latest_only(
+        Report.objects.filter(kind=Kind.MONTHLY_FINANCIAL, subject__in=[f"{each:%Y-%m}" for each in months])
+    )
+    earlier = {date.fromisoformat(f"{each.subject}-01"): each.content for each in out}
+    for start_date, content in monthly_financials(months, earlier).items():
+        if content != earlier.get(start_date):
+            _publish(Kind.MONTHLY_FINANCIAL, f"{start_date:%Y-%m}", {None: content})
+
+
+def is_first_time(step: str, row_id: int, at: datetime) -> bool:
+    locks.hold("reports")
+    return Handled.objects.get_or_create(step=step, row_id=row_id, at=at)[1]
+
+
+def _publish(kind: Kind, subject: str, by_participant: Mapping[Any, Content]) -> None:
+    now, out = clock.now(), latest_only(Report.objects.filter(kind=kind, subject=subject))
+    latest = {each.participant_id: each for each in out}
+    made = Report.objects.bulk_create(
+        (
+            Report(
+                kind=kind,
+                subject=subject,
+                participant_id=pk,
+                version=latest[pk].version + 1 if pk in latest else 1,
+                published_at=now,
+                content=content,
+            )
+            for pk, content in by_participant.items()
+            if pk not in latest or latest[pk].content != content
+        ),
+        batch_size=100,
+    )
+    if made and None in by_participant:
+        audit(
+            SCHEDULER,
+            "publish_report",
+            f"Published version {made[0].version} of the {str(made[0])[0].lower()}{str(made[0])[1:]}",
+        )

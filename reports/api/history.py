@@ -1,0 +1,109 @@
+from django.http import HttpResponseBase
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.generics import get_object_or_404
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.models import Auction, Path
+from auctions.rules.zones import path_name
+from deposits.api.authentication import participant_of
+from reports.documents import portfolio_document
+from reports.queries.clearing_account import account_overview
+from reports.queries.history import path_histories
+from reports.queries.portfolio import portfolio_of
+from tra_portal import clock
+from tra_portal.api.base import Resource, also_as_file
+from tra_portal.api.fields import MoneyField, MonthField
+from tra_portal.api.permissions import IsParticipant
+
+
+class PastAuctionSerializer(serializers.Serializer):
+    auction = serializers.CharField(source="price.auction")
+    kind = serializers.ChoiceField(list(Auction.KINDS), source="price.kind")
+    round = serializers.IntegerField(source="price.round_number")
+    sold_mw = serializers.IntegerField(source="price.sold_mw")
+    price = MoneyField(source="price.price_cents", help_text="For 1 MW over the whole term.")
+    hours = serializers.IntegerField(source="price.hours")
+    paid = MoneyField(source="paid_cents", help_text="What 1 MW has earned, over `paid_hours`.")
+    paid_hours = serializers.IntegerField()
+
+
+class PathMonthSerializer(serializers.Serializer):
+    month = MonthField()
+    hours = serializers.IntegerField(help_text="Those that have a price.")
+    paid = MoneyField(source="paid_cents", help_text="For 1 MW.")
+    paid_by_hour = serializers.ListField(source="cents_by_hour", child=MoneyField(), help_text="Hours ending 1 to 24.")
+
+
+class PathHistorySerializer(serializers.Serializer):
+    auctions = PastAuctionSerializer(many=True)
+    months = PathMonthSerializer(many=True)
+
+
+class StakeSerializer(serializers.Serializer):
+    cost = MoneyField(source="cost_cents")
+    payouts = MoneyField(source="payouts_cents")
+    profit = MoneyField(source="profit_cents", help_text="Payouts less the whole cost.")
+    profit_to_date = MoneyField(source="profit_to_date_cents", help_text="Less only the cost of the days stated.")
+
+
+class PathStakeSerializer(StakeSerializer):
+    path = serializers.CharField()
+
+
+class RightSerializer(PathStakeSerializer):
+    auction = serializers.CharField()
+    mw = serializers.IntegerField()
+    stated_days = serializers.IntegerField()
+    held_days = serializers.IntegerField()
+
+
+class PerformanceSerializer(serializers.Serializer):
+    total = StakeSerializer()
+    paths = PathStakeSerializer(many=True)
+    rights = RightSerializer(many=True)
+
+
+class MonthEndSerializer(serializers.Serializer):
+    month = MonthField(source="start_date")
+    balance = MoneyField(source="balance_cents")
+    threshold = MoneyField(source="threshold_cents")
+    borrowed = MoneyField(source="borrowed_cents")
+
+
+class AccountOverviewSerializer(serializers.Serializer):
+    balance = MoneyField(source="funds_cents")
+    threshold = MoneyField(source="threshold_cents")
+    shortfall = MoneyField(source="shortfall_cents")
+    months = MonthEndSerializer(many=True)
+
+
+class History(Resource):
+    serializer_class = PathHistorySerializer
+    permission_classes = []
+
+    @extend_schema(summary="18 months of a path's clearing prices, and what a right really paid")
+    def retrieve(self, request: Request, name: str) -> Response:
+        path = get_object_or_404(Path, name=path_name(name))
+        return self.show(path_histories(clock.today(), [path])[path.name])
+
+
+class Performance(Resource):
+    serializer_class = PerformanceSerializer
+    permission_classes = [IsParticipant]
+
+    @extend_schema(summary="Your cost, payouts so far, and profit or loss, by right and by path", tags=["holdings"])
+    @also_as_file
+    def retrieve(self, request: Request) -> HttpResponseBase:
+        found = portfolio_of(participant_of(request))
+        return self.file(lambda: portfolio_document(found, clock.today())) or self.show(found)
+
+
+class AccountOverview(Resource):
+    serializer_class = AccountOverviewSerializer
+    permission_classes = []
+
+    @extend_schema(summary="The TR clearing account against its threshold, now and at each month-end")
+    def retrieve(self, request: Request) -> Response:
+        return self.show(account_overview())

@@ -1,0 +1,116 @@
+from django.db.models import QuerySet
+from django.http import HttpResponseBase
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.generics import get_object_or_404
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.api.rounds import PathResultSerializer, RoundSerializer, must_be_published
+from auctions.models import Round, Zone
+from auctions.queries.results import results_of
+from auctions.queries.rounds import rounds_with_offers
+from reports.documents import hourly_document, hourly_json, report_document, report_json
+from reports.models import Report
+from reports.queries.contents import post_auction
+from reports.queries.published import latest_only, reports_seen_by
+from settlement.formats.market_file import Series
+from tra_portal.api.base import Resource, also_as_file
+from tra_portal.api.fields import DateField, MoneyField, NamedField
+from tra_portal.documents.json_stream import json_stream
+
+
+class ReportSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    kind = serializers.ChoiceField(Report.Kind.values)
+    subject = serializers.CharField(help_text="An auction, a round, or a month as 2026-10.")
+    version = serializers.IntegerField()
+    published_at = serializers.DateTimeField()
+
+
+class FullReportSerializer(ReportSerializer):
+    facts = serializers.DictField()
+    tables = serializers.DictField(child=serializers.ListField(child=serializers.DictField()))
+
+
+class ReportQuery(serializers.Serializer):
+    kind = serializers.ChoiceField(Report.Kind.values, required=False)
+    subject = serializers.CharField(max_length=40, required=False)
+    all_versions = serializers.BooleanField(default=False)
+
+
+class TableQuery(serializers.Serializer):
+    table = serializers.CharField(max_length=40, default="", help_text="For a file: only this table.")
+
+
+class ZoneQuery(serializers.Serializer):
+    zone = NamedField(Zone, "code", default=None)
+
+
+HourSerializer = type(
+    "HourSerializer",
+    (serializers.Serializer,),
+    {"date": DateField(), "hour": serializers.IntegerField(), "zone": serializers.CharField()}
+    | {series.value: MoneyField(allow_null=True) for series in Series},
+)
+
+
+class ResultsSerializer(serializers.Serializer):
+    round = RoundSerializer()
+    paths = PathResultSerializer(many=True)
+
+
+class Reports(Resource):
+    queryset = Report.objects.none()
+    serializer_class = ReportSerializer
+    permission_classes = []
+
+    def get_queryset(self) -> QuerySet[Report]:
+        return reports_seen_by(getattr(self.request.auth, "participant_id", None))
+
+    @extend_schema(summary="Public reports, and with a key your own, newest first", parameters=[ReportQuery])
+    def list(self, request: Request) -> Response:
+        asked, reports = self.query(ReportQuery), self.get_queryset().defer("content")
+        return self.show_page((reports if asked.pop("all_versions") else latest_only(reports)).filter(**asked))
+
+    @extend_schema(summary="One version of a report", parameters=[TableQuery], responses=FullReportSerializer)
+    @also_as_file
+    def retrieve(self, request: Request, id: str) -> HttpResponseBase:
+        report, table = self.get_object(), self.query(TableQuery)["table"]
+        return self.file(lambda: report_document(report, table)) or json_stream(report_json(report))
+
+    @extend_schema(
+        summary="A pre-auction report's 12 months of hours, all at once",
+        parameters=[ZoneQuery],
+        responses=HourSerializer(many=True),
+    )
+    @action(["get"], detail=True)
+    @also_as_file
+    def hourly(self, request: Request, id: str) -> HttpResponseBase:
+        report = get_object_or_404(self.get_queryset(), pk=id, kind=Report.Kind.PRE_AUCTION)
+        zone = self.query(ZoneQuery)["zone"]
+        return self.file(lambda: hourly_document(report, zone)) or json_stream(hourly_json(report, zone))
+
+
+class Results(Resource):
+    serializer_class = ResultsSerializer
+    permission_classes = []
+
+    @extend_schema(summary="A round's results; 404 until they are published", operation_id="rounds_results_retrieve")
+    @also_as_file
+    def retrieve(self, request: Request, id: int) -> HttpResponseBase:
+        round = must_be_published(get_object_or_404(rounds_with_offers(), pk=id))
+        return self.file(lambda: report_document(_post_auction_report(round))) or self.show(
+            {"round": round, "paths": results_of(round)}
+        )
+
+
+def _post_auction_report(round: Round) -> Report:
+    """The report follows the results by a moment. Until then, this is what it will be."""
+    assert round.published_at is not None
+    key = {"kind": Report.Kind.POST_AUCTION, "subject": str(round)}
+    latest, content = Report.objects.filter(**key).first(), post_auction(round)
+    if latest and latest.content == content:
+        return latest
+    return Report(**key, version=latest.version + 1 if latest else 1, published_at=round.published_at, content=content)

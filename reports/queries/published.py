@@ -1,0 +1,69 @@
+"""Reads reports that are out, including the long tables that they fix by id instead of copying."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date
+from itertools import groupby
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from auctions.models import BidRevision
+from reports.models import Report
+from reports.queries.contents import lamination_rows
+from reports.rules.layouts import Content
+from settlement.formats.market_file import Series
+from settlement.models import Reading
+from settlement.queries.market_data import overlay
+from settlement.rules.payouts import HOURS
+
+
+def reports_seen_by(participant_id: int | None) -> QuerySet[Report]:
+    """The public ones, and a participant's own. An operator sees only the public ones, since the rest hold bids."""
+    return Report.objects.filter(Q(participant=None) | Q(participant=participant_id or 0))
+
+
+def latest_only(reports: QuerySet[Report]) -> QuerySet[Report]:
+    same = Report.objects.filter(kind=OuterRef("kind"), subject=OuterRef("subject"), version__gt=OuterRef("version"))
+    return reports.exclude(Exists(same.filter(Q(participant=None) | Q(participant=OuterRef("participant")))))
+
+
+def versions_of(report: Report) -> QuerySet[Report]:
+    return Report.objects.filter(kind=report.kind, subject=report.subject, participant=report.participant_id).defer(
+        "content"
+    )
+
+
+def tables_of(report: Report) -> dict[str, Iterable[Content]]:
+    return {"bids": _history_rows(report)} if report.kind == Report.Kind.BID_HISTORY else dict(report.content["tables"])
+
+
+def _history_rows(report: Report) -> Iterator[Content]:
+    """Latest first."""
+    fixed = Q(pk=0)
+    for round_id, last in report.content["last_receipts"].items():
+        fixed |= Q(round=round_id, pk__lte=last)
+    receipts = BidRevision.objects.filter(fixed, participant=report.participant_id).select_related(
+        "round__auction", "path"
+    )
+    seen = set()
+    for receipt in receipts.order_by("-pk").iterator():
+        stood = bool(receipt.laminations) and (receipt.round_id, receipt.path_id) not in seen
+        seen.add((receipt.round_id, receipt.path_id))
+        for row in lamination_rows(receipt, receipt.path.name):
+            yield {"round": str(receipt.round), "kind": receipt.kind, "stood": "yes" if stood else "no", **row}
+
+
+def hourly_readings(report: Report) -> QuerySet[Reading]:
+    hourly = report.content["hourly"]
+    return Reading.objects.filter(pk__lte=hourly["last_reading"], date__range=(hourly["from_date"], hourly["to_date"]))
+
+
+def hourly_rows(readings: QuerySet[Reading]) -> Iterator[tuple[date, int, str, list[int | None]]]:
+    """The day, hour and zone, and each Series' value in hundredths. It reads as it is consumed."""
+    rows = readings.order_by("date", "zone__code", "pk").values_list("date", "zone__code", "series", "hundredths")
+    for (day, zone), versions in groupby(rows.iterator(), lambda row: row[:2]):
+        by_series = defaultdict(list)
+        for _, _, series, hours in versions:
+            by_series[series].append(hours)
+        for hour, *values in zip(HOURS, *(overlay(by_series[series]) for series in Series), strict=True):
+            yield day, hour, zone, values

@@ -1,0 +1,65 @@
+"""The public reports under the IESO's element names, so that a script written for its files reads ours."""
+
+import re
+from collections.abc import Mapping
+from datetime import date, datetime
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from auctions.rules.timeline import SHORT_TERM
+from reports.rules.layouts import TABLES, Content
+from tra_portal.rules.market_time import EST
+
+NAMESPACE = "http://www.ieso.ca/schema"
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def document_id(kind: str, content: Content) -> str:
+    facts = content["facts"]
+    if kind == "monthly_financial":
+        return "TRAMonthlyFinancial"
+    term = facts["auction"][:2]
+    return f"TRAPreauctionTTC{term}" if kind == "pre_auction" else f"TRAPostauctionMCP{term}r{facts['round']}"
+
+
+def to_xml(kind: str, content: Content, *, title: str, version: int, published_at: datetime) -> bytes:
+    root = Element("Document", docID=document_id(kind, content), xmlns=NAMESPACE)
+    header, created_at = SubElement(root, "DocHeader"), published_at.astimezone(EST)
+    _add(header, {"DocTitle": title, "DocRevision": version})
+    _add(SubElement(header, "DocConfidentiality"), {"DocConfClass": "PUB"})
+    _add(header, {"CreatedAt": f"{created_at:%Y-%m-%dT%H:%M:%S}"})
+    body, (head, row_element) = SubElement(root, "DocBody"), _head(kind, content["facts"], created_at.date())
+    _add(body, head)
+    left_out = {"BaseQuantity"} if content["facts"].get("auction", "").startswith(SHORT_TERM) else set()
+    fields = [each for each in TABLES[kind]["paths"].fields if each.element and each.element not in left_out]
+    for row in content["tables"]["paths"]:
+        if kind != "post_auction" or row["sold_mw"]:  # A path that sold nothing has no price.
+            _add(SubElement(body, row_element), {each.element: row[each.key] for each in fields if each.key in row})
+    indent(root)
+    xml: bytes = tostring(root, encoding="UTF-8", xml_declaration=True)
+    return xml
+
+
+def _head(kind: str, facts: Mapping[str, Any], today: date) -> tuple[dict[str, Any], str]:
+    if kind == "monthly_financial":
+        return {"TRValidityPeriod": f"{date.fromisoformat(facts['month'] + '-01'):%b %Y}"}, "PathData"
+    if kind == "pre_auction":
+        head = {
+            "ValidityPeriodStart": facts["valid_from"],
+            "ValidityPeriodEnd": facts["valid_to"],
+            "PublishDate": today,
+        }
+        return head | {"OfferMessage": facts.get("status") or facts.get("assumptions")}, "ReportLineItem"
+    return {
+        "AuctionName": facts["auction"],
+        "AuctionRoundNumber": facts["round"],
+        "AuctionRoundCloseDate": facts["close_date"],
+        "AuctionTimeStructure": "Monthly" if facts["auction"].startswith(SHORT_TERM) else "Yearly",
+        "AuctionEarliestDate": facts["valid_from"],
+        "AuctionLastDate": facts["valid_to"],
+    }, "AuctionSalesSummary"
+
+
+def _add(parent: Element, values: Mapping[str, object]) -> None:
+    for name, value in values.items():
+        SubElement(parent, name).text = _NOT_IN_XML.sub(" ", "" if value is None else str(value))

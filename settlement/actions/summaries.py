@@ -1,0 +1,43 @@
+"""What a right paid in each month, kept so that the desk and the public pages need not read every hour."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from django.db import transaction
+
+from auctions.models import Path
+from settlement.actions.ledger import lock_books
+from settlement.formats.market_file import Series
+from settlement.models.market_data import PathMonth, StaleMonth
+from settlement.queries.market_data import market_days
+from settlement.rules.payouts import HOURS
+from tra_portal import clock
+from tra_portal.rules.market_time import add_months, month_end
+
+
+def mark_stale(days: Iterable[date]) -> None:
+    now = clock.now()
+    StaleMonth.objects.bulk_create(
+        [StaleMonth(month=month, at=now) for month in {add_months(day, 0) for day in days}], ignore_conflicts=True
+    )
+
+
+@transaction.atomic
+def summarise_month(*, stale: StaleMonth) -> None:
+    lock_books()
+    if not StaleMonth.objects.filter(pk=stale.pk).delete()[0]:
+        return
+    days, summaries = market_days(stale.month, month_end(stale.month)), []
+    priced = {zone_id for day in days for zone_id, series in day.values if series == Series.CONGESTION}
+    for path in Path.objects.filter(zone__in=priced):
+        cents, counts = [0] * len(HOURS), [0] * len(HOURS)
+        for day in days:
+            hours = day.path_hours(path)
+            for index, price in enumerate(hours["prices_cents"]):
+                cents[index] += hours["rates_cents"][index]
+                counts[index] += price is not None or bool(hours["notes"][index])
+        summaries.append(
+            PathMonth(path=path, month=stale.month, hours=sum(counts), cents_by_hour=cents, days_by_hour=counts)
+        )
+    PathMonth.objects.filter(month=stale.month).delete()
+    PathMonth.objects.bulk_create(summaries)
