@@ -12,19 +12,37 @@ from auctions.rules.zones import path_name
 from tra_portal.documents.document import Cell, Document, Money, Section
 from tra_portal.rules.refusals import Problem, Refusal, quoted
 from tra_portal.tables import Column, Table, read_table
-from tra_portal.tables.files import unreadable
+from tra_portal.tables.grid import unreadable
+from tra_portal.tables.table import MAX_TEXT_LENGTH, heading
 
 MAX_ROWS = MAX_BIDS * MAX_LAMINATIONS
 COLUMNS = (
-    Column("path", ("path name", "tr path")),
+    Column("path", ("path name", "tr path", "chemin")),
     Column("price", ("bid price", "price per mw", "prix"), is_number=True),
     Column(
         "quantity",
-        ("mw", "qty", "quantity mw", "mw in all", "cumulative mw", "cumulative quantity", "quantité"),
+        (
+            "mw",
+            "qty",
+            "bid mw",
+            "bid quantity",
+            "quantity mw",
+            "mw in all",
+            "cumulative mw",
+            "cumulative quantity",
+            "quantité",
+        ),
         is_number=True,
     ),
 )
-_PER_HOUR = re.compile(r"(?i)mw\W?h")
+_ROUND_COLUMNS = (Column("round", required=False), Column("auction", required=False))
+_PER_HOUR = re.compile(r"(?i)mw\W*h|(?:/|\bper\b)\s*h(?:r|our)?\b")
+# What a heading may say in brackets, less its spaces and punctuation. Anything else may change its meaning.
+_UNITS = {
+    "price": re.compile(r"(?:in|en)?(?:ca?\$|\$?cad|\$|dollars)?(?:(?:per|par)?mw)?"),
+    "quantity": re.compile(r"(?:in|en|cumulative|total)?(?:mw)?(?:cumulative|total|inall)?"),
+}
+_OTHERS_UNIT = {"price": re.compile(r"(?i)\d\s*mw"), "quantity": re.compile(r"(?i)\$|cad")}
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,21 +70,24 @@ class BidTable:
 
 def read_bid_table(name: str, data: bytes) -> BidTable:
     """A row with a path and nothing else, as in the template, is passed over."""
-    table = read_table(data, name, COLUMNS)
+    table = read_table(data, name, (*COLUMNS, *_ROUND_COLUMNS))
     if len(table.row_numbers) > MAX_ROWS:
         raise unreadable(name, f"has more than {MAX_ROWS:,} rows.")
     refuse_hourly_prices(table)
+    _check_columns(table)
     laminations: dict[str, dict[int, LaminationEntry]] = {}
     problems = []
     for index, (path, *cells) in enumerate(zip(*(table.cells[column.name] for column in COLUMNS), strict=True)):
         if cells == ["", ""]:
             continue
+        if table.row_numbers[index] in table.hidden_rows:
+            problems.append(table.problem(index, "path", "the row is hidden. Show it, or delete it.", "hidden_row"))
         if path == "":
             problems.append(table.problem(index, "path", "the cell is empty.", "unknown_path"))
         values: list[Decimal] = []
         for column, cell in zip(("price", "quantity"), cells, strict=True):
             try:
-                values.append(_number(table, cell))
+                values.append(_number(table, column, cell))
             except ValueError as fault:
                 problems.append(table.problem(index, column, str(fault), f"invalid_{column}"))
         if len(values) == len(cells):
@@ -118,7 +139,27 @@ def bids_document(name: str, bids: Mapping[str, Sequence[Lamination]], today: da
     )
 
 
-def _number(table: Table, cell: str | Decimal) -> Decimal:
+def _check_columns(table: Table) -> None:
+    """Refuse a table in which a column could be taken for another, or for more than it is."""
+    for column in COLUMNS:
+        used, spellings = table.headings[column.name], set(map(heading, (column.name, *column.aliases)))
+        if rivals := [other for other in table.other_headings if heading(other) in spellings]:
+            cause = f"{quoted(used)} and {quoted(rivals[0])} could each be the {column.name}. Keep one."
+            raise unreadable(table.name, cause)
+        unit = re.sub(r"[^\w$]", "", "".join(re.findall(r"[(\[](.*?)[)\]]", used[:MAX_TEXT_LENGTH]))).casefold()
+        if column.is_number and not _UNITS[column.name].fullmatch(unit):
+            cause = "Prices are dollars per MW for the whole term, and quantities are cumulative MW."
+            raise unreadable(table.name, f"the column {quoted(used)} may not be the bid's {column.name}. {cause}")
+    for column in _ROUND_COLUMNS:
+        if len(set(table.cells.get(column.name, ())) - {""}) > 1:
+            raise unreadable(table.name, f"names more than one {column.name}. Send each round's bids by themselves.")
+    if table.other_headings:
+        table.warnings.append(f"These columns were not read: {', '.join(map(quoted, table.other_headings[:10]))}.")
+
+
+def _number(table: Table, column: str, cell: str | Decimal) -> Decimal:
     if cell == "":
         raise ValueError("the cell is empty.")
+    if _OTHERS_UNIT[column].search(str(cell)):
+        raise ValueError(f"{quoted(cell)} is not a {column}. Are the columns in the right order?")
     return table.number(cell)

@@ -15,7 +15,7 @@ from tra_portal.actions.saving import as_refusal
 from tra_portal.rules.money import parse_cents, parse_whole
 from tra_portal.rules.refusals import quoted
 from tra_portal.tables import Column, Table, read_table
-from tra_portal.tables.files import unreadable
+from tra_portal.tables.grid import unreadable
 
 MAX_ROWS = 2000
 Row = TypeVar("Row", bound=Model)

@@ -12,7 +12,7 @@ from auctions.rules.timeline import MAX_ROUNDS
 from tra_portal.rules.money import parse_cents, parse_whole
 from tra_portal.rules.refusals import quoted
 from tra_portal.tables import Column, read_table
-from tra_portal.tables.files import unreadable
+from tra_portal.tables.grid import unreadable
 
 MAX_ROWS = 20_000
 COLUMNS = (

@@ -75,6 +75,11 @@ def wait_for_awards(portal: Portal, round_id: int) -> None:
         feed = portal.call(f"events/?after={cursor}")
         if any(event["kind"] == "result" and event["data"]["round"] == round_id for event in feed["results"]):
             break
+        if (
+            any(event["kind"] == "advisory" for event in feed["results"])
+            and portal.call(f"rounds/{round_id}/")["status"] == "cancelled"
+        ):
+            sys.exit("The round is cancelled.")
         cursor = feed["cursor"]
         time.sleep(0 if feed["next"] else 2)
     for award in portal.call(f"rounds/{round_id}/awards/?include_lost=true")["results"]:

@@ -1,5 +1,6 @@
 """The desk's form: a lamination editor for each path. It keeps what was typed, and leaves all judging to the action."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from hashlib import sha256
@@ -12,8 +13,9 @@ from auctions.models.bids import Draft
 from auctions.queries.bids import version_of
 from auctions.rules.bids import MAX_LAMINATIONS, BidEntry, LaminationEntry, exposure_cents, read_bid, read_price
 from reports.queries.history import PastAuction
-from tra_portal.rules.money import BadNumber, decimal_string
+from tra_portal.rules.money import Ambiguous, BadNumber, decimal_string
 from tra_portal.rules.refusals import Problem
+from tra_portal.tables.numbers import readings
 
 SPARE_ROWS = 2
 MAX_KEPT_ROWS = 2 * MAX_LAMINATIONS
@@ -26,9 +28,13 @@ class Row:
     errors: dict[str, list[str]] = field(default_factory=dict)  # By "price" or "quantity".
 
     @property
+    def entry(self) -> LaminationEntry:
+        return LaminationEntry(_typed(self.price), self.quantity if "$" in self.quantity else _typed(self.quantity))
+
+    @property
     def price_cents(self) -> int | None:
         try:
-            return read_price(self.price)
+            return read_price(self.entry.price)
         except BadNumber:
             return None
 
@@ -36,9 +42,7 @@ class Row:
     def exposure_cents(self) -> int | None:
         if not (self.price and self.quantity):
             return None
-        return (
-            exposure_cents(read_bid([LaminationEntry(self.price, self.quantity)], offered_mw=None).laminations) or None
-        )
+        return exposure_cents(read_bid([self.entry], offered_mw=None).laminations) or None
 
 
 @dataclass
@@ -52,6 +56,7 @@ class Editor:
     # what a colleague or a program has since done on other paths.
     shown: str = field(init=False)
     version: str = field(init=False)  # Of the bid that the page first showed.
+    seen_draft: str = field(init=False)  # Likewise, so that saving one draft cannot undo a newer one elsewhere.
     errors: list[str] = field(default_factory=list)
     is_open: bool = False
     spare_rows: int = SPARE_ROWS
@@ -59,6 +64,7 @@ class Editor:
     def __post_init__(self) -> None:
         self.rows = _rows_of(self.standing)
         self.shown, self.version = _as_text(self.rows), version_of(self.standing)
+        self.seen_draft = self.draft_text
 
     def load_draft(self) -> None:
         if self.draft:
@@ -77,6 +83,10 @@ class Editor:
         return _as_text(self.rows) != self.shown
 
     @property
+    def is_new_draft(self) -> bool:
+        return self.draft is None or _as_text(self.rows) != self.seen_draft
+
+    @property
     def padded_rows(self) -> list[Row]:
         return self.rows + [Row() for _ in range(min(self.spare_rows, MAX_LAMINATIONS - len(self.rows)))]
 
@@ -88,6 +98,7 @@ class Editor:
         if _as_text(rows) != shown:
             self.rows, self.shown, self.is_open = rows[:MAX_KEPT_ROWS], shown, True
             self.version = str(sent.get(f"version-{self.name}", self.version))
+            self.seen_draft = str(sent.get(f"draft-{self.name}", ""))
         if sent.get("more") == self.name:
             self.spare_rows, self.is_open = MAX_LAMINATIONS, True
 
@@ -96,7 +107,7 @@ class Editor:
         self.shown, self.version, self.is_open = _as_text(_rows_of(self.standing)), version_of(self.standing), True
 
     def entry(self) -> BidEntry:
-        return BidEntry(self.name, [LaminationEntry(row.price, row.quantity) for row in self.rows])
+        return BidEntry(self.name, [row.entry for row in self.rows])
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,6 +135,12 @@ def place_problems(problems: Iterable[Problem], submitted: Sequence[Editor]) -> 
             case _:
                 summary.append(SummaryLine(problem.detail))
     return summary
+
+
+def _typed(text: str) -> object:
+    """Digits are read as in an uploaded table, with either decimal mark. The action names any other fault."""
+    values = set(readings(text).values()) if re.fullmatch(r"[\d\s.,$]+", text) else set()
+    return Ambiguous(text, *sorted(values)) if len(values) > 1 else values.pop() if values else text
 
 
 def _rows_of(bid: BidRevision | Draft | None) -> list[Row]:

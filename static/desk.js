@@ -123,6 +123,7 @@ form.addEventListener("paste", (event) => {
       `Paste up to ${maxRows} rows of price and MW here. For a whole table, use “Upload, paste or copy”.`;
     return;
   }
+  if (first === 0 && lines[0].length === 2) for (const input of inputsOf(path)) input.value = ""; // A whole bid.
   lines.forEach((cells, offset) => {
     const inputs = inputsOf(rowsOf(path)[first + offset]);
     cells.forEach((text, index) => (inputs[column + index].value = text.trim()));

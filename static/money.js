@@ -1,13 +1,16 @@
 // Money is BigInt cents.
 
-// As in tra_portal/rules/money.py, one comma with no point is refused: 1,250 is 1.25 on a French keyboard.
-export function hundredths(text) {
-  const isGrouped = /^[1-9]\d{0,2}((,\d{3})+\.\d+|(,\d{3}){2,})$/.test(text);
-  const parts = /^\+?(\d*)(?:\.(\d{0,2})0*)?$/.exec(isGrouped ? text.replaceAll(",", "") : text);
-  return parts && BigInt(parts[1] + (parts[2] ?? "").padEnd(2, "0"));
+const SPELLINGS = [/^(\d*|[1-9]\d{0,2}(?:,\d{3})+)(?:\.(\d*))?$/, /^(\d*|[1-9]\d{0,2}(?:\.\d{3})+)(?:,(\d*))?$/];
+
+// As on the server, either decimal mark will do, but not text such as 1,250 that is another number under each.
+export function hundredths(typed) {
+  const text = /^[1-9]\d{0,2}(\s\d{3})+([.,]\d+)?$/.test(typed) ? typed.replace(/\s/g, "") : typed.replace(/^\+/, "");
+  const readings = SPELLINGS.map((spelling) => spelling.exec(text)).filter(Boolean)
+    .map(([, whole, part = ""]) => `${whole.replace(/\D/g, "")}.${part.replace(/0+$/, "").padEnd(2, "0")}`);
+  return new Set(readings).size === 1 && /\.\d\d$/.test(readings[0]) ? BigInt(readings[0].replace(".", "")) : null;
 }
 
-export const cents = (text) => hundredths(text.trim().replace(/^\$\s*/, "")) || null;
+export const cents = (text) => hundredths(text.trim().replace(/^\$\s*|\s*\$$/g, "")) || null;
 
 // Halves to even, as on the server.
 export function perHour(amount, hours) {

@@ -1,6 +1,6 @@
 """Every bid, from the desk, the API or a simulated rival, comes through here."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -11,7 +11,16 @@ from django.urls import reverse
 from auctions.actions.locking import lock_round
 from auctions.models import BidRevision, Path, Round, StandingBid
 from auctions.models.bids import BY_OPERATOR
-from auctions.queries.bids import WHOLE_BOOK, Expected, book_version, matches, standing_bids, struck_bids, version_of
+from auctions.queries.bids import (
+    WHOLE_BOOK,
+    Expected,
+    book_version,
+    drafts_of,
+    matches,
+    standing_bids,
+    struck_bids,
+    version_of,
+)
 from auctions.queries.entries import offers_by_name, read_entries, unknown_path
 from auctions.queries.prices import price_warnings
 from auctions.queries.rounds import position_in
@@ -92,7 +101,7 @@ def submit_bids(
         _tell(actor, round, participant, list(changed.values()))
         audit(actor, "submit_bids", f"Submitted bids in {round}", participant=participant.code, at=now)
     if not dry_run:
-        round.drafts.filter(participant=participant, path__in=bids).delete()
+        _remove_spent_drafts(round, participant, bids, changed)
     return Submission(
         receipts=[outcome[path] for path in bids],
         remaining_cents=max(0, position.limit_cents - after_cents),
@@ -138,6 +147,15 @@ def _enter(actor: Actor, round: Round, participant: Participant) -> tuple[Round,
     participant = lock_participant(participant.pk)
     _remove_struck(round, participant)
     return round, participant, clock.now()
+
+
+def _remove_spent_drafts(
+    round: Round, participant: Participant, sent: Mapping[Path, Sequence[Lamination]], changed: Collection[Path]
+) -> None:
+    """Sending a standing bid back as it is leaves a different draft alone."""
+    for draft in drafts_of(round, participant).filter(path__in=sent):
+        if draft.path in changed or draft.laminations == sent[draft.path]:
+            draft.delete()
 
 
 def remove_bids(actor: Actor, round: Round, bids: QuerySet[StandingBid], note: str) -> bool:

@@ -64,11 +64,9 @@ def discard_drafts(*, actor: Actor, round: Round, participant: Participant, path
 def remind_of_drafts(*, round: Round, participant: Participant) -> None:
     """Once for each close. If the worker is too late for that, it says nothing."""
     round, drafts = lock_round(round.pk, shared=True), drafts_of(round, lock_participant(participant.pk))
-    if (
-        drafts.exclude(reminded_of=round.closes_at).update(reminded_of=round.closes_at)
-        and clock.now() < round.closes_at
-    ):
-        paths = ", ".join(draft.path.name for draft in drafts)
+    is_new = drafts.exclude(reminded_of=round.closes_at).update(reminded_of=round.closes_at)
+    paths = ", ".join(draft.path.name for draft in drafts.filter(path__in=round.offers.values("path")))
+    if is_new and paths and clock.now() < round.closes_at:
         text = f"Your drafts on {paths} are not bids. Submit them before {show_instant(round.closes_at)}."
         url = f"{reverse('desk', args=[round.pk])}?drafts"
         notify(participant, Notice.Kind.DRAFT, subject=f"Unsent drafts in {round}", text=text, url=url, round=round.pk)

@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from django.db.models import QuerySet
 from django.http import HttpResponseBase
@@ -25,6 +26,8 @@ from tra_portal.api.parsers import ExactJSONParser
 from tra_portal.api.permissions import IsParticipant
 from tra_portal.api.schema import ProblemSerializer, RefusalSerializer
 from tra_portal.rules.refusals import Problem, Refusal
+
+Answer = TypeVar("Answer", bound=HttpResponseBase)
 
 
 class LaminationSerializer(serializers.Serializer):
@@ -107,7 +110,7 @@ class Bids(Resource):
         bids = [*standing_bids(round, participant_of(request))]
         laminations = {bid.path.name: bid.laminations for bid in bids}
         download = self.file(lambda: bids_document(f"bids {round}", laminations, clock.today()))
-        return download or _tagged(self.show_page(bids), book_version(bids))
+        return _tagged(download or self.show_page(bids), book_version(bids))
 
     @extend_schema(
         summary="Place or replace bids on several paths, all or nothing",
@@ -155,15 +158,14 @@ class Bids(Resource):
     def destroy(self, request: Request, id: int, path: str) -> Response:
         if self.query(DryRunQuery)["dry_run"]:
             raise Refusal(Problem("invalid", "A withdrawal has no dry run. Nothing was withdrawn.", "dry_run"))
-        return self.show(
-            withdraw_bid(
-                actor=self.actor,
-                round=self._round(),
-                participant=participant_of(request),
-                path=path,
-                expected=self._expected(path_name(path)),
-            )
+        receipt = withdraw_bid(
+            actor=self.actor,
+            round=self._round(),
+            participant=participant_of(request),
+            path=path,
+            expected=self._expected(path_name(path)),
         )
+        return _tagged(self.show(receipt), NO_BID)
 
     def _round(self) -> Round:
         return get_object_or_404(Round.objects, pk=self.kwargs["id"])
@@ -207,6 +209,6 @@ class Receipts(Resource):
         return self.show(self.get_object())
 
 
-def _tagged(response: Response, version: str) -> Response:
+def _tagged(response: Answer, version: str) -> Answer:
     response["ETag"] = f'"{version}"'
     return response

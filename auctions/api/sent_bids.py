@@ -22,7 +22,7 @@ def sent_bids(view: Resource) -> Iterator[tuple[Sequence[BidEntry], list[Problem
     file = view.body(TableSerializer)["file"]
     found = read_bid_table(file.name, file.read())
     with found.located_refusals():
-        yield found.entries, [Problem("assumed_encoding", text, "file") for text in found.table.warnings]
+        yield found.entries, [Problem("how_it_was_read", text, "file") for text in found.table.warnings]
 
 
 def entries_in(body: Any) -> list[BidEntry]:

@@ -142,9 +142,9 @@ def assumptions() -> Assumptions | None:
     return Assumptions.objects.order_by("pk").last()
 
 
-def reset_months() -> dict[int, date]:
-    """By path id, the month from which its cumulative balance counts."""
-    return dict(BalanceReset.objects.order_by("pk").values_list("path", "month"))
+def reset_months(month: date) -> dict[int, date]:
+    """By path id, the month from which its cumulative balance for this month counts."""
+    return dict(BalanceReset.objects.filter(month__lte=month).order_by("pk").values_list("path", "month"))
 
 
 def capabilities() -> QuerySet[Capability]:

@@ -94,6 +94,8 @@ def read_quantity(value: object) -> int:
     quantity_mw = parse_whole(value)
     if quantity_mw <= 0:
         raise BadNumber("must be 1 MW or more.")
+    if quantity_mw > MAX_MW:
+        raise BadNumber(f"must be {MAX_MW:,} MW or less.")
     return quantity_mw
 
 

@@ -186,6 +186,7 @@ def _decide(actor: Actor, deposit: Deposit, status: Deposit.Status, action: str,
             subject=f"{deposit} is {status}",
             text=summary,
             url=reverse("deposits"),
+            deposit=deposit.pk,
         )
     close_alerts(f"confirm:{deposit.pk}")
 

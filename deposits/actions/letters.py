@@ -70,6 +70,7 @@ def draw_letter(*, actor: Actor, deposit: Deposit) -> Deposit:
         subject="Your letter of credit was drawn",
         text=text,
         url=reverse("deposits"),
+        deposit=letter.pk,
     )
     close_alerts(f"drawable:{letter.pk}")
     return locked_deposit(letter)
@@ -94,6 +95,7 @@ def take_lapse_step(*, deposit: Deposit) -> None:
                 subject="Your letter of credit will expire",
                 text=text,
                 url=reverse("deposits"),
+                deposit=letter.pk,
             )
         letter.lapse_step, letter.lapse_step_at = "alert", start_of(letter.drawable_date)
     elif letter.lapse_step == "alert":

@@ -7,8 +7,9 @@ from deposits.models import Participant
 from deposits.models.notices import Notice, Reader
 from deposits.queries import authorised_ids
 from tra_portal import clock, locks
+from tra_portal.actions.alerts import report_undeliverable
 from tra_portal.actions.audit import audit
-from tra_portal.actions.mail import try_to_mail
+from tra_portal.actions.mail import Undeliverable, try_to_mail
 from tra_portal.actors import Actor
 from tra_portal.models import User
 
@@ -35,7 +36,11 @@ def mail_notice(*, notice: Notice) -> None:
     users = User.objects.filter(membership__participant=notice.participant_id).exclude(
         reader__muted__contains=[notice.kind]
     )
-    retry_at = try_to_mail(users, subject=notice.subject, text=notice.text, url=notice.url)
+    try:
+        retry_at = try_to_mail(users, subject=notice.subject, text=notice.text, url=notice.url)
+    except Undeliverable as addresses:
+        retry_at = None
+        report_undeliverable(notice.participant.code, addresses)
     Notice.objects.filter(pk=notice.pk).update(mail_at=retry_at)
 
 

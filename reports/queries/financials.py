@@ -37,10 +37,11 @@ def monthly_financials(months: Sequence[date], earlier: Mapping[date, Content]) 
 
 def _terms_by_path() -> Callable[[Path, date], Content]:
     bands = {each.path_id: each for each in Capability.objects.all()}
-    resets = {each.path_id: each for each in BalanceReset.objects.order_by("pk")}
+    resets = list(BalanceReset.objects.order_by("-pk"))
 
     def terms(path: Path, month: date) -> Content:
-        band, reset = bands.get(path.pk), resets.get(path.pk)
+        band = bands.get(path.pk)
+        reset = next((each for each in resets if each.path_id == path.pk and each.month <= month), None)
         return {
             "dead_band": f"{decimal_string(band.dead_band_low_cents)} to {decimal_string(band.dead_band_high_cents)}"
             if band

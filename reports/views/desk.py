@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -21,17 +21,16 @@ from deposits.views.access import actor_of, participant_page
 from reports.editors import Editor, SummaryLine, place_problems, warnings_token
 from reports.queries.history import path_histories
 from tra_portal import clock
-from tra_portal.rules.refusals import Problem, Refusal, Stale
+from tra_portal.rules.refusals import Problem, Refusal, Stale, quoted, refuse_if_any
 
 PAST_AUCTIONS = 4
+SIGNED_OUT = "Your bids were not sent, because you were signed out. Sign in, and they will be there."
 
 
 def desk(request: HttpRequest, pk: int) -> HttpResponseBase:
     if request.method == "POST" and not request.user.is_authenticated:
         request.session[f"typed:{pk}"] = request.POST.urlencode()
-        messages.error(
-            request, "Your bids were not sent, because you were signed out. Sign in, and they will be there."
-        )
+        messages.error(request, SIGNED_OUT)
     return _desk(request, pk=pk)
 
 
@@ -69,6 +68,9 @@ class Desk:
                 return self.show(editors)
             if "withdraw" in sent or "discard" in sent:
                 return self._remove(sent)
+            refuse_if_any(_lost_paths(sent, editors))
+            if "draft" in sent:
+                changed = [editor for editor in changed if editor.is_new_draft]
             if not changed:
                 raise Refusal(Problem("no_change", "Nothing was sent, because no path's rows have changed."))
             return self._save(changed) if "draft" in sent else self._submit(editors, changed)
@@ -148,6 +150,16 @@ class Desk:
             "max_laminations": MAX_LAMINATIONS,
         }
         return render(self.request, "desk/desk.html", context | more)
+
+
+def _lost_paths(sent: QueryDict, editors: Sequence[Editor]) -> Iterator[Problem]:
+    """Paths that were filled in, and have been cancelled since the page was opened."""
+    offered = {editor.name for editor in editors}
+    for name, prices in sent.lists():
+        if name.startswith("price-") and (path := name.removeprefix("price-")) not in offered and any(prices):
+            yield Problem(
+                "unknown_path", f"{quoted(path)} is no longer on offer. To go on without it, do the same again."
+            )
 
 
 def confirm_receipts(request: HttpRequest, receipts: Sequence[BidRevision]) -> None:

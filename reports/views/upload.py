@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -13,11 +14,11 @@ from auctions.bid_files import BidTable, bids_document, read_bid_table, read_pas
 from auctions.models import Round
 from auctions.queries.bids import copied_entries, rounds_to_copy, standing_bids
 from auctions.queries.entries import draftable_offers
-from auctions.rules.bids import Lamination
+from auctions.rules.bids import Lamination, entry_of
 from deposits.models import Participant
 from deposits.views.access import actor_of, participant_page
 from reports.queries.preview import as_csv, preview_of
-from reports.views.desk import confirm_drafts, confirm_receipts
+from reports.views.desk import SIGNED_OUT, confirm_drafts, confirm_receipts
 from tra_portal import clock
 from tra_portal.documents.files import as_file
 from tra_portal.forms import refusals_shown_on
@@ -62,10 +63,18 @@ def table(request: HttpRequest, participant: Participant, pk: int) -> HttpRespon
     return as_file(request, lambda: bids_document(f"bids {round}", bids, clock.today())) or redirect("upload", pk=pk)
 
 
+def upload(request: HttpRequest, pk: int) -> HttpResponseBase:
+    if request.method == "POST" and not request.user.is_authenticated:
+        request.session[f"pasted:{pk}"] = pasted = request.POST.get("pasted", "")[:MAX_PASTED_CHARACTERS]
+        messages.error(request, SIGNED_OUT if pasted else "Nothing was sent, because you were signed out.")
+    return _upload(request, pk=pk)
+
+
 @participant_page
-def upload(request: HttpRequest, participant: Participant, pk: int) -> HttpResponse:
+def _upload(request: HttpRequest, participant: Participant, pk: int) -> HttpResponse:
     round = get_object_or_404(Round.objects.with_status(), pk=pk)
-    form = SourceForm(*((request.POST, request.FILES) if request.method == "POST" else ()))
+    kept = {"pasted": request.session.pop(f"pasted:{pk}", "")}
+    form = SourceForm(request.POST, request.FILES) if request.method == "POST" else SourceForm(initial=kept)
     sources = form.fields["source"].queryset = rounds_to_copy(round, participant)  # type: ignore[attr-defined]
     if form.is_valid():
         with refusals_shown_on(form):
@@ -91,26 +100,24 @@ def _carry_out(
 ) -> HttpResponse:
     """The preview sends its bids back as pasted cells, with the button that was pressed."""
     sent, preview, problems, obstacles = request.POST, preview_of(round, participant, found.entries), [], []
-    whose: dict[str, Any] = {
-        "actor": actor_of(request),
-        "round": round,
-        "participant": participant,
-        "entries": found.entries,
-    }
+    whose: dict[str, Any] = {"actor": actor_of(request), "round": round, "participant": participant}
     try:
         if "draft" in sent:
-            confirm_drafts(request, save_drafts(**whose))
+            entries = [
+                entry_of(each.path.name, each.laminations) for each in preview.changes if each.kind != "unchanged"
+            ]
+            confirm_drafts(request, save_drafts(**whose, entries=entries))
             return redirect("desk", pk=round.pk)
         if "confirm" in sent:
             if preview.warnings and "confirmed" not in sent:
                 raise Refusal(Problem("unconfirmed", "Confirm that you have checked the prices below."))
             expected = {each.path.name: [str(sent.get(f"version-{each.path}"))] for each in preview.changes}
-            confirm_receipts(request, submit_bids(**whose, expected=expected).receipts)
+            confirm_receipts(request, submit_bids(**whose, entries=found.entries, expected=expected).receipts)
             return redirect("desk", pk=round.pk)
     except Refusal as refusal:
         problems = [each.detail for each in refusal.problems]
     try:
-        submit_bids(**whose, dry_run=True)
+        submit_bids(**whose, entries=found.entries, dry_run=True)
     except Refusal as refusal:
         obstacles = [found.locate(each).detail for each in refusal.problems]
     context = {"round": round, "preview": preview, "remarks": remarks, "problems": problems, "obstacles": obstacles}

@@ -164,4 +164,11 @@ def _record(actor: Actor, assignment: Assignment, news: str, *, tell: Sequence[P
         actor, f"assignment_{assignment.status}", f"{assignment} {news}. {text}", participant=assignment.assignor.code
     )
     for participant in tell:
-        notify(participant, Notice.Kind.HOLDING, subject=f"{assignment} {news}", text=text, url=reverse("holdings"))
+        notify(
+            participant,
+            Notice.Kind.HOLDING,
+            subject=f"{assignment} {news}",
+            text=text,
+            url=reverse("holdings"),
+            assignment=assignment.pk,
+        )

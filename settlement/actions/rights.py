@@ -65,6 +65,7 @@ def return_letters(participant: Participant, cut_off_date: date) -> None:
                 subject="Your letter of credit is being returned",
                 text=text,
                 url=reverse("deposits"),
+                deposit=letter.pk,
             )
             raise_alert(
                 key=f"send-back:{letter.pk}",
@@ -107,4 +108,5 @@ def _issue(participant: Participant, purchase: Purchase) -> None:
             subject=f"Your rights from {auction} are issued",
             text=text,
             url=reverse("holdings"),
+            auction=auction.pk,
         )

@@ -8,7 +8,7 @@ from settlement.formats.grids import read_grid_report
 from settlement.formats.market_file import Context, MarketFile
 from settlement.formats.own_table import read_own_table
 from settlement.formats.xml_reports import is_xml, read_xml_report
-from tra_portal.tables.files import unreadable
+from tra_portal.tables.grid import unreadable
 
 
 def read_market_files(

@@ -11,7 +11,8 @@ from settlement.rules.payouts import HOURS
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.tables import Column
 from tra_portal.tables.dates import read_instant
-from tra_portal.tables.files import Cell, Grid, grids, unreadable
+from tra_portal.tables.files import grids
+from tra_portal.tables.grid import Cell, Grid, unreadable
 from tra_portal.tables.table import MAX_TITLE_ROWS, heading, table_below
 
 Rows = Sequence[Sequence[Cell]]

@@ -10,7 +10,7 @@ from auctions.rules.zones import ZoneNames
 from settlement.rules.payouts import HOURS, NO_DATA
 from tra_portal.rules.money import BadNumber, decimal_string, parse_cents, parse_whole
 from tra_portal.rules.refusals import quoted
-from tra_portal.tables.files import unreadable
+from tra_portal.tables.grid import unreadable
 
 MAX_HUNDREDTHS = 100_000_00  # $100,000/MWh, or 100,000 MW.
 

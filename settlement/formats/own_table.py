@@ -3,7 +3,7 @@
 from settlement.formats.market_file import Context, MarketFile, Series, hour_ending, hundredths, megawatts
 from tra_portal.rules.refusals import quoted
 from tra_portal.tables import Column, Table, read_table
-from tra_portal.tables.files import unreadable
+from tra_portal.tables.grid import unreadable
 
 _VALUES = {
     Series.CONGESTION: hundredths,

@@ -6,7 +6,7 @@ from settlement.rules.clearing_account import Recipient
 from tra_portal.rules.money import MAX_DIGITS, parse_cents
 from tra_portal.rules.refusals import quoted
 from tra_portal.tables import Column, read_table
-from tra_portal.tables.files import unreadable
+from tra_portal.tables.grid import unreadable
 
 MAX_RECIPIENTS = 5000
 COLUMNS = (

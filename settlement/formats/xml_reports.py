@@ -16,7 +16,7 @@ from settlement.rules.payouts import INTERVALS, hourly_congestion_cents
 from tra_portal.rules.money import parse_whole
 from tra_portal.rules.refusals import quoted
 from tra_portal.tables.dates import read_instant
-from tra_portal.tables.files import unreadable
+from tra_portal.tables.grid import unreadable
 
 T = TypeVar("T")
 

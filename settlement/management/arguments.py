@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from tra_portal.tables.dates import read_instant
-from tra_portal.tables.files import unreadable
+from tra_portal.tables.grid import unreadable
 
 MAX_FILES = 20_000  # Two years of hourly reports.
 

@@ -77,7 +77,7 @@ def unposted_movements() -> QuerySet[DepositMovement]:
 
 def path_balances_cents(month: date) -> Counter[int]:
     """By path id: rent and adjustments less payouts, for the months from its last reset to this one."""
-    resets = reset_months()
+    resets = reset_months(month)
     counted = Q(month__lte=month)
     for path_id, first in resets.items():
         counted &= ~Q(path=path_id, month__lt=first)

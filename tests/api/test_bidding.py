@@ -29,6 +29,7 @@ def test_from_finding_the_round_to_reading_the_award(api, bob, open_round, bids)
     assert {offer["path"]: offer["offered_mw"] for offer in round["offers"]} == build.OFFERS
 
     receipt = api.put(f"{bids}ON-NY/", BID).json()
+    assert receipt.pop("warnings") == []
     assert receipt["laminations"] == [{"price": "50.50", "quantity": 30}, {"price": "40.00", "quantity": 60}]
     assert (receipt["path"], receipt["exposure"], receipt["received_at"][-6:]) == ("ON-NY", "2400.00", "-05:00")
     assert api.list(bids) == api.list("receipts/") == [receipt]
@@ -153,4 +154,4 @@ def test_a_submission_takes_the_same_queries_however_many_paths_it_has(api, bids
         with CaptureQueriesContext(connection) as queries:
             api.post(bids, {"bids": [{"path": path, **BID} for path in paths]})
         counts.append(len(queries))
-    assert counts == [17, 17]
+    assert counts == [22, 22]

@@ -141,6 +141,8 @@ def test_a_step_that_fails_is_reported_and_retried_and_stops_nothing_else(alice,
 
 
 def test_mail_that_is_down_is_sent_later(alice, operator, mailoutbox, monkeypatch):
+    schedule.run_due(Queue.MAIL)
+    mailoutbox.clear()
     build.declare(alice, "5")
     with monkeypatch.context() as patch:
         patch.setattr("tra_portal.actions.mail.send_mail", Mock(side_effect=ConnectionRefusedError))

@@ -87,7 +87,7 @@ def test_a_draft_avoids_what_is_there_and_is_adjusted_and_published(alice):
     build.capability("ON-NY", 1600)
     unschedule_auction(actor=OPERATOR, auction=auctions["ST_20260701"])
     publish_calendar(actor=OPERATOR, year=2026)
-    assert (Auction.objects.count(), alerts(), alice.notices.get().subject) == (
+    assert (Auction.objects.count(), alerts(), alice.notices.latest("pk").subject) == (
         8,
         [],
         "The auction calendar for 2026 is out",

@@ -47,9 +47,9 @@ def test_an_advisory_is_on_every_page_comes_before_its_action_and_is_mailed(roun
         assert "ST_20260801 is held</a>" in client.get(url).text
         assert "<b>A fault" not in client.get(url).text
     schedule.run_due(schedule.Queue.MAIL)
-    assert [mail.subject for mail in mailoutbox if mail.to == ["alice@example.com"]] == [
+    assert [mail.subject for mail in mailoutbox if mail.to == ["alice@example.com"]][-1] == (
         "[TRA Portal] Advisory: ST_20260801 is held"
-    ]
+    )
     Api(operator).post(f"advisories/{Api().list('advisories/')[0]['id']}/end/")
     assert ("Advisory:" in Client().get("/").text, "A fault" in Client().get("/advisories/").text) == (False, True)
 

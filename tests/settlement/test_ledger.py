@@ -1,4 +1,5 @@
 import io
+from copy import copy
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -112,7 +113,7 @@ def test_each_step_run_twice_or_at_once_posts_once(alice, bob, august, monkeypat
 
         def job():
             with clock.running_work_due(due.at):
-                due.step.run(due.step.rows.model.objects.get(pk=due.row.pk))
+                due.step.run(due.step.rows.model.objects.filter(pk=due.row.pk).first() or copy(due.row))
 
         build.at_once(job, job, job)
         before = build.row_counts()

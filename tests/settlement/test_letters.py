@@ -13,11 +13,15 @@ def letter(bob):
     return record_non_renewal(actor=OPERATOR, deposit=bob.deposits.get(), expiry_date=day("2026-07-31"))
 
 
+def warnings(participant):
+    return [each.subject for each in participant.notices.filter(subject__contains="letter of credit")]
+
+
 def test_a_letter_that_is_not_replaced_is_warned_of_and_then_drawn(bob, letter):
     travel("2026-06-15 23:00")
-    assert not bob.notices.exists()
+    assert warnings(bob) == []
     travel("2026-07-17 23:00")
-    assert (bob.notices.get().subject, alerts()) == ("Your letter of credit will expire", [])
+    assert (warnings(bob), alerts()) == (["Your letter of credit will expire"], [])
     with refused("not_drawable"):
         draw_letter(actor=OPERATOR, deposit=letter)
     travel("2026-07-18 00:00")
@@ -34,7 +38,7 @@ def test_a_letter_that_is_replaced_just_expires(bob, letter):
     with refused("not_drawable"):
         draw_letter(actor=OPERATOR, deposit=letter)
     travel("2026-08-01 00:00")
-    assert (bob.notices.count(), alerts(), balance("letters")) == (0, [], cents(10_000))
+    assert (warnings(bob), alerts(), balance("letters")) == ([], [], cents(10_000))
 
 
 def test_drawing_one_letter_does_not_replace_another(bob, letter):

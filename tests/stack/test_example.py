@@ -1,7 +1,7 @@
 import json
 
 from examples import bidder
-from tests.stack.portal import running
+from tests.stack.portal import eventually, running
 
 
 def test_the_example_bidder_survives_a_lost_answer_and_reads_its_awards(tmp_path, monkeypatch, capsys):
@@ -25,6 +25,6 @@ def test_the_example_bidder_survives_a_lost_answer_and_reads_its_awards(tmp_path
         demo.call("POST", "sandbox/clock/", {"now": closes_at}, who=demo.logins["operator"])
         bidder.wait_for_awards(portal, round_id)
         assert sorted(each["id"] for each in demo.get("receipts/", login)["results"]) == sorted(lost)
-        assert any((demo.folder / "mail").iterdir())
+        assert eventually(lambda: list(demo.folder.glob("mail/*")))
     output = capsys.readouterr().out
     assert output.count(": receipt") == output.count(": won") == len(lost) > 5

@@ -4,8 +4,11 @@ import re
 
 import pytest
 
+from auctions.actions.cancelling import cancel_paths
 from auctions.actions.past_prices import import_past_prices
+from auctions.models import Path
 from auctions.price_files import read_past_prices
+from auctions.queries.bids import drafts_of
 from tests import build
 from tests.build import OPERATOR, Api, bid, errors, position, refused, travel
 from tests.web.crawl import crawl
@@ -168,3 +171,43 @@ def test_of_two_colleagues_who_saw_the_same_bid_only_one_replaces_it(alice, open
 def test_a_bad_table_of_past_prices(market, old, new, cause):
     with pytest.raises(Refusal, match=cause):
         read_past_prices("past.csv", PAST.replace(old, new))
+
+
+def drafts(round, participant):
+    return {each.path.name: list(map(tuple, each.laminations)) for each in drafts_of(round, participant)}
+
+
+def test_saving_one_draft_does_not_undo_a_newer_one_on_another_path(alice, open_round):
+    mine, colleagues = Desk(alice, open_round), Desk(alice, open_round)
+    mine.type("ON-NY", ("1", "1")).send(draft="")
+    mine.get("?drafts")
+    colleagues.type("ON-NY", ("2", "2")).send(draft="")
+    mine.type("MICH-ON", ("3", "3")).send(draft="")
+    assert drafts(open_round, alice) == {"ON-NY": [(200, 2)], "MICH-ON": [(300, 3)]}
+
+
+@pytest.mark.parametrize("button", ["confirm", "draft"])
+def test_an_upload_leaves_the_draft_on_a_path_that_it_does_not_change(alice, open_round, button):
+    bid(alice, open_round, "ON-NY", (1, 1))
+    desk = Desk(alice, open_round)
+    desk.type("ON-NY", ("2", "2")).send(draft="")
+    desk.upload(pasted="ON-NY,1,1\nMICH-ON,3,3")
+    desk.press(button)
+    assert drafts(open_round, alice)["ON-NY"] == [(200, 2)]
+
+
+def test_the_desk_sends_nothing_if_a_path_that_was_filled_in_has_been_cancelled(alice, open_round):
+    desk = Desk(alice, open_round).type("ON-NY", ("1", "1")).type("ON-MICH", ("2", "2"))
+    cancel_paths(actor=OPERATOR, round=open_round, paths=[Path.objects.get(name="ON-MICH")], reason="A fault")
+    assert '"ON-MICH" is no longer on offer' in desk.send()
+    assert book(open_round, alice) == {}
+    desk.send()
+    assert book(open_round, alice) == {"ON-NY": [(100, 1)]}
+
+
+def test_the_desk_reads_numbers_as_an_upload_does(alice, open_round):
+    desk = Desk(alice, open_round)
+    page = desk.type("ON-NY", ("3.500", "1"), ("2", "1,000")).send()
+    assert ("could be 3.5 or 3500" in page, "could be 1 or 1000" in page) == (True, True)
+    desk.type("ON-NY", ("1 250,50 $", "1"), ("12,50", "2,0")).send()
+    assert book(open_round, alice) == {"ON-NY": [(125050, 1), (1250, 2)]}

@@ -1,3 +1,4 @@
+from smtplib import SMTPRecipientsRefused
 from threading import Event
 from unittest.mock import Mock
 
@@ -9,7 +10,7 @@ from deposits.models.notices import Notice
 from tests import build
 from tests.build import Api, bid, travel
 from tra_portal import schedule
-from tra_portal.models import User
+from tra_portal.models import Alert, User
 from tra_portal.schedule import Queue
 
 
@@ -95,3 +96,13 @@ def test_mail_that_is_down_delays_nothing_and_is_sent_later(alice, open_round, m
     schedule.run_due(Queue.MAIL)
     assert len(mailoutbox) == alice.notices.count()
     assert not any("731.19" in mail.body for mail in mailoutbox)
+
+
+def test_mail_to_an_address_that_is_refused_for_good_is_given_up_with_one_alert(alice, open_round, monkeypatch):
+    User.objects.filter(username="alice").update(email="gone@example.com")
+    refusal = SMTPRecipientsRefused({"gone@example.com": (550, b"No such user")})
+    monkeypatch.setattr("tra_portal.actions.mail.send_mail", Mock(side_effect=refusal))
+    build.bid(alice, open_round, "ON-NY", (1, 1))
+    schedule.run_due(schedule.Queue.MAIL)
+    assert not alice.notices.exclude(mail_at=None)
+    assert "gone@example.com" in Alert.objects.get(key__startswith="undeliverable").detail

@@ -16,8 +16,10 @@ from auctions.actions.rounds import clear_again
 from auctions.models import Round
 from auctions.models.limits import Capability
 from reports.models import Report
+from reports.queries.financials import monthly_financials
 from reports.rules.charts import bar_chart
 from settlement.actions.approvals import approve, propose_voiding
+from settlement.queries.ledger import path_balances_cents
 from tests import build
 from tests.build import OPERATOR, Api, bid, day, travel, win
 from tests.trading.test_guards import PAST
@@ -253,3 +255,12 @@ def test_profit_to_date_counts_the_cost_of_stated_days_alone(alice, august):
     travel("2026-08-18 00:00")
     [right] = Api(alice).get("portfolio/").json()["rights"]
     assert (right["stated_days"], right["profit"], right["profit_to_date"]) == (4, "650.00", "920.00")
+
+
+def test_a_reset_leaves_earlier_months_as_they_were(paid):
+    reset = {"capability": Capability.objects.get(), "month": day("2026-09-01"), "reason": "The board"}
+    limits.reset_balance(actor=OPERATOR, **reset)
+    august = day("2026-08-01")
+    [row] = monthly_financials([august], {})[august]["tables"]["paths"]
+    assert (row["net_balance"], row["notes"]) == ("16120.00", "")
+    assert sum(path_balances_cents(august).values()) == 16_120_00

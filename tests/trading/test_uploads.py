@@ -7,19 +7,26 @@ from django.test.client import MULTIPART_CONTENT
 
 from tests.build import Api, bid, errors
 from tests.web.desk import Desk, book
+from tra_portal.models import User
 
 CLEAN = "path,price,quantity\nON-NY,1250.50,25\nON-NY,900.00,60\nMICH-ON,3.00,7\n"
 BOOK = {"MICH-ON": [(300, 7)], "ON-NY": [(125050, 25), (90000, 60)]}
 
 
-def workbook(*rows):
+def workbook(*rows, change=None):
     file = io.BytesIO()
     with xlsxwriter.Workbook(file) as made:
         made.add_worksheet("Notes").write(0, 0, "Nothing here")
         sheet = made.add_worksheet()
         for number, row in enumerate(rows):
             sheet.write_row(number, 0, row)
+        if change:
+            change(sheet)
     return file.getvalue()
+
+
+def spoilt(change):
+    return workbook(["path", "price", "mw"], ["ON-NY", 2, 1], ["ON-NY", 1, 2], change=change)
 
 
 def as_upload(content):
@@ -76,8 +83,23 @@ def test_variants_of_a_bid_file_give_the_same_bids(send, alice, open_round, vari
         (CLEAN.replace("1250.50", "1,250.50"), "unreadable_file", "row 2 has more cells than the header"),
         ("path,price,quantity\nON-NY,,", "unreadable_file", "holds no bids"),
         (workbook(*[[]] * 9000, [*[None] * 300, "x"]), "unreadable_file", "spans more than"),
+        ("path,Price (last cleared),Bid price,MW\nON-NY,1,2,3", "unreadable_file", "could each be the price"),
+        ("path,price,Quantity,Cumulative MW\nON-NY,1,2,3", "unreadable_file", "could each be the quantity"),
+        ("path,price,MW (offered)\nON-NY,1,2", "unreadable_file", "may not be the bid's quantity"),
+        (CLEAN.replace("price", "Price (k$/MW)"), "unreadable_file", "may not be the bid's price"),
+        (CLEAN.replace("price", "Price ($/MW-month)"), "unreadable_file", "may not be the bid's price"),
+        (CLEAN.replace("price", "Price ($/MW per hour)"), "unreadable_file", "is per MWh"),
+        (CLEAN.replace("3.00", "12$50"), "invalid_price", '"12$50" is not a number'),
+        (CLEAN.replace("3.00", "25 MW"), "invalid_price", "row 4, column price"),
+        (CLEAN.replace(",7", ",$7"), "invalid_quantity", "row 4, column quantity"),
+        (CLEAN.replace(",7", ",3000000000"), "invalid_quantity", "100,000 MW or less"),
+        ("round,path,price,mw\n1,ON-NY,2,1\n2,ON-NY,1,2", "unreadable_file", "more than one round"),
+        (spoilt(lambda sheet: sheet.set_row(2, None, None, {"hidden": True})), "hidden_row", "row 3"),
+        (spoilt(lambda sheet: sheet.write_formula("B3", "=NA()", None, "#N/A")), "invalid_price", '"#N/A" is not'),
+        (spoilt(lambda sheet: sheet.write_formula("B3", "=1", None, "")), "invalid_price", "never calculated"),
+        (spoilt(lambda sheet: sheet.hide()), "unreadable_file", "the header lacks"),
     ],
-    ids=range(12),
+    ids=range(27),
 )
 def test_a_bad_file_names_its_cause_and_changes_nothing(send, alice, open_round, content, code, cause):
     response = send(content)
@@ -123,3 +145,33 @@ def test_pasted_cells_need_no_headings_and_their_rows_are_named(alice, open_roun
     )
     assert "no headings" in desk.upload(pasted="on-ny\t$1,250.50\t10\n")
     assert "one of the three" in desk.upload(pasted=" ")
+
+
+def test_columns_that_are_not_read_are_named(send):
+    [warning] = send("path,price,quantity,note\nON-NY,1250,5,25", "?dry_run=true").json()["warnings"]
+    assert warning["detail"] == 'These columns were not read: "note".'
+
+
+def test_a_dry_run_in_the_body_is_refused_and_one_in_the_query_leaves_its_key_unused(alice, open_round):
+    api, route = Api(alice), f"rounds/{open_round.pk}/bids/"
+    bids = {"bids": [{"path": "ON-NY", "laminations": [{"price": "1.00", "quantity": 1}]}]}
+    refused = [
+        api.post(route, bids | {"dryRun": True}),
+        api.post(route, {"file": as_upload(CLEAN), "dry_run": "true"}, content_type=MULTIPART_CONTENT),
+    ]
+    assert [errors(each) for each in refused] == [(400, [("unknown_parameter", None)])] * 2
+    assert api.post(f"{route}?dry_run=True", bids, key="one").status_code == 200
+    assert book(open_round, alice) == {}
+    tags = [api.post(route, bids, key="one")["ETag"] for _ in range(2)]
+    assert tags == [api.get(route)["ETag"], api.get(f"{route}?format=csv")["ETag"]]
+    assert api.delete(f"{route}ON-NY/")["ETag"] == '"none"'
+
+
+def test_a_preview_confirmed_after_signing_out_is_kept(alice, open_round):
+    desk = Desk(alice, open_round)
+    desk.upload(pasted=CLEAN)
+    desk.client.logout()
+    assert "were not sent" in desk.press("confirm")
+    desk.client.force_login(User.objects.get(username="alice"))
+    assert "ON-NY,1250.50,25" in desk.get("upload/")
+    assert book(open_round, alice) == {}

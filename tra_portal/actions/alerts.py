@@ -6,7 +6,7 @@ from django.db.models.functions import Coalesce
 
 from tra_portal import clock
 from tra_portal.actions.audit import audit
-from tra_portal.actions.mail import try_to_mail
+from tra_portal.actions.mail import Undeliverable, try_to_mail
 from tra_portal.actors import Actor
 from tra_portal.models import Alert, User
 
@@ -41,5 +41,16 @@ def dismiss_alert(*, actor: Actor, alert: Alert) -> None:
 
 def mail_alert(*, alert: Alert) -> None:
     operators = User.objects.filter(is_staff=True)
-    retry_at = try_to_mail(operators, subject=alert.subject, text=alert.detail, url=alert.url or "/admin/")
+    try:
+        retry_at = try_to_mail(operators, subject=alert.subject, text=alert.detail, url=alert.url or "/admin/")
+    except Undeliverable as addresses:
+        retry_at = None
+        report_undeliverable("operators", addresses)
     Alert.objects.filter(pk=alert.pk).update(mail_at=retry_at)
+
+
+def report_undeliverable(whom: str, addresses: Undeliverable) -> None:
+    detail = (
+        f"The mail server refuses {addresses}. Correct the address under Users. What was refused is not sent again."
+    )
+    raise_alert(key=f"undeliverable:{whom}", subject=f"Mail to {whom} is refused", detail=detail)

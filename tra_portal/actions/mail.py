@@ -1,5 +1,6 @@
 import logging
 from datetime import datetime, timedelta
+from smtplib import SMTPRecipientsRefused
 
 from django.conf import settings
 from django.core.mail import send_mail
@@ -13,6 +14,10 @@ logger = logging.getLogger(__name__)
 RETRY = timedelta(minutes=5)
 
 
+class Undeliverable(Exception):
+    """The mail server has refused every address for good."""
+
+
 def try_to_mail(users: QuerySet[User], *, subject: str, text: str, url: str) -> datetime | None:
     """Gives when to try again, if it failed. A crash before the caller records the outcome sends it twice."""
     addresses = [user.email for user in users.filter(is_active=True).exclude(email="")]
@@ -23,6 +28,8 @@ def try_to_mail(users: QuerySet[User], *, subject: str, text: str, url: str) -> 
             f"[TRA Portal] {' '.join(subject.split())}", f"{text}\n\n{settings.PUBLIC_URL}{url}\n", None, addresses
         )
     except OSError as fault:
+        if isinstance(fault, SMTPRecipientsRefused) and all(code >= 500 for code, _ in fault.recipients.values()):
+            raise Undeliverable(", ".join(addresses)) from fault
         logger.warning("Could not send mail: %s", fault)
         return clock.now() + RETRY
     return None

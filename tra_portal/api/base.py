@@ -1,6 +1,7 @@
 """What every API view shares: its actor, checked input, and safe retries."""
 
 import json
+import re
 from collections.abc import Callable
 from functools import wraps
 from hashlib import sha256
@@ -10,7 +11,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponseBase, QueryDict
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.serializers import BaseSerializer
+from rest_framework.serializers import BaseSerializer, BooleanField
 from rest_framework.viewsets import GenericViewSet
 
 from tra_portal.actions.idempotency import run_once
@@ -79,16 +80,19 @@ def idempotent(method: Method) -> Method:
         # A misspelt or misplaced dry_run must not become the real thing.
         if unknown := sorted(set(request.query_params) - {"format", *view.write_parameters}):
             raise Refusal(Problem("unknown_parameter", f"This route takes no parameter {quoted(unknown[0])}."))
+        if view.write_parameters and any(re.fullmatch(r"(?i)dry[-_ ]?run", name) for name in request.data):
+            raise Refusal(Problem("unknown_parameter", "dry_run goes in the query string. Nothing was changed."))
         key = request.headers.get("Idempotency-Key")
-        if key is None:
+        if key is None or request.query_params.get("dry_run", "").lower() in BooleanField.TRUE_VALUES:
             return cast(Response, method(view, request, **kwargs))
 
         def work() -> str:
             response = cast(Response, method(view, request, **kwargs))
-            return json.dumps([response.data, response.status_code])
+            return json.dumps([response.data, response.status_code, response.get("ETag")])
 
         asked = json.dumps([request.method, request.get_full_path(), _sent(request)], sort_keys=True, default=str)
-        return Response(*json.loads(run_once(actor=view.actor, key=key, request=asked, work=work)))
+        data, status, tag = json.loads(run_once(actor=view.actor, key=key, request=asked, work=work))
+        return Response(data, status, headers={"ETag": tag} if tag else None)
 
     return cast(Method, wrapper)
 

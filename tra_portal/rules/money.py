@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from tra_portal.rules.refusals import quoted
 
@@ -17,6 +18,14 @@ _CENT = Decimal("0.01")
 
 class BadNumber(ValueError):
     """The message finishes a sentence that starts with the input's name: "The price ..."."""
+
+
+class Ambiguous(NamedTuple):
+    """Typed text that is one number with a decimal point and another with a decimal comma."""
+
+    text: str
+    smaller: Decimal
+    larger: Decimal
 
 
 def parse_cents(value: object) -> int:
@@ -40,6 +49,10 @@ def _parse_decimal(value: object, *, example: str) -> Decimal:
         value = value.strip()
     if value is None or value == "":
         raise BadNumber("is missing.")
+    if isinstance(value, Ambiguous):
+        raise BadNumber(
+            f"{quoted(value.text)} could be {value.smaller.normalize():f} or {value.larger:f}. Write one of those."
+        )
     if isinstance(value, str) and (_PLAIN.fullmatch(value) or _GROUPED.fullmatch(value)):
         number = Decimal(value.replace(",", ""))
     elif isinstance(value, int | Decimal) and not isinstance(value, bool) and Decimal(value).is_finite():

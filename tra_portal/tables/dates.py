@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from tra_portal.rules.market_time import EST, YEARS
 from tra_portal.rules.refusals import quoted
-from tra_portal.tables.files import Cell
+from tra_portal.tables.grid import Cell
 
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
 

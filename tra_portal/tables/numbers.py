@@ -4,9 +4,10 @@ import re
 from decimal import Decimal
 
 from tra_portal.rules.refusals import quoted
-from tra_portal.tables.files import Cell
+from tra_portal.tables.grid import Cell
 
 _UNITS = re.compile(r"(?i)(?:CAD|CA?(?=\$))|\$|/?\s?MWh?$")
+_UNIT_WITHIN = re.compile(r"(?i)\d\D*(?:\$|CAD)\D*\d")  # 12$50 is twelve and a half in Quebec.
 _SPACED_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[ '\u2019\u00a0\u202f\u2009]\d{3})+(?:[.,]\d+)?")
 _SPELLINGS = {
     ".": re.compile(r"(?:\d+|[1-9]\d{0,2}(?:,\d{3})+)(?:\.\d*)?(?:[eE][-+]?\d{1,3})?|\.\d+", re.ASCII),
@@ -19,7 +20,7 @@ def readings(cell: Cell) -> dict[str, Decimal]:
     """The cell's value under each decimal mark that makes a number of it."""
     if isinstance(cell, Decimal):
         return dict.fromkeys(_SPELLINGS, cell) if cell.is_finite() else {}
-    if len(cell) > _MAX_LENGTH:
+    if len(cell) > _MAX_LENGTH or _UNIT_WITHIN.search(cell):
         return {}
     sign, text = _split_sign(_UNITS.sub("", cell.removeprefix("'")).strip())
     if _SPACED_THOUSANDS.fullmatch(text):

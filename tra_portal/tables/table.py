@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
@@ -12,7 +12,8 @@ from typing import TypeVar
 
 from tra_portal.rules.refusals import Problem, Refusal, quoted
 from tra_portal.tables import dates, numbers
-from tra_portal.tables.files import Cell, Grid, grids, unreadable
+from tra_portal.tables.files import grids
+from tra_portal.tables.grid import Cell, Grid, unreadable
 
 MAX_ROWS = 2_000_000
 MAX_TITLE_ROWS = 50
@@ -40,6 +41,8 @@ class Table:
     row_numbers: list[int] = field(default_factory=list)
     cells: dict[str, list[Cell]] = field(default_factory=dict)
     headings: dict[str, str] = field(default_factory=dict)  # As the file has them.
+    other_headings: list[str] = field(default_factory=list)  # Of the columns that are not read.
+    hidden_rows: Collection[int] = ()
 
     def problem(self, index: int, column: str, cause: str, code: str = "invalid_cell") -> Problem:
         return Problem(code, f"{self.name}, row {self.row_numbers[index]}, column {column}: {cause}", "file")
@@ -157,11 +160,15 @@ def table_below(
     found: Mapping[str, list[int]],
 ) -> Table:
     """The rest of a grid whose header has just been read. `found` is where each column stands."""
-    table = Table(name, columns, [grid.warning] if grid.warning else [])
+    table = Table(name, columns, [grid.warning] if grid.warning else [], hidden_rows=grid.hidden_rows)
     if doubled := [name for name, positions in found.items() if len(positions) > 1]:
         raise unreadable(table.name, f"row {header_row} has more than one column for {doubled[0]}. Keep one.")
     table.cells = {name: [] for name in found}
     table.headings = {name: str(header[positions[0]]) for name, positions in found.items()}
+    used = {positions[0] for positions in found.values()}
+    table.other_headings = [
+        text for index, cell in enumerate(header) if index not in used and (text := str(cell).strip())
+    ]
     targets = [(table.cells[name].append, positions[0]) for name, positions in found.items()]
     width = max(index for index, cell in enumerate(header) if str(cell).strip()) + 1
     trimmed = _Trimmed()

@@ -1,0 +1,22 @@
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from tra_portal.rules.refusals import Problem, Refusal
+
+Cell = str | Decimal  # A Decimal is a spreadsheet's own number, whose decimal mark is never in doubt.
+
+
+@dataclass(frozen=True, slots=True)
+class Grid:
+    """One way of seeing the file as rows: a sheet of a workbook, or the text split at one separator."""
+
+    rows: Iterator[Sequence[Cell]]
+    sheet: str = ""
+    separator: str = ""
+    warning: str = ""
+    hidden_rows: Collection[int] = ()
+
+
+def unreadable(name: str, cause: str) -> Refusal:
+    return Refusal(Problem("unreadable_file", f"{name}: {cause}", "file"))
