@@ -5,4 +5,5 @@ from auctions import views
 urlpatterns = [
     path("receipts/", views.receipt_list, name="receipts"),
     path("receipts/<uuid:reference>/", views.receipt, name="receipt"),
+    path("rounds/<int:pk>/seal/", views.seal, name="seal"),
 ]

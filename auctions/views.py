@@ -3,9 +3,12 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from auctions.models import Round
 from auctions.queries.bids import receipts_of
+from auctions.queries.seals import published_seal
 from deposits.models import Participant
 from deposits.views.access import participant_page
+from tra_portal.documents.signed import as_download
 from tra_portal.views.paging import page_of
 
 
@@ -18,5 +21,12 @@ def receipt_list(request: HttpRequest, participant: Participant) -> HttpResponse
 @participant_page
 def receipt(request: HttpRequest, participant: Participant, reference: UUID) -> HttpResponse:
     found = get_object_or_404(receipts_of(participant), reference=reference)
+    if request.GET.get("format") == "json":
+        return as_download(found.document, f"receipt {found.path} {reference.hex[:8]}")
     later = receipts_of(participant).filter(round=found.round, path=found.path, pk__gt=found.pk).last()
     return render(request, "receipts/receipt.html", {"receipt": found, "later": later})
+
+
+def seal(request: HttpRequest, pk: int) -> HttpResponse:
+    round = get_object_or_404(Round.objects, pk=pk)
+    return as_download(published_seal(round), f"seal {round}")

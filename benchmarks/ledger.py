@@ -61,7 +61,7 @@ def measure(years: int) -> None:
         today = clock.today()
         return list(book_document(Book(Account.CLEARING), add_months(today, -1), today, slice(0, 50)).sections[0].rows)
 
-    call_command("migrate", verbosity=0)
+    call_command("prepare")
     build_market(rivals=True, report=lambda done: None)
     console = Console(highlight=False)
     console.print("years  ledger lines  trial balance  account page  month-end")

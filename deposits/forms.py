@@ -1,8 +1,11 @@
+from typing import Any
+
 from django import forms
 
-from deposits.models import Deposit
+from deposits.models import ApiKey, Deposit
 from deposits.models.notices import Notice
-from tra_portal.forms import DateField, MoneyField
+from tra_portal.forms import MAX_NOTE_LENGTH, DateField, MoneyField
+from tra_portal.rules.roles import MEMBER_ROLES, Role, choices
 
 
 class DepositForm(forms.Form):
@@ -29,6 +32,51 @@ class ApiKeyForm(forms.Form):
     name = forms.CharField(
         max_length=100, help_text="What will use it.", error_messages={"required": "Give the key a name."}
     )
+    scope = forms.ChoiceField(label="It may", choices=ApiKey.Scope.choices, initial=ApiKey.Scope.TRADE)
+    days = forms.TypedChoiceField(
+        label="It expires in", choices=[(each, f"{each} days") for each in (7, 30, 90, 365)], coerce=int, initial=90
+    )
+
+    def __init__(self, *args: Any, is_operator: bool) -> None:
+        super().__init__(*args)
+        if is_operator:
+            self.fields["scope"].widget.choices = [each for each in ApiKey.Scope.choices if each[0] != "trade"]
+
+
+class RoleForm(forms.Form):
+    role = forms.ChoiceField(choices=choices(MEMBER_ROLES), initial=Role.TRADER)
+
+
+class InvitationForm(RoleForm):
+    email = forms.EmailField(label="E-mail", max_length=254)
+    field_order = ["email"]
+
+
+class JoiningForm(forms.Form):
+    username = forms.CharField(max_length=150, widget=forms.TextInput({"autocomplete": "username"}))
+    password = forms.CharField(
+        max_length=200,
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "new-password"}),
+        help_text="Ten characters or more.",
+    )
+
+
+class ApplicantForm(forms.Form):
+    name = forms.CharField(label="Legal name", max_length=200)
+    code = forms.CharField(
+        label="Short code", max_length=20, help_text="2 to 20 letters, digits, hyphens or underscores."
+    )
+    email = forms.EmailField(
+        label="Your e-mail", max_length=254, help_text="The answer goes here, and you become the first administrator."
+    )
+    note = forms.CharField(
+        label="Anything to add", max_length=MAX_NOTE_LENGTH, required=False, widget=forms.Textarea({"rows": 3})
+    )
+
+
+class SearchForm(forms.Form):
+    search = forms.CharField(max_length=100, required=False, help_text="A user, an address, or any words.")
 
 
 class MailForm(forms.Form):

@@ -14,8 +14,9 @@ from auctions.queries.rounds import offers_in
 from auctions.rules.timeline import SHORT_TERM
 from deposits.actions.deposits import confirm_deposit, declare_deposit
 from deposits.actions.keys import create_api_key
-from deposits.actions.participants import add_user, authorise_participant, register_participant
-from deposits.models import Deposit, Participant
+from deposits.actions.members import add_user
+from deposits.actions.participants import authorise_participant, register_participant
+from deposits.models import ApiKey, Deposit, Participant
 from sandbox.actions.calendar import SIMULATOR, describe_grid
 from sandbox.actions.clock import move_clock, set_rivals, start_clock
 from sandbox.actions.payments import simulate_payment
@@ -28,6 +29,7 @@ from tra_portal.actors import Actor
 from tra_portal.models import StepFailure, User
 from tra_portal.rules.market_time import add_months, at_hour
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import ADMINISTRATORS, OPERATORS, Role
 
 PAST_MONTHS = 3
 NEWCOMER_APPETITE = 0.05  # Small enough that no deposit runs low.
@@ -127,10 +129,16 @@ def _login(username: str, participant: Participant | None) -> dict[str, str]:
     if user := User.objects.filter(username=username).first():
         set_password(actor=SIMULATOR, user=user, password=password)
     elif participant:
-        user = add_user(actor=SIMULATOR, participant=participant, **details)
+        user = add_user(actor=SIMULATOR, participant=participant, role=Role.ADMINISTRATOR, **details)
     else:
         user = create_operator(actor=SIMULATOR, **details)
-    actor = Actor(username, "system", user.is_staff, participant.pk if participant else None, user.pk)
-    api_key = create_api_key(actor=actor, name="Sample key")
+    actor = Actor(
+        username,
+        "system",
+        ADMINISTRATORS if participant else OPERATORS,
+        participant.pk if participant else None,
+        user.pk,
+    )
+    api_key = create_api_key(actor=actor, name="Sample key", scope=ApiKey.Scope.FULL, days=3650)
     connection.close()  # This thread's own.
     return {"username": username, "password": password, "api_key": api_key}

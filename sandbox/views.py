@@ -14,6 +14,7 @@ from sandbox.actions.payments import simulate_payment
 from sandbox.queries import next_event, wait_for_the_worker
 from tra_portal import clock
 from tra_portal.rules.refusals import Refusal
+from tra_portal.rules.roles import STAFF, TRADERS
 
 
 def banner(request: HttpRequest) -> dict[str, Any]:
@@ -25,6 +26,7 @@ def banner(request: HttpRequest) -> dict[str, Any]:
 @login_required
 def skip(request: HttpRequest) -> HttpResponse:
     """The form names the event that it showed, so that a double click or a stale page skips nothing unseen."""
+    actor_of(request).must_be(STAFF | TRADERS)
     wait_for_the_worker()  # The rivals may be about to bid in a round that has just opened.
     event = next_event(clock.now())
     if event is None or request.POST.get("event") != event.what:

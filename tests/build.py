@@ -3,6 +3,7 @@
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date, datetime
 from itertools import product
 from threading import Barrier
@@ -21,7 +22,8 @@ from auctions.queries.rounds import position_in
 from auctions.rules.bids import BidEntry, LaminationEntry
 from deposits.actions.deposits import confirm_deposit, declare_deposit
 from deposits.actions.keys import create_api_key
-from deposits.actions.participants import add_user, authorise_participant, register_participant
+from deposits.actions.members import add_user
+from deposits.actions.participants import authorise_participant, register_participant
 from sandbox.actions.clock import move_clock
 from sandbox.models import Clock
 from settlement.actions.market_data import import_market_data
@@ -38,8 +40,9 @@ from tra_portal.queries import open_alerts
 from tra_portal.rules.market_time import EST, days_from
 from tra_portal.rules.money import decimal_string, parse_cents
 from tra_portal.rules.refusals import Refusal
+from tra_portal.rules.roles import ADMINISTRATORS, OPERATORS
 
-OPERATOR = Actor("test operator", "admin", is_operator=True)
+OPERATOR = Actor("test operator", "admin", OPERATORS)
 PASSWORD = "a long enough password"
 OFFERS = {"MICH-ON": 100, "ON-MICH": 100, "ON-NY": 100, "NY-ON": 0}
 
@@ -73,19 +76,21 @@ def travel(instant):
     sweep()
 
 
-def operator(username="olga"):
-    return create_operator(actor=OPERATOR, username=username, email=f"{username}@example.com", password=PASSWORD)
+def operator(username="olga", **roles):
+    return create_operator(
+        actor=OPERATOR, username=username, email=f"{username}@example.com", password=PASSWORD, **roles
+    )
 
 
 def named_operator(username):
-    return Actor(username, "admin", is_operator=True, user_id=operator(username).pk)
+    return Actor(username, "admin", OPERATORS, user_id=operator(username).pk)
 
 
 def participant(code, *, cash=None, credit=None, authorised=True, **terms):
     made = register_participant(actor=OPERATOR, code=code, name=f"{code.title()} Ltd")
     if authorised:
         made = authorise_participant(actor=OPERATOR, participant=made, agreement_date=clock.today())
-    add_user(actor=OPERATOR, participant=made, username=code.lower(), password=PASSWORD)
+    add_user(actor=OPERATOR, participant=made, username=code.lower(), password=PASSWORD, role="administrator")
     for kind, amount in (("cash", cash), ("letter_of_credit", credit)):
         if amount:
             deposit(made, amount, kind=kind, **terms)
@@ -93,8 +98,14 @@ def participant(code, *, cash=None, credit=None, authorised=True, **terms):
 
 
 def actor(participant):
-    user = User.objects.filter(membership__participant=participant).first()
-    return Actor(user.username, "web", participant_id=participant.pk, user_id=user.pk)
+    user = User.objects.filter(memberships__participant=participant).order_by("pk").first()
+    return Actor(user.username, "web", ADMINISTRATORS, participant.pk, user.pk)
+
+
+def member(participant, role, username=None):
+    username = username or f"{participant.code.lower()}-{role}"
+    details = {"username": username, "email": f"{username}@example.com", "password": PASSWORD}
+    return add_user(actor=OPERATOR, participant=participant, role=role, **details)
 
 
 def declare(participant, amount, *, kind="cash", excess="carry_forward", **terms):
@@ -265,12 +276,13 @@ def browser(who):
 class Api:
     """A program with a key of `who`, who is a participant or an operator."""
 
-    def __init__(self, who=None):
+    def __init__(self, who=None, scope="full", user=None):
         self.headers = {}
         schema.document()  # Now, because making it is not safe on several threads.
         if who is not None:
-            owner = Actor(who.username, "web", True, None, who.pk) if isinstance(who, User) else actor(who)
-            self.secret = create_api_key(actor=owner, name="test")
+            owner = Actor(who.username, "web", OPERATORS, None, who.pk) if isinstance(who, User) else actor(who)
+            owner = replace(owner, name=user.username, user_id=user.pk) if user else owner
+            self.secret = create_api_key(actor=owner, name="test", scope=scope, days=1)
             self.headers["Authorization"] = f"Bearer {self.secret}"
 
     def __getattr__(self, method):

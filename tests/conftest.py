@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from django.conf import settings
 from django.db import connection, transaction
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
@@ -11,6 +12,7 @@ from sandbox.actions.clock import start_clock
 from sandbox.models import Clock
 from settlement.queries.checks import differences
 from tests import build
+from tra_portal import keyring
 from tra_portal.runner.data_dir import DataDir
 from tra_portal.runner.servers import running_servers
 
@@ -43,10 +45,12 @@ def servers(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def migrated(servers, django_db_blocker):
+def migrated(servers, django_db_blocker, tmp_path_factory):
     """Gives the SQL that puts every table back as the migrations left it."""
     from django.core.management import call_command
 
+    settings.SIGNING_KEYS = tmp_path_factory.mktemp("keys") / "signing-keys.pem"
+    keyring.add_key({})
     options = conninfo_to_dict(servers.urls["DATABASE_URL"])
     connection.settings_dict["NAME"] = options.pop("dbname")
     connection.settings_dict["OPTIONS"].update(options, options="-c synchronous_commit=off")

@@ -6,32 +6,49 @@ from typing import Self
 from django.http import HttpRequest
 
 from tra_portal.rules.refusals import Forbidden, Problem
+from tra_portal.rules.roles import OPERATORS, TRADERS, Role, Roles
 
 
 @dataclass(frozen=True, slots=True)
 class Actor:
     name: str
     channel: str  # "web", "API", "admin" or "system".
-    is_operator: bool = False
+    roles: Roles = frozenset()
     participant_id: int | None = None
     user_id: int | None = None
     address: str = ""
 
     @classmethod
-    def of(cls, request: HttpRequest, channel: str, participant_id: int | None = None) -> Self:
+    def of(cls, request: HttpRequest, channel: str, participant_id: int | None = None, role: str = "") -> Self:
+        """`role` is the one that the user has at that participant."""
         user = request.user
         assert user.is_authenticated
-        address = request.META.get("REMOTE_ADDR", "")
-        return cls(user.get_username(), channel, user.is_staff, participant_id, user.pk, address)
+        roles = frozenset(map(Role, [role] if role else user.roles))
+        return cls(user.get_username(), channel, roles, participant_id, user.pk, request.META.get("REMOTE_ADDR", ""))
 
-    def must_be_operator(self) -> None:
-        if not self.is_operator:
-            raise Forbidden(Problem("permission_denied", "Only an operator can do this."))
+    @classmethod
+    def visitor(cls, request: HttpRequest, channel: str = "web") -> Self:
+        return cls("visitor", channel, address=request.META.get("REMOTE_ADDR", ""))
 
-    def must_act_for(self, participant_id: int, *, or_operator: bool = False) -> None:
-        if self.participant_id != participant_id and not (or_operator and self.is_operator):
+    @property
+    def is_operator(self) -> bool:
+        return self.is_one_of(OPERATORS)
+
+    def is_one_of(self, roles: Roles) -> bool:
+        return not self.roles.isdisjoint(roles)
+
+    def must_be(self, roles: Roles) -> None:
+        if not self.is_one_of(roles):
+            named = " or ".join(role.label for role in Role if role in roles)
+            raise Forbidden(Problem("permission_denied", f"This needs the role of {named}."))
+
+    def must_act_for(self, participant_id: int, roles: Roles = TRADERS, *, or_operators: Roles = frozenset()) -> None:
+        if self.is_one_of(or_operators):
+            return
+        if self.participant_id != participant_id:
             raise Forbidden(Problem("permission_denied", "You do not act for this participant."))
+        self.must_be(roles)
 
 
-SCHEDULER = Actor("scheduler", "system", is_operator=True)
-COMMAND_LINE = Actor("command line", "system", is_operator=True)
+SCHEDULER = Actor("scheduler", "system", OPERATORS)
+COMMAND_LINE = Actor("command line", "system", OPERATORS)

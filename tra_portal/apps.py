@@ -1,6 +1,11 @@
+from importlib import import_module
+
 from django.apps import AppConfig
 
 
 class PortalConfig(AppConfig):
     name = "tra_portal"
     verbose_name = "Portal"
+
+    def ready(self) -> None:
+        import_module("tra_portal.sign_in.records")

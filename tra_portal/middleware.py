@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from ipaddress import ip_address
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 
+from tra_portal.actions.audit import keeping_refusals
 from tra_portal.rules.refusals import Refusal
-from tra_portal.views.errors import error_response
+from tra_portal.views.errors import error_response, refusal_response
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
@@ -48,7 +50,37 @@ class ShowRefusals(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
         if not isinstance(exception, Refusal):
             return None
-        return error_response(request, exception.status, exception.problems[0].code, str(exception))
+        return refusal_response(request, exception)
+
+
+def find_client(get_response: Handler) -> Handler:
+    """Each proxy adds the address that it saw to X-Forwarded-For. Whatever stands before those, the client wrote."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if settings.PROXY_COUNT:
+            with suppress(ValueError, IndexError):
+                seen = request.headers.get("X-Forwarded-For", "").split(",")[-settings.PROXY_COUNT]
+                request.META["REMOTE_ADDR"] = str(ip_address(seen.strip().partition("%")[0]))
+        return get_response(request)
+
+    return middleware
+
+
+def audit_refusals(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        with keeping_refusals():
+            return get_response(request)
+
+    return middleware
+
+
+def content_policy(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        response["Content-Security-Policy"] = settings.CONTENT_SECURITY_POLICY
+        return response
+
+    return middleware
 
 
 def never_store(get_response: Handler) -> Handler:

@@ -11,10 +11,19 @@ from psycopg.conninfo import conninfo_to_dict
 
 env = environ.Env()
 
+
+def _whole(name: str, default: int) -> int:
+    if not (text := env.str(name, default=str(default))).isdecimal():
+        raise SystemExit(f"{name} is not a whole number.")
+    return int(text)
+
+
 SANDBOX = env.bool("TRA_SANDBOX", default=False)
 DATA_DIR = Path(env.str("TRA_DATA_DIR", default="tra-data"))
 PUBLIC_URL = env.str("TRA_PUBLIC_URL", default="http://127.0.0.1:8000").rstrip("/")
 SECRET_KEY = env.str("TRA_SECRET_KEY", default="")
+SIGNING_KEYS = Path(env.str("TRA_SIGNING_KEYS", default="") or DATA_DIR / "signing-keys.pem")
+REDIS_URL = env.str("REDIS_URL", default="")
 # The first trading day that is settled by the renewed market's rules.
 try:
     RENEWED_MARKET_DATE = date.fromisoformat(env.str("TRA_RENEWED_MARKET_DATE", default="2025-05-01"))
@@ -28,6 +37,11 @@ INSTALLED_APPS = [
     "auctions",
     "deposits",
     "tra_portal",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -69,26 +83,50 @@ FORMAT_MODULE_PATH = "tra_portal.formats"
 ROOT_URLCONF = "tra_portal.urls"
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "tra_portal.middleware.content_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "tra_portal.middleware.find_client",
     "tra_portal.middleware.bound_input",
     "tra_portal.middleware.never_store",
+    "tra_portal.middleware.audit_refusals",
     "tra_portal.middleware.ShowRefusals",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
+    "tra_portal.sign_in.middleware.guard_session",
+    "deposits.views.access.limit_rate",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 ALLOWED_HOSTS = [urlsplit(PUBLIC_URL).hostname, "localhost", "127.0.0.1"]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 CSRF_FAILURE_VIEW = "tra_portal.views.errors.csrf_failure"
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https:")
+REQUESTS_A_MINUTE = _whole("TRA_REQUESTS_A_MINUTE", 3000)
 DATA_UPLOAD_MAX_MEMORY_SIZE = 2**20  # A full portfolio, 28 paths of 20 laminations, is about 25 kB.
 MAX_UPLOAD_BYTES = 32 * 2**20  # At these addresses only. A year of hourly prices is about 3 MB.
 UPLOAD_PATHS = ("/admin/settlement/dataimport/add/", "/api/v1/market-data/imports/")
 DATA_UPLOAD_MAX_NUMBER_FILES = 800  # A month of hourly reports.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
+
+# An https address means a proxy in front, which ends TLS and sets X-Forwarded-Proto and X-Forwarded-For.
+
+_IS_HTTPS = PUBLIC_URL.startswith("https:")
+PROXY_COUNT = _whole("TRA_PROXY_COUNT", int(_IS_HTTPS))
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _IS_HTTPS
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _IS_HTTPS
+SECURE_HSTS_SECONDS = 365 * 86_400 if _IS_HTTPS else 0
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _IS_HTTPS else None
+CSRF_COOKIE_HTTPONLY = True
+
+_ISSUER = env.str("TRA_OIDC_ISSUER", default="")
+# A form's redirect counts as its target, and a provider's sign-in page may be on another host than its issuer.
+_FORM_TARGETS = f"'self' https: {urlsplit(_ISSUER)._replace(path='').geturl()}" if _ISSUER else "'self'"
+CONTENT_SECURITY_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
+    f"base-uri 'none'; frame-ancestors 'none'; form-action {_FORM_TARGETS}"
+)
 
 # Signing in
 
@@ -98,9 +136,40 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator"},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
-LOGIN_URL = "login"
+LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "dashboard"
 LOGOUT_REDIRECT_URL = "home"
+AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+SESSION_COOKIE_AGE = 60 * max(2, _whole("TRA_IDLE_MINUTES", 60))
+PASSWORD_RESET_TIMEOUT = 3600
+OPERATORS_NEED_TWO_FACTOR = not SANDBOX
+# Failed sign-ins are counted in the database, so that their limit holds while Redis is away.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "sign_in_attempts",
+        "OPTIONS": {"MAX_ENTRIES": 50_000},
+    }
+}
+ACCOUNT_ADAPTER = "tra_portal.sign_in.adapters.Accounts"
+ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
+ACCOUNT_SESSION_REMEMBER = True
+ACCOUNT_RATE_LIMITS = {"login": "120/m/ip", "login_failed": "30/m/ip,10/5m/key", "reset_password": "20/m/ip,5/m/key"}
+MFA_ADAPTER = "tra_portal.sign_in.adapters.TwoFactor"
+MFA_ALLOW_UNVERIFIED_EMAIL = MFA_RECOVERY_CODES_SHOW_ONCE = True
+MFA_TOTP_ISSUER = "TRA Portal"
+MFA_TOTP_TOLERANCE = 1
+SOCIALACCOUNT_ADAPTER = "tra_portal.sign_in.adapters.Identities"
+SOCIALACCOUNT_REAUTHENTICATION_REQUIRED = True
+SOCIALACCOUNT_PROVIDERS: dict[str, Any] = {}
+if _ISSUER:
+    _client = {"client_id": env.str("TRA_OIDC_CLIENT_ID", default=""), "secret": env.str("TRA_OIDC_SECRET", default="")}
+    if not all(_client.values()):
+        raise SystemExit("TRA_OIDC_ISSUER needs TRA_OIDC_CLIENT_ID and TRA_OIDC_SECRET beside it.")
+    _provider = {"provider_id": "oidc", "name": env.str("TRA_OIDC_NAME", default="single sign-on"), **_client}
+    _provider["settings"] = {"server_url": _ISSUER, "oauth_pkce_enabled": True}
+    SOCIALACCOUNT_PROVIDERS["openid_connect"] = {"APPS": [_provider]}
 
 # Pages. A wheel carries templates/ and static/ inside this package; a checkout has them beside it.
 
@@ -118,6 +187,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "tra_portal.views.context.market_time",
+                "deposits.views.access.acting_for",
                 *(["sandbox.views.banner"] if SANDBOX else []),
             ],
         },
@@ -148,7 +218,7 @@ SPECTACULAR_SETTINGS = {
         "Bid for transmission rights and read the results. Money is a decimal string, MW are integers, and instants "
         "are in EST (-05:00). Make a key under *API keys* in the portal, and send it as `Authorization: Bearer KEY`."
     ),
-    "TAGS": [{"name": name} for name in ("bids", "rounds", "account", "drafts", "events", "paths", "reports")],
+    "TAGS": [{"name": name} for name in ("bids", "rounds", "account", "drafts", "proof", "events", "paths", "reports")],
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_AUTHENTICATION": [],
@@ -161,7 +231,7 @@ SPECTACULAR_SETTINGS = {
 
 # Scheduled work. Redis carries only "look now" messages, so losing one costs a second.
 
-CELERY_BROKER_URL = env.str("REDIS_URL", default="").replace("unix://", "redis+socket://")
+CELERY_BROKER_URL = REDIS_URL.replace("unix://", "redis+socket://")
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
@@ -190,7 +260,9 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "filters": {"repeats": {"()": "tra_portal.logs.OncePerMinute"}},
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "formatters": {
+        "plain": {"class": "tra_portal.logs.Discreet", "format": "%(asctime)s %(levelname)s %(name)s %(message)s"}
+    },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["repeats"]}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {"django": {"handlers": [], "level": "ERROR"}},  # A refused request is no fault of ours.

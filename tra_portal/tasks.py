@@ -1,9 +1,9 @@
 from typing import Any
 
-from celery.signals import beat_init, worker_ready
+from celery.signals import beat_init, worker_init, worker_ready
 from django.db import close_old_connections
 
-from tra_portal import background, schedule
+from tra_portal import background, readiness, schedule
 from tra_portal.actions.pulses import record_pulse
 from tra_portal.celery import app
 from tra_portal.models import Pulse
@@ -15,6 +15,11 @@ def sweep(queue: str) -> None:
     if queue == schedule.Queue.MAIL:  # The least frequent sweep.
         record_pulse(Pulse.Part.SWEEP)
     schedule.run_due(schedule.Queue(queue))
+
+
+@worker_init.connect
+def _worker_starting(**details: Any) -> None:
+    readiness.exit_if_unsafe()
 
 
 @worker_ready.connect

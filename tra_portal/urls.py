@@ -1,11 +1,10 @@
 from django.conf import settings
 from django.contrib import admin
-from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import include, path
 from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularSwaggerSplitView
 
-from tra_portal.views.password import ChangePassword
+from tra_portal.views.admin_login import admin_login
 from tra_portal.views.schema import SchemaView
 
 _SANDBOX = ["sandbox"] if settings.SANDBOX else []
@@ -17,10 +16,9 @@ urlpatterns = [
         for app in ["auctions", "settlement", "reports", "deposits", "tra_portal", *_SANDBOX]
     ),
     path("api/v1/schema/", SchemaView.as_view(), name="schema"),
-    path("api/v1/docs/", SpectacularSwaggerSplitView.as_view(), name="api-docs"),
-    path("accounts/login/", LoginView.as_view(template_name="account/login.html"), name="login"),
-    path("accounts/logout/", LogoutView.as_view(), name="logout"),
-    path("accounts/password/", ChangePassword.as_view(), name="password"),
+    path("api/v1/docs/", SpectacularSwaggerSplitView.as_view(template_name="api_docs.html"), name="api-docs"),
+    path("accounts/", include("tra_portal.sign_in.urls")),
+    path("admin/login/", admin_login),  # Django's own would ask for no second factor.
     path("admin/password_change/", RedirectView.as_view(pattern_name="password")),
     path("admin/", admin.site.urls),
 ]
@@ -28,4 +26,5 @@ urlpatterns = [
 handler400 = "tra_portal.views.errors.bad_request"
 handler403 = "tra_portal.views.errors.forbidden"
 handler404 = "tra_portal.views.errors.not_found"
+handler429 = "tra_portal.views.errors.too_many"
 handler500 = "tra_portal.views.errors.server_error"

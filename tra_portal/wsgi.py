@@ -6,8 +6,9 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "tra_portal.settings")
 
 application = get_wsgi_application()
 
-from tra_portal import background  # noqa: E402 (Models need the application above.)
+from tra_portal import background, readiness  # noqa: E402 (Models need the application above.)
 from tra_portal.models import Pulse  # noqa: E402
 
+readiness.exit_if_unsafe()
 background.start_pulse(Pulse.Part.WEB)
 background.start_watch()

@@ -11,6 +11,7 @@ from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
 from tra_portal.queries import business_days_on
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import AUCTIONS
 
 SHOWN_BUSINESS_DAYS = 2
 MAX_ADVISORY_LENGTH = 5000
@@ -19,7 +20,7 @@ MAX_ADVISORY_LENGTH = 5000
 @transaction.atomic
 def issue_advisory(*, actor: Actor, subject: str, text: str, shown_until: datetime | None = None) -> Advisory:
     """Every contingency calls this before it changes anything, so the two stand or fall together (4.1.7)."""
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     now = clock.now()
     if shown_until and shown_until <= now:
         raise Refusal(Problem("in_the_past", "That time has passed.", "shown_until"))
@@ -39,7 +40,7 @@ def issue_advisory(*, actor: Actor, subject: str, text: str, shown_until: dateti
 
 @transaction.atomic
 def end_advisory(*, actor: Actor, advisory: Advisory) -> Advisory:
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     if advisories_in_force().filter(pk=advisory.pk).update(shown_until=clock.now()):
         audit(actor, "end_advisory", f"Took down the advisory: {advisory}")
     return Advisory.objects.get(pk=advisory.pk)

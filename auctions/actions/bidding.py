@@ -9,6 +9,7 @@ from django.db.models import QuerySet, Sum
 from django.urls import reverse
 
 from auctions.actions.locking import lock_round
+from auctions.actions.sealing import issue_receipts
 from auctions.models import BidRevision, Path, Round, StandingBid
 from auctions.models.bids import BY_OPERATOR
 from auctions.queries.bids import (
@@ -31,7 +32,7 @@ from deposits.actions.notices import notify
 from deposits.actions.participants import lock_participant
 from deposits.models import Participant
 from deposits.models.notices import Notice
-from deposits.queries import Position
+from deposits.queries.deposits import Position
 from deposits.rules import may_commit
 from tra_portal import clock
 from tra_portal.actions.audit import audit
@@ -87,7 +88,7 @@ def submit_bids(
     if changed and not dry_run:
         for bid in changed.values():
             bid.cover_cents = position.cover.total_cents
-        BidRevision.objects.bulk_create(changed.values())
+        issue_receipts(changed.values())
         StandingBid.objects.bulk_create(
             [
                 StandingBid(round=round, participant=participant, path=path, revision=bid)
@@ -126,7 +127,7 @@ def withdraw_bid(
         raise Missing(Problem("no_standing_bid", f"You have no bid on {offer.path} in {round}.", "path"))
 
     receipt = _revision(actor, round, participant, offer.path, now, kind=BidRevision.Kind.WITHDRAWAL, note=note)
-    receipt.save()
+    issue_receipts([receipt])
     round.book.filter(participant=participant, path=offer.path).delete()
     _commit(round, participant, standing)
     _tell(actor, round, participant, [receipt])
@@ -163,7 +164,7 @@ def remove_bids(actor: Actor, round: Round, bids: QuerySet[StandingBid], note: s
     if not (removed := list(bids.select_related("path", "participant"))):
         return False
     now = clock.now()
-    BidRevision.objects.bulk_create(
+    issue_receipts(
         _revision(actor, round, bid.participant, bid.path, now, kind=BidRevision.Kind.REMOVAL, note=note)
         for bid in removed
     )

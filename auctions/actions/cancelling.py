@@ -19,6 +19,7 @@ from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
 from tra_portal.rules.market_time import show_instant
 from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
+from tra_portal.rules.roles import AUCTIONS
 
 _REMOVED = "Bids are removed, and what they committed is released."
 
@@ -44,7 +45,7 @@ def cancel_round(*, actor: Actor, round: Round, reason: str) -> Round:
 
 @transaction.atomic
 def cancel_auction(*, actor: Actor, auction: Auction, reason: str) -> Auction:
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     rounds = lock_rounds(auction.pk)
     if published := [round for round in rounds if round.is_published]:
         detail = f"{published[0]} is published. Have it voided first, or cancel only the rounds that are left."

@@ -18,6 +18,7 @@ from tra_portal.actors import SCHEDULER, Actor
 from tra_portal.rules.market_time import add_months, show_instant
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import AUCTIONS
 
 MAX_RESTRICTIONS = 2000  # That have not ended.
 MAX_SHARED_LIMITS = 100
@@ -106,7 +107,7 @@ def reset_balance(*, actor: Actor, capability: Capability, month: date, reason: 
 
 @transaction.atomic
 def set_assumptions(*, actor: Actor, confidence_percent: Decimal, text: str) -> Assumptions:
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     made = Assumptions(confidence_percent=confidence_percent, text=text, set_at=clock.now())
     save_valid(made)
     audit(actor, "set_assumptions", f"Set the operating assumptions, at a confidence level of {confidence_percent}%")
@@ -135,5 +136,5 @@ def move_upper_limits(closed_month: date, balances_cents: Mapping[int, int], *, 
 
 
 def _begin(actor: Actor) -> None:
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     lock_calendar()

@@ -4,6 +4,7 @@ from auctions.models import Round
 from tra_portal import locks
 from tra_portal.actors import Actor
 from tra_portal.rules.refusals import Missing, Problem, Refusal
+from tra_portal.rules.roles import AUCTIONS
 
 
 def lock_round(round_id: int, *, shared: bool = False) -> Round:
@@ -33,7 +34,7 @@ def lock_rounds(auction_id: int) -> list[Round]:
 
 def lock_pending(actor: Actor, round: Round) -> tuple[Round, list[Round]]:
     """For an operator's change to a round that is still to clear. Gives it, and the later ones that are too."""
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     round, *later = lock_rounds(round.auction_id)[round.number - 1 :]
     if not round.is_pending:
         raise Refusal(Problem("wrong_status", f"{round} cannot be changed so, because its status is {round.stage}."))

@@ -26,12 +26,13 @@ from tra_portal.actors import SCHEDULER, Actor
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import market_date, start_of
 from tra_portal.rules.refusals import Problem, Refusal, quoted, refuse_if_any
+from tra_portal.rules.roles import AUCTIONS
 
 
 @transaction.atomic
 def change_offers(*, actor: Actor, auction: Auction, offers: Mapping[str, int], reason: str = "") -> Auction:
     """Publishes them now. `offers` overrides the proposal on the paths that it names, for the whole auction."""
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     rounds = lock_rounds(auction.pk)
     auction = rounds[0].auction
     if auction.is_draft:

@@ -12,6 +12,7 @@ from tra_portal.actors import Actor
 from tra_portal.admin_urls import admin_url
 from tra_portal.models.health import Downtime
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import AUCTIONS
 
 MAX_OUTAGE = timedelta(days=31)
 
@@ -19,7 +20,7 @@ MAX_OUTAGE = timedelta(days=31)
 @transaction.atomic
 def record_outage(*, actor: Actor, starts_at: datetime, ends_at: datetime, reason: str) -> Downtime:
     """One that the portal cannot notice, such as of its network. The end may be an estimate."""
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     if not timedelta(0) < ends_at - starts_at <= MAX_OUTAGE:
         raise Refusal(
             Problem("invalid_period", f"It must end after it starts, and within {MAX_OUTAGE.days} days.", "ends_at")
@@ -42,7 +43,7 @@ def record_outage(*, actor: Actor, starts_at: datetime, ends_at: datetime, reaso
 
 @transaction.atomic
 def remove_outage(*, actor: Actor, outage: Downtime) -> None:
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     audit(actor, "remove_outage", f"Removed the record: {outage}")
     close_alerts(f"down:{outage.pk}")
     outage.delete()

@@ -8,12 +8,13 @@ from tra_portal.actions.audit import audit
 from tra_portal.actions.saving import save_valid
 from tra_portal.actors import Actor
 from tra_portal.rules.refusals import Problem, quoted, refuse_if_any
+from tra_portal.rules.roles import AUCTIONS
 
 
 @transaction.atomic
 def add_zone(*, actor: Actor, code: str, name: str, aliases: Sequence[str] = ()) -> Zone:
     """With a path each way."""
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     zone = Zone(code=code.upper(), name=name, aliases=list(aliases))
     _save(zone)
     for is_export in (False, True):
@@ -24,7 +25,7 @@ def add_zone(*, actor: Actor, code: str, name: str, aliases: Sequence[str] = ())
 
 @transaction.atomic
 def name_zone(*, actor: Actor, zone: Zone, name: str, aliases: Sequence[str] = ()) -> Zone:
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     zone.name, zone.aliases = name, list(aliases)
     _save(zone)
     audit(actor, "name_zone", f"Named the zone {zone} {', '.join([name, *aliases])}")
@@ -34,7 +35,7 @@ def name_zone(*, actor: Actor, zone: Zone, name: str, aliases: Sequence[str] = (
 @transaction.atomic
 def set_path_active(*, actor: Actor, path: Path, is_active: bool) -> Path:
     """Auctions that are already scheduled keep their offers."""
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     path.is_active = is_active
     path.save(update_fields=["is_active"])
     audit(actor, "set_path_active", f"{'Restored' if is_active else 'Retired'} the path {path}")

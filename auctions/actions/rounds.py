@@ -8,10 +8,12 @@ from django.db import transaction
 from auctions.actions.advisories import announce
 from auctions.actions.bidding import remove_struck_bids
 from auctions.actions.locking import lock_round
+from auctions.actions.sealing import confirm_seal, seal_book
 from auctions.models import Award, BidRevision, Offer, PathResult, Round
 from auctions.queries.bids import struck_bids
 from auctions.queries.contingencies import invalidity
 from auctions.queries.rounds import offers_in, with_status
+from auctions.queries.seals import book_of
 from auctions.rules.bids import MAX_MW
 from auctions.rules.clearing import Bid, Outcome, clear_path
 from auctions.rules.invariants import violations
@@ -25,6 +27,7 @@ from tra_portal.admin_urls import admin_url
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import end_of, market_date
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import AUCTIONS
 
 
 @transaction.atomic
@@ -55,7 +58,8 @@ def close_round(*, round: Round) -> None:
     round.stage, round.closed_at = Round.Stage.CLOSED, now
     round.opened_at = (round.opened_at or now) if was_open else None
     round.save(update_fields=["stage", "opened_at", "closed_at"])
-    audit(SCHEDULER, "close_round", f"Closed the book of {round}")
+    seal_book(round, book_of(round))
+    audit(SCHEDULER, "close_round", f"Closed and sealed the book of {round}")
     if not was_open:
         put_on_hold(SCHEDULER, round, "Its window passed while it was held or its offers were not final. Postpone it.")
     elif fault := invalidity(round):
@@ -69,7 +73,8 @@ def clear_round(*, round: Round) -> None:
     if round.stage != Round.Stage.CLOSED:
         return
     book: defaultdict[int, list[BidRevision]] = defaultdict(list)
-    for revision in BidRevision.objects.filter(standing__round=round):
+    revisions = book_of(round)
+    for revision in revisions:
         book[revision.path_id].append(revision)
 
     outcomes, faults = {}, []
@@ -79,6 +84,8 @@ def clear_round(*, round: Round) -> None:
         faults += [f"On {offer.path}, {fault}." for fault in violations(offer.offered_mw, bids, outcomes[offer])]
         if any(not (round.first_opened_at or round.opens_at) <= bid.received_at < round.closes_at for bid in bids):
             faults.append(f"On {offer.path}, a bid is stamped outside the window.")
+    if not confirm_seal(round, revisions):
+        faults.append("The book is not the one that was sealed at the close.")
     if faults:
         put_on_hold(SCHEDULER, round, f"Its result failed the check, so nothing was published. {' '.join(faults)}")
     else:
@@ -88,7 +95,7 @@ def clear_round(*, round: Round) -> None:
 @transaction.atomic
 def clear_again(*, actor: Actor, round: Round) -> Round:
     """Send a held round back to be cleared, once the cause is mended or accepted. The result is checked as before."""
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     round = lock_round(round.pk)
     if round.stage != Round.Stage.HELD:
         raise Refusal(Problem("not_held", f"{round} is not held."))

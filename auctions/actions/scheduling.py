@@ -23,6 +23,7 @@ from tra_portal.actors import Actor
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import DAY, market_date, show_date, show_instant, start_of
 from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
+from tra_portal.rules.roles import AUCTIONS
 
 REVIEW_DAYS = 7
 
@@ -40,7 +41,7 @@ def schedule_auction(
     round_gap: int | None = None,
 ) -> Auction:
     """With `offers`, which override the proposal, the MW are published now. Otherwise they are when they fall due."""
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     lock_calendar()
     proposal, offers = propose(kind, start_date, opens_date, shares_percent, round_gap), offers or {}
     auction = proposal.auction
@@ -56,7 +57,7 @@ def schedule_auction(
 @transaction.atomic
 def draft_calendar(*, actor: Actor, year: int) -> list[Auction]:
     """Drafts whichever of the auctions held in a year are not there yet. Gives all of the year's."""
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     lock_calendar()
     nearby = Round.with_drafts.filter(opens_at__year__range=(year - 1, year + 1))
     drafted = planning.draft_year(year, business_calendar(), today=clock.today(), existing=windows_by_auction(nearby))
@@ -82,7 +83,7 @@ def draft_calendar(*, actor: Actor, year: int) -> list[Auction]:
 
 @transaction.atomic
 def move_draft(*, actor: Actor, auction: Auction, opens_date: date, round_gap: int | None = None) -> Auction:
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     rounds = lock_rounds(auction.pk)
     auction = rounds[0].auction
     if not auction.is_draft:
@@ -96,7 +97,7 @@ def move_draft(*, actor: Actor, auction: Auction, opens_date: date, round_gap: i
 @transaction.atomic
 def publish_calendar(*, actor: Actor, year: int) -> list[Auction]:
     """All of a year's drafts or none. Each is checked again, with today's date and holidays."""
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     lock_calendar()
     if not (drafts := list(auctions_held_in(year).filter(is_draft=True))):
         raise Refusal(Problem("no_drafts", f"{year} has no draft auctions.", "year"))
@@ -127,7 +128,7 @@ def publish_calendar(*, actor: Actor, year: int) -> list[Auction]:
 @transaction.atomic
 def unschedule_auction(*, actor: Actor, auction: Auction) -> None:
     """For a draft or a mistake. Unlike cancelling, it leaves no trace on the calendar and frees the name."""
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     rounds = lock_rounds(auction.pk)
     auction = rounds[0].auction
     if any(round.has_opened(clock.now()) for round in rounds):

@@ -2,16 +2,21 @@ from typing import Any
 
 from django.contrib import admin
 from django.db.models import Case, QuerySet, When
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 
 from auctions.actions import cancelling, on_behalf, windows
 from auctions.actions.offers import change_round_offers, is_under_way
 from auctions.actions.rounds import clear_again
+from auctions.actions.sealing import export_bundle
 from auctions.admin import round_forms
 from auctions.models import Award, Offer, PathResult, Round
 from tra_portal import clock
+from tra_portal.actions.signing import rotate_signing_key
+from tra_portal.actors import Actor
 from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, money_column
+from tra_portal.documents.signed import as_download
 from tra_portal.forms import PublicReasonForm
+from tra_portal.rules.roles import AUDITORS
 
 
 class Offers(ReadOnlyInline):
@@ -39,6 +44,10 @@ def _is_open(round: Round) -> bool:
 
 def _itself(round: Round) -> dict[str, Any]:
     return {"round": round}
+
+
+def _bundle(*, actor: Actor, round: Round) -> HttpResponse:
+    return as_download(export_bundle(actor=actor, round=round), f"bundle {round}")
 
 
 @admin.register(Round)
@@ -117,6 +126,21 @@ class RoundAdmin(ActionAdmin):
             applies=_is_pending,
             help="Its bids are removed. Its MW go to the next round, or if there is none to later auctions.",
         ),
+        Operation(
+            "Download the audit bundle",
+            _bundle,
+            applies=lambda round: round.is_published,
+            roles=AUDITORS,
+            help="Its seal, bids and awards, for `tra-portal verify`. Each bidder's log shows that you read them.",
+        ),
+    ]
+    list_operations = [
+        Operation(
+            "Rotate the signing key",
+            rotate_signing_key,
+            help="Receipts and seals are signed with a new key from now on. Earlier ones still verify.",
+            report=lambda key_id: [f"The signing key is now {key_id}."],
+        )
     ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Round]:

@@ -13,6 +13,7 @@ from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.fields import MoneyField
 from tra_portal.api.permissions import IsParticipant
 from tra_portal.api.schema import RefusalSerializer
+from tra_portal.rules.roles import ADMINISTRATORS
 
 
 class CommitmentSerializer(serializers.Serializer):
@@ -46,6 +47,7 @@ class AccountQuery(serializers.Serializer):
 
 
 class Account(Resource):
+    writers = ADMINISTRATORS
     serializer_class = AccountSerializer
     permission_classes = [IsParticipant]
 

@@ -1,6 +1,8 @@
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from typing import TypeVar
+from functools import cached_property
+from typing import Any, TypeVar
 
 from django.db.models import QuerySet
 from django.http import HttpResponseBase
@@ -12,6 +14,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.actions.bidding import Submission, submit_bids, withdraw_bid
+from auctions.actions.refused_bids import refusals_audited
 from auctions.api.sent_bids import entry_in, sent_bids
 from auctions.bid_files import bids_document
 from auctions.models import BidRevision, Round
@@ -48,20 +51,26 @@ class PortfolioSerializer(serializers.Serializer):
 
 
 class ReceiptSerializer(serializers.Serializer):
-    id = serializers.SerializerMethodField(help_text="Null for a bid that a dry run only checked.")
+    """Save it as it is, and `tra-portal verify` checks it."""
+
+    format = serializers.CharField()
+    id = serializers.CharField(allow_null=True, help_text="Null for a bid that a dry run only checked.")
     kind = serializers.ChoiceField(BidRevision.Kind.values)
-    participant = serializers.CharField(source="participant.code")
-    round = serializers.IntegerField(source="round_id")
+    participant = serializers.CharField()
+    round = serializers.IntegerField()
     path = serializers.CharField()
     received_at = serializers.DateTimeField()
     laminations = LaminationSerializer(many=True)
-    exposure = MoneyField(source="exposure_cents")
+    exposure = MoneyField()
     entered_by = serializers.CharField()
     is_by_operator = serializers.BooleanField(help_text="An operator entered it for you.")
     note = serializers.CharField()
+    salt = serializers.CharField(help_text="Keep it private: it hides this bid in the round's seal.")
+    key_id = serializers.CharField(allow_null=True)
+    signature = serializers.CharField(allow_null=True, help_text="Ed25519, in hex. Null in a dry run.")
 
-    def get_id(self, receipt: BidRevision) -> str | None:
-        return str(receipt.reference) if receipt.pk else None
+    def to_representation(self, receipt: BidRevision) -> dict[str, Any]:
+        return receipt.document
 
 
 class SubmittedSerializer(ReceiptSerializer):
@@ -120,7 +129,7 @@ class Bids(Resource):
     )
     @idempotent
     def create(self, request: Request, id: int) -> Response:
-        with sent_bids(self) as (entries, remarks):
+        with self._audited(), sent_bids(self) as (entries, remarks):
             submission = self._submit(entries, WHOLE_BOOK)
         shown = SubmissionSerializer(replace(submission, warnings=[*remarks, *submission.warnings]))
         return _tagged(Response(shown.data), submission.version)
@@ -134,7 +143,8 @@ class Bids(Resource):
     @idempotent
     def update(self, request: Request, id: int, path: str) -> Response:
         try:
-            submission = self._submit([entry_in(path, request.data, "")], path_name(path))
+            with self._audited():
+                submission = self._submit([entry_in(path, request.data, "")], path_name(path))
         except Refusal as refusal:
             problems = (
                 replace(each, attr=each.attr and each.attr.removeprefix("bids.0.")) for each in refusal.problems
@@ -158,13 +168,8 @@ class Bids(Resource):
     def destroy(self, request: Request, id: int, path: str) -> Response:
         if self.query(DryRunQuery)["dry_run"]:
             raise Refusal(Problem("invalid", "A withdrawal has no dry run. Nothing was withdrawn.", "dry_run"))
-        receipt = withdraw_bid(
-            actor=self.actor,
-            round=self._round(),
-            participant=participant_of(request),
-            path=path,
-            expected=self._expected(path_name(path)),
-        )
+        with self._audited():
+            receipt = withdraw_bid(**self._whose, path=path, expected=self._expected(path_name(path)))
         return _tagged(self.show(receipt), NO_BID)
 
     def _round(self) -> Round:
@@ -178,15 +183,14 @@ class Bids(Resource):
         return {} if tags is None else {key: [tag.strip().removeprefix("W/").strip('"') for tag in tags.split(",")]}
 
     def _submit(self, entries: Sequence[BidEntry], key: str) -> Submission:
-        participant = participant_of(self.request)
-        return submit_bids(
-            actor=self.actor,
-            round=self._round(),
-            participant=participant,
-            entries=entries,
-            expected=self._expected(key),
-            **self.query(DryRunQuery),
-        )
+        return submit_bids(**self._whose, entries=entries, expected=self._expected(key), **self.query(DryRunQuery))
+
+    @cached_property
+    def _whose(self) -> dict[str, Any]:
+        return {"actor": self.actor, "round": self._round(), "participant": participant_of(self.request)}
+
+    def _audited(self) -> AbstractContextManager[None]:
+        return nullcontext() if self.query(DryRunQuery)["dry_run"] else refusals_audited(**self._whose)
 
 
 @extend_schema(tags=["bids"])

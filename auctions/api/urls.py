@@ -7,6 +7,7 @@ from auctions.api.bids import Bids, Receipts
 from auctions.api.calendar import Auctions, Calendar, Timeline
 from auctions.api.drafts import Drafts
 from auctions.api.paths import Paths, Zones
+from auctions.api.proof import Bundles, Seals
 from auctions.api.rounds import Rounds
 
 router = SimpleRouter()
@@ -31,6 +32,8 @@ urlpatterns = [
     path("rounds/<int:id>/drafts/", Drafts.as_view({"get": "list", "post": "create"})),
     path("rounds/<int:id>/copy-as-drafts/", Drafts.as_view({"post": "copy"})),
     path("rounds/<int:id>/drafts/<str:path>/", Drafts.as_view({"delete": "destroy"})),
+    path("rounds/<int:id>/seal/", Seals.as_view({"get": "retrieve"})),
+    path("rounds/<int:id>/bundle/", Bundles.as_view({"get": "retrieve"})),
     path("calendar/", Calendar.as_view({"get": "list"})),
     path("timeline/", Timeline.as_view({"get": "retrieve"})),
     path("rounds/<int:id>/bids/", Bids.as_view({"get": "list", "post": "create"})),

@@ -8,6 +8,8 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+import auctions.models.bids
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -162,6 +164,28 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Seal",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("sealed_at", models.DateTimeField()),
+                ("document", models.JSONField()),
+                (
+                    "book",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.BigIntegerField(),
+                        help_text="The ids of its revisions, which are not public.",
+                        size=None,
+                    ),
+                ),
+                (
+                    "round",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="seals", to="auctions.round"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="SharedLimit",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -282,6 +306,19 @@ class Migration(migrations.Migration):
                 ("entered_by", models.CharField(max_length=150)),
                 ("channel", models.CharField(max_length=10)),
                 ("note", models.TextField(blank=True, help_text="Why it was removed, or why an operator entered it.")),
+                (
+                    "salt",
+                    models.CharField(
+                        default=auctions.models.bids.new_salt,
+                        help_text="So that its digest in a seal tells nothing.",
+                        max_length=32,
+                    ),
+                ),
+                ("key_id", models.CharField(max_length=16)),
+                (
+                    "signature",
+                    models.CharField(help_text="Made as it was received, so a later change shows.", max_length=128),
+                ),
                 (
                     "participant",
                     models.ForeignKey(
@@ -864,6 +901,20 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_append_only_c02b1",
                     table="auctions_bidrevision",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="seal",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="e306376b05c990f7fcf22c5f0fe0085040e8edf9",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_dcf5c",
+                    table="auctions_seal",
                     when="BEFORE",
                 ),
             ),

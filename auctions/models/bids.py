@@ -1,3 +1,5 @@
+from secrets import token_hex
+from typing import Any
 from uuid import uuid4
 
 from django.contrib.postgres.fields import ArrayField
@@ -8,10 +10,18 @@ from django.urls import reverse
 from auctions.models.calendar import Round
 from auctions.models.paths import Path
 from auctions.rules.bids import MAX_LAMINATIONS, Lamination
+from auctions.rules.proof import RECEIPT
 from deposits.models import Participant
 from tra_portal.models import append_only
+from tra_portal.rules.market_time import EST
+from tra_portal.rules.money import decimal_string
+from tra_portal.rules.signatures import Signed
 
 BY_OPERATOR = "operator"  # As a channel.
+
+
+def new_salt() -> str:
+    return token_hex(16)
 
 
 class BidRevision(models.Model):
@@ -35,6 +45,9 @@ class BidRevision(models.Model):
     entered_by = models.CharField(max_length=150)
     channel = models.CharField(max_length=10)
     note = models.TextField(blank=True, help_text="Why it was removed, or why an operator entered it.")
+    salt = models.CharField(max_length=32, default=new_salt, help_text="So that its digest in a seal tells nothing.")
+    key_id = models.CharField(max_length=16)
+    signature = models.CharField(max_length=128, help_text="Made as it was received, so a later change shows.")
 
     class Meta:
         indexes = [models.Index(fields=["round", "participant"], name="revisions_by_bidder")]
@@ -63,6 +76,47 @@ class BidRevision(models.Model):
     @property
     def laminations(self) -> tuple[Lamination, ...]:
         return tuple(map(Lamination, self.prices_cents, self.quantities_mw))
+
+    @property
+    def content(self) -> dict[str, Any]:
+        """What is signed. Stored signatures depend on it, so any change needs a new `format` beside this one."""
+        return {
+            "format": RECEIPT,
+            "id": str(self.reference),
+            "kind": str(self.kind),
+            "participant": self.participant.code,
+            "round": self.round_id,
+            "path": self.path.name,
+            "received_at": self.received_at.astimezone(EST).isoformat(timespec="microseconds"),
+            "laminations": [{"price": decimal_string(cents), "quantity": mw} for cents, mw in self.laminations],
+            "exposure": decimal_string(self.exposure_cents),
+            "entered_by": self.entered_by,
+            "is_by_operator": self.is_by_operator,
+            "note": self.note,
+            "salt": self.salt,
+        }
+
+    @property
+    def document(self) -> Signed:
+        """The receipt. A bid that a dry run only checked has no id, and no signature."""
+        if self.pk is None:
+            return self.content | dict.fromkeys(("id", "key_id", "signature"))
+        return self.content | {"key_id": self.key_id, "signature": self.signature}
+
+
+class Seal(models.Model):
+    """A round's offers and book, signed at its close. If either is changed afterwards, a later seal follows."""
+
+    round = models.ForeignKey(Round, models.PROTECT, related_name="seals")
+    sealed_at = models.DateTimeField()
+    document = models.JSONField()
+    book = ArrayField(models.BigIntegerField(), help_text="The ids of its revisions, which are not public.")
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"Seal {self.pk}"
 
 
 class StandingBid(models.Model):

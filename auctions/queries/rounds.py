@@ -3,8 +3,8 @@ from datetime import datetime
 from django.db.models import Prefetch, QuerySet
 
 from auctions.models import Offer, Round
-from deposits import queries as deposits
 from deposits.models import Participant
+from deposits.queries import deposits
 
 
 def rounds_with_offers(*, with_drafts: bool = False) -> QuerySet[Round]:

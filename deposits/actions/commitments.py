@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 
 from deposits.models import Commitment, Participant
-from deposits.queries import is_overcommitted
+from deposits.queries.deposits import is_overcommitted
 from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.admin_urls import admin_url
 

@@ -9,7 +9,7 @@ from deposits.actions.notices import notify
 from deposits.actions.participants import lock_participant
 from deposits.models import Deposit, DepositMovement, Participant
 from deposits.models.notices import Notice
-from deposits.queries import is_overcommitted
+from deposits.queries.deposits import is_overcommitted
 from tra_portal import clock
 from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.actions.audit import audit
@@ -19,6 +19,7 @@ from tra_portal.queries import business_calendar, business_days_on
 from tra_portal.rules.market_time import market_date, show_date, start_of
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
+from tra_portal.rules.roles import FINANCE
 
 CONFIRM_WITHIN = 3  # Business days, which leaves time for a wire to arrive.
 MAX_AWAITING = 20
@@ -40,7 +41,7 @@ def declare_deposit(
     renews: bool = False,
 ) -> Deposit:
     """Form 1361. An operator can enter one that came on paper."""
-    actor.must_act_for(participant.pk, or_operator=True)
+    actor.must_act_for(participant.pk, or_operators=FINANCE)
     lock_participant(participant.pk)
     now = clock.now()
     deposit = Deposit(
@@ -77,7 +78,7 @@ def declare_deposit(
 @transaction.atomic
 def confirm_deposit(*, actor: Actor, deposit: Deposit, received_date: date, terms_checked: bool = False) -> Deposit:
     """`received_date` is the day it arrived, however much later it is confirmed, and is what cut-offs look at."""
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     deposit = _awaiting(deposit)
     now = clock.now()
     problems = []
@@ -108,7 +109,7 @@ def confirm_deposit(*, actor: Actor, deposit: Deposit, received_date: date, term
 
 @transaction.atomic
 def reject_deposit(*, actor: Actor, deposit: Deposit, reason: str) -> Deposit:
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     deposit = _awaiting(deposit)
     deposit.rejection_reason = reason
     _decide(actor, deposit, Deposit.Status.REJECTED, "reject_deposit", f": {reason}")
@@ -126,7 +127,7 @@ def cancel_deposit(*, actor: Actor, deposit: Deposit) -> Deposit:
 @transaction.atomic
 def return_deposit(*, actor: Actor, deposit: Deposit, amount_cents: int, reason: str) -> Deposit:
     """Give some or all of it back. Nothing that backs a commitment is returned."""
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     deposit = locked_deposit(deposit)
     participant = deposit.participant
     if participant.commitments.filter(is_sealed=True).exists():
@@ -145,7 +146,7 @@ def return_deposit(*, actor: Actor, deposit: Deposit, amount_cents: int, reason:
 @transaction.atomic
 def write_down_deposit(*, actor: Actor, deposit: Deposit, amount_cents: int, reason: str) -> Deposit:
     """For money that turns out not to be there. It counts at once, whatever it backs."""
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     deposit = locked_deposit(deposit)
     _take(actor, deposit, DepositMovement.Kind.REDUCED, amount_cents, reason)
     alert_if_overcommitted(deposit.participant, today=clock.today())

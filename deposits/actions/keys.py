@@ -1,44 +1,65 @@
 import secrets
+from datetime import timedelta
 
 from django.db import transaction
+from django.utils import timezone
 
 from deposits.models import ApiKey
+from deposits.models.access import digest_of
+from deposits.queries.access import live_keys
 from tra_portal import clock
 from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
+from tra_portal.models import User
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import ADMINISTRATORS, OPERATORS, STAFF
 
 MAX_KEYS = 50
 PREFIX_LENGTH = 10
 
 
 @transaction.atomic
-def create_api_key(*, actor: Actor, name: str) -> str:
-    """A key for the actor's own use. Gives the secret, which is stored nowhere."""
+def create_api_key(*, actor: Actor, name: str, scope: str, days: int) -> str:
+    """A key that acts as the actor. Gives the secret, which is stored nowhere."""
+    actor.must_be(ADMINISTRATORS | OPERATORS)
     assert actor.user_id is not None
-    if ApiKey.objects.filter(user_id=actor.user_id, revoked_at=None).count() >= MAX_KEYS:
+    if scope == ApiKey.Scope.TRADE and actor.is_operator:
+        raise Refusal(Problem("invalid_choice", "An operator does not trade.", "scope"))
+    if live_keys().filter(user=actor.user_id).count() >= MAX_KEYS:
         raise Refusal(Problem("too_many_keys", f"You have {MAX_KEYS} keys, which is the most. Revoke one first."))
     secret = f"tra_{secrets.token_hex(32)}"
     key = ApiKey.objects.create(
         user_id=actor.user_id,
         participant_id=actor.participant_id,
+        generation=User.objects.get(pk=actor.user_id).generation,
         name=name,
+        scope=scope,
         prefix=secret[:PREFIX_LENGTH],
-        digest=ApiKey.digest_of(secret),
+        digest=digest_of(secret),
         created_at=clock.now(),
+        expires_at=timezone.now() + timedelta(days=days),
     )
-    audit(actor, "create_api_key", f"Made the API key {key}", participant=_code(key))
+    audit(actor, "create_api_key", f"Made the API key {key}: {scope}, for {days} days", participant=_code(key))
     return secret
 
 
 @transaction.atomic
 def revoke_api_key(*, actor: Actor, key: ApiKey) -> None:
     if key.participant_id:
-        actor.must_act_for(key.participant_id, or_operator=True)
-    else:
-        actor.must_be_operator()
+        actor.must_act_for(key.participant_id, ADMINISTRATORS, or_operators=STAFF)
+    elif key.user_id != actor.user_id:
+        actor.must_be(STAFF)
     if ApiKey.objects.filter(pk=key.pk, revoked_at=None).update(revoked_at=clock.now()):
         audit(actor, "revoke_api_key", f"Revoked the API key {key}", participant=_code(key))
+
+
+def note_use(*, key: ApiKey) -> None:
+    """Once a minute at most, and never waiting for another request, so that it does not slow a bid."""
+    now = timezone.now()
+    if key.last_used_at is None or now - key.last_used_at > timedelta(minutes=1):
+        with transaction.atomic():
+            free = ApiKey.objects.filter(pk=key.pk).select_for_update(skip_locked=True, no_key=True)
+            ApiKey.objects.filter(pk__in=free).update(last_used_at=now)
 
 
 def _code(key: ApiKey) -> str:

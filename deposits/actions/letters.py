@@ -10,7 +10,7 @@ from deposits.actions.deposits import locked_deposit, plan_lapse
 from deposits.actions.notices import notify
 from deposits.models import Deposit, DepositMovement
 from deposits.models.notices import Notice
-from deposits.queries import is_replaced
+from deposits.queries.deposits import is_replaced
 from tra_portal import clock
 from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.actions.audit import audit
@@ -19,12 +19,13 @@ from tra_portal.admin_urls import admin_url
 from tra_portal.rules.market_time import end_of, show_date, start_of
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import FINANCE
 
 
 @transaction.atomic
 def record_non_renewal(*, actor: Actor, deposit: Deposit, expiry_date: date) -> Deposit:
     """The bank has said that a letter which renews itself will not."""
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     letter = locked_deposit(deposit)
     if not (letter.renews and letter.balance_cents):
         raise Refusal(Problem("does_not_renew", f"{letter} is not a letter of credit that is held and renews itself."))
@@ -40,7 +41,7 @@ def record_non_renewal(*, actor: Actor, deposit: Deposit, expiry_date: date) -> 
 @transaction.atomic
 def draw_letter(*, actor: Actor, deposit: Deposit) -> Deposit:
     """It becomes cash that counts from the same day, so that the limit never dips."""
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     letter, now = locked_deposit(deposit), clock.now()
     if not (letter.balance_cents and letter.drawable_date and letter.lapse_date):
         raise Refusal(Problem("not_drawable", "Only a letter of credit that is held and will lapse can be drawn."))

@@ -5,11 +5,11 @@ from django.db.models import Max
 
 from deposits.models import Participant
 from deposits.models.notices import Notice, Reader
-from deposits.queries import authorised_ids
+from deposits.queries.notices import authorised_ids
 from tra_portal import clock, locks
 from tra_portal.actions.alerts import report_undeliverable
 from tra_portal.actions.audit import audit
-from tra_portal.actions.mail import Undeliverable, try_to_mail
+from tra_portal.actions.mail import Undeliverable, addresses_of, try_to_mail
 from tra_portal.actors import Actor
 from tra_portal.models import User
 
@@ -33,11 +33,11 @@ def notify_each(texts: Mapping[int, str], kind: Notice.Kind, *, subject: str, ur
 
 
 def mail_notice(*, notice: Notice) -> None:
-    users = User.objects.filter(membership__participant=notice.participant_id).exclude(
+    users = User.objects.filter(memberships__participant=notice.participant_id).exclude(
         reader__muted__contains=[notice.kind]
     )
     try:
-        retry_at = try_to_mail(users, subject=notice.subject, text=notice.text, url=notice.url)
+        retry_at = try_to_mail(addresses_of(users), subject=notice.subject, text=notice.text, url=notice.url)
     except Undeliverable as addresses:
         retry_at = None
         report_undeliverable(notice.participant.code, addresses)
@@ -63,10 +63,10 @@ def number_notices(participant: Participant) -> int:
 @transaction.atomic
 def mark_read(*, actor: Actor, participant: Participant) -> int:
     """Gives the position up to which the user had read before."""
-    assert actor.user_id is not None
-    last, reader = number_notices(participant), Reader.objects.get_or_create(user_id=actor.user_id)[0]
-    Reader.objects.filter(pk=reader.pk).update(read_position=last)
-    return reader.read_position
+    membership = participant.memberships.filter(user=actor.user_id or 0)
+    before = membership.get().read_position
+    membership.update(read_position=number_notices(participant))
+    return before
 
 
 @transaction.atomic

@@ -5,16 +5,15 @@ from django.urls import reverse
 
 from deposits.actions.commitments import alert_if_overcommitted
 from deposits.actions.notices import notify
-from deposits.models import Membership, Participant, Suspension
+from deposits.models import Participant, Suspension
 from deposits.models.notices import Notice
 from tra_portal import clock
 from tra_portal.actions.audit import audit
 from tra_portal.actions.saving import save_valid
-from tra_portal.actions.users import new_user
 from tra_portal.actors import Actor
-from tra_portal.models import User
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import ADMINISTRATORS, STAFF
 
 
 def lock_participant(participant_id: int) -> Participant:
@@ -24,7 +23,7 @@ def lock_participant(participant_id: int) -> Participant:
 
 @transaction.atomic
 def register_participant(*, actor: Actor, code: str, name: str) -> Participant:
-    actor.must_be_operator()
+    actor.must_be(STAFF)
     participant = Participant(code=code.upper(), name=name)
     save_valid(participant)
     audit(actor, "register_participant", f"Registered {participant}", participant=participant.code)
@@ -33,7 +32,7 @@ def register_participant(*, actor: Actor, code: str, name: str) -> Participant:
 
 @transaction.atomic
 def rename_participant(*, actor: Actor, participant: Participant, name: str) -> Participant:
-    actor.must_be_operator()
+    actor.must_be(STAFF)
     participant = lock_participant(participant.pk)
     audit(actor, "rename_participant", f"Renamed {participant} to {name}", participant=participant.code)
     participant.name = name
@@ -44,7 +43,7 @@ def rename_participant(*, actor: Actor, participant: Participant, name: str) -> 
 @transaction.atomic
 def authorise_participant(*, actor: Actor, participant: Participant, agreement_date: date) -> Participant:
     """4.8.1."""
-    actor.must_be_operator()
+    actor.must_be(STAFF)
     participant = lock_participant(participant.pk)
     now = clock.now()
     if participant.authorised_at:
@@ -60,7 +59,7 @@ def authorise_participant(*, actor: Actor, participant: Participant, agreement_d
 @transaction.atomic
 def suspend_participant(*, actor: Actor, participant: Participant, reason: str) -> Participant:
     """Ch.3 6.3A. The auctions app finds the suspension, and removes the bids that stood when it began."""
-    actor.must_be_operator()
+    actor.must_be(STAFF)
     participant = lock_participant(participant.pk)
     if participant.is_suspended:
         raise Refusal(Problem("already_suspended", f"{participant} is already suspended."))
@@ -73,7 +72,7 @@ def suspend_participant(*, actor: Actor, participant: Participant, reason: str) 
 
 @transaction.atomic
 def reinstate_participant(*, actor: Actor, participant: Participant) -> Participant:
-    actor.must_be_operator()
+    actor.must_be(STAFF)
     participant = lock_participant(participant.pk)
     if not participant.suspensions.filter(lifted_at=None).update(lifted_at=clock.now()):
         raise Refusal(Problem("not_suspended", f"{participant} is not suspended."))
@@ -86,7 +85,7 @@ def reinstate_participant(*, actor: Actor, participant: Participant) -> Particip
 @transaction.atomic
 def set_cash_only(*, actor: Actor, participant: Participant, is_cash_only: bool) -> Participant:
     """4.20.2.1. While it holds, letters of credit count for nothing."""
-    actor.must_be_operator()
+    actor.must_be(STAFF)
     participant = lock_participant(participant.pk)
     if participant.is_cash_only != is_cash_only:
         participant.is_cash_only = is_cash_only
@@ -107,7 +106,7 @@ def set_cash_only(*, actor: Actor, participant: Participant, is_cash_only: bool)
 @transaction.atomic
 def set_own_limit(*, actor: Actor, participant: Participant, own_limit_cents: int | None) -> Participant:
     """It guards against the participant's own mistakes. Bids that stand are unaffected."""
-    actor.must_act_for(participant.pk)
+    actor.must_act_for(participant.pk, ADMINISTRATORS)
     participant = lock_participant(participant.pk)
     if own_limit_cents is not None and own_limit_cents < 0:
         raise Refusal(Problem("invalid_amount", "A limit cannot be negative.", "own_limit_cents"))
@@ -120,12 +119,3 @@ def set_own_limit(*, actor: Actor, participant: Participant, own_limit_cents: in
             participant, Notice.Kind.DEPOSIT, subject="Your own limit has changed", text=text, url=reverse("deposits")
         )
     return participant
-
-
-@transaction.atomic
-def add_user(*, actor: Actor, participant: Participant, username: str, password: str, email: str = "") -> User:
-    actor.must_be_operator()
-    user = new_user(username=username, email=email, password=password)
-    Membership.objects.create(user=user, participant=participant)
-    audit(actor, "add_user", f"Added the user {username} to {participant}", participant=participant.code)
-    return user

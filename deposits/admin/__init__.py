@@ -1,3 +1,3 @@
-from deposits.admin import deposits, keys, participants
+from deposits.admin import deposits, keys, members, participants
 
-__all__ = ["deposits", "keys", "participants"]
+__all__ = ["deposits", "keys", "members", "participants"]

@@ -3,12 +3,14 @@ from django.contrib import admin
 from deposits.actions.keys import revoke_api_key
 from deposits.models import ApiKey
 from tra_portal.admin.base import ActionAdmin, Operation
+from tra_portal.rules.roles import STAFF
 
 
 @admin.register(ApiKey)
 class ApiKeyAdmin(ActionAdmin):
-    list_display = ["name", "prefix", "user", "participant", "created_at", "revoked_at"]
+    list_display = ["name", "prefix", "user", "participant", "scope", "status", "expires_at", "last_used_at"]
+    roles = STAFF
     list_select_related = ["user", "participant"]
     search_fields = ["prefix", "user__username", "participant__code"]
     argument = "key"
-    operations = [Operation("Revoke", revoke_api_key, applies=lambda key: key.revoked_at is None)]
+    operations = [Operation("Revoke", revoke_api_key, applies=lambda key: key.status == "live")]

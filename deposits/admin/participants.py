@@ -6,12 +6,15 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from deposits.actions import participants as actions
+from deposits.actions.members import add_user, invite
+from deposits.forms import InvitationForm, RoleForm
 from deposits.models import Deposit, Membership, Participant, Suspension
-from deposits.queries import position
+from deposits.queries.deposits import position
 from tra_portal import clock
 from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, link, money_column
 from tra_portal.forms import DateField, NewUserForm, ReasonForm
 from tra_portal.rules.money import dollars
+from tra_portal.rules.roles import STAFF, Role
 
 
 class NameForm(forms.Form):
@@ -28,9 +31,21 @@ class AuthorisationForm(forms.Form):
     agreement_date = DateField(label="Participation agreement signed on")
 
 
+class MemberForm(RoleForm, NewUserForm):
+    pass
+
+
+def _first_role(participant: Participant) -> dict[str, str]:
+    return {} if participant.memberships.exists() else {"role": Role.ADMINISTRATOR}
+
+
 class Users(ReadOnlyInline):
     model = Membership
-    fields = ["user", "email", "has_access"]
+    fields = ["member", "role", "email", "has_access"]
+
+    @admin.display(description="User")
+    def member(self, membership: Membership) -> str:
+        return link(membership, membership.user)
 
     def email(self, membership: Membership) -> str:
         return membership.user.email
@@ -62,6 +77,7 @@ class Suspensions(ReadOnlyInline):
 class ParticipantAdmin(ActionAdmin):
     """What a participant has committed is not shown: while a round is open, that is its bids' exposure."""
 
+    roles = STAFF
     list_display = ["code", "name", "status"]
     search_fields = ["code", "name"]
     fields = [
@@ -84,7 +100,8 @@ class ParticipantAdmin(ActionAdmin):
             applies=lambda participant: participant.authorised_at is None,
             help="Only an authorised participant may bid or hold rights (4.8.1).",
         ),
-        Operation("Add a user", actions.add_user, NewUserForm),
+        Operation("Invite a user", invite, InvitationForm, initial=_first_role, help="They choose their own password."),
+        Operation("Add a user", add_user, MemberForm, initial=_first_role, help="Its other users are told."),
         Operation("Rename", actions.rename_participant, NameForm, initial=lambda found: {"name": found.name}),
         Operation(
             "Suspend",

@@ -5,7 +5,12 @@ from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.request import Request
 
+from deposits.actions.keys import note_use
 from deposits.models import ApiKey, Participant
+from deposits.models.access import digest_of
+from deposits.queries.access import live_keys
+from tra_portal import rate_limits
+from tra_portal.actors import Actor
 from tra_portal.models import User
 
 
@@ -17,11 +22,11 @@ class ApiKeyAuthentication(BaseAuthentication):
         scheme, _, secret = header.partition(" ")
         if scheme.lower() != "bearer":
             raise AuthenticationFailed("Send the key as `Authorization: Bearer KEY`.")
-        live = ApiKey.objects.filter(revoked_at=None, user__is_active=True).select_related("user", "participant")
-        try:
-            key = live.get(digest=ApiKey.digest_of(secret.strip()))
-        except ApiKey.DoesNotExist:
-            raise AuthenticationFailed("This API key is unknown or revoked.") from None
+        key = live_keys().select_related("user", "participant").filter(digest=digest_of(secret.strip())).first()
+        if key is None:
+            rate_limits.count(Actor.visitor(request, "API"))
+            raise AuthenticationFailed("This API key is unknown, expired or revoked.")
+        note_use(key=key)
         return key.user, key
 
     def authenticate_header(self, request: Request) -> str:

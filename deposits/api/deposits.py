@@ -12,7 +12,7 @@ from deposits.actions import letters
 from deposits.api.participants import participant_named
 from deposits.documents import deposits_document
 from deposits.models import Deposit, DepositMovement
-from deposits.queries import deposits_seen_by
+from deposits.queries.deposits import deposits_seen_by
 from tra_portal import clock
 from tra_portal.api.base import Resource, also_as_file, idempotent
 from tra_portal.api.fields import DateField, MoneyField, ReasonSerializer

@@ -7,11 +7,12 @@ from rest_framework.utils.urls import replace_query_param
 from deposits.actions.notices import choose_mail, number_notices
 from deposits.api.authentication import participant_of
 from deposits.models.notices import Notice
-from deposits.queries import mailed_kinds
+from deposits.queries.notices import mailed_kinds
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.pagination import PAGE_SIZE
 from tra_portal.api.permissions import IsParticipant
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import MEMBERS
 
 
 class NoticeSerializer(serializers.Serializer):
@@ -65,6 +66,7 @@ class Events(Resource):
 
 @extend_schema(tags=["events"])
 class Preferences(Resource):
+    writers = MEMBERS
     serializer_class = PreferencesSerializer
     permission_classes = [IsParticipant]
 
@@ -72,7 +74,7 @@ class Preferences(Resource):
     def retrieve(self, request: Request) -> Response:
         return self.show({"mailed": mailed_kinds(self.actor.user_id)})
 
-    @extend_schema(summary="Choose them; revocations and advisories are always mailed")
+    @extend_schema(summary="Choose them; revocations, advisories and changes of access are always mailed")
     @idempotent
     def update(self, request: Request) -> Response:
         choose_mail(actor=self.actor, **self.body(PreferencesSerializer))

@@ -10,6 +10,7 @@ from deposits.models import Participant
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.fields import DateField, ReasonSerializer
 from tra_portal.rules.refusals import Forbidden, Problem, Refusal
+from tra_portal.rules.roles import STAFF
 
 
 class ParticipantSerializer(serializers.Serializer):
@@ -30,6 +31,7 @@ class AuthorisationSerializer(serializers.Serializer):
 
 
 class Participants(Resource):
+    writers = STAFF
     queryset = Participant.objects.all()
     serializer_class = ParticipantSerializer
     lookup_field = lookup_url_kwarg = "code"

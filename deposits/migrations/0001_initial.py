@@ -16,6 +16,37 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Applicant",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=200)),
+                (
+                    "code",
+                    models.CharField(
+                        max_length=20,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "\\A[A-Z0-9][A-Z0-9_-]{1,19}\\Z",
+                                "A code is 2 to 20 letters, digits, hyphens or underscores.",
+                            )
+                        ],
+                    ),
+                ),
+                ("email", models.EmailField(max_length=254, verbose_name="contact's e-mail")),
+                ("note", models.TextField(blank=True)),
+                ("address", models.CharField(max_length=64, verbose_name="applied from")),
+                ("applied_at", models.DateTimeField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[("waiting", "Waiting"), ("authorised", "Authorised"), ("declined", "Declined")],
+                        default="waiting",
+                        max_length=10,
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Participant",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -74,6 +105,7 @@ class Migration(migrations.Migration):
                             ("holding", "Rights and assignments"),
                             ("revocation", "Revocations"),
                             ("advisory", "Advisories"),
+                            ("access", "Changes to who has access"),
                         ],
                         max_length=12,
                     ),
@@ -116,8 +148,25 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
+                    "role",
+                    models.CharField(
+                        choices=[("viewer", "Viewer"), ("trader", "Trader"), ("administrator", "Administrator")],
+                        max_length=20,
+                    ),
+                ),
+                ("joined_at", models.DateTimeField()),
+                (
+                    "read_position",
+                    models.PositiveIntegerField(default=0, help_text="How far they have read its notices."),
+                ),
+                (
                     "user",
-                    models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, to=settings.AUTH_USER_MODEL),
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="memberships",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
                 ),
                 (
                     "participant",
@@ -129,8 +178,69 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "verbose_name": "user",
+                "verbose_name": "participant's user",
+                "constraints": [
+                    models.UniqueConstraint(models.F("user"), models.F("participant"), name="one_role_per_participant")
+                ],
             },
+        ),
+        migrations.CreateModel(
+            name="Invitation",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("email", models.EmailField(max_length=254, verbose_name="e-mail")),
+                (
+                    "role",
+                    models.CharField(
+                        choices=[("viewer", "Viewer"), ("trader", "Trader"), ("administrator", "Administrator")],
+                        max_length=20,
+                    ),
+                ),
+                ("digest", models.CharField(max_length=64, unique=True)),
+                ("expires_at", models.DateTimeField()),
+                (
+                    "invited_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="invitations",
+                        to="deposits.participant",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="FormerMembership",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("joined_at", models.DateTimeField()),
+                ("left_at", models.DateTimeField()),
+                (
+                    "user",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="former_memberships",
+                        to="deposits.participant",
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="Deposit",
@@ -242,10 +352,20 @@ class Migration(migrations.Migration):
             name="ApiKey",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("generation", models.PositiveIntegerField(help_text="Its user's, when it was made.")),
                 ("name", models.CharField(max_length=100)),
+                (
+                    "scope",
+                    models.CharField(
+                        choices=[("read", "Read only"), ("trade", "Read and trade"), ("full", "All that you can do")],
+                        max_length=5,
+                    ),
+                ),
                 ("prefix", models.CharField(max_length=12)),
                 ("digest", models.CharField(max_length=64, unique=True)),
                 ("created_at", models.DateTimeField()),
+                ("expires_at", models.DateTimeField()),
+                ("last_used_at", models.DateTimeField(help_text="To the minute.", null=True, verbose_name="last used")),
                 ("revoked_at", models.DateTimeField(null=True)),
                 (
                     "user",
@@ -282,7 +402,6 @@ class Migration(migrations.Migration):
                         size=None,
                     ),
                 ),
-                ("read_position", models.PositiveIntegerField(default=0)),
                 (
                     "user",
                     models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, to=settings.AUTH_USER_MODEL),
@@ -381,6 +500,20 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_fixed_c11e2",
                     table="deposits_notice",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="formermembership",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="6799e8bbf1447124bb2da3c09800bf514ec19e6c",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_afcbe",
+                    table="deposits_formermembership",
                     when="BEFORE",
                 ),
             ),

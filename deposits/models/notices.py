@@ -19,8 +19,9 @@ class Notice(models.Model):
         HOLDING = "holding", "Rights and assignments"
         REVOCATION = "revocation", "Revocations"
         ADVISORY = "advisory", "Advisories"
+        ACCESS = "access", "Changes to who has access"
 
-    ALWAYS_MAILED = (Kind.REVOCATION, Kind.ADVISORY)
+    ALWAYS_MAILED = (Kind.REVOCATION, Kind.ADVISORY, Kind.ACCESS)
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="notices")
     kind = models.CharField(max_length=12, choices=Kind)
@@ -44,11 +45,10 @@ class Notice(models.Model):
 
 
 class Reader(models.Model):
-    """One user's inbox."""
+    """One user's choice of mail."""
 
     user = models.OneToOneField(settings.AUTH_USER_MODEL, models.PROTECT)
     muted = ArrayField(models.CharField(max_length=12), default=list, help_text="Kinds that are not mailed.")
-    read_position = models.PositiveIntegerField(default=0)
 
     def __str__(self) -> str:
         return str(self.user)

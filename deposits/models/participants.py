@@ -4,18 +4,13 @@ from django.db import models
 from deposits.rules import NORMAL_MULTIPLIER
 
 CODE_PATTERN = r"[A-Z0-9][A-Z0-9_-]{1,19}"
+CODE_VALIDATOR = RegexValidator(rf"\A{CODE_PATTERN}\Z", "A code is 2 to 20 letters, digits, hyphens or underscores.")
 
 
 class Participant(models.Model):
     """An organisation in the market. Whatever changes its bids, deposits or standing first locks this row."""
 
-    code = models.CharField(
-        max_length=20,
-        unique=True,
-        validators=[
-            RegexValidator(rf"\A{CODE_PATTERN}\Z", "A code is 2 to 20 letters, digits, hyphens or underscores.")
-        ],
-    )
+    code = models.CharField(max_length=20, unique=True, validators=[CODE_VALIDATOR])
     name = models.CharField(max_length=200)
     agreement_date = models.DateField("participation agreement signed", null=True, blank=True)
     authorised_at = models.DateTimeField(null=True, blank=True)

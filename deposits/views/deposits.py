@@ -10,16 +10,17 @@ from deposits.actions.participants import set_own_limit
 from deposits.documents import deposits_document
 from deposits.forms import DepositForm, OwnLimitForm
 from deposits.models import Participant
-from deposits.queries import deposits_seen_by
-from deposits.views.access import actor_of, participant_page
+from deposits.queries.deposits import deposits_seen_by
+from deposits.views.access import actor_of, page_for, participant_page
 from tra_portal import clock
 from tra_portal.actions.idempotency import run_once
 from tra_portal.documents.files import as_file
 from tra_portal.forms import refusals_shown_on
 from tra_portal.rules.refusals import Refusal
+from tra_portal.rules.roles import ADMINISTRATORS, MEMBERS, TRADERS
 
 
-@participant_page
+@page_for(MEMBERS, writers=ADMINISTRATORS)
 def deposit_list(request: HttpRequest, participant: Participant) -> HttpResponseBase:
     deposits = deposits_seen_by(actor_of(request))
     if download := as_file(request, lambda: deposits_document(deposits, clock.today())):
@@ -33,7 +34,7 @@ def deposit_list(request: HttpRequest, participant: Participant) -> HttpResponse
     return render(request, "deposits/list.html", {"deposits": deposits, "form": form})
 
 
-@participant_page
+@page_for(TRADERS)
 def declare(request: HttpRequest, participant: Participant) -> HttpResponse:
     actor = actor_of(request)
     form = DepositForm(request.POST if request.method == "POST" else None)

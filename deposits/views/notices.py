@@ -5,12 +5,13 @@ from django.shortcuts import redirect, render
 from deposits.actions.notices import choose_mail, mark_read
 from deposits.forms import MailForm
 from deposits.models import Participant
-from deposits.queries import mailed_kinds
-from deposits.views.access import actor_of, participant_page
+from deposits.queries.notices import mailed_kinds
+from deposits.views.access import actor_of, page_for
+from tra_portal.rules.roles import MEMBERS
 from tra_portal.views.paging import page_of
 
 
-@participant_page
+@page_for(MEMBERS, writers=MEMBERS)
 def notice_list(request: HttpRequest, participant: Participant) -> HttpResponse:
     actor = actor_of(request)
     form = MailForm(request.POST if request.method == "POST" else None, initial={"mailed": mailed_kinds(actor.user_id)})

@@ -10,7 +10,7 @@ from auctions.actions.locking import lock_round
 from auctions.models import Auction, Round
 from deposits.actions.notices import notify_each
 from deposits.models.notices import Notice
-from deposits.queries import authorised_ids
+from deposits.queries.notices import authorised_ids
 from reports.models import Handled, Report
 from reports.queries import contents
 from reports.queries.financials import monthly_financials

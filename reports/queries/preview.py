@@ -10,7 +10,7 @@ from auctions.queries.prices import price_warnings
 from auctions.queries.rounds import position_in
 from auctions.rules.bids import BidEntry, Lamination, entry_of, exposure_cents
 from deposits.models import Participant
-from deposits.queries import Position
+from deposits.queries.deposits import Position
 from tra_portal import clock
 from tra_portal.rules.refusals import Problem, refuse_if_any
 

@@ -4,8 +4,8 @@ from django import template
 from django.urls import reverse
 
 from auctions.queries.contingencies import advisories_in_force
-from deposits.queries import unread_count
-from deposits.views.access import participant_of
+from deposits.queries.notices import unread_count
+from deposits.views.access import membership_of
 from reports.queries.today import today
 
 register = template.Library()
@@ -25,12 +25,15 @@ _PARTICIPANT = {
         "invoices": "Invoices",
         "statements": "Statements",
         "deposits": "Deposits",
+        "team": "Team",
         "keys": "API keys",
-        "password": "Password",
+        "audit-log": "Audit log",
+        "mfa_index": "Sign-in",
     },
     "Inbox": {"notices": ""},
 }
-_OPERATOR = {**_PUBLIC, "Account": {"keys": "API keys", "password": "Password"}, "Operations": {"admin:index": ""}}
+_OPERATOR = {**_PUBLIC, "Account": {"keys": "API keys", "mfa_index": "Sign-in"}, "Operations": {"admin:index": ""}}
+_ADMINISTRATORS_ONLY = ("keys", "audit-log")
 _VISITOR = {**_PUBLIC, "API": {"api-docs": ""}}
 
 
@@ -44,14 +47,19 @@ class NavLink(NamedTuple):
 def navigation(context: template.Context) -> dict[str, Any]:
     if (request := context.get("request")) is None:  # An error page, which must not use the database.
         return {}
-    participant, sections, pages = participant_of(request), [], []
-    for name, named in (_PARTICIPANT if participant else _OPERATOR if request.user.is_staff else _VISITOR).items():
-        links = [NavLink(url := reverse(each), text, request.path.startswith(url)) for each, text in named.items()]
+    membership, sections, pages = membership_of(request), [], []
+    hidden = _ADMINISTRATORS_ONLY if membership and not membership.is_administrator else ()
+    for name, named in (_PARTICIPANT if membership else _OPERATOR if request.user.is_staff else _VISITOR).items():
+        links = [
+            NavLink(url := reverse(each), text, request.path.startswith(url))
+            for each, text in named.items()
+            if each not in hidden
+        ]
         sections.append(NavLink(links[0].url, name, is_here := any(link.is_here for link in links)))
         if is_here and len(links) > 1 and "/desk/" not in request.path:
             pages = links
     return {
         "sections": sections,
         "pages": pages,
-        "unread": unread_count(participant, request.user.pk) if participant else 0,
+        "unread": unread_count(membership) if membership else 0,
     }

@@ -14,7 +14,7 @@ from tra_portal import clock
 def dashboard(request: HttpRequest) -> HttpResponse:
     participant = participant_of(request)
     if participant is None:
-        return redirect("admin:index" if request.user.is_staff else "home")
+        return redirect("admin:index" if request.user.is_staff else "switch")
     now = clock.now()
     ahead = list(rounds_ahead()[:8])
     current = current_round(now)

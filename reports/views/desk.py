@@ -10,6 +10,7 @@ from django.template.loader import render_to_string
 
 from auctions.actions.bidding import submit_bids, withdraw_bid
 from auctions.actions.drafts import discard_drafts, save_drafts
+from auctions.actions.refused_bids import refusals_audited
 from auctions.models import BidRevision, Round
 from auctions.models.bids import Draft
 from auctions.queries.bids import drafts_of, standing_bids
@@ -22,6 +23,7 @@ from reports.editors import Editor, SummaryLine, place_problems, warnings_token
 from reports.queries.history import path_histories
 from tra_portal import clock
 from tra_portal.rules.refusals import Problem, Refusal, Stale, quoted, refuse_if_any
+from tra_portal.rules.roles import TRADERS
 
 PAST_AUCTIONS = 4
 SIGNED_OUT = "Your bids were not sent, because you were signed out. Sign in, and they will be there."
@@ -93,10 +95,11 @@ class Desk:
             entries=[each.entry() for each in changed],
             expected={each.name: [each.version] for each in changed},
         )
-        warnings = submit(dry_run=True).warnings
-        if warnings and self.request.POST.get("confirmed") != warnings_token(warnings):
-            return self.show(editors, warnings=warnings, token=warnings_token(warnings))
-        confirm_receipts(self.request, submit().receipts)
+        with refusals_audited(**self.whose):
+            warnings = submit(dry_run=True).warnings
+            if warnings and self.request.POST.get("confirmed") != warnings_token(warnings):
+                return self.show(editors, warnings=warnings, token=warnings_token(warnings))
+            confirm_receipts(self.request, submit().receipts)
         return redirect("desk", pk=self.round.pk)
 
     def _save(self, changed: Sequence[Editor]) -> HttpResponse:
@@ -110,7 +113,8 @@ class Desk:
         else:
             path = str(sent.get("withdraw", ""))
             expected = {path: [version]} if (version := sent.get(f"version-{path}")) else {}
-            confirm_receipts(self.request, [withdraw_bid(**self.whose, path=path, expected=expected)])
+            with refusals_audited(**self.whose):
+                confirm_receipts(self.request, [withdraw_bid(**self.whose, path=path, expected=expected)])
         others = sent.copy()
         for name in ("price", "quantity", "shown"):
             others.pop(f"{name}-{path}", None)
@@ -138,10 +142,12 @@ class Desk:
 
     def show(self, editors: Sequence[Editor], **more: Any) -> HttpResponse:
         position = position_in(self.round, self.participant, clock.now())
+        may_trade = actor_of(self.request).is_one_of(TRADERS)
         context = {
             "round": self.round,
             "hours": self.round.auction.hours,
-            "can_draft": self.round.status in ("scheduled", "open") or self.round.is_paused,
+            "can_draft": may_trade and (self.round.status in ("scheduled", "open") or self.round.is_paused),
+            "can_bid": may_trade and self.round.status == "open",
             "editors": editors,
             "drafted": [editor.name for editor in editors if editor.draft],
             "position": position,

@@ -10,19 +10,21 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from auctions.actions.bidding import submit_bids
 from auctions.actions.drafts import save_drafts
+from auctions.actions.refused_bids import refusals_audited
 from auctions.bid_files import BidTable, bids_document, read_bid_table, read_pasted
 from auctions.models import Round
 from auctions.queries.bids import copied_entries, rounds_to_copy, standing_bids
 from auctions.queries.entries import draftable_offers
 from auctions.rules.bids import Lamination, entry_of
 from deposits.models import Participant
-from deposits.views.access import actor_of, participant_page
+from deposits.views.access import actor_of, page_for, participant_page
 from reports.queries.preview import as_csv, preview_of
 from reports.views.desk import SIGNED_OUT, confirm_drafts, confirm_receipts
 from tra_portal import clock
 from tra_portal.documents.files import as_file
 from tra_portal.forms import refusals_shown_on
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import TRADERS
 
 MAX_PASTED_CHARACTERS = 200_000
 
@@ -70,7 +72,7 @@ def upload(request: HttpRequest, pk: int) -> HttpResponseBase:
     return _upload(request, pk=pk)
 
 
-@participant_page
+@page_for(TRADERS)
 def _upload(request: HttpRequest, participant: Participant, pk: int) -> HttpResponse:
     round = get_object_or_404(Round.objects.with_status(), pk=pk)
     kept = {"pasted": request.session.pop(f"pasted:{pk}", "")}
@@ -112,7 +114,8 @@ def _carry_out(
             if preview.warnings and "confirmed" not in sent:
                 raise Refusal(Problem("unconfirmed", "Confirm that you have checked the prices below."))
             expected = {each.path.name: [str(sent.get(f"version-{each.path}"))] for each in preview.changes}
-            confirm_receipts(request, submit_bids(**whose, entries=found.entries, expected=expected).receipts)
+            with refusals_audited(**whose):
+                confirm_receipts(request, submit_bids(**whose, entries=found.entries, expected=expected).receipts)
             return redirect("desk", pk=round.pk)
     except Refusal as refusal:
         problems = [each.detail for each in refusal.problems]

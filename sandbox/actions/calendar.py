@@ -13,9 +13,10 @@ from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.rules.market_time import DAY, add_months, at_hour, start_of
 from tra_portal.rules.refusals import Refusal
+from tra_portal.rules.roles import OPERATORS
 
 MONTHS_AHEAD = 4
-SIMULATOR = Actor("simulator", "system", is_operator=True)
+SIMULATOR = Actor("simulator", "system", OPERATORS)
 
 
 @transaction.atomic

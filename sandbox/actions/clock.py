@@ -8,6 +8,7 @@ from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
 from tra_portal.rules.market_time import YEARS, show_instant
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import STAFF, TRADERS
 
 MAX_MOVE = timedelta(days=3660)
 LAST_YEAR = YEARS[-1] - 3  # Leaves room for the auctions that are scheduled ahead.
@@ -22,6 +23,7 @@ def start_clock(*, at: datetime) -> None:
 @transaction.atomic
 def move_clock(*, actor: Actor, to: datetime) -> None:
     """It runs on from there. The sweep finds what fell due, and runs it in date order."""
+    actor.must_be(STAFF | TRADERS)
     row = Clock.objects.select_for_update().get()
     now = clock.now()
     if to <= now:

@@ -12,6 +12,7 @@ from sandbox.rules import PATHS, RIVALS
 from tra_portal.actors import Actor
 from tra_portal.rules.money import decimal_string
 from tra_portal.rules.refusals import Refusal
+from tra_portal.rules.roles import Role
 
 UNKNOWN_PATH_CENTS_AN_HOUR = 50
 
@@ -33,7 +34,7 @@ def simulate_bids(participant: Participant, round: Round, offers: Sequence[Offer
 
 
 def actor_for(participant: Participant) -> Actor:
-    return Actor("simulator", "system", participant_id=participant.pk)
+    return Actor("simulator", "system", {Role.TRADER}, participant.pk)
 
 
 def _bid(offer: Offer, hours: int, appetite: float, random: Random) -> BidEntry:

@@ -7,6 +7,7 @@ from sandbox.actions.clock import move_clock
 from tra_portal import clock, schedule
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.clock import ClockSerializer
+from tra_portal.rules.roles import STAFF
 
 
 class SandboxClockSerializer(ClockSerializer):
@@ -14,6 +15,7 @@ class SandboxClockSerializer(ClockSerializer):
 
 
 class SandboxClock(Resource):
+    writers = STAFF
     serializer_class = SandboxClockSerializer
 
     @extend_schema(summary="Market time, and whether the worker has caught up with it (operator)")

@@ -25,6 +25,7 @@ from tra_portal.admin_urls import admin_url
 from tra_portal.queries import business_days_on
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Forbidden, Problem, Refusal, refuse_if_any
+from tra_portal.rules.roles import AUCTIONS, FINANCE
 
 Proposal = TypeVar("Proposal", bound=Approvable)
 
@@ -33,7 +34,7 @@ Proposal = TypeVar("Proposal", bound=Approvable)
 def propose_adjustment(
     *, actor: Actor, amount_cents: int, reason: str, statement: Statement | None = None, path: Path | None = None
 ) -> Adjustment:
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     if not amount_cents:
         raise Refusal(Problem("invalid_amount", "An adjustment of zero changes nothing.", "amount_cents"))
     return _propose(actor, Adjustment(amount_cents=amount_cents, reason=reason, statement=statement, path=path))
@@ -43,7 +44,7 @@ def propose_adjustment(
 def propose_disbursement(
     *, actor: Actor, amount_cents: int, reason: str, recipients: Sequence[Recipient]
 ) -> Disbursement:
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     _check_reserve(amount_cents)
     disbursement = _propose(actor, Disbursement(amount_cents=amount_cents, reason=reason))
     DisbursementShare.objects.bulk_create(
@@ -55,7 +56,7 @@ def propose_disbursement(
 
 @transaction.atomic
 def propose_voiding(*, actor: Actor, round: Round, reason: str) -> Voiding:
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     lock_books()
     round = Round.with_drafts.get(pk=round.pk)
     refuse_if_any(void_problems(round))
@@ -106,7 +107,7 @@ def _propose(actor: Actor, proposal: Proposal) -> Proposal:
 
 
 def _decide(actor: Actor, proposal: Proposal, status: Approvable.Status) -> Proposal:
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS if isinstance(proposal, Voiding) else FINANCE)
     lock_books()
     proposal.refresh_from_db()
     if proposal.status != Approvable.Status.PROPOSED:

@@ -23,6 +23,7 @@ from tra_portal.admin_urls import admin_url
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import at_hour, show_instant, start_of
 from tra_portal.rules.refusals import Problem, Refusal, quoted, refuse_if_any
+from tra_portal.rules.roles import FINANCE
 
 Status = Assignment.Status
 
@@ -99,7 +100,7 @@ def withdraw_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
 @transaction.atomic
 def verify_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
     """The only ground for refusal is that the assignee is not a participant (4.9.3), so there is nothing to choose."""
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     _lock(assignment, Status.ACCEPTED)
     if assignment.assignee.authorised_at is None:
         return end_assignment(actor, assignment, Status.REFUSED, ": the assignee is not an authorised participant")

@@ -10,7 +10,7 @@ from auctions.models import Auction, Award, Round
 from deposits.actions.commitments import set_commitments
 from deposits.actions.participants import lock_participant
 from deposits.models import Deposit, DepositMovement, Participant
-from deposits.queries import deposits_held, position, spare_cents
+from deposits.queries.deposits import deposits_held, position, spare_cents
 from deposits.rules import cash_applied_cents
 from settlement.actions.items import add_item, apply_payments, issue_invoice, settle
 from settlement.actions.ledger import lock_books

@@ -11,11 +11,12 @@ from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import FINANCE
 
 
 @transaction.atomic
 def set_threshold(*, actor: Actor, amount_cents: int, reason: str) -> ReserveThreshold:
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     lock_books()
     if amount_cents < 0:
         raise Refusal(Problem("invalid_amount", "The threshold cannot be negative.", "amount_cents"))
@@ -26,7 +27,7 @@ def set_threshold(*, actor: Actor, amount_cents: int, reason: str) -> ReserveThr
 @transaction.atomic
 def record_recovery(*, actor: Actor, party: str, amount_cents: int, reference: str) -> Recovery:
     """The money repays the lender, and the party takes the lender's place, to be reimbursed from a later surplus."""
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     lock_books()
     if Recovery.objects.filter(party=party, reference=reference).exists():
         raise Refusal(Problem("duplicate_recovery", "This party and reference are already recorded.", "reference"))
@@ -42,7 +43,7 @@ def record_recovery(*, actor: Actor, party: str, amount_cents: int, reference: s
 
 @transaction.atomic
 def set_party_found(*, actor: Actor, recovery: Recovery, is_found: bool) -> Recovery:
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     lock_books()
     recovery.is_found = is_found
     recovery.save(update_fields=["is_found"])

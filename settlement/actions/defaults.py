@@ -9,7 +9,7 @@ from deposits.actions.notices import notify
 from deposits.actions.participants import lock_participant
 from deposits.models import DepositMovement, Participant
 from deposits.models.notices import Notice
-from deposits.queries import deposits_held
+from deposits.queries.deposits import deposits_held
 from settlement.actions.booking import charge, take_from, watch_due_date
 from settlement.actions.items import add_item, apply_payments, issue_invoice, settle
 from settlement.actions.ledger import lock_books, post, transfer
@@ -26,6 +26,7 @@ from tra_portal.admin_urls import admin_url
 from tra_portal.rules.market_time import DAY, market_date
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import FINANCE
 
 Kind, Movement = Item.Kind, DepositMovement.Kind
 
@@ -80,7 +81,7 @@ def revoke_purchase(*, purchase: Purchase) -> None:
 @transaction.atomic
 def waive_step(*, actor: Actor, default: Default, reason: str) -> Default:
     """The default stands, but does not lower the multiplier."""
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     lock_books()
     participant = lock_participant(default.purchase.participant_id)
     if not Default.objects.filter(pk=default.pk, waived_at=None, undone_at=None).update(waived_at=clock.now()):

@@ -15,6 +15,7 @@ from tra_portal.admin_urls import admin_url
 from tra_portal.queries import business_calendar, business_days_on
 from tra_portal.rules.market_time import show_date
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import FINANCE
 
 DECIDE_WITHIN = 10  # Business days.
 MAX_REASON_LENGTH = 5000
@@ -55,7 +56,7 @@ def decide_disagreement(
     *, actor: Actor, disagreement: Disagreement, is_upheld: bool, decision: str, amount_cents: int | None = None
 ) -> Disagreement:
     """An amount becomes a proposed adjustment. Where a price was wrong, importing the right one mends it for all."""
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     statement = disagreement.statement
     participant, now = lock_participant(statement.participant_id), clock.now()
     disagreement.refresh_from_db()

@@ -23,6 +23,7 @@ from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
 from tra_portal.rules.market_time import days_from, market_date, show_instant
 from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
+from tra_portal.rules.roles import FINANCE
 
 MAX_INTERRUPTION_DAYS = 3660
 
@@ -57,7 +58,7 @@ def import_market_data(
     report: Callable[[], object] = lambda: None,
 ) -> list[Imported]:
     """All the files or none. They are read before the books are locked. `report` is called as each is stored."""
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     zones = {zone.code: zone for zone in Zone.objects.all()}
     read = read_market_files(
         files, zone_names(zones.values()), renewed_date=settings.RENEWED_MARKET_DATE, delivery_date=delivery_date
@@ -91,7 +92,7 @@ def import_market_data(
 def record_interruption(
     *, actor: Actor, kind: str, zone: Zone | None, starts_at: datetime, ends_at: datetime, reason: str
 ) -> Interruption:
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     lock_books()
     problems = []
     if (zone is None) != (kind == Interruption.Kind.SUSPENSION):
@@ -108,7 +109,7 @@ def record_interruption(
 
 @transaction.atomic
 def cancel_interruption(*, actor: Actor, interruption: Interruption) -> Interruption:
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     lock_books()
     if not Interruption.objects.filter(pk=interruption.pk, cancelled_at=None).update(cancelled_at=clock.now()):
         raise Refusal(Problem("already_cancelled", "It is already cancelled."))

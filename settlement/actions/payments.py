@@ -34,6 +34,7 @@ from tra_portal.admin_urls import admin_url
 from tra_portal.rules.market_time import end_of, show_date, start_of
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
+from tra_portal.rules.roles import FINANCE
 
 Kind = Item.Kind
 MAX_DAYS_AGO = 180
@@ -44,7 +45,7 @@ def record_payment(
     *, actor: Actor, participant: Participant, amount_cents: int, received_date: date, reference: str
 ) -> Payment:
     """`received_date` is the day it arrived, which is what decides whether it was on time."""
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     lock_books()
     lock_calendar()  # It may undo a default, which takes room.
     participant = lock_participant(participant.pk)
@@ -155,7 +156,7 @@ def _payment_problems(
 
 
 def _lock(actor: Actor, payment: Payment) -> tuple[Participant, Payment]:
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     lock_books()
     return lock_participant(payment.participant_id), Payment.objects.select_related("item").get(pk=payment.pk)
 

@@ -8,7 +8,7 @@ from deposits.actions.commitments import alert_if_overcommitted
 from deposits.actions.notices import notify
 from deposits.models import Deposit, DepositMovement, Participant
 from deposits.models.notices import Notice
-from deposits.queries import deposits_held, spare_cents
+from deposits.queries.deposits import deposits_held, spare_cents
 from settlement.actions.assignments import end_assignment
 from settlement.actions.holdings import change_holdings
 from settlement.actions.ledger import post, transfer

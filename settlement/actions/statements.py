@@ -28,6 +28,7 @@ from tra_portal.admin_urls import admin_url
 from tra_portal.queries import business_calendar, business_days_on
 from tra_portal.rules.market_time import BusinessCalendar, add_months, start_of
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import FINANCE
 
 Lines = Mapping[int, list[StatementLine]]  # By participant id.
 
@@ -101,7 +102,7 @@ def state_auction(*, booking: Booking) -> None:
 @transaction.atomic
 def delay_statements(*, actor: Actor, booking: Booking, is_delayed: bool) -> Booking:
     """While they are delayed, the invoice still goes out on time, as an estimate (Ch.9 6.3.29)."""
-    actor.must_be_operator()
+    actor.must_be(FINANCE)
     lock_books()
     if not Booking.objects.filter(pk=booking.pk, is_delayed=not is_delayed).update(is_delayed=is_delayed):
         raise Refusal(Problem("no_change", f"Its statements are {'already' if is_delayed else 'not'} delayed."))

@@ -9,6 +9,7 @@ from settlement.models.clearing_account import Voiding
 from tra_portal import clock
 from tra_portal.admin.base import Operation
 from tra_portal.forms import PublicReasonForm
+from tra_portal.rules.roles import AUCTIONS
 
 _HELP = (
     "Once another operator approves, this result and those of the auction's later rounds are void, and what was "
@@ -25,6 +26,7 @@ class VoidingForm(PublicReasonForm):
 @admin.register(Voiding)
 class VoidingAdmin(ProposalAdmin):
     list_display = ["__str__", "round", "amount", "reason", "status", "proposed_by", "decided_by"]
+    roles = AUCTIONS
     add_operation = Operation("Propose to void a result", propose_voiding, VoidingForm, help=_HELP)
 
 

@@ -20,6 +20,7 @@ from tra_portal import clock
 from tra_portal.api.base import Resource, also_as_file, idempotent
 from tra_portal.api.fields import DateField, MoneyField, NamedField, ReasonSerializer
 from tra_portal.api.permissions import IsOperator
+from tra_portal.rules.roles import FINANCE
 
 
 class ItemSerializer(serializers.Serializer):
@@ -124,7 +125,7 @@ class Payments(Resource):
     @extend_schema(summary="Record a payment (operator)")
     @idempotent
     def create(self, request: Request) -> Response:
-        self.actor.must_be_operator()  # Before the body is read, which looks participants up.
+        self.actor.must_be(FINANCE)  # Before the body is read, which looks participants up.
         payment = record_payment(actor=self.actor, **self.body(PaymentSerializer))
         return self.show(self.get_queryset().get(pk=payment.pk), 201)
 

@@ -16,6 +16,7 @@ from settlement.rules.accounts import Account
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.fields import MoneyField, MonthField, NamedField, ReasonSerializer, WholeField
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import AUCTIONS
 
 
 class AmountSerializer(ReasonSerializer):
@@ -155,6 +156,7 @@ class VoidingSerializer(ProposalSerializer):
 @extend_schema(tags=["contingencies"])
 class Voidings(Proposals):
     queryset = Voiding.objects.all()
+    writers = AUCTIONS
     serializer_class = VoidingSerializer
 
     @extend_schema(summary="Propose to void a published result (operator)")

@@ -22,6 +22,7 @@ T = TypeVar("T")
 
 MAX_XML_BYTES = 16 * 2**20
 MAX_DEPTH = 20
+MAX_ELEMENTS = 200_000
 COMPONENTS = {"external congestion price": Series.CONGESTION, "intertie lmp": Series.LMP}
 NEEDED = (
     "Rights settle on the Day-Ahead Hourly Intertie LMP report (DAHourlyIntertieLMP), "
@@ -57,6 +58,8 @@ def _parse(data: bytes, name: str) -> Element:
     """Namespaces are dropped, since IESO has used more than one."""
     if len(data) > MAX_XML_BYTES:
         raise unreadable(name, f"is XML larger than {MAX_XML_BYTES // 2**20} MB.")
+    if data.count(b"<") > 2 * MAX_ELEMENTS:
+        raise unreadable(name, f"is XML with more than {MAX_ELEMENTS:,} elements.")
     depth = 0
     try:
         for event, element in iterparse(BytesIO(data.lstrip(b" \t\r\n")), ("start", "end"), forbid_dtd=True):

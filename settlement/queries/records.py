@@ -4,7 +4,7 @@ from datetime import date
 
 from django.db.models import QuerySet
 
-from deposits.queries import belongs_to
+from deposits.queries.deposits import belongs_to
 from settlement.models import Assignment, Default, Disagreement, Holding, Invoice, Item, Payment, Statement
 from tra_portal.actors import Actor
 

@@ -17,6 +17,7 @@ from settlement.queries.statements import deadlines
 from tra_portal import clock
 from tra_portal.documents.files import as_file
 from tra_portal.forms import DateField, refusals_shown_on
+from tra_portal.rules.roles import TRADERS
 from tra_portal.views.paging import page_of
 
 RECENT_TRANSFERS = 15
@@ -58,6 +59,8 @@ def statement_list(request: HttpRequest, participant: Participant) -> HttpRespon
 @login_required
 def statement(request: HttpRequest, pk: int) -> HttpResponseBase:
     actor = actor_of(request)
+    if request.method == "POST":
+        actor.must_be(TRADERS)
     found = get_object_or_404(records.statements(actor), pk=pk)
     form = DisagreementForm(request.POST if request.method == "POST" else None)
     if form.is_valid():

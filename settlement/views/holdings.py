@@ -8,7 +8,7 @@ from django.views.decorators.http import require_POST
 
 from auctions.models import Auction, Path
 from deposits.models import Participant
-from deposits.views.access import actor_of, participant_page
+from deposits.views.access import actor_of, page_for, participant_page
 from settlement.actions import assignments
 from settlement.documents.reports import holdings_document
 from settlement.forms import AssignmentForm
@@ -20,6 +20,7 @@ from tra_portal.documents.files import as_file
 from tra_portal.forms import refusals_shown_on
 from tra_portal.rules.market_time import add_months, month_end
 from tra_portal.rules.refusals import Refusal
+from tra_portal.rules.roles import TRADERS
 
 RECENT_ASSIGNMENTS = 50
 _ANSWERS = {
@@ -48,7 +49,7 @@ def holdings(request: HttpRequest, participant: Participant) -> HttpResponseBase
     return render(request, "holdings/holdings.html", context)
 
 
-@participant_page
+@page_for(TRADERS)
 def assign(request: HttpRequest, participant: Participant, auction_name: str, path_name: str) -> HttpResponse:
     auction, path = get_object_or_404(Auction.objects, name=auction_name), get_object_or_404(Path, name=path_name)
     actor, today, sent = actor_of(request), clock.today(), request.POST if request.method == "POST" else None

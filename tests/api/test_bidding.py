@@ -150,6 +150,7 @@ def test_a_refusal_leaves_its_key_unused(api, bids):
 
 def test_a_submission_takes_the_same_queries_however_many_paths_it_has(api, bids):
     counts = []
+    api.get("account/")  # A key's first use in a minute is noted.
     for paths in (["ON-NY"], ["ON-MICH", "MICH-ON"]):
         with CaptureQueriesContext(connection) as queries:
             api.post(bids, {"bids": [{"path": path, **BID} for path in paths]})

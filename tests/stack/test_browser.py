@@ -23,6 +23,7 @@ def sign_in(chromium, portal):
         contexts.append(chromium.new_context(base_url=portal.url, timezone_id="Europe/London", **options))
         page = contexts[-1].new_page()
         page.on("pageerror", faults.append)
+        page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
         page.on("request", lambda request: request.url.startswith((portal.url, "data:")) or faults.append(request.url))
         page.goto("/accounts/login/")
         page.get_by_label("Username").fill(login["username"])

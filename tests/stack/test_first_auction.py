@@ -5,6 +5,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+from tests.access.helpers import code
 from tests.stack.portal import eventually, run, running
 
 GUIDE = (Path(__file__).parents[2] / "docs/operators.md").read_text()
@@ -28,7 +29,14 @@ def test_an_empty_serve_gets_to_a_published_first_auction_by_the_guide(chromium,
             page.locator("input[type=submit]").last.click()
 
         page.goto("/admin/")
-        submit(Username="first", Password=PASSWORD)
+        page.get_by_label("Username").fill("first")
+        page.get_by_label("Password").fill(PASSWORD)
+        page.get_by_role("button", name="Sign in").click()
+        page.get_by_label("Password").fill(PASSWORD)
+        page.get_by_role("button", name="Continue").click()
+        page.get_by_label("Authenticator code").fill(code(page.locator("#secret").inner_text()))
+        page.get_by_role("button", name="Turn it on").click()
+        follow("Continue")
         follow("Holidays")
         expect(page.get_by_text("Canada Day").first).to_be_visible()
 

@@ -73,7 +73,7 @@ def test_preferences_stop_mail_but_not_the_inbox_and_never_an_advisory(alice, op
     client = build.browser(alice)
     client.post("/notices/", {"mailed": ["result"]})
     client.get("/notices/")
-    assert Api(alice).get("notices/preferences/").json()["mailed"] == ["result", "revocation", "advisory"]
+    assert Api(alice).get("notices/preferences/").json()["mailed"] == ["result", "revocation", "advisory", "access"]
     bid(alice, open_round, "ON-NY", ("731.19", 5))
     issue_advisory(actor=build.OPERATOR, subject="One\nBcc: two", text="x")
     assert '<span class="count">2</span>' in client.get("/dashboard/").text

@@ -1,10 +1,14 @@
+import io
 import re
+import zipfile
 from collections import Counter
 from html import unescape
 from urllib.parse import urljoin, urlsplit
 
+from pypdf import PdfReader
 
-def crawl(client, *starts):
+
+def crawl(client, *starts, files=None):
     """Every page that links lead to, by address, with no more than a few that differ only in a number or a query."""
     pages, seen, queue = {}, Counter(), list(starts)
     while queue:
@@ -15,8 +19,19 @@ def crawl(client, *starts):
         seen[shape] += 1
         response = client.get(url, follow=True)
         assert response.status_code == 200, url
-        response.getvalue()  # A file is made as it is read.
+        content = response.getvalue()  # A file is made as it is read.
         is_page = response["Content-Type"].startswith("text/html")
+        if files is not None and not is_page:
+            files[url] = _text(content)
         pages[url] = response.text if is_page else ""
         queue += [urljoin(url, unescape(link)) for link in re.findall(r'<a [^>]*href="([^"#]+)', pages[url])]
     return pages
+
+
+def _text(content):
+    if content.startswith(b"%PDF"):
+        return " ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages)
+    if content.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            content = b" ".join(map(archive.read, archive.namelist()))
+    return content.decode()

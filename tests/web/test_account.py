@@ -33,7 +33,9 @@ def test_a_bad_declaration_is_shown_again_with_its_reasons(alice):
 
 def test_a_key_is_shown_once_and_works_until_revoked(alice):
     client = build.browser(alice)
-    secret = re.search(r"tra_[0-9a-f]{64}", client.post("/accounts/keys/", {"name": "bot"}).text)[0]
+    secret = re.search(
+        r"tra_[0-9a-f]{64}", client.post("/accounts/keys/", {"scope": "full", "days": 7, "name": "bot"}).text
+    )[0]
     assert secret not in client.get("/accounts/keys/").text
 
     def call():
@@ -46,8 +48,8 @@ def test_a_key_is_shown_once_and_works_until_revoked(alice):
 
 def test_signing_in_and_changing_the_password(alice):
     client, new = Client(), "another long password"
-    assert "There is a problem" in client.post("/accounts/login/", {"username": "alice\x00", "password": "x"}).text
-    assert client.post("/accounts/login/", {"username": "alice", "password": build.PASSWORD}).url == "/dashboard/"
+    assert "There is a problem" in client.post("/accounts/login/", {"login": "alice\x00", "password": "x"}).text
+    assert client.post("/accounts/login/", {"login": "alice", "password": build.PASSWORD}).url == "/dashboard/"
     client.post("/accounts/password/", {"old_password": build.PASSWORD, "new_password1": new, "new_password2": new})
     assert client.get("/dashboard/").status_code == 200
     assert Client().login(username="alice", password=new)

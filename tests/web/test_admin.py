@@ -56,10 +56,15 @@ def test_from_registering_a_participant_to_confirming_its_deposit(client):
     acme = Participant.objects.get(code="ACME")
     page = f"/admin/deposits/participant/{acme.pk}"
     client.post(f"{page}/do/authorise/", {"agreement_date": "2026-05-01"})
-    assert "too short" in client.post(f"{page}/do/add-a-user/", {"username": "one", "password": "short"}).text
+    assert (
+        "too short"
+        in client.post(f"{page}/do/add-a-user/", {"role": "administrator", "username": "one", "password": "short"}).text
+    )
     for username in ("one", "two"):
-        client.post(f"{page}/do/add-a-user/", {"username": username, "password": build.PASSWORD})
-    assert User.objects.filter(membership__participant=acme).count() == 2
+        client.post(
+            f"{page}/do/add-a-user/", {"role": "administrator", "username": username, "password": build.PASSWORD}
+        )
+    assert User.objects.filter(memberships__participant=acme).count() == 2
 
     deposit = build.declare(acme, "1234.56", kind="letter_of_credit")
     assert "Confirm ACME" in client.get("/admin/").text

@@ -19,7 +19,7 @@ def test_a_write_that_is_misspelt_does_nothing(alice, open_round):
 def test_the_desk_keeps_what_was_typed_across_a_sign_in(alice, open_round):
     client, desk = Client(), f"/rounds/{open_round.pk}/desk/"
     client.post(desk, {"participant": "ALICE", "price-ON-NY": "731.19", "quantity-ON-NY": "7"})
-    page = client.post(f"/accounts/login/?next={desk}", {"username": "alice", "password": build.PASSWORD}, follow=True)
+    page = client.post(f"/accounts/login/?next={desk}", {"login": "alice", "password": build.PASSWORD}, follow=True)
     assert 'value="731.19"' in page.text
     assert not open_round.book.exists()
 

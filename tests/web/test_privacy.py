@@ -3,10 +3,12 @@ import re
 import pytest
 from django.test import Client
 
-from deposits.models import ApiKey
+from deposits.models import ApiKey, Notice
 from tests import build, schema
 from tests.build import Api
 from tests.web.crawl import crawl
+from tests.web.desk import Desk
+from tra_portal.models import Alert, AuditEntry
 
 # Alice's price, exposure and deposit, however a page might write them.
 SECRETS = re.compile(r"\b(?:731\.?19|27,?054\.?03|43,?210\.?98)\b")
@@ -69,17 +71,28 @@ def test_a_rivals_things_are_not_found_by_their_address(alice, bob, receipt):
         f"/admin/deposits/deposit/{deposit.pk}/do/reject/",
         "/admin/auctions/award/",
     ):
-        assert client.get(url).url.startswith("/admin/login/")
+        assert client.get(url, follow=True).status_code == 403
 
 
-def test_no_operator_sees_a_bid_or_its_exposure(operator, open_round, receipt):
+def test_no_operator_sees_a_bid_or_its_exposure(alice, operator, open_round, receipt):
     operator.is_superuser = True
     operator.save()
     client = build.browser(operator)
-    pages = crawl(client, "/admin/")
+    Api(alice).put(f"rounds/{open_round.pk}/bids/ON-NY/", {"laminations": [{"price": "731.19", "quantity": 3700}]})
+    Desk(alice, open_round).type("ON-MICH", ("731.19", "37")).send(draft="")
+    api, files = Api(operator), {}
+    pages = crawl(client, "/admin/", "/", files=files) | files
+    assert len(files) > 5
+    for route, operations in schema.document()["paths"].items():
+        if "get" in operations:
+            route = re.sub("{.*?}", "ON-NY", route.replace("{id}", str(open_round.pk))).removeprefix("/api/v1/")
+            pages[route] = api.get(route).getvalue().decode(errors="replace")
+    for model in (AuditEntry, Alert, Notice):
+        pages[model] = str(list(model.objects.values()))
+        assert not re.search(r"\b(3,?700|37) MW", pages[model])
     assert len(pages) > 50
     for url, page in pages.items():
-        assert set(SECRETS.findall(page)) <= {"43,210.98"}, url
+        assert set(SECRETS.findall(page)) <= {"43,210.98", "43210.98"}, url
     assert client.get(receipt.get_absolute_url()).status_code == 403
     assert Api(operator).get(f"rounds/{open_round.pk}/bids/").status_code == 403
     assert client.get("/admin/deposits/participant/?commitments__amount_cents__gt=5").status_code == 400

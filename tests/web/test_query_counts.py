@@ -4,6 +4,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from auctions.actions.advisories import issue_advisory
+from deposits.actions.members import invite
 from settlement.actions.assignments import apply_to_assign
 from tests import build
 from tests.build import OPERATOR, Api, travel
@@ -28,6 +29,8 @@ PAGES = {
     "/statements/": 13,
     "/deposits/": 13,
     "/accounts/keys/": 12,
+    "/accounts/team/": 0,
+    "/accounts/audit/": 0,
     "/notices/": 23,
 }
 ROUTES = {
@@ -45,6 +48,9 @@ ROUTES = {
     "receipts/": 2,
     "deposits/": 3,
     "keys/": 2,
+    "members/": 0,
+    "invitations/": 0,
+    "audit/": 0,
     "notices/": 2,
     "events/": 7,
     "portfolio/": 5,
@@ -70,6 +76,8 @@ def live_through(alice, bob, rounds, paths):
             build.submit(trader, round, *(build.entry(path, (2, 5), (1, 9)) for path in paths))
         issue_advisory(actor=OPERATOR, subject="News", text="x", shown_until=build.est("2030-01-01"))
         build.deposit(alice, "5")
+        build.member(alice, "viewer", f"viewer{round.pk}")
+        invite(actor=OPERATOR, participant=alice, email=f"{round.pk}@example.com", role="viewer")
         travel(round.closes_at)
     build.pay(alice, len(paths))
     holding = alice.holdings.latest("month")
@@ -87,7 +95,10 @@ def counts(client, urls, round):
     return found
 
 
-def test_query_counts_are_pinned(alice, bob):
+def test_query_counts_are_pinned(alice, bob, monkeypatch):
+    """Without the two writes that come once a minute, whatever is asked for."""
+    monkeypatch.setattr("deposits.api.authentication.note_use", lambda key: None)
+    monkeypatch.setattr("tra_portal.sign_in.middleware.TOUCH_SECONDS", 3600)
     paths = ["ON-NY", "ON-MICH", "MICH-ON"]
     dates = [
         ("2026-07-01", "2026-06-09"),

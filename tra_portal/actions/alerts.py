@@ -6,9 +6,10 @@ from django.db.models.functions import Coalesce
 
 from tra_portal import clock
 from tra_portal.actions.audit import audit
-from tra_portal.actions.mail import Undeliverable, try_to_mail
+from tra_portal.actions.mail import Undeliverable, addresses_of, try_to_mail
 from tra_portal.actors import Actor
 from tra_portal.models import Alert, User
+from tra_portal.rules.roles import STAFF
 
 
 def raise_alert(*, key: str, subject: str, detail: str, url: str = "", overdue_at: datetime | None = None) -> None:
@@ -34,15 +35,17 @@ def escalate_alert(*, alert: Alert) -> None:
 
 @transaction.atomic
 def dismiss_alert(*, actor: Actor, alert: Alert) -> None:
-    actor.must_be_operator()
+    actor.must_be(STAFF)
     if Alert.objects.filter(pk=alert.pk, closed_at=None).update(closed_at=clock.now()):
         audit(actor, "dismiss_alert", f"Dismissed the alert: {alert.subject}")
 
 
 def mail_alert(*, alert: Alert) -> None:
-    operators = User.objects.filter(is_staff=True)
+    operators = User.objects.filter(roles__overlap=list(STAFF))
     try:
-        retry_at = try_to_mail(operators, subject=alert.subject, text=alert.detail, url=alert.url or "/admin/")
+        retry_at = try_to_mail(
+            addresses_of(operators), subject=alert.subject, text=alert.detail, url=alert.url or "/admin/"
+        )
     except Undeliverable as addresses:
         retry_at = None
         report_undeliverable("operators", addresses)

@@ -1,11 +1,26 @@
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import datetime
+from functools import partial
 
 from tra_portal import clock
 from tra_portal.actors import Actor
-from tra_portal.models import AuditEntry
+from tra_portal.models import AuditEntry, User
+from tra_portal.rules.refusals import Forbidden
+
+_refusals: ContextVar[list[Callable[[], None]] | None] = ContextVar("refusals", default=None)
 
 
-def audit(actor: Actor, action: str, summary: str, *, participant: str = "", at: datetime | None = None) -> None:
+def audit(
+    actor: Actor,
+    action: str,
+    summary: str,
+    *,
+    participant: str = "",
+    about: User | None = None,
+    at: datetime | None = None,
+) -> None:
     """Called inside an action's transaction, so that the entry and the change stand or fall together."""
     AuditEntry.objects.create(
         at=at or clock.now(),
@@ -15,5 +30,33 @@ def audit(actor: Actor, action: str, summary: str, *, participant: str = "", at:
         address=actor.address,
         action=action,
         participant=participant,
+        about=about,
         summary=summary,
     )
+
+
+def audit_refusal(actor: Actor, action: str, summary: str, *, participant: str = "") -> None:
+    """Written when the request ends, since a refusal rolls back its own transaction."""
+    if (waiting := _refusals.get()) is not None:
+        waiting.append(partial(audit, actor, action, summary, participant=participant))
+
+
+@contextmanager
+def keeping_refusals() -> Iterator[None]:
+    waiting: list[Callable[[], None]] = []
+    token = _refusals.set(waiting)
+    try:
+        yield
+    finally:
+        _refusals.reset(token)
+    for write in waiting:
+        write()
+
+
+@contextmanager
+def forbidden_audited(actor: Actor, *, participant: str) -> Iterator[None]:
+    try:
+        yield
+    except Forbidden as refusal:
+        audit_refusal(actor, "refuse_change", f"Was refused a change. {refusal}", participant=participant)
+        raise

@@ -8,11 +8,12 @@ from tra_portal.actions.audit import audit
 from tra_portal.actions.saving import save_valid
 from tra_portal.actors import Actor
 from tra_portal.models import Holiday
+from tra_portal.rules.roles import AUCTIONS
 
 
 @transaction.atomic
 def add_holiday(*, actor: Actor, date: datetime.date, name: str) -> Holiday:
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     holiday = Holiday(date=date, name=name)
     save_valid(holiday)
     audit(actor, "add_holiday", f"Added the holiday {holiday}")
@@ -21,6 +22,6 @@ def add_holiday(*, actor: Actor, date: datetime.date, name: str) -> Holiday:
 
 @transaction.atomic
 def remove_holiday(*, actor: Actor, holiday: Holiday) -> None:
-    actor.must_be_operator()
+    actor.must_be(AUCTIONS)
     audit(actor, "remove_holiday", f"Removed the holiday {holiday}")
     holiday.delete()

@@ -18,9 +18,12 @@ class Undeliverable(Exception):
     """The mail server has refused every address for good."""
 
 
-def try_to_mail(users: QuerySet[User], *, subject: str, text: str, url: str) -> datetime | None:
+def addresses_of(users: QuerySet[User]) -> list[str]:
+    return list(users.filter(is_active=True).exclude(email="").values_list("email", flat=True))
+
+
+def try_to_mail(addresses: list[str], *, subject: str, text: str, url: str) -> datetime | None:
     """Gives when to try again, if it failed. A crash before the caller records the outcome sends it twice."""
-    addresses = [user.email for user in users.filter(is_active=True).exclude(email="")]
     if not addresses:
         return None
     try:

@@ -1,55 +1,113 @@
+from collections.abc import Collection
+
+from allauth.mfa.models import Authenticator
+from allauth.socialaccount.models import SocialAccount
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.urls import reverse
 
 from tra_portal.actions.audit import audit
+from tra_portal.actions.outbox import queue_mail
 from tra_portal.actions.saving import as_refusal, save_valid
 from tra_portal.actors import Actor
 from tra_portal.models import User
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import AUCTIONS, FINANCE, OPERATOR_ROLES, STAFF
 
 
 @transaction.atomic
-def create_operator(*, actor: Actor, username: str, email: str, password: str) -> User:
-    actor.must_be_operator()
-    user = new_user(username=username, email=email, password=password, is_staff=True)
-    audit(actor, "create_operator", f"Added the operator {username}")
+def create_operator(
+    *, actor: Actor, username: str, email: str, password: str, roles: Collection[str] = OPERATOR_ROLES
+) -> User:
+    _must_manage_operators(actor)
+    user = User(username=username, email=email, is_staff=True, roles=_in_order(roles))
+    save_new_user(user, password)
+    audit(actor, "create_operator", f"Added the operator {username}: {', '.join(user.roles)}", about=user)
     return user
 
 
-def new_user(*, username: str, email: str, password: str, is_staff: bool = False) -> User:
-    user = User(username=User.normalize_username(username), email=email, is_staff=is_staff)
+def save_new_user(user: User, password: str) -> User:
+    user.username = User.normalize_username(user.username)
     _set_password(user, password)
     save_valid(user)
     return user
 
 
 @transaction.atomic
+def set_roles(*, actor: Actor, user: User, roles: Collection[str]) -> None:
+    _must_manage(actor, user, "roles")
+    if not user.is_staff:
+        raise Refusal(Problem("not_an_operator", f"{user} is not an operator. Its role is set at its participant."))
+    user.roles = _in_order(roles)
+    user.save(update_fields=["roles"])
+    audit(actor, "set_roles", f"Set the roles of {user}: {', '.join(user.roles)}", about=user)
+
+
+@transaction.atomic
 def set_password(*, actor: Actor, user: User, password: str) -> None:
     if actor.user_id != user.pk:
-        actor.must_be_operator()
+        _must_manage(actor, user, "password")
     _set_password(user, password)
     user.save(update_fields=["password"])
-    audit(actor, "set_password", f"Set the password of {user.username}")
+    _record(actor, user, "set_password", f"Set the password of {user}")
 
 
 @transaction.atomic
 def change_email(*, actor: Actor, user: User, email: str) -> None:
-    actor.must_be_operator()
+    if actor.user_id != user.pk:
+        _must_manage(actor, user, "e-mail address")
+    _record(actor, user, "change_email", f"Set the e-mail address of {user} to {email or 'none'}")  # To the old one.
     user.email = email
     user.save(update_fields=["email"])
-    audit(actor, "change_email", f"Set the e-mail address of {user.username} to {email or 'none'}")
+
+
+@transaction.atomic
+def reset_two_factor(*, actor: Actor, user: User) -> None:
+    """For someone who has lost both their app and their recovery codes."""
+    _must_manage(actor, user, "two-factor sign-in")
+    Authenticator.objects.filter(user=user).delete()
+    _record(actor, user, "reset_two_factor", f"Took two-factor sign-in off {user}")
 
 
 @transaction.atomic
 def set_access(*, actor: Actor, user: User, is_active: bool) -> None:
-    """Without access, a user's sign-ins and API keys stop working at once."""
-    actor.must_be_operator()
-    if actor.user_id == user.pk:
-        raise Refusal(Problem("own_access", "You cannot change your own access. Ask another operator."))
+    """Ending it ends the user's sign-ins, API keys and link to an identity provider, at once and for good."""
+    _must_manage(actor, user, "access")
+    user = User.objects.select_for_update(no_key=True).get(pk=user.pk)
     user.is_active = is_active
-    user.save(update_fields=["is_active"])
-    audit(actor, "set_access", f"{'Restored' if is_active else 'Ended'} the access of {user.username}")
+    if not is_active:
+        user.generation += 1
+        SocialAccount.objects.filter(user=user).delete()
+    user.save(update_fields=["is_active", "generation"])
+    audit(actor, "set_access", f"{'Restored' if is_active else 'Ended'} the access of {user}", about=user)
+
+
+def _must_manage(actor: Actor, user: User, what: str) -> None:
+    if user.is_staff:
+        _must_manage_operators(actor)
+    actor.must_be(STAFF)
+    if actor.user_id == user.pk:
+        raise Refusal(Problem("own_access", f"You cannot change your own {what}. Ask another operator."))
+
+
+def _must_manage_operators(actor: Actor) -> None:
+    """It takes both roles, or an operator with one could come by the other."""
+    actor.must_be(AUCTIONS)
+    actor.must_be(FINANCE)
+
+
+def _in_order(roles: Collection[str]) -> list[str]:
+    if not (known := [role.value for role in OPERATOR_ROLES if role in roles]):
+        raise Refusal(Problem("required", "An operator has at least one role.", "roles"))
+    return known
+
+
+def _record(actor: Actor, user: User, action: str, summary: str) -> None:
+    """Each of these could hand an account to someone else, so its user is told."""
+    audit(actor, action, summary, about=user)
+    text = f"{summary}. This was done by {actor.name}. If you did not expect it, tell the market's operator."
+    queue_mail(user.email, subject="Your sign-in has changed", text=text, url=reverse("account_login"))
 
 
 def _set_password(user: User, password: str) -> None:

@@ -24,6 +24,7 @@ from tra_portal.documents.document import Document
 from tra_portal.documents.files import as_file, asks_for_file
 from tra_portal.forms import refusals_shown_on
 from tra_portal.rules.money import dollars
+from tra_portal.rules.roles import Roles, usual_operators
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Operation:
     help: str = ""
     report: Callable[[Any], Iterable[str]] = lambda result: ()  # What to say of the action's result, beyond "done".
     template: str = "admin/operation.html"
+    roles: Roles = frozenset()  # If not its admin's.
 
     @property
     def slug(self) -> str:
@@ -75,9 +77,17 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
     list_operations: Sequence[Operation] = ()
     operations: Sequence[Operation] = ()
     argument = ""  # The name under which actions take the object. Default: the model's.
+    roles: Roles = frozenset()  # Who may operate, if not the app's usual role.
+
+    def roles_for(self, operation: Operation) -> Roles:
+        return operation.roles or self.roles or usual_operators(type(self).__module__)
+
+    def permitted(self, request: HttpRequest, operations: Iterable[Operation]) -> list[Operation]:
+        roles = set(getattr(request.user, "roles", ()))
+        return [operation for operation in operations if roles & self.roles_for(operation)]
 
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return self.add_operation is not None and self.has_view_permission(request)
+        return self.add_operation is not None and bool(self.permitted(request, [self.add_operation]))
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         """An object's page shows its list's columns, unless `fields` says otherwise."""
@@ -97,7 +107,7 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
         context = {
             "title": capfirst(self.opts.verbose_name_plural),
             "has_files": bool(describe),
-            "operations": self.list_operations,
+            "operations": self.permitted(request, self.list_operations),
             **(extra_context or {}),
         }
         try:
@@ -118,19 +128,25 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if self.add_operation is None:
             raise PermissionDenied
+        Actor.of(request, "admin").must_be(self.roles_for(self.add_operation))
         return self._operate(request, self.add_operation, None)
 
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
         obj = context["original"]
-        context["operations"] = [operation for operation in self.operations if operation.applies(obj)]
+        context["operations"] = [
+            operation for operation in self.permitted(request, self.operations) if operation.applies(obj)
+        ]
         context |= {"title": str(obj), "subtitle": None}
         return super().render_change_form(request, context, *args, **kwargs)
 
     def operation_view(self, request: HttpRequest, slug: str, object_id: str = "") -> HttpResponse:
-        obj = self.get_object(request, object_id) if object_id else None
         operations = self.operations if object_id else self.list_operations
         operation = next((operation for operation in operations if operation.slug == slug), None)
-        if operation is None or (object_id and obj is None):
+        if operation is None:
+            raise Http404
+        Actor.of(request, "admin").must_be(self.roles_for(operation))
+        obj = self.get_object(request, object_id) if object_id else None
+        if object_id and obj is None:
             raise Http404
         return self._operate(request, operation, obj)
 
@@ -141,10 +157,12 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
             subject = {self.argument or str(self.opts.model_name): obj} if obj else {}
             with refusals_shown_on(form):
                 made = operation.action(actor=Actor.of(request, "admin"), **subject, **form.cleaned_data)
+                if isinstance(made, HttpResponse):
+                    return made
                 shown = obj or made
                 for message in list(operation.report(made)) or [f"{operation.label}: done."]:
                     messages.success(request, message)
-                if isinstance(shown, self.model) and shown.pk:
+                if isinstance(shown, self.model) and self.get_queryset(request).filter(pk=shown.pk).exists():
                     return redirect(admin_url(shown))
                 return redirect(f"admin:{self.opts.app_label}_{self.opts.model_name}_changelist")
         context = {

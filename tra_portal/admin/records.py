@@ -4,13 +4,14 @@ from django.utils.html import format_html
 from tra_portal.actions.alerts import dismiss_alert
 from tra_portal.admin.base import ActionAdmin, Operation
 from tra_portal.models import Alert, AuditEntry
+from tra_portal.rules.roles import STAFF
 
 
 @admin.register(AuditEntry)
 class AuditEntryAdmin(ActionAdmin):
-    list_display = ["at", "actor", "channel", "participant", "summary"]
-    list_filter = ["channel"]
-    search_fields = ["actor", "participant", "summary"]
+    list_display = ["at", "actor", "channel", "address", "participant", "summary"]
+    list_filter = ["channel", "at"]
+    search_fields = AuditEntry.SEARCHED
     fields = ["at", "actor", "channel", "address", "action", "participant", "summary"]
     ordering = ["-pk"]
     show_full_result_count = False
@@ -18,6 +19,7 @@ class AuditEntryAdmin(ActionAdmin):
 
 @admin.register(Alert)
 class AlertAdmin(ActionAdmin):
+    roles = STAFF
     list_display = ["subject", "raised_at", "closed_at"]
     fields = ["detail", "concerns", "raised_at", "closed_at"]
     ordering = ["-pk"]

@@ -3,10 +3,18 @@ from functools import partial
 from django import forms
 from django.contrib import admin
 
-from tra_portal.actions.users import change_email, create_operator, set_access, set_password
+from tra_portal.actions.users import (
+    change_email,
+    create_operator,
+    reset_two_factor,
+    set_access,
+    set_password,
+    set_roles,
+)
 from tra_portal.admin.base import ActionAdmin, Operation
 from tra_portal.forms import NewUserForm
 from tra_portal.models import User
+from tra_portal.rules.roles import OPERATOR_ROLES, STAFF, Role, choices
 
 
 class PasswordForm(forms.Form):
@@ -17,16 +25,44 @@ class EmailForm(forms.Form):
     email = NewUserForm.base_fields["email"]
 
 
+class RolesForm(forms.Form):
+    roles = forms.MultipleChoiceField(
+        choices=choices(OPERATOR_ROLES),
+        widget=forms.CheckboxSelectMultiple,
+        help_text="An auditor changes nothing, and alone may read the bids of a published round.",
+    )
+
+
+class OperatorForm(RolesForm, NewUserForm):
+    pass
+
+
 @admin.register(User)
 class UserAdmin(ActionAdmin):
-    list_display = ["username", "email", "is_operator", "has_access"]
+    list_display = ["username", "email", "operator_roles", "has_access"]
+    roles = STAFF
     list_filter = ["is_active"]
     search_fields = ["username", "email"]
     ordering = ["username"]
     add_operation = Operation(
-        "Add an operator", create_operator, NewUserForm, help="A participant's users are added on its own page."
+        "Add an operator",
+        create_operator,
+        OperatorForm,
+        help="You must be both auction operator and finance. A participant's users are added on its own page.",
     )
     operations = [
+        Operation(
+            "Set roles",
+            set_roles,
+            RolesForm,
+            applies=lambda user: user.is_staff,
+            initial=lambda user: {"roles": user.roles},
+        ),
+        Operation(
+            "Reset two-factor",
+            reset_two_factor,
+            help="Only once you are sure who is asking. They can then set it up again.",
+        ),
         Operation("Set a password", set_password, PasswordForm),
         Operation("Change e-mail", change_email, EmailForm, initial=lambda user: {"email": user.email}),
         Operation(
@@ -38,9 +74,8 @@ class UserAdmin(ActionAdmin):
         Operation("Restore access", partial(set_access, is_active=True), applies=lambda user: not user.is_active),
     ]
 
-    @admin.display(description="Operator", boolean=True, ordering="is_staff")
-    def is_operator(self, user: User) -> bool:
-        return user.is_staff
+    def operator_roles(self, user: User) -> str | None:
+        return ", ".join(Role(each).label for each in user.roles) or None
 
     @admin.display(description="Has access", boolean=True, ordering="is_active")
     def has_access(self, user: User) -> bool:

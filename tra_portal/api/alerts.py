@@ -7,6 +7,7 @@ from rest_framework.response import Response
 from tra_portal.actions.alerts import dismiss_alert
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.queries import open_alerts
+from tra_portal.rules.roles import STAFF
 
 
 class AlertSerializer(serializers.Serializer):
@@ -17,6 +18,7 @@ class AlertSerializer(serializers.Serializer):
 
 
 class Alerts(Resource):
+    writers = STAFF
     queryset = open_alerts()
     serializer_class = AlertSerializer
 

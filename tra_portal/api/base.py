@@ -9,16 +9,20 @@ from typing import Any, TypeVar, cast
 
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponseBase, QueryDict
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer, BooleanField
 from rest_framework.viewsets import GenericViewSet
 
+from tra_portal import rate_limits
+from tra_portal.actions.audit import forbidden_audited
 from tra_portal.actions.idempotency import run_once
 from tra_portal.actors import Actor
 from tra_portal.documents.document import Document
 from tra_portal.documents.files import MEDIA_TYPES, as_file, asks_for_file
-from tra_portal.rules.refusals import Problem, Refusal, quoted
+from tra_portal.rules.refusals import Forbidden, Problem, Refusal, quoted
+from tra_portal.rules.roles import TRADERS, Roles, usual_operators
 
 Method = TypeVar("Method", bound=Callable[..., HttpResponseBase])
 
@@ -29,10 +33,25 @@ class Resource(GenericViewSet):
     lookup_url_kwarg = "id"
     lookup_value_regex = r"[0-9]{1,18}"
     write_parameters: tuple[str, ...] = ()
+    writers: Roles = frozenset()  # Who may write, if not traders and the app's usual operators.
 
     @property
     def actor(self) -> Actor:
-        return Actor.of(self.request, "API", getattr(self.request.auth, "participant_id", None))
+        if not self.request.user.is_authenticated:
+            return Actor.visitor(self.request, "API")
+        key: Any = self.request.auth
+        return Actor.of(self.request, "API", key.participant_id, key.role)
+
+    def check_permissions(self, request: Request) -> None:
+        """A write's role is checked here as well as in its action, so that it is refused before its body is read."""
+        key: Any = request.auth
+        rate_limits.count(self.actor)
+        super().check_permissions(request)
+        if key and request.method not in SAFE_METHODS and self.permission_classes:
+            with forbidden_audited(self.actor, participant=key.participant.code if key.participant else ""):
+                self.actor.must_be(self.writers or TRADERS | usual_operators(type(self).__module__))
+                if key.is_read_only:
+                    raise Forbidden(Problem("permission_denied", "This key can only read."))
 
     def body(self, serializer: type[BaseSerializer]) -> dict[str, Any]:
         return _validated(serializer(data=self.request.data))

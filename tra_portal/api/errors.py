@@ -19,4 +19,5 @@ def exception_handler(exception: Exception, context: Any) -> Response | None:
         {"code": problem.code, "detail": problem.detail, "attr": problem.attr and problem.attr.removesuffix("_cents")}
         for problem in exception.problems
     ]
-    return Response({"type": "validation_error" if status == 400 else "client_error", "errors": errors}, status)
+    kind = "validation_error" if status == 400 else "client_error" if status < 500 else "server_error"
+    return Response({"type": kind, "errors": errors}, status, headers=exception.headers)

@@ -4,6 +4,7 @@ from typing import Any
 
 _LAMINATIONS = [{"price": "3500.00", "quantity": 30}, {"price": "2800.50", "quantity": 60}]
 _RECEIPT = {
+    "format": "tra-receipt-1",
     "id": "7f1d0c52-3b8e-4c55-9f0a-2d6b1e9c4a10",
     "kind": "bid",
     "participant": "ALDER",
@@ -15,6 +16,9 @@ _RECEIPT = {
     "entered_by": "alder",
     "is_by_operator": False,
     "note": "",
+    "salt": "9c1e4b7a0d3f46e2b8a5c7d9e1f30246",
+    "key_id": "3fa85c1d9e7b2046",
+    "signature": "5d0c" * 32,
 }
 _WARNING = {"code": "price_out_of_line", "detail": "ON-NY: $3,500.00 ($4.70/MWh) is 9 times ...", "attr": "ON-NY"}
 _EVENT = {

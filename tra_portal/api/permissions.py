@@ -3,6 +3,8 @@ from typing import Any
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
+from tra_portal.rules.roles import ADMINISTRATORS, AUDITORS
+
 
 class IsOperator(BasePermission):
     message = "This route takes an operator's key."
@@ -21,3 +23,22 @@ class IsParticipant(BasePermission):
 
     def has_permission(self, request: Request, view: Any) -> bool:
         return getattr(request.auth, "participant_id", None) is not None
+
+
+class IsAuditor(BasePermission):
+    message = "This route takes an auditor's key."
+
+    def has_permission(self, request: Request, view: Any) -> bool:
+        return bool(request.user.is_authenticated and view.actor.is_one_of(AUDITORS))
+
+
+class IsAdministrator(BasePermission):
+    message = "This route takes the full key of a participant's administrator."
+
+    def has_permission(self, request: Request, view: Any) -> bool:
+        return bool(request.user.is_authenticated and view.actor.is_one_of(ADMINISTRATORS))
+
+
+class IsAdministratorOrOperator(IsAdministrator):
+    def has_permission(self, request: Request, view: Any) -> bool:
+        return bool(request.user.is_staff) or super().has_permission(request, view)

@@ -17,7 +17,11 @@ _IDEMPOTENCY_KEY = OpenApiParameter(
     pattern=KEY_PATTERN,
     description="Makes a retry safe: the same request under the same key gets the first answer, and changes nothing.",
 )
-_ANY_ROUTE = {400: "Refused, with every reason.", 401: "The API key is missing, unknown or revoked."}
+_ANY_ROUTE = {
+    400: "Refused, with every reason.",
+    401: "The API key is missing, unknown, expired or revoked.",
+    429: "Too many requests. Retry-After says how long to wait.",
+}
 _PRIVATE = {403: "This key may not do that."}
 _NAMED = {404: "There is no such thing, or it is not yours."}
 _WRITE = {

@@ -4,9 +4,15 @@ from rest_framework.routers import SimpleRouter
 from tra_portal.api.alerts import Alerts
 from tra_portal.api.clock import Clock
 from tra_portal.api.holidays import Holidays
+from tra_portal.api.signing import SigningKey
 
 router = SimpleRouter()
 router.register("alerts", Alerts, "api-alerts")
 router.register("holidays", Holidays, "api-holidays")
 
-urlpatterns = [path("clock/", Clock.as_view({"get": "retrieve"}), name="api-clock"), *router.urls]
+urlpatterns = [
+    path("clock/", Clock.as_view({"get": "retrieve"}), name="api-clock"),
+    path("signing-key/", SigningKey.as_view({"get": "retrieve"}), name="signing-key"),
+    path("signing-key/rotate/", SigningKey.as_view({"post": "rotate"})),
+    *router.urls,
+]

@@ -1,5 +1,6 @@
 import django.contrib.auth.models
 import django.contrib.auth.validators
+import django.contrib.postgres.fields
 import django.db.models.deletion
 import django.db.models.functions.text
 import django.utils.timezone
@@ -27,6 +28,17 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["date"],
             },
+        ),
+        migrations.CreateModel(
+            name="OutgoingMail",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("address", models.EmailField(max_length=254)),
+                ("subject", models.CharField(max_length=300)),
+                ("text", models.TextField()),
+                ("url", models.CharField(max_length=200)),
+                ("mail_at", models.DateTimeField(db_index=True)),
+            ],
         ),
         migrations.CreateModel(
             name="Pulse",
@@ -108,6 +120,29 @@ class Migration(migrations.Migration):
                 ),
                 ("date_joined", models.DateTimeField(default=django.utils.timezone.now, verbose_name="date joined")),
                 (
+                    "roles",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.CharField(
+                            choices=[
+                                ("auction_operator", "Auction operator"),
+                                ("finance", "Finance"),
+                                ("auditor", "Auditor"),
+                            ],
+                            max_length=20,
+                        ),
+                        blank=True,
+                        default=list,
+                        size=None,
+                    ),
+                ),
+                (
+                    "generation",
+                    models.PositiveIntegerField(
+                        default=0,
+                        help_text="Rises when access ends, so that restoring it revives no sign-in or API key.",
+                    ),
+                ),
+                (
                     "groups",
                     models.ManyToManyField(
                         blank=True,
@@ -136,7 +171,16 @@ class Migration(migrations.Migration):
                         django.db.models.functions.text.Lower("username"),
                         name="username_unique_in_any_case",
                         violation_error_message="A user with that username already exists.",
-                    )
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("is_staff", True), ("roles__len__gt", 0)),
+                            models.Q(("is_staff", False), ("roles__len", 0)),
+                            _connector="OR",
+                        ),
+                        name="operators_alone_have_roles",
+                        violation_error_message="An operator has at least one role.",
+                    ),
                 ],
             },
             managers=[
@@ -187,6 +231,16 @@ class Migration(migrations.Migration):
                 ),
                 ("summary", models.TextField()),
                 (
+                    "about",
+                    models.ForeignKey(
+                        help_text="Whose sign-in it concerns.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
                     "user",
                     models.ForeignKey(
                         null=True,
@@ -198,6 +252,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name_plural": "audit log",
+                "indexes": [models.Index(fields=["participant", "id"], name="audit_by_participant")],
             },
         ),
         migrations.CreateModel(

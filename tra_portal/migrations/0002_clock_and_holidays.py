@@ -2,6 +2,7 @@ from collections import defaultdict
 from datetime import date
 from typing import Any
 
+from django.core.management import call_command
 from django.db import migrations
 
 from tra_portal.rules.market_time import YEARS
@@ -20,6 +21,10 @@ def add_holidays(apps: Any, schema_editor: Any) -> None:
     Holiday.objects.bulk_create(Holiday(date=day, name="; ".join(dict.fromkeys(names[day]))) for day in sorted(names))
 
 
+def add_cache_table(apps: Any, schema_editor: Any) -> None:
+    call_command("createcachetable", verbosity=0)
+
+
 class Migration(migrations.Migration):
     dependencies = [("tra_portal", "0001_initial")]
 
@@ -28,5 +33,6 @@ class Migration(migrations.Migration):
             "CREATE FUNCTION market_now() RETURNS timestamptz LANGUAGE sql AS 'SELECT clock_timestamp()'",
             "DROP FUNCTION market_now()",
         ),
+        migrations.RunPython(add_cache_table, migrations.RunPython.noop),
         migrations.RunPython(add_holidays, migrations.RunPython.noop),
     ]

@@ -9,6 +9,8 @@ from tra_portal.models.base import append_only
 class AuditEntry(models.Model):
     """Operators can read these at any time, so none holds a bid's path, price, quantity or exposure."""
 
+    SEARCHED = ("actor", "channel", "address", "action", "participant", "summary")
+
     at = models.DateTimeField(db_index=True)
     actor = models.CharField(max_length=150)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
@@ -16,10 +18,14 @@ class AuditEntry(models.Model):
     address = models.CharField(max_length=64, blank=True)
     action = models.CharField(max_length=60)
     participant = models.CharField(max_length=20, blank=True, help_text="The code of the participant concerned.")
+    about = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", help_text="Whose sign-in it concerns."
+    )
     summary = models.TextField()
 
     class Meta:
         verbose_name_plural = "audit log"
+        indexes = [models.Index(fields=["participant", "id"], name="audit_by_participant")]
         triggers = [append_only()]
 
     def __str__(self) -> str:
@@ -40,6 +46,19 @@ class Alert(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint("key", condition=models.Q(closed_at=None), name="one_open_alert")]
+
+    def __str__(self) -> str:
+        return self.subject
+
+
+class OutgoingMail(models.Model):
+    """To one address. It may hold a secret link, so it is deleted once it is sent."""
+
+    address = models.EmailField()
+    subject = models.CharField(max_length=300)
+    text = models.TextField()
+    url = models.CharField(max_length=200)
+    mail_at = models.DateTimeField(db_index=True)
 
     def __str__(self) -> str:
         return self.subject

@@ -23,6 +23,7 @@ class Refusal(Exception):
     def __init__(self, *problems: Problem) -> None:
         super().__init__("\n".join(problem.detail for problem in problems))
         self.problems = problems
+        self.headers: dict[str, str] = {}
 
 
 class Forbidden(Refusal):
@@ -47,6 +48,16 @@ class Stale(Refusal):
     """Refused because it has changed since the asker read it."""
 
     status = 412
+
+
+class TooMany(Refusal):
+    """Refused because too much has been asked of late."""
+
+    status = 429
+
+    def __init__(self, detail: str, *, wait_seconds: int) -> None:
+        super().__init__(Problem("throttled", f"{detail} Try again in {wait_seconds} seconds."))
+        self.headers = {"Retry-After": str(wait_seconds)}
 
 
 def refuse_if_any(problems: Iterable[Problem]) -> None:

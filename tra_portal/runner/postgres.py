@@ -45,8 +45,9 @@ def embedded_postgres(data_dir: DataDir, run_dir: Path) -> Iterator[tuple[Child,
             draft.rename(data_dir.postgres)
 
         cluster, options = stack.enter_context(_access_to(data_dir.postgres))
-        # Statements stay out of the log, because they can hold bids.
-        flags = ["-k", str(home), "-c", "listen_addresses=", "-c", "log_min_error_statement=panic"]
+        # Statements and failing rows stay out of the log, because they can hold bids.
+        quiet = ["-c", "log_min_error_statement=panic", "-c", "log_error_verbosity=terse"]
+        flags = ["-k", str(home), "-c", "listen_addresses=", *quiet]
         command = [str(binaries / "postgres"), "-D", cluster, *flags]
         server = stack.enter_context(Child("PostgreSQL", command, log, signal.SIGINT, options))
         server.wait_until(lambda: _answers(url))

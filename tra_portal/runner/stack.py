@@ -90,7 +90,8 @@ class Stack:
     def _is_serving(self) -> bool:
         connection = http.client.HTTPConnection(LOOPBACK if self.host == "0.0.0.0" else self.host, self.port, timeout=5)
         try:
-            connection.request("GET", "/api/v1/rounds/?status=open", headers={"Host": "localhost"})
+            headers = {"Host": "localhost", "X-Forwarded-Proto": "https"}
+            connection.request("GET", "/api/v1/rounds/?status=open", headers=headers)
             return connection.getresponse().status == http.client.OK
         except (OSError, http.client.HTTPException):
             return False
@@ -120,7 +121,7 @@ def migrated_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) ->
         environment.setdefault("TRA_PUBLIC_URL", f"http://{LOOPBACK}:{port}")
         stack = Stack(data_dir, host, port, environment, list(servers.children), console, exits)
         with console.status("Preparing the database"):
-            stack.manage("Migration", "migrate", "--no-input", "--verbosity", "0", "--skip-checks")
+            stack.manage("Preparing the market", "prepare")
         yield stack
     with suppress(OSError):  # The terminal may be gone.
         console.print("Stopped." if "DATABASE_URL" in os.environ else f"Stopped. The data stays in {data_dir.path}")

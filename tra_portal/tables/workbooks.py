@@ -21,9 +21,13 @@ SMALL_FILE_BYTES = 2**20
 SMALL_UNPACKED_BYTES = 32 * 2**20
 SMALL_SHEET_CELLS = 2_000_000
 
-_CELL_REFERENCE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]{1,7})(\d{1,10})["']""")
+_REFERENCE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{0,20})(\d{1,100})["']""")
+_ROW_OR_CELL = re.compile(rb"<(?:\w+:)?(?:(row)|c)(?=[\s/>])([^<>]*)>(?:<v>(\d{1,9})</v></c>)?")
+_IS_SHARED = re.compile(rb"""\st\s*=\s*["']s["']""")
+_STRING_START = re.compile(rb"<(?:\w+:)?si[\s>]")
+_STRING_COUNT = re.compile(rb"""uniqueCount\s*=\s*["']\+?(\d{1,30})""")
 _CELL = re.compile(
-    rb"<(?:\w+:)?c (?P<attributes>[^<>]*)>\s*"
+    rb"<(?:\w+:)?c(?P<attributes>\s[^<>]*)>\s*"
     rb"(?P<formula><(?:\w+:)?f\b[^<>]*>(?:[^<]*</(?:\w+:)?f>)?)?\s*"
     rb"(?:<(?:\w+:)?v>(?P<value>[^<]*))?"
 )
@@ -69,8 +73,8 @@ def _faults(xml: bytes) -> Iterator[tuple[int, int, str]]:
     for cell in _CELL.finditer(xml) if _MAY_HAVE_FAULTS.search(xml) else ():
         is_uncalculated = cell["formula"] and not cell["value"] and b't="str"' not in cell["attributes"]
         if is_uncalculated or b't="e"' in cell["attributes"]:
-            reference = _CELL_REFERENCE.search(cell["attributes"])
-            if reference is None or not int(reference[2]):
+            reference = _REFERENCE.search(cell["attributes"])
+            if reference is None or not (reference[1] and int(reference[2])):
                 raise zipfile.BadZipFile
             text = (cell["value"] or b"a formula that was never calculated").decode()
             yield int(reference[2]), _column_number(reference[1]), text
@@ -84,12 +88,39 @@ def _check_size(archive: zipfile.ZipFile, name: str, *, is_small: bool) -> None:
     if sum(member.file_size for member in archive.infolist()) > most_bytes:
         raise unreadable(name, f"unpacks to more than {most_bytes // 2**20} MB.")
     archive.getinfo("xl/workbook.xml")  # Calamine also opens formats that are not measured here.
+    string_bytes = _string_bytes(archive)
     for member in archive.infolist():
-        width = height = 0
-        for reference in _CELL_REFERENCE.finditer(archive.read(member)):
-            width, height = max(width, _column_number(reference[1])), max(height, int(reference[2]))
-        if width * height > most_cells:
+        cells, text_bytes = _extent(archive.read(member), string_bytes)
+        if cells > most_cells:
             raise unreadable(name, f"has a sheet that spans more than {most_cells:,} cells.")
+        if text_bytes > most_bytes:
+            raise unreadable(name, f"unpacks to more than {most_bytes // 2**20} MB.")
+
+
+def _string_bytes(archive: zipfile.ZipFile) -> list[int]:
+    """The size of each shared string, which is copied into every cell that names it."""
+    members = [each for each in archive.namelist() if each.lower().replace("\\", "/").endswith("sharedstrings.xml")]
+    xml = b"".join(map(archive.read, members))
+    if len(members) > 1 or any(int(count) > len(xml) for count in _STRING_COUNT.findall(xml)):
+        raise zipfile.BadZipFile
+    return [len(each) for each in _STRING_START.split(xml)[1:]]
+
+
+def _extent(xml: bytes, string_bytes: list[int]) -> tuple[int, int]:
+    """The cells in a sheet's rectangle, and the text in them. A row or cell with no reference follows the last."""
+    row = column = width = height = text_bytes = 0
+    longest = max(string_bytes, default=0)
+    for is_row, attributes, value in (tag.groups(b"") for tag in _ROW_OR_CELL.finditer(xml)):
+        reference = _REFERENCE.search(attributes)
+        if is_row:
+            row, column = int(reference[2]) if reference else row + 1, 0
+            continue
+        column = _column_number(reference[1]) if reference else column + 1
+        width, height = max(width, column), max(height, int(reference[2]) if reference else row)
+        if string_bytes and _IS_SHARED.search(attributes):
+            is_plain = value.isdigit() and int(value) < len(string_bytes)
+            text_bytes += string_bytes[int(value)] if is_plain else longest
+    return width * height, text_bytes
 
 
 def _column_number(letters: bytes) -> int:

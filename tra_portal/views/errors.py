@@ -7,6 +7,8 @@ from django.db import OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
+from tra_portal.rules.refusals import Refusal
+
 
 def error_response(request: HttpRequest, status: int, code: str, detail: str) -> HttpResponse:
     if request.path.startswith("/api/"):
@@ -15,6 +17,13 @@ def error_response(request: HttpRequest, status: int, code: str, detail: str) ->
     # Rendered without the request, and so without the database, which may be the very thing at fault.
     page = render_to_string("error.html", {"title": HTTPStatus(status).phrase.capitalize(), "detail": detail})
     return HttpResponse(page, status=status)
+
+
+def refusal_response(request: HttpRequest, refusal: Refusal) -> HttpResponse:
+    response = error_response(request, refusal.status, refusal.problems[0].code, str(refusal))
+    for name, value in refusal.headers.items():
+        response[name] = value
+    return response
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -30,6 +39,12 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     return error_response(request, 404, "not_found", "There is nothing at this address.")
 
 
+def too_many(request: HttpRequest) -> HttpResponse:
+    response = error_response(request, 429, "throttled", "There have been too many attempts. Try again in a minute.")
+    response["Retry-After"] = "60"
+    return response
+
+
 def server_error(request: HttpRequest) -> HttpResponse:
     if isinstance(sys.exception(), OperationalError):
         detail = "The database is not answering. Try again shortly; with an Idempotency-Key a retry is always safe."
@@ -41,5 +56,8 @@ def server_error(request: HttpRequest) -> HttpResponse:
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
-    detail = "Nothing was changed: the form was out of date, or cookies are off. Reload the page and send it again."
+    detail = (
+        "Nothing was changed: the form was out of date or for another participant, or cookies are off. "
+        "Reload the page and send it again."
+    )
     return error_response(request, 403, "csrf_failed", detail)

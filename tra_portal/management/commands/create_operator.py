@@ -8,6 +8,7 @@ from django.core.management import BaseCommand, CommandError, call_command
 
 from tra_portal.actions.users import create_operator
 from tra_portal.actors import COMMAND_LINE
+from tra_portal.rules.roles import OPERATOR_ROLES
 
 
 class Command(BaseCommand):
@@ -16,11 +17,20 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("username")
         parser.add_argument("--email", default="", help="where alerts are sent")
+        parser.add_argument(
+            "--role",
+            dest="roles",
+            action="append",
+            choices=[role.value for role in OPERATOR_ROLES],
+            help="repeat it for several; default: all",
+        )
 
-    def handle(self, *, username: str, email: str, **options: Any) -> None:
+    def handle(self, *, username: str, email: str, roles: list[str] | None, **options: Any) -> None:
         password = os.environ.get("TRA_OPERATOR_PASSWORD") or _ask_for_password()
         call_command("migrate", interactive=False, verbosity=0)  # This may come before the first `serve`.
-        create_operator(actor=COMMAND_LINE, username=username, email=email, password=password)
+        create_operator(
+            actor=COMMAND_LINE, username=username, email=email, password=password, roles=roles or OPERATOR_ROLES
+        )
         self.stdout.write(f"{username} can now sign in at /admin/.")
 
 

@@ -3,12 +3,10 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import accumulate
 
-from django.db.models import Q, QuerySet, Subquery
-from django.db.models.functions import Coalesce
+from django.db.models import Q, QuerySet
 
 from deposits import rules
-from deposits.models import ApiKey, Commitment, Deposit, Participant
-from deposits.models.notices import Notice, Reader
+from deposits.models import Commitment, Deposit, Participant
 from tra_portal.actors import Actor
 
 
@@ -106,23 +104,3 @@ def belongs_to(actor: Actor, field: str = "participant") -> Q:
 def deposits_seen_by(actor: Actor) -> QuerySet[Deposit]:
     deposits = Deposit.objects.with_balance().select_related("participant").prefetch_related("movements")
     return deposits.filter(belongs_to(actor)).order_by("-pk")
-
-
-def keys_seen_by(actor: Actor) -> QuerySet[ApiKey]:
-    """Colleagues see each other's keys, so that any of them can revoke one that has leaked."""
-    owner = Q(participant_id=actor.participant_id) if actor.participant_id else Q(user_id=actor.user_id)
-    return ApiKey.objects.filter(owner).select_related("user").order_by("-pk")
-
-
-def authorised_ids() -> list[int]:
-    return list(Participant.objects.exclude(authorised_at=None).values_list("pk", flat=True))
-
-
-def mailed_kinds(user_id: int | None) -> list[str]:
-    muted = Reader.objects.filter(user=user_id or 0).values_list("muted", flat=True).first() or []
-    return [kind for kind in Notice.Kind.values if kind not in muted]
-
-
-def unread_count(participant: Participant, user_id: int) -> int:
-    read = Coalesce(Subquery(Reader.objects.filter(user=user_id).values("read_position")), 0)
-    return participant.notices.filter(Q(position=None) | Q(position__gt=read)).count()

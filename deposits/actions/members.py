@@ -1,0 +1,142 @@
+"""Who acts for a participant. Its administrators decide, and an operator can step in. Every change is told to it."""
+
+import secrets
+from dataclasses import replace
+from datetime import timedelta
+
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+
+from deposits.actions.notices import notify
+from deposits.actions.participants import lock_participant
+from deposits.models import Invitation, Membership, Participant
+from deposits.models.access import digest_of
+from deposits.models.notices import Notice
+from deposits.queries.access import open_invitations
+from tra_portal import clock
+from tra_portal.actions.audit import audit
+from tra_portal.actions.outbox import queue_mail
+from tra_portal.actions.users import save_new_user
+from tra_portal.actors import Actor
+from tra_portal.models import AuditEntry, User
+from tra_portal.rules.refusals import Forbidden, Missing, Problem, Refusal, TooMany
+from tra_portal.rules.roles import ADMINISTRATORS, STAFF, Role
+
+INVITATION_DAYS = 7
+MAX_MEMBERS = 200
+MAX_INVITATIONS_A_DAY = 100
+
+
+@transaction.atomic
+def add_user(
+    *, actor: Actor, participant: Participant, username: str, password: str, role: str, email: str = ""
+) -> User:
+    actor.must_be(STAFF)
+    user = save_new_user(User(username=username, email=email), password)
+    _admit(actor, lock_participant(participant.pk), user, role)
+    return user
+
+
+@transaction.atomic
+def invite(*, actor: Actor, participant: Participant, email: str, role: str) -> Invitation:
+    """It replaces any earlier one to that address."""
+    participant = _manage(actor, participant)
+    recent = AuditEntry.objects.filter(participant=participant.code, at__gt=clock.now() - timedelta(days=1))
+    if recent.filter(action="invite").count() >= MAX_INVITATIONS_A_DAY:
+        raise TooMany(f"The limit is {MAX_INVITATIONS_A_DAY} invitations a day.", wait_seconds=3600)
+    participant.invitations.filter(email__iexact=email).delete()
+    secret = secrets.token_urlsafe(32)
+    invitation = participant.invitations.create(
+        email=email,
+        role=role,
+        digest=digest_of(secret),
+        invited_by_id=actor.user_id,
+        expires_at=timezone.now() + timedelta(days=INVITATION_DAYS),
+    )
+    text = f"{actor.name} invites you to act for {participant}, as {role}. Accept within {INVITATION_DAYS} days:"
+    queue_mail(email, subject=f"Join {participant.code}", text=text, url=reverse("join", args=[secret]))
+    audit(actor, "invite", f"Invited {email} as {role}", participant=participant.code)
+    return invitation
+
+
+@transaction.atomic
+def withdraw_invitation(*, actor: Actor, invitation: Invitation) -> None:
+    participant = _manage(actor, invitation.participant)
+    if Invitation.objects.filter(pk=invitation.pk).delete()[0]:
+        audit(actor, "withdraw_invitation", f"Withdrew {invitation}", participant=participant.code)
+
+
+@transaction.atomic
+def accept_invitation(*, actor: Actor, invitation: Invitation, username: str = "", password: str = "") -> User:
+    """As the actor's own user, or for a visitor as a new one."""
+    if actor.is_operator:
+        raise Forbidden(Problem("permission_denied", "An operator cannot act for a participant."))
+    participant = lock_participant(invitation.participant_id)
+    if not open_invitations().filter(pk=invitation.pk).exists():
+        raise Missing(Problem("not_found", "This invitation has been used or withdrawn, or has expired."))
+    if actor.user_id is None:
+        user = save_new_user(User(username=username, email=invitation.email), password)
+    else:
+        user = User.objects.get(pk=actor.user_id)
+    Invitation.objects.filter(pk=invitation.pk).delete()
+    _admit(replace(actor, name=user.username, user_id=user.pk), participant, user, invitation.role)
+    return user
+
+
+@transaction.atomic
+def change_role(*, actor: Actor, membership: Membership, role: str) -> Membership:
+    membership = _alterable(actor, membership, stays_administrator=role == Role.ADMINISTRATOR)
+    if membership.role != role:
+        membership.role = role
+        membership.save(update_fields=["role"])
+        _tell(actor, membership.participant, "change_role", f"{membership.user} is now {role}")
+    return membership
+
+
+@transaction.atomic
+def remove_member(*, actor: Actor, membership: Membership) -> None:
+    """Their keys for this participant are revoked. Bids that they entered stand."""
+    membership = _alterable(actor, membership, stays_administrator=False)
+    participant, user = membership.participant, membership.user
+    participant.api_keys.filter(user=user, revoked_at=None).update(revoked_at=clock.now())
+    participant.former_memberships.create(user=user, joined_at=membership.joined_at, left_at=clock.now())
+    membership.delete()
+    _tell(actor, participant, "remove_member", f"{user} no longer has access")
+
+
+def _manage(actor: Actor, participant: Participant) -> Participant:
+    actor.must_act_for(participant.pk, ADMINISTRATORS, or_operators=STAFF)
+    return lock_participant(participant.pk)
+
+
+def _alterable(actor: Actor, membership: Membership, *, stays_administrator: bool) -> Membership:
+    """As it stands under the lock. Someone who stops being an administrator takes their invitations with them."""
+    participant = _manage(actor, membership.participant)
+    if (found := participant.memberships.filter(pk=membership.pk).first()) is None:
+        raise Missing(Problem("not_found", f"{membership.user} has already been removed."))
+    if found.is_administrator and not stays_administrator:
+        others = participant.memberships.filter(role=Role.ADMINISTRATOR, user__is_active=True).exclude(pk=found.pk)
+        if not (actor.is_operator or others.exists()):
+            raise Refusal(Problem("last_administrator", "Make someone else an administrator first."))
+        participant.invitations.filter(invited_by=found.user).delete()
+    return found
+
+
+def _admit(actor: Actor, participant: Participant, user: User, role: str) -> None:
+    if participant.memberships.filter(user=user).exists():
+        raise Refusal(Problem("already_a_member", f"{user} already acts for {participant.code}."))
+    if participant.memberships.count() >= MAX_MEMBERS:
+        raise Refusal(Problem("too_many_users", f"{participant.code} has {MAX_MEMBERS} users, which is the most."))
+    news = f"{user} has access, as {role}"
+    if participant.memberships.exists() or participant.former_memberships.exists():
+        _tell(actor, participant, "add_user", news)
+    else:
+        audit(actor, "add_user", news, participant=participant.code)
+    participant.memberships.create(user=user, role=role, joined_at=clock.now())
+
+
+def _tell(actor: Actor, participant: Participant, action: str, news: str) -> None:
+    audit(actor, action, news, participant=participant.code)
+    by = f"the operator ({actor.name})" if actor.is_operator else actor.name
+    notify(participant, Notice.Kind.ACCESS, subject=news, text=f"This was done by {by}.", url=reverse("team"))

@@ -1,0 +1,42 @@
+"""Who may change what. Every operator can read all that is not sealed, and every member all of its participant's."""
+
+from collections.abc import Set
+from enum import StrEnum
+
+
+class Role(StrEnum):
+    VIEWER = "viewer"
+    TRADER = "trader"
+    ADMINISTRATOR = "administrator"
+    AUCTION_OPERATOR = "auction_operator"
+    FINANCE = "finance"
+    AUDITOR = "auditor"
+
+    @property
+    def label(self) -> str:
+        return self.replace("_", " ")
+
+
+Roles = Set[Role]
+
+MEMBER_ROLES = (Role.VIEWER, Role.TRADER, Role.ADMINISTRATOR)
+OPERATOR_ROLES = (Role.AUCTION_OPERATOR, Role.FINANCE, Role.AUDITOR)
+
+# What a thing can need: any one of the roles in the set.
+MEMBERS = frozenset(MEMBER_ROLES)
+TRADERS = frozenset({Role.TRADER, Role.ADMINISTRATOR})
+ADMINISTRATORS = frozenset({Role.ADMINISTRATOR})
+OPERATORS = frozenset(OPERATOR_ROLES)
+AUCTIONS = frozenset({Role.AUCTION_OPERATOR})
+FINANCE = frozenset({Role.FINANCE})
+AUDITORS = frozenset({Role.AUDITOR})
+STAFF = AUCTIONS | FINANCE
+
+
+def choices(roles: tuple[Role, ...]) -> list[tuple[str, str]]:
+    return [(role.value, role.label.capitalize()) for role in roles]
+
+
+def usual_operators(module: str) -> Roles:
+    """For an app's admin pages and routes, so that they can refuse before they read a form. The action decides."""
+    return FINANCE if module.startswith(("deposits.", "settlement.")) else AUCTIONS

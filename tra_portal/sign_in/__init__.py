@@ -1,0 +1,1 @@
+"""Joins django-allauth to the portal: its adapters, its routes, and what is put on the record."""
