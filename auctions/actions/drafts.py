@@ -1,4 +1,4 @@
-"""Drafts are not bids, so they are checked for form alone, and leave no audit entry that an operator could read."""
+"""Drafts are not bids, so they are checked for form alone. As with bids, their audit entries name no path."""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -18,6 +18,7 @@ from deposits.actions.participants import lock_participant
 from deposits.models import Participant
 from deposits.models.notices import Notice
 from tra_portal import clock
+from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
 from tra_portal.rules.market_time import show_instant
 from tra_portal.rules.refusals import Problem, refuse_if_any
@@ -38,6 +39,7 @@ def save_drafts(*, actor: Actor, round: Round, participant: Participant, entries
         problems.append(Problem("window_closed", f"{round} is {round.stage}."))
     refuse_if_any(problems)
     round.drafts.filter(participant=participant, path__in=bids).delete()
+    audit(actor, "save_drafts", f"Saved drafts in {round}", participant=participant.code)
     return Draft.objects.bulk_create(
         Draft(
             round=round,
@@ -57,7 +59,8 @@ def discard_drafts(*, actor: Actor, round: Round, participant: Participant, path
     """The one on a path, or all of them."""
     actor.must_act_for(participant.pk)
     drafts = participant.drafts.filter(round=round)
-    (drafts if path is None else drafts.filter(path__name=path_name(path))).delete()
+    if (drafts if path is None else drafts.filter(path__name=path_name(path))).delete()[0]:
+        audit(actor, "discard_drafts", f"Discarded drafts in {round}", participant=participant.code)
 
 
 @transaction.atomic

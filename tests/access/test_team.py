@@ -226,3 +226,12 @@ def test_removing_a_user_leaves_their_past_in_the_log_and_none_of_their_future(a
     remove_member(actor=OPERATOR, membership=tom.memberships.get())
     sign_in(Client(), "tom")
     assert len(Api(alice).list("audit/?search=sign_in")) == 1
+
+
+def test_drafts_are_on_the_record_without_their_paths(alice, open_round):
+    desk = Desk(alice, open_round)
+    desk.type("ON-NY", ("1", "1")).send(draft="")
+    desk.send(discard="ON-NY")
+    assert logged("save_drafts", "discard_drafts") == [
+        ("alice", f"{verb} drafts in ST_20260801") for verb in ("Saved", "Discarded")
+    ]

@@ -150,7 +150,7 @@ def test_every_page_passes_axe_and_fits_its_width(portal, sign_in, width, scheme
                 text.partition(":")[0] if url.startswith("/reports/") and ":" in text else ""
             )
             shape += "open" * ("desk" in text)
-            if shape not in seen and not re.search(r"format=|\.ics|/api/|hourly|\?(kind|page|year|next)", url):
+            if shape not in seen and not re.search(r"format=|\.ics|/api/|/seal/|hourly|\?(kind|page|year|next)", url):
                 seen.add(shape)
                 queue.append(url)
     assert (faults, len(seen) > (30 if is_signed_in else 12)) == ({}, True)
