@@ -31,7 +31,7 @@ def memberships_of(request: HttpRequest) -> list[Membership]:
 
 
 def membership_of(request: HttpRequest) -> Membership | None:
-    """The one that this session acts under. If that has been taken away, the user has to choose again."""
+    """The one that the signed-in user has chosen. If that has been taken away, the user has to choose again."""
     memberships = memberships_of(request)
     if memberships and _CHOSEN not in request.session:
         request.session[_CHOSEN] = memberships[0].participant_id
