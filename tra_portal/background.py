@@ -1,4 +1,4 @@
-"""Threads by which each process shows that it is alive."""
+"""Threads by which each process shows that it is alive, and how it is doing."""
 
 import logging
 import time
@@ -8,6 +8,7 @@ from threading import Thread
 
 from django.db import connection
 
+from tra_portal import timings
 from tra_portal.actions.pulses import record_pulse, watch_the_worker
 from tra_portal.models import Pulse
 
@@ -25,6 +26,10 @@ def start_watch() -> None:
     _repeat(watch_the_worker, WATCH_SECONDS, delay=WATCH_SECONDS)
 
 
+def start_sharing_timings() -> None:
+    _repeat(timings.share, PULSE_SECONDS, delay=PULSE_SECONDS)
+
+
 def _repeat(work: Callable[[], None], seconds: int, *, delay: int) -> None:
     def loop() -> None:
         time.sleep(delay)
@@ -32,7 +37,7 @@ def _repeat(work: Callable[[], None], seconds: int, *, delay: int) -> None:
             try:
                 work()
             except Exception as fault:  # Usually the database is away. If this thread ended, all would look down.
-                logger.info("A background check failed: %s", fault)
+                logger.debug("A background check failed: %s", fault)
                 connection.close()
             time.sleep(seconds)
 

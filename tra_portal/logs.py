@@ -1,21 +1,30 @@
+"""Log lines, as JSON for programs or as text for people. Neither form holds a bid, a key or a password."""
+
 import logging
 import re
 import traceback
+from datetime import datetime
 from typing import Any
 
+import orjson
+
+from tra_portal.rules.market_time import EST
+from tra_portal.tracing import current_id
+
 QUIET_SECONDS = 60
-_SECRET = re.compile(r"(/join/|/reset/key/|\btra_(?=[0-9a-f]{16}))[\w-]+")
+_SECRET = re.compile(r"(/join/|/reset/key/|/bids/|/drafts/|\btra_(?=[0-9a-f]{16}))[\w-]+")
 
 
 class OncePerMinute(logging.Filter):
-    """While Redis or PostgreSQL is away, Celery logs the same fault for every sweep, which would bury all else."""
+    """While Redis or PostgreSQL is away, every sweep and request logs the same fault, which would bury all else."""
 
     def __init__(self) -> None:
         super().__init__()
         self._last_shown: dict[tuple[str, int], float] = {}
 
     def filter(self, record: logging.LogRecord) -> bool:
-        if not record.name.startswith(("celery", "kombu")):
+        is_outage = record.exc_info and type(record.exc_info[1]).__name__ == "OperationalError"
+        if not (is_outage or record.name.startswith(("celery", "kombu"))):
             return True
         place = record.pathname, record.lineno
         if record.created - self._last_shown.get(place, 0) < QUIET_SECONDS:
@@ -25,10 +34,30 @@ class OncePerMinute(logging.Filter):
 
 
 class Discreet(logging.Formatter):
-    """Keeps bids, keys and passwords out of the log. An error's text can quote them, so only its type is shown."""
+    """Text. An error's message can quote a secret, so only its type is shown."""
 
     def format(self, record: logging.LogRecord) -> str:
-        return _SECRET.sub(r"\1...", super().format(record))
+        fields = self.fields(record)
+        line = [fields.pop(name) for name in ("at", "level", "logger", "message")]
+        error = fields.pop("error", None)
+        return " ".join([*line, *(f"{name}={value}" for name, value in fields.items())]) + (
+            f"\n{error}" if error else ""
+        )
+
+    def fields(self, record: logging.LogRecord) -> dict[str, Any]:
+        """A line's `facts`, given in `extra`, become fields of their own."""
+        fields = {
+            "at": datetime.fromtimestamp(record.created, EST).isoformat(timespec="milliseconds"),
+            "level": record.levelname,
+            "logger": record.name,
+            "message": _hide_secrets(record.getMessage()),
+            **getattr(record, "facts", {}),
+        }
+        if request_id := current_id():
+            fields["request_id"] = request_id
+        if record.exc_info:
+            fields["error"] = _hide_secrets(self.formatException(record.exc_info))
+        return fields
 
     def formatException(self, ei: Any) -> str:  # noqa: N802
         lines: list[str] = []
@@ -45,3 +74,14 @@ class Discreet(logging.Formatter):
             ]
             error = error.__cause__ or error.__context__
         return "".join(lines).rstrip()
+
+
+class Structured(Discreet):
+    """One JSON object a line."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        return orjson.dumps(self.fields(record)).decode()
+
+
+def _hide_secrets(text: str) -> str:
+    return _SECRET.sub(r"\1...", text).encode(errors="backslashreplace").decode()

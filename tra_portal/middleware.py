@@ -1,5 +1,7 @@
 """What holds for every request, before any view sees it."""
 
+import logging
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from ipaddress import ip_address
@@ -9,14 +11,36 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 
+from tra_portal import timings
 from tra_portal.actions.audit import keeping_refusals
 from tra_portal.rules.refusals import Refusal
+from tra_portal.tracing import traced
 from tra_portal.views.errors import error_response, refusal_response
+
+logger = logging.getLogger("tra_portal.requests")
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
 MAX_ADDRESS_LENGTH = 4096
 MAX_DISCARDED_BYTES = 64 * 2**20
+
+
+def trace_request(get_response: Handler) -> Handler:
+    """Names, times and logs it. The log has its route and not its address, which can name a bid's path."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        with traced(request.META.get("HTTP_X_REQUEST_ID", "")) as trace:
+            start = time.perf_counter()
+            response = get_response(request)
+            seconds, status = time.perf_counter() - start, response.status_code
+            response["X-Request-ID"] = trace.id
+            timings.record("bid" if trace.is_bid else "other", status, seconds)
+            route = request.resolver_match.route if request.resolver_match else None
+            facts = {"method": request.method, "route": route, "status": status, "ms": round(1000 * seconds, 1)}
+            logger.info("Answered", extra={"facts": facts})
+        return response
+
+    return middleware
 
 
 def bound_input(get_response: Handler) -> Handler:

@@ -24,9 +24,11 @@ from django.utils.module_loading import module_has_submodule
 from tra_portal import clock, locks
 from tra_portal.actions.failures import forget_failure, record_failure
 from tra_portal.models import StepFailure
+from tra_portal.tracing import traced
 
 logger = logging.getLogger(__name__)
 
+OVERDUE_AFTER = timedelta(minutes=1)
 SWEEP_SECONDS = 5  # A sweep then ends, so that a worker can stop. The next one carries on.
 
 
@@ -53,6 +55,15 @@ class Step:
     def in_order(self) -> QuerySet:
         return self.rows.filter(**{f"{self.field}__isnull": False}).order_by(self.field, "pk")
 
+    def due_by(self, until: datetime) -> QuerySet:
+        return self.in_order().filter(**{f"{self.field}__lte": until})
+
+
+@dataclass(frozen=True, slots=True)
+class Backlog:
+    lag: timedelta  # How long the oldest work that is due has waited.
+    overdue_count: int
+
 
 @dataclass(frozen=True, slots=True)
 class _Due:
@@ -71,7 +82,8 @@ def run_due(queue: Queue) -> int:
             due = _first_due(_DATED if queue == Queue.MARKET else (queue,), clock.now())
             if due is None or _queue_for(due) != queue:
                 break
-            _run(due)
+            with traced():
+                _run(due)
             done += 1
     return done
 
@@ -103,16 +115,30 @@ def is_caught_up() -> bool:
 
 def is_behind() -> bool:
     """Asked by a page, because a worker that is down cannot report it."""
-    return _first_due(_DATED, clock.now() - timedelta(minutes=1)) is not None
+    return _first_due(_DATED, clock.now() - OVERDUE_AFTER) is not None
+
+
+def backlog(queue: Queue) -> Backlog:
+    """Work that failed counts too."""
+    now = clock.now()
+    due, overdue_at = _earliest((queue,), now), now - OVERDUE_AFTER
+    return Backlog(
+        lag=now - min((at for at, _ in due), default=now),
+        overdue_count=sum(step.due_by(overdue_at).count() for at, step in due if at <= overdue_at),
+    )
+
+
+def _earliest(queues: tuple[Queue, ...], until: datetime) -> list[tuple[datetime, Step]]:
+    """Each step that has work due, and since when."""
+    steps, sql, parameters = _earliest_times_query(queues)
+    with connection.cursor() as cursor:
+        cursor.execute(sql, parameters)
+        return [(at, step) for at, step in zip(cursor.fetchone(), steps, strict=True) if at and at <= until]
 
 
 def _first_due(queues: tuple[Queue, ...], until: datetime) -> _Due | None:
     """Work that failed is passed over until its retry, so that nothing else stops."""
-    steps, sql, parameters = _earliest_times_query(queues)
-    with connection.cursor() as cursor:
-        cursor.execute(sql, parameters)
-        earliest = [(at, step) for at, step in zip(cursor.fetchone(), steps, strict=True) if at and at <= until]
-    if not earliest:
+    if not (earliest := _earliest(queues, until)):
         return None
     resting = set(StepFailure.objects.filter(retry_at__gt=until).values_list("what", flat=True))
     first = None
@@ -125,7 +151,7 @@ def _first_due(queues: tuple[Queue, ...], until: datetime) -> _Due | None:
 
 
 def _first_of(step: Step, until: datetime, resting: Container[str]) -> _Due | None:
-    rows = step.in_order().filter(**{f"{step.field}__lte": until})
+    rows = step.due_by(until)
     for offset in count():
         if (row := next(iter(rows[offset : offset + 1]), None)) is None:
             break
@@ -135,6 +161,7 @@ def _first_of(step: Step, until: datetime, resting: Container[str]) -> _Due | No
 
 
 def _run(due: _Due) -> None:
+    start = time.perf_counter()
     try:
         with nullcontext() if due.step.queue == Queue.MAIL else clock.running_work_due(due.at):
             due.step.run(due.row)
@@ -145,6 +172,12 @@ def _run(due: _Due) -> None:
         record_failure(what=due.what, cause=type(fault).__name__)
     else:
         forget_failure(what=due.what)
+        facts = {
+            "queue": due.step.queue,
+            "due_at": due.at.isoformat(),
+            "ms": round(1000 * (time.perf_counter() - start)),
+        }
+        logger.info("Done: %s", due.what, extra={"facts": facts})
 
 
 @cache

@@ -1,5 +1,6 @@
-"""All that differs between installations comes from the environment. docs/operators.md lists the variables."""
+"""All that differs between installations comes from the environment. docs/operations.md lists the variables."""
 
+import sys
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,12 @@ def _whole(name: str, default: int) -> int:
     if not (text := env.str(name, default=str(default))).isdecimal():
         raise SystemExit(f"{name} is not a whole number.")
     return int(text)
+
+
+def _choice(name: str, default: str, *others: str) -> str:
+    if (text := env.str(name, default=default).lower()) not in (default, *others):
+        raise SystemExit(f"{name} is not one of: {', '.join(sorted({default, *others}))}.")
+    return str(text)
 
 
 SANDBOX = env.bool("TRA_SANDBOX", default=False)
@@ -82,6 +89,8 @@ FORMAT_MODULE_PATH = "tra_portal.formats"
 
 ROOT_URLCONF = "tra_portal.urls"
 MIDDLEWARE = [
+    "tra_portal.views.probes.answer_probes",
+    "tra_portal.middleware.trace_request",
     "django.middleware.security.SecurityMiddleware",
     "tra_portal.middleware.content_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -256,14 +265,17 @@ EMAIL_FILE_PATH = DATA_DIR / "mail"
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("TRA_MAIL_FROM", default="tra-portal@localhost")
 
+_LOG_FORMAT = _choice("TRA_LOG_FORMAT", "text" if sys.stderr.isatty() else "json", "text", "json")
+_LOG_LEVEL = _choice("TRA_LOG_LEVEL", "warning" if SANDBOX else "info", "info", "warning")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "filters": {"repeats": {"()": "tra_portal.logs.OncePerMinute"}},
-    "formatters": {
-        "plain": {"class": "tra_portal.logs.Discreet", "format": "%(asctime)s %(levelname)s %(name)s %(message)s"}
-    },
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["repeats"]}},
+    "formatters": {"text": {"()": "tra_portal.logs.Discreet"}, "json": {"()": "tra_portal.logs.Structured"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": _LOG_FORMAT, "filters": ["repeats"]}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}},  # A refused request is no fault of ours.
+    "loggers": {
+        "django": {"handlers": [], "level": "ERROR"},  # A refused request is no fault of ours.
+        "tra_portal": {"level": _LOG_LEVEL.upper()},
+    },
 }

@@ -12,3 +12,4 @@ from tra_portal.models import Pulse  # noqa: E402
 readiness.exit_if_unsafe()
 background.start_pulse(Pulse.Part.WEB)
 background.start_watch()
+background.start_sharing_timings()

@@ -6,11 +6,13 @@ from deposits.models import Participant
 from tra_portal.actions.audit import audit_refusal
 from tra_portal.actors import Actor
 from tra_portal.rules.refusals import Refusal
+from tra_portal.tracing import mark_as_bid
 
 
 @contextmanager
 def refusals_audited(*, actor: Actor, round: Round, participant: Participant) -> Iterator[None]:
     """Goes round an attempt to bid or withdraw. Only the codes are kept, since the reasons repeat the bid."""
+    mark_as_bid()
     try:
         yield
     except Refusal as refusal:

@@ -32,6 +32,7 @@ class Resource(GenericViewSet):
 
     lookup_url_kwarg = "id"
     lookup_value_regex = r"[0-9]{1,18}"
+    ignores_accept = False  # For a route whose one answer is not JSON.
     write_parameters: tuple[str, ...] = ()
     writers: Roles = frozenset()  # Who may write, if not traders and the app's usual operators.
 
@@ -73,6 +74,7 @@ class Resource(GenericViewSet):
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         """A route that gives files takes their formats, and still refuses in JSON."""
+        force = force or self.ignores_accept
         gives_files = getattr(getattr(self, self.action or "", None), "gives_files", False)
         formats = ["json", *(MEDIA_TYPES if gives_files else ())]
         if not force and (request.query_params.get("format") or "json") not in formats:

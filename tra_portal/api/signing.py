@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -23,9 +21,7 @@ class KeyIdSerializer(serializers.Serializer):
 class SigningKey(Resource):
     serializer_class = KeyIdSerializer
     permission_classes = [IsOperatorOrReading]
-
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        return super().perform_content_negotiation(request, force=True)
+    ignores_accept = True
 
     @extend_schema(
         summary="The public key as PEM, and after it any earlier ones", responses={(200, PEM): OpenApiTypes.STR}

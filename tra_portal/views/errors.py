@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
 from tra_portal.rules.refusals import Refusal
+from tra_portal.tracing import current_id
 
 
 def error_response(request: HttpRequest, status: int, code: str, detail: str) -> HttpResponse:
@@ -51,7 +52,10 @@ def server_error(request: HttpRequest) -> HttpResponse:
         response = error_response(request, 503, "unavailable", detail)
         response["Retry-After"] = "2"
         return response
-    detail = "Something went wrong on our side. If you were bidding, check your standing bids, then try again."
+    detail = (
+        "Something went wrong on our side. If you were bidding, check your standing bids, then try again. "
+        f"The operator can find this request by its id, {current_id()}."
+    )
     return error_response(request, 500, "error", detail)
 
 

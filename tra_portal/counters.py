@@ -1,0 +1,40 @@
+"""Redis, for counts that all processes share and that nothing waits for."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import TypeVar
+
+from django.conf import settings
+from redis import Redis, RedisError
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+Answer = TypeVar("Answer")
+
+PATIENCE_SECONDS = 0.2
+REST_SECONDS = 10  # After a failure, so that a Redis that hangs does not slow every bid.
+
+
+@dataclass
+class _Link:
+    redis: Redis
+    resting_until: float = 0
+
+
+def ask(commands: Callable[[Redis], Answer]) -> Answer | None:
+    """None while Redis is away."""
+    if not settings.REDIS_URL or time.monotonic() < (link := _link(settings.REDIS_URL)).resting_until:
+        return None
+    try:
+        return commands(link.redis)
+    except RedisError:
+        link.resting_until = time.monotonic() + REST_SECONDS
+        return None
+
+
+@cache
+def _link(url: str) -> _Link:
+    timeouts = {"socket_timeout": PATIENCE_SECONDS, "socket_connect_timeout": PATIENCE_SECONDS}
+    return _Link(Redis.from_url(url, retry=Retry(NoBackoff(), 0), **timeouts))

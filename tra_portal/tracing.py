@@ -1,0 +1,40 @@
+"""The request or scheduled step in hand, so that every line that it logs can be found by one id."""
+
+import re
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+_ID = re.compile(r"[\w-]{8,64}", re.ASCII)
+
+
+@dataclass(slots=True)
+class Trace:
+    id: str
+    is_bid: bool = False
+
+
+_current: ContextVar[Trace | None] = ContextVar("trace", default=None)
+
+
+@contextmanager
+def traced(given_id: str = "") -> Iterator[Trace]:
+    """A proxy's or a client's own id is kept, if it is fit for a log."""
+    trace = Trace(given_id if _ID.fullmatch(given_id) else secrets.token_hex(8))
+    token = _current.set(trace)
+    try:
+        yield trace
+    finally:
+        _current.reset(token)
+
+
+def current_id() -> str | None:
+    return trace.id if (trace := _current.get()) else None
+
+
+def mark_as_bid() -> None:
+    """This request's time then counts among the bids'."""
+    if trace := _current.get():
+        trace.is_bid = True
