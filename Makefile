@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo install test lint lock
+.PHONY: demo install test bench drill lint lock
 
 demo: .venv/installed  ## Run the sample market. Flags go in ARGS, as in ARGS="--port 9000".
 	@exec $(BIN)/tra-portal demo $(ARGS)
@@ -10,6 +10,12 @@ install: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+bench: .venv/installed-dev  ## docs/performance.md has the parts that ARGS can name.
+	$(BIN)/python -m benchmarks $(ARGS)
+
+drill: .venv/installed-dev  ## docs/operations.md has the faults that ARGS can name.
+	$(BIN)/python -m benchmarks.drill $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

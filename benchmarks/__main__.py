@@ -1,0 +1,86 @@
+"""`make bench`: each figure beside its baseline from the same run."""
+
+import platform
+from argparse import ArgumentParser
+from collections.abc import Iterator
+from datetime import timedelta
+from pathlib import Path
+from random import Random
+from tempfile import TemporaryDirectory
+
+import psutil
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from benchmarks import bidding, clearing, engine, history, market, memory, payouts
+from benchmarks.figures import Figure
+from benchmarks.portal import Portal
+
+MARKETS = {"usual": market.USUAL, "large": market.LARGE}
+PARTS = ("engine", *MARKETS, "history")
+SEED = 7
+
+console = Console(highlight=False, markup=False, width=160)
+
+
+def main() -> None:
+    parser = ArgumentParser(prog="make bench ARGS=", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default: all")
+    parser.add_argument("--years", type=int, default=10, help="the age of the old market; default: 10")
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="where to keep the aged markets for another run")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"there is no part named {min(unknown)}")
+    if options.years < 2:
+        parser.error("--years is 2 or more")
+
+    gigabytes = psutil.virtual_memory().total / 2**30
+    console.print(
+        f"{psutil.cpu_count()} cores, {gigabytes:.0f} GiB, {platform.system()}, Python {platform.python_version()}"
+    )
+    paid: dict[str, payouts.Paid] = {}
+    with TemporaryDirectory() as scratch:
+        for part in (part for part in PARTS if part in (options.parts or PARTS)):
+            if part in MARKETS:
+                _show(f"The {part} market", _one_market(Path(scratch) / part, part, paid))
+            elif part == "engine":
+                _show("The engine", engine.measure(Random(SEED)))
+            else:
+                _show("History", history.measure((options.keep or Path(scratch)).resolve(), options.years))
+
+
+def _one_market(folder: Path, name: str, paid: dict[str, payouts.Paid]) -> Iterator[Figure]:
+    """From deposits to payouts. `paid` keeps each market's last figure, as the baseline of the next."""
+    random = Random(SEED)
+    with Portal(folder) as portal:
+        bidders, round = market.admit(MARKETS[name]), market.next_round(MARKETS[name])
+        market.set_time(round.opens_at + timedelta(hours=1))
+        market.catch_up(portal)
+        yield from bidding.measure(portal, round, bidders, random)
+        yield from clearing.measure(portal, round, has_target=name == "large")
+        paid[name] = own = payouts.pay_out(portal, round, random)
+        what = f"A month's payouts ({own.statements:,} statements, {own.invoices:,} invoices)"
+        if name == "large" and "usual" in paid:
+            yield Figure.beside(what, own.seconds, paid["usual"].seconds, unit="s", of="the usual market", most=14)
+        else:
+            yield Figure(what, f"{own.seconds:.3g} s")
+        yield from memory.measure(portal)
+        if (check := portal.manage("check_books")).returncode:
+            raise SystemExit(check.stdout + check.stderr)
+
+
+def _show(title: str, figures: Iterator[Figure]) -> None:
+    table = Table("Measure", "Figure", "Baseline", "Ratio", "Target", "", box=box.MARKDOWN)
+    console.print(title, style="bold")
+    try:
+        with console.status("Measuring") as status:
+            for each in figures:
+                verdict = {True: "met", False: "MISSED", None: ""}[each.is_met]
+                table.add_row(each.what, each.value, each.baseline, each.ratio, each.reach, verdict)
+                status.update(f"{each.what}: {each.value}")
+    finally:
+        console.print(table)
+
+
+main()

@@ -1,0 +1,66 @@
+"""The last minute: whole portfolios, then single bids that replace them."""
+
+from collections.abc import Iterator, Sequence
+from itertools import cycle, islice
+from random import Random
+from statistics import mean, median, quantiles
+from uuid import uuid4
+
+from auctions.models import Round
+from auctions.rules.bids import MAX_LAMINATIONS
+from benchmarks import market
+from benchmarks.figures import Figure
+from benchmarks.load import Run, request, send_all
+from benchmarks.market import Bidder
+from benchmarks.pgbench import bare_bids_a_second
+from benchmarks.portal import Portal
+
+CLIENTS = 32
+TURNS = 3  # The portal and its baseline take turns, so that a machine whose speed drifts slows both alike.
+BIDS_A_TURN = 3000
+BASELINE_SECONDS = 4
+WARM_UP_BIDS = 300
+PORTFOLIOS = market.LARGE  # In the usual market, each participant sends several.
+
+
+def measure(portal: Portal, round: Round, bidders: Sequence[Bidder], random: Random) -> Iterator[Figure]:
+    paths = market.path_names()
+
+    def singles(count: int, *, with_keys: bool = False) -> Run:
+        requests = [
+            request(
+                "PUT",
+                f"rounds/{round.pk}/bids/{random.choice(paths)}/",
+                random.choice(bidders).key,
+                market.bid(random),
+                str(uuid4()) if with_keys else "",
+            )
+            for _ in range(count)
+        ]
+        return send_all(portal.port, requests, CLIENTS)
+
+    singles(WARM_UP_BIDS)
+    whole = send_portfolios(portal, round, list(islice(cycle(bidders), PORTFOLIOS)), random)
+
+    runs, baselines = [], []
+    for _ in range(TURNS):
+        baselines.append(bare_bids_a_second(portal.urls["DATABASE_URL"], len(bidders), BASELINE_SECONDS))
+        runs.append(singles(BIDS_A_TURN))
+    waits_ms = [1000 * wait for run in runs for wait in run.waits]
+    rate, keyed = len(waits_ms) / sum(run.seconds for run in runs), singles(BIDS_A_TURN, with_keys=True)
+
+    yield Figure.beside("Single bids", rate, mean(baselines), unit="a second", of="pgbench", least=0.4)
+    yield Figure.beside("Their p99", quantiles(waits_ms, n=100)[98], median(waits_ms), unit="ms", of="median", most=3)
+    yield Figure.beside("With Idempotency-Key", BIDS_A_TURN / keyed.seconds, rate, unit="a second", of="without")
+    count = PORTFOLIOS * len(paths) * MAX_LAMINATIONS
+    what = f"Laminations as portfolios ({count:,} in {whole.seconds:.1f} s)"
+    yield Figure.beside(what, count / whole.seconds, rate * MAX_LAMINATIONS, unit="a second", of="singly", least=5)
+
+
+def send_portfolios(portal: Portal, round: Round, senders: Sequence[Bidder], random: Random) -> Run:
+    paths, route = market.path_names(), f"rounds/{round.pk}/bids/"
+    requests = [
+        request("POST", route, sender.key, {"bids": [{"path": path, **market.bid(random)} for path in paths]})
+        for sender in senders
+    ]
+    return send_all(portal.port, requests, CLIENTS)

@@ -1,0 +1,44 @@
+"""From the close to published results, by the portal's own scheduler and worker."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from statistics import median
+
+import psycopg
+
+from auctions.models import BidRevision, Round, StandingBid
+from benchmarks import market
+from benchmarks.figures import Figure, number, seconds
+from benchmarks.portal import Portal, eventually
+from tra_portal import clock
+
+NOTICE_SECONDS = 2
+
+_BOOK = f"""
+    SELECT bid.path_id, bid.participant_id, received_at, prices_cents, quantities_mw
+    FROM {BidRevision._meta.db_table} AS bid JOIN {StandingBid._meta.db_table} AS standing ON revision_id = bid.id
+    WHERE standing.round_id = %s
+"""
+
+
+def measure(portal: Portal, round: Round, *, has_target: bool) -> Iterator[Figure]:
+    baseline = median(seconds(lambda: _fetch_and_sort(portal, round)) for _ in range(5))
+    market.set_time(round.closes_at - timedelta(seconds=3))
+    published = eventually(Round.objects.filter(pk=round.pk, stage=Round.Stage.PUBLISHED).first, "the results")
+    seen_at = clock.now()  # Later than `published_at`, by the commit.
+    assert published.closed_at is not None
+    noticed, took = (published.closed_at - round.closes_at).total_seconds(), seen_at - published.closed_at
+    what, most = "Close to published results", 5 if has_target else 0
+    yield Figure.beside(what, took.total_seconds(), baseline, unit="s", of="fetch and sort", most=most)
+    reach = f"{NOTICE_SECONDS} s or less"
+    yield Figure("Before that, the sweep's notice", f"{number(noticed)} s", "", "", reach, noticed <= NOTICE_SECONDS)
+
+
+def _fetch_and_sort(portal: Portal, round: Round) -> None:
+    with psycopg.connect(portal.urls["DATABASE_URL"]) as database:
+        rows = database.execute(_BOOK, [round.pk], binary=True).fetchall()
+    sorted(
+        (path, -price, quantity, participant)
+        for path, participant, _, prices, quantities in rows
+        for price, quantity in zip(prices, quantities, strict=True)
+    )

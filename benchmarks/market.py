@@ -1,0 +1,128 @@
+"""A simulated market on a portal that `serve` runs, set up through the real actions."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cache
+from http.client import HTTPException
+from itertools import accumulate
+from pathlib import PurePath
+from random import Random
+from typing import Any
+
+from django.db import connection, transaction
+
+from auctions.actions.scheduling import schedule_auction
+from auctions.models import Path, Round
+from auctions.rules.bids import MAX_LAMINATIONS, Lamination
+from auctions.rules.timeline import SHORT_TERM
+from benchmarks.portal import Portal, eventually
+from deposits.actions.deposits import confirm_deposit, declare_deposit
+from deposits.actions.keys import create_api_key
+from deposits.actions.members import add_user
+from deposits.actions.participants import authorise_participant, register_participant
+from deposits.models import ApiKey, Deposit
+from tra_portal import clock
+from tra_portal.actions.users import create_operator
+from tra_portal.actors import COMMAND_LINE, Actor
+from tra_portal.rules.market_time import add_months
+from tra_portal.rules.money import decimal_string
+from tra_portal.rules.roles import ADMINISTRATORS, OPERATORS, Role
+from tra_portal.schedule import Queue
+
+USUAL, LARGE = 60, 720  # Participants.
+MW_EACH = 25  # On offer on each path, for each participant. Each asks for about twice that.
+DEPOSIT_CENTS = 5_000_000_00  # Enough to pay for all that one can win.
+
+
+@dataclass(frozen=True, slots=True)
+class Bidder:
+    code: str
+    key: str
+
+
+def set_time(instant: datetime) -> None:
+    """`serve` has no clock that can be moved, so the database's own is given an offset. It runs on from there."""
+    offset = (instant - clock.real_now()).total_seconds()
+    connection.cursor().execute(
+        "CREATE OR REPLACE FUNCTION market_now() RETURNS timestamptz LANGUAGE sql "
+        f"AS $$ SELECT clock_timestamp() + interval '{offset:f} seconds' $$"
+    )
+
+
+def catch_up(portal: Portal) -> None:
+    """Waits until nothing but mail is due."""
+    queues = [f'tra_sweep_lag_seconds{{queue="{queue}"}} 0.0\n' for queue in (Queue.CLEARING, Queue.MARKET)]
+    key = _operator_key(portal.folder)
+
+    def is_caught_up() -> bool:
+        with suppress(OSError, HTTPException):
+            text = portal.call("GET", "metrics/", key).body.decode()
+            return all(line in text for line in queues)
+        return False
+
+    eventually(is_caught_up, "the worker to catch up", 600, every=0.5)
+
+
+@cache
+def _operator_key(folder: PurePath) -> str:
+    """One for each market."""
+    user = create_operator(actor=COMMAND_LINE, username="operator", email="ops@example.com", password="simulated only")
+    actor = Actor(user.username, "system", OPERATORS, None, user.pk)
+    return create_api_key(actor=actor, name="Simulated", scope=ApiKey.Scope.READ, days=1)
+
+
+def admit(count: int) -> list[Bidder]:
+    """Each has cash, a user with an e-mail address, and an API key."""
+    with transaction.atomic():
+        return [_admit(f"SIM{number:03}") for number in range(count)]
+
+
+def next_round(participants: int) -> Round:
+    """A short-term round on every path, far enough ahead to have its notice."""
+    start_date = add_months(clock.today(), 4)
+    auction = schedule_auction(
+        actor=COMMAND_LINE,
+        kind=SHORT_TERM,
+        start_date=start_date,
+        opens_date=_second_tuesday(add_months(start_date, -1)),
+        offers=dict.fromkeys(path_names(), MW_EACH * participants),
+        reason="Simulated",
+    )
+    return auction.rounds.get()
+
+
+def path_names() -> list[str]:
+    return list(Path.objects.values_list("name", flat=True))
+
+
+def laminations(random: Random) -> list[Lamination]:
+    prices = sorted(random.sample(range(100_00, 2000_00), MAX_LAMINATIONS), reverse=True)
+    return list(map(Lamination, prices, accumulate(random.randint(1, 4) for _ in prices)))
+
+
+def bid(random: Random) -> dict[str, Any]:
+    """As the API takes it."""
+    return {"laminations": [{"price": decimal_string(cents), "quantity": mw} for cents, mw in laminations(random)]}
+
+
+def _admit(code: str) -> Bidder:
+    today, name = clock.today(), code.lower()
+    participant = register_participant(actor=COMMAND_LINE, code=code, name=f"Simulated trader {code}")
+    authorise_participant(actor=COMMAND_LINE, participant=participant, agreement_date=today)
+    login = {"username": name, "email": f"{name}@example.com", "password": "simulated only"}
+    user = add_user(actor=COMMAND_LINE, participant=participant, role=Role.ADMINISTRATOR, **login)
+    actor = Actor(name, "system", ADMINISTRATORS, participant.pk, user.pk)
+    deposit = declare_deposit(
+        actor=actor,
+        participant=participant,
+        kind=Deposit.Kind.CASH,
+        amount_cents=DEPOSIT_CENTS,
+        excess=Deposit.Excess.CARRY_FORWARD,
+    )
+    confirm_deposit(actor=COMMAND_LINE, deposit=deposit, received_date=today)
+    return Bidder(code, create_api_key(actor=actor, name="Simulated", scope=ApiKey.Scope.TRADE, days=1))
+
+
+def _second_tuesday(month: date) -> date:
+    return month.replace(day=8 + (1 - month.weekday()) % 7)

@@ -1,0 +1,123 @@
+"""A portal started by its real command, and the processes under it."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from email.message import Message
+from http.client import HTTPConnection
+from pathlib import Path
+from typing import Self, TypeVar
+
+import psutil
+from django.conf import settings
+from django.contrib.contenttypes.models import ContentType
+from django.db import connection
+from psycopg.conninfo import conninfo_to_dict
+
+from tra_portal.runner.data_dir import DataDir
+from tra_portal.runner.servers import ADDRESSES
+from tra_portal.runner.stack import LOOPBACK
+
+Found = TypeVar("Found")
+
+COMMAND = [sys.executable, "-m", "tra_portal"]
+# How each child of the runner is known by its command line.
+PARTS = {"web": "granian", "worker": " worker ", "beat": " beat ", "PostgreSQL": "bin/postgres", "Redis": "valkey"}
+
+
+def eventually(get: Callable[[], Found | None], what: str, seconds: float = 120, *, every: float = 0.05) -> Found:
+    deadline = time.monotonic() + seconds
+    while not (found := get()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"Waited {seconds} s for {what}.")
+        time.sleep(every)
+    return found
+
+
+def attach(database_url: str, folder: Path) -> None:
+    """Point this process's Django at a market."""
+    connection.close()
+    options = conninfo_to_dict(database_url)
+    connection.settings_dict["NAME"] = options.pop("dbname")
+    connection.settings_dict["OPTIONS"].update(options)
+    settings.SIGNING_KEYS = folder / "signing-keys.pem"
+    ContentType.objects.clear_cache()
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    status: int
+    headers: Message
+    body: bytes
+
+
+@dataclass
+class Portal:
+    folder: Path
+    mode: str = "serve"
+    port: int = 0  # Any free one at first, and the same one after that.
+    process: subprocess.Popen[bytes] = field(init=False)
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        connection.close()
+        self.process.send_signal(signal.SIGTERM)
+        self.process.wait(60)
+
+    @property
+    def log(self) -> Path:
+        return self.folder.with_suffix(".log")
+
+    @property
+    def urls(self) -> dict[str, str]:
+        return dict(DataDir(self.folder).read(ADDRESSES)["urls"])
+
+    def start(self) -> None:
+        with self.log.open("w") as output:
+            line = [*COMMAND, self.mode, "--port", str(self.port), "--data-dir", str(self.folder)]
+            self.process = subprocess.Popen(line, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
+        self.port = eventually(self._port_once_serving, "the portal to start")
+        self.attach()
+
+    def attach(self) -> None:
+        attach(self.urls["DATABASE_URL"], self.folder)
+
+    def call(self, method: str, route: str, key: str, body: object = None, **headers: str) -> Answer:
+        headers |= {"Authorization": f"Bearer {key}", "Content-Type": "application/json"}
+        return self.fetch(method, f"/api/v1/{route}", None if body is None else json.dumps(body), headers)
+
+    def fetch(self, method: str, address: str, body: str | None, headers: Mapping[str, str]) -> Answer:
+        """Raises OSError or HTTPException if there is no answer."""
+        with closing(HTTPConnection(LOOPBACK, self.port, timeout=60)) as client:
+            client.request(method, address, body, headers)
+            response = client.getresponse()
+            return Answer(response.status, response.headers, response.read())
+
+    def manage(self, *arguments: str) -> subprocess.CompletedProcess[str]:
+        environment = os.environ | {"TRA_DATA_DIR": str(self.folder)}
+        return subprocess.run([*COMMAND, *arguments], env=environment, capture_output=True, text=True)
+
+    def processes(self, part: str) -> list[psutil.Process]:
+        """The runner's child first, then those under it. Empty while it is dead."""
+        for child in psutil.Process(self.process.pid).children():
+            with suppress(psutil.Error):
+                if PARTS[part] in " ".join(child.cmdline()):
+                    return [child, *child.children(recursive=True)]
+        return []
+
+    def _port_once_serving(self) -> int | None:
+        output = self.log.read_text()
+        if self.process.poll() is not None:
+            raise RuntimeError(f"The portal did not start:\n{output}")
+        address = re.search(r"http://127\.0\.0\.1:(\d+)", output)
+        return int(address[1]) if address and "Ctrl-C" in output else None
