@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -88,8 +89,8 @@ def _judge_receipt(receipt: Signed, latest: Signed, seals: Sequence[Signed]) -> 
 def _documents_in(path: Path) -> list[Signed]:
     """One document, or the API's list of receipts. The `warnings` that come beside a new receipt are no part of it."""
     try:
-        content = json.loads(read_file(path), object_pairs_hook=_once_each)
-    except (ValueError, RecursionError) as fault:
+        content = json.loads(read_file(path), object_pairs_hook=_once_each, parse_float=Decimal, parse_constant=Decimal)
+    except (ValueError, ArithmeticError, RecursionError) as fault:
         cause = "it is nested too deeply" if isinstance(fault, RecursionError) else fault
         raise unreadable(str(path), f"cannot be read as JSON: {cause}.") from fault
     if isinstance(content, dict) and "signature" not in content:

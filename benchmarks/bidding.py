@@ -52,6 +52,12 @@ def measure(portal: Portal, round: Round, bidders: Sequence[Bidder], random: Ran
     yield Figure.beside("Single bids", rate, mean(baselines), unit="a second", of="pgbench", least=0.4)
     yield Figure.beside("Their p99", quantiles(waits_ms, n=100)[98], median(waits_ms), unit="ms", of="median", most=3)
     yield Figure.beside("With Idempotency-Key", BIDS_A_TURN / keyed.seconds, rate, unit="a second", of="without")
+    idle = send_all(
+        portal.port, [request("GET", "clock/", random.choice(bidders).key, None) for _ in range(BIDS_A_TURN)], CLIENTS
+    )
+    yield Figure.beside(
+        "Requests that only read the clock", BIDS_A_TURN / idle.seconds, mean(baselines), unit="a second", of="pgbench"
+    )
     count = PORTFOLIOS * len(paths) * MAX_LAMINATIONS
     what = f"Laminations as portfolios ({count:,} in {whole.seconds:.1f} s)"
     yield Figure.beside(what, count / whole.seconds, rate * MAX_LAMINATIONS, unit="a second", of="singly", least=5)

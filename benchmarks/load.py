@@ -17,7 +17,7 @@ class Run:
 
 
 def request(method: str, route: str, key: str, body: object, idempotency_key: str = "") -> bytes:
-    content = json.dumps(body).encode()
+    content = b"" if body is None else json.dumps(body).encode()
     lines = [
         f"{method} /api/v1/{route} HTTP/1.1",
         f"Host: {LOOPBACK}",

@@ -12,8 +12,11 @@ from typing import Any
 
 from django.db import connection, transaction
 
+from auctions.actions.past_prices import import_past_prices
 from auctions.actions.scheduling import schedule_auction
 from auctions.models import Path, Round
+from auctions.models.results import PastPrice
+from auctions.queries.prices import HISTORY_MONTHS
 from auctions.rules.bids import MAX_LAMINATIONS, Lamination
 from auctions.rules.timeline import SHORT_TERM
 from benchmarks.portal import Portal, eventually
@@ -79,8 +82,12 @@ def admit(count: int) -> list[Bidder]:
 
 
 def next_round(participants: int) -> Round:
-    """A short-term round on every path, far enough ahead to have its notice."""
+    """A short-term round on every path, far enough ahead to have its notice, and prices to compare bids with."""
     start_date = add_months(clock.today(), 4)
+    past = {"kind": SHORT_TERM, "round_number": 1, "sold_mw": 100, "price_cents": 1000_00}
+    months = [add_months(start_date, -back) for back in range(1, HISTORY_MONTHS + 1)]
+    rows = [PastPrice(path=path, start_date=month, **past) for path in Path.objects.all() for month in months]
+    import_past_prices(actor=COMMAND_LINE, rows=rows)
     auction = schedule_auction(
         actor=COMMAND_LINE,
         kind=SHORT_TERM,

@@ -6,8 +6,7 @@ from contextvars import ContextVar
 from datetime import date, datetime
 from typing import Any
 
-from django.db import connection
-
+from tra_portal.database.prepared import fetch
 from tra_portal.rules.market_time import EST
 
 _standing_at: ContextVar[datetime | None] = ContextVar("standing_at", default=None)
@@ -52,6 +51,4 @@ def has_leapt_over(at: datetime) -> bool:
 
 
 def _select(columns: str, *parameters: str) -> Any:
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT {columns}", parameters)
-        return cursor.fetchone()
+    return fetch(f"SELECT {columns}", *parameters)[0]

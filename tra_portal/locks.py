@@ -6,6 +6,8 @@ from hashlib import blake2b
 
 from django.db import connection
 
+from tra_portal.database.prepared import fetch
+
 
 def hold(name: str, *, shared: bool = False) -> None:
     """Wait for the lock, and keep it until the transaction ends."""
@@ -16,7 +18,7 @@ def hold(name: str, *, shared: bool = False) -> None:
 @contextmanager
 def attempt(name: str) -> Iterator[bool]:
     """Take the lock if it is free, and keep it across transactions. It ends with the connection at the latest."""
-    taken = bool(_call("pg_try_advisory_lock", name))
+    taken = _call("pg_try_advisory_lock", name)
     try:
         yield taken
     finally:
@@ -24,8 +26,6 @@ def attempt(name: str) -> Iterator[bool]:
             _call("pg_advisory_unlock", name)
 
 
-def _call(function: str, name: str) -> object:
+def _call(function: str, name: str) -> bool:
     key = int.from_bytes(blake2b(name.encode(), digest_size=8).digest(), signed=True)
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT {function}(%s::bigint)", [key])
-        return cursor.fetchone()[0]
+    return fetch(f"SELECT {function}(%s::bigint)::text", key)[0][0] == "true"

@@ -64,6 +64,8 @@ INSTALLED_APPS = [
 
 # Database
 
+# A host that has vanished sends no farewell, so it is given up after a few seconds of silence.
+_PATIENCE = {"connect_timeout": 2, "keepalives_idle": 2, "keepalives_interval": 1, "tcp_user_timeout": 5000}
 DATABASES: dict[str, Any] = {}  # Commands such as `clear` run without one.
 if _database_url := env.str("DATABASE_URL", default=""):
     try:
@@ -71,9 +73,9 @@ if _database_url := env.str("DATABASE_URL", default=""):
     except ProgrammingError:
         raise SystemExit("DATABASE_URL is not of the form postgresql://user:password@host/name.") from None
     DATABASES["default"] = {
-        "ENGINE": "django.db.backends.postgresql",
+        "ENGINE": "tra_portal.database",
         "NAME": _options.pop("dbname", "postgres"),
-        "OPTIONS": {"connect_timeout": 5, **_options},
+        "OPTIONS": {**_PATIENCE, **_options},
         "CONN_MAX_AGE": 600,
         "CONN_HEALTH_CHECKS": True,
     }
@@ -213,7 +215,7 @@ REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["deposits.api.authentication.ApiKeyAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["tra_portal.api.permissions.IsOperator"],
     "DEFAULT_PARSER_CLASSES": ["tra_portal.api.parsers.ExactJSONParser"],
-    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_RENDERER_CLASSES": ["tra_portal.api.renderers.QuickJSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "tra_portal.api.pagination.Pages",
     "DEFAULT_SCHEMA_CLASS": "tra_portal.api.schema.PortalSchema",
     "DEFAULT_METADATA_CLASS": None,

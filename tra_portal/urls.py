@@ -10,11 +10,11 @@ from tra_portal.views.schema import SchemaView
 _SANDBOX = ["sandbox"] if settings.SANDBOX else []
 
 urlpatterns = [
-    *(path("", include(f"{app}.urls")) for app in ["deposits", "auctions", "settlement", "reports", *_SANDBOX]),
     *(
         path("api/v1/", include(f"{app}.api.urls"))
         for app in ["auctions", "settlement", "reports", "deposits", "tra_portal", *_SANDBOX]
     ),
+    *(path("", include(f"{app}.urls")) for app in ["deposits", "auctions", "settlement", "reports", *_SANDBOX]),
     path("api/v1/schema/", SchemaView.as_view(), name="schema"),
     path("api/v1/docs/", SpectacularSwaggerSplitView.as_view(template_name="api_docs.html"), name="api-docs"),
     path("accounts/", include("tra_portal.sign_in.urls")),

@@ -1,6 +1,6 @@
 """Every bid, from the desk, the API or a simulated rival, comes through here."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -15,17 +15,19 @@ from auctions.models.bids import BY_OPERATOR
 from auctions.queries.bids import (
     WHOLE_BOOK,
     Expected,
+    Stake,
     book_version,
-    drafts_of,
+    drafts_on,
     matches,
-    standing_bids,
+    stakes_in,
+    standing_on,
     struck_bids,
     version_of,
 )
 from auctions.queries.entries import offers_by_name, read_entries, unknown_path
 from auctions.queries.prices import price_warnings
 from auctions.queries.rounds import position_in
-from auctions.rules.bids import BidEntry, Lamination, exposure_cents
+from auctions.rules.bids import MAX_BIDS, BidEntry, Lamination, exposure_cents
 from auctions.rules.zones import path_name
 from deposits.actions.commitments import set_commitments
 from deposits.actions.notices import notify
@@ -37,6 +39,7 @@ from deposits.rules import may_commit
 from tra_portal import clock
 from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER, Actor
+from tra_portal.database.inserts import insert
 from tra_portal.rules.market_time import show_date, show_instant
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Forbidden, Missing, Problem, Refusal, Stale
@@ -65,20 +68,20 @@ def submit_bids(
 
     With `expected`, it is refused if the bids that it would change are no longer those that the sender saw.
     """
-    round, participant, now = _enter(actor, round, participant)
-    bids, faults = read_entries(entries, round, offers_by_name(round))
-    standing = {bid.path: bid for bid in standing_bids(round, participant)}
+    round, participant, stakes, now = _enter(actor, round, participant)
+    bids, faults = read_entries(entries, round, offers_by_name(round, (entry.path for entry in entries[:MAX_BIDS])))
+    standing = standing_on(round, participant, (path for path in bids if path.pk in stakes))
     # A bid that is the same as the standing one keeps its receipt, and so its place in a tie.
     changed = {
         path: _revision(actor, round, participant, path, now, laminations=laminations, note=note)
         for path, laminations in bids.items()
-        if path not in standing or standing[path].laminations != laminations
+        if path not in standing or not standing[path].has(laminations)
     }
-    if changed:
-        _refuse_if_stale(expected or {}, standing, changed)
-    outcome = standing | changed
+    if changed and expected:
+        _refuse_if_stale(expected, stakes, {path: standing.get(path) for path in changed})
+    outcome = stakes | {path.pk: Stake(version_of(bid), bid.exposure_cents) for path, bid in changed.items()}
     position = position_in(round, participant, now)
-    after_cents = position.committed_elsewhere_cents(str(round)) + sum(bid.exposure_cents for bid in outcome.values())
+    after_cents = position.committed_elsewhere_cents(str(round)) + sum(each.exposure_cents for each in outcome.values())
     if changed and not may_commit(
         limit_cents=position.limit_cents, before_cents=position.committed_cents, after_cents=after_cents
     ):
@@ -89,25 +92,19 @@ def submit_bids(
         for bid in changed.values():
             bid.cover_cents = position.cover.total_cents
         issue_receipts(changed.values())
-        StandingBid.objects.bulk_create(
-            [
-                StandingBid(round=round, participant=participant, path=path, revision=bid)
-                for path, bid in changed.items()
-            ],
-            update_conflicts=True,
-            unique_fields=["round", "participant", "path"],
-            update_fields=["revision"],
-        )
+        place = {"round_id": round.pk, "participant_id": participant.pk}
+        book = [StandingBid(**place, path_id=path.pk, revision_id=bid.pk) for path, bid in changed.items()]
+        insert(book, replacing=(*place, "path_id"))
         _commit(round, participant, outcome)
         _tell(actor, round, participant, list(changed.values()))
         audit(actor, "submit_bids", f"Submitted bids in {round}", participant=participant.code, at=now)
     if not dry_run:
         _remove_spent_drafts(round, participant, bids, changed)
     return Submission(
-        receipts=[outcome[path] for path in bids],
+        receipts=[changed.get(path) or standing[path] for path in bids],
         remaining_cents=max(0, position.limit_cents - after_cents),
-        warnings=price_warnings(round, {path: bid.laminations for path, bid in changed.items()}, now.date()),
-        version=book_version((standing if dry_run else outcome).values()),
+        warnings=price_warnings(round, {path: bids[path] for path in changed}, now.date()),
+        version=book_version(stake.version for stake in (stakes if dry_run else outcome).values()),
     )
 
 
@@ -115,21 +112,20 @@ def submit_bids(
 def withdraw_bid(
     *, actor: Actor, round: Round, participant: Participant, path: str, note: str = "", expected: Expected | None = None
 ) -> BidRevision:
-    round, participant, now = _enter(actor, round, participant)
-    offer = offers_by_name(round).get(path_name(path))
+    round, participant, stakes, now = _enter(actor, round, participant)
+    offer = offers_by_name(round, [path]).get(path_name(path))
     _refuse_if_any(
         participant, [*_window_problems(round, now), *([] if offer else [unknown_path(path, round, "path")])]
     )
     assert offer is not None
-    standing = {bid.path: bid for bid in standing_bids(round, participant)}
-    _refuse_if_stale(expected or {}, standing, [offer.path] if offer.path in standing else [])
-    if standing.pop(offer.path, None) is None:
+    _refuse_if_stale(expected or {}, stakes, standing_on(round, participant, [offer.path]))
+    if stakes.pop(offer.path.pk, None) is None:
         raise Missing(Problem("no_standing_bid", f"You have no bid on {offer.path} in {round}.", "path"))
 
     receipt = _revision(actor, round, participant, offer.path, now, kind=BidRevision.Kind.WITHDRAWAL, note=note)
     issue_receipts([receipt])
     round.book.filter(participant=participant, path=offer.path).delete()
-    _commit(round, participant, standing)
+    _commit(round, participant, stakes)
     _tell(actor, round, participant, [receipt])
     audit(actor, "withdraw_bid", f"Withdrew a bid in {round}", participant=participant.code, at=now)
     return receipt
@@ -141,20 +137,24 @@ def remove_struck_bids(*, round: Round, participant_id: int) -> None:
     _remove_struck(lock_round(round.pk, shared=True), lock_participant(participant_id))
 
 
-def _enter(actor: Actor, round: Round, participant: Participant) -> tuple[Round, Participant, datetime]:
+def _enter(
+    actor: Actor, round: Round, participant: Participant
+) -> tuple[Round, Participant, dict[int, Stake], datetime]:
     """Take both locks, then read the clock. The close cannot come between this time stamp and the commit."""
     actor.must_act_for(participant.pk)
     round = lock_round(round.pk, shared=True)
     participant = lock_participant(participant.pk)
-    _remove_struck(round, participant)
-    return round, participant, clock.now()
+    stakes, has_struck = stakes_in(round, participant)
+    if has_struck:
+        _remove_struck(round, participant)
+    return round, participant, stakes, clock.now()
 
 
 def _remove_spent_drafts(
     round: Round, participant: Participant, sent: Mapping[Path, Sequence[Lamination]], changed: Collection[Path]
 ) -> None:
     """Sending a standing bid back as it is leaves a different draft alone."""
-    for draft in drafts_of(round, participant).filter(path__in=sent):
+    for draft in drafts_on(round.pk, participant.pk, [path.pk for path in sent]):
         if draft.path in changed or draft.laminations == sent[draft.path]:
             draft.delete()
 
@@ -207,12 +207,14 @@ def _revision(
     )
 
 
-def _refuse_if_stale(expected: Expected, standing: Mapping[Path, BidRevision], paths: Iterable[Path]) -> None:
+def _refuse_if_stale(
+    expected: Expected, stakes: Mapping[int, Stake], replaced: Mapping[Path, BidRevision | None]
+) -> None:
     problems = []
-    if not matches(expected.get(WHOLE_BOOK), book_version(standing.values())):
+    if not matches(expected.get(WHOLE_BOOK), book_version(stake.version for stake in stakes.values())):
         problems.append(Problem("bid_changed", "Your standing bids have changed since you read them."))
-    for path in paths:
-        if not matches(expected.get(path.name), version_of(bid := standing.get(path))):
+    for path, bid in replaced.items():
+        if not matches(expected.get(path.name), version_of(bid)):
             what = (
                 f"{bid.entered_by} bid on it at {show_instant(bid.received_at)}"
                 if bid
@@ -226,7 +228,7 @@ def _refuse_if_stale(expected: Expected, standing: Mapping[Path, BidRevision], p
 def _tell(actor: Actor, round: Round, participant: Participant, receipts: Sequence[BidRevision]) -> None:
     """With no price or quantity, since it is mailed."""
     by = f"The operator ({actor.name}), on your behalf," if actor.channel == BY_OPERATOR else actor.name
-    verb = "bid on" if receipts[0].laminations else "withdrew the bid on"
+    verb = "bid on" if receipts[0].prices_cents else "withdrew the bid on"
     listed = ", ".join(f"{each.path} (receipt {each.reference.hex[:8]})" for each in receipts)
     notify(
         participant,
@@ -234,13 +236,14 @@ def _tell(actor: Actor, round: Round, participant: Participant, receipts: Sequen
         subject=f"Receipt: {round}",
         text=f"{by} {verb} {listed}.",
         url=receipts[0].get_absolute_url() if len(receipts) == 1 else reverse("receipts"),
+        at=receipts[0].received_at,
         round=round.pk,
         receipts=[str(each.reference) for each in receipts],
     )
 
 
-def _commit(round: Round, participant: Participant, standing: Mapping[Path, BidRevision]) -> None:
-    total_cents = sum(bid.exposure_cents for bid in standing.values())
+def _commit(round: Round, participant: Participant, stakes: Mapping[int, Stake]) -> None:
+    total_cents = sum(stake.exposure_cents for stake in stakes.values())
     set_commitments(str(round), {participant.pk: total_cents}, cut_off_date=round.deposit_due_date, is_sealed=True)
 
 

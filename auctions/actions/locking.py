@@ -1,6 +1,7 @@
 """The first of a bid's two locks. Bids share their round's lock; whatever changes the round itself has it alone."""
 
 from auctions.models import Round
+from auctions.queries.rounds import round_with_id
 from tra_portal import locks
 from tra_portal.actors import Actor
 from tra_portal.rules.refusals import Missing, Problem, Refusal
@@ -10,10 +11,9 @@ from tra_portal.rules.roles import AUCTIONS
 def lock_round(round_id: int, *, shared: bool = False) -> Round:
     """Gives the row as it stands once the lock is held. Take an auction's rounds in the order of their numbers."""
     locks.hold(f"round:{round_id}", shared=shared)
-    try:
-        return Round.with_drafts.select_related("auction").get(pk=round_id)
-    except Round.DoesNotExist:
-        raise Missing(Problem("not_found", "This round is no longer scheduled.")) from None
+    if (round := round_with_id(round_id)) is None:
+        raise Missing(Problem("not_found", "This round is no longer scheduled."))
+    return round
 
 
 def lock_calendar() -> None:

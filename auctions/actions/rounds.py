@@ -24,6 +24,7 @@ from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER, Actor
 from tra_portal.admin_urls import admin_url
+from tra_portal.database.inserts import insert
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import end_of, market_date
 from tra_portal.rules.refusals import Problem, Refusal
@@ -153,9 +154,9 @@ def _publish(round: Round, outcomes: Mapping[Offer, Outcome], book: Mapping[int,
     results = PathResult.objects.bulk_create(_result(round, offer, outcome) for offer, outcome in outcomes.items())
     awards = [
         Award(
-            result=result,
+            result_id=result.pk,
             participant_id=bid.participant_id,
-            bid=bid,
+            bid_id=bid.pk,
             mw=(mw := outcome.awards_mw[str(bid.participant_id)]),
             amount_cents=mw * (outcome.price_cents or 0),
             tie_step=outcome.tie_steps.get(str(bid.participant_id), ""),
@@ -163,7 +164,7 @@ def _publish(round: Round, outcomes: Mapping[Offer, Outcome], book: Mapping[int,
         for result, outcome in zip(results, outcomes.values(), strict=True)
         for bid in book[result.path_id]
     ]
-    Award.objects.bulk_create(awards)
+    insert(awards)
 
     won_cents: defaultdict[int, int] = defaultdict(int)
     for award in awards:

@@ -13,6 +13,7 @@ from auctions.rules.proof import BUNDLE, SEAL
 from tra_portal import clock
 from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER, Actor
+from tra_portal.database.inserts import insert
 from tra_portal.keyring import keyring
 from tra_portal.rules.market_time import EST
 from tra_portal.rules.money import decimal_string
@@ -26,7 +27,7 @@ def issue_receipts(revisions: Iterable[BidRevision]) -> None:
     for revision in unsaved:
         signed = sign(revision.content, key)
         revision.key_id, revision.signature = signed["key_id"], signed["signature"]
-    BidRevision.objects.bulk_create(unsaved)
+    insert(unsaved)
 
 
 def seal_book(round: Round, book: Sequence[BidRevision], offers_at_close: list[Signed] | None = None) -> None:
@@ -56,7 +57,8 @@ def confirm_seal(round: Round, book: Sequence[BidRevision]) -> bool:
     sealed = seal.document
     if signature_fault(sealed, keyring().public) or (sealed["format"], sealed["round"]) != (SEAL, round.pk):
         return False
-    cancelled = BidRevision.objects.filter(pk__in=seal.book).exclude(path__in=round.offers.values("path"))
+    gone = set(seal.book).difference(bid.pk for bid in book)
+    cancelled = BidRevision.objects.filter(pk__in=gone).exclude(path__in=round.offers.values("path"))
     if _digests([*book, *cancelled.select_related("participant", "path")]) != sealed["bids"] or has_stale_bid(round):
         return False
     if _offers(round) != sealed["offers"]:

@@ -1,12 +1,12 @@
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, TypeVar
 
 from django.db.models import QuerySet
-from django.http import HttpResponseBase
+from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
+from django.utils.functional import cached_property
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from rest_framework import serializers
 from rest_framework.parsers import MultiPartParser
@@ -19,6 +19,7 @@ from auctions.api.sent_bids import entry_in, sent_bids
 from auctions.bid_files import bids_document
 from auctions.models import BidRevision, Round
 from auctions.queries.bids import NO_BID, WHOLE_BOOK, Expected, book_version, receipts_of, standing_bids, version_of
+from auctions.queries.rounds import round_with_id
 from auctions.rules.bids import MAX_BIDS, MAX_LAMINATIONS, BidEntry
 from auctions.rules.zones import path_name
 from deposits.api.authentication import participant_of
@@ -119,7 +120,7 @@ class Bids(Resource):
         bids = [*standing_bids(round, participant_of(request))]
         laminations = {bid.path.name: bid.laminations for bid in bids}
         download = self.file(lambda: bids_document(f"bids {round}", laminations, clock.today()))
-        return _tagged(download or self.show_page(bids), book_version(bids))
+        return _tagged(download or self.show_page(bids), book_version(map(version_of, bids)))
 
     @extend_schema(
         summary="Place or replace bids on several paths, all or nothing",
@@ -151,9 +152,8 @@ class Bids(Resource):
             )
             raise type(refusal)(*problems) from None
         [receipt] = submission.receipts
-        response = Response(
-            {**ReceiptSerializer(receipt).data, "warnings": ProblemSerializer(submission.warnings, many=True).data}
-        )
+        warnings = ProblemSerializer(submission.warnings, many=True).data if submission.warnings else []
+        response = Response({**receipt.document, "warnings": warnings})
         return _tagged(response, version_of(receipt)) if receipt.pk else response
 
     @extend_schema(summary="Your standing bid on one path")
@@ -166,14 +166,17 @@ class Bids(Resource):
     )
     @idempotent
     def destroy(self, request: Request, id: int, path: str) -> Response:
-        if self.query(DryRunQuery)["dry_run"]:
+        if self._is_dry_run:
             raise Refusal(Problem("invalid", "A withdrawal has no dry run. Nothing was withdrawn.", "dry_run"))
         with self._audited():
             receipt = withdraw_bid(**self._whose, path=path, expected=self._expected(path_name(path)))
         return _tagged(self.show(receipt), NO_BID)
 
     def _round(self) -> Round:
-        return get_object_or_404(Round.objects, pk=self.kwargs["id"])
+        round = round_with_id(self.kwargs["id"])
+        if round is None or round.stage == Round.Stage.DRAFT:
+            raise Http404
+        return round
 
     def _expected(self, key: str) -> Expected:
         headers = self.request.headers
@@ -183,14 +186,18 @@ class Bids(Resource):
         return {} if tags is None else {key: [tag.strip().removeprefix("W/").strip('"') for tag in tags.split(",")]}
 
     def _submit(self, entries: Sequence[BidEntry], key: str) -> Submission:
-        return submit_bids(**self._whose, entries=entries, expected=self._expected(key), **self.query(DryRunQuery))
+        return submit_bids(**self._whose, entries=entries, expected=self._expected(key), dry_run=self._is_dry_run)
 
     @cached_property
     def _whose(self) -> dict[str, Any]:
         return {"actor": self.actor, "round": self._round(), "participant": participant_of(self.request)}
 
+    @cached_property
+    def _is_dry_run(self) -> bool:
+        return "dry_run" in self.request.query_params and self.query(DryRunQuery)["dry_run"]
+
     def _audited(self) -> AbstractContextManager[None]:
-        return nullcontext() if self.query(DryRunQuery)["dry_run"] else refusals_audited(**self._whose)
+        return nullcontext() if self._is_dry_run else refusals_audited(**self._whose)
 
 
 @extend_schema(tags=["bids"])

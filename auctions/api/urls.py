@@ -27,6 +27,8 @@ router.register("past-prices", limits.PastPrices, "api-past-prices")
 router.register("zones", Zones, "api-zones")
 
 urlpatterns = [
+    path("rounds/<int:id>/bids/", Bids.as_view({"get": "list", "post": "create"})),
+    path("rounds/<int:id>/bids/<str:path>/", Bids.as_view({"get": "retrieve", "put": "update", "delete": "destroy"})),
     path("account/", Account.as_view({"get": "retrieve"})),
     path("account/own-limit/", Account.as_view({"put": "update"})),
     path("rounds/<int:id>/drafts/", Drafts.as_view({"get": "list", "post": "create"})),
@@ -36,7 +38,5 @@ urlpatterns = [
     path("rounds/<int:id>/bundle/", Bundles.as_view({"get": "retrieve"})),
     path("calendar/", Calendar.as_view({"get": "list"})),
     path("timeline/", Timeline.as_view({"get": "retrieve"})),
-    path("rounds/<int:id>/bids/", Bids.as_view({"get": "list", "post": "create"})),
-    path("rounds/<int:id>/bids/<str:path>/", Bids.as_view({"get": "retrieve", "put": "update", "delete": "destroy"})),
     *router.urls,
 ]

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from secrets import token_hex
 from typing import Any
 from uuid import uuid4
@@ -77,6 +78,9 @@ class BidRevision(models.Model):
     def laminations(self) -> tuple[Lamination, ...]:
         return tuple(map(Lamination, self.prices_cents, self.quantities_mw))
 
+    def has(self, laminations: Sequence[Lamination]) -> bool:
+        return list(laminations) == list(zip(self.prices_cents, self.quantities_mw, strict=True))
+
     @property
     def content(self) -> dict[str, Any]:
         """What is signed. Stored signatures depend on it, so any change needs a new `format` beside this one."""
@@ -88,7 +92,10 @@ class BidRevision(models.Model):
             "round": self.round_id,
             "path": self.path.name,
             "received_at": self.received_at.astimezone(EST).isoformat(timespec="microseconds"),
-            "laminations": [{"price": decimal_string(cents), "quantity": mw} for cents, mw in self.laminations],
+            "laminations": [
+                {"price": decimal_string(cents), "quantity": mw}
+                for cents, mw in zip(self.prices_cents, self.quantities_mw, strict=True)
+            ],
             "exposure": decimal_string(self.exposure_cents),
             "entered_by": self.entered_by,
             "is_by_operator": self.is_by_operator,

@@ -1,13 +1,16 @@
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from hashlib import sha256
+from typing import Any, NamedTuple
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet, TextField
+from django.db.models.functions import Cast
 
-from auctions.models import BidRevision, Round, StandingBid
+from auctions.models import BidRevision, Path, Round, StandingBid
 from auctions.models.bids import Draft
 from auctions.queries.entries import draftable_offers
 from auctions.rules.bids import BidEntry, entry_of
 from deposits.models import Participant, Suspension
+from tra_portal.database.prepared import Among, prepared
 from tra_portal.rules.refusals import Problem, Refusal
 
 NO_BID = "none"
@@ -16,12 +19,19 @@ WHOLE_BOOK = ""
 Expected = Mapping[str, Collection[str]]  # The versions that will do, by path name or for the WHOLE_BOOK.
 
 
+class Stake(NamedTuple):
+    """All that a submission needs to know of a standing bid that it leaves alone."""
+
+    version: str
+    exposure_cents: int
+
+
 def version_of(bid: BidRevision | None) -> str:
     return str(bid.reference) if bid else NO_BID
 
 
-def book_version(bids: Iterable[BidRevision]) -> str:
-    return sha256(" ".join(sorted(map(version_of, bids))).encode()).hexdigest()[:32]
+def book_version(versions: Iterable[str]) -> str:
+    return sha256(" ".join(sorted(versions)).encode()).hexdigest()[:32]
 
 
 def matches(versions: Collection[str] | None, actual: str) -> bool:
@@ -60,6 +70,39 @@ def receipts_of(participant: Participant) -> QuerySet[BidRevision]:
 def standing_bids(round: Round, participant: Participant) -> QuerySet[BidRevision]:
     live = StandingBid.objects.filter(~_is_struck(), round=round, participant=participant)
     return receipts_of(participant).filter(pk__in=live.values("revision")).order_by("path")
+
+
+def stakes_in(round: Round, participant: Participant) -> tuple[dict[int, Stake], bool]:
+    """Its standing bids by path id, and whether it also has any that are struck."""
+    rows = _stakes(round.pk, participant.pk)
+    stakes = {path_id: Stake(version, cents) for path_id, version, cents, is_struck in rows if not is_struck}
+    return stakes, len(stakes) < len(rows)
+
+
+@prepared
+def _stakes(round_id: int, participant_id: int) -> QuerySet[StandingBid, Any]:
+    own = StandingBid.objects.filter(round=round_id, participant=participant_id)
+    return own.values_list("path", Cast("revision__reference", TextField()), "revision__exposure_cents", _is_struck())
+
+
+def standing_on(round: Round, participant: Participant, paths: Iterable[Path]) -> dict[Path, BidRevision]:
+    by_id, found = {path.pk: path for path in paths}, {}
+    for bid in _standing_on(round.pk, participant.pk, list(by_id)) if by_id else ():
+        bid.round, bid.participant, bid.path = round, participant, by_id[bid.path_id]
+        found[bid.path] = bid
+    return found
+
+
+@prepared
+def _standing_on(round_id: int, participant_id: int, path_ids: Sequence[int]) -> QuerySet[BidRevision]:
+    own = {"standing__round": round_id, "standing__participant": participant_id}
+    return BidRevision.objects.filter(**own).filter(Among(F("standing__path"), path_ids))
+
+
+@prepared
+def drafts_on(round_id: int, participant_id: int, path_ids: Sequence[int]) -> QuerySet[Draft]:
+    own = Draft.objects.filter(round=round_id, participant=participant_id)
+    return own.filter(Among(F("path"), path_ids)).select_related("path").order_by()
 
 
 def struck_bids() -> QuerySet[StandingBid]:

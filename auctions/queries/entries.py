@@ -1,12 +1,15 @@
 """Reads bids as they were typed or sent against what a round offers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+
+from django.db.models import F, QuerySet
 
 from auctions.models import Offer, Path, Round
 from auctions.queries.rounds import offers_in
 from auctions.rules.bids import MAX_BIDS, MAX_MW, BidEntry, Lamination, read_bid
 from auctions.rules.zones import path_name
+from tra_portal.database.prepared import Among, prepared
 from tra_portal.rules.refusals import Problem, quoted
 
 
@@ -31,8 +34,15 @@ def read_entries(
     return bids, problems
 
 
-def offers_by_name(round: Round) -> dict[str, Offer]:
-    return {offer.path.name: offer for offer in offers_in(round)}
+def offers_by_name(round: Round, typed: Iterable[str]) -> dict[str, Offer]:
+    """Those of the round's offers that are named."""
+    names = [name for name in map(path_name, typed) if name.isascii() and name.isprintable()]
+    return {offer.path.name: offer for offer in _offers(round.pk, names)}
+
+
+@prepared
+def _offers(round_id: int, names: Sequence[str]) -> QuerySet[Offer]:
+    return Offer.objects.filter(Among(F("path__name"), names), round=round_id).select_related("path").order_by()
 
 
 def unknown_path(name: str, round: Round, attr: str) -> Problem:

@@ -2,24 +2,25 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date
-from fractions import Fraction
-from typing import Any
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+from django.db.models import F, QuerySet, Value
 
 from auctions.models import Path, PathResult, Round
 from auctions.models.results import PastPrice
 from auctions.rules.bids import Lamination
 from auctions.rules.outliers import price_warning
 from auctions.rules.timeline import SHORT_TERM, hours_from
+from tra_portal.database.prepared import Among, prepared
 from tra_portal.rules.market_time import add_months
 from tra_portal.rules.refusals import Problem
 
 HISTORY_MONTHS = 18
 
 
-@dataclass(frozen=True, slots=True)
-class Price:
+class Price(NamedTuple):
     path: str
     kind: str
     start_date: date
@@ -50,29 +51,33 @@ class Price:
 
 def recent_prices(today: date, paths: Iterable[Path] | None = None) -> list[Price]:
     """For rights that began in the last 18 months or are still to begin, oldest first."""
-    since, on_paths = add_months(today, -HISTORY_MONTHS), {} if paths is None else {"path__in": paths}
-    past = PastPrice.objects.filter(start_date__gte=since, **on_paths).order_by()
-    own = PathResult.objects.filter(round__auction__start_date__gte=since, sold_mw__gt=0, **on_paths).order_by()
-    rows: list[Any] = [
-        *past.values_list("path__name", "kind", "start_date", "round_number", "sold_mw", "price_cents"),
-        *own.values_list(
-            "path__name",
-            "round__auction__kind",
-            "round__auction__start_date",
-            "round__number",
-            "sold_mw",
-            "price_cents",
-        ),
-    ]
-    prices = {row[:4]: Price(*row) for row in rows}.values()
+    path_ids = [path.pk for path in (Path.objects.all() if paths is None else paths)]
+    prices = _prices(today, path_ids)
     return sorted(prices, key=lambda each: (each.start_date, each.kind, each.round_number, each.path))
+
+
+def _prices(today: date, path_ids: Sequence[int]) -> Iterable[Price]:
+    """This portal's own result wins over an imported one."""
+    rows = _price_rows(add_months(today, -HISTORY_MONTHS), path_ids)
+    return {row[1:5]: Price._make(row[1:]) for row in sorted(rows, key=itemgetter(0))}.values()
+
+
+@prepared
+def _price_rows(since: date, path_ids: Sequence[int]) -> QuerySet[Any, Any]:
+    on_paths = Among(F("path"), path_ids)
+    past = PastPrice.objects.filter(on_paths, start_date__gte=since).order_by()
+    own = PathResult.objects.filter(on_paths, round__auction__start_date__gte=since, sold_mw__gt=0).order_by()
+    auction = "round__auction__kind", "round__auction__start_date", "round__number"
+    return past.values_list(
+        Value(False), "path__name", "kind", "start_date", "round_number", "sold_mw", "price_cents"
+    ).union(own.values_list(Value(True), "path__name", *auction, "sold_mw", "price_cents"), all=True)
 
 
 def price_warnings(round: Round, bids: Mapping[Path, Sequence[Lamination]], today: date) -> list[Problem]:
     """Each names its path in `attr`."""
     history = defaultdict(list)
-    for each in recent_prices(today, bids):
-        history[each.path].append(Fraction(each.price_cents, each.hours))
+    for each in _prices(today, [path.pk for path in bids]):
+        history[each.path].append((each.price_cents, each.hours))
     found = (
         (path, price_warning(rows[0].price_cents, round.auction.hours, history[path.name]))
         for path, rows in bids.items()

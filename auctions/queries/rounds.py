@@ -5,11 +5,22 @@ from django.db.models import Prefetch, QuerySet
 from auctions.models import Offer, Round
 from deposits.models import Participant
 from deposits.queries import deposits
+from tra_portal.database.prepared import prepared
 
 
 def rounds_with_offers(*, with_drafts: bool = False) -> QuerySet[Round]:
     rounds = Round.with_drafts.with_status() if with_drafts else Round.objects.with_status()
     return rounds.prefetch_related(Prefetch("offers", Offer.objects.select_related("path")))
+
+
+def round_with_id(round_id: int) -> Round | None:
+    """Even a draft."""
+    return next(iter(_round(round_id)), None) if round_id < 2**63 else None
+
+
+@prepared
+def _round(round_id: int) -> QuerySet[Round]:
+    return Round.with_drafts.select_related("auction").filter(pk=round_id).order_by()
 
 
 def offers_in(round: Round) -> QuerySet[Offer]:

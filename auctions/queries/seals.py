@@ -1,13 +1,24 @@
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, QuerySet
 
-from auctions.models import BidRevision, Round
+from auctions.models import BidRevision, Path, Round
+from deposits.models import Participant
+from tra_portal.database.prepared import prepared
 from tra_portal.rules.refusals import Missing, Problem
 from tra_portal.rules.signatures import Signed
 
 
 def book_of(round: Round) -> list[BidRevision]:
     """Every participant's bids: for sealing, clearing and the auditor's bundle alone."""
-    return list(BidRevision.objects.filter(standing__round=round).select_related("participant", "path").order_by("pk"))
+    book = _book(round.pk)
+    participants, paths = Participant.objects.in_bulk({bid.participant_id for bid in book}), Path.objects.in_bulk()
+    for bid in book:
+        bid.participant, bid.path = participants[bid.participant_id], paths[bid.path_id]
+    return book
+
+
+@prepared
+def _book(round_id: int) -> QuerySet[BidRevision]:
+    return BidRevision.objects.filter(standing__round=round_id).order_by("pk")
 
 
 def has_stale_bid(round: Round) -> bool:

@@ -9,17 +9,21 @@ TIMES_TOO_HIGH = 5
 TIMES_TOO_LOW = 50
 
 
-def price_warning(top_price_cents: int, hours: int, past_cents_an_hour: Sequence[Fraction]) -> str:
-    """Only a bid's dearest lamination is judged, since a cheap tail is normal. Empty if it is in line."""
-    if not past_cents_an_hour:
+def price_warning(top_price_cents: int, hours: int, past: Sequence[tuple[int, int]]) -> str:
+    """Only a bid's dearest lamination is judged, since a cheap tail is normal. Empty if it is in line.
+
+    `past` has each recent clearing price in cents, with the hours that it bought.
+    """
+    if not past:
         return ""
-    price, lowest, highest = Fraction(top_price_cents, hours), min(past_cents_an_hour), max(past_cents_an_hour)
+    ranked = sorted(past, key=lambda each: each[0] / each[1])
+    price, lowest, highest = Fraction(top_price_cents, hours), Fraction(*ranked[0]), Fraction(*ranked[-1])
+    if lowest <= price * TIMES_TOO_LOW and price <= TIMES_TOO_HIGH * highest:
+        return ""
     asked = f"{dollars(top_price_cents)} ({dollars(round(price))}/MWh)"
     if price > TIMES_TOO_HIGH * highest:
         return (
             f"{asked} is {int(price / highest):,} times the path's highest recent price, {dollars(round(highest))}/MWh."
         )
-    if price * TIMES_TOO_LOW < lowest:
-        least = f"{dollars(round(lowest))}/MWh"
-        return f"{asked} is far below the path's lowest recent price, {least}. Prices are for the whole term."
-    return ""
+    least = f"{dollars(round(lowest))}/MWh"
+    return f"{asked} is far below the path's lowest recent price, {least}. Prices are for the whole term."

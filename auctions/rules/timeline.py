@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cache
 from itertools import accumulate, pairwise
 
 from deposits.rules import cut_off_date
@@ -56,6 +57,7 @@ class Schedule:
         return market_date(self.windows[0].opens_at) - NOTICE_DAYS * DAY
 
 
+@cache
 def hours_from(kind: str, start_date: date) -> int:
     """In a right's term. Market time has no daylight saving, so every day has 24."""
     return 24 * (add_months(start_date, 1 if kind == SHORT_TERM else 12) - start_date).days

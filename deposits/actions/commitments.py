@@ -7,13 +7,14 @@ from deposits.models import Commitment, Participant
 from deposits.queries.deposits import is_overcommitted
 from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.admin_urls import admin_url
+from tra_portal.database.inserts import insert
 
 
 def set_commitments(purpose: str, amounts_cents: Mapping[int, int], *, cut_off_date: date, is_sealed: bool) -> None:
     """`amounts_cents` is by participant id. Zero releases one."""
     if released := [participant_id for participant_id, cents in amounts_cents.items() if not cents]:
         Commitment.objects.filter(purpose=purpose, participant_id__in=released).delete()
-    Commitment.objects.bulk_create(
+    insert(
         [
             Commitment(
                 participant_id=pk, purpose=purpose, amount_cents=cents, cut_off_date=cut_off_date, is_sealed=is_sealed
@@ -21,9 +22,7 @@ def set_commitments(purpose: str, amounts_cents: Mapping[int, int], *, cut_off_d
             for pk, cents in amounts_cents.items()
             if cents
         ],
-        update_conflicts=True,
-        unique_fields=["participant", "purpose"],
-        update_fields=["amount_cents", "cut_off_date", "is_sealed"],
+        replacing=("participant_id", "purpose"),
     )
 
 

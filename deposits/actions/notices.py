@@ -1,7 +1,9 @@
 from collections.abc import Collection, Mapping
+from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, QuerySet
+from django.urls import reverse
 
 from deposits.models import Participant
 from deposits.models.notices import Notice, Reader
@@ -11,37 +13,64 @@ from tra_portal.actions.alerts import report_undeliverable
 from tra_portal.actions.audit import audit
 from tra_portal.actions.mail import Undeliverable, addresses_of, try_to_mail
 from tra_portal.actors import Actor
+from tra_portal.database.inserts import insert
+from tra_portal.database.prepared import prepared
 from tra_portal.models import User
 
+# Receipts wait this long for others to share their mail, so that the last minute does not send one for every bid.
+GATHER_RECEIPTS = timedelta(seconds=30)
+MOST_IN_A_MAIL = 500
 
-def notify(participant: Participant, kind: Notice.Kind, *, subject: str, text: str, url: str, **data: object) -> None:
+
+def notify(
+    participant: Participant,
+    kind: Notice.Kind,
+    *,
+    subject: str,
+    text: str,
+    url: str,
+    at: datetime | None = None,
+    **data: object,
+) -> None:
     """Called inside an action's transaction, so that nobody is told of what did not happen."""
-    notify_each({participant.pk: text}, kind, subject=subject, url=url, **data)
+    notify_each({participant.pk: text}, kind, subject=subject, url=url, at=at, **data)
 
 
 def notify_all(kind: Notice.Kind, *, subject: str, text: str, url: str, **data: object) -> None:
-    notify_each(dict.fromkeys(authorised_ids(), text), kind, subject=subject, url=url, **data)
+    notify_each(dict.fromkeys(authorised_ids(), text), kind, subject=subject, url=url, at=None, **data)
 
 
-def notify_each(texts: Mapping[int, str], kind: Notice.Kind, *, subject: str, url: str, **data: object) -> None:
+def notify_each(
+    texts: Mapping[int, str], kind: Notice.Kind, *, subject: str, url: str, at: datetime | None = None, **data: object
+) -> None:
     """`texts` is by participant id."""
-    now = clock.now()
-    Notice.objects.bulk_create(
-        Notice(participant_id=pk, kind=kind, at=now, subject=subject, text=text, url=url, data=data, mail_at=now)
-        for pk, text in texts.items()
-    )
+    at = at or clock.now()
+    mail_at = at + GATHER_RECEIPTS if kind == Notice.Kind.RECEIPT else at
+    shared = {"kind": kind, "at": at, "subject": subject, "url": url, "data": data, "mail_at": mail_at}
+    insert([Notice(participant_id=pk, text=text, **shared) for pk, text in texts.items()])
 
 
 def mail_notice(*, notice: Notice) -> None:
+    """A receipt takes along its participant's others that are waiting."""
+    subject, text, url, ids = notice.subject, notice.text, notice.url, [notice.pk]
+    if notice.kind == Notice.Kind.RECEIPT and len(waiting := _waiting_receipts(notice.participant_id)) > 1:
+        subject, url, ids = f"{len(waiting)} receipts", reverse("receipts"), [pk for pk, *_ in waiting]
+        text = "\n".join(f"{title}. {body}" for _, title, body in waiting)
     users = User.objects.filter(memberships__participant=notice.participant_id).exclude(
         reader__muted__contains=[notice.kind]
     )
     try:
-        retry_at = try_to_mail(addresses_of(users), subject=notice.subject, text=notice.text, url=notice.url)
-    except Undeliverable as addresses:
+        retry_at = try_to_mail(addresses_of(users), subject=subject, text=text, url=url)
+    except Undeliverable as refused:
         retry_at = None
-        report_undeliverable(notice.participant.code, addresses)
-    Notice.objects.filter(pk=notice.pk).update(mail_at=retry_at)
+        report_undeliverable(notice.participant.code, refused)
+    Notice.objects.filter(pk__in=ids).update(mail_at=retry_at)
+
+
+@prepared
+def _waiting_receipts(participant_id: int) -> QuerySet[Notice, tuple[int, str, str]]:
+    waiting = Notice.objects.filter(participant=participant_id, kind=Notice.Kind.RECEIPT, mail_at__isnull=False)
+    return waiting.order_by("mail_at", "pk").values_list("pk", "subject", "text")[:MOST_IN_A_MAIL]
 
 
 @transaction.atomic

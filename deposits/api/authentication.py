@@ -7,8 +7,7 @@ from rest_framework.request import Request
 
 from deposits.actions.keys import note_use
 from deposits.models import ApiKey, Participant
-from deposits.models.access import digest_of
-from deposits.queries.access import live_keys
+from deposits.queries.access import key_with
 from tra_portal import rate_limits
 from tra_portal.actors import Actor
 from tra_portal.models import User
@@ -16,13 +15,13 @@ from tra_portal.models import User
 
 class ApiKeyAuthentication(BaseAuthentication):
     def authenticate(self, request: Request) -> tuple[User, ApiKey] | None:
-        header = request.headers.get("Authorization")
+        header = request.META.get("HTTP_AUTHORIZATION")
         if header is None:
             return None
         scheme, _, secret = header.partition(" ")
         if scheme.lower() != "bearer":
             raise AuthenticationFailed("Send the key as `Authorization: Bearer KEY`.")
-        key = live_keys().select_related("user", "participant").filter(digest=digest_of(secret.strip())).first()
+        key = key_with(secret.strip())
         if key is None:
             rate_limits.count(Actor.visitor(request, "API"))
             raise AuthenticationFailed("This API key is unknown, expired or revoked.")

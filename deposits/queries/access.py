@@ -2,20 +2,31 @@ from functools import reduce
 from operator import or_
 
 from django.db.models import F, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Now
 from django.utils import timezone
 
 from deposits.models import ApiKey, Invitation, Membership, Participant
 from deposits.models.access import digest_of
 from tra_portal.actors import Actor
+from tra_portal.database.prepared import prepared
 from tra_portal.models import AuditEntry
 from tra_portal.rules.roles import ADMINISTRATORS
 
 
 def live_keys() -> QuerySet[ApiKey]:
     role = Membership.objects.filter(user=OuterRef("user"), participant=OuterRef("participant")).values("role")
-    keys = ApiKey.objects.filter(revoked_at=None, expires_at__gt=timezone.now(), generation=F("user__generation"))
+    keys = ApiKey.objects.filter(revoked_at=None, expires_at__gt=Now(), generation=F("user__generation"))
     keys = keys.filter(user__is_active=True).annotate(member_role=Subquery(role))  # type: ignore[no-redef]
     return keys.filter(Q(participant=None) | Q(member_role__isnull=False))
+
+
+def key_with(secret: str) -> ApiKey | None:
+    return next(iter(_live_key(digest_of(secret))), None)
+
+
+@prepared
+def _live_key(digest: str) -> QuerySet[ApiKey]:
+    return live_keys().select_related("user", "participant").filter(digest=digest)
 
 
 def keys_seen_by(actor: Actor) -> QuerySet[ApiKey]:

@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 from deposits import rules
 from deposits.models import Commitment, Deposit, Participant
 from tra_portal.actors import Actor
+from tra_portal.database.prepared import prepared
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +42,7 @@ class Position:
         return sum(commitment.amount_cents for commitment in self.commitments if commitment.purpose != purpose)
 
 
-def deposits_held(participant: Participant) -> QuerySet[Deposit]:
+def deposits_held(participant: Participant | int) -> QuerySet[Deposit]:
     """Those with something left, oldest first."""
     held = Deposit.objects.filter(participant=participant).with_balance().filter(balance_cents__gt=0)
     return held.order_by("received_date", "pk")
@@ -58,7 +59,7 @@ def is_replaced(letter: Deposit) -> bool:
 def position(participant: Participant, *, cut_off_date: date, today: date) -> Position:
     securities = [
         rules.Security(deposit.is_cash, deposit.balance_cents, deposit.received_date, deposit.lapse_date)
-        for deposit in deposits_held(participant)
+        for deposit in _held(participant.pk)
         if deposit.received_date and (deposit.is_cash or not participant.is_cash_only)
     ]
     cover = rules.cover(securities, cut_off_date=cut_off_date, today=today)
@@ -69,8 +70,16 @@ def position(participant: Participant, *, cut_off_date: date, today: date) -> Po
             cover, multiplier=participant.multiplier, unpaid_cents=participant.unpaid_cents
         ),
         late_cents=rules.cover(securities, cut_off_date=date.max, today=today).total_cents - cover.total_cents,
-        commitments=list(participant.commitments.order_by("cut_off_date")),
+        commitments=_commitments(participant.pk),
     )
+
+
+_held = prepared(deposits_held)
+
+
+@prepared
+def _commitments(participant_id: int) -> QuerySet[Commitment]:
+    return Commitment.objects.filter(participant=participant_id).order_by("cut_off_date")
 
 
 def is_overcommitted(participant: Participant, *, today: date) -> bool:

@@ -6,6 +6,7 @@ from functools import partial
 
 from tra_portal import clock
 from tra_portal.actors import Actor
+from tra_portal.database.inserts import insert
 from tra_portal.models import AuditEntry, User
 from tra_portal.rules.refusals import Forbidden
 
@@ -22,7 +23,7 @@ def audit(
     at: datetime | None = None,
 ) -> None:
     """Called inside an action's transaction, so that the entry and the change stand or fall together."""
-    AuditEntry.objects.create(
+    entry = AuditEntry(
         at=at or clock.now(),
         actor=actor.name,
         user_id=actor.user_id,
@@ -30,9 +31,10 @@ def audit(
         address=actor.address,
         action=action,
         participant=participant,
-        about=about,
+        about_id=about.pk if about else None,
         summary=summary,
     )
+    insert([entry])
 
 
 def audit_refusal(actor: Actor, action: str, summary: str, *, participant: str = "") -> None:

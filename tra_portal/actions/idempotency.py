@@ -3,9 +3,12 @@ from collections.abc import Callable
 from hashlib import sha256
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from tra_portal import clock, locks
 from tra_portal.actors import Actor
+from tra_portal.database.inserts import insert
+from tra_portal.database.prepared import prepared
 from tra_portal.models import IdempotencyRecord
 from tra_portal.rules.refusals import Conflict, Problem, Refusal
 
@@ -21,13 +24,16 @@ def run_once(*, actor: Actor, key: str, request: str, work: Callable[[], str]) -
     fingerprint = sha256(request.encode(errors="backslashreplace")).hexdigest()
 
     locks.hold(f"idempotency:{owner}:{key}")  # A retry that overtakes the first attempt waits for its answer.
-    if record := IdempotencyRecord.objects.filter(owner=owner, key=key).first():
+    for record in _kept(owner, key):
         if record.fingerprint != fingerprint:
             detail = "This idempotency key was used for a different request. Use a new key."
             raise Conflict(Problem("idempotency_key_reused", detail))
         return record.answer
     answer = work()
-    IdempotencyRecord.objects.create(
-        owner=owner, key=key, fingerprint=fingerprint, answer=answer, created_at=clock.now()
-    )
+    insert([IdempotencyRecord(owner=owner, key=key, fingerprint=fingerprint, answer=answer, created_at=clock.now())])
     return answer
+
+
+@prepared
+def _kept(owner: str, key: str) -> QuerySet[IdempotencyRecord]:
+    return IdempotencyRecord.objects.filter(owner=owner, key=key)

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponseBase, QueryDict
+from django.utils.functional import cached_property
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -36,7 +37,7 @@ class Resource(GenericViewSet):
     write_parameters: tuple[str, ...] = ()
     writers: Roles = frozenset()  # Who may write, if not traders and the app's usual operators.
 
-    @property
+    @cached_property
     def actor(self) -> Actor:
         if not self.request.user.is_authenticated:
             return Actor.visitor(self.request, "API")

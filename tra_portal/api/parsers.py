@@ -1,4 +1,5 @@
 import json
+from collections import Counter
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import IO, Any
@@ -32,23 +33,19 @@ class ExactJSONParser(JSONParser):
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found = {}
-    for key, value in pairs:
-        if key in found:
-            raise ParseError(f"An object has the key {quoted(key)} twice.")
-        found[key] = value
+    if len(found := dict(pairs)) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise ParseError(f"An object has the key {quoted(key)} twice.")
     return found
 
 
 def _check_depth(data: object) -> None:
-    level = [data]
+    level: list[Any] = [data]
     for _ in range(MAX_DEPTH):
-        children = (
-            item.values() if isinstance(item, dict) else item for item in level if isinstance(item, dict | list)
-        )
-        level = [child for each in children for child in each]
-    if any(isinstance(item, dict | list) for item in level):
-        raise _too_deep()
+        children = (item.values() if type(item) is dict else item for item in level)
+        if not (level := [child for each in children for child in each if type(child) in (dict, list)]):
+            return
+    raise _too_deep()
 
 
 def _too_deep() -> ParseError:

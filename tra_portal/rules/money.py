@@ -13,6 +13,7 @@ MAX_DIGITS = 12  # Before the decimal point. Sums of such amounts stay far insid
 _PLAIN = re.compile(r"[-+]?(\d{1,30}(\.\d{0,30})?|\.\d{1,30})", re.ASCII)
 # One comma and no point, as in 1,250, is left out: a French keyboard types 1.25 that way.
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}((,\d{3}){1,9}\.\d{1,30}|(,\d{3}){2,9})", re.ASCII)
+_USUAL = re.compile(rf"\d{{1,{MAX_DIGITS}}}\.\d\d", re.ASCII)
 _CENT = Decimal("0.01")
 
 
@@ -30,6 +31,8 @@ class Ambiguous(NamedTuple):
 
 def parse_cents(value: object) -> int:
     if isinstance(value, str):
+        if _USUAL.fullmatch(value):  # Nearly every price, and a large round has 400,000.
+            return int(value.replace(".", ""))
         value = value.strip().removeprefix("$")
     amount = _parse_decimal(value, example="1250.50")
     if amount != amount.quantize(_CENT):
@@ -38,6 +41,8 @@ def parse_cents(value: object) -> int:
 
 
 def parse_whole(value: object) -> int:
+    if type(value) is int and 0 <= value < 10**MAX_DIGITS:
+        return value
     number = _parse_decimal(value, example="25")
     if number != number.to_integral_value():
         raise BadNumber(f"must be a whole number, not {quoted(value)}.")

@@ -1,11 +1,11 @@
 """Ed25519 over canonical JSON. docs/security.md gives the format, so that others can check it without this code."""
 
-import json
 import re
 from collections.abc import Mapping
 from hashlib import sha256
 from typing import Any
 
+import orjson
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
@@ -17,8 +17,8 @@ _PUBLIC_PEM = re.compile(rb"-----BEGIN PUBLIC KEY-----[\sA-Za-z0-9+/=]{1,2000}--
 
 
 def canonical(content: object) -> bytes:
-    """RFC 8785, for content whose names are ASCII and whose numbers are whole."""
-    return json.dumps(content, sort_keys=True, separators=(",", ":"), ensure_ascii=False).encode()
+    """RFC 8785, for content whose names are ASCII and whose numbers are whole. Raises TypeError if it is not JSON."""
+    return orjson.dumps(content, option=orjson.OPT_SORT_KEYS)
 
 
 def digest(document: Mapping[str, Any]) -> str:
@@ -42,7 +42,7 @@ def signature_fault(document: Mapping[str, Any], keys: PublicKeys) -> str | None
         return "it is not signed by any of the keys given"
     try:
         key.verify(bytes.fromhex(signature), canonical({k: v for k, v in document.items() if k != "signature"}))
-    except (InvalidSignature, UnicodeEncodeError):
+    except (InvalidSignature, TypeError):
         return "its content is not what was signed"
     return None
 
