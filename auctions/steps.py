@@ -4,7 +4,7 @@ from django.db.models.functions import Greatest
 from auctions.actions.bidding import remove_struck_bids
 from auctions.actions.drafts import REMINDER_AFTER_SAVING, REMINDER_BEFORE, remind_of_drafts
 from auctions.actions.offers import work_out_offers
-from auctions.actions.rounds import clear_round, close_round, open_round
+from auctions.actions.rounds import clear_round, close_and_clear, open_round
 from auctions.models import Auction, Round
 from auctions.models.bids import Draft
 from auctions.queries.bids import struck_bids
@@ -34,7 +34,7 @@ STEPS = [
         is_shown=False,
     ),
     Step(_unopened, "opens_at", "{} opens", lambda row: open_round(round=row), Queue.CLEARING),
-    Step(_bidding, "closes_at", "{} closes", lambda row: close_round(round=row), Queue.CLEARING),
+    Step(_bidding, "closes_at", "{} closes", lambda row: close_and_clear(round=row), Queue.CLEARING),
     Step(_closed, "closes_at", "{} clears", lambda row: clear_round(round=row), Queue.CLEARING),
     Step(Auction.objects.all(), "work_out_at", "Offers in {} are worked out", lambda row: work_out_offers(auction=row)),
     Step(

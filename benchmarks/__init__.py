@@ -8,7 +8,7 @@ import os
 import django
 from django.conf import settings
 
-from tra_portal import memory
+from tra_portal import garbage
 
 for _name in [name for name in os.environ if name.startswith("TRA_") or name in ("REDIS_URL", "EMAIL_URL")]:
     del os.environ[_name]  # Whatever market the shell points to is left alone.
@@ -17,4 +17,4 @@ os.environ |= {"TRA_SANDBOX": "1", "DATABASE_URL": "postgresql:///not-started-ye
 django.setup()
 del os.environ["TRA_SANDBOX"], os.environ["DATABASE_URL"]
 settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]  # It makes hundreds of users.
-memory.collect_seldom()  # As the portal's processes do, so that a baseline is not the slower for it.
+garbage.collect_seldom()  # As the portal's processes do, so that a baseline is not the slower for it.

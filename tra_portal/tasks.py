@@ -3,7 +3,7 @@ from typing import Any
 from celery.signals import beat_init, worker_init, worker_ready
 from django.db import close_old_connections
 
-from tra_portal import background, memory, readiness, schedule
+from tra_portal import background, garbage, readiness, schedule
 from tra_portal.actions.pulses import record_pulse
 from tra_portal.celery import app
 from tra_portal.models import Pulse
@@ -20,7 +20,7 @@ def sweep(queue: str) -> None:
 @worker_init.connect
 def _worker_starting(**details: Any) -> None:
     readiness.exit_if_unsafe()
-    memory.collect_seldom()
+    garbage.collect_seldom()
 
 
 @worker_ready.connect

@@ -7,12 +7,12 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "tra_portal.settings")
 
 application = get_wsgi_application()
 
-from tra_portal import background, memory, readiness  # noqa: E402 (Models need the application above.)
+from tra_portal import background, garbage, readiness  # noqa: E402 (Models need the application above.)
 from tra_portal.models import Pulse  # noqa: E402
 
 readiness.exit_if_unsafe()
 get_resolver().reverse_dict  # noqa: B018 (Loads every view now, and not while a bid waits.)
-memory.collect_seldom()
+garbage.collect_seldom()
 background.start_pulse(Pulse.Part.WEB)
 background.start_watch()
 background.start_sharing_timings()

@@ -75,7 +75,7 @@ def submit_bids(
     changed = {
         path: _revision(actor, round, participant, path, now, laminations=laminations, note=note)
         for path, laminations in bids.items()
-        if path not in standing or not standing[path].has(laminations)
+        if path not in standing or standing[path].laminations != laminations
     }
     if changed and expected:
         _refuse_if_stale(expected, stakes, {path: standing.get(path) for path in changed})

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from django.db import transaction
 
@@ -41,12 +42,22 @@ def open_round(*, round: Round) -> None:
         audit(SCHEDULER, "open_round", f"Opened {round}")
 
 
+def close_and_clear(*, round: Round) -> None:
+    """Reads a large book once for both. The close is committed first, and stands whatever befalls the clearing."""
+    book = close_round(round=round)
+    with suppress(Exception):  # Clearing is a step of its own too, which tries again at once and reports any fault.
+        clear_round(round=round, last_read=book)
+
+
 @transaction.atomic
-def close_round(*, round: Round) -> None:
-    """Once it has the round's lock, every bid stamped before the close is committed, and no other can follow."""
+def close_round(*, round: Round) -> Sequence[BidRevision]:
+    """Once it has the round's lock, every bid stamped before the close is committed, and no other can follow.
+
+    Gives the book, if it sealed one.
+    """
     round, now = lock_round(round.pk), clock.now()
     if round.stage != Round.Stage.BIDDING or now < round.closes_at:
-        return
+        return ()
     was_open = round.offers_final and not round.pauses.filter(
         starts_at__lte=round.opens_at, ends_at__gte=round.closes_at
     )
@@ -59,22 +70,24 @@ def close_round(*, round: Round) -> None:
     round.stage, round.closed_at = Round.Stage.CLOSED, now
     round.opened_at = (round.opened_at or now) if was_open else None
     round.save(update_fields=["stage", "opened_at", "closed_at"])
-    seal_book(round, book_of(round))
+    book = book_of(round)
+    seal_book(round, book)
     audit(SCHEDULER, "close_round", f"Closed and sealed the book of {round}")
     if not was_open:
         put_on_hold(SCHEDULER, round, "Its window passed while it was held or its offers were not final. Postpone it.")
     elif fault := invalidity(round):
         hold_as_invalid(round, fault)
+    return book
 
 
 @transaction.atomic
-def clear_round(*, round: Round) -> None:
+def clear_round(*, round: Round, last_read: Sequence[BidRevision] = ()) -> None:
     """Clear every path, check each result separately, and publish all of them or none."""
     round = lock_round(round.pk)
     if round.stage != Round.Stage.CLOSED:
         return
     book: defaultdict[int, list[BidRevision]] = defaultdict(list)
-    revisions = book_of(round)
+    revisions = book_of(round, last_read)
     for revision in revisions:
         book[revision.path_id].append(revision)
 

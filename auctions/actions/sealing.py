@@ -18,7 +18,7 @@ from tra_portal.keyring import keyring
 from tra_portal.rules.market_time import EST
 from tra_portal.rules.money import decimal_string
 from tra_portal.rules.roles import AUDITORS
-from tra_portal.rules.signatures import Signed, digest, sign, signature_fault
+from tra_portal.rules.signatures import Signed, sign, signature_fault
 
 
 def issue_receipts(revisions: Iterable[BidRevision]) -> None:
@@ -45,7 +45,7 @@ def seal_book(round: Round, book: Sequence[BidRevision], offers_at_close: list[S
         "bids": _digests(book),
     }
     document = sign(content, keyring().private)
-    Seal.objects.create(round=round, sealed_at=now, document=document, book=[bid.pk for bid in book])
+    insert([Seal(round=round, sealed_at=now, document=document, book=[bid.pk for bid in book])])
 
 
 def confirm_seal(round: Round, book: Sequence[BidRevision]) -> bool:
@@ -104,4 +104,4 @@ def _offers(round: Round) -> list[Signed]:
 
 
 def _digests(book: Iterable[BidRevision]) -> list[str]:
-    return sorted(digest(bid.document) for bid in book)
+    return sorted(bid.digest for bid in book)

@@ -1,4 +1,3 @@
-from collections.abc import Sequence
 from secrets import token_hex
 from typing import Any
 from uuid import uuid4
@@ -7,16 +6,17 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
+from django.utils.functional import cached_property
 
 from auctions.models.calendar import Round
 from auctions.models.paths import Path
-from auctions.rules.bids import MAX_LAMINATIONS, Lamination
+from auctions.rules.bids import MAX_LAMINATIONS, Lamination, laminations_of
 from auctions.rules.proof import RECEIPT
 from deposits.models import Participant
 from tra_portal.models import append_only
 from tra_portal.rules.market_time import EST
 from tra_portal.rules.money import decimal_string
-from tra_portal.rules.signatures import Signed
+from tra_portal.rules.signatures import Signed, digest
 
 BY_OPERATOR = "operator"  # As a channel.
 
@@ -76,10 +76,7 @@ class BidRevision(models.Model):
 
     @property
     def laminations(self) -> tuple[Lamination, ...]:
-        return tuple(map(Lamination, self.prices_cents, self.quantities_mw))
-
-    def has(self, laminations: Sequence[Lamination]) -> bool:
-        return list(laminations) == list(zip(self.prices_cents, self.quantities_mw, strict=True))
+        return laminations_of(self.prices_cents, self.quantities_mw)
 
     @property
     def content(self) -> dict[str, Any]:
@@ -109,6 +106,11 @@ class BidRevision(models.Model):
         if self.pk is None:
             return self.content | dict.fromkeys(("id", "key_id", "signature"))
         return self.content | {"key_id": self.key_id, "signature": self.signature}
+
+    @cached_property
+    def digest(self) -> str:
+        """How a seal lists it."""
+        return digest(self.document)
 
 
 class Seal(models.Model):
@@ -162,4 +164,4 @@ class Draft(models.Model):
 
     @property
     def laminations(self) -> tuple[Lamination, ...]:
-        return tuple(map(Lamination, self.prices_cents, self.quantities_mw))
+        return laminations_of(self.prices_cents, self.quantities_mw)

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 from django.db.models import Exists, OuterRef, QuerySet
 
 from auctions.models import BidRevision, Path, Round
@@ -7,8 +9,13 @@ from tra_portal.rules.refusals import Missing, Problem
 from tra_portal.rules.signatures import Signed
 
 
-def book_of(round: Round) -> list[BidRevision]:
-    """Every participant's bids: for sealing, clearing and the auditor's bundle alone."""
+def book_of(round: Round, last_read: Sequence[BidRevision] = ()) -> Sequence[BidRevision]:
+    """Every participant's bids: for sealing, clearing and the auditor's bundle alone.
+
+    Revisions never change, so the book as it was last read will do if the same ones still stand.
+    """
+    if last_read and {bid.pk for bid in last_read} == set(round.book.values_list("revision", flat=True)):
+        return last_read
     book = _book(round.pk)
     participants, paths = Participant.objects.in_bulk({bid.participant_id for bid in book}), Path.objects.in_bulk()
     for bid in book:

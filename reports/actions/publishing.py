@@ -5,6 +5,7 @@ from datetime import date, datetime
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Q
 
 from auctions.actions.locking import lock_round
 from auctions.models import Auction, Round
@@ -21,9 +22,11 @@ from settlement.models import Month
 from tra_portal import clock, locks
 from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER
+from tra_portal.database.inserts import insert
 from tra_portal.rules.market_time import add_months
 
 Kind = Report.Kind
+BIDDERS_AT_A_TIME = 40  # All of a large round's notifications would take half a gigabyte.
 REVISED_MONTHS = 24  # After its final recalculated statement, nothing about a month changes.
 
 
@@ -41,12 +44,14 @@ def publish_results(*, round: Round) -> None:
     if not (round.result_changed_at and is_first_time("results", round.pk, round.result_changed_at)):
         return
     _publish(Kind.POST_AUCTION, str(round), {None: contents.post_auction(round)})
-    notifications = contents.bidder_notifications(round)
-    _publish(Kind.BIDDER_NOTIFICATION, str(round), notifications)
+    bidders = contents.bidders_in(round)
+    for start in range(0, len(bidders), BIDDERS_AT_A_TIME):
+        notifications = contents.bidder_notifications(round, bidders[start : start + BIDDERS_AT_A_TIME])
+        _publish(Kind.BIDDER_NOTIFICATION, str(round), notifications)
     if round.is_published:
         _publish(Kind.BID_HISTORY, "Last 18 months", contents.bid_histories(round))
         texts = dict.fromkeys(authorised_ids(), "You had no bid in it.")
-        texts |= dict.fromkeys(notifications, "Its page says what each of your bids won, and why.")
+        texts |= dict.fromkeys((each.pk for each in bidders), "Its page says what each of your bids won, and why.")
         notify_each(
             texts, Notice.Kind.RESULT, subject=f"Results of {round}", url=round.get_absolute_url(), round=round.pk
         )
@@ -79,9 +84,10 @@ def is_first_time(step: str, row_id: int, at: datetime) -> bool:
 
 
 def _publish(kind: Kind, subject: str, by_participant: Mapping[Any, Content]) -> None:
-    now, out = clock.now(), latest_only(Report.objects.filter(kind=kind, subject=subject))
+    whose = Q(participant=None) if None in by_participant else Q(participant__in=by_participant)
+    now, out = clock.now(), latest_only(Report.objects.filter(whose, kind=kind, subject=subject))
     latest = {each.participant_id: each for each in out}
-    made = Report.objects.bulk_create(
+    made = insert(
         (
             Report(
                 kind=kind,
@@ -93,8 +99,7 @@ def _publish(kind: Kind, subject: str, by_participant: Mapping[Any, Content]) ->
             )
             for pk, content in by_participant.items()
             if pk not in latest or latest[pk].content != content
-        ),
-        batch_size=100,
+        )
     )
     if made and None in by_participant:
         audit(

@@ -128,13 +128,17 @@ def post_auction(round: Round) -> Content:
     return {"facts": _round_facts(round), "tables": {"paths": rows}}
 
 
-def bidder_notifications(round: Round) -> dict[int, Content]:
-    """By participant id, for everyone who had a bid in the book, now or in a result that was voided."""
-    awards = Award.objects.filter(result__round=round).select_related("result__path", "bid").order_by("result__path")
+def bidders_in(round: Round) -> list[Participant]:
+    """Everyone who had a bid in the book, now or in a result that was voided."""
+    return list(Participant.objects.filter(pk__in=Award.with_void.filter(result__round=round).values("participant")))
+
+
+def bidder_notifications(round: Round, bidders: Sequence[Participant]) -> dict[int, Content]:
+    """By participant id."""
+    awards = Award.objects.filter(result__round=round, participant__in=bidders)
     by_bidder = defaultdict(list)
-    for award in awards:
+    for award in awards.select_related("result__path", "bid").order_by("result__path"):
         by_bidder[award.participant_id].append(award)
-    bidders = Participant.objects.filter(pk__in=Award.with_void.filter(result__round=round).values("participant"))
     return {each.pk: _notification(round, each, by_bidder[each.pk]) for each in bidders}
 
 

@@ -7,6 +7,7 @@ from auctions.models import Auction
 from settlement.actions.revisions import mark_revised
 from settlement.models import Holding
 from tra_portal import clock
+from tra_portal.database.inserts import insert
 from tra_portal.rules.market_time import DAY, days_from, month_end
 
 
@@ -17,9 +18,12 @@ def change_holdings(participant_id: int, auction: Auction, changes: Iterable[tup
     for path_id, month, mw in changes:
         if (path_id, month) in held:
             own.filter(path_id=path_id, month=month).update(mw=F("mw") + mw)
-        else:
-            new.append(Holding(participant_id=participant_id, auction=auction, path_id=path_id, month=month, mw=mw))
+        elif mw:
+            new.append(
+                Holding(participant_id=participant_id, auction_id=auction.pk, path_id=path_id, month=month, mw=mw)
+            )
         if month < today:
             mark_revised(days_from(month, min(today - DAY, month_end(month))))
-    Holding.objects.bulk_create(new)
-    own.filter(mw=0).delete()
+    insert(new)
+    if held:
+        own.filter(mw=0).delete()

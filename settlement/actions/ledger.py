@@ -14,6 +14,7 @@ from settlement.models.ledger import PathTotal
 from settlement.queries.ledger import unposted_movements
 from settlement.rules.accounts import BY_PARTICIPANT, Account
 from tra_portal import clock, locks
+from tra_portal.database.inserts import insert
 from tra_portal.rules.market_time import add_months
 
 _ADD_TO_TOTALS = f"""
@@ -55,7 +56,7 @@ def post(
     if not lines:
         return
     now = clock.now()
-    entry = Entry.objects.create(
+    entry = Entry(
         at=now,
         cause=cause,
         event=event,
@@ -64,9 +65,10 @@ def post(
         for_date=for_date or now.date(),
         line_count=len(lines),
     )
-    Line.objects.bulk_create(
+    insert([entry])
+    insert(
         Line(
-            entry=entry,
+            entry_id=entry.pk,
             number=number,
             date=now.date(),
             account=line.account,

@@ -25,6 +25,7 @@ from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER, Actor
 from tra_portal.admin_urls import admin_url
+from tra_portal.database.inserts import insert
 from tra_portal.queries import business_calendar, business_days_on
 from tra_portal.rules.market_time import BusinessCalendar, add_months, start_of
 from tra_portal.rules.refusals import Problem, Refusal
@@ -131,7 +132,7 @@ def _issue(
     run = subject.runs.create(stage=subject.stage, issue_date=today, deadline_date=deadline_date, hours=hours or {})
     audit(SCHEDULER, "issue_statements", f"Issued {len(concerned):,} {str(run)[0].lower()}{str(run)[1:]}")
     participants = Participant.objects.in_bulk(concerned)
-    return Statement.objects.bulk_create(
+    return insert(
         Statement(
             run=run,
             participant_id=pk,

@@ -1,7 +1,8 @@
 """`bulk_create` at a fraction of its cost: any number of rows go as one JSON value to one prepared statement."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from functools import cache
+from typing import TypeVar
 
 import orjson
 from django.db import DEFAULT_DB_ALIAS
@@ -9,15 +10,18 @@ from django.db.models import Model
 
 from tra_portal.database.prepared import fetch
 
+Row = TypeVar("Row", bound=Model)
 
-def insert(rows: Sequence[Model], *, replacing: tuple[str, ...] = ()) -> None:
-    """Saves new rows of one model. `replacing` names a unique key's columns, and a row that has the key is updated."""
-    if not rows:
-        return
+
+def insert(new: Iterable[Row], *, replacing: tuple[str, ...] = ()) -> list[Row]:
+    """Saves rows of one model. `replacing` names a unique key's columns, and a row that has the key is updated."""
+    if not (rows := list(new)):
+        return rows
     sql, columns = _statement(type(rows[0]), replacing)
-    values = orjson.dumps([{column: getattr(row, column) for column in columns} for row in rows])
+    values = orjson.dumps([{column: fields[column] for column in columns} for fields in map(vars, rows)])
     for row, (pk,) in zip(rows, fetch(sql, values.decode()), strict=True):
         row.pk, row._state.adding, row._state.db = pk, False, DEFAULT_DB_ALIAS
+    return rows
 
 
 @cache

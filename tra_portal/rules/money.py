@@ -14,6 +14,7 @@ _PLAIN = re.compile(r"[-+]?(\d{1,30}(\.\d{0,30})?|\.\d{1,30})", re.ASCII)
 # One comma and no point, as in 1,250, is left out: a French keyboard types 1.25 that way.
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}((,\d{3}){1,9}\.\d{1,30}|(,\d{3}){2,9})", re.ASCII)
 _USUAL = re.compile(rf"\d{{1,{MAX_DIGITS}}}\.\d\d", re.ASCII)
+_HUNDREDTHS = [f".{part:02}" for part in range(100)]
 _CENT = Decimal("0.01")
 
 
@@ -71,8 +72,7 @@ def _parse_decimal(value: object, *, example: str) -> Decimal:
 
 def decimal_string(cents: int) -> str:
     """For programs: 125050 gives 1250.50."""
-    whole, part = divmod(abs(cents), 100)
-    return f"{'-' if cents < 0 else ''}{whole}.{part:02}"
+    return f"{cents // 100}{_HUNDREDTHS[cents % 100]}" if cents >= 0 else f"-{decimal_string(-cents)}"
 
 
 def dollars(cents: int) -> str:

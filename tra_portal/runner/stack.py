@@ -18,8 +18,8 @@ from tra_portal.runner.data_dir import DataDir, cannot_run
 from tra_portal.runner.servers import holds_sandbox, redis_fault, running_servers
 
 LOOPBACK = "127.0.0.1"
-WEB_PROCESSES = int(os.environ.get("WP", 2))
-WEB_THREADS = int(os.environ.get("WT", 4))
+WEB_PROCESSES = 2
+WEB_THREADS = 4
 QUEUES = ("clearing", "market", "mail")  # Each runs one task at a time, so a process apiece keeps them apart.
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
