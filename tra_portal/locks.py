@@ -26,6 +26,16 @@ def attempt(name: str) -> Iterator[bool]:
             _call("pg_advisory_unlock", name)
 
 
+@contextmanager
+def holding(name: str) -> Iterator[None]:
+    """Wait for the lock, and keep it across transactions."""
+    _call("pg_advisory_lock", name)
+    try:
+        yield
+    finally:
+        _call("pg_advisory_unlock", name)
+
+
 def _call(function: str, name: str) -> bool:
     key = int.from_bytes(blake2b(name.encode(), digest_size=8).digest(), signed=True)
-    return fetch(f"SELECT {function}(%s::bigint)::text", key)[0][0] == "true"
+    return fetch(f"SELECT {function}(%s::bigint)::text", key) == [("true",)]

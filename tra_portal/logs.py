@@ -8,6 +8,7 @@ from typing import Any
 
 import orjson
 
+from tra_portal.database import OUTAGES
 from tra_portal.rules.market_time import EST
 from tra_portal.tracing import current_id
 
@@ -23,7 +24,7 @@ class OncePerMinute(logging.Filter):
         self._last_shown: dict[tuple[str, int], float] = {}
 
     def filter(self, record: logging.LogRecord) -> bool:
-        is_outage = record.exc_info and type(record.exc_info[1]).__name__ == "OperationalError"
+        is_outage = record.exc_info and isinstance(record.exc_info[1], OUTAGES)
         if not (is_outage or record.name.startswith(("celery", "kombu"))):
             return True
         place = record.pathname, record.lineno

@@ -17,12 +17,13 @@ from itertools import count
 from typing import Any
 
 from django.apps import apps
-from django.db import InterfaceError, OperationalError, connection
+from django.db import connection
 from django.db.models import QuerySet
 from django.utils.module_loading import module_has_submodule
 
 from tra_portal import clock, locks
 from tra_portal.actions.failures import forget_failure, record_failure
+from tra_portal.database import OUTAGES
 from tra_portal.models import StepFailure
 from tra_portal.tracing import traced
 
@@ -165,7 +166,7 @@ def _run(due: _Due) -> None:
     try:
         with nullcontext() if due.step.queue == Queue.MAIL else clock.running_work_due(due.at):
             due.step.run(due.row)
-    except (OperationalError, InterfaceError):
+    except OUTAGES:
         raise  # The database is away, and a later sweep will find this work again.
     except Exception as fault:
         logger.exception("Failed: %s", due.what)

@@ -7,6 +7,14 @@ import psycopg
 from django.db.backends.postgresql import base
 from django.db.backends.utils import CursorWrapper
 
+_SETTINGS = {
+    "plan_cache_mode": "force_generic_plan",
+    # A machine that vanishes would otherwise keep its locks, and so hold up a close, for two hours.
+    "tcp_keepalives_idle": "2",
+    "tcp_keepalives_interval": "1",
+    "tcp_keepalives_count": "3",
+}
+
 
 class DatabaseWrapper(base.DatabaseWrapper):
     _cursors: dict[str, psycopg.Cursor[Any]]
@@ -15,7 +23,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
         super().init_connection_state()
         self._cursors = {}
         self.connection.prepare_threshold = 0  # Django's own cursors bind on the client, and never prepare.
-        self.connection.execute("SET plan_cache_mode = force_generic_plan")
+        self.connection.execute("; ".join(f"SET {name} = {value}" for name, value in _SETTINGS.items()), prepare=False)
 
     def is_usable(self) -> bool:
         """Asked before each request. An idle server sends nothing but its farewell, so silence saves a round trip."""

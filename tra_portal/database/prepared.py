@@ -33,7 +33,8 @@ def prepared(build: Callable[..., QuerySet[Any, Row]]) -> Callable[..., list[Row
     def compiled() -> tuple[str, Sequence[object], Callable[[list[Any]], list[Row]]]:
         query = build(*map(_Argument, range(len(signature(build).parameters)))).query
         compiler = query.get_compiler(DEFAULT_DB_ALIAS)
-        return *compiler.as_sql(), _reader(compiler)
+        sql, values = compiler.as_sql()
+        return sql, values, _reader(compiler)
 
     @wraps(build)
     def run(*arguments: object) -> list[Row]:
@@ -93,7 +94,7 @@ def _maker(info: dict[str, Any], select: Sequence[Any]) -> Callable[[Sequence[ob
             return None
         found, state = model.__new__(model), ModelState()
         state.db, state.adding = DEFAULT_DB_ALIAS, False
-        state.fields_cache = {name: make_one(row) for name, make_one in related.items()}  # type: ignore[assignment]
+        state.fields_cache = {name: make_one(row) for name, make_one in related.items()}
         vars(found).update(zip(names, values(row), strict=True), _state=state)
         return found
 

@@ -6,21 +6,24 @@ import signal
 import socket
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from types import FrameType
 
 from rich.console import Console
 
 from tra_portal.runner.child import Child
 from tra_portal.runner.data_dir import DataDir, cannot_run
+from tra_portal.runner.leftovers import MARK
 from tra_portal.runner.servers import holds_sandbox, redis_fault, running_servers
 
 LOOPBACK = "127.0.0.1"
 WEB_PROCESSES = 2
 WEB_THREADS = 4
 QUEUES = ("clearing", "market", "mail")  # Each runs one task at a time, so a process apiece keeps them apart.
+PARTS = ("web", "worker", "scheduler")
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
@@ -46,7 +49,7 @@ class Stack:
         """Run a management command to its end."""
         self._python(name, "tra_portal", *arguments).run()
 
-    def start_portal(self, meanwhile: Callable[[], None] = lambda: None) -> None:
+    def start_portal(self, parts: Collection[str] = PARTS, *, meanwhile: Callable[[], None] = lambda: None) -> None:
         """`meanwhile` runs while the processes load, which takes them a few seconds."""
         web = self._python(
             "The web server",
@@ -64,12 +67,14 @@ class Stack:
 
         started: list[Child] = []
         self.exits.callback(_stop_together, started)
-        for child in (web, worker, beat):
-            child.start()
-            started.append(child)
+        for part, child in zip(PARTS, (web, worker, beat), strict=True):
+            if part in parts:
+                child.start()
+                started.append(child)
         meanwhile()
-        with self.console.status("Starting the web server, worker and scheduler"):
-            web.wait_until(self._is_serving)
+        if "web" in parts:
+            with self.console.status("Starting the web server"):
+                web.wait_until(self._is_serving)
         self.children += started
 
     def supervise(self) -> None:
@@ -84,14 +89,13 @@ class Stack:
 
     def _python(self, name: str, *arguments: str) -> Child:
         # -P keeps the current folder, which may hold anything, off the import path.
-        options = {"env": self.environment, "cwd": self.data_dir.path}
+        options = {"env": {**self.environment, MARK: str(self.data_dir.path)}, "cwd": self.data_dir.path}
         return Child(name, [sys.executable, "-P", "-m", *arguments], options=options)
 
     def _is_serving(self) -> bool:
         connection = http.client.HTTPConnection(LOOPBACK if self.host == "0.0.0.0" else self.host, self.port, timeout=5)
         try:
-            headers = {"Host": "localhost", "X-Forwarded-Proto": "https"}
-            connection.request("GET", "/api/v1/rounds/?status=open", headers=headers)
+            connection.request("GET", "/ready/")
             return connection.getresponse().status == http.client.OK
         except (OSError, http.client.HTTPException):
             return False
@@ -129,8 +133,10 @@ def migrated_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) ->
 
 def market_environment(data_dir: DataDir, urls: dict[str, str], *, sandbox: bool) -> dict[str, str]:
     """What settings.py needs to know about a market."""
+    keys = os.environ.get("TRA_SIGNING_KEYS")
     return {
         **urls,
+        **({"TRA_SIGNING_KEYS": str(Path(keys).absolute())} if keys else {}),  # Children work in another folder.
         "TRA_DATA_DIR": str(data_dir.path),
         "TRA_SECRET_KEY": os.environ.get("TRA_SECRET_KEY") or data_dir.secret_key(),
         "TRA_SANDBOX": "1" if sandbox else "0",

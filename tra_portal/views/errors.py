@@ -3,10 +3,10 @@
 import sys
 from http import HTTPStatus
 
-from django.db import OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
+from tra_portal.database import OUTAGES
 from tra_portal.rules.refusals import Refusal
 from tra_portal.tracing import current_id
 
@@ -47,7 +47,7 @@ def too_many(request: HttpRequest) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    if isinstance(sys.exception(), OperationalError):
+    if isinstance(sys.exception(), OUTAGES):
         detail = "The database is not answering. Try again shortly; with an Idempotency-Key a retry is always safe."
         response = error_response(request, 503, "unavailable", detail)
         response["Retry-After"] = "2"

@@ -4,8 +4,9 @@ from argparse import ArgumentParser
 from getpass import getpass
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, call_command
+from django.core.management import BaseCommand, CommandError
 
+from tra_portal.actions.schema import migrate
 from tra_portal.actions.users import create_operator
 from tra_portal.actors import COMMAND_LINE
 from tra_portal.rules.roles import OPERATOR_ROLES
@@ -27,7 +28,7 @@ class Command(BaseCommand):
 
     def handle(self, *, username: str, email: str, roles: list[str] | None, **options: Any) -> None:
         password = os.environ.get("TRA_OPERATOR_PASSWORD") or _ask_for_password()
-        call_command("migrate", interactive=False, verbosity=0)  # This may come before the first `serve`.
+        migrate()  # This may come before the first `serve`.
         create_operator(
             actor=COMMAND_LINE, username=username, email=email, password=password, roles=roles or OPERATOR_ROLES
         )

@@ -1,7 +1,8 @@
 from typing import Any
 
-from django.core.management import BaseCommand, call_command
+from django.core.management import BaseCommand
 
+from tra_portal.actions.schema import migrate
 from tra_portal.actions.signing import ensure_signing_key
 from tra_portal.readiness import refuse_unsafe_start
 
@@ -11,6 +12,6 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def handle(self, **options: Any) -> None:
-        call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+        migrate()
         ensure_signing_key()
         refuse_unsafe_start()

@@ -1,0 +1,11 @@
+from django.core.management import call_command
+
+from tra_portal import locks
+
+LOCK = "schema"
+
+
+def migrate() -> None:
+    """Machines that start together take turns."""
+    with locks.holding(LOCK):
+        call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
