@@ -54,7 +54,7 @@ def _one_market(folder: Path, name: str, paid: dict[str, payouts.Paid]) -> Itera
     """From deposits to payouts. `paid` keeps each market's last figure, as the baseline of the next."""
     random = Random(SEED)
     with Portal(folder) as portal:
-        bidders, round = market.admit(MARKETS[name]), market.next_round(MARKETS[name])
+        bidders, round = market.admit(MARKETS[name]), market.next_round(MARKETS[name], market.path_names())
         market.set_time(round.opens_at + timedelta(hours=1))
         market.catch_up(portal)
         yield from bidding.measure(portal, round, bidders, random)

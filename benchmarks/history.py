@@ -16,7 +16,7 @@ from django.urls import reverse
 from auctions.models import Round
 from auctions.rules.timeline import SHORT_TERM
 from benchmarks.figures import Figure, medians_in_turn, seconds
-from benchmarks.portal import Portal, attach
+from benchmarks.portal import KEYS, Portal, attach
 from deposits.actions.members import add_user
 from deposits.models import Participant
 from sandbox.actions.calendar import SIMULATOR
@@ -62,7 +62,7 @@ def _age(folder: Path, months: int, start: Path | None = None) -> None:
     if start:
         shutil.copytree(start, draft)
     with running_servers(DataDir(draft)) as servers:
-        attach(servers.urls["DATABASE_URL"], draft)
+        attach(servers.urls["DATABASE_URL"], draft / KEYS)
         connection.cursor().execute("SET synchronous_commit = off")  # None of this is timed.
         if not start:
             call_command("prepare")

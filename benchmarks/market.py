@@ -1,5 +1,6 @@
 """A simulated market on a portal that `serve` runs, set up through the real actions."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -56,7 +57,7 @@ def set_time(instant: datetime) -> None:
 def catch_up(portal: Portal) -> None:
     """Waits until nothing but mail is due."""
     queues = [f'tra_sweep_lag_seconds{{queue="{queue}"}} 0.0\n' for queue in (Queue.CLEARING, Queue.MARKET)]
-    key = _operator_key(portal.folder)
+    key = operator_key(portal.folder)
 
     def is_caught_up() -> bool:
         with suppress(OSError, HTTPException):
@@ -68,7 +69,7 @@ def catch_up(portal: Portal) -> None:
 
 
 @cache
-def _operator_key(folder: PurePath) -> str:
+def operator_key(folder: PurePath) -> str:
     """One for each market."""
     user = create_operator(actor=COMMAND_LINE, username="operator", email="ops@example.com", password="simulated only")
     actor = Actor(user.username, "system", OPERATORS, None, user.pk)
@@ -81,19 +82,20 @@ def admit(count: int) -> list[Bidder]:
         return [_admit(f"SIM{number:03}") for number in range(count)]
 
 
-def next_round(participants: int) -> Round:
-    """A short-term round on every path, far enough ahead to have its notice, and prices to compare bids with."""
+def next_round(participants: int, paths: Sequence[str]) -> Round:
+    """A short-term round, far enough ahead to have its notice, and prices to compare bids with."""
     start_date = add_months(clock.today(), 4)
     past = {"kind": SHORT_TERM, "round_number": 1, "sold_mw": 100, "price_cents": 1000_00}
     months = [add_months(start_date, -back) for back in range(1, HISTORY_MONTHS + 1)]
-    rows = [PastPrice(path=path, start_date=month, **past) for path in Path.objects.all() for month in months]
+    offered = Path.objects.filter(name__in=paths)
+    rows = [PastPrice(path=path, start_date=month, **past) for path in offered for month in months]
     import_past_prices(actor=COMMAND_LINE, rows=rows)
     auction = schedule_auction(
         actor=COMMAND_LINE,
         kind=SHORT_TERM,
         start_date=start_date,
         opens_date=_second_tuesday(add_months(start_date, -1)),
-        offers=dict.fromkeys(path_names(), MW_EACH * participants),
+        offers=dict.fromkeys(paths, MW_EACH * participants),
         reason="Simulated",
     )
     return auction.rounds.get()

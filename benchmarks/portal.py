@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from email.message import Message
@@ -27,6 +27,7 @@ from tra_portal.runner.stack import LOOPBACK
 
 Found = TypeVar("Found")
 
+KEYS = "signing-keys.pem"
 COMMAND = [sys.executable, "-m", "tra_portal"]
 # How each child of the runner is known by its command line.
 PARTS = {"web": "granian", "worker": " worker ", "beat": " beat ", "PostgreSQL": "bin/postgres", "Redis": "valkey"}
@@ -41,13 +42,13 @@ def eventually(get: Callable[[], Found | None], what: str, seconds: float = 120,
     return found
 
 
-def attach(database_url: str, folder: Path) -> None:
+def attach(database_url: str, signing_keys: Path) -> None:
     """Point this process's Django at a market."""
     connection.close()
     options = conninfo_to_dict(database_url)
     connection.settings_dict["NAME"] = options.pop("dbname")
     connection.settings_dict["OPTIONS"].update(options)
-    settings.SIGNING_KEYS = folder / "signing-keys.pem"
+    settings.SIGNING_KEYS = signing_keys
     ContentType.objects.clear_cache()
 
 
@@ -62,14 +63,24 @@ class Answer:
 class Portal:
     folder: Path
     mode: str = "serve"
+    flags: Sequence[str] = ()
+    environment: Mapping[str, str] = field(default_factory=dict)
     port: int = 0  # Any free one at first, and the same one after that.
     process: subprocess.Popen[bytes] = field(init=False)
 
     def __enter__(self) -> Self:
-        self.start()
+        self.launch()
+        try:
+            self.wait()
+        except BaseException:
+            self.stop()
+            raise
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def stop(self) -> None:
         connection.close()
         self.process.send_signal(signal.SIGTERM)
         self.process.wait(60)
@@ -80,17 +91,23 @@ class Portal:
 
     @property
     def urls(self) -> dict[str, str]:
-        return dict(DataDir(self.folder).read(ADDRESSES)["urls"])
+        return {**DataDir(self.folder).read(ADDRESSES).get("urls", {}), **self.environment}
 
-    def start(self) -> None:
+    def launch(self) -> None:
+        line = [*COMMAND, self.mode, "--port", str(self.port), "--data-dir", str(self.folder), *self.flags]
         with self.log.open("w") as output:
-            line = [*COMMAND, self.mode, "--port", str(self.port), "--data-dir", str(self.folder)]
-            self.process = subprocess.Popen(line, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
-        self.port = eventually(self._port_once_serving, "the portal to start")
+            self.process = subprocess.Popen(
+                line, stdin=subprocess.DEVNULL, stdout=output, stderr=output, env={**os.environ, **self.environment}
+            )
+
+    def wait(self) -> None:
+        output = eventually(self._output_once_started, "the portal to start")
+        if address := re.search(r"http://127\.0\.0\.1:(\d+)", output):
+            self.port = int(address[1])
         self.attach()
 
     def attach(self) -> None:
-        attach(self.urls["DATABASE_URL"], self.folder)
+        attach(self.urls["DATABASE_URL"], Path(self.environment.get("TRA_SIGNING_KEYS", self.folder / KEYS)))
 
     def call(self, method: str, route: str, key: str, body: object = None, **headers: str) -> Answer:
         headers |= {"Authorization": f"Bearer {key}", "Content-Type": "application/json"}
@@ -104,7 +121,7 @@ class Portal:
             return Answer(response.status, response.headers, response.read())
 
     def manage(self, *arguments: str) -> subprocess.CompletedProcess[str]:
-        environment = os.environ | {"TRA_DATA_DIR": str(self.folder)}
+        environment = {**os.environ, **self.environment, "TRA_DATA_DIR": str(self.folder)}
         return subprocess.run([*COMMAND, *arguments], env=environment, capture_output=True, text=True)
 
     def processes(self, part: str) -> list[psutil.Process]:
@@ -115,9 +132,8 @@ class Portal:
                     return [child, *child.children(recursive=True)]
         return []
 
-    def _port_once_serving(self) -> int | None:
+    def _output_once_started(self) -> str:
         output = self.log.read_text()
         if self.process.poll() is not None:
             raise RuntimeError(f"The portal did not start:\n{output}")
-        address = re.search(r"http://127\.0\.0\.1:(\d+)", output)
-        return int(address[1]) if address and "Ctrl-C" in output else None
+        return output if "Ctrl-C" in output else ""

@@ -1,0 +1,1 @@
+"""`make drill`: bidders run across a close while parts of the portal are killed. Then everything is checked."""

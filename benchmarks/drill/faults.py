@@ -1,0 +1,118 @@
+"""What is done to a portal. Each blow is a context manager, inside which the clock is moved to the critical time."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from dataclasses import dataclass
+from functools import partial
+
+import psutil
+import psycopg
+from django.db.models import Model
+from psycopg.sql import SQL, Identifier
+from redis import Redis
+
+from auctions.models import Award
+from benchmarks.portal import Portal, eventually
+from settlement.models import Purchase
+
+Blow = Callable[[Portal], AbstractContextManager[object]]
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    at_close: Blow = nullcontext
+    at_invoicing: Blow = nullcontext
+    takes_the_database: bool = False  # While the web server stays up, so that it has to answer 503.
+
+
+def _kill(processes: Iterable[psutil.Process]) -> None:
+    """All are stopped first, so that none sees another die and tidies up."""
+    victims = list(processes)
+    assert victims, "There was nothing to kill."
+    for strike in (psutil.Process.suspend, psutil.Process.kill):
+        for process in victims:
+            with suppress(psutil.NoSuchProcess):
+                strike(process)
+
+
+@contextmanager
+def _part(name: str, portal: Portal) -> Iterator[None]:
+    yield
+    _kill(portal.processes(name))
+
+
+@contextmanager
+def _web(portal: Portal) -> Iterator[None]:
+    """One of its processes, and a second later the server that looks after them."""
+    yield
+    server, *others = portal.processes("web")
+    _kill([max(others, key=lambda process: process.cpu_times().user)])
+    time.sleep(1)
+    _kill([server])
+
+
+@contextmanager
+def _redis(portal: Portal) -> Iterator[None]:
+    yield
+    with Redis.from_url(portal.urls["REDIS_URL"]) as redis:
+        redis.flushall()
+    time.sleep(1)
+    _kill(portal.processes("Redis"))
+
+
+@contextmanager
+def _worker_writing(model: type[Model], portal: Portal) -> Iterator[None]:
+    """A lock on that table holds the worker in the middle of its transaction, where it is killed."""
+    with psycopg.connect(portal.urls["DATABASE_URL"]) as database:
+        database.execute(SQL("LOCK {} IN SHARE MODE").format(Identifier(table := model._meta.db_table)))
+        yield
+        waiting = "SELECT FROM pg_locks WHERE relation = %s::regclass AND NOT granted"
+        eventually(lambda: database.execute(waiting, [table]).rowcount, f"the worker to write to {table}")
+        _kill(portal.processes("worker"))
+
+
+@contextmanager
+def _machine(portal: Portal) -> Iterator[None]:
+    yield
+    runner = psutil.Process(portal.process.pid)
+    _kill([runner, *runner.children(recursive=True)])
+    portal.process.wait()
+
+
+@contextmanager
+def _everything(portal: Portal) -> Iterator[None]:
+    with _machine(portal):
+        yield
+    _start_again(portal)
+
+
+@contextmanager
+def _runner(portal: Portal) -> Iterator[None]:
+    """Its children are frozen, so they are still there, with its port and its database, when the next one starts."""
+    yield
+    for child in psutil.Process(portal.process.pid).children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            child.suspend()
+    portal.process.kill()
+    portal.process.wait()
+    _start_again(portal)
+
+
+def _start_again(portal: Portal) -> None:
+    """With the same command, as systemd or Docker would."""
+    portal.launch()
+    portal.wait()
+
+
+ON_ONE_MACHINE = {
+    "web": Fault(_web),
+    "clearing": Fault(partial(_worker_writing, Award)),
+    "settlement": Fault(partial(_worker_writing, Purchase), partial(_worker_writing, Purchase)),
+    "beat": Fault(partial(_part, "beat")),
+    "redis": Fault(_redis),
+    "postgres": Fault(partial(_part, "PostgreSQL"), takes_the_database=True),
+    "serve": Fault(_runner),
+    "everything": Fault(_everything),
+}
+ON_SEVERAL = {"machines": Fault(), "lost-machine": Fault(_machine)}
