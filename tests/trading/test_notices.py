@@ -5,11 +5,11 @@ from unittest.mock import Mock
 from django.db import transaction
 
 from auctions.actions.advisories import issue_advisory
-from deposits.actions.notices import notify
+from deposits.actions.notices import GATHER_RECEIPTS, notify
 from deposits.models.notices import Notice
 from tests import build
 from tests.build import Api, bid, travel
-from tra_portal import schedule
+from tra_portal import clock, schedule
 from tra_portal.models import Alert, User
 from tra_portal.schedule import Queue
 
@@ -102,7 +102,27 @@ def test_mail_to_an_address_that_is_refused_for_good_is_given_up_with_one_alert(
     User.objects.filter(username="alice").update(email="gone@example.com")
     refusal = SMTPRecipientsRefused({"gone@example.com": (550, b"No such user")})
     monkeypatch.setattr("tra_portal.actions.mail.send_mail", Mock(side_effect=refusal))
-    build.bid(alice, open_round, "ON-NY", (1, 1))
-    schedule.run_due(schedule.Queue.MAIL)
+    bid(alice, open_round, "ON-NY", (1, 1))
+    travel(clock.now() + GATHER_RECEIPTS)
+    schedule.run_due(Queue.MAIL)
     assert not alice.notices.exclude(mail_at=None)
     assert "gone@example.com" in Alert.objects.get(key__startswith="undeliverable").detail
+
+
+def test_receipts_that_come_together_share_one_mail(alice, bob, open_round, mailoutbox):
+    schedule.run_due(Queue.MAIL)
+    for name in ("alice", "bob"):
+        User.objects.filter(username=name).update(email=f"{name}@example.com")
+    for participant, mw in ((alice, 1), (bob, 1), (alice, 2), (alice, 3)):
+        bid(participant, open_round, "ON-NY", ("731.19", mw))
+    schedule.run_due(Queue.MAIL)
+    assert mailoutbox == []
+
+    travel(clock.now() + GATHER_RECEIPTS)
+    schedule.run_due(Queue.MAIL)
+    assert [(mail.to, mail.subject) for mail in mailoutbox] == [
+        (["alice@example.com"], "[TRA Portal] 3 receipts"),
+        (["bob@example.com"], "[TRA Portal] Receipt: ST_20260801"),
+    ]
+    assert all(notice.text in mailoutbox[0].body for notice in alice.notices.filter(kind=Notice.Kind.RECEIPT))
+    assert not Notice.objects.exclude(mail_at=None)

@@ -19,7 +19,7 @@ PAGES = {
     "/calendar.ics": 5,
     "/advisories/": 12,
     "/paths/": 15,
-    "/paths/ON-NY/": 15,
+    "/paths/ON-NY/": 14,
     "/reports/": 12,
     "/clearing-account/": 14,
     "/portfolio/": 15,
