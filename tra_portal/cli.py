@@ -16,7 +16,7 @@ from tra_portal.runner.stack import market_environment
 # These need no database, or start their own.
 STANDALONE = {"serve", "demo", "clear", "value", "verify", "check", "makemigrations", "spectacular", "help", "version"}
 # These may be the first thing ever run on a data folder.
-FOUNDING = {"migrate", "prepare", "create_operator"}
+FOUNDING = {"migrate", "prepare", "create_operator", "restore"}
 
 
 def main() -> None:

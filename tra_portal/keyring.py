@@ -1,6 +1,5 @@
 """The signing key, in a file and never in the database: one private key, then the public keys of earlier ones."""
 
-import os
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -9,6 +8,7 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from django.conf import settings
 
+from tra_portal.private_files import writing_private
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.signatures import PublicKeys, key_id, public_keys, public_pem
 
@@ -33,7 +33,7 @@ class Keyring:
 def keyring() -> Keyring:
     """Read at each use, so that every process follows a rotation at once."""
     try:
-        return _parse(Path(settings.SIGNING_KEYS).read_bytes())
+        return parse(Path(settings.SIGNING_KEYS).read_bytes())
     except OSError as fault:
         raise NoSigningKey(f"cannot be read: {fault.strerror}") from fault
 
@@ -44,29 +44,25 @@ def exists() -> bool:
 
 def add_key(also_trusted: PublicKeys) -> str:
     """The private key that it replaces is gone for good. Gives the new key's id."""
-    path, key = Path(settings.SIGNING_KEYS), Ed25519PrivateKey.generate()
+    key = Ed25519PrivateKey.generate()
     earlier = {**(keyring().public if exists() else {}), **also_trusted}
     private = key.private_bytes(
         serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
     )
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        draft.touch(mode=0o600)
-        with draft.open("wb") as file:
-            file.write(private + b"".join(map(public_pem, earlier.values())))
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-        folder = os.open(path.parent, os.O_RDONLY)
-        os.fsync(folder)
-        os.close(folder)
-    except OSError as fault:
-        raise NoSigningKey(f"cannot be written: {fault.strerror}") from fault
+    install(private + b"".join(map(public_pem, earlier.values())))
     return key_id(key.public_key())
 
 
+def install(pem: bytes) -> None:
+    try:
+        with writing_private(Path(settings.SIGNING_KEYS)) as file:
+            file.write(pem)
+    except OSError as fault:
+        raise NoSigningKey(f"cannot be written: {fault.strerror}") from fault
+
+
 @lru_cache(maxsize=1)
-def _parse(pem: bytes) -> Keyring:
+def parse(pem: bytes) -> Keyring:
     try:
         private, earlier = serialization.load_pem_private_key(pem, None), public_keys(pem)
     except (ValueError, TypeError) as fault:

@@ -54,6 +54,10 @@ class Portal:
         with _open(self.url + path) as response:
             return response.read().decode() if response.status == 200 else None
 
+    def save(self, route, file, who=None):
+        file.write_text(json.dumps(self.get(route, who)))
+        return file
+
     def get(self, route, who=None):
         status, body = self.call("GET", route, who=who)
         return body if status == 200 else None

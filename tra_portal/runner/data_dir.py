@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from tra_portal.private_files import writing_private
 from tra_portal.rules.refusals import Problem, Refusal
 
 DEFAULT = "tra-data"
@@ -73,11 +74,8 @@ class DataDir:
             raise cannot_run(f"{self.path / name} is damaged. Delete it, and it will be made again.") from fault
 
     def write(self, name: str, content: dict[str, Any]) -> None:
-        """Whole or not at all, and readable by the owner alone."""
-        draft = self.path / f".{name}.{os.getpid()}"
-        draft.touch(mode=0o600)
-        draft.write_text(json.dumps(content, indent=2) + "\n")
-        draft.replace(self.path / name)
+        with writing_private(self.path / name) as file:
+            file.write(f"{json.dumps(content, indent=2)}\n".encode())
 
     def remove(self, name: str) -> None:
         (self.path / name).unlink(missing_ok=True)

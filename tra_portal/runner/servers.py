@@ -55,7 +55,8 @@ def holds_sandbox(database_url: str) -> bool | None:
     """Whether the database is a sandbox. None while it is too empty to be either that or a real market."""
     try:
         with psycopg.connect(database_url, connect_timeout=10) as connection:
-            tables = {name for (name,) in connection.execute("SELECT tablename FROM pg_tables")}
+            ours = "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()"
+            tables = {name for (name,) in connection.execute(ours)}
             may_create = "SELECT WHERE has_schema_privilege(current_schema(), 'CREATE')"
             if "django_migrations" not in tables and not connection.execute(may_create).rowcount:
                 raise cannot_run("The user in DATABASE_URL may not create tables. Make it the database's owner.")

@@ -1,8 +1,9 @@
 """For a supervisor or a load balancer, which asks by plain HTTP and under any host name."""
 
-from django.db import Error, connection
+from django.db import Error
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
+from tra_portal.database.copying import is_read_only
 from tra_portal.keyring import NoSigningKey, keyring
 from tra_portal.middleware import Handler
 
@@ -25,10 +26,8 @@ def answer_probes(get_response: Handler) -> Handler:
 def _faults() -> list[str]:
     faults = []
     try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT current_setting('transaction_read_only')::boolean")
-            if cursor.fetchone()[0]:
-                faults.append("The database is read-only.")
+        if is_read_only():
+            faults.append("The database is read-only.")
     except Error:
         faults.append("The database is not answering.")
     try:

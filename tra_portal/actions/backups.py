@@ -1,0 +1,109 @@
+"""A backup holds every bid, so only someone who holds the database can make or restore one."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from django.conf import settings
+from django.db import DataError, IntegrityError, connection, transaction
+
+from tra_portal import clock, keyring, locks
+from tra_portal.actions import schema
+from tra_portal.actions.audit import audit
+from tra_portal.actors import COMMAND_LINE
+from tra_portal.backup_files import Backup, Manifest, writing_backup
+from tra_portal.database import copying
+from tra_portal.rules.refusals import Refusal, quoted
+from tra_portal.runner.data_dir import cannot_run
+from tra_portal.tables.files import read_file
+from tra_portal.tables.grid import unreadable
+
+SESSIONS = "django_session"  # Left out, since each would sign a reader of the file in.
+
+
+def back_up(path: Path) -> int:
+    """The market at one instant, while it goes on running. Gives the number of rows."""
+    if schema.applied_migrations() != set(migrations := schema.known_migrations()):
+        raise cannot_run("The database is not at this release's schema. Back it up with the release that last ran it.")
+    with writing_backup(path) as backup, transaction.atomic():
+        connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        taken_at, row_count = clock.now().isoformat(timespec="seconds"), 0
+        columns = {table: names for table, names in copying.model_columns().items() if table != SESSIONS}
+        for table, names in columns.items():
+            with backup.table(table) as file:
+                row_count += copying.copy_out(table, names, file)
+        backup.describe(Manifest(taken_at, settings.SANDBOX, _key_id(), migrations, columns, copying.last_values()))
+    if not copying.is_read_only():
+        audit(COMMAND_LINE, "back_up", f"Made a backup of the market as at {taken_at}")
+    return row_count
+
+
+def restore(backup: Backup, *, signing_keys: Path | None) -> int:
+    """Into an empty database, whole or not at all. Gives the number of rows.
+
+    The schema is built as it was, filled, and then migrated, so a backup opens in every later release.
+    """
+    manifest = backup.manifest
+    assert manifest.is_sandbox == settings.SANDBOX
+    if unknown := set(manifest.migrations) - set(schema.known_migrations()):
+        cause = f"is of a later release, with the migration {quoted(min(unknown))}. Upgrade, and try again."
+        raise unreadable(backup.name, cause)
+    with locks.holding(schema.LOCK):
+        refuse_unless_empty()
+        pem = _checked_keys(manifest, signing_keys)
+        with transaction.atomic():
+            row_count = _load(backup)
+            if pem:
+                keyring.install(pem)
+        schema.migrate()
+    audit(COMMAND_LINE, "restore", f"Restored the market as at {manifest.taken_at}")
+    return row_count
+
+
+def refuse_unless_empty() -> None:
+    if copying.all_columns():
+        raise cannot_run(
+            "This database is not empty, and a restore never replaces one. "
+            "Set TRA_DATA_DIR to a new folder, or DATABASE_URL to a new database."
+        )
+
+
+def _load(backup: Backup) -> int:
+    columns = backup.manifest.columns
+    try:
+        schema.migrate_only(backup.manifest.migrations)
+        made = {table: set(names) for table, names in copying.all_columns().items()}
+        for table in (SESSIONS, "django_migrations", settings.CACHES["default"]["LOCATION"]):
+            made.pop(str(table), None)
+        if not made or made != {table: set(names) for table, names in columns.items()}:
+            raise unreadable(backup.name, "is damaged: its tables are not those that its migrations make.")
+        with copying.refilling(columns):
+            row_count = sum(copying.copy_in(table, names, backup.table(table)) for table, names in columns.items())
+        copying.set_last_values(backup.manifest.sequences)
+    except (DataError, IntegrityError) as fault:
+        raise unreadable(backup.name, f"is damaged: {str(fault).splitlines()[0]}") from fault
+    return row_count
+
+
+def _key_id() -> str:
+    """A lost key is no reason to go without a backup."""
+    with suppress(keyring.NoSigningKey):
+        return next(iter(keyring.keyring().public))
+    return ""
+
+
+def _checked_keys(manifest: Manifest, given: Path | None) -> bytes | None:
+    """What to install. Keys that are already in place are checked too, and never replaced."""
+    in_place = Path(settings.SIGNING_KEYS) if keyring.exists() else None
+    if not (path := given or in_place):
+        return None
+    pem = read_file(path)
+    try:
+        known = keyring.parse(pem).public
+    except Refusal as fault:
+        raise unreadable(str(path), "is not a file of signing keys, which starts with a private key.") from fault
+    if manifest.signing_key_id not in ("", *known):
+        key = quoted(manifest.signing_key_id)
+        raise unreadable(str(path), f"does not have the backup's key, {key}. It is older, or another market's.")
+    if in_place and read_file(in_place) != pem:
+        raise cannot_run(f"{in_place} holds other signing keys. Move it away, and try again.")
+    return None if in_place else pem
