@@ -18,7 +18,7 @@ from tests.build import OPERATOR, Api, bid, travel
 from tests.stack.portal import run
 from tra_portal import keyring
 from tra_portal.actions.signing import ensure_signing_key, rotate_signing_key
-from tra_portal.rules.signatures import digest
+from tra_portal.rules.signatures import digest, sign
 
 BID = {"laminations": [{"price": "731.19", "quantity": 37}, {"price": "5.00", "quantity": 70}]}
 
@@ -81,6 +81,14 @@ def test_no_character_of_a_receipt_can_be_changed(receipt, verify):
     changed = [text[:at] + bytes([text[at] ^ 1]) + text[at + 1 :] for at in range(len(text))]
     passed, said = verify(*changed, text.replace(b"{", b'{"path":"ON-MICH",', 1))
     assert (passed, said.count("FAILED"), "OK  " in said) == (False, len(text) + 1, False)
+
+
+def test_a_number_that_json_lacks_does_not_pass_for_null(receipt, verify):
+    content = {name: value for name, value in receipt.json().items() if name not in ("signature", "warnings")}
+    signed = sign(content | {"note": None}, keyring.keyring().private)
+    assert verify(json.dumps(signed).encode())[0] is True
+    for number in ("NaN", "Infinity", "1e999"):
+        assert verify(json.dumps(signed).replace('"note": null', f'"note": {number}').encode())[0] is False
 
 
 @pytest.mark.parametrize("junk", [b"", b"[]", b"1", b"\xff", b"[" * 99_999, b'{"signature":1}', b'{"results":[1]}'])

@@ -40,7 +40,7 @@ ROUTES = {
     "advisories/": 2,
     "paths/": 2,
     "zones/": 2,
-    "paths/ON-NY/history/": 6,
+    "paths/ON-NY/history/": 5,
     "reports/": 2,
     "account/": 5,
     "rounds/{round}/bids/": 3,

@@ -1,0 +1,34 @@
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.stack.portal import run
+
+
+def drill(*faults, **environment):
+    line = [sys.executable, "-m", "benchmarks.drill", *faults]
+    options = {"cwd": Path(__file__).parents[2], "env": os.environ | environment, "timeout": 900}
+    return subprocess.run(line, capture_output=True, text=True, **options)
+
+
+def verdicts(result):
+    return {name: verdict for verdict, name in re.findall(r"^(OK|FAILED) +([\w-]+):", result.stdout, re.MULTILINE)}
+
+
+def test_a_short_drill_loses_nothing():
+    faults = ["clearing", "postgres", "everything"]
+    result = drill(*faults)
+    assert (verdicts(result), result.returncode) == (dict.fromkeys(faults, "OK"), 0), result.stdout + result.stderr
+
+
+def test_two_of_everything_run_one_auction():
+    result = drill("machines")
+    assert (verdicts(result), result.returncode) == ({"machines": "OK"}, 0), result.stdout + result.stderr
+
+
+def test_one_of_several_machines_needs_the_shared_settings(tmp_path):
+    result = run("serve", "--only", "web", "--data-dir", tmp_path / "data", REDIS_URL="unix:///nowhere")
+    assert result.returncode == 1
+    assert "the same DATABASE_URL, TRA_SECRET_KEY, TRA_SIGNING_KEYS, TRA_PUBLIC_URL." in result.stderr
