@@ -8,12 +8,13 @@ from rich.console import Console
 
 from benchmarks import drill, market
 from benchmarks.drill.auction import Outcome, run_auction
-from benchmarks.drill.faults import ON_ONE_MACHINE, ON_SEVERAL, Fault
+from benchmarks.drill.faults import ON_ONE_MACHINE, ON_SEVERAL, WITH_A_STANDBY, Fault
 from benchmarks.drill.machines import several_machines
+from benchmarks.drill.standby import with_standby
 from benchmarks.portal import Portal
 
 BIDDERS = 8
-FAULTS = (*ON_ONE_MACHINE, *ON_SEVERAL)
+FAULTS = (*ON_ONE_MACHINE, *ON_SEVERAL, *WITH_A_STANDBY)
 
 console = Console(highlight=False, markup=False, soft_wrap=True)
 
@@ -51,6 +52,9 @@ def _outcomes(names: Sequence[str], folder: Path) -> Iterator[tuple[str, Outcome
     if ON_SEVERAL.keys() & names:
         with several_machines(folder) as servers:
             yield from in_turn(ON_SEVERAL, servers)
+    if WITH_A_STANDBY.keys() & names:
+        with with_standby(folder) as portal:
+            yield from in_turn(WITH_A_STANDBY, [portal])
 
 
 def _summary(outcome: Outcome) -> str:

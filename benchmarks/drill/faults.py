@@ -99,6 +99,21 @@ def _runner(portal: Portal) -> Iterator[None]:
     _start_again(portal)
 
 
+@contextmanager
+def _primary(portal: Portal) -> Iterator[None]:
+    """It is cut off from its standby a second before it dies, so a commit that did not wait for the standby is lost."""
+    yield
+    with psycopg.connect(url := portal.urls["DATABASE_URL"]) as primary:
+        (sender,) = (psutil.Process(pid) for (pid,) in primary.execute("SELECT pid FROM pg_stat_replication"))
+    sender.suspend()
+    time.sleep(1)
+    server = psutil.Process(sender.ppid())
+    _kill([server, *server.children()])
+    time.sleep(1)
+    with psycopg.connect(url, target_session_attrs="standby") as standby:
+        standby.execute("SELECT pg_promote()")
+
+
 def _start_again(portal: Portal) -> None:
     """With the same command, as systemd or Docker would."""
     portal.launch()
@@ -116,3 +131,4 @@ ON_ONE_MACHINE = {
     "everything": Fault(_everything),
 }
 ON_SEVERAL = {"machines": Fault(), "lost-machine": Fault(_machine)}
+WITH_A_STANDBY = {"failover": Fault(_primary, takes_the_database=True)}

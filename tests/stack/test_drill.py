@@ -28,6 +28,17 @@ def test_two_of_everything_run_one_auction():
     assert (verdicts(result), result.returncode) == ({"machines": "OK"}, 0), result.stdout + result.stderr
 
 
+def test_a_failover_loses_nothing():
+    result = drill("failover")
+    assert (verdicts(result), result.returncode) == ({"failover": "OK"}, 0), result.stdout + result.stderr
+
+
+def test_the_drill_sees_what_is_lost_if_commits_do_not_wait_for_the_standby():
+    result = drill("failover", PGOPTIONS="-c synchronous_commit=local")
+    assert (verdicts(result), result.returncode) == ({"failover": "FAILED"}, 1), result.stdout + result.stderr
+    assert "Receipts that were given and are not on record" in result.stdout
+
+
 def test_one_of_several_machines_needs_the_shared_settings(tmp_path):
     result = run("serve", "--only", "web", "--data-dir", tmp_path / "data", REDIS_URL="unix:///nowhere")
     assert result.returncode == 1
