@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from typing import Any
 
 from django.db import transaction
 
@@ -25,7 +26,7 @@ from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER, Actor
 from tra_portal.admin_urls import admin_url
-from tra_portal.database.inserts import insert
+from tra_portal.database.inserts import insert_values
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import end_of, market_date
 from tra_portal.rules.refusals import Problem, Refusal
@@ -165,23 +166,23 @@ def finalise_offers(round: Round) -> None:
 
 def _publish(round: Round, outcomes: Mapping[Offer, Outcome], book: Mapping[int, Sequence[BidRevision]]) -> None:
     results = PathResult.objects.bulk_create(_result(round, offer, outcome) for offer, outcome in outcomes.items())
-    awards = [
-        Award(
-            result_id=result.pk,
-            participant_id=bid.participant_id,
-            bid_id=bid.pk,
-            mw=(mw := outcome.awards_mw[str(bid.participant_id)]),
-            amount_cents=mw * (outcome.price_cents or 0),
-            tie_step=outcome.tie_steps.get(str(bid.participant_id), ""),
-        )
+    awards: list[dict[str, Any]] = [
+        {
+            "result_id": result.id,
+            "participant_id": bid.participant_id,
+            "bid_id": bid.id,
+            "mw": (mw := outcome.awards_mw[str(bid.participant_id)]),
+            "amount_cents": mw * (outcome.price_cents or 0),
+            "tie_step": outcome.tie_steps.get(str(bid.participant_id), ""),
+        }
         for result, outcome in zip(results, outcomes.values(), strict=True)
         for bid in book[result.path_id]
     ]
-    insert(awards)
+    insert_values(Award, awards)
 
     won_cents: defaultdict[int, int] = defaultdict(int)
     for award in awards:
-        won_cents[award.participant_id] += award.amount_cents
+        won_cents[award["participant_id"]] += award["amount_cents"]
     set_commitments(str(round), won_cents, cut_off_date=round.deposit_due_date, is_sealed=False)
 
     if (

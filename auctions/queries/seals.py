@@ -18,8 +18,8 @@ def book_of(round: Round, last_read: Sequence[BidRevision] = ()) -> Sequence[Bid
         return last_read
     book = _book(round.pk)
     participants, paths = Participant.objects.in_bulk({bid.participant_id for bid in book}), Path.objects.in_bulk()
-    for bid in book:
-        bid.participant, bid.path = participants[bid.participant_id], paths[bid.path_id]
+    for bid in book:  # As select_related would, but with one object for each participant and path.
+        bid._state.fields_cache.update(participant=participants[bid.participant_id], path=paths[bid.path_id])
     return book
 
 
