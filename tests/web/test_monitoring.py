@@ -75,6 +75,8 @@ def test_without_the_database_routes_and_pages_say_when_to_try_again(alice, open
         page = signed_in.get("/dashboard/")
     assert build.errors(route) == (503, [("unavailable", None)])
     assert (route["Retry-After"], page.status_code, page["Retry-After"]) == ("2", 503, "2")
+    assert "Idempotency-Key" in route.text
+    assert ("Idempotency-Key" in page.text, "Reload this page" in page.text) == (False, True)
 
 
 def test_a_request_is_logged_under_its_id_without_its_bid(alice, open_round, log):

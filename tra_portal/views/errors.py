@@ -48,8 +48,13 @@ def too_many(request: HttpRequest) -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     if isinstance(sys.exception(), OUTAGES):
-        detail = "The database is not answering. Try again shortly; with an Idempotency-Key a retry is always safe."
-        response = error_response(request, 503, "unavailable", detail)
+        advice = (
+            "Try again shortly; with an Idempotency-Key a retry is always safe."
+            if request.path.startswith("/api/")
+            else "Bids that have receipts are safe. Reload this page in a few seconds, and if your browser offers to "
+            "send the form again, let it."
+        )
+        response = error_response(request, 503, "unavailable", f"The database is not answering. {advice}")
         response["Retry-After"] = "2"
         return response
     detail = (
