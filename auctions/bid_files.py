@@ -151,8 +151,12 @@ def _check_columns(table: Table) -> None:
             cause = "Prices are dollars per MW for the whole term, and quantities are cumulative MW."
             raise unreadable(table.name, f"the column {quoted(used)} may not be the bid's {column.name}. {cause}")
     for column in _ROUND_COLUMNS:
-        if len(set(table.cells.get(column.name, ())) - {""}) > 1:
+        if len(named := set(table.cells.get(column.name, ())) - {""}) > 1:
             raise unreadable(table.name, f"names more than one {column.name}. Send each round's bids by themselves.")
+        table.warnings.extend(
+            f"It names the {column.name} {quoted(each)}. That is not checked: the bids go to the round you chose."
+            for each in named
+        )
     if table.other_headings:
         table.warnings.append(f"These columns were not read: {', '.join(map(quoted, table.other_headings[:10]))}.")
 

@@ -26,7 +26,7 @@ class Security:
     is_cash: bool
     balance_cents: int
     received_date: date
-    lapse_date: date | None = None  # The last day of a letter of credit that does not renew itself.
+    lapse_date: date | None  # The last day of a letter of credit that does not renew itself.
 
     def counts(self, *, cut_off_date: date, today: date) -> bool:
         """New money waits for the cut-off (4.8.2). Reductions are already in the balance, so they count at once."""
@@ -58,7 +58,7 @@ def cover(securities: Iterable[Security], *, cut_off_date: date, today: date) ->
     )
 
 
-def bidding_limit_cents(cover: Cover, *, multiplier: int = NORMAL_MULTIPLIER, unpaid_cents: int = 0) -> int:
+def bidding_limit_cents(cover: Cover, *, multiplier: int, unpaid_cents: int) -> int:
     """Book value times the multiplier, rounded up to a dollar (4.14.1).
 
     A letter of credit's book value is down by a tenth of the awards still unpaid.

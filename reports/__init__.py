@@ -1,1 +1,1 @@
-"""Pages that read across the market: the public pages, the dashboard and the trader's desk."""
+"""What reads across the market: published reports, reminders, public pages, the dashboard and the trader's desk."""

@@ -62,7 +62,7 @@ def report_document(report: Report, table: str = "") -> Document:
 
 def hourly_document(report: Report, zone: Zone | None) -> Document:
     """In the layout that `import_market_data` reads."""
-    readings = hourly_readings(report).filter(**{"zone": zone} if zone else {})
+    readings = hourly_readings(report, zone)
     rows: Iterator[list[Cell]] = (
         [day, hour, code, *map(Money, values)] for day, hour, code, values in hourly_rows(readings)
     )
@@ -79,7 +79,7 @@ def report_json(report: Report) -> dict[str, Any]:
 
 
 def hourly_json(report: Report, zone: Zone | None) -> dict[str, Any]:
-    rows = hourly_rows(hourly_readings(report).filter(**{"zone": zone} if zone else {}))
+    rows = hourly_rows(hourly_readings(report, zone))
     hours = (
         {"date": str(day), "hour": hour, "zone": code}
         | {

@@ -1,6 +1,5 @@
 """The desk's form: a lamination editor for each path. It keeps what was typed, and leaves all judging to the action."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from hashlib import sha256
@@ -13,9 +12,9 @@ from auctions.models.bids import Draft
 from auctions.queries.bids import version_of
 from auctions.rules.bids import MAX_LAMINATIONS, BidEntry, LaminationEntry, exposure_cents, read_bid, read_price
 from reports.queries.history import PastAuction
-from tra_portal.rules.money import Ambiguous, BadNumber, decimal_string
+from tra_portal.rules.money import BadNumber, decimal_string
 from tra_portal.rules.refusals import Problem
-from tra_portal.tables.numbers import readings
+from tra_portal.tables.numbers import typed_number
 
 SPARE_ROWS = 2
 MAX_KEPT_ROWS = 2 * MAX_LAMINATIONS
@@ -29,7 +28,9 @@ class Row:
 
     @property
     def entry(self) -> LaminationEntry:
-        return LaminationEntry(_typed(self.price), self.quantity if "$" in self.quantity else _typed(self.quantity))
+        return LaminationEntry(
+            typed_number(self.price), self.quantity if "$" in self.quantity else typed_number(self.quantity)
+        )
 
     @property
     def price_cents(self) -> int | None:
@@ -135,12 +136,6 @@ def place_problems(problems: Iterable[Problem], submitted: Sequence[Editor]) -> 
             case _:
                 summary.append(SummaryLine(problem.detail))
     return summary
-
-
-def _typed(text: str) -> object:
-    """Digits are read as in an uploaded table, with either decimal mark. The action names any other fault."""
-    values = set(readings(text).values()) if re.fullmatch(r"[\d\s.,$]+", text) else set()
-    return Ambiguous(text, *sorted(values)) if len(values) > 1 else values.pop() if values else text
 
 
 def _rows_of(bid: BidRevision | Draft | None) -> list[Row]:

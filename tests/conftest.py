@@ -100,6 +100,12 @@ def operator(market):
 
 
 @pytest.fixture
+def operators(market):
+    """One to propose, and one to approve."""
+    return build.named_operator("first"), build.named_operator("second")
+
+
+@pytest.fixture
 def books(market):
     """Whatever a test did, the books agree with their records afterwards."""
     yield

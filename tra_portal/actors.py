@@ -12,7 +12,7 @@ from tra_portal.rules.roles import OPERATORS, TRADERS, Role, Roles
 @dataclass(frozen=True, slots=True)
 class Actor:
     name: str
-    channel: str  # "web", "API", "admin" or "system".
+    channel: str  # "web", "API", "admin", "system", or "operator" for a bid that one enters.
     roles: Roles = frozenset()
     participant_id: int | None = None
     user_id: int | None = None

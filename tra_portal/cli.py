@@ -6,7 +6,8 @@ from contextlib import ExitStack
 
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
-from django.db import OperationalError
+from django.db import OperationalError, ProgrammingError
+from psycopg.errors import UndefinedColumn, UndefinedTable
 
 from tra_portal.rules.refusals import Refusal
 from tra_portal.runner.data_dir import DataDir, InUse, cannot_run
@@ -31,6 +32,12 @@ def main() -> None:
         sys.exit(str(refusal))
     except OperationalError as fault:
         sys.exit(f"Cannot use the database: {str(fault).splitlines()[0]}")
+    except ProgrammingError as fault:
+        if not isinstance(fault.__cause__, UndefinedTable | UndefinedColumn):
+            raise
+        sys.exit(
+            "The database is empty, or is an earlier release's. Run `restore` to fill it, or `serve` to migrate it."
+        )
     except ImproperlyConfigured as fault:
         if "DATABASE_URL" in os.environ or arguments[0] in STANDALONE:
             sys.exit(f"A setting is wrong: {fault}")

@@ -1,4 +1,4 @@
-"""The market has one clock, PostgreSQL's, however many machines serve it. Only a sandbox redefines `market_now()`."""
+"""The market has one clock, PostgreSQL's, however many machines serve it. In a real market it is never moved."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,10 +6,19 @@ from contextvars import ContextVar
 from datetime import date, datetime
 from typing import Any
 
+from django.db.models import DateTimeField, Func
+
 from tra_portal.database.prepared import fetch
 from tra_portal.rules.market_time import EST
 
 _standing_at: ContextVar[datetime | None] = ContextVar("standing_at", default=None)
+
+
+class MarketNow(Func):
+    """The same clock, inside a query."""
+
+    function = "market_now"
+    output_field = DateTimeField()
 
 
 def now() -> datetime:

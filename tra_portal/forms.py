@@ -11,6 +11,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from tra_portal.rules.market_time import YEARS, start_of
 from tra_portal.rules.money import BadNumber, decimal_string, parse_cents, parse_whole
 from tra_portal.rules.refusals import Refusal
+from tra_portal.tables.numbers import typed_number
 
 MAX_NOTE_LENGTH = 500
 _OUT_OF_RANGE = f"Give a date from {YEARS[0]} to {YEARS[-1]}."
@@ -39,7 +40,7 @@ class MoneyField(forms.Field):
 
     def to_python(self, value: Any) -> int | None:
         try:
-            return None if value in self.empty_values else parse_cents(value)
+            return None if value in self.empty_values else parse_cents(typed_number(str(value)))
         except BadNumber as fault:
             raise forms.ValidationError(f"The amount {fault}") from fault
 
@@ -52,7 +53,7 @@ class WholeField(forms.Field):
 
     def to_python(self, value: Any) -> int | None:
         try:
-            return None if value in self.empty_values else parse_whole(value)
+            return None if value in self.empty_values else parse_whole(typed_number(str(value)))
         except BadNumber as fault:
             raise forms.ValidationError(f"This {fault}") from fault
 

@@ -25,6 +25,7 @@ from tra_portal import clock, locks
 from tra_portal.actions.failures import forget_failure, record_failure
 from tra_portal.database import OUTAGES
 from tra_portal.models import StepFailure
+from tra_portal.rules.market_time import EST
 from tra_portal.tracing import traced
 
 logger = logging.getLogger(__name__)
@@ -175,7 +176,7 @@ def _run(due: _Due) -> None:
         forget_failure(what=due.what)
         facts = {
             "queue": due.step.queue,
-            "due_at": due.at.isoformat(),
+            "due_at": due.at.astimezone(EST).isoformat(),
             "ms": round(1000 * (time.perf_counter() - start)),
         }
         logger.info("Done: %s", due.what, extra={"facts": facts})

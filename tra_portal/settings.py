@@ -108,7 +108,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "tra_portal.sign_in.middleware.guard_session",
-    "deposits.views.access.limit_rate",
+    "deposits.middleware.limit_rate",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 ALLOWED_HOSTS = [urlsplit(PUBLIC_URL).hostname, "localhost", "127.0.0.1"]

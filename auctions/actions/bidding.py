@@ -69,7 +69,8 @@ def submit_bids(
     With `expected`, it is refused if the bids that it would change are no longer those that the sender saw.
     """
     round, participant, stakes, now = _enter(actor, round, participant)
-    bids, faults = read_entries(entries, round, offers_by_name(round, (entry.path for entry in entries[:MAX_BIDS])))
+    offers = offers_by_name(round, (entry.path for entry in entries[:MAX_BIDS]))
+    bids, faults = read_entries(entries, round, offers)
     standing = standing_on(round, participant, (path for path in bids if path.pk in stakes))
     # A bid that is the same as the standing one keeps its receipt, and so its place in a tie.
     changed = {
@@ -77,6 +78,8 @@ def submit_bids(
         for path, laminations in bids.items()
         if path not in standing or standing[path].laminations != laminations
     }
+    if faults:
+        _, faults = read_entries(entries, round, offers, standing=bids.keys() - changed.keys())
     if changed and expected:
         _refuse_if_stale(expected, stakes, {path: standing.get(path) for path in changed})
     outcome = stakes | {path.pk: Stake(version_of(bid), bid.exposure_cents) for path, bid in changed.items()}
@@ -179,6 +182,14 @@ def _remove_struck(round: Round, participant: Participant) -> None:
     struck = struck_bids().filter(round=round, participant=participant)
     if remove_bids(SCHEDULER, round, struck, "The participant was suspended."):
         audit(SCHEDULER, "remove_bids", f"Removed bids from {round} on suspension", participant=participant.code)
+        notify(
+            participant,
+            Notice.Kind.ACCESS,
+            subject=f"Your bids in {round} are removed",
+            text="They stood when you were suspended. If you are reinstated before the close, send them again.",
+            url=reverse("receipts"),
+            round=round.pk,
+        )
 
 
 def _revision(

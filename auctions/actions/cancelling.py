@@ -109,5 +109,5 @@ def _cancel(actor: Actor, round: Round, reason: str) -> None:
     round.save()
     Auction.objects.filter(pk=round.auction_id).update(work_out_at=None)
     mark_changed(round.auction)
-    close_alerts(f"held:{round.pk}")
+    close_alerts(round.hold_key)
     audit(actor, "cancel_round", f"Cancelled {round}: {reason}")

@@ -1,5 +1,6 @@
 """Setting what an auction offers, and keeping it feasible until it is sold."""
 
+from collections import Counter
 from collections.abc import Container, Iterator, Mapping, Sequence
 from datetime import datetime
 
@@ -131,7 +132,7 @@ def second_look_at(first: Round, now: datetime) -> datetime | None:
 def _write(actor: Actor, rounds: Sequence[Round], totals: Mapping[Path, int], remark: str, *, is_first: bool) -> None:
     auction, before = rounds[0].auction, on_offer_mw(rounds[0].auction)
     after = {path.name: mw for path, mw in totals.items()}
-    if after == before and not is_first:
+    if not is_first and Counter(after) == Counter(before):  # A path that was cancelled is the same as one at 0 MW.
         return
     mark_changed(auction)
     Offer.objects.filter(round__in=rounds).delete()

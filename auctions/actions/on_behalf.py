@@ -20,16 +20,20 @@ from tra_portal.rules.roles import AUCTIONS, Role
 @transaction.atomic
 def enter_bids(
     *, actor: Actor, round: Round, participant: Participant, entries: Sequence[BidEntry], reason: str
-) -> None:
-    """Under the same checks. The operator learns nothing of the participant's other bids, and gets no receipt."""
+) -> Sequence[Problem]:
+    """Under the same checks. The operator learns nothing of the participant's other bids, and gets no receipt.
+
+    Gives any warnings about the prices.
+    """
     acting = _acting_for(actor, participant)
     try:
         with refusals_audited(actor=actor, round=round, participant=participant):
-            submit_bids(actor=acting, round=round, participant=participant, entries=entries, note=reason)
+            sent = submit_bids(actor=acting, round=round, participant=participant, entries=entries, note=reason)
     except Refusal as refusal:
         over = Problem("limit_exceeded", f"This is more than {participant.code}'s limit leaves room for.")
         raise type(refusal)(*(over if each.code == over.code else each for each in refusal.problems)) from None
     audit(actor, "enter_bids", f"Entered bids in {round} for the participant: {reason}", participant=participant.code)
+    return sent.warnings
 
 
 @transaction.atomic

@@ -37,7 +37,7 @@ def record_outage(*, actor: Actor, starts_at: datetime, ends_at: datetime, reaso
         elif round.stage != Round.Stage.HELD:
             remedy = "Consider voiding its result." if round.is_published else "Extend it, or it is held at its close."
             subject, detail = f"An outage makes {round} invalid", f"{fault.capitalize()}. {remedy}"
-            raise_alert(key=f"held:{round.pk}", subject=subject, detail=detail, url=admin_url(round))
+            raise_alert(key=round.hold_key, subject=subject, detail=detail, url=admin_url(round))
     return outage
 
 
@@ -48,4 +48,4 @@ def remove_outage(*, actor: Actor, outage: Downtime) -> None:
     close_alerts(f"down:{outage.pk}")
     outage.delete()
     touched = Round.objects.filter(opens_at__lt=outage.ends_at, closes_at__gt=outage.starts_at)
-    close_alerts(*(f"held:{each.pk}" for each in touched.exclude(stage=Round.Stage.HELD) if not invalidity(each)))
+    close_alerts(*(each.hold_key for each in touched.exclude(stage=Round.Stage.HELD) if not invalidity(each)))

@@ -34,7 +34,7 @@ def name_zone(*, actor: Actor, zone: Zone, name: str, aliases: Sequence[str] = (
 
 @transaction.atomic
 def set_path_active(*, actor: Actor, path: Path, is_active: bool) -> Path:
-    """Auctions that are already scheduled keep their offers."""
+    """Auctions whose offers are set keep them."""
     actor.must_be(AUCTIONS)
     path.is_active = is_active
     path.save(update_fields=["is_active"])

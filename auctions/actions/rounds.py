@@ -124,7 +124,7 @@ def clear_again(*, actor: Actor, round: Round) -> Round:
     announce(actor, f"{round} will clear", "Its bids are cleared as they stand.", "the operator has released it.")
     round.stage, round.hold_reason = Round.Stage.CLOSED, ""
     round.save(update_fields=["stage", "hold_reason"])
-    close_alerts(f"held:{round.pk}")
+    close_alerts(round.hold_key)
     audit(actor, "clear_again", f"Sent {round} back to be cleared")
     return with_status(round)
 
@@ -142,10 +142,10 @@ def put_on_hold(actor: Actor, round: Round, reason: str) -> None:
     round.stage, round.hold_reason = Round.Stage.HELD, reason
     round.save(update_fields=["stage", "hold_reason"])
     audit(actor, "hold_round", f"Held {round}. {reason}")
-    close_alerts(f"held:{round.pk}")
+    close_alerts(round.hold_key)
     overdue_at = end_of(business_calendar().add(market_date(max(now, round.closes_at)), 1))
     raise_alert(
-        key=f"held:{round.pk}", subject=f"{round} is held", detail=reason, url=admin_url(round), overdue_at=overdue_at
+        key=round.hold_key, subject=f"{round} is held", detail=reason, url=admin_url(round), overdue_at=overdue_at
     )
 
 
@@ -172,7 +172,7 @@ def _publish(round: Round, outcomes: Mapping[Offer, Outcome], book: Mapping[int,
             "participant_id": bid.participant_id,
             "bid_id": bid.id,
             "mw": (mw := outcome.awards_mw[str(bid.participant_id)]),
-            "amount_cents": mw * (outcome.price_cents or 0),
+            "amount_cents": outcome.cost_cents(mw),
             "tie_step": outcome.tie_steps.get(str(bid.participant_id), ""),
         }
         for result, outcome in zip(results, outcomes.values(), strict=True)
@@ -194,7 +194,7 @@ def _publish(round: Round, outcomes: Mapping[Offer, Outcome], book: Mapping[int,
     round.stage, round.published_at = Round.Stage.PUBLISHED, clock.now()
     round.result_changed_at = round.published_at
     round.save(update_fields=["stage", "published_at", "result_changed_at"])
-    close_alerts(f"held:{round.pk}")
+    close_alerts(round.hold_key)
     audit(SCHEDULER, "publish_round", f"Published {round}: {sum(result.sold_mw for result in results):,} MW sold")
 
 

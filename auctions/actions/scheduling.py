@@ -131,16 +131,20 @@ def unschedule_auction(*, actor: Actor, auction: Auction) -> None:
     actor.must_be(AUCTIONS)
     rounds = lock_rounds(auction.pk)
     auction = rounds[0].auction
-    if any(round.has_opened(clock.now()) for round in rounds):
-        raise Refusal(Problem("already_opened", f"{auction} has opened. Cancel it instead."))
+    if not may_unschedule(auction):
+        raise Refusal(Problem("already_opened", f"{auction} has opened, or its window has passed. Cancel it instead."))
     if not auction.is_draft:
         issue_advisory(actor=actor, subject=f"{auction} is off the calendar", text="It will not be held as published.")
     audit(actor, "unschedule_auction", f"Took {auction} off the calendar")
-    close_alerts(*(f"held:{round.pk}" for round in rounds))
+    close_alerts(*(round.hold_key for round in rounds))
     auction.delete()
     year = (auction.start_date - DAY).year
     if not auctions_held_in(year).filter(is_draft=True).exists():
         close_alerts(f"draft:{year}")
+
+
+def may_unschedule(auction: Auction) -> bool:
+    return not any(round.has_opened(clock.now()) or round.seals.exists() for round in auction.rounds.all())
 
 
 def _save(auction: Auction, schedule: timeline.Schedule) -> list[Round]:

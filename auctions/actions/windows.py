@@ -14,6 +14,7 @@ from auctions.models import Auction, Round
 from auctions.queries.contingencies import invalidity
 from auctions.queries.rounds import with_status
 from auctions.rules import timeline
+from deposits.actions.commitments import move_cut_off
 from tra_portal import clock
 from tra_portal.actions.alerts import close_alerts
 from tra_portal.actions.audit import audit
@@ -121,6 +122,7 @@ def _move(auction: Auction, moves: Mapping[Round, timeline.Window]) -> None:
         for name, value in asdict(window).items():
             setattr(round, name, value)
         _take_bids_again(round)
+        move_cut_off(str(round), round.deposit_due_date)
     mark_changed(auction)
     last = auction.rounds.exclude(stage=Round.Stage.CANCELLED).latest("number")
     billing = timeline.billing(market_date(last.closes_at), business_calendar())
@@ -129,6 +131,8 @@ def _move(auction: Auction, moves: Mapping[Round, timeline.Window]) -> None:
 
 def _take_bids_again(round: Round) -> None:
     round.pauses.filter(ends_at=None).update(ends_at=clock.now())
+    if round.closed_at:
+        round.reopened_at = clock.now()
     round.stage, round.closed_at, round.hold_reason = Round.Stage.BIDDING, None, ""
     round.save()
-    close_alerts(f"held:{round.pk}")
+    close_alerts(round.hold_key)

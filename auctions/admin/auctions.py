@@ -10,6 +10,7 @@ from auctions.actions.cancelling import cancel_auction
 from auctions.actions.offers import change_offers, is_under_way
 from auctions.actions.scheduling import (
     draft_calendar,
+    may_unschedule,
     move_draft,
     publish_calendar,
     schedule_auction,
@@ -126,7 +127,7 @@ class AuctionAdmin(ActionAdmin):
         Operation(
             "Take off the calendar",
             unschedule_auction,
-            applies=lambda auction: not any(round.has_opened(clock.now()) for round in auction.rounds.all()),
+            applies=may_unschedule,
             help="To schedule it again, its first window must still be 30 days away or more.",
         ),
     ]

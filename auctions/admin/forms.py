@@ -10,7 +10,7 @@ from auctions.queries.schedules import Proposal, offerable_paths, propose
 from auctions.rules import timeline
 from tra_portal.forms import MAX_NOTE_LENGTH, DateField, WholeField
 
-_PREFIX = "offers."
+OFFER_PREFIX = "offers."
 
 
 class OffersForm(forms.Form):
@@ -28,26 +28,26 @@ class OffersForm(forms.Form):
         self.auction: Auction | None = self.initial.get("auction")
         self.paths = list(offerable_paths(self.auction))
         for path in self.paths:
-            self.fields[_PREFIX + path.name] = WholeField(label=path.name, required=False)
+            self.fields[OFFER_PREFIX + path.name] = WholeField(label=path.name, required=False)
 
     def clean(self) -> dict[str, Any]:
-        entered = {path.name: self.cleaned_data.pop(_PREFIX + path.name, None) for path in self.paths}
+        entered = {path.name: self.cleaned_data.pop(OFFER_PREFIX + path.name, None) for path in self.paths}
         return self.cleaned_data | {"offers": {name: mw for name, mw in entered.items() if mw is not None}}
 
     def other_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if not field.name.startswith(_PREFIX) and field.name != "reason"]
+        return [field for field in self if not field.name.startswith(OFFER_PREFIX) and field.name != "reason"]
 
     def path_rows(self) -> list[tuple[forms.BoundField, Quantity | None]]:
         """Each path's field, with what the portal proposes today. Those that it can propose for come first."""
         proposed = {each.path: each for each in worked_out(self.auction, {})} if self.auction else {}
         rated = set(Capability.objects.values_list("path", flat=True))
         paths = sorted(self.paths, key=lambda path: path.pk not in rated)
-        return [(self[_PREFIX + path.name], proposed.get(path)) for path in paths]
+        return [(self[OFFER_PREFIX + path.name], proposed.get(path)) for path in paths]
 
     @staticmethod
     def initial_from(auction: Auction) -> dict[str, Any]:
         overrides = overrides_in(auction)
-        entered = {_PREFIX + name: mw for name, (mw, _) in overrides.items()}
+        entered = {OFFER_PREFIX + name: mw for name, (mw, _) in overrides.items()}
         return {"auction": auction, "reason": next((reason for _, reason in overrides.values()), ""), **entered}
 
 

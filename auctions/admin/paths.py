@@ -43,7 +43,7 @@ class PathAdmin(ActionAdmin):
             "Retire",
             partial(set_path_active, is_active=False),
             applies=lambda path: path.is_active,
-            help="It can no longer be offered. Auctions that are already scheduled keep it.",
+            help="It can no longer be offered. Auctions whose offers are set keep it.",
         ),
         Operation("Restore", partial(set_path_active, is_active=True), applies=lambda path: not path.is_active),
     ]

@@ -3,13 +3,13 @@ from typing import Any
 
 from django import forms
 
+from auctions.admin.forms import OFFER_PREFIX
 from auctions.models import Path
 from auctions.queries.rounds import offers_in
 from auctions.rules.bids import BidEntry, LaminationEntry
 from deposits.models import Participant
 from tra_portal.forms import MAX_NOTE_LENGTH, DateField, InstantField, PublicReasonForm, WholeField
-
-_PREFIX = "offers."
+from tra_portal.tables.numbers import typed_number
 
 
 class ExtensionForm(PublicReasonForm):
@@ -36,11 +36,13 @@ class RoundOffersForm(PublicReasonForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for offer in offers_in(self.initial["round"]):
-            self.fields[_PREFIX + offer.path.name] = WholeField(label=f"{offer.path} (MW)", initial=offer.offered_mw)
+            self.fields[OFFER_PREFIX + offer.path.name] = WholeField(
+                label=f"{offer.path} (MW)", initial=offer.offered_mw
+            )
 
     def clean(self) -> dict[str, Any]:
-        entered = [name for name in self.cleaned_data if name.startswith(_PREFIX)]
-        offers = {name.removeprefix(_PREFIX): self.cleaned_data.pop(name) for name in entered}
+        entered = [name for name in self.cleaned_data if name.startswith(OFFER_PREFIX)]
+        offers = {name.removeprefix(OFFER_PREFIX): self.cleaned_data.pop(name) for name in entered}
         return self.cleaned_data | {"offers": offers}
 
 
@@ -75,7 +77,7 @@ class BidForm(WithdrawalForm):
         for number, cells in enumerate(lines, start=1):
             if len(cells) != 2:
                 raise forms.ValidationError(f"Line {number} needs a price and MW, with a space between.")
-        return [LaminationEntry(*cells) for cells in lines]
+        return [LaminationEntry(*map(typed_number, cells)) for cells in lines]
 
     def clean(self) -> dict[str, Any]:
         path, laminations = self.cleaned_data.pop("path", None), self.cleaned_data.pop("laminations", [])

@@ -107,6 +107,7 @@ class RoundAdmin(ActionAdmin):
             applies=_is_open,
             initial=_itself,
             help="For a participant who cannot reach the portal. This replaces its bid, and it gets the receipt.",
+            report=lambda warnings: (f"The bid stands, but check it. {each.detail}" for each in warnings),
         ),
         Operation(
             "Withdraw a bid", on_behalf.enter_withdrawal, round_forms.WithdrawalForm, applies=_is_open, initial=_itself

@@ -13,11 +13,8 @@ from rest_framework.response import Response
 from auctions import limit_files
 from auctions.actions import limits
 from auctions.actions.advisories import MAX_ADVISORY_LENGTH
-from auctions.actions.past_prices import import_past_prices
 from auctions.models import Path
 from auctions.models.limits import Assumptions, Capability, Restriction, SharedLimit, UpperLimit
-from auctions.models.results import PastPrice
-from auctions.price_files import read_past_prices
 from auctions.queries.limits import capabilities
 from auctions.rules.zones import path_name
 from tra_portal.api.base import Resource, idempotent
@@ -200,20 +197,3 @@ class OperatingAssumptions(Listed):
     @idempotent
     def create(self, request: Request) -> Response:
         return self.show(limits.set_assumptions(actor=self.actor, **self.body(AssumptionsSerializer)), 201)
-
-
-class PastPriceSerializer(serializers.Serializer):
-    auction = serializers.CharField()
-    round = serializers.IntegerField(source="round_number")
-    path = serializers.CharField()
-    sold_mw = serializers.IntegerField()
-    price = MoneyField(source="price_cents")
-
-
-@extend_schema(tags=["paths"])
-class PastPrices(Tabled):
-    """Clearing prices from before this portal. A table has auction, round, path, sold_mw and price."""
-
-    queryset = PastPrice.objects.select_related("path")
-    serializer_class = PastPriceSerializer
-    read_rows, save_rows = staticmethod(read_past_prices), staticmethod(import_past_prices)

@@ -6,6 +6,7 @@ from auctions.api.account import Account
 from auctions.api.bids import Bids, Receipts
 from auctions.api.calendar import Auctions, Calendar, Timeline
 from auctions.api.drafts import Drafts
+from auctions.api.past_prices import PastPrices
 from auctions.api.paths import Paths, Zones
 from auctions.api.proof import Bundles, Seals
 from auctions.api.rounds import Rounds
@@ -23,7 +24,7 @@ router.register("limits/upper", limits.UpperLimits, "api-upper-limits")
 router.register("limits/restrictions", limits.Restrictions, "api-restrictions")
 router.register("limits/shared", limits.SharedLimits, "api-shared-limits")
 router.register("limits/assumptions", limits.OperatingAssumptions, "api-assumptions")
-router.register("past-prices", limits.PastPrices, "api-past-prices")
+router.register("past-prices", PastPrices, "api-past-prices")
 router.register("zones", Zones, "api-zones")
 
 urlpatterns = [

@@ -129,7 +129,7 @@ class Seal(models.Model):
 
 
 class StandingBid(models.Model):
-    """The book: for each participant and path, the revision that stands. It never changes after the close."""
+    """The book: for each participant and path, the revision that stands. Its close seals it."""
 
     round = models.ForeignKey(Round, models.PROTECT, related_name="book", db_index=False)
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+", db_index=False)

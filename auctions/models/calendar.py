@@ -1,14 +1,15 @@
-"""Auctions and their rounds. Every date is stored when the auction is scheduled, so none moves with the holidays."""
+"""Auctions and their rounds. Every date is stored once the auction is public, so none moves with the holidays."""
 
 from datetime import date, datetime
 
 from django.db import models
-from django.db.models import Case, F, Func, Q, Value, When
+from django.db.models import Case, F, Q, Value, When
 from django.urls import reverse
 
 from auctions.models.paths import Path
 from auctions.rules import timeline
 from auctions.rules.timeline import LONG_TERM, SHORT_TERM
+from tra_portal.clock import MarketNow
 from tra_portal.rules.market_time import months_from
 from tra_portal.rules.periods import Period
 
@@ -59,7 +60,7 @@ class Auction(models.Model):
 class RoundQuerySet(models.QuerySet["Round"]):
     def with_status(self, now: datetime | None = None) -> "RoundQuerySet":
         """Adds `status`. A window opens and closes by the clock, whether or not a worker has noticed yet."""
-        instant = Func(function="market_now", output_field=models.DateTimeField()) if now is None else now
+        instant = MarketNow() if now is None else now
         status = Case(
             When(~Q(stage=Round.Stage.BIDDING), then=F("stage")),
             When(closes_at__lte=instant, then=Value("closed")),
@@ -105,6 +106,7 @@ class Round(models.Model):
     result_changed_at = models.DateTimeField(null=True, help_text="When it was last published or voided.")
     hold_reason = models.TextField(blank=True)
     first_opened_at = models.DateTimeField(null=True, help_text="If it was postponed after it had opened.")
+    reopened_at = models.DateTimeField(null=True, help_text="If it took bids again after its book had closed.")
 
     with_drafts = RoundQuerySet.as_manager()
     objects = PublicRounds()
@@ -139,6 +141,11 @@ class Round(models.Model):
     @property
     def window(self) -> Period:
         return Period(self.opens_at, self.closes_at)
+
+    @property
+    def hold_key(self) -> str:
+        """Of the alert that it is held, or will be."""
+        return f"held:{self.pk}"
 
     def has_opened(self, now: datetime) -> bool:
         """Whether anyone may have bid in it."""

@@ -7,6 +7,7 @@ from auctions.models.calendar import Auction, Round
 from auctions.models.paths import Path
 from auctions.rules.clearing import Bid, Margin
 from auctions.rules.explanation import explain
+from auctions.rules.timeline import auction_name
 from deposits.models import Participant
 from tra_portal.models import append_only, fixed
 
@@ -48,7 +49,10 @@ class PathResult(models.Model):
             ),
         ]
         triggers = [
-            fixed("id", "round_id", "path_id", "offered_mw", "sold_mw", "price_cents", "margin_price_cents"),
+            fixed(
+                *("id", "round_id", "path_id", "offered_mw", "sold_mw", "price_cents"),
+                *("margin_price_cents", "margin_left_mw", "margin_asked_mw"),
+            ),
             pgtrigger.Protect(
                 name="void_for_good",
                 operation=pgtrigger.Update,
@@ -119,4 +123,4 @@ class PastPrice(models.Model):
 
     @property
     def auction(self) -> str:
-        return f"{self.kind}_{self.start_date:%Y%m%d}"
+        return auction_name(self.kind, self.start_date)

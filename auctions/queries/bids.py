@@ -2,8 +2,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from hashlib import sha256
 from typing import Any, NamedTuple
 
-from django.db.models import Exists, F, OuterRef, QuerySet, TextField
-from django.db.models.functions import Cast
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, TextField
+from django.db.models.functions import Cast, Coalesce
 
 from auctions.models import BidRevision, Path, Round, StandingBid
 from auctions.models.bids import Draft
@@ -113,6 +113,9 @@ def struck_bids() -> QuerySet[StandingBid]:
 def _is_struck() -> Exists:
     return Exists(
         Suspension.objects.filter(
+            # One that was over before the round reopened was dealt with at its close, or fell while it was closed.
+            Q(lifted_at=None)
+            | Q(lifted_at__gte=Coalesce(OuterRef("round__reopened_at"), OuterRef("revision__received_at"))),
             participant=OuterRef("participant"),
             started_at__gte=OuterRef("revision__received_at"),
             started_at__lt=OuterRef("round__closes_at"),

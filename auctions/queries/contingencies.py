@@ -2,17 +2,18 @@ from datetime import datetime
 from itertools import groupby
 from operator import attrgetter
 
-from django.db.models import DateTimeField, Func, QuerySet
+from django.db.models import QuerySet
 
 from auctions.models import PathResult, Round
 from auctions.models.contingencies import Advisory
 from auctions.rules.validity import why_invalid
+from tra_portal.clock import MarketNow
 from tra_portal.queries import business_calendar, downtime_during
 from tra_portal.rules.periods import Period
 
 
 def advisories_in_force() -> QuerySet[Advisory]:
-    return Advisory.objects.filter(shown_until__gt=Func(function="market_now", output_field=DateTimeField()))
+    return Advisory.objects.filter(shown_until__gt=MarketNow())
 
 
 def invalidity(round: Round) -> str:

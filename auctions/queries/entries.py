@@ -1,6 +1,6 @@
 """Reads bids as they were typed or sent against what a round offers."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from django.db.models import F, QuerySet
@@ -14,15 +14,24 @@ from tra_portal.rules.refusals import Problem, quoted
 
 
 def read_entries(
-    entries: Sequence[BidEntry], round: Round, offers: Mapping[str, Offer], *, within_offers: bool = True
+    entries: Sequence[BidEntry],
+    round: Round,
+    offers: Mapping[str, Offer],
+    *,
+    within_offers: bool = True,
+    standing: Container[Path] = (),
 ) -> tuple[dict[Path, tuple[Lamination, ...]], list[Problem]]:
-    """As much of each bid as can be read, so that the limit can be checked too, and all that is wrong."""
+    """As much of each bid as can be read, so that the limit can be checked too, and all that is wrong.
+
+    On the paths in `standing` the bid is the one that already stands, which may be above an offer that was cut since.
+    """
     if not 1 <= len(entries) <= MAX_BIDS:
         return {}, [Problem("bid_count", f"Send 1 to {MAX_BIDS} bids at a time; this has {len(entries):,}.", "bids")]
     bids, problems = {}, []
     for index, entry in enumerate(entries):
         offer = offers.get(path_name(entry.path))
-        reading = read_bid(entry.laminations, offered_mw=offer.offered_mw if offer and within_offers else None)
+        most_mw = offer.offered_mw if offer and within_offers and offer.path not in standing else None
+        reading = read_bid(entry.laminations, offered_mw=most_mw)
         if offer is None:
             problems.append(unknown_path(entry.path, round, f"bids.{index}.path"))
         elif offer.path in bids:

@@ -12,7 +12,7 @@ from auctions.models import Path, PathResult, Round
 from auctions.models.results import PastPrice
 from auctions.rules.bids import Lamination
 from auctions.rules.outliers import price_warning
-from auctions.rules.timeline import SHORT_TERM, hours_from
+from auctions.rules.timeline import SHORT_TERM, TERM_MONTHS, auction_name, hours_from
 from tra_portal.database.prepared import Among, prepared
 from tra_portal.rules.market_time import add_months
 from tra_portal.rules.refusals import Problem
@@ -30,7 +30,7 @@ class Price(NamedTuple):
 
     @property
     def auction(self) -> str:
-        return f"{self.kind}_{self.start_date:%Y%m%d}"
+        return auction_name(self.kind, self.start_date)
 
     @property
     def label(self) -> str:
@@ -46,7 +46,7 @@ class Price(NamedTuple):
 
     @property
     def months(self) -> list[date]:
-        return [add_months(self.start_date, offset) for offset in range(1 if self.kind == SHORT_TERM else 12)]
+        return [add_months(self.start_date, offset) for offset in range(TERM_MONTHS[self.kind])]
 
 
 def recent_prices(today: date, paths: Iterable[Path] | None = None) -> list[Price]:

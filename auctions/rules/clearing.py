@@ -35,6 +35,10 @@ class Outcome:
     margin: Margin | None  # None when every lamination was filled.
     tie_steps: Mapping[str, str]  # For each bidder at the margin, the step of 1.4 that settled its award.
 
+    def cost_cents(self, mw: int) -> int:
+        """Every winner pays the clearing price (4.15.2)."""
+        return mw * (self.price_cents or 0)
+
 
 @dataclass(frozen=True, slots=True)
 class _Claim:

@@ -9,7 +9,6 @@ _WON_BY = {
     "d": "among equal increments, the earlier bid goes first",
 }
 _LOST_BY = {
-    "a": "",
     "b": "; what rounding left over was for larger fractions (step b)",
     "c": "; among equal fractions, larger increments came first (step c)",
     "d": "; among equal increments, earlier bids came first (step d)",

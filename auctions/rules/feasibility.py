@@ -51,25 +51,23 @@ class Grid:
         return min(most, next((mw for start, mw in reversed(self.upper_limits.get(path, ())) if start <= month), most))
 
     def limits(self, kind: str, month: date) -> Iterator[Limit]:
-        whole_month = Period(start_of(month), start_of(add_months(month, 1)))
         for path, rating in self.ratings.items():
             yield Limit("Lower seasonal ATC", {path: 1}, rating.lower_atc_mw)
             yield Limit("Financial upper limit", {path: 1}, published_mw(self.upper_limit_mw(path, month)))
             if kind == LONG_TERM:
                 yield Limit("Base quantity", {path: 1}, rating.base_mw, kinds=(LONG_TERM,))
-        for each in self.reductions:
-            if each.period.overlap(whole_month) and self._counts(each, kind):
-                name = f"ATC under the {'outage' if each.is_outage else 'constraint'} ({each.reason})"
-                yield Limit(name, {each.path: 1}, each.available_mw)
-        yield from (limit for limit, period in self.shared if period.overlap(whole_month))
+        for each in self._reductions_in(kind, month):
+            name = f"ATC under the {'outage' if each.is_outage else 'constraint'} ({each.reason})"
+            yield Limit(name, {each.path: 1}, each.available_mw)
+        yield from (limit for limit, period in self.shared if period.overlap(_whole(month)))
 
     def atc_mw(self, path: str, kind: str, month: date) -> int:
         """What is expected, after the outages and constraints that count."""
-        whole_month = Period(start_of(month), start_of(add_months(month, 1)))
-        during = (each for each in self.reductions if each.path == path and each.period.overlap(whole_month))
-        return min(
-            [self.ratings[path].lower_atc_mw, *(each.available_mw for each in during if self._counts(each, kind))]
-        )
+        during = (each.available_mw for each in self._reductions_in(kind, month) if each.path == path)
+        return min([self.ratings[path].lower_atc_mw, *during])
+
+    def _reductions_in(self, kind: str, month: date) -> Iterator[Reduction]:
+        return (each for each in self.reductions if each.period.overlap(_whole(month)) and self._counts(each, kind))
 
     def _counts(self, reduction: Reduction, kind: str) -> bool:
         """An outage must be long enough, together with any that run into it and are at least as deep."""
@@ -152,3 +150,7 @@ def _tightest(path: str, offers: Mapping[str, int], rooms: Iterable[Room]) -> tu
     """How many more MW the path could have, and what stops it there."""
     spare = ((int(room.left_after(offers) // room.weights[path]), room.why) for room in rooms if path in room.weights)
     return min(spare, key=lambda pair: pair[0], default=(MAX_MW, "No capability is recorded, so nothing limits it"))
+
+
+def _whole(month: date) -> Period:
+    return Period(start_of(month), start_of(add_months(month, 1)))

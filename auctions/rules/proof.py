@@ -65,7 +65,7 @@ def _result_faults(seal: Signed, receipts: Sequence[Signed], results: Sequence[S
         awarded = {each["participant"]: (each["mw"], each["amount"]) for each in published[path]["awards"]}
         for code in sorted({*awarded, *outcome.awards_mw}):
             mw = outcome.awards_mw.get(code, 0)
-            due = mw, decimal_string(mw * (outcome.price_cents or 0))
+            due = mw, decimal_string(outcome.cost_cents(mw))
             if (found := awarded.get(code, (0, "0.00"))) != due:
                 yield "On {}, {} was awarded {} MW for ${}, and should have {} MW for ${}.".format(
                     path, code, *found, *due

@@ -12,6 +12,7 @@ from tra_portal.rules.refusals import Problem
 
 SHORT_TERM = "ST"
 LONG_TERM = "LT"
+TERM_MONTHS = {SHORT_TERM: 1, LONG_TERM: 12}
 NORMAL_SHARES = {SHORT_TERM: (100,), LONG_TERM: (25, 75)}
 NORMAL_ROUND_GAP = 5  # Business days from one round's opening to the next one's.
 MIN_ROUND_GAP = 2
@@ -20,6 +21,7 @@ MAX_ROUNDS = 6
 NOTICE_DAYS = 30
 OPENING_HOUR = 9
 CLOSING_HOUR = 17
+PARTICIPANT_PAYS = 2  # Business days from an invoice to its due date.
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,21 +48,25 @@ class Schedule:
 
     @property
     def name(self) -> str:
-        return f"{self.kind}_{self.start_date:%Y%m%d}"
+        return auction_name(self.kind, self.start_date)
 
     @property
     def end_date(self) -> date:
-        return add_months(self.start_date, 1 if self.kind == SHORT_TERM else 12) - DAY
+        return add_months(self.start_date, TERM_MONTHS[self.kind]) - DAY
 
     @property
     def report_due_date(self) -> date:
         return market_date(self.windows[0].opens_at) - NOTICE_DAYS * DAY
 
 
+def auction_name(kind: str, start_date: date) -> str:
+    return f"{kind}_{start_date:%Y%m%d}"
+
+
 @cache
 def hours_from(kind: str, start_date: date) -> int:
     """In a right's term. Market time has no daylight saving, so every day has 24."""
-    return 24 * (add_months(start_date, 1 if kind == SHORT_TERM else 12) - start_date).days
+    return 24 * (add_months(start_date, TERM_MONTHS[kind]) - start_date).days
 
 
 def window(opens_date: date, calendar: BusinessCalendar) -> Window:
@@ -77,7 +83,7 @@ def billing(trade_date: date, calendar: BusinessCalendar) -> Billing:
     """The invoice comes six business days after the trade date's week ends, and is due two after that (Ch.9 6.3)."""
     sunday = trade_date + (6 - trade_date.weekday()) * DAY
     invoice_date = calendar.add(sunday, 6)
-    return Billing(invoice_date, calendar.add(invoice_date, 2))
+    return Billing(invoice_date, calendar.add(invoice_date, PARTICIPANT_PAYS))
 
 
 def lay_out(

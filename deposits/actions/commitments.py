@@ -26,6 +26,10 @@ def set_commitments(purpose: str, amounts_cents: Mapping[int, int], *, cut_off_d
     )
 
 
+def move_cut_off(purpose: str, cut_off_date: date) -> None:
+    Commitment.objects.filter(purpose=purpose).update(cut_off_date=cut_off_date)
+
+
 def alert_if_overcommitted(participant: Participant, *, today: date) -> None:
     """Follows any change of a limit. It gives no figure, since commitments can be sealed bids' exposure."""
     if is_overcommitted(participant, today=today):

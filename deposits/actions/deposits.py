@@ -199,3 +199,13 @@ def _take(actor: Actor, deposit: Deposit, kind: DepositMovement.Kind, amount_cen
     deposit.movements.create(kind=kind, amount_cents=-amount_cents, at=clock.now(), note=reason)
     summary = f"{kind.label}: {dollars(amount_cents)} of {deposit}. {reason}"
     audit(actor, f"deposit_{kind}", summary, participant=deposit.participant.code)
+    if actor.is_operator:
+        subject = f"{deposit} is lower by {dollars(amount_cents)}"
+        notify(
+            deposit.participant,
+            Notice.Kind.DEPOSIT,
+            subject=subject,
+            text=summary,
+            url=reverse("deposits"),
+            deposit=deposit.pk,
+        )

@@ -11,6 +11,7 @@ from deposits.actions.notices import notify
 from deposits.models import Deposit, DepositMovement
 from deposits.models.notices import Notice
 from deposits.queries.deposits import is_replaced
+from deposits.rules import MIN_DEPOSIT_CENTS
 from tra_portal import clock
 from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.actions.audit import audit
@@ -48,6 +49,10 @@ def draw_letter(*, actor: Actor, deposit: Deposit) -> Deposit:
     if not letter.drawable_date <= now.date() <= letter.lapse_date:
         detail = f"It can be drawn from {show_date(letter.drawable_date)} to {show_date(letter.lapse_date)}."
         raise Refusal(Problem("not_drawable", detail))
+    if letter.balance_cents < MIN_DEPOSIT_CENTS:
+        raise Refusal(
+            Problem("not_drawable", f"What is left is below the least deposit, {dollars(MIN_DEPOSIT_CENTS)}.")
+        )
     if is_replaced(letter):
         raise Refusal(Problem("not_drawable", "It has been replaced by later deposits."))
 

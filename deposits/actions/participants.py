@@ -74,6 +74,10 @@ def suspend_participant(*, actor: Actor, participant: Participant, reason: str) 
     participant.is_suspended = True
     participant.save(update_fields=["is_suspended"])
     audit(actor, "suspend_participant", f"Suspended {participant}: {reason}", participant=participant.code)
+    text = f"It cannot bid, and its bids in rounds that have not closed are removed. The reason: {reason}"
+    notify(
+        participant, Notice.Kind.ACCESS, subject=f"{participant.code} is suspended", text=text, url=reverse("dashboard")
+    )
     return participant
 
 
@@ -86,6 +90,14 @@ def reinstate_participant(*, actor: Actor, participant: Participant) -> Particip
     participant.is_suspended = False
     participant.save(update_fields=["is_suspended"])
     audit(actor, "reinstate_participant", f"Reinstated {participant}", participant=participant.code)
+    text = "It can bid again. Bids that the suspension removed do not come back."
+    notify(
+        participant,
+        Notice.Kind.ACCESS,
+        subject=f"{participant.code} is reinstated",
+        text=text,
+        url=reverse("dashboard"),
+    )
     return participant
 
 

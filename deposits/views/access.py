@@ -6,17 +6,13 @@ from typing import Any
 
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponseBase
 from django.middleware.csrf import rotate_token
 
 from deposits.models import Membership, Participant
-from tra_portal import rate_limits
 from tra_portal.actions.audit import forbidden_audited
 from tra_portal.actors import Actor
-from tra_portal.middleware import Handler
-from tra_portal.rules.refusals import TooMany
 from tra_portal.rules.roles import MEMBERS, TRADERS, Roles
-from tra_portal.views.errors import refusal_response
 
 View = Callable[..., HttpResponseBase]
 
@@ -83,17 +79,3 @@ participant_page = page_for(MEMBERS, writers=TRADERS)
 def acting_for(request: HttpRequest) -> dict[str, Any]:
     """A context processor."""
     return {"membership": membership_of(request), "memberships": memberships_of(request)}
-
-
-def limit_rate(get_response: Handler) -> Handler:
-    """Pages are counted apart from the API, so that a program that runs wild does not shut its traders out."""
-
-    def middleware(request: HttpRequest) -> HttpResponse:
-        if not request.path.startswith("/api/"):
-            try:
-                rate_limits.count(actor_of(request))
-            except TooMany as refusal:
-                return refusal_response(request, refusal)
-        return get_response(request)
-
-    return middleware

@@ -10,8 +10,8 @@ from auctions.models import Auction
 from deposits.models import Participant
 from settlement.models import Purchase, TradingDay
 from settlement.queries.ledger import totals
+from settlement.queries.rights import kept_months
 from tra_portal.rules.market_time import add_months, month_end, months_from
-from tra_portal.rules.money import split_cents
 
 
 @dataclass
@@ -100,11 +100,9 @@ def _costs(participant: Participant) -> Counter[tuple[Auction, str]]:
         awards, "result__round__auction", "result__path", "result__path__name"
     ).items():
         purchase = issued[auction_id]
-        months = purchase.booking.auction.months
-        for month, share in zip(months, split_cents(cents, [1] * len(months)), strict=True):
-            costs[purchase.booking.auction, name] += (
-                0 if [path_id, month.isoformat()] in purchase.lost_months else share
-            )
+        costs[purchase.booking.auction, name] = sum(
+            each.cost_cents for each in kept_months(purchase, path_id, 1, cents)
+        )
     return costs
 
 

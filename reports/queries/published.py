@@ -7,7 +7,7 @@ from itertools import groupby
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from auctions.models import BidRevision
+from auctions.models import BidRevision, Zone
 from reports.models import Report
 from reports.queries.contents import lamination_rows
 from reports.rules.layouts import Content
@@ -53,9 +53,10 @@ def _history_rows(report: Report) -> Iterator[Content]:
             yield {"round": str(receipt.round), "kind": receipt.kind, "stood": "yes" if stood else "no", **row}
 
 
-def hourly_readings(report: Report) -> QuerySet[Reading]:
+def hourly_readings(report: Report, zone: Zone | None = None) -> QuerySet[Reading]:
     hourly = report.content["hourly"]
-    return Reading.objects.filter(pk__lte=hourly["last_reading"], date__range=(hourly["from_date"], hourly["to_date"]))
+    readings = Reading.objects.filter(zone=zone) if zone else Reading.objects.all()
+    return readings.filter(pk__lte=hourly["last_reading"], date__range=(hourly["from_date"], hourly["to_date"]))
 
 
 def hourly_rows(readings: QuerySet[Reading]) -> Iterator[tuple[date, int, str, list[int | None]]]:

@@ -2,7 +2,6 @@ from django.db.models import BigIntegerField, Count, Q, QuerySet, Sum
 
 from auctions.models import Award, Round
 from deposits.models import Participant
-from settlement.models import Invoice
 
 
 def rounds_ahead() -> QuerySet[Round]:
@@ -32,8 +31,3 @@ def recent_outcomes(participant: Participant, count: int) -> list[dict[str, obje
     )
     rounds = Round.objects.select_related("auction").in_bulk([total["result__round"] for total in totals])
     return [{**total, "round": rounds[total["result__round"]]} for total in totals]
-
-
-def invoices_owing(participant: Participant) -> QuerySet[Invoice]:
-    open_debts = participant.items.filter(open_cents__gt=0).values("invoice")
-    return Invoice.objects.with_amount_due().filter(pk__in=open_debts, due_cents__gt=0).order_by("number")

@@ -8,8 +8,9 @@ from django.urls import reverse
 
 from auctions.models import Auction, Round
 from deposits.models import Deposit
-from settlement.models import Adjustment, Assignment, Disagreement, Disbursement, Invoice, Item, TradingDay
-from settlement.models.clearing_account import Voiding
+from settlement.models import Adjustment, Assignment, Disagreement, Disbursement, Item, Voiding
+from settlement.queries.market_data import days_waiting
+from settlement.queries.records import invoices_owing
 from tra_portal import schedule
 from tra_portal.queries import health
 
@@ -25,14 +26,13 @@ class Duty:
 
 
 def duties() -> list[Duty]:
-    owing = Invoice.objects.filter(pk__in=Item.objects.filter(open_cents__gt=0).values("invoice"))
     proposed = [
         (f"{name.lower()}s", f"{name}s to approve", model.objects.filter(status="proposed"), "status__exact=proposed")
         for name, model in (("Adjustment", Adjustment), ("Disbursement", Disbursement), ("Voiding", Voiding))
     ]
     waiting: list[tuple[str, str, QuerySet, str]] = [
         ("deposits", "Deposits to confirm", Deposit.objects.filter(status="declared"), "status__exact=declared"),
-        ("payments", "Payments due", owing, "due=gt"),
+        ("payments", "Payments due", invoices_owing(Item.objects.all()), "due=gt"),
         (
             "assignments",
             "Assignments to verify",
@@ -41,12 +41,7 @@ def duties() -> list[Duty]:
         ),
         ("disagreements", "Disagreements to decide", Disagreement.objects.filter(status="open"), "status__exact=open"),
         ("held_rounds", "Held rounds", Round.objects.filter(stage="held"), "stage__exact=held"),
-        (
-            "missing_data",
-            "Days missing prices",
-            TradingDay.objects.exclude(missing_prices="", missing_for_rent=""),
-            "state=waiting",
-        ),
+        ("missing_data", "Days waiting for data", days_waiting(), "state=waiting"),
         ("drafts", "Drafts to publish", Auction.with_drafts.filter(is_draft=True), "is_draft__exact=1"),
         *proposed,
     ]

@@ -5,17 +5,17 @@ from django.shortcuts import redirect, render
 from auctions.queries.bids import standing_bids
 from auctions.queries.rounds import current_round, position_in
 from deposits.models import Deposit
-from deposits.views.access import participant_of
-from reports.queries.rounds import invoices_owing, recent_outcomes, rounds_ahead
+from deposits.views.access import membership_of
+from reports.queries.rounds import recent_outcomes, rounds_ahead
+from settlement.queries.records import invoices_owing
 from tra_portal import clock
 
 
 @login_required
 def dashboard(request: HttpRequest) -> HttpResponse:
-    participant = participant_of(request)
-    if participant is None:
+    if (membership := membership_of(request)) is None:
         return redirect("admin:index" if request.user.is_staff else "switch")
-    now = clock.now()
+    participant, now = membership.participant, clock.now()
     ahead = list(rounds_ahead()[:8])
     current = current_round(now)
     # Every round that is under way, or else the next one.
@@ -27,8 +27,9 @@ def dashboard(request: HttpRequest) -> HttpResponse:
         "position": position_in(current, participant, now),
         "awaiting": participant.deposits.filter(status=Deposit.Status.DECLARED).count(),
         "participant": participant,
-        "owing": invoices_owing(participant),
+        "owing": invoices_owing(participant.items.all()),
         "notices": participant.notices.all()[:4],
+        "read_position": membership.read_position,
         "outcomes": recent_outcomes(participant, 5),
     }
     return render(request, "dashboard.html", context)

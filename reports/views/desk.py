@@ -21,25 +21,23 @@ from deposits.models import Participant
 from deposits.views.access import actor_of, participant_page
 from reports.editors import Editor, SummaryLine, place_problems, warnings_token
 from reports.queries.history import path_histories
+from reports.views.signed_out import keep_unsent, take_unsent
 from tra_portal import clock
 from tra_portal.rules.refusals import Problem, Refusal, Stale, quoted, refuse_if_any
 from tra_portal.rules.roles import TRADERS
 
 PAST_AUCTIONS = 4
-SIGNED_OUT = "Your bids were not sent, because you were signed out. Sign in, and they will be there."
 
 
 def desk(request: HttpRequest, pk: int) -> HttpResponseBase:
-    if request.method == "POST" and not request.user.is_authenticated:
-        request.session[f"typed:{pk}"] = request.POST.urlencode()
-        messages.error(request, SIGNED_OUT)
-    return _desk(request, pk=pk)
+    keep_unsent(request, f"typed:{pk}")
+    return _desk(request, pk=pk, typed=take_unsent(request, f"typed:{pk}"))
 
 
 @participant_page
-def _desk(request: HttpRequest, participant: Participant, pk: int) -> HttpResponse:
+def _desk(request: HttpRequest, participant: Participant, pk: int, typed: QueryDict) -> HttpResponse:
     page = Desk(request, get_object_or_404(Round.objects.with_status(), pk=pk), participant)
-    if (typed := QueryDict(request.session.pop(f"typed:{pk}", ""))).get("participant") == participant.code:
+    if typed:
         unsent = SummaryLine("You were signed out when you submitted this. Check it, and submit it again.")
         return page.show(page.editors(typed), problems=[unsent])
     if request.method == "POST":

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -19,7 +18,8 @@ from auctions.rules.bids import Lamination, entry_of
 from deposits.models import Participant
 from deposits.views.access import actor_of, page_for, participant_page
 from reports.queries.preview import as_csv, preview_of
-from reports.views.desk import SIGNED_OUT, confirm_drafts, confirm_receipts
+from reports.views.desk import confirm_drafts, confirm_receipts
+from reports.views.signed_out import keep_unsent, take_unsent
 from tra_portal import clock
 from tra_portal.documents.files import as_file
 from tra_portal.forms import refusals_shown_on
@@ -66,16 +66,13 @@ def table(request: HttpRequest, participant: Participant, pk: int) -> HttpRespon
 
 
 def upload(request: HttpRequest, pk: int) -> HttpResponseBase:
-    if request.method == "POST" and not request.user.is_authenticated:
-        request.session[f"pasted:{pk}"] = pasted = request.POST.get("pasted", "")[:MAX_PASTED_CHARACTERS]
-        messages.error(request, SIGNED_OUT if pasted else "Nothing was sent, because you were signed out.")
-    return _upload(request, pk=pk)
+    keep_unsent(request, f"pasted:{pk}", has_bids=bool(request.POST.get("pasted")))
+    return _upload(request, pk=pk, kept=take_unsent(request, f"pasted:{pk}").dict())
 
 
 @page_for(TRADERS)
-def _upload(request: HttpRequest, participant: Participant, pk: int) -> HttpResponse:
+def _upload(request: HttpRequest, participant: Participant, pk: int, kept: dict[str, Any]) -> HttpResponse:
     round = get_object_or_404(Round.objects.with_status(), pk=pk)
-    kept = {"pasted": request.session.pop(f"pasted:{pk}", "")}
     form = SourceForm(request.POST, request.FILES) if request.method == "POST" else SourceForm(initial=kept)
     sources = form.fields["source"].queryset = rounds_to_copy(round, participant)  # type: ignore[attr-defined]
     if form.is_valid():

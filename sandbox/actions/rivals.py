@@ -27,7 +27,7 @@ def place_rival_bids(*, round: Round) -> None:
 
 def simulate_bids(participant: Participant, round: Round, offers: Sequence[Offer], *, appetite: float) -> None:
     random = Random(f"{round} {participant.code}")
-    hours = 24 * ((round.auction.end_date - round.auction.start_date).days + 1)
+    hours = round.auction.hours
     entries = [_bid(offer, hours, appetite, random) for offer in offers if offer.offered_mw and random.random() < 0.8]
     with suppress(Refusal):  # It is held to the rules too, and may be suspended or out of limit.
         submit_bids(actor=actor_for(participant), round=round, participant=participant, entries=entries)

@@ -12,11 +12,10 @@ from settlement.actions.items import add_item, issue_invoice
 from settlement.actions.ledger import Posting, lock_books, post, transfer
 from settlement.actions.revisions import mark_revised
 from settlement.actions.voiding import void_problems, void_result
-from settlement.models import Adjustment, Approvable, Disbursement, DisbursementShare, Invoice, Item, Statement
-from settlement.models.clearing_account import Voiding
+from settlement.models import Adjustment, Approvable, Disbursement, DisbursementShare, Invoice, Item, Statement, Voiding
 from settlement.queries.ledger import threshold_cents, total, trial_balance
 from settlement.rules.accounts import Account
-from settlement.rules.clearing_account import Recipient, disbursement_shares
+from settlement.rules.clearing_account import Recipient, disbursable_cents, disbursement_shares
 from tra_portal import clock
 from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.actions.audit import audit
@@ -122,9 +121,12 @@ def _decide(actor: Actor, proposal: Proposal, status: Approvable.Status) -> Prop
 
 
 def _check_reserve(amount_cents: int) -> None:
-    """4.18.3. What is still borrowed or owed back comes before any disbursement."""
     balances = trial_balance()
-    spare_cents = max(0, -balances[Account.CLEARING] - balances[Account.SHORTFALL] - threshold_cents())
+    spare_cents = disbursable_cents(
+        funds_cents=-balances[Account.CLEARING],
+        shortfall_cents=balances[Account.SHORTFALL],
+        threshold_cents=threshold_cents(),
+    )
     if not 0 < amount_cents <= spare_cents:
         detail = (
             f"A disbursement is above zero and leaves the reserve threshold of {dollars(threshold_cents())} in the "

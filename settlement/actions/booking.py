@@ -7,6 +7,7 @@ from django.db import transaction
 from django.db.models import Max
 
 from auctions.models import Auction, Award, Round
+from auctions.rules.timeline import PARTICIPANT_PAYS
 from deposits.actions.commitments import set_commitments
 from deposits.actions.participants import lock_participant
 from deposits.models import Deposit, DepositMovement, Participant
@@ -19,7 +20,7 @@ from settlement.actions.rights import bring_up_to_date, return_letters
 from settlement.models import Booking, Default, Invoice, Item, Purchase, TradingDay
 from settlement.queries.ledger import totals
 from settlement.rules.accounts import Account
-from settlement.rules.dates import PARTICIPANT_PAYS, PAYOUTS, PURCHASES, Stage
+from settlement.rules.dates import PAYOUTS, PURCHASES, Stage
 from tra_portal import clock
 from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER

@@ -1,6 +1,6 @@
 """Not paying in full by the due date (4.20), and undoing that when the payment turns out to have been on time."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from django.db import transaction
 
@@ -17,7 +17,7 @@ from settlement.actions.rights import bring_up_to_date
 from settlement.models import Default, Invoice, Item, Purchase
 from settlement.queries.rights import Right, no_longer_feasible, rights_of
 from settlement.rules.accounts import Account
-from settlement.rules.defaults import forfeit_cents
+from settlement.rules.defaults import Sum, forfeit_cents, uncovered_cents
 from tra_portal import clock
 from tra_portal.actions.alerts import close_alerts, raise_alert
 from tra_portal.actions.audit import audit
@@ -39,7 +39,7 @@ def revoke_purchase(*, purchase: Purchase) -> None:
     if purchase.status != Purchase.Status.UNPAID or purchase.default_at is None or purchase.default_at > now:
         return
     assert purchase.item is not None
-    applied = list(purchase.items.filter(kind=Kind.CASH_APPLIED, pk__gt=purchase.item.pk))
+    applied = cash_applied(purchase)
     cash_cents = -sum(item.amount_cents for item in applied)
     default = purchase.defaults.create(
         addressee=str(participant),
@@ -94,26 +94,18 @@ def waive_step(*, actor: Actor, default: Default, reason: str) -> Default:
 
 def undo_defaults_paid_on_time(actor: Actor, participant: Participant) -> None:
     """Part of recording a payment. Oldest first, and no payment undoes two defaults with the same dollar."""
-    own = Default.objects.filter(purchase__participant=participant).order_by("pk")
-    for default in own.filter(undone_at=None):
-        latest = {each.purchase_id: each for each in own.all()}.values()
-        undone = [each for each in latest if each.undone_at]
-        if _uncovered_cents(participant, [*undone, default]) == _uncovered_cents(participant, undone):
+    own = Default.objects.filter(purchase__participant=participant).exclude(purchase__status=Purchase.Status.VOID)
+    for default in own.filter(undone_at=None).order_by("pk"):
+        standing = participant.payments.filter(reversal=None).order_by("pk")
+        payments = [Sum(each.amount_cents, each.received_date, each.item_id) for each in standing]
+        latest = {each.purchase_id: each for each in own.order_by("pk")}.values()
+        undone = [_debt(each) for each in latest if each.undone_at]
+        if uncovered_cents([*undone, _debt(default)], payments) == uncovered_cents(undone, payments):
             _undo(actor, participant, default)
 
 
-def _uncovered_cents(participant: Participant, defaults: Sequence[Default]) -> int:
-    """What was unpaid, less the payments that were on time for each default and were recorded after it."""
-    payments = list(participant.payments.filter(reversal=None).order_by("pk"))
-    left, uncovered_cents = {payment: payment.amount_cents for payment in payments}, 0
-    for default in sorted(defaults, key=lambda each: each.due_date):
-        needed_cents, first_item = default.unpaid_cents, default.items.earliest("pk")
-        for payment in payments:
-            if payment.received_date <= default.due_date and payment.item_id > first_item.pk:
-                used_cents = min(needed_cents, left[payment])
-                needed_cents, left[payment] = needed_cents - used_cents, left[payment] - used_cents
-        uncovered_cents += needed_cents
-    return uncovered_cents
+def _debt(default: Default) -> Sum:
+    return Sum(default.unpaid_cents, default.due_date, default.items.earliest("pk").pk)
 
 
 def _undo(actor: Actor, participant: Participant, default: Default) -> None:
@@ -162,7 +154,8 @@ def return_forfeit(default: Default) -> list[Item]:
         *_add(default, Kind.DEPOSIT_RESTORED, taken_cents, "Of which put back in your deposit", Account.CASH_DEPOSITS),
     ]
     settle([*items, *(item for item in earlier if item.kind == Kind.FORFEIT)])
-    close_alerts(f"default:{default.pk}")
+    drawn = (f"draw-forfeit:{default.pk}:{item.deposit_id}" for item in earlier if item.kind == Kind.FORFEIT_LETTER)
+    close_alerts(f"default:{default.pk}", *drawn)
     return items
 
 
@@ -182,7 +175,19 @@ def _forfeit(participant: Participant, default: Default) -> list[Item]:
         kinds = (Movement.FORFEITED, Kind.FORFEIT_CASH) if deposit.is_cash else (Movement.DRAWN, Kind.FORFEIT_LETTER)
         items += take_from(deposit, cents, *kinds, purchase, default)
         left_cents -= cents
+        if cents and not deposit.is_cash:
+            raise_alert(
+                key=f"draw-forfeit:{default.pk}:{deposit.pk}",
+                subject=f"Draw {dollars(cents)} on {participant.code}'s {deposit}",
+                detail=f"It pays the forfeit in {purchase.booking}. The ledger already has it as in the bank.",
+                url=admin_url(default),
+            )
     return items
+
+
+def cash_applied(purchase: Purchase) -> list[Item]:
+    """To its present debt. What was applied to an earlier one went back when that was revoked."""
+    return list(purchase.items.filter(kind=Kind.CASH_APPLIED, pk__gt=purchase.item_id))
 
 
 def restore_cash(taken: Iterable[Item], note: str) -> None:

@@ -1,4 +1,4 @@
-"""Posting. Every settlement action takes the books' lock first, then participants' locks in the order of their ids."""
+"""Posting. Every action that posts takes the books' lock first, then participants' locks in the order of their ids."""
 
 from collections import Counter
 from collections.abc import Iterable

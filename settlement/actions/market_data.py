@@ -1,7 +1,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 from math import inf
 from uuid import uuid4
 
@@ -15,17 +15,15 @@ from settlement.actions.revisions import mark_revised
 from settlement.actions.summaries import mark_stale
 from settlement.formats import read_market_files
 from settlement.formats.market_file import MarketFile, Rank, rank
-from settlement.models import DataImport, Interruption, Reading
+from settlement.models import DataImport, Reading
 from settlement.queries.market_data import overlay
 from settlement.rules.payouts import NO_DATA, Day
 from tra_portal import clock
 from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
-from tra_portal.rules.market_time import days_from, market_date, show_instant
-from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
+from tra_portal.rules.market_time import market_date
+from tra_portal.rules.refusals import Problem, refuse_if_any
 from tra_portal.rules.roles import FINANCE
-
-MAX_INTERRUPTION_DAYS = 3660
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,43 +86,6 @@ def import_market_data(
     return outcomes
 
 
-@transaction.atomic
-def record_interruption(
-    *, actor: Actor, kind: str, zone: Zone | None, starts_at: datetime, ends_at: datetime, reason: str
-) -> Interruption:
-    actor.must_be(FINANCE)
-    lock_books()
-    problems = []
-    if (zone is None) != (kind == Interruption.Kind.SUSPENSION):
-        problems.append(Problem("invalid_zone", "An outage names its zone, and a suspension names none.", "zone"))
-    if not 0 < (ends_at - starts_at).total_seconds() <= MAX_INTERRUPTION_DAYS * 86_400:
-        problems.append(Problem("invalid_period", "It must end after it starts, and within ten years.", "ends_at"))
-    refuse_if_any(problems)
-    interruption = Interruption.objects.create(
-        kind=kind, zone=zone, starts_at=starts_at, ends_at=ends_at, reason=reason
-    )
-    _revise(actor, interruption, "Recorded")
-    return interruption
-
-
-@transaction.atomic
-def cancel_interruption(*, actor: Actor, interruption: Interruption) -> Interruption:
-    actor.must_be(FINANCE)
-    lock_books()
-    if not Interruption.objects.filter(pk=interruption.pk, cancelled_at=None).update(cancelled_at=clock.now()):
-        raise Refusal(Problem("already_cancelled", "It is already cancelled."))
-    _revise(actor, interruption, "Cancelled")
-    return Interruption.objects.get(pk=interruption.pk)
-
-
-def _revise(actor: Actor, interruption: Interruption, verb: str) -> None:
-    days = days_from(market_date(interruption.starts_at), market_date(interruption.ends_at))
-    mark_revised(days)
-    mark_stale(days)
-    period = f"{show_instant(interruption.starts_at)} to {show_instant(interruption.ends_at)}"
-    audit(actor, f"interruption_{verb.lower()}", f"{verb}: {interruption}, {period}")
-
-
 def _history(file: MarketFile) -> defaultdict[tuple[str, date, str], list[tuple[Day, Rank]]]:
     """Every stored version of what the file covers, oldest first."""
     history = defaultdict(list)
@@ -155,6 +116,8 @@ def _store(actor: Actor, file: MarketFile, zones: dict[str, Zone]) -> DataImport
         later = overlay(
             hours for hours, other in versions if other > file.rank and (other[1] < inf or file.is_pre_dispatch)
         )
+        # A value that only confirms the one in force is kept if a report could otherwise undo it.
+        keeps_all = file.created_at or any(other[0] < file.rank[0] for _, other in versions)
         kept = list(NO_DATA)
         for index, value in enumerate(hours):
             if value is None:
@@ -162,7 +125,7 @@ def _store(actor: Actor, file: MarketFile, zones: dict[str, Zone]) -> DataImport
             is_outdated, is_same = later[index] is not None, value == current[index]
             change = "new" if current[index] is None else "revised"
             counts["unchanged" if is_same else "outdated" if is_outdated else change] += 1
-            if not is_outdated and (file.created_at or not is_same):  # A version that confirms a value defends it.
+            if not is_outdated and (keeps_all or not is_same):
                 kept[index] = value
             if not (is_same or is_outdated):
                 revised_days.add(day)

@@ -84,9 +84,10 @@ def state_auction(*, booking: Booking) -> None:
     for statement in issued:
         # Awards and revocations have invoices of their own. Only adjustments wait for a statement.
         pk = statement.participant_id
-        stated_before = [line for line in previous[pk].lines if line in adjustments[pk]] if pk in previous else []
-        if cents := lines_total(adjustments[pk]) - lines_total(stated_before):
-            postings += [Posting(Account.STATED, cents, pk), Posting(Account.CLEARING, -cents)]
+        new = [line for line in adjustments[pk] if pk not in previous or line not in previous[pk].lines]
+        postings += [Posting(Account.CLEARING, -line["amount_cents"], path_id=_path_id(line["path"])) for line in new]
+        if cents := lines_total(new):
+            postings.append(Posting(Account.STATED, cents, pk))
             invoice_at = purchases[pk].invoice_at or start_of(billing(now.date(), calendar).invoice_date)
             unbilled = F("unbilled_cents") + cents
             Purchase.objects.filter(pk=purchases[pk].pk).update(unbilled_cents=unbilled, invoice_at=invoice_at)
@@ -158,6 +159,10 @@ def _post_payouts(day: TradingDay, issued: Sequence[Statement], previous: Mappin
         *(Posting(Account.STATED, -each.difference_cents, each.participant_id) for each in issued),
     ]
     post(issued[0].run, "state_payouts", str(issued[0].run), postings, for_date=day.date)
+
+
+def _path_id(name: str | None) -> int | None:
+    return Path.objects.get(name=name).pk if name else None
 
 
 def _purchase_lines(purchase: Purchase) -> list[StatementLine]:

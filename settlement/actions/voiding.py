@@ -9,12 +9,11 @@ from auctions.models import Award, Round
 from deposits.actions.commitments import set_commitments
 from deposits.actions.participants import lock_participant
 from deposits.models import Participant
-from settlement.actions.defaults import restore_cash, return_forfeit
+from settlement.actions.defaults import cash_applied, restore_cash, return_forfeit
 from settlement.actions.items import add_item, alert_overpaid, apply_payments, issue_invoice, settle, unmatch
 from settlement.actions.ledger import post, transfer
 from settlement.actions.rights import bring_up_to_date, withdraw_rights
-from settlement.models import Assignment, Invoice, Item, Purchase
-from settlement.models.clearing_account import Voiding
+from settlement.models import Assignment, Invoice, Item, Purchase, Voiding
 from settlement.queries.ledger import total, totals
 from settlement.rules.accounts import Account
 from tra_portal import clock
@@ -87,7 +86,7 @@ def _unbook(participant: Participant, purchase: Purchase) -> None:
 
 def _cancel(participant: Participant, purchase: Purchase, debt: Item) -> list[Item]:
     """Cash goes back to its deposit, and payments stay on account for the next result. Gives what to invoice."""
-    applied = list(purchase.items.filter(kind=Kind.CASH_APPLIED, pk__gt=debt.pk))
+    applied = cash_applied(purchase)
     cash_cents, name = -sum(item.amount_cents for item in applied), purchase.booking
     restore_cash(applied, f"The result of {name} was voided")
     postings = transfer(Account.UNISSUED, Account.CASH_DEPOSITS, cash_cents, participant.pk)

@@ -5,7 +5,8 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from auctions.models import Zone
-from settlement.actions.market_data import cancel_interruption, import_market_data, record_interruption
+from settlement.actions.interruptions import cancel_interruption, record_interruption
+from settlement.actions.market_data import import_market_data
 from settlement.models import DataImport, Interruption, Reading
 from tra_portal.admin.base import ActionAdmin, Operation
 from tra_portal.forms import MAX_NOTE_LENGTH, DateField, InstantField

@@ -14,6 +14,7 @@ from settlement.actions.disagreements import MAX_REASON_LENGTH, decide_disagreem
 from settlement.actions.statements import delay_statements
 from settlement.models import Booking, Disagreement, Purchase, Rent, Statement, StatementRun, TradingDay
 from settlement.queries import records
+from settlement.queries.market_data import days_waiting
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.admin.base import ActionAdmin, DetailAdmin, Operation, ReadOnlyInline, link, money_column
@@ -72,7 +73,7 @@ class Waiting(admin.SimpleListFilter):
         return [("waiting", "Waiting for data")]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
-        return queryset.exclude(missing_prices="", missing_for_rent="") if self.value() else queryset
+        return queryset & days_waiting() if self.value() else queryset
 
 
 @admin.register(TradingDay)

@@ -5,7 +5,7 @@ from auctions.admin.rounds import RoundAdmin
 from auctions.models import Round
 from settlement.actions.approvals import propose_voiding
 from settlement.admin.clearing_account import ProposalAdmin
-from settlement.models.clearing_account import Voiding
+from settlement.models import Voiding
 from tra_portal import clock
 from tra_portal.admin.base import Operation
 from tra_portal.forms import PublicReasonForm

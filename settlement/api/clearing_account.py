@@ -5,18 +5,16 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.models import Path, Round
+from auctions.models import Path
 from settlement.actions import approvals
 from settlement.actions.clearing_account import record_recovery, set_party_found, set_threshold
 from settlement.formats.recipients import read_recipients
 from settlement.models import Adjustment, Approvable, Disbursement, Month, Recovery, Statement
-from settlement.models.clearing_account import Voiding
 from settlement.queries.ledger import threshold_cents, trial_balance
 from settlement.rules.accounts import Account
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.fields import MoneyField, MonthField, NamedField, ReasonSerializer, WholeField
 from tra_portal.rules.refusals import Problem, Refusal
-from tra_portal.rules.roles import AUCTIONS
 
 
 class AmountSerializer(ReasonSerializer):
@@ -146,26 +144,6 @@ class Disbursements(Proposals):
         file = asked.pop("file")
         recipients = read_recipients(file.name, file.read())
         return self.show(approvals.propose_disbursement(actor=self.actor, recipients=recipients, **asked), 201)
-
-
-class VoidingSerializer(ProposalSerializer):
-    round = WholeField(source="round_id")
-    amount = MoneyField(source="amount_cents", read_only=True, help_text="The awards that it would void.")
-
-
-@extend_schema(tags=["contingencies"])
-class Voidings(Proposals):
-    queryset = Voiding.objects.all()
-    writers = AUCTIONS
-    serializer_class = VoidingSerializer
-
-    @extend_schema(summary="Propose to void a published result (operator)")
-    @idempotent
-    def create(self, request: Request) -> Response:
-        asked = self.body(VoidingSerializer)
-        if (round := Round.objects.filter(pk=asked["round_id"]).first()) is None:
-            raise Refusal(Problem("does_not_exist", f"There is no round {asked['round_id']}.", "round"))
-        return self.show(approvals.propose_voiding(actor=self.actor, round=round, reason=asked["reason"]), 201)
 
 
 class Recoveries(Resource):

@@ -6,10 +6,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.models import Zone
-from settlement.actions.market_data import cancel_interruption, import_market_data, record_interruption
-from settlement.models import DataImport, Interruption, Reading, TradingDay
+from settlement.actions.interruptions import cancel_interruption, record_interruption
+from settlement.actions.market_data import import_market_data
+from settlement.models import DataImport, Interruption, Reading
+from settlement.queries.market_data import days_waiting
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.fields import DateField, InstantField, MoneyField, NamedField
+from tra_portal.forms import MAX_NOTE_LENGTH
 
 
 class UploadSerializer(serializers.Serializer):
@@ -63,7 +66,7 @@ class InterruptionSerializer(serializers.Serializer):
     zone = NamedField(Zone, "code", default=None, allow_null=True)
     starts_at = InstantField()
     ends_at = InstantField()
-    reason = serializers.CharField(max_length=500)
+    reason = serializers.CharField(max_length=MAX_NOTE_LENGTH)
     cancelled_at = serializers.DateTimeField(read_only=True, allow_null=True)
 
 
@@ -112,7 +115,7 @@ class Gaps(Resource):
 
     @extend_schema(summary="Days whose statements or rent wait for data (operator)")
     def list(self, request: Request) -> Response:
-        return self.show_page(TradingDay.objects.exclude(missing_prices="", missing_for_rent="").order_by("date"))
+        return self.show_page(days_waiting().order_by("date"))
 
 
 class Interruptions(Resource):

@@ -1,7 +1,7 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from settlement.api import billing, clearing_account, holdings, ledger, market_data, statements
+from settlement.api import billing, clearing_account, holdings, ledger, market_data, statements, voiding
 
 router = SimpleRouter()
 for prefix, resource in {
@@ -14,7 +14,7 @@ for prefix, resource in {
     "statements": statements.Statements,
     "disagreements": statements.Disagreements,
     "bookings": statements.Bookings,
-    "voidings": clearing_account.Voidings,
+    "voidings": voiding.Voidings,
     "market-data/imports": market_data.Imports,
     "market-data/values": market_data.Readings,
     "market-data/gaps": market_data.Gaps,

@@ -6,13 +6,13 @@ from contextlib import suppress
 from itertools import islice
 
 from settlement.formats.market_file import Context, MarketFile, Series, hour_ending, hundredths, megawatts
-from settlement.formats.xml_reports import COMPONENTS, NEEDED
+from settlement.formats.xml_reports import COMPONENTS
 from settlement.rules.payouts import HOURS
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.tables import Column
 from tra_portal.tables.dates import read_instant
 from tra_portal.tables.files import grids
-from tra_portal.tables.grid import Cell, Grid, unreadable
+from tra_portal.tables.grid import Cell, Grid
 from tra_portal.tables.table import MAX_TITLE_ROWS, heading, table_below
 
 Rows = Sequence[Sequence[Cell]]
@@ -47,8 +47,7 @@ def _intertie_lmps(grid: Grid, above: Rows, header: Sequence[Cell], context: Con
     if (day := context.delivery_date) is None:
         detail = f"{context.name}: this report holds no delivery date. Give the day that it is for (--date 2025-07-28)."
         raise Refusal(Problem("date_needed", detail, "delivery_date"))
-    if day < context.renewed_date:
-        raise unreadable(context.name, f"is not the report that settles {day}. {NEEDED.format(context.renewed_date)}")
+    context.check_rule(day, is_renewed=True)
     file = _new_file("Intertie LMP spreadsheet", above, context)
     if file.created_at and abs((day - file.created_at.date()).days) > 1:
         file.warnings.append(f"{context.name} was made on {file.created_at.date()}. Check that it is for {day}.")

@@ -32,6 +32,18 @@ class Context:
     renewed_date: date
     delivery_date: date | None  # For a file that holds none.
 
+    @property
+    def needed(self) -> str:
+        return (
+            "Rights settle on the Day-Ahead Hourly Intertie LMP report (DAHourlyIntertieLMP), "
+            f"or before {self.renewed_date} on the Realtime Market Price report."
+        )
+
+    def check_rule(self, day: date, *, is_renewed: bool) -> None:
+        """For a report of prices, which belongs to the renewed market or to the one before it."""
+        if (day >= self.renewed_date) != is_renewed:
+            raise unreadable(self.name, f"is not the report that settles {day}. {self.needed}")
+
 
 Rank = tuple[int, float]
 

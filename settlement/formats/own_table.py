@@ -10,6 +10,7 @@ _VALUES = {
     Series.LMP: hundredths,
     Series.IMPORT: megawatts,
     Series.EXPORT: megawatts,
+    Series.FLOW: hundredths,
     Series.IMPORT_LIMIT: megawatts,
     Series.EXPORT_LIMIT: megawatts,
 }

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from datetime import date, datetime
+from datetime import datetime
 from fractions import Fraction
 from io import BytesIO
 from typing import TypeVar
@@ -24,10 +24,6 @@ MAX_XML_BYTES = 16 * 2**20
 MAX_DEPTH = 20
 MAX_ELEMENTS = 200_000
 COMPONENTS = {"external congestion price": Series.CONGESTION, "intertie lmp": Series.LMP}
-NEEDED = (
-    "Rights settle on the Day-Ahead Hourly Intertie LMP report (DAHourlyIntertieLMP), "
-    "or before {} on the Realtime Market Price report."
-)
 
 
 def is_xml(data: bytes) -> bool:
@@ -41,7 +37,7 @@ def read_xml_report(data: bytes, context: Context) -> MarketFile:
     reader = _intertie_lmps if re.fullmatch(r"(DA|Pre[dD]isp\w*|PD)HourlyIntertieLMP", kind) else readers.get(kind)
     if reader is None:
         cause = f"is a {quoted(kind)} document, which holds no hourly intertie price or schedule."
-        raise unreadable(context.name, f"{cause} {NEEDED.format(context.renewed_date)}")
+        raise unreadable(context.name, f"{cause} {context.needed}")
     file = MarketFile(
         context.name, f"{kind} XML", is_pre_dispatch=reader is _intertie_lmps and not kind.startswith("DA")
     )
@@ -94,14 +90,9 @@ def _zones(root: Element, tag: str, name_tag: str, file: MarketFile, context: Co
             yield code, element
 
 
-def _check_rule(day: date, context: Context, *, is_renewed: bool) -> None:
-    if (day >= context.renewed_date) != is_renewed:
-        raise ValueError(f"is not the report that settles {day}. {NEEDED.format(context.renewed_date)}")
-
-
 def _realtime_prices(root: Element, file: MarketFile, context: Context) -> None:
     day, hour = _value(root, ".//DeliveryDate", _instant).date(), _value(root, ".//DeliveryHour", hour_ending)
-    _check_rule(day, context, is_renewed=False)
+    context.check_rule(day, is_renewed=False)
     ontario = _five_minute_prices(root.find(".//IntertieZonalPrices[IntertieZoneName='Ontario']"), "Ontario")
     for code, zone in _zones(root, "IntertieZonalPrices", "IntertieZoneName", file, context):
         prices = _five_minute_prices(zone, code)
@@ -119,7 +110,7 @@ def _five_minute_prices(zone: Element | None, name: str) -> list[int]:
 
 def _intertie_lmps(root: Element, file: MarketFile, context: Context) -> None:
     day = _value(root, ".//DeliveryDate", _instant).date()
-    _check_rule(day, context, is_renewed=True)
+    context.check_rule(day, is_renewed=True)
     file.is_pre_dispatch |= root.find(".//HourlyLMP/Hour") is not None
     for code, location in _zones(root, "IntertieLMPrice", "IntertiePLName", file, context):
         for component in location.iter("Components"):

@@ -8,13 +8,13 @@ from settlement.models.clearing_account import (
     Recovery,
     Reimbursement,
     ReserveThreshold,
-    Voiding,
 )
 from settlement.models.holdings import Assignment, Holding
 from settlement.models.ledger import Entry, Line, MonthTotal, PathTotal
 from settlement.models.market_data import DataImport, Interruption, PathMonth, Reading, StaleMonth
 from settlement.models.purchases import Booking, Default, Purchase
 from settlement.models.statements import Disagreement, Rent, Statement, StatementRun, TradingDay
+from settlement.models.voiding import Voiding
 
 __all__ = [
     "Adjustment",

@@ -2,7 +2,7 @@ from django.conf import settings
 from django.db import models
 from django.db.models import F, Q
 
-from auctions.models import Path, Round
+from auctions.models import Path
 from settlement.models.statements import Statement
 from tra_portal.models import append_only, fixed
 
@@ -125,21 +125,6 @@ class Disbursement(Approvable):
 
     class Meta(Approvable.Meta):
         triggers = [fixed("amount_cents", "reason", "proposed_by_id")]
-
-
-class Voiding(Approvable):
-    """Of a published result. The amount is that of its awards, and those of the auction's later rounds."""
-
-    round = models.ForeignKey(Round, models.PROTECT, related_name="+")
-    published_at = models.DateTimeField("result published", help_text="So that it cannot void a later result.")
-
-    class Meta(Approvable.Meta):
-        verbose_name = "voiding of a result"
-        verbose_name_plural = "voidings of results"
-        triggers = [fixed("amount_cents", "reason", "round_id", "published_at", "proposed_by_id")]
-
-    def __str__(self) -> str:
-        return f"Voiding {self.pk}"
 
 
 class DisbursementShare(models.Model):

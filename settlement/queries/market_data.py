@@ -4,10 +4,11 @@ from datetime import date
 from functools import cached_property
 
 from django.conf import settings
+from django.db.models import QuerySet
 
 from auctions.models import Path
 from settlement.formats.market_file import Series
-from settlement.models import Interruption, Reading
+from settlement.models import Interruption, Reading, TradingDay
 from settlement.models.statements import PathHours
 from settlement.rules import payouts
 from settlement.rules.payouts import HOURS, NO_DATA, Day
@@ -80,3 +81,8 @@ def market_days(first: date, last: date) -> list[MarketDay]:
 
 def market_day(day: date) -> MarketDay:
     return market_days(day, day)[0]
+
+
+def days_waiting() -> QuerySet[TradingDay]:
+    """Those whose statements or rent lack data."""
+    return TradingDay.objects.exclude(missing_prices="", missing_for_rent="")

@@ -13,6 +13,12 @@ def invoices(actor: Actor) -> QuerySet[Invoice]:
     return Invoice.objects.with_amount_due().filter(belongs_to(actor)).order_by("-number")
 
 
+def invoices_owing(items: QuerySet[Item]) -> QuerySet[Invoice]:
+    """Those that have these items, oldest first."""
+    open_debts = items.filter(open_cents__gt=0).values("invoice")
+    return Invoice.objects.with_amount_due().filter(pk__in=open_debts, due_cents__gt=0).order_by("number")
+
+
 def statements(actor: Actor, *, kind: str = "", day: date | None = None) -> QuerySet[Statement]:
     found = Statement.objects.filter(belongs_to(actor)).order_by("-pk")
     if kind:

@@ -49,15 +49,17 @@ def awards_in(purchase: Purchase) -> QuerySet[Award]:
 
 
 def rights_of(purchase: Purchase) -> list[Right]:
-    """A path's cost is spread equally over the months."""
-    auction, awards = purchase.booking.auction, awards_in(purchase)
-    months = months_from(auction.start_date, auction.end_date)
+    awards = awards_in(purchase)
     costs = totals(awards, "result__path")
-    rights = (
-        Right(path_id, month, mw, cents)
-        for path_id, mw in totals(awards, "result__path", field="mw").items()
-        for month, cents in zip(months, split_cents(costs[path_id], [1] * len(months)), strict=True)
-    )
+    won_mw = totals(awards, "result__path", field="mw")
+    return [right for path_id, mw in won_mw.items() for right in kept_months(purchase, path_id, mw, costs[path_id])]
+
+
+def kept_months(purchase: Purchase, path_id: int, mw: int, cost_cents: int) -> list[Right]:
+    """What it won on a path, less any months that were refunded. The cost is spread equally over the months."""
+    months = purchase.booking.auction.months
+    shares = zip(months, split_cents(cost_cents, [1] * len(months)), strict=True)
+    rights = (Right(path_id, month, mw, cents) for month, cents in shares)
     return [right for right in rights if right.key not in purchase.lost_months]
 
 

@@ -41,6 +41,11 @@ def waterfall(*, funds_cents: int, borrowing_cents: int, claims: Sequence[Claim]
     )
 
 
+def disbursable_cents(*, funds_cents: int, shortfall_cents: int, threshold_cents: int) -> int:
+    """4.18.3. What is still borrowed or owed back comes before any disbursement."""
+    return max(0, funds_cents - shortfall_cents - threshold_cents)
+
+
 @dataclass(frozen=True, slots=True)
 class Recipient:
     name: str

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 
+from auctions.rules.timeline import PARTICIPANT_PAYS
 from tra_portal.rules.market_time import BusinessCalendar, add_months, month_end
 
-PARTICIPANT_PAYS = 2
 OPERATOR_PAYS = 4
 DISPUTE_WITHIN = 20
 ASSIGNMENT_ANSWER = 2

@@ -1,9 +1,22 @@
 """What not paying costs (4.20)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
 from fractions import Fraction
 
-LADDER = (10, 8, 5, 1)
+from deposits.rules import NORMAL_MULTIPLIER
+
+LADDER = (NORMAL_MULTIPLIER, 8, 5, 1)
+
+
+@dataclass(frozen=True, slots=True)
+class Sum:
+    """A debt that defaulted, with its due date, or a payment, with the day on which it arrived."""
+
+    cents: int
+    date: date
+    sequence: int  # The order in which they were recorded.
 
 
 def forfeit_cents(*, deposit_cents: int, awards_cents: int) -> int:
@@ -17,3 +30,16 @@ def multiplier(paid_on_time: Iterable[bool]) -> int:
     for was_paid in paid_on_time:
         step = max(0, step - 1) if was_paid else min(len(LADDER) - 1, step + 1)
     return LADDER[step]
+
+
+def uncovered_cents(debts: Iterable[Sum], payments: Sequence[Sum]) -> int:
+    """What was unpaid, less the payments that were on time for each debt and were recorded after its default."""
+    left, uncovered = [payment.cents for payment in payments], 0
+    for debt in sorted(debts, key=lambda each: each.date):
+        needed_cents = debt.cents
+        for index, payment in enumerate(payments):
+            if payment.date <= debt.date and payment.sequence > debt.sequence:
+                used_cents = min(needed_cents, left[index])
+                needed_cents, left[index] = needed_cents - used_cents, left[index] - used_cents
+        uncovered += needed_cents
+    return uncovered

@@ -235,3 +235,14 @@ def test_a_lost_key_stops_bids_and_is_not_quietly_replaced(alice, route, receipt
         rotate_signing_key(actor=OPERATOR)
     call_command("rotate_signing_key", "--keep", tmp_path / "old.pem", stdout=io.StringIO())
     assert verify(receipt)[0]
+
+
+@pytest.mark.parametrize("whose", ["an old copy", "another market's"])
+def test_a_market_does_not_start_on_a_file_that_lacks_its_latest_key(settings, whose):
+    old = settings.SIGNING_KEYS.read_bytes()
+    latest = rotate_signing_key(actor=OPERATOR)
+    ensure_signing_key()
+    settings.SIGNING_KEYS.unlink()
+    keyring.install(old) if whose == "an old copy" else keyring.add_key({})
+    with pytest.raises(keyring.NoSigningKey, match=f"lacks this market's key, {latest}"):
+        ensure_signing_key()

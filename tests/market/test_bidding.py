@@ -146,3 +146,15 @@ def test_a_suspension_after_the_close_leaves_the_book_alone(alice, open_round):
     suspend(alice)
     build.sweep()
     assert build.awards(open_round) == {("ON-NY", "ALICE"): 100}
+
+
+def test_a_participant_is_told_of_its_suspension_and_of_the_bids_that_it_removed(alice, open_round):
+    bid(alice, open_round, "ON-NY", (9, 100))
+    suspend(alice)
+    reinstate_participant(actor=OPERATOR, participant=alice)
+    build.sweep()
+    assert [(each.kind, each.subject) for each in alice.notices.all()[:3]] == [
+        ("access", "Your bids in ST_20260801 are removed"),
+        ("access", "ALICE is reinstated"),
+        ("access", "ALICE is suspended"),
+    ]

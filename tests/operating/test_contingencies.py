@@ -5,12 +5,31 @@ from django.test import Client
 
 from auctions.actions import cancelling, on_behalf, windows
 from auctions.actions.offers import change_offers, change_round_offers
+from auctions.actions.past_prices import import_past_prices
 from auctions.actions.rounds import clear_again
+from auctions.actions.scheduling import unschedule_auction
 from auctions.models import Path
+from auctions.price_files import read_past_prices
 from auctions.queries.limits import outstanding
+from deposits.actions.participants import reinstate_participant, suspend_participant
 from deposits.models import Commitment
 from tests import build
-from tests.build import OPERATOR, Api, alerts, awards, bid, cents, day, est, offered, position, refused, status, travel
+from tests.build import (
+    OPERATOR,
+    Api,
+    alerts,
+    awards,
+    bid,
+    cents,
+    day,
+    entry,
+    est,
+    offered,
+    position,
+    refused,
+    status,
+    travel,
+)
 from tests.web.crawl import crawl
 from tra_portal import schedule
 from tra_portal.models import AuditEntry, User
@@ -166,6 +185,71 @@ def test_awards_stay_within_an_offer_that_is_cut_after_the_bids(round, alice, bo
     travel(round.closes_at)
     assert awards(round) == {("ON-NY", "ALICE"): mw // 2, ("ON-NY", "BOB"): mw // 2}
     assert Api(alice).list(f"rounds/{round.pk}/awards/?include_lost=true")[0]["explanation"]
+
+
+def test_a_standing_bid_above_a_cut_offer_can_be_sent_again_with_others(round, alice):
+    change_round_offers(round=round, offers={"ON-NY": 50}, **WHY)
+    before = round.book.get().revision
+    assert build.submit(alice, round, entry("ON-MICH", (2, 9)), entry("ON-NY", (5, 80))).receipts[1] == before
+    with refused("quantity_exceeds_offer"):
+        build.submit(alice, round, entry("ON-NY", (5, 80)), entry("ON-MICH", (2, 101)))
+    with refused("quantity_exceeds_offer"):
+        bid(alice, round, "ON-NY", (6, 80))
+
+
+@pytest.mark.parametrize("is_lifted", [True, False])
+@pytest.mark.parametrize("reopening", ["extend", "postpone"])
+def test_a_suspension_that_came_and_went_while_the_book_was_closed_removes_nothing(round, alice, reopening, is_lifted):
+    windows.hold_round(round=round, **WHY)
+    travel("2026-07-08 16:00")
+    windows.resume_round(round=round, **WHY)
+    travel("2026-07-08 18:00")
+    assert status(round) == "held"
+    suspend_participant(participant=alice, **WHY)
+    if is_lifted:
+        reinstate_participant(actor=OPERATOR, participant=alice)
+    if reopening == "extend":
+        windows.extend_round(round=round, closes_at=est("2026-07-10 17:00"), **WHY)
+    else:
+        windows.postpone_round(round=round, opens_date=day("2026-07-09"), **WHY)
+    travel("2026-07-10 17:00")
+    assert (status(round), awards(round)) == ("published", WON if is_lifted else {})
+
+
+def test_a_postponement_moves_the_cut_off_of_what_is_committed(round):
+    moved = windows.postpone_round(round=round, opens_date=day("2026-07-14"), **WHY)
+    assert Commitment.objects.get().cut_off_date == moved.deposit_due_date == day("2026-07-07")
+
+
+def test_a_round_that_was_sealed_without_opening_stays_on_the_calendar(operator):
+    round = build.short_term()
+    windows.hold_round(round=round, **WHY)
+    travel("2026-07-09 09:00")
+    windows.resume_round(round=round, **WHY)
+    build.sweep()
+    with refused("already_opened"):
+        unschedule_auction(actor=OPERATOR, auction=round.auction)
+    page = build.browser(operator).get(f"/admin/auctions/auction/{round.auction_id}/change/").text
+    assert ("Cancel the auction" in page, "Take off the calendar" in page) == (True, False)
+
+
+def test_a_path_that_is_cancelled_before_the_window_does_not_come_back(alice):
+    round = build.short_term()
+    cancelling.cancel_paths(round=round, paths=[Path.objects.get(name="ON-NY")], **WHY)
+    travel(round.opens_at)
+    assert ("ON-NY" in offered(round), alice.notices.filter(subject__contains="have changed").count()) == (False, 0)
+
+
+def test_the_operator_is_not_left_to_guess_at_a_typed_number(round, alice, operator):
+    admin, url = build.browser(operator), f"/admin/auctions/round/{round.pk}/do/enter-a-bid/"
+    form = {"participant": alice.pk, "path": Path.objects.get(name="ON-MICH").pk, "reason": "By phone"}
+    assert "could be 1.25 or 1250" in admin.post(url, form | {"laminations": "1.250 10"}).text
+    write_down = f"/admin/deposits/deposit/{alice.deposits.first().pk}/do/write-down/"
+    assert "could be 93 or 93000" in admin.post(write_down, {"amount_cents": "93.000", "reason": "x"}).text
+    past = b"auction,round,path,sold_mw,price\nST_20260301,1,ON-MICH,10,7.44"
+    import_past_prices(actor=OPERATOR, rows=read_past_prices("past.csv", past))
+    page = admin.post(url, form | {"laminations": "7440,00 1"}, follow=True).text
+    assert ("The bid stands, but check it" in page, round.book.count()) == (True, 2)
 
 
 def test_the_operator_enters_a_bid_under_the_same_checks_and_sees_no_other(round, alice, operator):

@@ -36,11 +36,6 @@ pytestmark = pytest.mark.usefixtures("books")
 
 
 @pytest.fixture
-def operators(market):
-    return build.named_operator("first"), build.named_operator("second")
-
-
-@pytest.fixture
 def void(operators):
     return lambda round: approve(
         actor=operators[1], proposal=propose_voiding(actor=operators[0], round=round, reason="Wrong MW")

@@ -59,7 +59,9 @@ def test_money_is_shown_exactly():
 
 
 def test_the_limit_is_rounded_up_to_a_dollar():
-    assert bidding_limit_cents(Cover(cents("10000.75") - cents("975.50"), 0)) == cents("90253")
+    assert bidding_limit_cents(Cover(cents("10000.75") - cents("975.50"), 0), multiplier=10, unpaid_cents=0) == cents(
+        "90253"
+    )
 
 
 @pytest.mark.parametrize(
@@ -70,8 +72,8 @@ def test_limits_after_an_award_of_5000(cash, credit, owed, until_paid, after):
     applied_cents = cash_applied_cents(cash_cents=cents(cash), awards_cents=cents(5000))
     left = Cover(cents(cash) - applied_cents, cents(credit))
     assert cents(5000) - applied_cents == cents(owed)
-    assert bidding_limit_cents(left, unpaid_cents=cents(owed)) == cents(until_paid)
-    assert bidding_limit_cents(left) == cents(after)
+    assert bidding_limit_cents(left, multiplier=10, unpaid_cents=cents(owed)) == cents(until_paid)
+    assert bidding_limit_cents(left, multiplier=10, unpaid_cents=0) == cents(after)
 
 
 @pytest.mark.parametrize(

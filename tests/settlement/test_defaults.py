@@ -4,6 +4,7 @@ import pytest
 
 from auctions.actions.limits import set_upper_limit
 from deposits.actions.deposits import write_down_deposit
+from settlement.actions.approvals import approve, propose_voiding
 from settlement.actions.defaults import waive_step
 from settlement.actions.payments import reverse_payment
 from settlement.models import Default
@@ -147,6 +148,26 @@ def test_defaults_can_be_undone_newest_first(bob, two_defaults):
     pay(bob, 1000, received="2026-07-29")
     pay(bob, 5000, received="2026-07-22")
     assert not Default.objects.filter(undone_at=None).exists()
+
+
+def test_a_default_that_was_voided_takes_no_share_of_a_payment_and_says_why_it_is_undone(
+    bob, august, two_defaults, operators
+):
+    approve(actor=operators[1], proposal=propose_voiding(actor=operators[0], round=august, reason="Wrong MW"))
+    pay(bob, 1000, received="2026-07-22")
+    assert not Default.objects.filter(undone_at=None).exists()
+    voided, paid = (build.browser(bob).get(each.get_absolute_url()).text for each in Default.objects.order_by("pk"))
+    assert ("because the result was voided" in voided, "because the payment had arrived" in paid) == (True, True)
+
+
+def test_the_operator_is_told_to_draw_a_forfeit_that_falls_on_a_letter(august):
+    carol = build.participant("CAROL", cash="100", credit="10000")
+    win(carol, august, "ON-NY", 50, 100)
+    travel(OVERDUE)
+    letter = carol.deposits.get(kind="letter_of_credit")
+    assert [each for each in build.alerts() if "Draw" in each] == [f"Draw $400.00 on CAROL's {letter}"]
+    pay(carol, 4900, received="2026-07-22")
+    assert not [each for each in build.alerts() if "Draw" in each]
 
 
 def test_undoing_an_older_default_leaves_the_newer_ones_step(bob, two_defaults):

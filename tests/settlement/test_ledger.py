@@ -138,11 +138,6 @@ def test_each_step_run_twice_or_at_once_posts_once(alice, bob, august, monkeypat
     assert (balance("borrowing"), balance("clearing")) == (cents(744 * 9 - 100 - 500), 0)
 
 
-@pytest.fixture
-def operators(books):
-    return build.named_operator("first"), build.named_operator("second")
-
-
 def credit_the_account(operators, amount):
     approve(actor=operators[1], proposal=propose_adjustment(actor=operators[0], amount_cents=cents(amount), reason="x"))
 

@@ -1,5 +1,6 @@
 import pytest
 
+from deposits.actions.deposits import write_down_deposit
 from deposits.actions.letters import draw_letter, record_non_renewal
 from tests import build
 from tests.build import OPERATOR, alerts, balance, cents, day, position, refused, travel
@@ -30,6 +31,13 @@ def test_a_letter_that_is_not_replaced_is_warned_of_and_then_drawn(bob, letter):
     travel("2026-08-02 00:00")
     assert (position(bob).cover.cash_cents, balance("bank"), balance("letters")) == (cents(10_000), cents(10_000), 0)
     assert alerts() == []
+
+
+def test_the_last_cents_of_a_letter_cannot_become_a_deposit(bob, letter):
+    write_down_deposit(actor=OPERATOR, deposit=letter, amount_cents=cents("9999.50"), reason="x")
+    travel("2026-07-18 00:00")
+    with refused("not_drawable"):
+        draw_letter(actor=OPERATOR, deposit=letter)
 
 
 def test_a_letter_that_is_replaced_just_expires(bob, letter):

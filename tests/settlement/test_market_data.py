@@ -164,6 +164,21 @@ def test_day_ahead_prices_beat_pre_dispatch_ones_made_later(market, order):
     assert series("2025-07-28", "NY")[0] == 100
 
 
+def test_a_table_that_confirms_a_pre_dispatch_price_defends_it(market):
+    def stand_in(price, made):
+        load(report(price, made=made, kind="PredispHourlyIntertieLMP", hour="Hour"), accept_pre_dispatch=True)
+
+    stand_in("0", "2025-07-27T20:00:00")
+    load("date,hour,zone,congestion_price\n2025-07-28,1,NY,0\n")
+    stand_in("7", "2025-07-27T21:00:00")
+    assert series("2025-07-28", "NY")[0] == 0
+
+
+def test_a_table_may_give_flows_in_either_direction(market):
+    load("date,hour,zone,flow_mw\n2025-07-28,1,NY,-12.5\n2025-07-28,2,NY,40\n")
+    assert series("2025-07-28", "NY", "flow_mw")[:3] == [-1250, 4000, None]
+
+
 def test_a_wrong_correction_is_undone_by_applying_the_first_file_again(market):
     load(TABLE, TABLE.replace("-3.00", "99"))
     assert "1 of its values are not in force" in str(load(TABLE)[0])

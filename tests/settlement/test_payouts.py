@@ -4,11 +4,12 @@ from datetime import timedelta
 
 import pytest
 
-from auctions.models import Zone
+from auctions.models import Path, Zone
 from sandbox.models import Clock
 from settlement.actions.approvals import approve, propose_adjustment
 from settlement.actions.disagreements import decide_disagreement, file_disagreement
-from settlement.actions.market_data import cancel_interruption, import_market_data, record_interruption
+from settlement.actions.interruptions import cancel_interruption, record_interruption
+from settlement.actions.market_data import import_market_data
 from settlement.models import Adjustment, Line, Statement, TradingDay
 from settlement.queries.statements import hours_of
 from tests import build
@@ -181,8 +182,16 @@ def test_a_notice_its_decision_and_a_dispute_each_keep_their_deadline(holder, bo
     assert invoices(holder)[-1][:2] == ("payouts", "-12.34")
 
 
-def test_adjustments_to_a_purchase_are_billed_once_even_after_its_last_statement(holder):
-    first, second = build.named_operator("first"), build.named_operator("second")
+def test_an_adjustment_to_a_purchase_counts_on_its_path(holder, operators):
+    travel("2026-07-13 00:00")
+    about = {"statement": holder.statements.get(), "path": Path.objects.get(name="ON-NY")}
+    approve(actor=operators[1], proposal=propose_adjustment(actor=operators[0], amount_cents=700, reason="x", **about))
+    travel("2026-07-31 12:00")
+    assert build.balance("clearing", path="ON-NY") == -700
+
+
+def test_adjustments_to_a_purchase_are_billed_once_even_after_its_last_statement(holder, operators):
+    first, second = operators
 
     def adjust(amount):
         statement = holder.statements.filter(run__day=None).latest("pk")

@@ -153,6 +153,7 @@ def test_a_restore_that_is_refused_leaves_the_database_empty(backup, elsewhere, 
     settings.SIGNING_KEYS = tmp_path / "other.pem"
     keyring.add_key({})
     assert "does not have the backup's key" in refusal(backup, "--signing-keys", settings.SIGNING_KEYS)
+    assert run("check_books", **elsewhere).stderr.startswith("The database is empty")
     with psycopg.connect(elsewhere["DATABASE_URL"]) as database:
         assert not database.execute("SELECT FROM pg_tables WHERE schemaname = 'public'").rowcount
 

@@ -4,7 +4,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.stack.portal import run
+import psutil
+
+from tests.stack.portal import run, running
 
 
 def drill(*faults, **environment):
@@ -43,3 +45,10 @@ def test_one_of_several_machines_needs_the_shared_settings(tmp_path):
     result = run("serve", "--only", "web", "--data-dir", tmp_path / "data", REDIS_URL="unix:///nowhere")
     assert result.returncode == 1
     assert "the same DATABASE_URL, TRA_SECRET_KEY, TRA_SIGNING_KEYS, TRA_PUBLIC_URL." in result.stderr
+
+
+def test_an_embedded_market_can_start_with_no_scheduled_work(tmp_path):
+    assert run("prepare", TRA_DATA_DIR=str(tmp_path / "data")).returncode == 0
+    with running("serve", tmp_path / "data", "--only", "web") as portal:
+        lines = [" ".join(each.cmdline()) for each in psutil.Process(portal.process.pid).children()]
+        assert (portal.get("rounds/")["results"], [line for line in lines if "celery" in line]) == ([], [])

@@ -3,8 +3,10 @@ from threading import Event
 from unittest.mock import Mock
 
 from django.db import transaction
+from django.urls import reverse
 
 from auctions.actions.advisories import issue_advisory
+from deposits.actions.deposits import write_down_deposit
 from deposits.actions.notices import GATHER_RECEIPTS, notify
 from deposits.models.notices import Notice
 from tests import build
@@ -126,3 +128,15 @@ def test_receipts_that_come_together_share_one_mail(alice, bob, open_round, mail
     ]
     assert all(notice.text in mailoutbox[0].body for notice in alice.notices.filter(kind=Notice.Kind.RECEIPT))
     assert not Notice.objects.exclude(mail_at=None)
+
+
+def test_a_deposit_that_is_written_down_is_notified_and_shown_as_new_until_it_is_read(alice):
+    browser = build.browser(alice)
+    browser.get(reverse("notices"))
+    write_down_deposit(
+        actor=build.OPERATOR, deposit=alice.deposits.first(), amount_cents=500, reason="A bounced cheque"
+    )
+    page = browser.get("/dashboard/").text
+    assert ("A bounced cheque" in page, page.count(">new</span>")) == (True, 1)
+    browser.get(reverse("notices"))
+    assert ">new</span>" not in browser.get("/dashboard/").text

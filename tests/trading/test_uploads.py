@@ -4,6 +4,7 @@ import pytest
 import xlsxwriter
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test.client import MULTIPART_CONTENT
+from django.urls import reverse
 
 from tests.build import Api, bid, errors
 from tests.web.desk import Desk, book
@@ -165,6 +166,25 @@ def test_a_dry_run_in_the_body_is_refused_and_one_in_the_query_leaves_its_key_un
     tags = [api.post(route, bids, key="one")["ETag"] for _ in range(2)]
     assert tags == [api.get(route)["ETag"], api.get(f"{route}?format=csv")["ETag"]]
     assert api.delete(f"{route}ON-NY/")["ETag"] == '"none"'
+
+
+@pytest.mark.parametrize("page", ["", "upload/"])
+def test_bids_that_are_kept_over_a_sign_in_come_back_for_the_participant_that_they_were_for(
+    alice, bob, open_round, page
+):
+    user, desk = User.objects.get(username="alice"), Desk(alice, open_round)
+    bob.memberships.create(user=user, role="trader", joined_at=open_round.opens_at)
+    desk.client.post(reverse("switch"), {"participant": "BOB"})
+    desk.upload(pasted=CLEAN) if page else desk.get()
+    desk.client.logout()
+    desk.press("confirm") if page else desk.type("ON-NY", ("1250.50", "25")).send()
+    desk.client.force_login(user)
+    assert ("1250.50" in desk.get(page), desk.fields["participant"]) == (True, ["BOB"])
+
+
+def test_a_file_that_names_an_auction_is_told_that_this_is_not_checked(alice, open_round):
+    page = Desk(alice, open_round).upload(pasted="auction,path,price,quantity\nST_20200101,ON-NY,5,7")
+    assert 'names the auction "ST_20200101". That is not checked' in page
 
 
 def test_a_preview_confirmed_after_signing_out_is_kept(alice, open_round):

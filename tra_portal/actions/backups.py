@@ -63,7 +63,7 @@ def refuse_unless_empty() -> None:
     if copying.all_columns():
         raise cannot_run(
             "This database is not empty, and a restore never replaces one. "
-            "Set TRA_DATA_DIR to a new folder, or DATABASE_URL to a new database."
+            "Set DATABASE_URL to a new database, or else unset it and set TRA_DATA_DIR to a new folder."
         )
 
 

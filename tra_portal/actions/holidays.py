@@ -1,4 +1,4 @@
-"""Auctions store their dates when they are scheduled, so a change here moves none of them."""
+"""Auctions store their dates once they are public, so a change here moves none of them."""
 
 import datetime
 

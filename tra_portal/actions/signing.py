@@ -8,6 +8,7 @@ from tra_portal.rules.roles import AUCTIONS
 from tra_portal.rules.signatures import PublicKeys
 
 _LOCK = "signing-key"
+_MADE = "Made the signing key "
 
 
 @transaction.atomic
@@ -18,16 +19,20 @@ def rotate_signing_key(*, actor: Actor, also_trusted: PublicKeys | None = None) 
     if actor != COMMAND_LINE:
         keyring.keyring()  # Starting a new file disowns old receipts, so a button never does it.
     key_id = keyring.add_key(also_trusted or {})
-    audit(actor, "rotate_signing_key", f"Made the signing key {key_id}")
+    audit(actor, "rotate_signing_key", f"{_MADE}{key_id}")
     return key_id
 
 
 @transaction.atomic
 def ensure_signing_key() -> None:
-    """A new market gets one. One that has lost its key is refused, since a new file would disown its receipts."""
+    """A new market gets one. Any other needs its own latest key, or it would disown the receipts signed with that."""
     locks.hold(_LOCK)
+    made = AuditEntry.objects.filter(action="rotate_signing_key").order_by("pk").last()
+    remedy = "Restore it, or if it is lost run `tra-portal rotate_signing_key`"
     if not keyring.exists():
-        if AuditEntry.objects.filter(action="rotate_signing_key").exists():
-            raise keyring.NoSigningKey("is missing. Restore it, or if it is lost run `tra-portal rotate_signing_key`")
+        if made:
+            raise keyring.NoSigningKey(f"is missing. {remedy}")
         rotate_signing_key(actor=COMMAND_LINE)
-    keyring.keyring()
+    known = keyring.keyring().public
+    if made and (key_id := made.summary.removeprefix(_MADE)) not in known:
+        raise keyring.NoSigningKey(f"lacks this market's key, {key_id}, so it is an old copy or another's. {remedy}")

@@ -32,13 +32,8 @@ class IsAuditor(BasePermission):
         return bool(request.user.is_authenticated and view.actor.is_one_of(AUDITORS))
 
 
-class IsAdministrator(BasePermission):
+class IsAdministratorOrOperator(BasePermission):
     message = "This route takes the full key of a participant's administrator."
 
     def has_permission(self, request: Request, view: Any) -> bool:
-        return bool(request.user.is_authenticated and view.actor.is_one_of(ADMINISTRATORS))
-
-
-class IsAdministratorOrOperator(IsAdministrator):
-    def has_permission(self, request: Request, view: Any) -> bool:
-        return bool(request.user.is_staff) or super().has_permission(request, view)
+        return bool(request.user.is_authenticated and (request.user.is_staff or view.actor.is_one_of(ADMINISTRATORS)))

@@ -1,1 +1,1 @@
-"""One description of a statement, invoice or report, which becomes a page, a PDF or a CSV file."""
+"""One description of a statement, invoice or report, which becomes a page, or a PDF, CSV, xlsx or XML file."""

@@ -1,6 +1,7 @@
 """The whole portal under one supervisor: servers, migrations, web, worker and scheduler."""
 
 import http.client
+import logging
 import os
 import signal
 import socket
@@ -18,6 +19,8 @@ from tra_portal.runner.child import Child
 from tra_portal.runner.data_dir import DataDir, cannot_run
 from tra_portal.runner.leftovers import MARK
 from tra_portal.runner.servers import holds_sandbox, redis_fault, running_servers
+
+logger = logging.getLogger(__name__)
 
 LOOPBACK = "127.0.0.1"
 WEB_PROCESSES = 2
@@ -83,7 +86,7 @@ class Stack:
             time.sleep(1)
             for child in self.children:
                 if not child.is_alive:
-                    self.console.print(f"{child.name} ended with status {child.process.returncode}. Starting it again.")
+                    logger.warning("%s ended with status %s. Starting it again.", child.name, child.process.returncode)
                     child.reap()
                     child.start()
 

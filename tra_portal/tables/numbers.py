@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 
+from tra_portal.rules.money import Ambiguous
 from tra_portal.rules.refusals import quoted
 from tra_portal.tables.grid import Cell
 
@@ -47,6 +48,12 @@ def read_number(cell: Cell, decimal_mark: str | None) -> Decimal:
             "and with two decimals at most."
         )
     return found[decimal_mark]
+
+
+def typed_number(text: str) -> object:
+    """From a form: digits are read with either decimal mark. `parse_cents` or `parse_whole` names any fault."""
+    values = set(readings(text).values()) if re.fullmatch(r"-?[\d\s.,$]+", text) else set()
+    return Ambiguous(text, *sorted(values, key=abs)) if len(values) > 1 else values.pop() if values else text
 
 
 def _split_sign(text: str) -> tuple[str, str]:

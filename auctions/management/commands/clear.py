@@ -59,7 +59,7 @@ def _as_tables(outcomes: Mapping[str, Outcome]) -> str:
         for path, each in outcomes.items()
     ]
     awards = [
-        (path, bidder, f"{mw:,}", dollars(mw * (outcome.price_cents or 0)))
+        (path, bidder, f"{mw:,}", dollars(outcome.cost_cents(mw)))
         for path, outcome in outcomes.items()
         for bidder, mw in _winners(outcome).items()
     ]

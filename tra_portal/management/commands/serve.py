@@ -23,9 +23,10 @@ class Command(BaseCommand):
         )
 
     def handle(self, *, port: int, host: str, data_dir: str | None, only: list[str] | None, **options: Any) -> None:
-        if only and (unset := [name for name in SHARED_SETTINGS if not os.environ.get(name)]):
-            raise cannot_run(f"With --only, every machine needs the same {', '.join(unset)}. Set them, and try again.")
         folder, parts = DataDir.choose(data_dir), only or PARTS
+        is_embedded = folder.postgres.exists() and not os.environ.get("DATABASE_URL")
+        if only and not is_embedded and (unset := [name for name in SHARED_SETTINGS if not os.environ.get(name)]):
+            raise cannot_run(f"With --only, every machine needs the same {', '.join(unset)}. Set them, and try again.")
         with migrated_stack(folder, host=host, port=port if "web" in parts else 0, sandbox=False) as stack:
             stack.start_portal(parts)
             if "web" in parts:

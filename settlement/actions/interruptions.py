@@ -1,0 +1,56 @@
+"""Outages and suspensions, in which rights do not pay."""
+
+from datetime import datetime
+
+from django.db import transaction
+
+from auctions.models import Zone
+from settlement.actions.ledger import lock_books
+from settlement.actions.revisions import mark_revised
+from settlement.actions.summaries import mark_stale
+from settlement.models import Interruption
+from tra_portal import clock
+from tra_portal.actions.audit import audit
+from tra_portal.actors import Actor
+from tra_portal.rules.market_time import days_from, market_date, show_instant
+from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
+from tra_portal.rules.roles import FINANCE
+
+MAX_INTERRUPTION_DAYS = 3660
+
+
+@transaction.atomic
+def record_interruption(
+    *, actor: Actor, kind: str, zone: Zone | None, starts_at: datetime, ends_at: datetime, reason: str
+) -> Interruption:
+    actor.must_be(FINANCE)
+    lock_books()
+    problems = []
+    if (zone is None) != (kind == Interruption.Kind.SUSPENSION):
+        problems.append(Problem("invalid_zone", "An outage names its zone, and a suspension names none.", "zone"))
+    if not 0 < (ends_at - starts_at).total_seconds() <= MAX_INTERRUPTION_DAYS * 86_400:
+        problems.append(Problem("invalid_period", "It must end after it starts, and within ten years.", "ends_at"))
+    refuse_if_any(problems)
+    interruption = Interruption.objects.create(
+        kind=kind, zone=zone, starts_at=starts_at, ends_at=ends_at, reason=reason
+    )
+    _revise(actor, interruption, "Recorded")
+    return interruption
+
+
+@transaction.atomic
+def cancel_interruption(*, actor: Actor, interruption: Interruption) -> Interruption:
+    actor.must_be(FINANCE)
+    lock_books()
+    if not Interruption.objects.filter(pk=interruption.pk, cancelled_at=None).update(cancelled_at=clock.now()):
+        raise Refusal(Problem("already_cancelled", "It is already cancelled."))
+    _revise(actor, interruption, "Cancelled")
+    return Interruption.objects.get(pk=interruption.pk)
+
+
+def _revise(actor: Actor, interruption: Interruption, verb: str) -> None:
+    days = days_from(market_date(interruption.starts_at), market_date(interruption.ends_at))
+    mark_revised(days)
+    mark_stale(days)
+    period = f"{show_instant(interruption.starts_at)} to {show_instant(interruption.ends_at)}"
+    audit(actor, f"interruption_{verb.lower()}", f"{verb}: {interruption}, {period}")
