@@ -44,7 +44,7 @@ def measure(portal: Portal, round: Round, bidders: Sequence[Bidder], random: Ran
 
     runs, baselines = [], []
     for _ in range(TURNS):
-        baselines.append(bare_bids_a_second(portal.urls["DATABASE_URL"], len(bidders), BASELINE_SECONDS))
+        baselines.append(bare_bids_a_second(portal.urls["DATABASE_URL"], len(bidders), len(paths), BASELINE_SECONDS))
         runs.append(singles(BIDS_A_TURN))
     waits_ms = [1000 * wait for run in runs for wait in run.waits]
     rate, keyed = len(waits_ms) / sum(run.seconds for run in runs), singles(BIDS_A_TURN, with_keys=True)

@@ -5,6 +5,7 @@ import subprocess
 
 from django.db import connection
 
+from auctions.rules.bids import MAX_LAMINATIONS
 from tra_portal.runner.postgres import installation
 
 CLIENTS = 4
@@ -20,12 +21,12 @@ _TABLES = """
     CREATE UNIQUE INDEX ON bare.bid (participant, path) WHERE is_standing;
     INSERT INTO bare.participant SELECT generate_series(1, {participants});
     INSERT INTO bare.bid (participant, path, prices, quantities, exposure)
-        SELECT id, path, {array}, {array}, 100 FROM bare.participant, generate_series(1, 28) AS path;
+        SELECT id, path, {array}, {array}, 100 FROM bare.participant, generate_series(1, {paths}) AS path;
     ANALYZE bare.participant, bare.bid;
 """
 _TRANSACTION = """
 \\set participant random(1, {participants})
-\\set path random(1, 28)
+\\set path random(1, {paths})
 BEGIN;
 SELECT id FROM bare.participant WHERE id = :participant FOR UPDATE;
 SELECT sum(exposure) FROM bare.bid WHERE participant = :participant AND is_standing;
@@ -36,8 +37,9 @@ COMMIT;
 """
 
 
-def bare_bids_a_second(database_url: str, participants: int, seconds: int) -> float:
-    values = {"participants": participants, "array": f"'{{{','.join(map(str, range(1, 21)))}}}'"}
+def bare_bids_a_second(database_url: str, participants: int, paths: int, seconds: int) -> float:
+    numbers = ",".join(map(str, range(1, MAX_LAMINATIONS + 1)))
+    values = {"participants": participants, "paths": paths, "array": f"'{{{numbers}}}'"}
     connection.cursor().execute(_TABLES.format(**values))
     flags = ["--no-vacuum", "--file", "-", "--client", str(CLIENTS), "--jobs", "2", "--time", str(seconds)]
     command = [str(installation() / "bin/pgbench"), *flags, database_url]

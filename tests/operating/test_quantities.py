@@ -197,4 +197,4 @@ def test_a_path_that_is_cancelled_before_the_opening_stays_cancelled():
         cancel_paths(round=second, **cancelling)
     cancel_paths(round=first, **cancelling)
     travel(first.opens_at)
-    assert offered(first) == offered(second) == {"ON-NY": 0}
+    assert offered(first) == offered(second) == {}

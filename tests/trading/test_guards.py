@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from django.test import Client
 
 from auctions.actions.cancelling import cancel_paths
 from auctions.actions.past_prices import import_past_prices
@@ -150,6 +151,12 @@ def test_if_match(alice, open_round):
         200,
     ]
     assert [api.delete(f"{route}ON-NY/", if_match=tag).status_code for tag in (first, f"W/{second}")] == [412, 200]
+
+
+def test_if_none_match_places_a_bid_only_where_none_stands(alice, open_round):
+    headers, address = Api(alice).headers | {"If-None-Match": "*"}, f"/api/v1/rounds/{open_round.pk}/bids/ON-NY/"
+    bids = [{"laminations": [{"price": price, "quantity": 7}]} for price in ("5.00", "6.00")]
+    assert [Client().put(address, each, "application/json", headers=headers).status_code for each in bids] == [200, 412]
 
 
 def test_of_two_colleagues_who_saw_the_same_bid_only_one_replaces_it(alice, open_round):
