@@ -20,6 +20,7 @@ MANIFEST = "manifest.json"
 MAX_MANIFEST_BYTES = 2**20
 MAX_GROWTH = 200  # Times its own size that a backup may unpack to.
 _CHUNK_BYTES = 2**20
+# What zipfile and json raise on a bad file, which includes an unknown compression method or a password.
 _DAMAGE = (BadZipFile, zlib.error, EOFError, KeyError, NotImplementedError, OSError, RuntimeError, ValueError)
 
 
