@@ -30,7 +30,7 @@ Found = TypeVar("Found")
 KEYS = "signing-keys.pem"
 COMMAND = [sys.executable, "-m", "tra_portal"]
 # How each child of the runner is known by its command line.
-PARTS = {"web": "granian", "worker": " worker ", "beat": " beat ", "PostgreSQL": "bin/postgres", "Redis": "valkey"}
+PARTS = {"web": "granian", "worker": " worker ", "beat": " beat", "PostgreSQL": "bin/postgres", "Redis": "-server "}
 
 
 def eventually(get: Callable[[], Found | None], what: str, seconds: float = 120, *, every: float = 0.05) -> Found:

@@ -10,7 +10,7 @@ from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
 from benchmarks.portal import Portal
 from tra_portal.runner.data_dir import DataDir
-from tra_portal.runner.postgres import installation
+from tra_portal.runner.programs import postgres_for
 from tra_portal.runner.servers import running_servers
 
 
@@ -20,7 +20,7 @@ def with_standby(folder: Path) -> Iterator[Portal]:
         primary = exits.enter_context(running_servers(DataDir(folder / "primary"))).urls["DATABASE_URL"]
         copy = DataDir(folder / "standby")
         flags = ["--dbname", primary, "--pgdata", str(copy.postgres), "--write-recovery-conf", "--checkpoint", "fast"]
-        subprocess.run([installation() / "bin/pg_basebackup", *flags], check=True)
+        subprocess.run([postgres_for(folder / "primary/postgres").path.with_name("pg_basebackup"), *flags], check=True)
         standby = exits.enter_context(running_servers(copy)).urls["DATABASE_URL"]
         with psycopg.connect(primary, autocommit=True) as database:
             database.execute("ALTER SYSTEM SET synchronous_standby_names = '*'")

@@ -29,7 +29,7 @@ def end_leftovers(data_dir: DataDir) -> None:
 
 def _is_left_over(process: psutil.Process, data_dir: DataDir) -> bool:
     """The servers write their status over their environment, so they are known by the folder that they work in."""
-    homes = {"postgres": data_dir.postgres, "valkey-server": data_dir.path}
+    homes = {"postgres": data_dir.postgres, "valkey-server": data_dir.path, "redis-server": data_dir.path}
     try:
         if home := homes.get(process.name()):
             return process.cwd() == str(home)
