@@ -7,8 +7,11 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import environ
+from django.core.exceptions import ImproperlyConfigured
 from psycopg import ProgrammingError
 from psycopg.conninfo import conninfo_to_dict
+
+from tra_portal.server_urls import broker_url, with_password_escaped
 
 env = environ.Env()
 
@@ -30,7 +33,8 @@ DATA_DIR = Path(env.str("TRA_DATA_DIR", default="tra-data"))
 PUBLIC_URL = env.str("TRA_PUBLIC_URL", default="http://127.0.0.1:8000").rstrip("/")
 SECRET_KEY = env.str("TRA_SECRET_KEY", default="")
 SIGNING_KEYS = Path(env.str("TRA_SIGNING_KEYS", default="") or DATA_DIR / "signing-keys.pem")
-REDIS_URL = env.str("REDIS_URL", default="")
+REDIS_URL = with_password_escaped(env.str("REDIS_URL", default=""))
+ALLOW_DESTRUCTION = env.bool("TRA_ALLOW_DESTRUCTION", default=False)
 # The first trading day that is settled by the renewed market's rules.
 try:
     RENEWED_MARKET_DATE = date.fromisoformat(env.str("TRA_RENEWED_MARKET_DATE", default="2025-05-01"))
@@ -67,7 +71,7 @@ INSTALLED_APPS = [
 # A host that has vanished sends no farewell, so it is given up after a few seconds of silence.
 _PATIENCE = {"connect_timeout": 2, "keepalives_idle": 2, "keepalives_interval": 1, "tcp_user_timeout": 5000}
 DATABASES: dict[str, Any] = {}  # Commands such as `clear` run without one.
-if _database_url := env.str("DATABASE_URL", default=""):
+if _database_url := with_password_escaped(env.str("DATABASE_URL", default="")):
     try:
         _options = conninfo_to_dict(_database_url)
     except ProgrammingError:
@@ -131,7 +135,7 @@ SECURE_HSTS_SECONDS = 365 * 86_400 if _IS_HTTPS else 0
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _IS_HTTPS else None
 CSRF_COOKIE_HTTPONLY = True
 
-_ISSUER = env.str("TRA_OIDC_ISSUER", default="")
+_ISSUER = env.str("TRA_OIDC_ISSUER", default="").rstrip("/")
 # A form's redirect counts as its target, and a provider's sign-in page may be on another host than its issuer.
 _FORM_TARGETS = f"'self' https: {urlsplit(_ISSUER)._replace(path='').geturl()}" if _ISSUER else "'self'"
 CONTENT_SECURITY_POLICY = (
@@ -185,11 +189,11 @@ if _ISSUER:
 # Pages. A wheel carries templates/ and static/ inside this package; a checkout has them beside it.
 
 _PACKAGE = Path(__file__).parent
-_ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
+_IS_CHECKOUT = not (_PACKAGE / "templates").is_dir()  # A folder that was also an app's own would be searched twice.
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [_ASSETS / "templates"],
+        "DIRS": [_PACKAGE.parent / "templates"] if _IS_CHECKOUT else [],
         "APP_DIRS": True,
         "OPTIONS": {
             "builtins": ["tra_portal.templatetags.market", "django.templatetags.static"],
@@ -206,7 +210,7 @@ TEMPLATES = [
 ]
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [_ASSETS / "static"]
+STATICFILES_DIRS = [_PACKAGE.parent / "static"] if _IS_CHECKOUT else []
 WHITENOISE_USE_FINDERS = True  # So there is no collectstatic step.
 
 # API
@@ -242,7 +246,9 @@ SPECTACULAR_SETTINGS = {
 
 # Scheduled work. Redis carries only "look now" messages, so losing one costs a second.
 
-CELERY_BROKER_URL = REDIS_URL.replace("unix://", "redis+socket://")
+CELERY_BROKER_URL = broker_url(REDIS_URL)
+# A Redis that has vanished closes no connection, so one that stays silent is given up.
+CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_timeout": 3, "socket_connect_timeout": 3, "health_check_interval": 3}
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
@@ -250,19 +256,18 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_DB_REUSE_MAX = 1000
-CELERY_BEAT_SCHEDULE = {
-    queue: {
-        "task": "tra_portal.tasks.sweep",
-        "args": [queue],
-        "schedule": seconds,
-        "options": {"queue": queue, "expires": 5 * seconds},
-    }
+CELERY_BEAT_SCHEDULER = "tra_portal.beat:SweepScheduler"
+CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
+    queue: {"task": "tra_portal.tasks.sweep", "args": [queue], "schedule": seconds, "options": {"queue": queue}}
     for queue, seconds in {"clearing": 1, "market": 1, "mail": 5}.items()
 }
 
 # E-mail goes to files in the data folder until EMAIL_URL names a server.
 
-globals().update(env.email_url("EMAIL_URL", default="filemail://"))
+try:
+    globals().update(env.email_url_config(with_password_escaped(env.str("EMAIL_URL", default="") or "filemail://")))
+except (ImproperlyConfigured, ValueError):  # Their text could quote the password.
+    raise SystemExit("EMAIL_URL is not of the form smtp+tls://user:password@host:587.") from None
 EMAIL_FILE_PATH = DATA_DIR / "mail"
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("TRA_MAIL_FROM", default="tra-portal@localhost")
