@@ -13,6 +13,7 @@ from tra_portal.rules.refusals import Refusal
 from tra_portal.runner.data_dir import DataDir, InUse, cannot_run
 from tra_portal.runner.servers import ADDRESSES, holds_sandbox, outside_urls, running_servers
 from tra_portal.runner.stack import market_environment
+from tra_portal.usage import help_text, version_text
 
 # These need no database, or start their own.
 STANDALONE = {"serve", "demo", "clear", "value", "verify", "check", "makemigrations", "spectacular", "help", "version"}
@@ -23,9 +24,19 @@ FOUNDING = {"migrate", "prepare", "create_operator", "restore"}
 def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "tra_portal.settings"
     arguments = sys.argv[1:] or ["help"]
+    if arguments in (["help"], ["--help"], ["-h"]):
+        sys.stdout.write(help_text())
+    elif arguments == ["version"] or "--version" in arguments:
+        sys.stdout.write(version_text())
+    else:
+        _run(arguments)
+
+
+def _run(arguments: list[str]) -> None:
+    """Run a command, and turn any refusal into one message and a non-zero exit."""
     try:
         with ExitStack() as exits:
-            if not (arguments[0] in STANDALONE or {"--help", "-h", "--version"} & set(arguments)):
+            if not (arguments[0] in STANDALONE or {"--help", "-h"} & set(arguments)):
                 _find_market(arguments[0], exits)
             execute_from_command_line(["tra-portal", *arguments])
     except Refusal as refusal:

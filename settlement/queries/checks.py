@@ -19,6 +19,7 @@ from settlement.queries.rights import awards_in, booked_auctions, rights_of
 from settlement.queries.standing import multiplier_of, unpaid_cents_of
 from settlement.queries.statements import lines_total
 from settlement.rules.accounts import Account
+from tra_portal.database.triggers import trigger_faults
 from tra_portal.rules.money import dollars
 
 Figures = Mapping[Any, int]
@@ -38,6 +39,7 @@ def differences() -> list[str]:
             _commitments,
             _holdings,
             _returned,
+            trigger_faults,
         )
         return [difference for check in checks for difference in check()]
 

@@ -50,6 +50,12 @@ def set_password(*, actor: Actor, user: User, password: str) -> None:
         _must_manage(actor, user, "password")
     _set_password(user, password)
     user.save(update_fields=["password"])
+    record_password_change(actor=actor, user=user)
+
+
+@transaction.atomic
+def record_password_change(*, actor: Actor, user: User) -> None:
+    """Put a new password on the audit log, and tell its user."""
     _record(actor, user, "set_password", f"Set the password of {user}")
 
 

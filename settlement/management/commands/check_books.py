@@ -8,7 +8,8 @@ from settlement.queries.checks import differences
 
 class Command(BaseCommand):
     help = (
-        "Work the ledger, deposits, commitments and holdings out again from their records. Exits 1 on any difference."
+        "Work the ledger, deposits, commitments and holdings out again from their records, and check the triggers "
+        "that protect them. Exits 1 on any difference."
     )
     requires_system_checks = []
 

@@ -4,6 +4,8 @@ from django.core.management import BaseCommand
 
 from tra_portal.actions.schema import migrate
 from tra_portal.actions.signing import ensure_signing_key
+from tra_portal.actions.triggers import refuse_faulty_triggers
+from tra_portal.documents.stored import forget_all
 from tra_portal.readiness import refuse_unsafe_start
 
 
@@ -13,5 +15,7 @@ class Command(BaseCommand):
 
     def handle(self, **options: Any) -> None:
         migrate()
+        refuse_faulty_triggers()
         ensure_signing_key()
         refuse_unsafe_start()
+        forget_all()

@@ -1,0 +1,76 @@
+"""Keeps public files that can never change, so that each is built once on each machine."""
+
+import fcntl
+import os
+import shutil
+from collections.abc import Callable
+from contextlib import suppress
+from hashlib import sha256
+from importlib.metadata import version
+from pathlib import Path
+from typing import IO
+
+from django.conf import settings
+from django.http import FileResponse, HttpResponseBase
+
+from tra_portal.private_files import writing_private
+
+FOLDER = "exports"
+MOST_BYTES = 2**30  # Past it, the files that were read longest ago are deleted.
+_RELEASE = version("tra-portal")
+_HEADERS = ("Content-Type", "Content-Disposition")
+
+
+def built_once(key: object, build: Callable[[], HttpResponseBase]) -> HttpResponseBase:
+    """Give the response that is kept under `key`, building it first if need be. Others who ask meanwhile wait."""
+    name = sha256(repr((_RELEASE, key)).encode()).hexdigest()
+    path = Path(settings.DATA_DIR).absolute() / FOLDER / name
+    try:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with path.with_suffix(".headers").open("a+") as headers:
+            fcntl.flock(headers, fcntl.LOCK_EX)
+            if not path.exists():
+                _store(build(), path, headers)
+                _make_room(path.parent)
+            os.utime(path)
+            headers.seek(0)
+            return _response(path, dict(zip(_HEADERS, headers.read().split("\n"), strict=True)))
+    except OSError:  # The folder is full or read-only, which is no reason to refuse.
+        return build()
+
+
+def forget_all() -> None:
+    """Delete what is kept. After an upgrade or a restore, the same key may stand for another file."""
+    shutil.rmtree(Path(settings.DATA_DIR) / FOLDER, ignore_errors=True)
+
+
+def _store(response: HttpResponseBase, path: Path, headers: IO[str]) -> None:
+    headers.truncate(0)
+    headers.write("\n".join(response.headers.get(name, "") for name in _HEADERS))
+    headers.flush()
+    with writing_private(path) as file:
+        file.writelines(response)
+
+
+def _response(path: Path, headers: dict[str, str]) -> HttpResponseBase:
+    response = FileResponse(path.open("rb"))
+    for name, value in headers.items():
+        if value:
+            response[name] = value
+        else:
+            del response[name]
+    return response
+
+
+def _make_room(folder: Path) -> None:
+    used = []
+    for path in folder.glob("[!.]*"):
+        with suppress(FileNotFoundError):
+            status = path.stat()
+            if not path.suffix:
+                used.append((status.st_mtime, status.st_size, path))
+    total = 0
+    for _, size, path in sorted(used, reverse=True):
+        total += size
+        if total > MOST_BYTES:
+            path.unlink(missing_ok=True)
