@@ -9,9 +9,8 @@ from deposits.models import Participant
 from deposits.models.notices import Notice, Reader
 from deposits.queries.notices import authorised_ids
 from tra_portal import clock, locks
-from tra_portal.actions.alerts import report_undeliverable
 from tra_portal.actions.audit import audit
-from tra_portal.actions.mail import Undeliverable, addresses_of, try_to_mail
+from tra_portal.actions.mail import addresses_of, queue_mails
 from tra_portal.actors import Actor
 from tra_portal.database.inserts import insert
 from tra_portal.database.prepared import prepared
@@ -50,8 +49,9 @@ def notify_each(
     insert([Notice(participant_id=pk, text=text, **shared) for pk, text in texts.items()])
 
 
+@transaction.atomic
 def mail_notice(*, notice: Notice) -> None:
-    """A receipt takes along its participant's others that are waiting."""
+    """Put a notice in the outbox for each user who wants it. A receipt takes along any others that are waiting."""
     subject, text, url, ids = notice.subject, notice.text, notice.url, [notice.pk]
     if notice.kind == Notice.Kind.RECEIPT and len(waiting := _waiting_receipts(notice.participant_id)) > 1:
         subject, url, ids = f"{len(waiting)} receipts", reverse("receipts"), [pk for pk, *_ in waiting]
@@ -59,12 +59,8 @@ def mail_notice(*, notice: Notice) -> None:
     users = User.objects.filter(memberships__participant=notice.participant_id).exclude(
         reader__muted__contains=[notice.kind]
     )
-    try:
-        retry_at = try_to_mail(addresses_of(users), subject=subject, text=text, url=url)
-    except Undeliverable as refused:
-        retry_at = None
-        report_undeliverable(notice.participant.code, refused)
-    Notice.objects.filter(pk__in=ids).update(mail_at=retry_at)
+    if Notice.objects.filter(pk__in=ids, mail_at__isnull=False).update(mail_at=None):
+        queue_mails(addresses_of(users), subject=subject, text=text, url=url)
 
 
 @prepared

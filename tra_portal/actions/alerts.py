@@ -6,9 +6,9 @@ from django.db.models.functions import Coalesce
 
 from tra_portal import clock
 from tra_portal.actions.audit import audit
-from tra_portal.actions.mail import Undeliverable, addresses_of, try_to_mail
+from tra_portal.actions.mail import addresses_of, queue_mails
 from tra_portal.actors import Actor
-from tra_portal.models import Alert, User
+from tra_portal.models import Alert, OutgoingMail, User
 from tra_portal.rules.roles import STAFF
 
 
@@ -40,20 +40,19 @@ def dismiss_alert(*, actor: Actor, alert: Alert) -> None:
         audit(actor, "dismiss_alert", f"Dismissed the alert: {alert.subject}")
 
 
-def mail_alert(*, alert: Alert) -> None:
-    operators = User.objects.filter(roles__overlap=list(STAFF))
-    try:
-        retry_at = try_to_mail(
-            addresses_of(operators), subject=alert.subject, text=alert.detail, url=alert.url or "/admin/"
-        )
-    except Undeliverable as addresses:
-        retry_at = None
-        report_undeliverable("operators", addresses)
-    Alert.objects.filter(pk=alert.pk).update(mail_at=retry_at)
-
-
-def report_undeliverable(whom: str, addresses: Undeliverable) -> None:
+def report_undeliverable(whom: str, addresses: Exception) -> None:
+    """Tell the operators that the mail server has refused a message for good. `addresses` holds its reply."""
     detail = (
-        f"The mail server refuses {addresses}. Correct the address under Users. What was refused is not sent again."
+        f"The mail server refused a message to {whom}: {addresses}. If the address is wrong, correct it under Users. "
+        "What was refused is not sent again; notices are still in the inbox."
     )
     raise_alert(key=f"undeliverable:{whom}", subject=f"Mail to {whom} is refused", detail=detail)
+
+
+@transaction.atomic
+def mail_alert(*, alert: Alert) -> list[OutgoingMail]:
+    """Put an alert in the outbox for each operator, unless that is done. Gives the messages."""
+    if not Alert.objects.filter(pk=alert.pk, mail_at__isnull=False).update(mail_at=None):
+        return []
+    addresses = addresses_of(User.objects.filter(roles__overlap=list(STAFF)))
+    return queue_mails(addresses, subject=alert.subject, text=alert.detail, url=alert.url or "/admin/")

@@ -1,38 +1,95 @@
-import logging
+"""Queues mail, hands one message to the mail server, and works out what a refusal means."""
+
+import re
+from collections.abc import Iterable
 from datetime import datetime, timedelta
-from smtplib import SMTPRecipientsRefused
+from smtplib import SMTPDataError, SMTPRecipientsRefused, SMTPResponseException
 
 from django.conf import settings
 from django.core.mail import send_mail
 from django.db.models import QuerySet
 
 from tra_portal import clock
-from tra_portal.models import User
-
-logger = logging.getLogger(__name__)
+from tra_portal.database.inserts import insert
+from tra_portal.models import OutgoingMail, User
 
 RETRY = timedelta(minutes=5)
+MAX_REPLY_LENGTH = 200
+# RFC 3463's codes for a fault in the address or its mailbox. 5.1.7 and 5.1.8 are about the sender's.
+_BAD_ADDRESS = re.compile(r"5\.(1\.(?![78]\b)|2\.)")
+_OUR_SETTINGS = re.compile(r"(?i)\b5\.\d+\.\d+|relay|auth|sender|tls|policy|block|spam|rcpthosts")
 
 
 class Undeliverable(Exception):
-    """The mail server has refused every address for good."""
+    """The mail server has refused this address, or this message, for good."""
+
+
+class Deferred(Exception):
+    """The mail server has asked for the message to be sent again later."""
+
+
+class Obstructed(Deferred):
+    """The mail server cannot be reached, or refuses the portal itself. The message can go once that is mended."""
 
 
 def addresses_of(users: QuerySet[User]) -> list[str]:
+    """Give the e-mail addresses of those users who have one, and have access."""
     return list(users.filter(is_active=True).exclude(email="").values_list("email", flat=True))
 
 
-def try_to_mail(addresses: list[str], *, subject: str, text: str, url: str) -> datetime | None:
-    """Gives when to try again, if it failed. A crash before the caller records the outcome sends it twice."""
-    if not addresses:
-        return None
+def queue_mails(addresses: Iterable[str], *, subject: str, text: str, url: str) -> list[OutgoingMail]:
+    """Put a copy of a message in the outbox for each address. Called inside an action's transaction."""
+    message = {"subject": subject, "text": text, "url": url, "mail_at": clock.now()}
+    return insert(OutgoingMail(address=address, **message) for address in dict.fromkeys(addresses))
+
+
+def send(address: str, *, subject: str, text: str, url: str) -> None:
+    """Send one message to one address. Raises Undeliverable or Deferred, with the server's reply.
+
+    A message to several addresses would count as sent if the server took any one of them.
+    """
+    subject_line = f"[TRA Portal] {' '.join(subject.split())}"
     try:
-        send_mail(
-            f"[TRA Portal] {' '.join(subject.split())}", f"{text}\n\n{settings.PUBLIC_URL}{url}\n", None, addresses
-        )
+        send_mail(subject_line, f"{text}\n\n{settings.PUBLIC_URL}{url}\n", None, [address])
+    except SMTPRecipientsRefused as fault:
+        [(code, reply)] = fault.recipients.values()
+        raise _meaning(code, reply, is_final=_blames_address(_text_of(reply))) from fault
+    except SMTPResponseException as fault:
+        raise _meaning(fault.smtp_code, fault.smtp_error, is_final=isinstance(fault, SMTPDataError)) from fault
     except OSError as fault:
-        if isinstance(fault, SMTPRecipientsRefused) and all(code >= 500 for code, _ in fault.recipients.values()):
-            raise Undeliverable(", ".join(addresses)) from fault
-        logger.warning("Could not send mail: %s", fault)
-        return clock.now() + RETRY
-    return None
+        raise Obstructed(str(fault)) from fault
+    except ValueError as fault:
+        kind = Undeliverable if address in str(fault) or not address.isascii() else Obstructed
+        raise kind("its address, or TRA_MAIL_FROM, is not one that a mail server takes") from fault
+
+
+def try_to_mail(addresses: list[str], *, subject: str, text: str, url: str) -> datetime | None:
+    """Send to each address now, and give when to try again if any has to wait. The portal itself uses the outbox."""
+    refused, retry_at = [], None
+    for address in addresses:
+        try:
+            send(address, subject=subject, text=text, url=url)
+        except Undeliverable:
+            refused.append(address)
+        except Deferred:
+            retry_at = clock.now() + RETRY
+    if refused and retry_at is None:
+        raise Undeliverable(", ".join(refused))
+    return retry_at
+
+
+def _meaning(code: int, reply: bytes | str, *, is_final: bool) -> Exception:
+    quoted_reply = f"{code} {_text_of(reply)}"
+    if 400 <= code < 500:
+        return Deferred(quoted_reply)
+    return Undeliverable(quoted_reply) if is_final and code >= 500 else Obstructed(quoted_reply)
+
+
+def _blames_address(reply: str) -> bool:
+    """Tell "no such user" from "relay access denied", which servers give under the same code."""
+    return bool(_BAD_ADDRESS.match(reply)) or not _OUR_SETTINGS.search(re.sub(r"\S+@\S+", "", reply))
+
+
+def _text_of(reply: bytes | str) -> str:
+    text = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
+    return " ".join(text.replace("\x00", "").split())[:MAX_REPLY_LENGTH]

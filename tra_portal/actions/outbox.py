@@ -1,23 +1,43 @@
+"""Sends what waits in the outbox. It has a row for each address, so each is retried or given up by itself."""
+
+import logging
+
 from tra_portal import clock
-from tra_portal.actions.alerts import report_undeliverable
-from tra_portal.actions.mail import Undeliverable, try_to_mail
+from tra_portal.actions.alerts import close_alerts, raise_alert, report_undeliverable
+from tra_portal.actions.mail import RETRY, Deferred, Obstructed, Undeliverable, queue_mails, send
 from tra_portal.models import OutgoingMail
+
+logger = logging.getLogger(__name__)
+
+_OBSTRUCTED = "mail-obstructed"
 
 
 def queue_mail(address: str, *, subject: str, text: str, url: str) -> None:
-    """Called inside an action's transaction."""
-    if address:
-        OutgoingMail.objects.create(address=address, subject=subject, text=text, url=url, mail_at=clock.now())
+    """Queue a message, if there is an address. Called inside an action's transaction."""
+    queue_mails([address] if address else [], subject=subject, text=text, url=url)
 
 
 def send_queued_mail(*, mail: OutgoingMail) -> None:
-    try:
-        retry_at = try_to_mail([mail.address], subject=mail.subject, text=mail.text, url=mail.url)
-    except Undeliverable as addresses:
-        retry_at = None
-        report_undeliverable(mail.address, addresses)
+    """Send a message, or set when to try it again. A crash before the outcome is recorded sends it twice."""
     waiting = OutgoingMail.objects.filter(pk=mail.pk)
-    if retry_at:
-        waiting.update(mail_at=retry_at)
-    else:
-        waiting.delete()
+    try:
+        send(mail.address, subject=mail.subject, text=mail.text, url=mail.url)
+    except Undeliverable as reply:
+        report_undeliverable(mail.address, reply)
+    except Deferred as reply:
+        logger.warning("Could not send mail: %s", reply)
+        waiting.update(mail_at=clock.now() + RETRY)
+        if isinstance(reply, Obstructed):
+            _report_obstruction(reply)
+        return
+    waiting.delete()
+    if not OutgoingMail.objects.exists():
+        close_alerts(_OBSTRUCTED)
+
+
+def _report_obstruction(reply: Obstructed) -> None:
+    detail = (
+        f"The mail server cannot be reached, or refuses the portal: {reply}. Check it, and EMAIL_URL and "
+        "TRA_MAIL_FROM. The mail is kept, and tried again every five minutes."
+    )
+    raise_alert(key=_OBSTRUCTED, subject="Mail is not being sent", detail=detail)
