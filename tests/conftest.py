@@ -65,8 +65,9 @@ def migrated(servers, django_db_blocker, tmp_path_factory):
 
 
 @pytest.fixture
-def market(migrated, django_db_blocker):
+def market(migrated, django_db_blocker, tmp_path_factory):
     """An empty market on 4 May 2026. Tests really commit, so other connections and deferred triggers see their work."""
+    settings.DATA_DIR = tmp_path_factory.mktemp("data")
     with django_db_blocker.unblock():
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute(migrated)

@@ -11,14 +11,14 @@ from auctions.api.rounds import PathResultSerializer, RoundSerializer, must_be_p
 from auctions.models import Round, Zone
 from auctions.queries.results import results_of
 from auctions.queries.rounds import rounds_with_offers
-from reports.documents import hourly_document, hourly_json, report_document, report_json
+from reports.downloads import hourly_download, report_download
 from reports.models import Report
 from reports.queries.contents import post_auction
 from reports.queries.published import latest_only, reports_seen_by
 from settlement.formats.market_file import Series
 from tra_portal.api.base import Resource, also_as_file
 from tra_portal.api.fields import DateField, MoneyField, NamedField
-from tra_portal.documents.json_stream import json_stream
+from tra_portal.documents.files import asks_for_file
 
 
 class ReportSerializer(serializers.Serializer):
@@ -78,7 +78,7 @@ class Reports(Resource):
     @also_as_file
     def retrieve(self, request: Request, id: str) -> HttpResponseBase:
         report, table = self.get_object(), self.query(TableQuery)["table"]
-        return self.file(lambda: report_document(report, table)) or json_stream(report_json(report))
+        return report_download(request, report, table)
 
     @extend_schema(
         summary="A pre-auction report's 12 months of hours, all at once",
@@ -90,7 +90,7 @@ class Reports(Resource):
     def hourly(self, request: Request, id: str) -> HttpResponseBase:
         report = get_object_or_404(self.get_queryset(), pk=id, kind=Report.Kind.PRE_AUCTION)
         zone = self.query(ZoneQuery)["zone"]
-        return self.file(lambda: hourly_document(report, zone)) or json_stream(hourly_json(report, zone))
+        return hourly_download(request, report, zone)
 
 
 class Results(Resource):
@@ -101,9 +101,9 @@ class Results(Resource):
     @also_as_file
     def retrieve(self, request: Request, id: int) -> HttpResponseBase:
         round = must_be_published(get_object_or_404(rounds_with_offers(), pk=id))
-        return self.file(lambda: report_document(_post_auction_report(round))) or self.show(
-            {"round": round, "paths": results_of(round)}
-        )
+        if asks_for_file(request):
+            return report_download(request, _post_auction_report(round))
+        return self.show({"round": round, "paths": results_of(round)})
 
 
 def _post_auction_report(round: Round) -> Report:

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import groupby
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, Func, IntegerField, OuterRef, Q, QuerySet, Sum
+from django.db.models.functions import Greatest
 
 from auctions.models import BidRevision, Zone
 from reports.models import Report
@@ -37,14 +38,22 @@ def tables_of(report: Report) -> dict[str, Iterable[Content]]:
     return {"bids": _history_rows(report)} if report.kind == Report.Kind.BID_HISTORY else dict(report.content["tables"])
 
 
-def _history_rows(report: Report) -> Iterator[Content]:
-    """Latest first."""
+def history_row_count(report: Report) -> int:
+    """Count a bid history's rows without reading them: one for each lamination, and one for each withdrawal."""
+    rows = Greatest(Func("prices_cents", function="cardinality", output_field=IntegerField()), 1)
+    return _history_receipts(report).aggregate(count=Sum(rows))["count"] or 0
+
+
+def _history_receipts(report: Report) -> QuerySet[BidRevision]:
     fixed = Q(pk=0)
     for round_id, last in report.content["last_receipts"].items():
         fixed |= Q(round=round_id, pk__lte=last)
-    receipts = BidRevision.objects.filter(fixed, participant=report.participant_id).select_related(
-        "round__auction", "path"
-    )
+    return BidRevision.objects.filter(fixed, participant=report.participant_id)
+
+
+def _history_rows(report: Report) -> Iterator[Content]:
+    """Latest first."""
+    receipts = _history_receipts(report).select_related("round__auction", "path")
     seen = set()
     for receipt in receipts.order_by("-pk").iterator():
         stood = bool(receipt.laminations) and (receipt.round_id, receipt.path_id) not in seen
@@ -57,6 +66,11 @@ def hourly_readings(report: Report, zone: Zone | None = None) -> QuerySet[Readin
     hourly = report.content["hourly"]
     readings = Reading.objects.filter(zone=zone) if zone else Reading.objects.all()
     return readings.filter(pk__lte=hourly["last_reading"], date__range=(hourly["from_date"], hourly["to_date"]))
+
+
+def hourly_row_count(report: Report, zone: Zone | None) -> int:
+    """Count the rows of a pre-auction report's hourly data without reading them."""
+    return len(HOURS) * hourly_readings(report, zone).values("date", "zone").distinct().count()
 
 
 def hourly_rows(readings: QuerySet[Reading]) -> Iterator[tuple[date, int, str, list[int | None]]]:

@@ -7,12 +7,12 @@ from django.shortcuts import get_object_or_404, render
 
 from auctions.models import Zone
 from deposits.views.access import participant_of
-from reports.documents import PUBLIC, hourly_document, hourly_json, report_document, report_json
+from reports.documents import PUBLIC, report_document
+from reports.downloads import hourly_download, report_download
 from reports.models import Report
 from reports.queries.published import hourly_readings, latest_only, reports_seen_by, versions_of
 from reports.rules.layouts import TABLES
-from tra_portal.documents.files import as_file
-from tra_portal.documents.json_stream import json_stream
+from tra_portal.documents.files import asks_for_file
 from tra_portal.views.paging import page_of
 
 MOST_ROWS_SHOWN = 600
@@ -31,10 +31,8 @@ def report_list(request: HttpRequest) -> HttpResponse:
 
 def report_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     report = get_object_or_404(_seen(request), pk=pk)
-    if request.GET.get("format") == "json":
-        return json_stream(report_json(report))
-    if download := as_file(request, lambda: report_document(report, request.GET.get("table", ""))):
-        return download
+    if request.GET.get("format") == "json" or asks_for_file(request):
+        return report_download(request, report, request.GET.get("table", ""))
     document = report_document(report)
     sections = [replace(each, rows=list(islice(each.rows, MOST_ROWS_SHOWN))) for each in document.sections]
     context = {
@@ -52,7 +50,7 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponseBase:
 def hourly(request: HttpRequest, pk: int) -> HttpResponseBase:
     report = get_object_or_404(_seen(request), pk=pk, kind=Report.Kind.PRE_AUCTION)
     zone = get_object_or_404(Zone, code=request.GET["zone"].upper()) if "zone" in request.GET else None
-    return as_file(request, lambda: hourly_document(report, zone)) or json_stream(hourly_json(report, zone))
+    return hourly_download(request, report, zone)
 
 
 def _seen(request: HttpRequest) -> QuerySet[Report]:

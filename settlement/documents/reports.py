@@ -63,7 +63,7 @@ def book_document(book: Book, since: date, as_of: date, part: slice | None = Non
             ("Opening balance", Money(opening_cents)),
             ("Closing balance", Money(closing_cents)),
         ],
-        sections=[Section("Lines", headings, rows)],
+        sections=[Section("Lines", headings, rows, count_rows=None if part else lines.count)],
     )
 
 

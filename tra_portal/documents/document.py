@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Sized
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -30,6 +30,13 @@ class Section:
     rows: Iterable[Sequence[Cell]]
     total: tuple[str, Money] | None = None
     is_folded: bool = False  # A page shows only its title until it is opened.
+    count_rows: Callable[[], int] | None = None  # For rows that are read only as they are written out.
+
+    def is_longer_than(self, most: int) -> bool:
+        """Say whether it is known, without reading its rows, to have more than that many."""
+        if self.count_rows:
+            return self.count_rows() > most
+        return isinstance(self.rows, Sized) and len(self.rows) > most
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Callable, Iterator
 from itertools import chain
+from tempfile import SpooledTemporaryFile
 
 from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.http import content_disposition_header
@@ -26,6 +27,13 @@ def asks_for_file(request: HttpRequest) -> bool:
     return request.GET.get("format") in MEDIA_TYPES
 
 
+def is_for_a_person(request: HttpRequest) -> bool:
+    """Say whether a file is being downloaded from a page, by a browser or a signed-in user, and not by a program."""
+    if request.path.startswith("/api/"):
+        return False
+    return "text/html" in request.headers.get("Accept", "") or request.user.is_authenticated
+
+
 def as_file(request: HttpRequest, describe: Callable[[], Document]) -> HttpResponseBase | None:
     if not asks_for_file(request):
         return None
@@ -42,7 +50,10 @@ def as_file(request: HttpRequest, describe: Callable[[], Document]) -> HttpRespo
             raise Refusal(Problem("no_such_format", "Only the public reports come as XML.", "format"))
         response = HttpResponse(document.xml(), MEDIA_TYPES["xml"])
     else:
-        response = StreamingHttpResponse(_csv(document.table or document.sections[0]), "text/csv; charset=utf-8")
+        pieces = _csv(document.table or document.sections[0])
+        response = StreamingHttpResponse(
+            _marked_for_excel(pieces) if is_for_a_person(request) else pieces, "text/csv; charset=utf-8"
+        )
     response["Content-Disposition"] = str(content_disposition_header(True, f"{document.file_name}.{extension}"))
     return response
 
@@ -57,6 +68,20 @@ def _csv(section: Section) -> Iterator[str]:
             text.seek(0)
             text.truncate()
     yield text.getvalue()
+
+
+def _marked_for_excel(pieces: Iterator[str]) -> Iterator[str]:
+    """Put a byte order mark before text that is not all ASCII. Without one, Excel garbles its accents."""
+    is_ascii = True
+    with SpooledTemporaryFile(_CHUNK_CHARACTERS, "w+", encoding="utf-8", newline="") as file:
+        for piece in pieces:
+            is_ascii &= piece.isascii()
+            file.write(piece)
+        if not is_ascii:
+            yield "\N{ZERO WIDTH NO-BREAK SPACE}"
+        file.seek(0)
+        while piece := file.read(_CHUNK_CHARACTERS):
+            yield piece
 
 
 def _value(cell: Cell) -> object:

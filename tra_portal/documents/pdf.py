@@ -24,6 +24,8 @@ class _Pages(FPDF):
 
 def to_pdf(document: Document) -> bytes:
     """The same document always gives the same bytes."""
+    if any(section.is_longer_than(MAX_ROWS) for section in document.sections):
+        raise _too_long()
     pdf = _Pages(format="letter")
     pdf.core_fonts_encoding = _ENCODING
     pdf.set_creation_date(start_of(document.issue_date))
@@ -55,7 +57,7 @@ def _paragraph(pdf: FPDF, text: str, *, size: int = 9, style: str = "") -> None:
 def _section(pdf: FPDF, section: Section) -> None:
     rows: list[Sequence[Cell]] = list(islice(section.rows, MAX_ROWS + 1))
     if len(rows) > MAX_ROWS:
-        raise Refusal(Problem("too_long", f"A PDF takes {MAX_ROWS:,} rows at most. Narrow it, or take the CSV."))
+        raise _too_long()
     columns = list(zip(section.headings, *rows, strict=True))
     if pdf.will_page_break(150 if section.is_folded else 40):
         pdf.add_page()
@@ -78,3 +80,7 @@ def _section(pdf: FPDF, section: Section) -> None:
 def _printable(text: str) -> str:
     """A PDF's built-in fonts cover English and French. Any other letter is written as its code point."""
     return text.encode(_ENCODING, errors="backslashreplace").decode(_ENCODING)
+
+
+def _too_long() -> Refusal:
+    return Refusal(Problem("too_long", f"A PDF takes {MAX_ROWS:,} rows at most. Narrow it, or take the CSV."))

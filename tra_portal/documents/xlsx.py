@@ -18,6 +18,8 @@ def to_xlsx(document: Document) -> IO[bytes]:
     sections = [document.table] if document.table else list(document.sections)
     if document.facts:
         sections.append(Section("About", [document.title, ""], document.facts))
+    if any(section.is_longer_than(MAX_ROWS) for section in sections):
+        raise _too_long()
     with Workbook(file, {"constant_memory": True}) as book:
         book.set_properties({"title": document.title, "created": datetime.combine(document.issue_date, time())})
         styles = {name: book.add_format(style) for name, style in _STYLES.items()}
@@ -37,7 +39,7 @@ def _write_sheet(sheet: Any, section: Section, styles: Mapping[str, Any]) -> Non
         sheet.write_string(0, column, heading, styles["heading"])
     for number, row in enumerate(section.rows, start=1):
         if number > MAX_ROWS:
-            raise Refusal(Problem("too_long", f"A sheet takes {MAX_ROWS:,} rows at most. Narrow it, or take the CSV."))
+            raise _too_long()
         for column, cell in enumerate(row):
             _write_cell(sheet, number, column, cell, styles)
 
@@ -52,3 +54,7 @@ def _write_cell(sheet: Any, row: int, column: int, cell: Cell, styles: Mapping[s
             sheet.write_datetime(row, column, day, styles["date"])
         case str(text):
             sheet.write_string(row, column, text)
+
+
+def _too_long() -> Refusal:
+    return Refusal(Problem("too_long", f"A sheet takes {MAX_ROWS:,} rows at most. Narrow it, or take the CSV."))
