@@ -50,3 +50,14 @@ class Handled(models.Model):
 
     def __str__(self) -> str:
         return f"{self.step} {self.row_id}"
+
+
+class EventRevision(models.Model):
+    """How an event stood when the calendar feed last gave it, and how many times it has changed."""
+
+    key = models.CharField(max_length=40, unique=True)
+    state = models.CharField(max_length=60)
+    sequence = models.PositiveIntegerField()
+
+    def __str__(self) -> str:
+        return f"{self.key}, revision {self.sequence}"

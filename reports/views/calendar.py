@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from auctions.models import Auction, Round
 from auctions.queries.calendar import CalendarEvent, events_of, rounds_in
+from reports.actions.calendar import number_revisions
 from tra_portal import clock
 from tra_portal.rules.market_time import DAY
 
@@ -34,16 +35,19 @@ def feed(request: HttpRequest) -> HttpResponse:
     name = f"Transmission rights auctions{' (simulated)' if settings.SANDBOX else ''}"
     for key, value in {"prodid": "-//TRA Portal//Auctions//EN", "version": "2.0", "x-wr-calname": name}.items():
         calendar.add(key, value)
-    for event in events_of(Round.objects.with_status().filter(auction__payment_due_date__gt=now - FEED_PAST)):
-        calendar.add_component(_component(event, now))
+    events = events_of(Round.objects.with_status().filter(auction__payment_due_date__gt=now - FEED_PAST))
+    sequences = number_revisions(events)
+    for event in events:
+        calendar.add_component(_component(event, sequences[event.key], now))
     return HttpResponse(calendar.to_ical(), "text/calendar; charset=utf-8")
 
 
-def _component(event: CalendarEvent, now: datetime) -> icalendar.Event:
+def _component(event: CalendarEvent, sequence: int, now: datetime) -> icalendar.Event:
     """A window is in UTC, since a calendar program would take EST for Toronto's time. A date is a whole day."""
     window, component = event.window, icalendar.Event()
     fields = {
         "uid": f"{event.key}@{urlsplit(settings.PUBLIC_URL).hostname}",
+        "sequence": sequence,
         "dtstamp": now.astimezone(UTC),
         "summary": event.summary,
         "dtstart": window.starts_at.astimezone(UTC) if window else event.date,

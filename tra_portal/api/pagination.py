@@ -6,12 +6,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
+from tra_portal.paging import AFTER, MAX_ID, last_id, page_start
+
 PAGE_SIZE = 200
 MAX_PAGE = 1_000_000
 
 
 class _PageQuery(serializers.Serializer):
     page = serializers.IntegerField(min_value=1, max_value=MAX_PAGE, default=1)
+    after = serializers.IntegerField(min_value=1, max_value=MAX_ID, default=None)
 
 
 class Pages(BasePagination):
@@ -23,9 +26,12 @@ class Pages(BasePagination):
         query = _PageQuery(data=request.query_params)
         query.is_valid(raise_exception=True)
         page = query.validated_data["page"]
-        rows = list(queryset[(page - 1) * PAGE_SIZE : page * PAGE_SIZE + 1])
+        start = page_start(queryset, after_id=query.validated_data[AFTER], usual_start=(page - 1) * PAGE_SIZE)
+        rows = list(queryset[start : start + PAGE_SIZE + 1])
         if len(rows) > PAGE_SIZE:
             self.next_url = replace_query_param(request.build_absolute_uri(), "page", page + 1)
+            if after_id := last_id(queryset, rows[:PAGE_SIZE]):
+                self.next_url = replace_query_param(self.next_url, AFTER, after_id)
         return rows[:PAGE_SIZE]
 
     def get_paginated_response(self, data: Any) -> Response:
@@ -36,5 +42,12 @@ class Pages(BasePagination):
         return {"type": "object", "required": ["results", "next"], "properties": {"results": schema, "next": next_url}}
 
     def get_schema_operation_parameters(self, view: Any) -> list[dict[str, Any]]:
-        schema = {"type": "integer", "minimum": 1, "maximum": MAX_PAGE}
-        return [{"name": "page", "in": "query", "description": f"{PAGE_SIZE} rows a page.", "schema": schema}]
+        return [
+            _whole_parameter("page", f"{PAGE_SIZE} rows a page.", MAX_PAGE),
+            _whole_parameter(AFTER, "Set in `next`, so that no row comes twice if others were added since.", MAX_ID),
+        ]
+
+
+def _whole_parameter(name: str, description: str, most: int) -> dict[str, Any]:
+    schema = {"type": "integer", "minimum": 1, "maximum": most}
+    return {"name": name, "in": "query", "description": description, "schema": schema}
