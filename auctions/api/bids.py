@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -18,7 +18,16 @@ from auctions.actions.refused_bids import refusals_audited
 from auctions.api.sent_bids import entry_in, sent_bids
 from auctions.bid_files import bids_document
 from auctions.models import BidRevision, Round
-from auctions.queries.bids import NO_BID, WHOLE_BOOK, Expected, book_version, receipts_of, standing_bids, version_of
+from auctions.queries.bids import (
+    ANY_BID,
+    NO_BID,
+    WHOLE_BOOK,
+    Expected,
+    book_version,
+    receipts_of,
+    standing_bids,
+    version_of,
+)
 from auctions.queries.rounds import round_with_id
 from auctions.rules.bids import MAX_BIDS, MAX_LAMINATIONS, BidEntry
 from auctions.rules.zones import path_name
@@ -102,6 +111,12 @@ _IF_MATCH = OpenApiParameter(
         'receipt\'s id, or "none".'
     ),
 )
+_IF_NONE_MATCH = OpenApiParameter(
+    "If-None-Match",
+    location=OpenApiParameter.HEADER,
+    enum=[ANY_BID],
+    description="Refuses the request if it would replace a standing bid on any path that it names.",
+)
 _STALE = {412: OpenApiResponse(RefusalSerializer, "The bids have changed since that ETag.")}
 JSON_OR_TABLE = {"application/json": PortfolioSerializer, "multipart/form-data": TableSerializer}
 
@@ -124,7 +139,7 @@ class Bids(Resource):
 
     @extend_schema(
         summary="Place or replace bids on several paths, all or nothing",
-        parameters=[DryRunQuery, _IF_MATCH],
+        parameters=[DryRunQuery, _IF_MATCH, _IF_NONE_MATCH],
         request=JSON_OR_TABLE,
         responses={200: SubmissionSerializer, **_STALE},
     )
@@ -137,7 +152,7 @@ class Bids(Resource):
 
     @extend_schema(
         summary="Place or replace your bid on one path",
-        parameters=[DryRunQuery, _IF_MATCH],
+        parameters=[DryRunQuery, _IF_MATCH, _IF_NONE_MATCH],
         request={"application/json": BidSerializer},
         responses={200: SubmittedSerializer, **_STALE},
     )
@@ -169,7 +184,7 @@ class Bids(Resource):
         if self._is_dry_run:
             raise Refusal(Problem("invalid", "A withdrawal has no dry run. Nothing was withdrawn.", "dry_run"))
         with self._audited():
-            receipt = withdraw_bid(**self._whose, path=path, expected=self._expected(path_name(path)))
+            receipt = withdraw_bid(**self._whose, path=path, expected=self._expected(path_name(path), [path]))
         return _tagged(self.show(receipt), NO_BID)
 
     def _round(self) -> Round:
@@ -178,15 +193,20 @@ class Bids(Resource):
             raise Http404
         return round
 
-    def _expected(self, key: str) -> Expected:
-        headers = self.request.headers
-        if headers.get("If-None-Match") == "*" and key != WHOLE_BOOK:
-            return {key: [NO_BID]}
-        tags = headers.get("If-Match")
-        return {} if tags is None else {key: [tag.strip().removeprefix("W/").strip('"') for tag in tags.split(",")]}
+    def _expected(self, key: str, paths: Iterable[str]) -> Expected:
+        """Read the conditions in the headers. If-Match is about `key`, and If-None-Match about each of the paths."""
+        expected, headers = {}, self.request.headers
+        if (tags := headers.get("If-Match")) is not None:
+            expected[key] = [tag.strip().removeprefix("W/").strip('"') for tag in tags.split(",")]
+        if (unwanted := headers.get("If-None-Match")) is not None:
+            if unwanted.strip().strip('"') != ANY_BID:
+                raise Refusal(Problem("invalid", "On a write, If-None-Match takes only *. Nothing was changed."))
+            expected |= {path_name(path): [NO_BID] for path in paths}
+        return expected
 
     def _submit(self, entries: Sequence[BidEntry], key: str) -> Submission:
-        return submit_bids(**self._whose, entries=entries, expected=self._expected(key), dry_run=self._is_dry_run)
+        expected = self._expected(key, [entry.path for entry in entries])
+        return submit_bids(**self._whose, entries=entries, expected=expected, dry_run=self._is_dry_run)
 
     @cached_property
     def _whose(self) -> dict[str, Any]:
