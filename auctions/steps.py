@@ -2,6 +2,7 @@ from django.db.models import F, OuterRef, Q, Subquery
 from django.db.models.functions import Greatest
 
 from auctions.actions.bidding import remove_struck_bids
+from auctions.actions.breaks import weigh_short_break
 from auctions.actions.drafts import REMINDER_AFTER_SAVING, REMINDER_BEFORE, remind_of_drafts
 from auctions.actions.offers import work_out_offers
 from auctions.actions.rounds import clear_round, close_and_clear, open_round
@@ -9,6 +10,7 @@ from auctions.models import Auction, Round
 from auctions.models.bids import Draft
 from auctions.queries.bids import struck_bids
 from deposits.models import Suspension
+from tra_portal.models.health import ShortBreak
 from tra_portal.schedule import Queue, Step
 
 _rounds = Round.objects.select_related("auction")
@@ -36,6 +38,13 @@ STEPS = [
     Step(_unopened, "opens_at", "{} opens", lambda row: open_round(round=row), Queue.CLEARING),
     Step(_bidding, "closes_at", "{} closes", lambda row: close_and_clear(round=row), Queue.CLEARING),
     Step(_closed, "closes_at", "{} clears", lambda row: clear_round(round=row), Queue.CLEARING),
+    Step(
+        ShortBreak.objects.all(),
+        "ends_at",
+        "{} is weighed",
+        lambda row: weigh_short_break(short_break=row),
+        is_shown=False,
+    ),
     Step(Auction.objects.all(), "work_out_at", "Offers in {} are worked out", lambda row: work_out_offers(auction=row)),
     Step(
         struck_bids().annotate(due_at=Subquery(_last_suspension)),

@@ -23,6 +23,7 @@ services:
 
   proxy:
     image: caddy:2
+    command: ["sh", "-c", "TRA_PUBLIC_URL=$${TRA_PUBLIC_URL%/} exec caddy run --config /etc/caddy/Caddyfile"]
     environment:
       TRA_PUBLIC_URL: ${TRA_PUBLIC_URL:?set it in .env}
       PORTALS: portal-1:8000 portal-2:8000

@@ -9,25 +9,41 @@ from threading import Thread
 from django.db import connection
 
 from tra_portal import timings
-from tra_portal.actions.pulses import record_pulse, watch_the_worker
+from tra_portal.actions.pulses import record_pulse, record_web_pulse, watch_the_worker
+from tra_portal.actions.triggers import watch_the_triggers
 from tra_portal.models import Pulse
 
 logger = logging.getLogger(__name__)
 
 PULSE_SECONDS = 5
-WATCH_SECONDS = 120
+WEB_PULSE_SECONDS = 1  # The gaps between these measure outages, which count from 10 s.
+WATCH_SECONDS = 60
 
 
 def start_pulse(part: Pulse.Part) -> None:
+    """Keep recording that this part of the portal is running."""
     _repeat(partial(record_pulse, part), PULSE_SECONDS, delay=0)
 
 
+def start_web_pulse() -> None:
+    """Keep recording that a bid could be taken."""
+    _repeat(record_web_pulse, WEB_PULSE_SECONDS, delay=0)
+
+
 def start_watch() -> None:
-    _repeat(watch_the_worker, WATCH_SECONDS, delay=WATCH_SECONDS)
+    """Keep looking for faults that the worker could not report itself."""
+    _repeat(_watch, WATCH_SECONDS, delay=WATCH_SECONDS)
 
 
 def start_sharing_timings() -> None:
+    """Keep adding this process's timings to those in Redis."""
     _repeat(timings.share, PULSE_SECONDS, delay=PULSE_SECONDS)
+
+
+def _watch() -> None:
+    watch_the_worker()
+    watch_the_triggers()
+    connection.close()
 
 
 def _repeat(work: Callable[[], None], seconds: int, *, delay: int) -> None:

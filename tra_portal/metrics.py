@@ -40,7 +40,9 @@ def _timings() -> Iterator[Metric]:
         "other": HistogramMetricFamily("tra_request_seconds", "To answer any other request.", labels=["status"]),
     }
     bounds = [*(str(float(bound)) for bound in timings.BOUNDS), "+Inf"]
-    for (kind, status), each in (histograms or {}).items():
+    # A series that first appeared with its first event would show no rise, and so raise no alarm.
+    empty = {(kind, f"{digit}xx"): timings.Histogram() for kind in families for digit in "2345"}
+    for (kind, status), each in ({} if histograms is None else empty | histograms).items():
         families[kind].add_metric([status], list(zip(bounds, accumulate(each.counts), strict=True)), each.seconds)
     yield from families.values()
 

@@ -2,9 +2,10 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from ipaddress import ip_address
+from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
@@ -12,7 +13,7 @@ from django.utils.deprecation import MiddlewareMixin
 
 from tra_portal import timings
 from tra_portal.actions.audit import keeping_refusals
-from tra_portal.rules.refusals import Refusal
+from tra_portal.rules.refusals import LengthRequired, Problem, Refusal, TooLarge
 from tra_portal.tracing import traced
 from tra_portal.views.errors import error_response, refusal_response
 
@@ -54,17 +55,24 @@ def bound_input(get_response: Handler) -> Handler:
             return _refuse(
                 request, 404, "not_found", "There is nothing at this address. Every route ends with a slash."
             )
-        length = str(request.META.get("CONTENT_LENGTH") or "")
-        if not length.isdecimal() and "HTTP_TRANSFER_ENCODING" in request.META:
-            # Django would take such a body for an empty one.
-            return _refuse(request, 411, "length_required", "Send the body with a Content-Length, not in chunks.")
-        is_upload = request.path in settings.UPLOAD_PATHS and request.content_type == "multipart/form-data"
-        most = settings.MAX_UPLOAD_BYTES if is_upload else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-        if length.isdecimal() and int(length) > most:
-            return _refuse(request, 413, "too_large", f"The request is larger than {most // 2**20} MB.")
+        if refusal := body_refusal(request.META):
+            return _refuse(request, refusal.status, refusal.problems[0].code, str(refusal))
         return get_response(request)
 
     return middleware
+
+
+def body_refusal(environ: Mapping[str, Any]) -> Refusal | None:
+    """Give the reason, if a request's headers show one, why its body is not to be read."""
+    length = str(environ.get("CONTENT_LENGTH") or "")
+    if "HTTP_TRANSFER_ENCODING" in environ and not length.isdecimal():  # Django would take it for an empty body.
+        return LengthRequired(Problem("length_required", "Send the body with a Content-Length, not in chunks."))
+    is_multipart = environ.get("CONTENT_TYPE", "").lower().startswith("multipart/form-data")
+    is_upload = is_multipart and environ["PATH_INFO"] in settings.UPLOAD_PATHS
+    most = settings.MAX_UPLOAD_BYTES if is_upload else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+    if length.isdecimal() and int(length) > most:
+        return TooLarge(Problem("too_large", f"The request is larger than {most // 2**20} MB."))
+    return None
 
 
 class ShowRefusals(MiddlewareMixin):
@@ -83,10 +91,17 @@ def find_client(get_response: Handler) -> Handler:
         if settings.PROXY_COUNT:
             with suppress(ValueError, IndexError):
                 seen = request.headers.get("X-Forwarded-For", "").split(",")[-settings.PROXY_COUNT]
-                request.META["REMOTE_ADDR"] = str(ip_address(seen.strip().partition("%")[0]))
+                request.META["REMOTE_ADDR"] = str(ip_address(_without_port(seen.strip()).partition("%")[0]))
         return get_response(request)
 
     return middleware
+
+
+def _without_port(address: str) -> str:
+    """Drop the port that some proxies add, as in 203.0.113.7:51000 or [2001:db8::7]:51000."""
+    if address.startswith("["):
+        return address[1:].partition("]")[0]
+    return address.partition(":")[0] if address.count(":") == 1 else address
 
 
 def audit_refusals(get_response: Handler) -> Handler:

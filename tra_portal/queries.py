@@ -4,11 +4,12 @@ from django.db.models import QuerySet
 
 from tra_portal import clock
 from tra_portal.models import Alert, Holiday, Pulse
-from tra_portal.models.health import Downtime
+from tra_portal.models.health import Downtime, ShortBreak
 from tra_portal.rules.market_time import BusinessCalendar, end_of
 from tra_portal.rules.periods import Period
 
-LONGEST_SILENCE = timedelta(minutes=1)  # A restart that is quicker is no outage.
+LONGEST_SILENCE = timedelta(minutes=1)  # A shorter one is an outage only in a window's last two hours.
+SHORTEST_BREAK = timedelta(seconds=10)
 
 
 def business_calendar() -> BusinessCalendar:
@@ -40,3 +41,16 @@ def downtime_during(period: Period) -> list[Period]:
     recorded = Downtime.objects.filter(starts_at__lt=period.ends_at, ends_at__gt=period.starts_at)
     found = [Period(each.starts_at, each.ends_at) for each in recorded]
     return [*found, Period(web.at, period.ends_at)] if web and web.at < period.ends_at and not is_recent(web) else found
+
+
+def short_breaks() -> list[Period]:
+    """Give the breaks of under a minute that are not yet weighed, and any such silence that has not ended.
+
+    Read these before `downtime_during`: a silence becomes a short break, and then an outage, in that order.
+    """
+    web = Pulse.objects.filter(part=Pulse.Part.WEB).first()
+    breaks = [short_break.period for short_break in ShortBreak.objects.all()]
+    if web and (silence := clock.real_now() - web.real_at) >= SHORTEST_BREAK:
+        now = clock.now()
+        breaks.append(Period(now - silence, now))
+    return breaks

@@ -17,13 +17,13 @@ from itertools import count
 from typing import Any
 
 from django.apps import apps
-from django.db import connection
+from django.db import Error, connection
 from django.db.models import QuerySet
 from django.utils.module_loading import module_has_submodule
 
 from tra_portal import clock, locks
 from tra_portal.actions.failures import forget_failure, record_failure
-from tra_portal.database import OUTAGES
+from tra_portal.database import is_outage
 from tra_portal.models import StepFailure
 from tra_portal.rules.market_time import EST
 from tra_portal.tracing import traced
@@ -31,6 +31,7 @@ from tra_portal.tracing import traced
 logger = logging.getLogger(__name__)
 
 OVERDUE_AFTER = timedelta(minutes=1)
+STUCK_AFTER = timedelta(minutes=5)  # Longer than any step takes.
 SWEEP_SECONDS = 5  # A sweep then ends, so that a worker can stop. The next one carries on.
 
 
@@ -120,6 +121,11 @@ def is_behind() -> bool:
     return _first_due(_DATED, clock.now() - OVERDUE_AFTER) is not None
 
 
+def is_stuck() -> bool:
+    """Say whether work has been left undone for far longer than a busy worker would leave it."""
+    return _first_due(_DATED, clock.now() - STUCK_AFTER) is not None
+
+
 def backlog(queue: Queue) -> Backlog:
     """Work that failed counts too."""
     now = clock.now()
@@ -167,11 +173,11 @@ def _run(due: _Due) -> None:
     try:
         with nullcontext() if due.step.queue == Queue.MAIL else clock.running_work_due(due.at):
             due.step.run(due.row)
-    except OUTAGES:
-        raise  # The database is away, and a later sweep will find this work again.
     except Exception as fault:
+        if is_outage(fault):
+            raise  # A later sweep will find this work again.
         logger.exception("Failed: %s", due.what)
-        record_failure(what=due.what, cause=type(fault).__name__)
+        record_failure(what=due.what, cause=_name_of(fault))
     else:
         forget_failure(what=due.what)
         facts = {
@@ -180,6 +186,12 @@ def _run(due: _Due) -> None:
             "ms": round(1000 * (time.perf_counter() - start)),
         }
         logger.info("Done: %s", due.what, extra={"facts": facts})
+
+
+def _name_of(fault: Exception) -> str:
+    """Name a fault's kind. Django's name for a database's error says less than that of the error behind it."""
+    is_wrapped = isinstance(fault, Error) and fault.__cause__ is not None
+    return type(fault.__cause__ if is_wrapped else fault).__name__
 
 
 @cache

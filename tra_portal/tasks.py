@@ -6,13 +6,14 @@ from django.db import close_old_connections
 from tra_portal import background, garbage, readiness, schedule
 from tra_portal.actions.pulses import record_pulse
 from tra_portal.celery import app
+from tra_portal.database.standby import wait_for_standby_on_connecting
 from tra_portal.models import Pulse
 
 
 @app.task
 def sweep(queue: str) -> None:
     close_old_connections()
-    if queue == schedule.Queue.MAIL:  # The least frequent sweep.
+    if queue == schedule.Queue.CLEARING:  # The one that a market cannot do without.
         record_pulse(Pulse.Part.SWEEP)
     schedule.run_due(schedule.Queue(queue))
 
@@ -20,6 +21,7 @@ def sweep(queue: str) -> None:
 @worker_init.connect
 def _worker_starting(**details: Any) -> None:
     readiness.exit_if_unsafe()
+    wait_for_standby_on_connecting()
     garbage.collect_seldom()
 
 

@@ -6,9 +6,9 @@ from django.db.models import QuerySet
 
 from auctions.models import PathResult, Round
 from auctions.models.contingencies import Advisory
-from auctions.rules.validity import why_invalid
+from auctions.rules.validity import interrupts_last_stretch, why_invalid
 from tra_portal.clock import MarketNow
-from tra_portal.queries import business_calendar, downtime_during
+from tra_portal.queries import SHORTEST_BREAK, business_calendar, downtime_during, short_breaks
 from tra_portal.rules.periods import Period
 
 
@@ -19,7 +19,10 @@ def advisories_in_force() -> QuerySet[Advisory]:
 def invalidity(round: Round) -> str:
     """Why outages and holds make its window invalid, if they do."""
     pauses = [Period(each.starts_at, each.ends_at or round.closes_at) for each in round.pauses.all()]
-    stoppages = [each for each in (*downtime_during(round.window), *pauses) if each.overlap(round.window)]
+    breaks = [
+        period for period in short_breaks() if interrupts_last_stretch(round.window, period, at_least=SHORTEST_BREAK)
+    ]
+    stoppages = [each for each in (*breaks, *downtime_during(round.window), *pauses) if each.overlap(round.window)]
     return why_invalid(round.window, stoppages, business_calendar()) if stoppages else ""
 
 

@@ -11,6 +11,12 @@ LEAST_OPEN = timedelta(hours=8)
 LAST_STRETCH = timedelta(hours=2)
 
 
+def interrupts_last_stretch(window: Period, stoppage: Period, *, at_least: timedelta) -> bool:
+    """Say whether at least that much of a stoppage fell in the window's last two hours."""
+    last_stretch = Period(max(window.starts_at, window.ends_at - LAST_STRETCH), window.ends_at)
+    return stoppage.overlap(last_stretch) >= at_least
+
+
 def why_invalid(window: Period, stoppages: Iterable[Period], calendar: BusinessCalendar) -> str:
     """Empty if bidding was possible for eight business hours, and for the whole of the window's last two hours."""
     stops = joined(stoppages)

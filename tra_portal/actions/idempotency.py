@@ -36,4 +36,5 @@ def run_once(*, actor: Actor, key: str, request: str, work: Callable[[], str]) -
 
 @prepared
 def _kept(owner: str, key: str) -> QuerySet[IdempotencyRecord]:
-    return IdempotencyRecord.objects.filter(owner=owner, key=key)
+    """Find a key's answer. Locking it is a write, so the answer is given again only once any standby has it."""
+    return IdempotencyRecord.objects.select_for_update().filter(owner=owner, key=key)

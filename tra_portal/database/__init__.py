@@ -2,4 +2,19 @@
 
 from django.db import InterfaceError, OperationalError
 
-OUTAGES = (OperationalError, InterfaceError)  # What a query raises while the database is away.
+OUTAGES = (OperationalError, InterfaceError)  # What a query raises while the database cannot serve it.
+
+# The starts of the SQLSTATEs that any statement would meet: no connection, a shutdown, a full disk, no more
+# connections, and a read-only server.
+_STATES_OF_AN_OUTAGE = ("08", "57P", "53100", "53300", "25006")
+
+
+def is_outage(fault: BaseException) -> bool:
+    """Say whether the database is away for all work. A timeout or a deadlock is one piece of work's own failure."""
+    states = []
+    cause: BaseException | None = fault
+    while cause is not None:
+        if state := getattr(cause, "sqlstate", None):
+            states.append(state)
+        cause = cause.__cause__ or cause.__context__
+    return isinstance(fault, OUTAGES) and all(state.startswith(_STATES_OF_AN_OUTAGE) for state in states)

@@ -1,11 +1,16 @@
 """Django finds a backend by this module's name and its class's."""
 
+import os
+import threading
+from functools import cached_property
 from select import POLLIN, poll
 from typing import Any
 
 import psycopg
+from django.db import OperationalError
 from django.db.backends.postgresql import base
 from django.db.backends.utils import CursorWrapper
+from django.db.utils import DatabaseErrorWrapper
 
 _SETTINGS = {
     "plan_cache_mode": "force_generic_plan",
@@ -14,10 +19,58 @@ _SETTINGS = {
     "tcp_keepalives_interval": "1",
     "tcp_keepalives_count": "3",
 }
+_this_thread = threading.local()
+
+
+class _ThreadsConnections(list[psycopg.Connection]):
+    """Closes a thread's connections when the thread ends, as a web server's idle ones do. Django leaves them open."""
+
+    def __init__(self) -> None:
+        self.pid = os.getpid()
+
+    def __del__(self) -> None:
+        if os.getpid() == self.pid:  # After a fork, they are still the parent's.
+            for connection in self:
+                connection.close()
+
+
+class _Errors(DatabaseErrorWrapper):
+    """Treats a server that takes no writes as one that is away, so that the next request connects afresh."""
+
+    wrapper: Any
+
+    def __exit__(self, kind: Any, fault: Any, traceback: Any) -> None:
+        if isinstance(fault, psycopg.errors.ReadOnlySqlTransaction):
+            self.wrapper.close_at = 0
+            raise OperationalError("The database is read-only.") from fault
+        super().__exit__(kind, fault, traceback)
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
     _cursors: dict[str, psycopg.Cursor[Any]]
+    _is_commit_unconfirmed = False
+
+    @cached_property
+    def wrap_database_errors(self) -> DatabaseErrorWrapper:
+        return _Errors(self)
+
+    def get_new_connection(self, conn_params: dict[str, Any]) -> psycopg.Connection:
+        connection: psycopg.Connection = super().get_new_connection(conn_params)
+        connection.add_notice_handler(self._note_unconfirmed_commit)
+        opened = vars(_this_thread).setdefault("connections", _ThreadsConnections())
+        opened[:] = [*(earlier for earlier in opened if not earlier.closed), connection]
+        return connection
+
+    def _note_unconfirmed_commit(self, notice: psycopg.errors.Diagnostic) -> None:
+        if notice.source_function == "SyncRepWaitForLSN":
+            self._is_commit_unconfirmed = True
+
+    def _commit(self) -> None:
+        """Commit, and fail if the wait for a standby was cancelled. PostgreSQL only warns of that."""
+        self._is_commit_unconfirmed = False
+        super()._commit()  # type: ignore[misc]
+        if self._is_commit_unconfirmed:
+            raise OperationalError("No standby has confirmed the commit.")
 
     def init_connection_state(self) -> None:
         super().init_connection_state()

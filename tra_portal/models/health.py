@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from tra_portal.rules.market_time import show_instant
+from tra_portal.rules.periods import Period
 
 
 class Pulse(models.Model):
@@ -35,3 +36,17 @@ class Downtime(models.Model):
 
     def __str__(self) -> str:
         return f"Outage from {show_instant(self.starts_at)} to {show_instant(self.ends_at)}"
+
+
+class ShortBreak(models.Model):
+    """A break in service of under a minute. It waits here until the auctions have said whether it is an outage."""
+
+    starts_at = models.DateTimeField()
+    ends_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Break {self.pk}"
+
+    @property
+    def period(self) -> Period:
+        return Period(self.starts_at, self.ends_at)

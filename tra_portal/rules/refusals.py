@@ -60,6 +60,28 @@ class TooMany(Refusal):
         self.headers = {"Retry-After": str(wait_seconds)}
 
 
+class TooLarge(Refusal):
+    """Refused because of its size."""
+
+    status = 413
+
+
+class LengthRequired(Refusal):
+    """Refused because it does not say how long it is."""
+
+    status = 411
+
+
+class Unavailable(Refusal):
+    """Refused for now, through no fault of the asker's."""
+
+    status = 503
+
+    def __init__(self, detail: str) -> None:
+        super().__init__(Problem("unavailable", f"{detail} Try again in a few seconds."))
+        self.headers = {"Retry-After": "2"}
+
+
 def refuse_if_any(problems: Iterable[Problem]) -> None:
     if found := tuple(problems):
         raise Refusal(*found)

@@ -26,6 +26,8 @@ class Child:
     log: Path | None = None  # Without one, it writes where the runner does.
     stop_signal: signal.Signals = signal.SIGTERM
     options: dict[str, Any] = field(default_factory=dict)
+    niceness: int = 0
+    socket: Path | None = None  # One that it listens on, and would leave in its own way if it were killed.
     process: subprocess.Popen[bytes] = field(init=False)
 
     def __enter__(self) -> Self:
@@ -36,6 +38,8 @@ class Child:
         self.stop()
 
     def start(self) -> None:
+        if self.socket:
+            self.socket.unlink(missing_ok=True)
         with ExitStack() as stack:
             output = stack.enter_context(self.log.open("ab")) if self.log else None
             # A session of its own keeps Ctrl-C from reaching it, so that the runner can stop everything in order.
@@ -48,6 +52,8 @@ class Child:
                 preexec_fn=self._follow_parent if sys.platform == "linux" else None,
                 **self.options,
             )
+        if self.niceness:
+            self._lower_priority()
 
     def run(self) -> None:
         """Start it, and wait for it to finish well."""
@@ -80,6 +86,13 @@ class Child:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
+
+    def _lower_priority(self) -> None:
+        """Make it give way to other processes. Linux may share the processor by session, so that is lowered too."""
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, self.process.pid, os.getpriority(os.PRIO_PROCESS, 0) + self.niceness)
+        with suppress(OSError):
+            Path(f"/proc/{self.process.pid}/autogroup").write_text(str(self.niceness))
 
     def _follow_parent(self) -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(self.stop_signal))

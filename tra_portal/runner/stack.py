@@ -1,6 +1,5 @@
 """The whole portal under one supervisor: servers, migrations, web, worker and scheduler."""
 
-import http.client
 import logging
 import os
 import signal
@@ -10,21 +9,26 @@ import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
+from http.client import HTTPConnection
 from pathlib import Path
 from types import FrameType
 
 from rich.console import Console
 
+from tra_portal.runner import web
 from tra_portal.runner.child import Child
 from tra_portal.runner.data_dir import DataDir, cannot_run
 from tra_portal.runner.leftovers import MARK
 from tra_portal.runner.servers import holds_sandbox, redis_fault, running_servers
+from tra_portal.serving import lanes
+from tra_portal.serving.unix import UnixConnection
 
 logger = logging.getLogger(__name__)
 
 LOOPBACK = "127.0.0.1"
-WEB_PROCESSES = 2
-WEB_THREADS = 4
+WEB_PROCESSES = lanes.FRONT_PROCESSES
+WEB_THREADS = lanes.BIDS.threads
 QUEUES = ("clearing", "market", "mail")  # Each runs one task at a time, so a process apiece keeps them apart.
 PARTS = ("web", "worker", "scheduler")
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -53,31 +57,26 @@ class Stack:
         self._python(name, "tra_portal", *arguments).run()
 
     def start_portal(self, parts: Collection[str] = PARTS, *, meanwhile: Callable[[], None] = lambda: None) -> None:
-        """`meanwhile` runs while the processes load, which takes them a few seconds."""
-        web = self._python(
-            "The web server",
-            *("granian", "tra_portal.wsgi:application", "--interface", "wsgi", "--http", "1", "--no-ws"),
-            *("--host", self.host, "--port", str(self.port), "--log-level", "error", "--respawn-failed-workers"),
-            *("--workers", str(WEB_PROCESSES), "--blocking-threads", str(WEB_THREADS), "--workers-kill-timeout", "5"),
-        )
+        """Start those parts of the portal. `meanwhile` runs while they load, which takes them a few seconds."""
+        web_servers = self._web_servers() if "web" in parts else []
+        children = [server for server, _ in web_servers]
         celery = ("celery", "--quiet", "--app", "tra_portal.celery")
-        worker = self._python(
-            "The worker",
-            *(*celery, "worker", "--queues", ",".join(QUEUES), "--concurrency", str(len(QUEUES))),
-            *("--without-gossip", "--without-mingle", "--without-heartbeat"),
-        )
-        beat = self._python("The scheduler", *celery, "beat", "--scheduler", "celery.beat:Scheduler")
+        if "worker" in parts:
+            queues = ("--queues", ",".join(QUEUES), "--concurrency", str(len(QUEUES)))
+            alone = ("--without-gossip", "--without-mingle", "--without-heartbeat")
+            children.append(self._python("The worker", *celery, "worker", *queues, *alone))
+        if "scheduler" in parts:
+            children.append(self._python("The scheduler", *celery, "beat"))
 
         started: list[Child] = []
         self.exits.callback(_stop_together, started)
-        for part, child in zip(PARTS, (web, worker, beat), strict=True):
-            if part in parts:
-                child.start()
-                started.append(child)
+        for child in children:
+            child.start()
+            started.append(child)
         meanwhile()
-        if "web" in parts:
-            with self.console.status("Starting the web server"):
-                web.wait_until(self._is_serving)
+        with self.console.status("Starting the web server"):
+            for server, connection in web_servers:
+                server.wait_until(partial(web.is_answering, connection))
         self.children += started
 
     def supervise(self) -> None:
@@ -95,15 +94,19 @@ class Stack:
         options = {"env": {**self.environment, MARK: str(self.data_dir.path)}, "cwd": self.data_dir.path}
         return Child(name, [sys.executable, "-P", "-m", *arguments], options=options)
 
-    def _is_serving(self) -> bool:
-        connection = http.client.HTTPConnection(LOOPBACK if self.host == "0.0.0.0" else self.host, self.port, timeout=5)
-        try:
-            connection.request("GET", "/ready/")
-            return connection.getresponse().status == http.client.OK
-        except (OSError, http.client.HTTPException):
-            return False
-        finally:
-            connection.close()
+    def _web_servers(self) -> list[tuple[Child, HTTPConnection]]:
+        """Give each web server, not yet started, and a connection by which to ask whether it has loaded."""
+        web.allow_many_connections()
+        sockets = Path(self.environment[lanes.SOCKETS_VARIABLE])
+        sockets.mkdir(mode=0o700)
+        (sockets / lanes.SPOOL_FOLDER).mkdir()
+        front = self._python("The web server", *web.front_arguments(self.host, self.port))
+        servers = [(front, HTTPConnection(LOOPBACK if self.host == "0.0.0.0" else self.host, self.port, timeout=5))]
+        for lane in lanes.BACK_LANES:
+            back = self._python(f"The web server for {lane.name}", *web.back_arguments(lane, sockets))
+            back.niceness, back.socket = lane.niceness, sockets / lane.name
+            servers.append((back, UnixConnection(back.socket, timeout=5)))
+        return servers
 
 
 @contextmanager
@@ -117,6 +120,7 @@ def migrated_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) ->
     with suppress(_Stop), ExitStack() as exits:
         with console.status("Starting PostgreSQL and Redis"):
             servers = exits.enter_context(running_servers(data_dir))
+        console.print(f"Using {servers}.")
         port = _free_port(host, port)
         _check_mode(servers.urls["DATABASE_URL"], sandbox=sandbox)
         if fault := redis_fault(servers.urls["REDIS_URL"]):
@@ -125,6 +129,7 @@ def migrated_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) ->
             )
 
         environment = {**os.environ, **market_environment(data_dir, servers.urls, sandbox=sandbox)}
+        environment[lanes.SOCKETS_VARIABLE] = str(servers.run_dir / "web")
         environment.setdefault("TRA_PUBLIC_URL", f"http://{LOOPBACK}:{port}")
         stack = Stack(data_dir, host, port, environment, list(servers.children), console, exits)
         with console.status("Preparing the database"):

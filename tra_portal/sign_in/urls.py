@@ -9,6 +9,7 @@ from allauth.socialaccount.providers.openid_connect import views as oidc
 from django.contrib.auth.views import LogoutView
 from django.urls import path, re_path
 
+from tra_portal.sign_in.provider import needing_provider
 from tra_portal.views.password import ChangePassword
 
 _PROVIDER = {"provider_id": "oidc"}
@@ -35,7 +36,7 @@ urlpatterns = [
     path("sign-in/codes/", codes.view_recovery_codes, name="mfa_view_recovery_codes"),
     path("sign-in/codes/new/", codes.generate_recovery_codes, name="mfa_generate_recovery_codes"),
     path("sign-in/identities/", identities.connections, name="socialaccount_connections"),
-    path("oidc/", oidc.login, _PROVIDER, name="openid_connect_login"),
-    path("oidc/callback/", oidc.callback, _PROVIDER, name="openid_connect_callback"),
+    path("oidc/", needing_provider(oidc.login), _PROVIDER, name="openid_connect_login"),
+    path("oidc/callback/", needing_provider(oidc.callback), _PROVIDER, name="openid_connect_callback"),
     path("oidc/cancelled/", identities.login_cancelled, name="socialaccount_login_cancelled"),
 ]

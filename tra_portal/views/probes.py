@@ -1,9 +1,8 @@
 """For a supervisor or a load balancer, which asks by plain HTTP and under any host name."""
 
-from django.db import Error
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
-from tra_portal.database.copying import is_read_only
+from tra_portal.database.fitness import database_faults
 from tra_portal.keyring import NoSigningKey, keyring
 from tra_portal.middleware import Handler
 
@@ -11,25 +10,24 @@ HEALTH, READY = "/health/", "/ready/"
 
 
 def answer_probes(get_response: Handler) -> Handler:
-    """Healthy is alive. Ready is able to take a bid, which needs neither Redis nor a worker."""
+    """Answer the probes. Healthy is alive. Ready is able to take a bid, which needs neither Redis nor a worker."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         if request.path not in (HEALTH, READY):
             return get_response(request)
-        faults = _faults() if request.path == READY else []
-        headers = {"Cache-Control": "no-store", **({"Retry-After": "2"} if faults else {})}
-        return JsonResponse({"ok": not faults, "faults": faults}, status=503 if faults else 200, headers=headers)
+        return probe_response(_faults() if request.path == READY else [])
 
     return middleware
 
 
+def probe_response(faults: list[str]) -> HttpResponse:
+    """Give 200 if there are no faults, and else 503."""
+    headers = {"Cache-Control": "no-store", **({"Retry-After": "2"} if faults else {})}
+    return JsonResponse({"ok": not faults, "faults": faults}, status=503 if faults else 200, headers=headers)
+
+
 def _faults() -> list[str]:
-    faults = []
-    try:
-        if is_read_only():
-            faults.append("The database is read-only.")
-    except Error:
-        faults.append("The database is not answering.")
+    faults = database_faults()
     try:
         keyring()
     except NoSigningKey as refusal:

@@ -1,0 +1,57 @@
+"""A response held whole, so that no thread waits while a client reads it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.core.handlers.wsgi import WSGIRequest
+from django.http import HttpResponse
+
+from tra_portal.middleware import trace_request
+from tra_portal.rules.refusals import Refusal
+from tra_portal.views.errors import refusal_response
+
+Environ = dict[str, Any]
+Headers = list[tuple[str, str]]
+Application = Callable[..., Iterable[bytes]]
+
+# Between the front and the back. No client can set the first or see the second.
+CLIENT_HEADER = "x-lane-client"
+FILE_HEADER = "x-lane-file"
+
+
+@dataclass(slots=True)
+class Answer:
+    """A status, headers, and a body that is either in memory or in a file."""
+
+    status: int = 500
+    headers: Headers = field(default_factory=list)
+    body: bytes = b""
+    file: str = ""
+
+    def start_response(self, status: str, headers: Headers, exc_info: object = None) -> None:
+        """Take the status and headers from a WSGI application."""
+        self.status = int(status[:3])
+        self.headers = headers
+
+
+def answer_from(application: Application, environ: Environ) -> Answer:
+    """Run a WSGI application whose response is small enough to hold in memory."""
+    answer = Answer()
+    pieces = application(environ, answer.start_response)
+    try:
+        answer.body = b"".join(pieces)
+    finally:
+        pieces.close()  # type: ignore[attr-defined]
+    return answer
+
+
+def answer_of(response: HttpResponse) -> Answer:
+    """Copy a response that was made outside Django's handler."""
+    return Answer(response.status_code, list(response.items()), response.content)
+
+
+def refusal_answer(environ: Environ, refusal: Refusal) -> Answer:
+    """Refuse a request that no view will see, in the usual shape. It is logged and counted like any other."""
+    respond = trace_request(lambda request: refusal_response(request, refusal))
+    return answer_of(respond(WSGIRequest(environ)))

@@ -1,0 +1,47 @@
+"""The lanes that requests queue in, and which request takes which."""
+
+import re
+from dataclasses import dataclass
+from urllib.parse import parse_qs
+
+
+@dataclass(frozen=True, slots=True)
+class Lane:
+    """Threads that serve one kind of request and no other."""
+
+    name: str
+    threads: int  # In each process that answers its requests.
+    processes: int = 0  # Of its own. With none, the front's processes answer it.
+    niceness: int = 0
+    most_waiting: int | None = None  # In each of the front's processes.
+    patience_seconds: int | None = None  # A request that has waited longer is refused.
+
+
+BIDS = Lane("bids", threads=4)
+BID_FILES = Lane("bid-files", threads=1)  # Reading a workbook takes far longer than a bid does.
+PROBES = Lane("probes", threads=1)
+PAGES = Lane("pages", threads=3, processes=2, niceness=5, most_waiting=1000, patience_seconds=30)
+FILES = Lane("files", threads=2, processes=1, niceness=15, most_waiting=200, patience_seconds=120)
+BACK_LANES = (PAGES, FILES)
+
+FRONT_PROCESSES = 2
+MOST_CONNECTIONS = 8000  # For each of them.
+SOCKETS_VARIABLE = "TRA_LANE_SOCKETS"  # The runner sets it to the folder in which the back's lanes listen.
+SPOOL_FOLDER = "spool"  # Inside that one, for long answers on their way from the back to the front.
+
+_BID_ADDRESS = re.compile(
+    r"/api/v1/rounds/\d+/(bids(/[^/]+)?|enter-bids|enter-withdrawal)/"
+    r"|/rounds/\d+/desk/(upload/)?"
+    r"|/admin/auctions/round/\d+/do/(enter|withdraw)-a-bid/"
+)
+_FILE_ADDRESS = re.compile(r".*/(hourly|seal|bundle|schema|download-the-audit-bundle)/")
+_FILE_FORMATS = {"csv", "pdf", "xlsx", "xml"}
+
+
+def lane_for(method: str, path: str, query: str, *, has_file: bool) -> Lane:
+    """Choose a request's lane. `has_file` says that its body is multipart."""
+    if method in ("POST", "PUT", "DELETE") and _BID_ADDRESS.fullmatch(path):
+        return BID_FILES if has_file else BIDS
+    if has_file or _FILE_ADDRESS.fullmatch(path) or _FILE_FORMATS.intersection(parse_qs(query).get("format", ())):
+        return FILES
+    return PAGES

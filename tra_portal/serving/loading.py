@@ -1,0 +1,47 @@
+"""Loads Django in a web process. The runner names `front` and `back` to granian as factories."""
+
+import os
+from typing import TYPE_CHECKING
+
+from django.core.handlers.wsgi import WSGIHandler
+from django.core.wsgi import get_wsgi_application
+from django.urls import get_resolver
+
+if TYPE_CHECKING:
+    from tra_portal.serving.back import Back
+    from tra_portal.serving.front import Front
+
+
+def load_django(*, takes_bids: bool) -> WSGIHandler:
+    """Set Django up, refuse an unsafe start, and start the process's background threads."""
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "tra_portal.settings")
+    application = get_wsgi_application()
+
+    from tra_portal import background, garbage, readiness  # Their models need Django to be set up.
+    from tra_portal.database.standby import wait_for_standby_on_connecting
+
+    readiness.exit_if_unsafe()
+    wait_for_standby_on_connecting()
+    get_resolver().reverse_dict  # noqa: B018 (Loads every view now, and not while a bid waits.)
+    garbage.collect_seldom()
+    background.start_sharing_timings()
+    if takes_bids:
+        background.start_web_pulse()
+        background.start_watch()
+    return application
+
+
+def front() -> "Front":
+    """Make the application that owns the port."""
+    django = load_django(takes_bids=True)
+    from tra_portal.serving.front import Front
+
+    return Front(django)
+
+
+def back() -> "Back":
+    """Make the application that answers pages and files."""
+    django = load_django(takes_bids=False)
+    from tra_portal.serving.back import Back
+
+    return Back(django)

@@ -1,0 +1,40 @@
+"""A lane's queue in one of the front's processes."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+from tra_portal.rules.refusals import Unavailable
+from tra_portal.serving.answers import Answer, Environ
+from tra_portal.serving.lanes import Lane
+
+_BUSY = "The portal has too many requests of this kind, and did nothing with this one. Bids are not affected."
+
+
+class LaneQueue:
+    """Answers a lane's requests in the order of their arrival, on threads that last as long as the process."""
+
+    def __init__(self, lane: Lane, respond: Callable[[Environ], Answer]) -> None:
+        self._lane = lane
+        self._respond = respond
+        self._threads = ThreadPoolExecutor(lane.threads * max(1, lane.processes), lane.name)
+        self._waiting = 0
+
+    async def answer(self, environ: Environ) -> Answer:
+        """Wait for a turn, and give the answer. Raises Unavailable if the queue is too long or too slow."""
+        if self._lane.most_waiting is not None and self._waiting >= self._lane.most_waiting:
+            raise Unavailable(_BUSY)
+        self._waiting += 1
+        try:
+            return await asyncio.get_running_loop().run_in_executor(
+                self._threads, self._take, environ, time.monotonic()
+            )
+        finally:
+            self._waiting -= 1
+
+    def _take(self, environ: Environ, queued_at: float) -> Answer:
+        patience = self._lane.patience_seconds
+        if patience is not None and time.monotonic() - queued_at > patience:
+            raise Unavailable(_BUSY)
+        return self._respond(environ)
