@@ -4,7 +4,7 @@ import re
 from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 
-from tra_portal.rules.market_time import EST, YEARS
+from tra_portal.rules.market_time import EST, YEARS, market_date
 from tra_portal.rules.refusals import quoted
 from tra_portal.tables.grid import Cell
 
@@ -63,6 +63,17 @@ def read_instant(cell: Cell, order: str | None) -> datetime:
     if order is None:
         raise ValueError(f"{quoted(cell)} could be {instants[0].date()} or {instants[1].date()}. Write the year first.")
     return found[order]
+
+
+def read_date(cell: Cell, order: str | None) -> date:
+    """Read a day. A time stamp that falls on one day in its own zone and on another in market time is refused."""
+    instant = read_instant(cell, order)
+    if market_date(instant) != instant.date():
+        raise ValueError(
+            f"{quoted(cell)} is ambiguous: it could be {instant.date()} or, in market time (EST), "
+            f"{market_date(instant)}. Write the date alone."
+        )
+    return instant.date()
 
 
 def _date_parts(text: str) -> dict[str, tuple[int, int, int]]:

@@ -15,7 +15,8 @@ class Grid:
     sheet: str = ""
     separator: str = ""
     warning: str = ""
-    hidden_rows: Collection[int] = ()
+    hidden_rows: Collection[int] = ()  # Counted from 1.
+    hidden_columns: Collection[int] = ()  # Counted from 0, as a row's cells are.
 
 
 def unreadable(name: str, cause: str) -> Refusal:

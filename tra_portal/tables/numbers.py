@@ -1,9 +1,9 @@
 """Reads numbers as people and spreadsheets write them, and refuses one that could be read two ways."""
 
 import re
-from decimal import Decimal
+from decimal import Context, Decimal
 
-from tra_portal.rules.money import Ambiguous
+from tra_portal.rules.money import MAX_DIGITS, Ambiguous
 from tra_portal.rules.refusals import quoted
 from tra_portal.tables.grid import Cell
 
@@ -14,7 +14,11 @@ _SPELLINGS = {
     ".": re.compile(r"(?:\d+|[1-9]\d{0,2}(?:,\d{3})+)(?:\.\d*)?(?:[eE][-+]?\d{1,3})?|\.\d+", re.ASCII),
     ",": re.compile(r"(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d*)?(?:[eE][-+]?\d{1,3})?|,\d+", re.ASCII),
 }
+_LEADING_DOLLAR = re.compile(r"\D*\$")
 _MAX_LENGTH = 60
+# A binary float keeps 15 digits, and subtracting two prices leaves an error far below the ninth decimal.
+_FLOAT_DIGITS = Context(prec=15)
+_FLOAT_DECIMALS = 9
 
 
 def readings(cell: Cell) -> dict[str, Decimal]:
@@ -26,11 +30,14 @@ def readings(cell: Cell) -> dict[str, Decimal]:
     sign, text = _split_sign(_UNITS.sub("", cell.removeprefix("'")).strip())
     if _SPACED_THOUSANDS.fullmatch(text):
         text = re.sub(r"[^\d.,]", "", text)
-    return {
+    found = {
         mark: Decimal(sign + text.replace("," if mark == "." else ".", "").replace(",", "."))
         for mark, spelling in _SPELLINGS.items()
         if spelling.fullmatch(text)
     }
+    if len(found) > 1 and "," in text and _LEADING_DOLLAR.match(cell):
+        del found[","]  # Whoever writes a decimal comma puts the dollar sign last.
+    return found
 
 
 def read_number(cell: Cell, decimal_mark: str | None) -> Decimal:
@@ -40,7 +47,7 @@ def read_number(cell: Cell, decimal_mark: str | None) -> Decimal:
         raise ValueError(f"{quoted(cell)} is not a number.")
     values = set(found.values())
     if len(values) == 1:
-        return values.pop()
+        return _without_float_noise(values.pop())
     if decimal_mark is None:
         small, large = sorted(values, key=abs)
         raise ValueError(
@@ -51,9 +58,25 @@ def read_number(cell: Cell, decimal_mark: str | None) -> Decimal:
 
 
 def typed_number(text: str) -> object:
-    """From a form: digits are read with either decimal mark. `parse_cents` or `parse_whole` names any fault."""
-    values = set(readings(text).values()) if re.fullmatch(r"-?[\d\s.,$]+", text) else set()
-    return Ambiguous(text, *sorted(values, key=abs)) if len(values) > 1 else values.pop() if values else text
+    """Read what was typed into a form, with either decimal mark. `2,800` is thousands, and `93.000` is ambiguous.
+
+    Text that is no number comes back as it is, for `parse_cents` or `parse_whole` to name the fault.
+    """
+    found = readings(text) if re.fullmatch(r"[-+]?[\d\s.,$]+", text) else {}
+    values = set(found.values())
+    if not values:
+        return text
+    if len(values) == 1:
+        return values.pop()
+    return found["."] if "," in text else Ambiguous(text, *sorted(values, key=abs))
+
+
+def _without_float_noise(number: Decimal) -> Decimal:
+    """Turn 133.80000000000001 into 133.8, and 5.3e-15 into 0."""
+    if number.adjusted() >= MAX_DIGITS:
+        return number
+    rounded = round(_FLOAT_DIGITS.plus(number), _FLOAT_DECIMALS)
+    return number if rounded == number else Decimal(f"{rounded.normalize():f}")
 
 
 def _split_sign(text: str) -> tuple[str, str]:

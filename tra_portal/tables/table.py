@@ -1,130 +1,53 @@
-"""Finds a table's header among title rows, and reads its columns with errors that name row and column."""
+"""Finds a table's header among title rows, gathers its cells, and names what it passes over."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from datetime import date, datetime
-from decimal import Decimal
-from functools import cached_property
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
-from typing import TypeVar
 
-from tra_portal.rules.refusals import Problem, Refusal, quoted
-from tra_portal.tables import dates, numbers
+from tra_portal.rules.refusals import quoted
+from tra_portal.tables import extra_rows, meaning
+from tra_portal.tables.contents import MAX_PROBLEMS, OtherColumn, Table, listed
 from tra_portal.tables.files import grids
 from tra_portal.tables.grid import Cell, Grid, unreadable
+from tra_portal.tables.guards import Guard, usual_guards
+from tra_portal.tables.header import MAX_TEXT_LENGTH, Column, heading, match_header
+
+__all__ = [
+    "MAX_PROBLEMS",
+    "MAX_ROWS",
+    "MAX_TEXT_LENGTH",
+    "MAX_TITLE_ROWS",
+    "Column",
+    "Table",
+    "heading",
+    "read_table",
+    "table_below",
+]
 
 MAX_ROWS = 2_000_000
+MAX_COLUMNS = 1000
 MAX_TITLE_ROWS = 50
-MAX_TEXT_LENGTH = 200
-MAX_PROBLEMS = 20
-
-T = TypeVar("T")
 
 
-@dataclass(frozen=True, slots=True)
-class Column:
-    name: str
-    aliases: tuple[str, ...] = ()
-    required: bool = True
-    is_number: bool = False
-
-
-@dataclass
-class Table:
-    """Held by column, so that each distinct cell is parsed once however many rows repeat it."""
-
-    name: str
-    columns: Sequence[Column]
-    warnings: list[str]
-    row_numbers: list[int] = field(default_factory=list)
-    cells: dict[str, list[Cell]] = field(default_factory=dict)
-    headings: dict[str, str] = field(default_factory=dict)  # As the file has them.
-    other_headings: list[str] = field(default_factory=list)  # Of the columns that are not read.
-    hidden_rows: Collection[int] = ()
-
-    def problem(self, index: int, column: str, cause: str, code: str = "invalid_cell") -> Problem:
-        return Problem(code, f"{self.name}, row {self.row_numbers[index]}, column {column}: {cause}", "file")
-
-    def refuse_if_any(self, problems: Iterable[Problem]) -> None:
-        found = list(islice(problems, MAX_PROBLEMS + 1))
-        if len(found) > MAX_PROBLEMS:
-            found[-1] = Problem("more_problems", f"{self.name} has more faults than these {MAX_PROBLEMS}.", "file")
-        if found:
-            raise Refusal(*found)
-
-    def texts(self, column: str, convert: Callable[[str], T]) -> list[T]:
-        return self.read(column, lambda cell: convert(_text(cell)))
-
-    def numbers(self, column: str, convert: Callable[[Decimal], T]) -> list[T]:
-        return self.read(column, lambda cell: convert(self.number(cell)))
-
-    def number(self, cell: Cell) -> Decimal:
-        return numbers.read_number(cell, self._decimal_mark)
-
-    def optional_numbers(self, column: str, convert: Callable[[Decimal], T]) -> list[T | None]:
-        """None for an empty cell, and for every row if the column is absent."""
-        if column not in self.cells:
-            return [None] * len(self.row_numbers)
-        return self.read(column, lambda cell: None if cell == "" else convert(self.number(cell)), allow_empty=True)
-
-    def dates(self, column: str) -> list[date]:
-        order = _agreed(dates.readings(cell) for cell in set(self.cells[column]))
-        return self.read(column, lambda cell: dates.read_instant(cell, order).date())
-
-    def optional_dates(self, column: str) -> list[date | None]:
-        if column not in self.cells:
-            return [None] * len(self.row_numbers)
-        order = _agreed(dates.readings(cell) for cell in set(self.cells[column]) if cell != "")
-        return self.read(
-            column, lambda cell: dates.read_instant(cell, order).date() if cell else None, allow_empty=True
-        )
-
-    def instants(self, column: str) -> list[datetime]:
-        order = _agreed(dates.readings(cell) for cell in set(self.cells[column]))
-
-        def instant(cell: Cell) -> datetime:
-            value = dates.read_instant(cell, order)
-            if not dates.has_time(cell):
-                raise ValueError(f"{quoted(cell)} has no time of day. Write it as 2026-07-31 10:00:00.")
-            return value
-
-        return self.read(column, instant)
-
-    def read(self, column: str, parse: Callable[[Cell], T], *, allow_empty: bool = False) -> list[T]:
-        """`parse` raises ValueError with the cause."""
-        values, faults = {}, {}
-        for cell in set(self.cells[column]):
-            try:
-                if cell == "" and not allow_empty:
-                    raise ValueError("the cell is empty.")
-                values[cell] = parse(cell)
-            except ValueError as fault:
-                faults[cell] = str(fault)
-        if faults:
-            cells = enumerate(self.cells[column])
-            self.refuse_if_any(self.problem(index, column, faults[cell]) for index, cell in cells if cell in faults)
-        return [values[cell] for cell in self.cells[column]]
-
-    @cached_property
-    def _decimal_mark(self) -> str | None:
-        cells = {cell for column in self.columns if column.is_number for cell in self.cells.get(column.name, ())}
-        return _agreed(numbers.readings(cell) for cell in cells)
-
-
-def read_table(data: bytes, name: str, columns: Sequence[Column]) -> Table:
+def read_table(
+    data: bytes, name: str, columns: Sequence[Column], *, guards: Sequence[Guard] = (), max_rows: int = MAX_ROWS
+) -> Table:
+    """Find the one table of these columns in a file, and read it. Its `warnings` name all that was passed over."""
     table = None
     nearest: Mapping[str, list[int]] = {}
     for grid in grids(data, name):
-        for row_number, row in enumerate(islice(grid.rows, MAX_TITLE_ROWS), start=1):
-            positions = _match_header(row, columns)
+        above: list[Sequence[Cell]] = []
+        for row in islice(grid.rows, MAX_TITLE_ROWS):
+            positions = match_header(row, columns, grid.hidden_columns)
             if all(column.name in positions for column in columns if column.required):
                 if table is not None:
                     raise unreadable(name, f"more than one sheet holds such a table, {quoted(grid.sheet)} among them.")
-                table = table_below(grid, name, columns, row, row_number, positions)
+                table = table_below(
+                    grid, name, columns, row, len(above) + 1, positions, above=above, guards=guards, max_rows=max_rows
+                )
                 break
             nearest = max(nearest, positions, key=len)
+            above.append(row)
         if table is not None and not grid.sheet:
             break
     if table is None:
@@ -134,23 +57,6 @@ def read_table(data: bytes, name: str, columns: Sequence[Column]) -> Table:
     return table
 
 
-def heading(cell: Cell) -> str:
-    """A heading without its case, spacing, punctuation and units: "Price ($/MW)" gives "price"."""
-    return re.sub(r"\(.*?\)|\[.*?\]|\$\s*/\s*mwh?|[\W_]", "", str(cell)[:MAX_TEXT_LENGTH].casefold())
-
-
-def _match_header(row: Sequence[Cell], columns: Sequence[Column]) -> dict[str, list[int]]:
-    """Where each column stands. Its own name is preferred to an alias."""
-    headings = [heading(cell) for cell in row]
-    positions = {}
-    for column in columns:
-        for spellings in ({heading(column.name)}, {heading(alias) for alias in column.aliases}):
-            if found := [index for index, text in enumerate(headings) if text in spellings]:
-                positions[column.name] = found
-                break
-    return positions
-
-
 def table_below(
     grid: Grid,
     name: str,
@@ -158,35 +64,90 @@ def table_below(
     header: Sequence[Cell],
     header_row: int,
     found: Mapping[str, list[int]],
+    *,
+    above: Sequence[Sequence[Cell]] = (),
+    guards: Sequence[Guard] = (),
+    max_rows: int = MAX_ROWS,
 ) -> Table:
-    """The rest of a grid whose header has just been read. `found` is where each column stands."""
-    table = Table(name, columns, [grid.warning] if grid.warning else [], hidden_rows=grid.hidden_rows)
-    if doubled := [name for name, positions in found.items() if len(positions) > 1]:
-        raise unreadable(table.name, f"row {header_row} has more than one column for {doubled[0]}. Keep one.")
-    table.cells = {name: [] for name in found}
-    table.headings = {name: str(header[positions[0]]) for name, positions in found.items()}
-    used = {positions[0] for positions in found.values()}
-    table.other_headings = [
-        text for index, cell in enumerate(header) if index not in used and (text := str(cell).strip())
-    ]
-    targets = [(table.cells[name].append, positions[0]) for name, positions in found.items()]
-    width = max(index for index, cell in enumerate(header) if str(cell).strip()) + 1
-    trimmed = _Trimmed()
+    """Read the rest of a grid whose header has just been read. `found` is where each column stands."""
+    if doubled := [column for column, places in found.items() if len(places) > 1]:
+        raise unreadable(name, f"row {header_row} has more than one column for {doubled[0]}. Keep one.")
+    positions = {column: places[0] for column, places in found.items()}
+    table = _empty_table(grid, name, columns, header, positions)
+    table.titles = [str(cell)[:MAX_TEXT_LENGTH] for row in above for cell in row if cell != ""]
+    for column, unit in meaning.units_above(above[-1] if above else (), positions).items():
+        table.units[column] = {header_row - 1: unit}
 
+    distinct_cells = _fill(table, grid, header, header_row, positions, max_rows)
+    extra_rows.pass_over_units(table)
+    extra_rows.pass_over_totals(table, distinct_cells)
+    table.others = [other for other in table.others if other.heading or other.cells]
+
+    meaning.check_titles(table, above)
+    meaning.check_units(table)
+    meaning.check_rivals(table)
+    table.refuse_if_any(meaning.guarded_problems(table, [*guards, *usual_guards(table.read_columns)]))
+    if table.others:
+        labels = [other.label if other.heading else f"column {other.label}" for other in table.others]
+        table.warn(f"These columns were not read: {listed(labels)}.")
+    if hidden := [number for number in table.row_numbers if number in grid.hidden_rows]:
+        table.warn(f"These rows are hidden, and were read all the same: {listed(hidden)}.")
+    return table
+
+
+def _empty_table(
+    grid: Grid, name: str, columns: Sequence[Column], header: Sequence[Cell], positions: Mapping[str, int]
+) -> Table:
+    titles = [str(cell).strip() for cell in header]
+    width = max(index for index, title in enumerate(titles) if title) + 1
+    if width > MAX_COLUMNS:
+        raise unreadable(name, f"has more than {MAX_COLUMNS:,} columns.")
+    table = Table(name, columns, [grid.warning] if grid.warning else [])
+    table.hidden_rows = grid.hidden_rows
+    table.separator = grid.separator
+    table.cells = {column: [] for column in positions}
+    table.headings = {column: str(header[position]) for column, position in positions.items()}
+    table.others = [
+        OtherColumn(position, titles[position], position in grid.hidden_columns)
+        for position in range(width)
+        if position not in positions.values()
+    ]
+    table.other_headings = [other.heading for other in table.others if other.heading]
+    for column in table.read_columns:
+        if column.is_number and positions[column.name] in grid.hidden_columns:
+            title = quoted(table.headings[column.name])
+            raise unreadable(name, f"the column {title} is hidden, so it is not read. Show it, or delete it.")
+    return table
+
+
+def _fill(
+    table: Table, grid: Grid, header: Sequence[Cell], header_row: int, positions: Mapping[str, int], max_rows: int
+) -> Iterable[Cell]:
+    """Add the grid's rows to the table, and give the distinct cells among them."""
+    targets = [(table.cells[column].append, position) for column, position in positions.items()]
+    others = [(other.cells, other.position) for other in table.others]
+    width = max(position for _, position in (*targets, *others)) + 1
+    trimmed = _Trimmed()
     for row_number, row in enumerate(grid.rows, start=header_row + 1):
         if row_number > MAX_ROWS:
             raise unreadable(table.name, f"has more than {MAX_ROWS:,} rows.")
-        if row == header or all(trimmed[cell] == "" for cell in row):
+        if not row or row == header or all(trimmed[cell] == "" for cell in row):
             continue
-        if len(row) < width:
-            row = [*row, *[""] * (width - len(row))]
-        elif len(row) > width and any(trimmed[cell] != "" for cell in row[width:]):
+        if len(table.row_numbers) == max_rows:
+            raise unreadable(table.name, f"has more than {max_rows:,} rows.")
+        length = len(row)
+        if length > width and any(trimmed[cell] != "" for cell in row[width:]):
             hint = " A number with a comma in it needs quotation marks." if grid.separator == "," else ""
             raise unreadable(table.name, f"row {row_number} has more cells than the header.{hint}")
         table.row_numbers.append(row_number)
         for append, position in targets:
-            append(trimmed[row[position]])
-    return table
+            append(trimmed[row[position]] if position < length else "")
+        for cells, position in others:
+            if position >= length:
+                break
+            if (cell := trimmed[row[position]]) != "":
+                cells[row_number] = cell
+    return trimmed.values()
 
 
 class _Trimmed(dict[Cell, Cell]):
@@ -195,16 +156,3 @@ class _Trimmed(dict[Cell, Cell]):
     def __missing__(self, cell: Cell) -> Cell:
         self[cell] = re.sub("[\u200b\ufeff]", "", cell).strip() if isinstance(cell, str) else cell
         return self[cell]
-
-
-def _text(cell: Cell) -> str:
-    text = unicodedata.normalize("NFC", " ".join(str(cell).split()))
-    if len(text) > MAX_TEXT_LENGTH or not text.isprintable():
-        raise ValueError(f"{quoted(cell)} is longer than {MAX_TEXT_LENGTH} characters or holds a control character.")
-    return text
-
-
-def _agreed(readings: Iterable[Mapping[str, object]]) -> str | None:
-    """The convention shown by every cell that can be read only one way, if there are some and they agree."""
-    shown = {next(iter(reading)) for reading in readings if len(reading) == 1}
-    return shown.pop() if len(shown) == 1 else None

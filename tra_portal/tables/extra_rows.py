@@ -1,0 +1,76 @@
+"""Finds the rows of a table that are not data: a row of units below the header, and totals."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+from tra_portal.rules.refusals import quoted
+from tra_portal.tables.contents import Table, listed
+from tra_portal.tables.grid import Cell
+from tra_portal.tables.header import MAX_TEXT_LENGTH, Column
+from tra_portal.tables.units import ANY_UNIT
+
+_BARE_TOTAL = re.compile(r"(?i)(?:(?:grand |sub[- ]?|sous[- ])?tota(?:ls?|ux)(?: général)?|sum|somme) ?:?")
+_TOTAL = re.compile(rf"{_BARE_TOTAL.pattern}(?: .{{1,60}})?|.{{1,60}} (?:sub-?)?total:?")
+_FIGURES_IN_UNITS = re.compile(r"(?<!\d)(?:[01] ?(?:-|to) ?2[34]|000s?)(?!\d)")
+_NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
+
+
+def pass_over_units(table: Table) -> None:
+    """Move a first row of units from the table's rows to its `units`, and name it."""
+    if not table.row_numbers or not _is_units_row(table.row(0), table.read_columns):
+        return
+    row_number = table.row_numbers[0]
+    for column, unit in table.row(0).items():
+        table.units.setdefault(column, {})[row_number] = str(unit)
+    table.drop_rows([0])
+    table.warn(f"Row {row_number} gives units, and was passed over.")
+
+
+def pass_over_totals(table: Table, distinct_cells: Iterable[Cell]) -> None:
+    """Drop and name the rows of totals, which have a label such as "Total", "Grand total:" or "ON-NY Total"."""
+    texts = (cell for cell in distinct_cells if isinstance(cell, str) and not cell[:1].isdigit())
+    labels = {text for text in texts if _TOTAL.fullmatch(text)}
+    if not labels:
+        return
+    labelled = {index: cell for cells in table.cells.values() for index, cell in enumerate(cells) if cell in labels}
+    for other in table.others:
+        if other.position == 0:
+            labelled |= {table.index_of(number): cell for number, cell in other.cells.items() if cell in labels}
+    columns = table.read_columns
+    totals = [index for index in sorted(labelled) if _is_totals_row(labelled[index], table.row(index), columns)]
+    if totals:
+        names = [f"row {table.row_numbers[index]} ({quoted(labelled[index])})" for index in totals]
+        table.drop_rows(totals)
+        table.warn(f"These totals were passed over: {listed(names)}.")
+
+
+def is_unit(cell: Cell) -> bool:
+    return not _has_figure(cell) and bool(ANY_UNIT.search(str(cell)[:MAX_TEXT_LENGTH]))
+
+
+def _is_units_row(row: Mapping[str, Cell], columns: Sequence[Column]) -> bool:
+    """Say whether a row, by column name, has a unit where a number belongs, and no figure in any column."""
+    names_a_unit = any(is_unit(row[column.name]) for column in columns if column.is_number)
+    return names_a_unit and not any(map(_has_figure, row.values()))
+
+
+def is_bare_total(text: str) -> bool:
+    return bool(_BARE_TOTAL.fullmatch(text))
+
+
+def _is_totals_row(label: Cell, row: Mapping[str, Cell], columns: Sequence[Column]) -> bool:
+    """Say whether a row with this label is a total. A whole row of data is not: a company may be called Total."""
+    others = [column for column in columns if column.required and row[column.name] != label]
+    texts = [column for column in others if not column.is_number]
+    if not is_bare_total(str(label)):
+        return _lacks_any(row, texts or others)
+    is_for_a_number = any(row[column.name] == label for column in columns if column.is_number)
+    return is_for_a_number or not texts or _lacks_any(row, others)
+
+
+def _lacks_any(row: Mapping[str, Cell], columns: Collection[Column]) -> bool:
+    return any(row[column.name] in _NOTHING for column in columns)
+
+
+def _has_figure(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(re.search(r"\d", _FIGURES_IN_UNITS.sub("", cell)))

@@ -1,0 +1,95 @@
+"""Refuses a table whose units, hidden columns or unread columns could make it mean something else."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from tra_portal.rules.refusals import Problem, quoted
+from tra_portal.tables import numbers
+from tra_portal.tables.contents import OtherColumn, Table
+from tra_portal.tables.extra_rows import is_unit
+from tra_portal.tables.grid import Cell, unreadable
+from tra_portal.tables.guards import Guard
+from tra_portal.tables.header import MAX_TEXT_LENGTH, heading
+from tra_portal.tables.units import FOREIGN_CURRENCY
+
+
+def check_units(table: Table) -> None:
+    """Refuse a heading, or a unit in a row of units, that names another unit than its column's."""
+    for column in table.read_columns:
+        title = table.headings[column.name]
+        if column.unit is None:
+            continue
+        if fault := column.unit.fault(title[:MAX_TEXT_LENGTH]):
+            raise unreadable(table.name, f"the column {quoted(title)} {fault}")
+        for row_number, unit in table.units.get(column.name, {}).items():
+            if fault := column.unit.fault(unit[:MAX_TEXT_LENGTH]):
+                raise unreadable(table.name, f"row {row_number}, column {column.name}: the unit {quoted(unit)} {fault}")
+
+
+def check_titles(table: Table, above: Sequence[Sequence[Cell]]) -> None:
+    """Refuse a table of money whose title names another currency, and not Canada's."""
+    if not any(column.unit and column.unit.is_money for column in table.read_columns):
+        return
+    for row_number, row in enumerate(above, start=1):
+        title = " ".join(str(cell) for cell in row if cell != "")[:MAX_TEXT_LENGTH]
+        if FOREIGN_CURRENCY.search(title) and not re.search(r"(?i)\bcad\b|\bca?\$|canad", title):
+            cause = f"row {row_number}, {quoted(title)}, names another currency. Give Canadian dollars."
+            raise unreadable(table.name, cause)
+
+
+def units_above(row: Sequence[Cell], positions: Mapping[str, int]) -> dict[str, str]:
+    """Give, by column name, the units in the row above a header. A title, which starts in the first cell, is none."""
+    return {name: str(row[index]) for name, index in positions.items() if 0 < index < len(row) and is_unit(row[index])}
+
+
+def check_rivals(table: Table) -> None:
+    """Refuse two columns that could each be the one to read, unless they agree."""
+    for column in table.read_columns:
+        spellings = set(map(heading, column.own_spellings))
+        for other in table.others:
+            if heading(other.heading) in spellings and not other.is_hidden:
+                refuse_if_different(table, column.name, other)
+
+
+def refuse_if_different(table: Table, column: str, rival: OtherColumn) -> None:
+    for row_number, cell in rival.cells.items():
+        if not _are_alike(cell, table.cells[column][table.index_of(row_number)]):
+            both = f"{quoted(table.headings[column])} and {quoted(rival.heading)}"
+            raise unreadable(
+                table.name, f"{both} could each be the {column}, and differ in row {row_number}. Keep one."
+            )
+
+
+def refuse_mixed(table: Table, headings: str, what: str, advice: str) -> None:
+    """Refuse a table in which an unread column, whose heading matches the pattern, differs from row to row."""
+    for other in table.others:
+        if not (other.cells and re.fullmatch(headings, heading(other.heading))):
+            continue
+        first = next(iter(other.cells.values()))
+        for row_number, cell in other.cells.items():
+            if not _are_alike(first, cell):
+                cause = f"the table names more than one {what}, {quoted(first)} and {quoted(cell)}. {advice}"
+                raise unreadable(table.name, f"row {row_number}, column {other.label}: {cause}")
+
+
+def guarded_problems(table: Table, guards: Sequence[Guard]) -> Iterator[Problem]:
+    """Yield a problem for each cell of an unread column that a guard does not let by."""
+    causes_by_word = {word: guard.cause for guard in guards for word in guard.telling_words}
+    for other in table.others:
+        watching = [guard for guard in guards if re.fullmatch(guard.headings, heading(other.heading))]
+        causes = {}
+        for cell in set(other.cells.values()):
+            text = str(cell)[:MAX_TEXT_LENGTH]
+            objections = (guard.cause for guard in watching if not guard.is_harmless(text))
+            if cause := next(objections, None) or causes_by_word.get(text.casefold()):
+                causes[cell] = f"{quoted(cell)} {cause}"
+        for row_number, cell in other.cells.items() if causes else ():
+            if cell in causes:
+                yield table.problem(table.index_of(row_number), other.label, causes[cell])
+
+
+def _are_alike(one: Cell, other: Cell) -> bool:
+    if str(one).casefold() == str(other).casefold():
+        return True
+    values = set(numbers.readings(one).values())
+    return len(values) == 1 and values == set(numbers.readings(other).values())
