@@ -21,7 +21,7 @@ from settlement.rules.payouts import NO_DATA, Day
 from tra_portal import clock
 from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
-from tra_portal.rules.market_time import market_date
+from tra_portal.rules.market_time import DAY, market_date
 from tra_portal.rules.refusals import Problem, refuse_if_any
 from tra_portal.rules.roles import FINANCE
 
@@ -71,6 +71,8 @@ def import_market_data(
         for file in read
         if file.is_pre_dispatch and not accept_pre_dispatch
     )
+    if not settings.SANDBOX:  # A sandbox's clock leaps, so its prices may be loaded ahead.
+        _refuse_future_prices(read)
     outcomes = []
     with transaction.atomic():
         lock_books()
@@ -84,6 +86,21 @@ def import_market_data(
             outcomes.append(Imported(file.name, _store(actor, file, zones), is_repeat=False))
             report()
     return outcomes
+
+
+def _refuse_future_prices(files: Iterable[MarketFile]) -> None:
+    """Refuse prices dated after tomorrow, which is the last day that the day-ahead market has priced."""
+    tomorrow = clock.today() + DAY
+    refuse_if_any(
+        Problem(
+            "future_date",
+            f"{file.name} holds prices for {last_date}, which is after tomorrow, {tomorrow}. No market has set them "
+            "yet. Check its dates.",
+            "file",
+        )
+        for file in files
+        if (last_date := file.last_price_date) and last_date > tomorrow
+    )
 
 
 def _history(file: MarketFile) -> defaultdict[tuple[str, date, str], list[tuple[Day, Rank]]]:

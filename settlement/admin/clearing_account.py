@@ -19,9 +19,11 @@ from settlement.models import (
     ReserveThreshold,
 )
 from settlement.queries.ledger import threshold_cents
+from settlement.rules.clearing_account import Recipient
 from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, money_column
 from tra_portal.forms import MAX_NOTE_LENGTH, MoneyField
 from tra_portal.rules.refusals import Refusal
+from tra_portal.tables import Rows
 
 
 class AmountForm(forms.Form):
@@ -101,10 +103,22 @@ class AdjustmentAdmin(ProposalAdmin):
     )
 
 
+def _propose_disbursement(*, recipients: Rows[Recipient], **fields: Any) -> Disbursement:
+    """Propose it, and keep on it the table's warnings, for the page to show."""
+    disbursement = approvals.propose_disbursement(recipients=recipients, **fields)
+    vars(disbursement)["table_warnings"] = [f"Warning: {text}" for text in recipients.warnings]
+    return disbursement
+
+
 @admin.register(Disbursement)
 class DisbursementAdmin(ProposalAdmin):
     inlines = [Shares]
-    add_operation = Operation("Propose a disbursement", approvals.propose_disbursement, DisbursementForm)
+    add_operation = Operation(
+        "Propose a disbursement",
+        _propose_disbursement,
+        DisbursementForm,
+        report=lambda made: ["Propose a disbursement: done.", *made.table_warnings],
+    )
 
 
 @admin.register(Month)

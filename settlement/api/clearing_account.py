@@ -13,7 +13,8 @@ from settlement.models import Adjustment, Approvable, Disbursement, Month, Recov
 from settlement.queries.ledger import threshold_cents, trial_balance
 from settlement.rules.accounts import Account
 from tra_portal.api.base import Resource, idempotent
-from tra_portal.api.fields import MoneyField, MonthField, NamedField, ReasonSerializer, WholeField
+from tra_portal.api.fields import MoneyField, MonthField, NamedField, ReasonSerializer, WholeField, reading_warnings
+from tra_portal.api.schema import ProblemSerializer
 from tra_portal.rules.refusals import Problem, Refusal
 
 
@@ -42,6 +43,10 @@ class ShareSerializer(serializers.Serializer):
 class DisbursementSerializer(ProposalSerializer):
     file = serializers.FileField(write_only=True, help_text="name,class,transmission_charges,mwh")
     shares = ShareSerializer(many=True, read_only=True)
+
+
+class ProposedDisbursementSerializer(DisbursementSerializer):
+    warnings = ProblemSerializer(many=True, read_only=True, help_text="What was passed over in the table.")
 
 
 class FoundSerializer(serializers.Serializer):
@@ -137,13 +142,17 @@ class Disbursements(Proposals):
     serializer_class = DisbursementSerializer
     parser_classes = [MultiPartParser]
 
-    @extend_schema(summary="Propose a disbursement, shared by a table (operator)")
+    @extend_schema(
+        summary="Propose a disbursement, shared by a table (operator)", responses={201: ProposedDisbursementSerializer}
+    )
     @idempotent
     def create(self, request: Request) -> Response:
         asked = self.body(DisbursementSerializer)
         file = asked.pop("file")
         recipients = read_recipients(file.name, file.read())
-        return self.show(approvals.propose_disbursement(actor=self.actor, recipients=recipients, **asked), 201)
+        response = self.show(approvals.propose_disbursement(actor=self.actor, recipients=recipients, **asked), 201)
+        response.data["warnings"] = ProblemSerializer(reading_warnings(recipients.warnings), many=True).data
+        return response
 
 
 class Recoveries(Resource):

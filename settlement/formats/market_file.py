@@ -92,6 +92,10 @@ class MarketFile:
             )
 
     @property
+    def last_price_date(self) -> date | None:
+        return max((day for _, day, series in self.values if series in (Series.CONGESTION, Series.LMP)), default=None)
+
+    @property
     def passed_over(self) -> str:
         return ", ".join(quoted(name) for name in sorted(self.unknown_zones)[:10])
 

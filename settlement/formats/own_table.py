@@ -1,9 +1,19 @@
 """The portal's own table: a row for each date, hour and zone."""
 
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+
+from settlement.formats import hourly_columns
 from settlement.formats.market_file import Context, MarketFile, Series, hour_ending, hundredths, megawatts
-from tra_portal.rules.refusals import quoted
-from tra_portal.tables import Column, Table, read_table
+from tra_portal.rules.market_time import start_of
+from tra_portal.rules.refusals import Problem, quoted
+from tra_portal.tables import Column, Table, dates, numbers, read_table, units
 from tra_portal.tables.grid import unreadable
+from tra_portal.tables.header import heading
+from tra_portal.tables.meaning import refuse_if_different
 
 _VALUES = {
     Series.CONGESTION: hundredths,
@@ -14,59 +24,111 @@ _VALUES = {
     Series.IMPORT_LIMIT: megawatts,
     Series.EXPORT_LIMIT: megawatts,
 }
-_ALIASES = {
-    Series.CONGESTION: ("external congestion price", "congestion"),
+_MW_ALIASES = {
     Series.IMPORT: ("import",),
     Series.EXPORT: ("export",),
+    Series.FLOW: (),
     Series.IMPORT_LIMIT: ("import limit",),
     Series.EXPORT_LIMIT: ("export limit",),
 }
 _TWO_PRICES = ("ontario_price", "zone_price")
-_COLUMNS = (
-    Column("date", ("trading date", "delivery date", "day")),
-    Column("hour", ("hour ending", "he", "delivery hour"), is_number=True),
-    Column("zone", ("intertie", "intertie zone")),
-    *(Column(series, _ALIASES.get(series, ()), required=False, is_number=True) for series in _VALUES),
-    *(Column(name, required=False, is_number=True) for name in _TWO_PRICES),
+_HOUR_BEGINNING = re.compile(r"hb|hour(?:beginning|starting|start)|(?:beginning|start)hour")
+_OTHER_CONGESTION = re.compile(r"(?!.*(?:internal|energy|rent))(?:.*congestion.*|icp|ecp)")
+COLUMNS = (
+    hourly_columns.DATE,
+    hourly_columns.HOUR,
+    hourly_columns.ZONE,
+    hourly_columns.CONGESTION,
+    hourly_columns.LMP,
+    *(Column(name, aliases, required=False, is_number=True, unit=units.MWH) for name, aliases in _MW_ALIASES.items()),
+    *(Column(name, required=False, is_number=True, unit=units.HOURLY_PRICE) for name in _TWO_PRICES),
 )
 
 
 def read_own_table(data: bytes, context: Context) -> MarketFile:
-    def zone_code(name: str) -> str:
-        if (code := context.zones.code_of(name)) is None:
-            raise ValueError(f"{quoted(name)} is not a zone's code, name or alias.")
-        return code
-
-    table = read_table(data, context.name, _COLUMNS)
+    table = read_table(data, context.name, COLUMNS, guards=hourly_columns.GUARDS)
     file = MarketFile(context.name, "Hourly table", warnings=table.warnings)
-    keys = list(
-        zip(table.texts("zone", zone_code), table.dates("date"), table.numbers("hour", hour_ending), strict=True)
-    )
+    zones = hourly_columns.zone_codes(table, file, context)
+    days = table.dates("date")
+    hours = table.numbers("hour", hour_ending)
+    table.refuse_if_any(_contradicted_hours(table, days, hours))
+    _check_other_congestion(table)
+
     columns = {
         series: table.optional_numbers(series, read) for series, read in _VALUES.items() if series in table.cells
     }
-    if Series.CONGESTION not in columns and any(name in table.cells for name in _TWO_PRICES):
+    two_prices = [quoted(table.headings[name]) for name in _TWO_PRICES if name in table.cells]
+    if two_prices and Series.CONGESTION in columns:
+        table.warn(f"These columns were not read, as the congestion price is given: {', '.join(two_prices)}.")
+    elif two_prices:
         columns[Series.CONGESTION] = _differences(table)
-        if any(day >= context.renewed_date for _, day, _ in keys):
-            file.warnings.append(
-                f"{context.name}: from {context.renewed_date}, a difference of prices includes losses and internal "
+        if any(day >= context.renewed_date for day in days):
+            table.warn(
+                f"from {context.renewed_date}, a difference of prices includes losses and internal "
                 "congestion, which rights do not pay. Prefer a congestion_price column."
             )
     if not columns:
         raise unreadable(context.name, "the header lacks congestion_price, or else ontario_price and zone_price.")
+    if Series.CONGESTION in columns:
+        hourly_columns.check_market(table, days, file, context)
 
     for series, values in columns.items():
-        for (zone, day, hour), value in zip(keys, values, strict=True):
-            if value is not None:
+        for zone, day, hour, value in zip(zones, days, hours, values, strict=True):
+            if zone and value is not None:
                 file.put(zone, day, hour, series, value)
         if empty := values.count(None) if series == Series.CONGESTION else 0:
             row = table.row_numbers[values.index(None)]
-            file.warnings.append(f"{context.name}: {empty:,} row(s) have no price, the first being row {row}.")
+            table.warn(f"{empty:,} row(s) have no price, the first being row {row}.")
     return file
 
 
+def _check_other_congestion(table: Table) -> None:
+    """Refuse an unread column that may be the congestion price, unless the one that is read plainly is."""
+    read = heading(table.headings.get(Series.CONGESTION, ""))
+    if read.startswith("ext"):
+        return
+    for other in table.others:
+        name = heading(other.heading)
+        is_vaguer = name == "congestion"
+        if other.is_hidden or is_vaguer or not _OTHER_CONGESTION.fullmatch(name):
+            continue
+        if not read:
+            cause = (
+                f"the column {quoted(other.heading)} may be the price that settles. If so, head it congestion_price."
+            )
+            raise unreadable(table.name, cause)
+        refuse_if_different(table, Series.CONGESTION, other)
+
+
+def _contradicted_hours(table: Table, days: Sequence[date], hours: Sequence[int]) -> Iterator[Problem]:
+    """Yield the rows in which an hour beginning, or the time of day in the date, is not of the hour that is read."""
+    for other in table.others:
+        if _HOUR_BEGINNING.fullmatch(heading(other.heading)):
+            for row_number, cell in other.cells.items():
+                index = table.index_of(row_number)
+                beginnings = numbers.readings(cell).values()
+                if beginnings and hours[index] - 1 not in beginnings:
+                    cause = f"{quoted(cell)} is not the beginning of hour ending {hours[index]}."
+                    yield table.problem(index, other.label, cause)
+
+    stamps = {cell: next(iter(dates.readings(cell).values())) for cell in set(table.cells["date"])}
+    times = {cell: stamp - start_of(stamp.date()) for cell, stamp in stamps.items()}
+    if len({stamp.time() for stamp in stamps.values()}) > 1:  # One time for all, such as midnight, says nothing.
+        for index, (cell, hour) in enumerate(zip(table.cells["date"], hours, strict=True)):
+            if not timedelta(hours=hour - 1) <= times[cell] <= timedelta(hours=hour):
+                cause = f"{quoted(cell)} is not in hour ending {hour} of {days[index]}, EST. Write the date alone."
+                yield table.problem(index, "date", cause)
+
+
 def _differences(table: Table) -> list[int | None]:
+    """Give each zone price less Ontario's, rounded once to the cent, halves to even."""
     if lacking := [name for name in _TWO_PRICES if name not in table.cells]:
         raise unreadable(table.name, f"the header lacks {lacking[0]}, which goes with the other price.")
-    pairs = zip(*(table.optional_numbers(name, hundredths) for name in _TWO_PRICES), strict=True)
-    return [None if ontario is None or zone is None else zone - ontario for ontario, zone in pairs]
+    pairs = zip(*(table.optional_numbers(name, _unrounded_cents) for name in _TWO_PRICES), strict=True)
+    return [None if ontario is None or zone is None else round(zone - ontario) for ontario, zone in pairs]
+
+
+def _unrounded_cents(price: Decimal) -> Fraction:
+    """Check a price's size and keep its decimals, of which the mean of an hour's twelve prices has any number."""
+    hundredths(price.to_integral_value())
+    return Fraction(price) * 100

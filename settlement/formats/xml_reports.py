@@ -1,43 +1,34 @@
-"""IESO's XML reports. A document type declaration is refused, so no entity is ever expanded or fetched."""
+"""IESO's XML reports."""
 
 import re
 from collections.abc import Callable, Iterator
-from datetime import datetime
+from datetime import date, datetime
 from fractions import Fraction
-from io import BytesIO
 from typing import TypeVar
-from xml.etree.ElementTree import Element, ParseError
-
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import iterparse
+from xml.etree.ElementTree import Element
 
 from settlement.formats.market_file import Context, MarketFile, Series, hour_ending, hundredths, megawatts
+from settlement.formats.unread_reports import unread_xml
 from settlement.rules.payouts import INTERVALS, hourly_congestion_cents
 from tra_portal.rules.money import parse_whole
-from tra_portal.rules.refusals import quoted
-from tra_portal.tables.dates import read_instant
+from tra_portal.tables.dates import read_date, read_instant
 from tra_portal.tables.grid import unreadable
+from tra_portal.tables.xml_files import MAX_DEPTH, MAX_ELEMENTS, MAX_XML_BYTES, is_xml, parse_xml
+
+__all__ = ["COMPONENTS", "MAX_DEPTH", "MAX_ELEMENTS", "MAX_XML_BYTES", "is_xml", "read_xml_report"]
 
 T = TypeVar("T")
 
-MAX_XML_BYTES = 16 * 2**20
-MAX_DEPTH = 20
-MAX_ELEMENTS = 200_000
 COMPONENTS = {"external congestion price": Series.CONGESTION, "intertie lmp": Series.LMP}
 
 
-def is_xml(data: bytes) -> bool:
-    return bool(re.match(rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\x00]{0,200}<\x00?[?!A-Za-z]", data))
-
-
 def read_xml_report(data: bytes, context: Context) -> MarketFile:
-    root = _parse(data, context.name)
+    root = parse_xml(data, context.name)
     kind = root.get("docID", root.tag)
     readers = {"RealtimeMktPrice": _realtime_prices, "IntertieScheduleFlow": _schedules}
     reader = _intertie_lmps if re.fullmatch(r"(DA|Pre[dD]isp\w*|PD)HourlyIntertieLMP", kind) else readers.get(kind)
     if reader is None:
-        cause = f"is a {quoted(kind)} document, which holds no hourly intertie price or schedule."
-        raise unreadable(context.name, f"{cause} {context.needed}")
+        raise unread_xml(kind, root.findtext(".//DocTitle", ""), context)
     file = MarketFile(
         context.name, f"{kind} XML", is_pre_dispatch=reader is _intertie_lmps and not kind.startswith("DA")
     )
@@ -48,29 +39,6 @@ def read_xml_report(data: bytes, context: Context) -> MarketFile:
     except ValueError as fault:
         raise unreadable(context.name, str(fault)) from fault
     return file
-
-
-def _parse(data: bytes, name: str) -> Element:
-    """Namespaces are dropped, since IESO has used more than one."""
-    if len(data) > MAX_XML_BYTES:
-        raise unreadable(name, f"is XML larger than {MAX_XML_BYTES // 2**20} MB.")
-    if data.count(b"<") > 2 * MAX_ELEMENTS:
-        raise unreadable(name, f"is XML with more than {MAX_ELEMENTS:,} elements.")
-    depth = 0
-    try:
-        for event, element in iterparse(BytesIO(data.lstrip(b" \t\r\n")), ("start", "end"), forbid_dtd=True):
-            depth += 1 if event == "start" else -1
-            if depth > MAX_DEPTH:
-                raise unreadable(name, f"is XML nested more than {MAX_DEPTH} levels deep.")
-            element.tag = element.tag.rpartition("}")[2]
-    except DefusedXmlException as fault:
-        raise unreadable(
-            name, "has a DOCTYPE, which IESO's reports never do. Download the XML report itself."
-        ) from fault
-    except (ParseError, LookupError, ValueError) as fault:
-        raise unreadable(name, f"is not well-formed XML: {fault}.") from fault
-    root: Element = element
-    return root
 
 
 def _value(parent: Element, tag: str, parse: Callable[[str], T], where: str = "") -> T:
@@ -84,6 +52,10 @@ def _instant(text: str) -> datetime:
     return read_instant(text, None)
 
 
+def _date(text: str) -> date:
+    return read_date(text, None)
+
+
 def _zones(root: Element, tag: str, name_tag: str, file: MarketFile, context: Context) -> Iterator[tuple[str, Element]]:
     for element in root.iter(tag):
         if code := file.zone_code((element.findtext(name_tag) or "").strip(), context.zones):
@@ -91,7 +63,7 @@ def _zones(root: Element, tag: str, name_tag: str, file: MarketFile, context: Co
 
 
 def _realtime_prices(root: Element, file: MarketFile, context: Context) -> None:
-    day, hour = _value(root, ".//DeliveryDate", _instant).date(), _value(root, ".//DeliveryHour", hour_ending)
+    day, hour = _value(root, ".//DeliveryDate", _date), _value(root, ".//DeliveryHour", hour_ending)
     context.check_rule(day, is_renewed=False)
     ontario = _five_minute_prices(root.find(".//IntertieZonalPrices[IntertieZoneName='Ontario']"), "Ontario")
     for code, zone in _zones(root, "IntertieZonalPrices", "IntertieZoneName", file, context):
@@ -109,7 +81,7 @@ def _five_minute_prices(zone: Element | None, name: str) -> list[int]:
 
 
 def _intertie_lmps(root: Element, file: MarketFile, context: Context) -> None:
-    day = _value(root, ".//DeliveryDate", _instant).date()
+    day = _value(root, ".//DeliveryDate", _date)
     context.check_rule(day, is_renewed=True)
     file.is_pre_dispatch |= root.find(".//HourlyLMP/Hour") is not None
     for code, location in _zones(root, "IntertieLMPrice", "IntertiePLName", file, context):
@@ -123,7 +95,7 @@ def _intertie_lmps(root: Element, file: MarketFile, context: Context) -> None:
 
 
 def _schedules(root: Element, file: MarketFile, context: Context) -> None:
-    day = _value(root, ".//Date", _instant).date()
+    day = _value(root, ".//Date", _date)
     for code, zone in _zones(root, "IntertieZone", "IntertieZoneName", file, context):
         for schedule in zone.iter("Schedule"):
             hour = _value(schedule, "Hour", hour_ending, f"{code}: ")

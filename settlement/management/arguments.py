@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-from tra_portal.tables.dates import read_instant
+from tra_portal.tables.dates import read_date
 from tra_portal.tables.grid import unreadable
 
 MAX_FILES = 20_000  # Two years of hourly reports.
@@ -36,6 +36,6 @@ def _is_hidden(path: Path) -> bool:
 
 def _date(text: str) -> date:
     try:
-        return read_instant(text, None).date()
+        return read_date(text, None)
     except ValueError as fault:
         raise ArgumentTypeError(str(fault)) from fault

@@ -21,6 +21,7 @@ from tra_portal.rules.market_time import YEARS, add_months, days_from, month_end
 from tra_portal.rules.money import decimal_string, dollars
 from tra_portal.rules.refusals import quoted
 from tra_portal.tables import read_file
+from tra_portal.tables.contents import listed
 
 MAX_NAMED_DAYS = 31
 _ZONES = ZoneNames(DEFAULT_ZONES)
@@ -81,6 +82,8 @@ def _warnings(files: Sequence[MarketFile], days: Mapping[date, Day], month: date
         for file in files
         if file.is_pre_dispatch
     ]
+    if unknown_zones := sorted({name for file in files for name in file.unknown_zones}):
+        found.append(f"passed over, as no zone settles on them: {listed([quoted(name) for name in unknown_zones])}.")
     span = days_from(month, month_end(month)) if month else days_from(min(days), max(days))
     gaps = [f"{day} {show_hours(hours)}" for day in span if (hours := missing_hours(days.get(day, NO_DATA)))]
     if gaps:
