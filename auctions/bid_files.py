@@ -7,18 +7,33 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
+from auctions import bid_guards
+from auctions.models import Round
 from auctions.rules.bids import MAX_BIDS, MAX_LAMINATIONS, BidEntry, Lamination, LaminationEntry
 from auctions.rules.zones import path_name
+from deposits.models import Participant
 from tra_portal.documents.document import Cell, Document, Money, Section
 from tra_portal.rules.refusals import Problem, Refusal, quoted
-from tra_portal.tables import Column, Table, read_table
+from tra_portal.tables import Column, Table, read_table, units
+from tra_portal.tables.files import grids
 from tra_portal.tables.grid import unreadable
-from tra_portal.tables.table import MAX_TEXT_LENGTH, heading
+from tra_portal.tables.header import MAX_TEXT_LENGTH, match_header
+from tra_portal.tables.meaning import guarded_problems, refuse_mixed
+from tra_portal.tables.table import table_below
 
 MAX_ROWS = MAX_BIDS * MAX_LAMINATIONS
+_PASTED = "Pasted cells"
+_PRICE = replace(units.TERM_PRICE, meaning="the bid's price")
+_QUANTITY = replace(units.MW, meaning="the bid's quantity", advice="Quantities are cumulative MW.")
 COLUMNS = (
     Column("path", ("path name", "tr path", "chemin")),
-    Column("price", ("bid price", "price per mw", "prix"), is_number=True),
+    Column(
+        "price",
+        ("bid price", "price per mw", "prix", "new price", "revised price", "limit price", "your price"),
+        is_number=True,
+        unit=_PRICE,
+        fallbacks=("bid $",),
+    ),
     Column(
         "quantity",
         (
@@ -33,16 +48,15 @@ COLUMNS = (
             "quantité",
         ),
         is_number=True,
+        unit=_QUANTITY,
     ),
 )
-_ROUND_COLUMNS = (Column("round", required=False), Column("auction", required=False))
-_PER_HOUR = re.compile(r"(?i)mw\W*h|(?:/|\bper\b)\s*h(?:r|our)?\b")
-# What a heading may say in brackets, less its spaces and punctuation. Anything else may change its meaning.
+# What a row of units or a heading's brackets may say, less spaces and punctuation. Anything else is in doubt.
 _UNITS = {
     "price": re.compile(r"(?:in|en)?(?:ca?\$|\$?cad|\$|dollars)?(?:(?:per|par)?mw)?"),
     "quantity": re.compile(r"(?:in|en|cumulative|total)?(?:mw)?(?:cumulative|total|inall)?"),
 }
-_OTHERS_UNIT = {"price": re.compile(r"(?i)\d\s*mw"), "quantity": re.compile(r"(?i)\$|cad")}
+_MW_FIGURE = re.compile(r"(?i)\d\s*mw")
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,13 +82,54 @@ class BidTable:
             raise type(refusal)(*map(self.locate, refusal.problems)) from None
 
 
-def read_bid_table(name: str, data: bytes) -> BidTable:
-    """A row with a path and nothing else, as in the template, is passed over."""
-    table = read_table(data, name, (*COLUMNS, *_ROUND_COLUMNS))
-    if len(table.row_numbers) > MAX_ROWS:
-        raise unreadable(name, f"has more than {MAX_ROWS:,} rows.")
+def read_bid_table(
+    name: str, data: bytes, *, participant: Participant | None = None, round: Round | None = None
+) -> BidTable:
+    """Read a file of bids. Rows that name another participant or round than those given are refused."""
+    return _bids_in(read_table(data, name, COLUMNS, max_rows=MAX_ROWS), participant, round)
+
+
+def read_pasted(text: str, *, participant: Participant | None = None, round: Round | None = None) -> BidTable:
+    """Read cells that were pasted into a page. With no headings, they are taken as path, price and quantity."""
+    first = text.strip().partition("\n")[0]
+    if re.match(r"(?i)\W*(ON-[A-Z]|[A-Z0-9]+-ON\b)", path_name(first)):
+        separator = next((mark for mark in "\t;," if mark in first), ",")
+        grid = next(grid for grid in grids(text.encode(), _PASTED) if grid.separator == separator)
+        header = [column.name for column in COLUMNS]
+        table = table_below(grid, _PASTED, COLUMNS, header, 0, match_header(header, COLUMNS), max_rows=MAX_ROWS)
+        table.warn("There were no headings, so the columns were read as path, price and quantity.")
+    else:
+        table = read_table(text.encode(), _PASTED, COLUMNS, max_rows=MAX_ROWS)
+    table.is_pasted = True
+    return _bids_in(table, participant, round)
+
+
+def _check_unread_columns(table: Table, participant: Participant | None, round: Round | None) -> None:
+    """Refuse rows that are not bids to buy, by this participant, in this round."""
+    bid_guards.refuse_several_rounds(table)
+    guards = list(bid_guards.ANY_BIDS)
+    if participant:
+        guards.append(bid_guards.sent_by(participant.code, participant.name))
+    else:
+        refuse_mixed(table, bid_guards.PARTICIPANT_HEADINGS, "participant", "Send each one's bids by themselves.")
+    if round:
+        auction = round.auction
+        guards += bid_guards.for_round(
+            auction=auction.name,
+            number=round.number,
+            round_id=round.pk,
+            start_date=auction.start_date,
+            end_date=auction.end_date,
+        )
+    table.refuse_if_any(guarded_problems(table, guards))
+
+
+def _bids_in(table: Table, participant: Participant | None, round: Round | None) -> BidTable:
+    """Gather the rows into bids. A row with a path and nothing else, as in the template, is passed over."""
     refuse_hourly_prices(table)
-    _check_columns(table)
+    _check_units(table)
+    _check_unread_columns(table, participant, round)
+    table.warnings[:] = [text.removeprefix(f"{table.name}: ") for text in table.warnings]  # There is one file.
     laminations: dict[str, dict[int, LaminationEntry]] = {}
     problems = []
     for index, (path, *cells) in enumerate(zip(*(table.cells[column.name] for column in COLUMNS), strict=True)):
@@ -94,38 +149,17 @@ def read_bid_table(name: str, data: bytes) -> BidTable:
             laminations.setdefault(path_name(str(path)), {})[index] = LaminationEntry(*values)
     table.refuse_if_any(problems)
     if not laminations:
-        raise unreadable(name, "holds no bids. Fill in a price and a quantity for at least one path.")
+        raise unreadable(table.name, "holds no bids. Fill in a price and a quantity for at least one path.")
     entries = [BidEntry(path, list(rows.values())) for path, rows in laminations.items()]
     return BidTable(entries, table, [list(rows) for rows in laminations.values()])
 
 
-def read_pasted(text: str) -> BidTable:
-    """Cells with no headings are taken as path, price and quantity."""
-    first = text.strip().partition("\n")[0]
-    if not re.match(r"(?i)\W*(ON-[A-Z]|[A-Z0-9]+-ON\b)", path_name(first)):
-        return read_bid_table("Pasted cells", text.encode())
-    separator = next((each for each in "\t;," if each in first), ",")
-    with_header = f"{separator.join(column.name for column in COLUMNS)}\n{text}"
-    try:
-        found = read_bid_table("Pasted cells", with_header.encode())
-    except Refusal as refusal:  # The header that was added is not one of the user's rows.
-        raise Refusal(
-            *(
-                replace(each, detail=re.sub(r"(?<=row )\d+", lambda n: str(int(n[0]) - 1), each.detail, count=1))
-                for each in refusal.problems
-            )
-        ) from None
-    found.table.row_numbers[:] = [number - 1 for number in found.table.row_numbers]
-    found.table.warnings.append("There were no headings, so the columns were read as path, price and quantity.")
-    return found
-
-
 def refuse_hourly_prices(table: Table) -> None:
-    """Taking one for the other would be wrong by 700 times or more."""
+    """Refuse prices per MWh. Taking one for a price per MW would be wrong by 700 times or more."""
     cause = "is per MWh. Prices are per MW for the rights' whole term, so multiply by the hours in it."
-    if _PER_HOUR.search(table.headings["price"]):
+    if units.PER_HOUR.search(table.headings["price"]):
         raise unreadable(table.name, f"the column {quoted(table.headings['price'])} {cause}")
-    hourly = (index for index, cell in enumerate(table.cells["price"]) if _PER_HOUR.search(str(cell)))
+    hourly = (index for index, cell in enumerate(table.cells["price"]) if units.PER_HOUR.search(str(cell)))
     table.refuse_if_any(table.problem(index, "price", cause, "invalid_price") for index in hourly)
 
 
@@ -139,31 +173,20 @@ def bids_document(name: str, bids: Mapping[str, Sequence[Lamination]], today: da
     )
 
 
-def _check_columns(table: Table) -> None:
-    """Refuse a table in which a column could be taken for another, or for more than it is."""
-    for column in COLUMNS:
-        used, spellings = table.headings[column.name], set(map(heading, (column.name, *column.aliases)))
-        if rivals := [other for other in table.other_headings if heading(other) in spellings]:
-            cause = f"{quoted(used)} and {quoted(rivals[0])} could each be the {column.name}. Keep one."
-            raise unreadable(table.name, cause)
-        unit = re.sub(r"[^\w$]", "", "".join(re.findall(r"[(\[](.*?)[)\]]", used[:MAX_TEXT_LENGTH]))).casefold()
-        if column.is_number and not _UNITS[column.name].fullmatch(unit):
-            cause = "Prices are dollars per MW for the whole term, and quantities are cumulative MW."
-            raise unreadable(table.name, f"the column {quoted(used)} may not be the bid's {column.name}. {cause}")
-    for column in _ROUND_COLUMNS:
-        if len(named := set(table.cells.get(column.name, ())) - {""}) > 1:
-            raise unreadable(table.name, f"names more than one {column.name}. Send each round's bids by themselves.")
-        table.warnings.extend(
-            f"It names the {column.name} {quoted(each)}. That is not checked: the bids go to the round you chose."
-            for each in named
-        )
-    if table.other_headings:
-        table.warnings.append(f"These columns were not read: {', '.join(map(quoted, table.other_headings[:10]))}.")
+def _check_units(table: Table) -> None:
+    """Refuse a price or quantity that is qualified in any way that is not known, such as "MW (offered)"."""
+    for column, known in _UNITS.items():
+        title = table.headings[column]
+        in_brackets = "".join(re.findall(r"[(\[](.*?)[)\]]", title[:MAX_TEXT_LENGTH]))
+        for words in (in_brackets, *table.units.get(column, {}).values()):
+            if not known.fullmatch(re.sub(r"[^\w$]", "", words).casefold()):
+                cause = f"the column {quoted(title)} may not be the bid's {column}, as it says {quoted(words)}."
+                raise unreadable(table.name, f"{cause} {_PRICE.advice} {_QUANTITY.advice}")
 
 
 def _number(table: Table, column: str, cell: str | Decimal) -> Decimal:
     if cell == "":
         raise ValueError("the cell is empty.")
-    if _OTHERS_UNIT[column].search(str(cell)):
+    if column == "price" and _MW_FIGURE.search(str(cell)):
         raise ValueError(f"{quoted(cell)} is not a {column}. Are the columns in the right order?")
-    return table.number(cell)
+    return table.number(cell, column)

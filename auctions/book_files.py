@@ -6,23 +6,26 @@ from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
+from auctions import bid_guards
 from auctions.rules.bids import MAX_LAMINATIONS, Lamination, count_problem, order_faults, read_price, read_quantity
 from auctions.rules.clearing import Bid
 from tra_portal.rules.money import parse_whole
 from tra_portal.rules.refusals import Problem, quoted
-from tra_portal.tables import Column, Table, read_file, read_table
+from tra_portal.tables import Column, Table, read_file, read_table, units
+from tra_portal.tables.guards import TIME_ZONE_HEADINGS
+from tra_portal.tables.meaning import refuse_mixed
 
 MAX_OFFER_MW = 100_000_000  # Far above any real path, so that made-up books of any size can be cleared.
 BID_COLUMNS = (
-    Column("participant", ("bidder", "participant code")),
-    Column("path", ("path name",)),
-    Column("price", ("bid price",), is_number=True),
-    Column("quantity", ("mw", "qty", "quantity mw"), is_number=True),
-    Column("submitted_at", ("submitted", "received at", "time stamp", "time")),
+    Column("participant", fallbacks=("participant code", "bidder")),
+    Column("path", fallbacks=("path name",)),
+    Column("price", ("bid price", "price per mw"), is_number=True, unit=units.TERM_PRICE, fallbacks=("bid $",)),
+    Column("quantity", ("mw", "qty", "quantity mw", "cumulative mw"), is_number=True, unit=units.MW),
+    Column("submitted_at", fallbacks=("received at", "submitted", "time stamp", "time")),
 )
 OFFER_COLUMNS = (
-    Column("path", ("path name",)),
-    Column("offered_mw", ("offered", "offer", "mw", "quantity"), is_number=True),
+    Column("path", fallbacks=("path name",)),
+    Column("offered_mw", ("offered",), is_number=True, unit=units.MW, fallbacks=("offer", "mw", "quantity")),
 )
 
 
@@ -35,8 +38,11 @@ class Book:
 
 def read_book(bids_file: Path, offers_file: Path) -> Book:
     offers = read_table(read_file(offers_file), offers_file.name, OFFER_COLUMNS)
+    bid_guards.refuse_several_rounds(offers)
     offers_mw = _offers(offers)
-    bids = read_table(read_file(bids_file), bids_file.name, BID_COLUMNS)
+    bids = read_table(read_file(bids_file), bids_file.name, BID_COLUMNS, guards=bid_guards.ANY_BIDS)
+    bid_guards.refuse_several_rounds(bids)
+    refuse_mixed(bids, TIME_ZONE_HEADINGS, "time zone", "Put each offset in submitted_at, as in 10:00:00-05:00.")
     by_path = _bids(bids, offers_mw)
     return Book(offers_mw, by_path, [*offers.warnings, *bids.warnings])
 

@@ -14,45 +14,56 @@ from auctions.rules.zones import path_name
 from tra_portal.actions.saving import as_refusal
 from tra_portal.rules.money import parse_cents, parse_whole
 from tra_portal.rules.refusals import quoted
-from tra_portal.tables import Column, Table, read_table
+from tra_portal.tables import Column, Rows, Table, read_table, units
 from tra_portal.tables.grid import unreadable
+from tra_portal.tables.guards import IN_MARKET_TIME, Guard
 
 MAX_ROWS = 2000
 Row = TypeVar("Row", bound=Model)
 
 
-def _number(name: str, *aliases: str, required: bool = False) -> Column:
-    return Column(name, aliases, required=required, is_number=True)
+def _mw(name: str, *aliases: str, required: bool = False, fallbacks: tuple[str, ...] = ()) -> Column:
+    return Column(name, aliases, required=required, is_number=True, unit=units.MW, fallbacks=fallbacks)
 
 
+def _time(name: str, *fallbacks: str, required: bool = True) -> Column:
+    return Column(name, required=required, unit=units.MARKET_TIME, fallbacks=fallbacks)
+
+
+_ONE_MARGIN = ("margin_mw", "margin", "reliability margin", "trm")  # For both seasons.
 CAPABILITIES = (
     Column("path"),
-    _number("summer_mw", "summer", "summer capability", "summer ttc", required=True),
-    _number("winter_mw", "winter", "winter capability", "winter ttc", required=True),
-    _number("summer_margin_mw", "summer margin", "summer trm", "margin_mw", "margin", "reliability margin", "trm"),
-    _number("winter_margin_mw", "winter margin", "winter trm", "margin_mw", "margin", "reliability margin", "trm"),
-    _number("long_term_constraint_mw", "long term constraint", "long term constraints"),
-    _number("dead_band_low"),
-    _number("dead_band_high"),
+    _mw("summer_mw", "summer", "summer capability", "summer ttc", required=True),
+    _mw("winter_mw", "winter", "winter capability", "winter ttc", required=True),
+    _mw("summer_margin_mw", "summer margin", "summer trm", fallbacks=_ONE_MARGIN),
+    _mw("winter_margin_mw", "winter margin", "winter trm", fallbacks=_ONE_MARGIN),
+    _mw("long_term_constraint_mw", "long term constraint", "long term constraints"),
+    Column("dead_band_low", required=False, is_number=True, unit=units.DOLLARS),
+    Column("dead_band_high", required=False, is_number=True, unit=units.DOLLARS),
 )
 RESTRICTIONS = (
     Column("path"),
-    Column("kind", ("type",)),
-    Column("starts_at", ("from", "start")),
-    Column("ends_at", ("until", "to", "end")),
-    _number("available_mw", "available", "atc", "atc left", required=True),
+    Column("kind", fallbacks=("type",)),
+    _time("starts_at", "start", "from"),
+    _time("ends_at", "end", "until", "to"),
+    _mw("available_mw", "available", "atc left", required=True, fallbacks=("atc",)),
     Column("reason"),
 )
 SHARED_LIMITS = (
     Column("name"),
-    Column("weights", ("formula",)),
-    _number("limit_mw", "limit", required=True),
-    Column("start_date", ("from", "start"), required=False),
-    Column("end_date", ("to", "end"), required=False),
+    Column("weights", fallbacks=("formula",)),
+    _mw("limit_mw", "limit", required=True),
+    _time("start_date", "start", "from", required=False),
+    _time("end_date", "end", "to", required=False),
+)
+_AT_MOST = Guard(
+    r"sense|operator|relation|bound|(?:limit)?type",
+    lambda text: not re.search(r"(?i)[>≥]|^min|at least|lower", text),
+    "makes it a lower limit. Only upper limits can be set.",
 )
 
 
-def read_capabilities(name: str, data: bytes) -> list[Capability]:
+def read_capabilities(name: str, data: bytes) -> Rows[Capability]:
     """A column that is left out keeps each path's present figure. An empty cell is zero."""
     table = _table(name, data, CAPABILITIES)
     columns: dict[str, list[Any]] = {"path": paths_in(table)}
@@ -70,8 +81,8 @@ def read_capabilities(name: str, data: bytes) -> list[Capability]:
     return _rows(table, Capability, columns, unique="path")
 
 
-def read_restrictions(name: str, data: bytes) -> list[Restriction]:
-    table = _table(name, data, RESTRICTIONS)
+def read_restrictions(name: str, data: bytes) -> Rows[Restriction]:
+    table = _table(name, data, RESTRICTIONS, IN_MARKET_TIME)
     columns: dict[str, list[Any]] = {
         "path": paths_in(table),
         "kind": table.texts("kind", _kind),
@@ -83,8 +94,8 @@ def read_restrictions(name: str, data: bytes) -> list[Restriction]:
     return _rows(table, Restriction, columns)
 
 
-def read_shared_limits(name: str, data: bytes) -> list[SharedLimit]:
-    table = _table(name, data, SHARED_LIMITS)
+def read_shared_limits(name: str, data: bytes) -> Rows[SharedLimit]:
+    table = _table(name, data, SHARED_LIMITS, [_AT_MOST])
     columns: dict[str, list[Any]] = {
         "name": table.texts("name", str),
         "weights": table.texts("weights", read_weights),
@@ -109,9 +120,9 @@ def read_weights(formula: str) -> dict[str, str]:
     return weights
 
 
-def _table(name: str, data: bytes, columns: Sequence[Column]) -> Table:
-    table = read_table(data, name, columns)
-    if not 0 < len(table.row_numbers) <= MAX_ROWS:
+def _table(name: str, data: bytes, columns: Sequence[Column], guards: Sequence[Guard] = ()) -> Table:
+    table = read_table(data, name, columns, guards=guards, max_rows=MAX_ROWS)
+    if not table.row_numbers:
         raise unreadable(name, f"must have 1 to {MAX_ROWS:,} rows.")
     return table
 
@@ -133,7 +144,7 @@ def _kind(text: str) -> str:
     return kind
 
 
-def _rows(table: Table, model: type[Row], columns: Mapping[str, list[Any]], unique: str = "") -> list[Row]:
+def _rows(table: Table, model: type[Row], columns: Mapping[str, list[Any]], unique: str = "") -> Rows[Row]:
     rows = [model(**dict(zip(columns, values, strict=True))) for values in zip(*columns.values(), strict=True)]
     problems = []
     for index, row in enumerate(rows):
@@ -145,4 +156,4 @@ def _rows(table: Table, model: type[Row], columns: Mapping[str, list[Any]], uniq
         if unique and columns[unique].index(columns[unique][index]) != index:
             problems.append(table.problem(index, unique, f"{quoted(columns[unique][index])} is in the table twice."))
     table.refuse_if_any(problems)
-    return rows
+    return Rows(rows, table.warnings)

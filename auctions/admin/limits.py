@@ -19,7 +19,7 @@ from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.admin.base import ActionAdmin, DetailAdmin, Operation, figure, money_column
 from tra_portal.documents.document import Cell, Document, Money, Section
-from tra_portal.forms import MAX_NOTE_LENGTH, DateField, InstantField, MoneyField, MonthField, WholeField
+from tra_portal.forms import MAX_NOTE_LENGTH, DateField, DecimalField, InstantField, MoneyField, MonthField, WholeField
 from tra_portal.rules.money import dollars
 
 _CUTS = "Offers that no longer fit are cut at once, and bidders are told."
@@ -43,7 +43,7 @@ class NewCapabilityForm(CapabilityForm):
 
 
 class UpperLimitForm(forms.Form):
-    mw = forms.DecimalField(label="MW", max_digits=12, decimal_places=6, widget=forms.TextInput({"class": "number"}))
+    mw = DecimalField(label="MW", max_digits=12, decimal_places=6)
     reason = forms.CharField(max_length=MAX_NOTE_LENGTH)
 
 

@@ -16,7 +16,10 @@ class PastPriceAdmin(ActionAdmin):
     price = money_column("price_cents", "Price per MW")
     list_operations = [
         importing(
-            import_past_prices, price_files.read_past_prices, price_files.COLUMNS, "Prices are per MW for the term."
+            import_past_prices,
+            price_files.read_past_prices,
+            price_files.COLUMNS,
+            "Prices are per MW for the term. A round's results, as CSV, xlsx or XML, are read too.",
         )
     ]
     operations = [Operation("Remove", remove_past_price)]

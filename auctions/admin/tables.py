@@ -2,7 +2,9 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from django import forms
+from django.core.files.uploadedfile import UploadedFile
 
+from tra_portal.actors import Actor
 from tra_portal.admin.base import Operation
 from tra_portal.tables import Column
 
@@ -15,10 +17,16 @@ def importing(
     action: Callable[..., Any], read: Callable[[str, bytes], Any], columns: Sequence[Column], remark: str
 ) -> Operation:
     needed, optional = (", ".join(each.name for each in columns if each.required == side) for side in (True, False))
+
+    def import_table(*, actor: Actor, file: UploadedFile) -> list[str]:
+        rows = read(file.name or "", file.read())
+        saved = action(actor=actor, rows=rows)
+        return [f"Read {len(saved):,} row(s).", *(f"Warning: {text}" for text in getattr(rows, "warnings", ()))]
+
     return Operation(
         "Import a table",
-        lambda *, actor, file: action(actor=actor, rows=read(file.name, file.read())),
+        import_table,
         TableForm,
         help=f"Columns: {needed}{f', and optionally {optional}' if optional else ''}. All rows or none. {remark}",
-        report=lambda rows: [f"Read {len(rows):,} row(s)."],
+        report=lambda messages: messages,
     )

@@ -18,11 +18,18 @@ from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.fields import WholeField
 from tra_portal.api.parsers import ExactJSONParser
 from tra_portal.api.permissions import IsParticipant
+from tra_portal.api.schema import ProblemSerializer
 
 
 class DraftSerializer(PathBidSerializer):
     saved_at = serializers.DateTimeField()
     saved_by = serializers.CharField()
+
+
+class SavedDraftsSerializer(serializers.Serializer):
+    results = DraftSerializer(many=True)
+    next = serializers.URLField(allow_null=True)
+    warnings = ProblemSerializer(many=True, help_text="What was passed over in a table.")
 
 
 class CopySerializer(serializers.Serializer):
@@ -44,12 +51,14 @@ class Drafts(Resource):
     @extend_schema(
         summary="Save drafts, even before the window opens",
         request=JSON_OR_TABLE,
-        responses={200: DraftSerializer(many=True)},
+        responses={200: SavedDraftsSerializer},
     )
     @idempotent
     def create(self, request: Request, id: int) -> Response:
-        with sent_bids(self) as (entries, _):
-            return self._save(entries)
+        with sent_bids(self) as (entries, warnings):
+            response = self._save(entries)
+        response.data["warnings"] = ProblemSerializer(warnings, many=True).data
+        return response
 
     @extend_schema(
         summary="Copy your bids in another round as drafts",

@@ -27,8 +27,11 @@ from tra_portal.api.fields import (
     ReasonSerializer,
     TableSerializer,
     WholeField,
+    reading_warnings,
 )
 from tra_portal.api.permissions import IsOperatorOrReading
+from tra_portal.api.schema import ProblemSerializer
+from tra_portal.tables import Rows
 
 
 class CapabilitySerializer(serializers.Serializer):
@@ -92,6 +95,7 @@ class AssumptionsSerializer(serializers.Serializer):
 
 class RowCountSerializer(serializers.Serializer):
     rows = serializers.IntegerField()
+    warnings = ProblemSerializer(many=True, help_text="What was passed over in the table.")
 
 
 class Listed(Resource):
@@ -103,7 +107,7 @@ class Listed(Resource):
 
 
 class Tabled(Listed):
-    read_rows: Callable[[str, bytes], Any]
+    read_rows: Callable[[str, bytes], Rows]
     save_rows: Callable[..., Any]
 
     @extend_schema(
@@ -113,7 +117,9 @@ class Tabled(Listed):
     @idempotent
     def import_table(self, request: Request) -> Response:
         file = self.body(TableSerializer)["file"]
-        return Response({"rows": len(self.save_rows(actor=self.actor, rows=self.read_rows(file.name, file.read())))})
+        rows = self.read_rows(file.name, file.read())
+        saved = self.save_rows(actor=self.actor, rows=rows)
+        return Response(RowCountSerializer({"rows": len(saved), "warnings": reading_warnings(rows.warnings)}).data)
 
 
 class Capabilities(Tabled):

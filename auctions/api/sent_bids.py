@@ -4,12 +4,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from django.http import QueryDict
+from django.http import Http404, QueryDict
 
 from auctions.bid_files import read_bid_table
+from auctions.models import Round
+from auctions.queries.rounds import round_with_id
 from auctions.rules.bids import BidEntry, LaminationEntry
+from deposits.api.authentication import participant_of
 from tra_portal.api.base import Resource
-from tra_portal.api.fields import TableSerializer
+from tra_portal.api.fields import TableSerializer, reading_warnings
 from tra_portal.rules.refusals import Problem, Refusal, quoted
 
 
@@ -20,9 +23,12 @@ def sent_bids(view: Resource) -> Iterator[tuple[Sequence[BidEntry], list[Problem
         yield entries_in(view.request.data), []
         return
     file = view.body(TableSerializer)["file"]
-    found = read_bid_table(file.name, file.read())
+    round = round_with_id(view.kwargs["id"])
+    if round is None or round.stage == Round.Stage.DRAFT:
+        raise Http404
+    found = read_bid_table(file.name, file.read(), participant=participant_of(view.request), round=round)
     with found.located_refusals():
-        yield found.entries, [Problem("how_it_was_read", text, "file") for text in found.table.warnings]
+        yield found.entries, reading_warnings(found.table.warnings)
 
 
 def entries_in(body: Any) -> list[BidEntry]:

@@ -90,7 +90,10 @@ def _read(
         entries, left_out = copied_entries(source, round, participant)
         remarks = [f"Copied from {source}.", *(f"{path} is left out, as this round lacks it." for path in left_out)]
         return read_bid_table(str(source), as_csv(entries).encode()), remarks
-    found = read_pasted(pasted) if file is None else read_bid_table(file.name, file.read())
+    if file is None:
+        found = read_pasted(pasted, participant=participant, round=round)
+    else:
+        found = read_bid_table(file.name, file.read(), participant=participant, round=round)
     return found, found.table.warnings
 
 

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import Model
@@ -6,7 +7,7 @@ from rest_framework import serializers
 
 from tra_portal.forms import DATE_VALIDATORS, INSTANT_VALIDATORS, MAX_NOTE_LENGTH
 from tra_portal.rules.money import BadNumber, decimal_string, parse_cents, parse_whole
-from tra_portal.rules.refusals import quoted
+from tra_portal.rules.refusals import Problem, quoted
 
 
 @extend_schema_field({"type": "string", "pattern": r"^-?\d+(\.\d{1,2})?$", "example": "12.50"})
@@ -73,3 +74,8 @@ class NamedField(serializers.Field):
 
 class TableSerializer(serializers.Serializer):
     file = serializers.FileField(allow_empty_file=True)
+
+
+def reading_warnings(texts: Iterable[str]) -> list[Problem]:
+    """Turn what a reader says of a file into the `warnings` of an answer."""
+    return [Problem("how_it_was_read", text, "file") for text in texts]
