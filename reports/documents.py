@@ -57,7 +57,16 @@ def report_document(report: Report, table: str = "") -> Document:
         ],
         sections=sections,
         xml=xml if is_public else None,
+        table=_results_with_round(report) if report.kind == Report.Kind.POST_AUCTION else None,
     )
+
+
+def _results_with_round(report: Report) -> Section:
+    """Give the results as a file has them: each row ends with its auction and round, to be read as past prices."""
+    layout = TABLES[report.kind]["paths"]
+    fields = [*layout.fields, *(fact for fact in FACTS if fact.key in ("auction", "round"))]
+    rows = (report.content["facts"] | row for row in report.content["tables"]["paths"])
+    return Section(layout.title, [field.heading for field in fields], _rows(rows, fields))
 
 
 def hourly_document(report: Report, zone: Zone | None) -> Document:

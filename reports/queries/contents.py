@@ -13,12 +13,12 @@ from auctions.queries.prices import HISTORY_MONTHS, recent_prices
 from auctions.queries.results import results_of
 from auctions.rules.feasibility import Grid
 from auctions.rules.quantities import published_mw
-from auctions.rules.timeline import SHORT_TERM
+from auctions.rules.timeline import CLOSING_HOUR, SHORT_TERM
 from deposits.models import Participant
 from reports.rules.layouts import Content
 from settlement.models import Reading
 from tra_portal import clock
-from tra_portal.rules.market_time import DAY, EST, add_months, end_of, market_date, start_of
+from tra_portal.rules.market_time import DAY, EST, add_months, at_hour, end_of, market_date, start_of
 from tra_portal.rules.money import decimal_string
 from tra_portal.rules.periods import Period
 
@@ -125,7 +125,10 @@ def post_auction(round: Round) -> Content:
         }
         for each in results_of(round)
     ]
-    return {"facts": _round_facts(round), "tables": {"paths": rows}}
+    facts = _round_facts(round)
+    if round.closes_at != at_hour(market_date(round.closes_at), CLOSING_HOUR):
+        facts["closes_at"] = _instant(round.closes_at)  # Without it, a report means the usual hour of `close_date`.
+    return {"facts": facts, "tables": {"paths": rows}}
 
 
 def bidders_in(round: Round) -> list[Participant]:

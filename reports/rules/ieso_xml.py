@@ -3,12 +3,14 @@
 import re
 from collections.abc import Mapping
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from auctions.rules.timeline import SHORT_TERM
+from auctions.rules.timeline import CLOSING_HOUR, SHORT_TERM
 from reports.rules.layouts import TABLES, Content
-from tra_portal.rules.market_time import EST
+from tra_portal.rules.market_time import EST, at_hour
+from tra_portal.rules.money import decimal_string
 
 NAMESPACE = "http://www.ieso.ca/schema"
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -32,7 +34,8 @@ def to_xml(kind: str, content: Content, *, title: str, version: int, published_a
     _add(body, head)
     left_out = {"BaseQuantity"} if content["facts"].get("auction", "").startswith(SHORT_TERM) else set()
     fields = [each for each in TABLES[kind]["paths"].fields if each.element and each.element not in left_out]
-    for row in content["tables"]["paths"]:
+    rows = content["tables"]["paths"]
+    for row in map(_with_one_dead_band, rows) if kind == "monthly_financial" else rows:
         if kind != "post_auction" or row["sold_mw"]:  # A path that sold nothing has no price.
             _add(SubElement(body, row_element), {each.element: row[each.key] for each in fields if each.key in row})
     indent(root)
@@ -53,11 +56,27 @@ def _head(kind: str, facts: Mapping[str, Any], today: date) -> tuple[dict[str, A
     return {
         "AuctionName": facts["auction"],
         "AuctionRoundNumber": facts["round"],
-        "AuctionRoundCloseDate": facts["close_date"],
+        "AuctionRoundCloseDate": f"{_closes_at(facts):%Y-%m-%dT%H:%M:%S}",
         "AuctionTimeStructure": "Monthly" if facts["auction"].startswith(SHORT_TERM) else "Yearly",
         "AuctionEarliestDate": facts["valid_from"],
         "AuctionLastDate": facts["valid_to"],
     }, "AuctionSalesSummary"
+
+
+def _closes_at(facts: Mapping[str, Any]) -> datetime:
+    if "closes_at" in facts:
+        return datetime.fromisoformat(facts["closes_at"])
+    return at_hour(date.fromisoformat(facts["close_date"]), CLOSING_HOUR)
+
+
+def _with_one_dead_band(row: Content) -> Content:
+    """Give the dead-band as one number, half its width. A lopsided band's ends go in the notes."""
+    if not row["dead_band"]:
+        return row
+    low_cents, high_cents = (int(Decimal(end) * 100) for end in row["dead_band"].split(" to "))
+    ends = "" if low_cents == -high_cents else f"Dead-band: {row['dead_band']}."
+    half_width = decimal_string((high_cents - low_cents) // 2)
+    return row | {"dead_band": half_width, "notes": f"{ends} {row['notes']}".strip()}
 
 
 def _add(parent: Element, values: Mapping[str, object]) -> None:
