@@ -2,10 +2,12 @@
 
 const SPELLINGS = [/^(\d*|[1-9]\d{0,2}(?:,\d{3})+)(?:\.(\d*))?$/, /^(\d*|[1-9]\d{0,2}(?:\.\d{3})+)(?:,(\d*))?$/];
 
-// As on the server, either decimal mark will do, but not text such as 1,250 that is another number under each.
+// As on the server, either decimal mark will do. 2,800 is thousands, and 93.000 is refused: it could be 93.
 export function hundredths(typed) {
-  const text = /^[1-9]\d{0,2}(\s\d{3})+([.,]\d+)?$/.test(typed) ? typed.replace(/\s/g, "") : typed.replace(/^\+/, "");
-  const readings = SPELLINGS.map((spelling) => spelling.exec(text)).filter(Boolean)
+  const unsigned = typed.replace(/^\+/, "");
+  const text = /^[1-9]\d{0,2}(\s\d{3})+([.,]\d+)?$/.test(unsigned) ? unsigned.replace(/\s/g, "") : unsigned;
+  const spellings = /^[1-9]\d{0,2},\d{3}$/.test(text) ? SPELLINGS.slice(0, 1) : SPELLINGS;
+  const readings = spellings.map((spelling) => spelling.exec(text)).filter(Boolean)
     .map(([, whole, part = ""]) => `${whole.replace(/\D/g, "")}.${part.replace(/0+$/, "").padEnd(2, "0")}`);
   return new Set(readings).size === 1 && /\.\d\d$/.test(readings[0]) ? BigInt(readings[0].replace(".", "")) : null;
 }

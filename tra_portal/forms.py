@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -56,6 +57,16 @@ class WholeField(forms.Field):
             return None if value in self.empty_values else parse_whole(typed_number(str(value)))
         except BadNumber as fault:
             raise forms.ValidationError(f"This {fault}") from fault
+
+
+class DecimalField(forms.DecimalField):
+    """A figure that may have three decimals, so a point is always the decimal mark. `2,800` is thousands."""
+
+    widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off", "class": "number"})
+
+    def to_python(self, value: Any) -> Any:
+        typed = typed_number(value.strip()) if isinstance(value, str) else None
+        return super().to_python(typed if isinstance(typed, Decimal) else value)
 
 
 class ReasonForm(forms.Form):
