@@ -76,6 +76,9 @@ HOSTILE = {
     "a far cell with no reference": lambda size: with_rows(
         b'<row r="%d">%s</row>' % (size * 10**5, b"<c><v>1</v></c>" * 9000)
     ),
+    "a far cell behind empty ones": lambda size: with_rows(
+        b"<row>%s</row>" % (b"<c></c>" * size * 10**5) + b'<row r="999999"><c r="S999999"><v>1</v></c></row>'
+    ),
     "a far error": lambda size: with_rows(b'<row><c r="ZZZZZZ%d" t="e"><v>#N/A</v></c></row>' % 10**size),
     "one string many times": lambda size: with_rows(
         b'<row><c t="s"><v>14</v></c></row>' * size * 9000, b"<si><t>%s</t></si>" % (b"x" * 10**6)

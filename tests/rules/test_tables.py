@@ -51,7 +51,7 @@ def test_ordinary_variants_read_alike(data):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        ('name,price,at\nA,"1,250",2026-07-28 10:00\n', 'row 2, column price: "1,250" could be 1.25 or 1250'),
+        ("name;price;at\nA;1,250;2026-07-28 10:00\n", 'row 2, column price: "1,250" could be 1.25 or 1250'),
         ("name,price,at\nA,1,01/02/2026 10:00\n", "row 2, column at: .* could be 2026-01-02 or 2026-02-01"),
         ("name,price,at\nA,NaN,2026-07-28 10:00\n", "is not a number"),
         ("name,price,at\nA,1,250.50,2026-07-28 10:00\n", "row 2 has more cells than the header"),

@@ -208,7 +208,7 @@ def test_the_monthly_financial_report_is_reissued_when_revised(paid):
         "TRAMonthlyFinancial",
         [
             ("TRValidityPeriod", "Aug 2026"),
-            ("PathData", [("PathName", "ON-NY"), *figures, ("Deadband", "-5.00 to 5.00"), ("Notes", None)]),
+            ("PathData", [("PathName", "ON-NY"), *figures, ("Deadband", "5.00"), ("Notes", None)]),
         ],
     )
     limits.reset_balance(

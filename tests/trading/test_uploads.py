@@ -72,7 +72,7 @@ def test_variants_of_a_bid_file_give_the_same_bids(send, alice, open_round, vari
 @pytest.mark.parametrize(
     ("content", "code", "cause"),
     [
-        ('path,price,quantity\nON-NY,"1,250",5', "invalid_price", 'row 2, column price: "1,250" could be 1.25 or 1250'),
+        ("path;price;quantity\nON-NY;1,250;5", "invalid_price", 'row 2, column price: "1,250" could be 1.25 or 1250'),
         ("path;price;quantity\nON-NY;1.250;5", "invalid_price", "could be 1.25 or 1250"),
         (CLEAN.replace("price", "Price ($/MWh)"), "unreadable_file", "is per MWh"),
         (CLEAN.replace("3.00", "3.00/MWh"), "invalid_price", "row 4, column price: is per MWh"),
@@ -182,9 +182,9 @@ def test_bids_that_are_kept_over_a_sign_in_come_back_for_the_participant_that_th
     assert ("1250.50" in desk.get(page), desk.fields["participant"]) == (True, ["BOB"])
 
 
-def test_a_file_that_names_an_auction_is_told_that_this_is_not_checked(alice, open_round):
+def test_a_file_that_names_another_auction_is_refused(alice, open_round):
     page = Desk(alice, open_round).upload(pasted="auction,path,price,quantity\nST_20200101,ON-NY,5,7")
-    assert 'names the auction "ST_20200101". That is not checked' in page
+    assert '"ST_20200101" is not what you are bidding in, which is round 1 of ST_20260801' in page
 
 
 def test_a_preview_confirmed_after_signing_out_is_kept(alice, open_round):
