@@ -75,6 +75,7 @@ RIGHT = {
         "ON-NY",
         "12.50",
     ),
+    "a unit for an unread column": (f"{HEADER},Loss\n,-,,-,$\n{ROW},1", "ON-NY", "12.50"),
     "harmless columns": (beside("Currency,TZ,Market,HB,Status,Unit", "CAD,EST,DAM,17,Final,$/MWh"), "ON-NY", "12.50"),
     "a stamp at noon": (f"{HEADER}\n2025-07-28T12:00:00Z,18,NY,12.50", "ON-NY", "12.50"),
     "dollars as a format": (workbook(*CELLS, change=formatted("D2", 12.5, "[$$-1009]#,##0.00")), "ON-NY", "12.50"),

@@ -17,7 +17,7 @@ _NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
 
 def pass_over_units(table: Table) -> None:
     """Move a first row of units from the table's rows to its `units`, and name it."""
-    if not table.row_numbers or not _is_units_row(table.row(0), table.read_columns):
+    if not table.row_numbers or not _starts_with_units(table):
         return
     row_number = table.row_numbers[0]
     for column, unit in table.row(0).items():
@@ -48,9 +48,13 @@ def is_unit(cell: Cell) -> bool:
     return not _has_figure(cell) and bool(ANY_UNIT.search(str(cell)[:MAX_TEXT_LENGTH]))
 
 
-def _is_units_row(row: Mapping[str, Cell], columns: Sequence[Column]) -> bool:
-    """Say whether a row, by column name, has a unit where a number belongs, and no figure in any column."""
-    names_a_unit = any(is_unit(row[column.name]) for column in columns if column.is_number)
+def _starts_with_units(table: Table) -> bool:
+    """Say whether the first row has no figure, and a unit where a number belongs or else only dashes and gaps."""
+    row = table.row(0)
+    if all(cell in _NOTHING for cell in row.values()):
+        unread = [other.cells.get(table.row_numbers[0], "") for other in table.others]
+        return (any(row.values()) or any(map(is_unit, unread))) and not any(map(_has_figure, unread))
+    names_a_unit = any(is_unit(row[column.name]) for column in table.read_columns if column.is_number)
     return names_a_unit and not any(map(_has_figure, row.values()))
 
 
