@@ -54,7 +54,7 @@ def set_time(instant: datetime) -> None:
     )
 
 
-def catch_up(portal: Portal) -> None:
+def catch_up(portal: Portal, seconds: int = 600) -> None:
     """Waits until nothing but mail is due."""
     queues = [f'tra_sweep_lag_seconds{{queue="{queue}"}} 0.0\n' for queue in (Queue.CLEARING, Queue.MARKET)]
     key = operator_key(portal.folder)
@@ -65,7 +65,7 @@ def catch_up(portal: Portal) -> None:
             return all(line in text for line in queues)
         return False
 
-    eventually(is_caught_up, "the worker to catch up", 600, every=0.5)
+    eventually(is_caught_up, "the worker to catch up", seconds, every=0.5)
 
 
 @cache

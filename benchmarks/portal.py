@@ -28,9 +28,14 @@ from tra_portal.runner.stack import LOOPBACK
 Found = TypeVar("Found")
 
 KEYS = "signing-keys.pem"
-COMMAND = [sys.executable, "-m", "tra_portal"]
+COMMAND = [sys.executable, "-P", "-m", "tra_portal"]
 # How each child of the runner is known by its command line.
 PARTS = {"web": "granian", "worker": " worker ", "beat": " beat", "PostgreSQL": "bin/postgres", "Redis": "-server "}
+
+
+def source_folder() -> Path:
+    """Give the checkout that portals are run from: the first on PYTHONPATH, or else this one."""
+    return Path(os.environ.get("PYTHONPATH", "").partition(os.pathsep)[0] or Path(__file__).parents[1])
 
 
 def eventually(get: Callable[[], Found | None], what: str, seconds: float = 120, *, every: float = 0.05) -> Found:
@@ -125,12 +130,13 @@ class Portal:
         return subprocess.run([*COMMAND, *arguments], env=environment, capture_output=True, text=True)
 
     def processes(self, part: str) -> list[psutil.Process]:
-        """The runner's child first, then those under it. Empty while it is dead."""
-        for child in psutil.Process(self.process.pid).children():
+        """Give the runner's children that are that part, oldest first, each followed by those under it."""
+        found = []
+        for child in sorted(psutil.Process(self.process.pid).children(), key=lambda child: child.pid):
             with suppress(psutil.Error):
                 if PARTS[part] in " ".join(child.cmdline()):
-                    return [child, *child.children(recursive=True)]
-        return []
+                    found += [child, *child.children(recursive=True)]
+        return found
 
     def _output_once_started(self) -> str:
         output = self.log.read_text()

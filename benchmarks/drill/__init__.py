@@ -1,1 +1,1 @@
-"""`make drill`: bidders run across a close while parts of the portal are killed. Then everything is checked."""
+"""`make drill`: bidders run across a close while the portal is killed, crowded or cut off. Then all is checked."""

@@ -1,3 +1,5 @@
+import os
+import shutil
 import sys
 from argparse import ArgumentParser
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,14 +9,15 @@ from tempfile import TemporaryDirectory
 from rich.console import Console
 
 from benchmarks import drill, market
-from benchmarks.drill.auction import Outcome, run_auction
+from benchmarks.drill.auction import BIDDERS, run_auction
 from benchmarks.drill.faults import ON_ONE_MACHINE, ON_SEVERAL, WITH_A_STANDBY, Fault
 from benchmarks.drill.machines import several_machines
+from benchmarks.drill.ordinary import NEEDED_PROGRAMS, ORDINARY_DAYS
 from benchmarks.drill.standby import with_standby
+from benchmarks.drill.verdict import Verdict
 from benchmarks.portal import Portal
 
-BIDDERS = 8
-FAULTS = (*ON_ONE_MACHINE, *ON_SEVERAL, *WITH_A_STANDBY)
+FAULTS = (*ON_ONE_MACHINE, *ON_SEVERAL, *WITH_A_STANDBY, *ORDINARY_DAYS)
 
 console = Console(highlight=False, markup=False, soft_wrap=True)
 
@@ -23,26 +26,29 @@ def main() -> None:
     parser = ArgumentParser(prog="make drill ARGS=", description=drill.__doc__)
     parser.add_argument("faults", nargs="*", metavar="FAULT", help=f"any of {', '.join(FAULTS)}; default: all")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="a new folder, in which to leave the markets and logs")
+    parser.add_argument("--against", type=Path, metavar="DIR", help="a checkout of another release, to drill instead")
     options = parser.parse_args()
     if unknown := set(options.faults) - set(FAULTS):
         parser.error(f"there is no fault named {min(unknown)}")
     if options.keep and options.keep.exists():
         parser.error(f"{options.keep} exists")
+    if options.against:
+        os.environ["PYTHONPATH"] = str(options.against.resolve())
 
     has_failed = False
     with TemporaryDirectory() as scratch:
         folder = (options.keep or Path(scratch)).resolve()
         folder.mkdir(parents=True, exist_ok=True)
-        for name, outcome in _outcomes(options.faults or FAULTS, folder):
-            console.print(f"{'FAILED' if outcome.wrongs else 'OK    '} {name}: {_summary(outcome)}")
-            for wrong in outcome.wrongs:
+        for name, verdict in _verdicts(options.faults or FAULTS, folder):
+            console.print(f"{'FAILED' if verdict.wrongs else 'OK    '} {name}: {'; '.join(verdict.facts)}")
+            for wrong in verdict.wrongs:
                 console.print(f"       {wrong}", style="red")
-            has_failed |= bool(outcome.wrongs)
+            has_failed |= bool(verdict.wrongs)
     sys.exit(has_failed)
 
 
-def _outcomes(names: Sequence[str], folder: Path) -> Iterator[tuple[str, Outcome]]:
-    def in_turn(faults: Mapping[str, Fault], servers: Sequence[Portal]) -> Iterator[tuple[str, Outcome]]:
+def _verdicts(names: Sequence[str], folder: Path) -> Iterator[tuple[str, Verdict]]:
+    def in_turn(faults: Mapping[str, Fault], servers: Sequence[Portal]) -> Iterator[tuple[str, Verdict]]:
         bidders = market.admit(BIDDERS)
         return ((name, run_auction(fault, servers, bidders)) for name, fault in faults.items() if name in names)
 
@@ -55,18 +61,17 @@ def _outcomes(names: Sequence[str], folder: Path) -> Iterator[tuple[str, Outcome
     if WITH_A_STANDBY.keys() & names:
         with with_standby(folder) as portal:
             yield from in_turn(WITH_A_STANDBY, [portal])
+    yield from ((name, _ordinary_day(name, folder / name)) for name in ORDINARY_DAYS if name in names)
 
 
-def _summary(outcome: Outcome) -> str:
-    crowd = outcome.crowd
-    facts = [f"{' + '.join(map(str, crowd.receipts_by_server))} receipts"]
-    if crowd.unanswered:
-        facts.append(f"{len(crowd.unanswered)} tries unanswered")
-    if crowd.unavailable:
-        facts.append(f"{len(crowd.unavailable)} answered 503, the slowest in {1000 * max(crowd.unavailable):.0f} ms")
-    if outcome.published_after:
-        facts.append(f"published {outcome.published_after.total_seconds():.1f} s after the close")
-    return "; ".join(facts)
+def _ordinary_day(name: str, folder: Path) -> Verdict:
+    if (program := NEEDED_PROGRAMS.get(name)) and not shutil.which(program):
+        return Verdict(["not run"], [f"It needs the program {program}. Install that, and run it again."])
+    folder.mkdir()
+    try:
+        return ORDINARY_DAYS[name](folder)
+    except TimeoutError as fault:
+        return Verdict(["not finished"], [str(fault)])
 
 
 main()

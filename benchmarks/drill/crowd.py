@@ -3,7 +3,7 @@
 import json
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from http import HTTPStatus
 from http.client import HTTPException
@@ -14,6 +14,7 @@ from typing import Self
 from uuid import uuid4
 
 from benchmarks import market
+from benchmarks.drill.desk import Desk
 from benchmarks.market import Bidder
 from benchmarks.portal import Answer, Portal
 from tra_portal.rules.signatures import Signed
@@ -30,9 +31,12 @@ class Crowd:
     round_id: int
     paths: Sequence[str]
     bidders: Sequence[Bidder]
+    desks: Mapping[str, Desk]  # By code, for those who do not use the API.
     receipts: list[Signed] = field(default_factory=list)
     ports: list[int] = field(default_factory=list)  # Where each receipt came from.
     unavailable: list[float] = field(default_factory=list)  # The seconds that each 503 took.
+    waits: list[float] = field(default_factory=list)  # The seconds that each other answer took.
+    refused_as_late: list[float] = field(default_factory=list)  # When each was sent, by `time.perf_counter`.
     unanswered: list[str] = field(default_factory=list)
     surprises: list[str] = field(default_factory=list)
     _threads: list[Thread] = field(default_factory=list)
@@ -66,12 +70,15 @@ class Crowd:
             while not self._is_over.wait(PAUSE_SECONDS):
                 server, start = next(servers), time.perf_counter()
                 try:
-                    answer = server.call(method, f"rounds/{self.round_id}/bids/{path}/", bidder.key, body, **key)
+                    if desk := self.desks.get(bidder.code):
+                        answer = desk.send(server, method, self.round_id, path)
+                    else:
+                        answer = server.call(method, f"rounds/{self.round_id}/bids/{path}/", bidder.key, body, **key)
                 except (OSError, HTTPException) as fault:
                     self.unanswered.append(type(fault).__name__)
                     continue
                 if answer.status != HTTPStatus.SERVICE_UNAVAILABLE or "Retry-After" not in answer.headers:
-                    return self._keep(answer, server)
+                    return self._keep(answer, server, start)
                 self.unavailable.append(time.perf_counter() - start)
             return False
 
@@ -79,10 +86,13 @@ class Crowd:
             if random.random() < WITHDRAWALS and not send("DELETE", path, None):
                 break
 
-    def _keep(self, answer: Answer, server: Portal) -> bool:
+    def _keep(self, answer: Answer, server: Portal, sent_at: float) -> bool:
+        self.waits.append(time.perf_counter() - sent_at)
         if answer.status == HTTPStatus.OK:
             self.receipts.append(json.loads(answer.body))
             self.ports.append(server.port)
-        elif b'"window_closed"' not in answer.body:
+        elif b'"window_closed"' in answer.body:
+            self.refused_as_late.append(sent_at)
+        else:
             self.surprises.append(f"A bidder got {answer.status}: {answer.body[:300].decode(errors='replace')}")
         return answer.status == HTTPStatus.OK

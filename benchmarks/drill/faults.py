@@ -24,6 +24,10 @@ class Fault:
     at_close: Blow = nullcontext
     at_invoicing: Blow = nullcontext
     takes_the_database: bool = False  # While the web server stays up, so that it has to answer 503.
+    throughout: Blow = nullcontext  # It lasts until a second after the close.
+    lead_seconds: int = 3  # How long before the close the blow falls.
+    is_timed: bool = False  # Whether a bid that is sent on time has to be taken in time.
+    patience_seconds: int = 600  # For the worker to catch up.
 
 
 def _kill(processes: Iterable[psutil.Process]) -> None:
@@ -44,12 +48,12 @@ def _part(name: str, portal: Portal) -> Iterator[None]:
 
 @contextmanager
 def _web(portal: Portal) -> Iterator[None]:
-    """One of its processes, and a second later the server that looks after them."""
+    """Kill a process that takes bids, and a second later every server that looks after web processes."""
     yield
-    server, *others = portal.processes("web")
-    _kill([max(others, key=lambda process: process.cpu_times().user)])
+    servers = [process for process in portal.processes("web") if process.ppid() == portal.process.pid]
+    _kill([max(servers[0].children(), key=lambda process: process.cpu_times().user)])
     time.sleep(1)
-    _kill([server])
+    _kill(servers)
 
 
 @contextmanager

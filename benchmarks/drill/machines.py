@@ -1,6 +1,6 @@
-"""Three `serve` commands, each with a folder of its own, that share only PostgreSQL, Redis and their settings."""
+"""Several `serve` commands, each with a folder of its own, that share only PostgreSQL, Redis and their settings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -13,20 +13,31 @@ FLAGS = {"whole": [], "web": ["--only", "web"], "work": ["--only", "worker", "--
 
 @contextmanager
 def several_machines(folder: Path) -> Iterator[list[Portal]]:
-    """Two web servers, two workers and two beats, started at once on an empty database. Gives the web servers."""
+    """Start two web servers, two workers and two beats. Gives the web servers."""
+    with machines(folder, FLAGS, {}) as portals:
+        running = [sum(bool(portal.processes(part)) for portal in portals) for part in ("web", "worker", "beat")]
+        assert running == [2, 2, 2], f"Web servers, workers and beats: {running}."
+        yield portals[:2]
+
+
+@contextmanager
+def machines(
+    folder: Path, flags: Mapping[str, Sequence[str]], environments: Mapping[str, Mapping[str, str]]
+) -> Iterator[list[Portal]]:
+    """Start them all at once on an empty database. Their flags, and any variables of their own, are by name."""
     with ExitStack() as exits:
-        shared = exits.enter_context(running_servers(DataDir(folder / "shared")))
-        environment = {
-            **shared.urls,
+        servers = exits.enter_context(running_servers(DataDir(folder / "shared")))
+        shared = {
+            **servers.urls,
             "TRA_SIGNING_KEYS": str(folder / "shared" / KEYS),
             "TRA_PUBLIC_URL": "http://localhost",
         }
-        machines = [Portal(folder / name, "serve", flags, environment) for name, flags in FLAGS.items()]
-        for machine in machines:
-            machine.launch()
-            exits.callback(machine.stop)
-        for machine in machines:
-            machine.wait()
-        running = [sum(bool(each.processes(part)) for each in machines) for part in ("web", "worker", "beat")]
-        assert running == [2, 2, 2], f"Web servers, workers and beats: {running}."
-        yield machines[:2]
+        portals = [
+            Portal(folder / name, "serve", flags[name], {**shared, **environments.get(name, {})}) for name in flags
+        ]
+        for portal in portals:
+            portal.launch()
+            exits.callback(portal.stop)
+        for portal in portals:
+            portal.wait()
+        yield portals

@@ -1,0 +1,57 @@
+"""A network path that can go silent, as when a firewall forgets its connections or a machine loses power."""
+
+import socket
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from threading import Thread
+
+from tra_portal.runner.stack import LOOPBACK
+
+
+class Cable:
+    """Carries TCP connections on loopback to a Unix socket."""
+
+    def __init__(self, target: str) -> None:
+        self._target = target
+        self._listener = socket.create_server((LOOPBACK, 0))
+        self._sockets: list[socket.socket] = []
+        self._silent_until = 0.0
+        self.port = int(self._listener.getsockname()[1])
+        Thread(target=self._accept, daemon=True).start()
+
+    def go_silent(self, seconds: float) -> None:
+        """Drop for good all that is sent on any connection made before that time is up, and close none of them."""
+        self._silent_until = time.monotonic() + seconds
+
+    def close(self) -> None:
+        for end in (self._listener, *self._sockets):
+            with suppress(OSError):
+                end.shutdown(socket.SHUT_RDWR)
+            end.close()
+
+    def _accept(self) -> None:
+        with suppress(OSError):
+            while True:
+                near, far = self._listener.accept()[0], socket.socket(socket.AF_UNIX)
+                self._sockets += [near, far]
+                far.connect(self._target)
+                for ends in ((near, far), (far, near)):
+                    Thread(target=self._carry, args=[*ends, time.monotonic()], daemon=True).start()
+
+    def _carry(self, source: socket.socket, sink: socket.socket, made_at: float) -> None:
+        with suppress(OSError):
+            while data := source.recv(2**16):
+                if made_at > self._silent_until:
+                    sink.sendall(data)
+            if made_at > self._silent_until:
+                sink.shutdown(socket.SHUT_WR)
+
+
+@contextmanager
+def cable_to(target: str) -> Iterator[Cable]:
+    cable = Cable(target)
+    try:
+        yield cable
+    finally:
+        cable.close()

@@ -1,0 +1,88 @@
+"""Clients that do not wait for each other send portfolios through the proxy, beside uploads that have stalled."""
+
+import asyncio
+import time
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import ExitStack
+from datetime import timedelta
+from http import HTTPStatus
+from itertools import cycle, islice
+from pathlib import Path
+from random import Random
+
+from auctions.models import BidRevision
+from benchmarks import market
+from benchmarks.drill.crowding import stalled_upload
+from benchmarks.drill.machines import several_machines
+from benchmarks.drill.proxy import caddy, free_port
+from benchmarks.drill.verdict import Verdict
+from benchmarks.load import request
+from benchmarks.portal import source_folder
+from tra_portal.runner.stack import LOOPBACK
+from tra_portal.runner.web import allow_many_connections
+
+PORTFOLIOS = 1440
+RUSH_SECONDS = 2
+STALLED_UPLOADS = 32
+LATER_BIDS = 60  # They follow at four a second, while the proxy may be giving up on the portals.
+LONGEST_WAIT_SECONDS = 120
+
+
+def rush(folder: Path) -> Verdict:
+    allow_many_connections()
+    random, port = Random(0), free_port()
+    with several_machines(folder) as portals, ExitStack() as exits:
+        bidders, paths = market.admit(market.USUAL), market.path_names()
+        round = market.next_round(len(bidders), paths)
+        market.set_time(round.opens_at + timedelta(hours=1))
+        route = f"rounds/{round.pk}/bids/"
+        timetable = [
+            (
+                RUSH_SECONDS * number / PORTFOLIOS,
+                request("POST", route, bidder.key, {"bids": [{"path": path, **market.bid(random)} for path in paths]}),
+            )
+            for number, bidder in enumerate(islice(cycle(bidders), PORTFOLIOS))
+        ]
+        timetable += [
+            (RUSH_SECONDS + number / 4, request("PUT", f"{route}{paths[0]}/", bidder.key, market.bid(random)))
+            for number, bidder in enumerate(islice(cycle(bidders), LATER_BIDS))
+        ]
+        proxy = caddy(
+            source_folder() / "deploy/Caddyfile",
+            folder / "proxy",
+            public_url=f"http://{LOOPBACK}:{port}",
+            port=port,
+            portal_ports=[portal.port for portal in portals],
+        )
+        exits.enter_context(proxy)
+        for _ in range(STALLED_UPLOADS):
+            exits.enter_context(stalled_upload(port, f"/api/v1/{route}", 2 * 2**20))
+        start = time.perf_counter()
+        outcomes = Counter(asyncio.run(_send_all(port, timetable)))
+        seconds = time.perf_counter() - start
+        stored, sent = BidRevision.objects.count(), PORTFOLIOS * len(paths) + LATER_BIDS
+
+    wrongs = [f"{count:,} got {outcome}." for outcome, count in outcomes.items() if outcome != str(HTTPStatus.OK)]
+    if stored != sent:
+        wrongs.append(f"Of {sent:,} bids, {stored:,} are on record.")
+    return Verdict([f"{PORTFOLIOS:,} portfolios sent in {RUSH_SECONDS} s", f"all answered in {seconds:.1f} s"], wrongs)
+
+
+async def _send_all(port: int, timetable: Sequence[tuple[float, bytes]]) -> list[str]:
+    return await asyncio.gather(*(_send(port, delay, message) for delay, message in timetable))
+
+
+async def _send(port: int, delay: float, message: bytes) -> str:
+    """Send one request on a connection of its own. Gives its status, or the fault that took the place of one."""
+    await asyncio.sleep(delay)
+    try:
+        async with asyncio.timeout(LONGEST_WAIT_SECONDS):
+            reader, writer = await asyncio.open_connection(LOOPBACK, port)
+            try:
+                writer.write(message)
+                return (await reader.readuntil(b"\r\n")).split()[1].decode()
+            finally:
+                writer.close()
+    except (OSError, asyncio.IncompleteReadError) as fault:
+        return type(fault).__name__
