@@ -61,6 +61,23 @@ def test_a_client_cannot_choose_its_address(alice, settings, proxies, address):
     assert AuditEntry.objects.get(action="sign_in").address == address
 
 
+@pytest.mark.parametrize(
+    ("forwarded", "address"),
+    [("192.0.2.7:51000", "192.0.2.7"), ("[2001:db8::7]:443", "2001:db8::7"), ("2001:db8::7", "2001:db8::7")],
+)
+def test_a_proxy_may_add_the_clients_port(alice, settings, forwarded, address):
+    settings.PROXY_COUNT = 1
+    sign_in(Client(), "alice", headers={"X-Forwarded-For": forwarded})
+    assert AuditEntry.objects.get(action="sign_in").address == address
+
+
+def test_an_issuer_may_end_in_a_slash():
+    script = "from tra_portal.settings import SOCIALACCOUNT_PROVIDERS as providers; print(providers)"
+    client = {"TRA_OIDC_ISSUER": "https://id.example/tenant/", "TRA_OIDC_CLIENT_ID": "a", "TRA_OIDC_SECRET": "b"}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=os.environ | client, text=True)
+    assert "'server_url': 'https://id.example/tenant'" in printed
+
+
 def test_the_rate_limit_is_per_participant_and_spares_its_desk(alice, bob, servers, settings):
     settings.REDIS_URL, settings.REQUESTS_A_MINUTE = servers.urls["REDIS_URL"], 4
     with Redis.from_url(settings.REDIS_URL) as redis:

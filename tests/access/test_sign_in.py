@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from tests import build
 from tests.access.helpers import code, ended_at, logged, mailed_link, sign_in
+from tests.programs import free_port
 from tra_portal.models import User
 
 CONFIRM, SET_UP, ASK = "/accounts/confirm/", "/accounts/sign-in/app/", "/accounts/code/"
@@ -162,6 +163,14 @@ def test_openid_connect_signs_in_only_a_linked_user_and_still_asks_for_their_cod
         "/accounts/sign-in/identities/", {"account": User.objects.get(username="tom").socialaccount_set.get().pk}
     )
     assert "is not linked" in through_the_provider(Client()).text
+
+
+def test_a_provider_that_is_down_is_no_server_error(market, provider, settings):
+    [app] = settings.SOCIALACCOUNT_PROVIDERS["openid_connect"]["APPS"]
+    app["settings"]["server_url"] = f"http://127.0.0.1:{free_port()}"
+    page = Client().post("/accounts/oidc/")
+    assert page.status_code == 503
+    assert "Your password still works" in page.text
 
 
 def test_openid_connect_is_off_by_default(market):

@@ -146,8 +146,11 @@ def test_mail_that_is_down_is_sent_later(alice, operator, mailoutbox, monkeypatc
     build.declare(alice, "5")
     with monkeypatch.context() as patch:
         patch.setattr("tra_portal.actions.mail.send_mail", Mock(side_effect=ConnectionRefusedError))
-        assert schedule.run_due(Queue.MAIL) == 1
+        schedule.run_due(Queue.MAIL)
     assert schedule.run_due(Queue.MAIL) == 0
     build.set_clock("2026-05-04 09:10")
     schedule.run_due(Queue.MAIL)
-    assert len(mailoutbox) == 1
+    assert [mail.subject.removeprefix("[TRA Portal] ") for mail in mailoutbox] == [
+        "Confirm ALICE's deposit of $5.00 as cash",
+        "Mail is not being sent",
+    ]

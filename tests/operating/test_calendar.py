@@ -120,3 +120,15 @@ def test_the_feed_has_each_kind_of_date_and_follows_changes():
     assert "Wed 29 Jul" in Client().get("/calendar/?year=nonsense").text
     cancel_auction(actor=OPERATOR, auction=first.auction, reason="x")
     assert {each["status"] for each in events().values()} == {"CANCELLED"}
+
+
+def test_an_event_that_moves_or_is_cancelled_gets_a_higher_sequence(open_round, operator):
+    def sequences():
+        events = icalendar.Calendar.from_ical(Client().get("/calendar.ics").content).walk("VEVENT")
+        return {event["UID"].partition("@")[0].rpartition("-")[2]: event["SEQUENCE"] for event in events}
+
+    assert set(sequences().values()) == {0}
+    Api(operator).post(f"rounds/{open_round.pk}/extend/", {"closes_at": "2026-07-08T19:00", "reason": "A fault"})
+    assert sequences() == sequences() == {"offers": 0, "deposit": 0, "bidding": 1, "invoice": 0, "payment": 0}
+    Api(operator).post(f"rounds/{open_round.pk}/cancel/", {"reason": "A fault"})
+    assert sequences() == {"offers": 1, "deposit": 1, "bidding": 2, "invoice": 1, "payment": 1}

@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 import pytest
+from django.db import connection
 from django.db.models import F
 
 from auctions.actions.outages import record_outage
@@ -12,8 +13,9 @@ from tests.build import OPERATOR, Api, alerts, est, status, travel
 from tra_portal import schedule
 from tra_portal.actions import pulses
 from tra_portal.actions.alerts import dismiss_alert
+from tra_portal.actions.triggers import watch_the_triggers
 from tra_portal.models import Pulse
-from tra_portal.models.health import Downtime
+from tra_portal.models.health import Downtime, ShortBreak
 from tra_portal.queries import open_alerts
 
 pytestmark = pytest.mark.usefixtures("books")
@@ -41,13 +43,68 @@ def test_the_portal_notices_that_it_was_down_across_the_close(open_round, web_is
     assert status(open_round) == "published"
 
 
-@pytest.mark.parametrize(("part", "seconds"), [("worker", 9000), ("scheduler", 9000), ("sweep", 9000), ("web", 30)])
+@pytest.mark.parametrize(("part", "seconds"), [("worker", 9000), ("scheduler", 9000), ("sweep", 9000), ("web", 8)])
 def test_a_worker_that_was_down_or_a_quick_restart_is_no_outage(open_round, part, seconds):
     build.set_clock("2026-07-08 17:00:05")
     go_silent(part, seconds=seconds)
     pulses.record_pulse(part)
     build.sweep()
     assert (status(open_round), Downtime.objects.count()) == ("published", 0)
+
+
+@pytest.mark.parametrize(
+    ("back_at", "seconds", "counts"),
+    [
+        ("16:30:00", 11, True),
+        ("16:30:00", 9, False),
+        ("14:59:00", 50, False),
+        ("15:00:12", 50, True),
+        ("15:00:05", 50, False),
+        ("17:00:20", 32, True),
+        ("17:00:20", 25, False),
+    ],
+)
+def test_ten_seconds_of_a_break_in_the_last_two_hours_hold_the_round(open_round, back_at, seconds, counts):
+    build.set_clock(f"2026-07-08 {back_at}")
+    go_silent("web", seconds=seconds)
+    pulses.record_pulse("web")
+    build.sweep()
+    assert Downtime.objects.count() == counts
+    assert ("The portal was down" in alerts()) is counts
+    travel("2026-07-08 17:01")
+    assert status(open_round) == ("held" if counts else "published")
+    assert not ShortBreak.objects.exists()
+
+
+@pytest.mark.parametrize(("seconds", "outcome"), [(13, "held"), (5, "published")])
+def test_a_short_break_that_is_still_going_on_at_the_close_counts(open_round, seconds, outcome):
+    build.set_clock(open_round.closes_at)
+    go_silent("web", seconds=seconds)
+    build.sweep()
+    assert status(open_round) == outcome
+
+
+def test_work_that_is_left_undone_raises_an_alert_although_every_part_is_alive(open_round, settings):
+    settings.SANDBOX = False
+    build.set_clock(open_round.closes_at + timedelta(minutes=6))
+    for part in Pulse.Part:
+        pulses.record_pulse(part)
+    pulses.watch_the_worker()
+    assert alerts() == ["Scheduled work has stopped"]
+    build.sweep()
+    pulses.watch_the_worker()
+    assert alerts() == []
+
+
+def test_a_trigger_that_is_switched_off_while_the_market_runs_raises_an_alert(market):
+    connection.cursor().execute("ALTER TABLE settlement_line DISABLE TRIGGER USER")
+    try:
+        watch_the_triggers()
+    finally:
+        connection.cursor().execute("ALTER TABLE settlement_line ENABLE TRIGGER USER")
+    assert alerts() == ["The market's history is not protected"]
+    watch_the_triggers()
+    assert alerts() == []
 
 
 def test_a_move_of_the_sandbox_clock_is_no_outage(open_round):

@@ -50,6 +50,9 @@ class Portal:
         with _open(urllib.request.Request(f"{self.url}/api/v1/{route}", data, headers, method=method)) as response:
             return response.status, json.load(response)
 
+    def manage(self, *arguments):
+        return run(*arguments, TRA_DATA_DIR=str(self.folder))
+
     def page(self, path):
         with _open(self.url + path) as response:
             return response.read().decode() if response.status == 200 else None

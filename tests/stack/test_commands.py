@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 import zipfile
@@ -132,3 +133,16 @@ def test_clear_refuses_with_one_message(clear, row, message):
     result = clear(BIDS + row)
     assert (result.returncode, result.stdout, len(result.stderr.splitlines())) == (1, "", 1)
     assert f"bids.csv, {message}" in result.stderr
+
+
+def test_from_a_wheel_the_admins_template_is_found_once(wheel, tmp_path):
+    """It extends Django's own of the same name. Found twice, it extended itself, and showed its banners twice."""
+    script = (
+        "import django; django.setup(); from django.template import engines; "
+        "sources = engines['django'].engine.template_loaders[0].get_template_sources('admin/base_site.html'); "
+        "print(*(source.name for source in sources), sep='\\n')"
+    )
+    environment = os.environ | wheel | {"DJANGO_SETTINGS_MODULE": "tra_portal.settings"}
+    places = subprocess.check_output([sys.executable, "-P", "-c", script], env=environment, text=True).splitlines()
+    ours = str(Path(wheel["PYTHONPATH"]) / "tra_portal/templates/admin/base_site.html")
+    assert places.count(ours) == 1

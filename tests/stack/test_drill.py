@@ -5,7 +5,9 @@ import sys
 from pathlib import Path
 
 import psutil
+import pytest
 
+from tests.programs import needed
 from tests.stack.portal import run, running
 
 
@@ -28,6 +30,14 @@ def test_a_short_drill_loses_nothing():
 def test_two_of_everything_run_one_auction():
     result = drill("machines")
     assert (verdicts(result), result.returncode) == ({"machines": "OK"}, 0), result.stdout + result.stderr
+
+
+@pytest.mark.parametrize("fault", ["crowded-close", "silent-redis", "skewed-scheduler", "rush"])
+def test_an_ordinary_day_loses_nothing(fault):
+    if program := {"skewed-scheduler": "faketime", "rush": "caddy"}.get(fault):
+        needed(program)
+    result = drill(fault)
+    assert verdicts(result) == {fault: "OK"}, result.stdout + result.stderr
 
 
 def test_a_failover_loses_nothing():

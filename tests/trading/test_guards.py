@@ -159,6 +159,21 @@ def test_if_none_match_places_a_bid_only_where_none_stands(alice, open_round):
     assert [Client().put(address, each, "application/json", headers=headers).status_code for each in bids] == [200, 412]
 
 
+def test_if_none_match_on_a_portfolio_replaces_nothing(alice, open_round):
+    def send(condition, *paths):
+        bids = [{"path": path, "laminations": [{"price": "6.00", "quantity": 7}]} for path in paths]
+        headers = Api(alice).headers | {"If-None-Match": condition}
+        return Client().post(
+            f"/api/v1/rounds/{open_round.pk}/bids/", {"bids": bids}, "application/json", headers=headers
+        )
+
+    standing = bid(alice, open_round, "ON-NY", (5, 7))
+    assert build.errors(send("*", "ON-MICH", "on-ny")) == (412, [("bid_changed", "ON-NY")])
+    assert send('"some tag"', "ON-NY").status_code == 400
+    assert [placed.revision for placed in open_round.book.all()] == [standing]
+    assert send("*", "ON-MICH").status_code == 200
+
+
 def test_of_two_colleagues_who_saw_the_same_bid_only_one_replaces_it(alice, open_round):
     seen = {"ON-NY": [str(bid(alice, open_round, "ON-NY", (1, 1)).reference)]}
     jobs = [

@@ -7,9 +7,11 @@ import pytest
 from django.db import connection
 from django.test import Client
 from prometheus_client.parser import text_string_to_metric_families
+from redis import Redis
 
 from tests import build
 from tests.build import Api
+from tra_portal import timings
 from tra_portal.logs import Structured
 
 BID = {"laminations": [{"price": "731.19", "quantity": 37}]}
@@ -54,13 +56,13 @@ def probe(path):
     return response.status_code, response.json()["faults"]
 
 
-def test_ready_means_able_to_take_a_bid_and_healthy_only_alive(market, tmp_path, settings):
+def test_ready_means_able_to_take_a_bid_and_healthy_only_alive(market, tmp_path, settings, monkeypatch):
     assert probe("/health/") == probe("/ready/") == (200, [])
     with database_away(tmp_path):
         assert (probe("/health/"), probe("/ready/")) == ((200, []), (503, ["The database is not answering."]))
-    connection.cursor().execute("SET default_transaction_read_only = on")
-    assert probe("/ready/") == (503, ["The database is read-only."])
-    connection.close()
+    with monkeypatch.context() as patch:
+        patch.setitem(connection.settings_dict["OPTIONS"], "options", "-c default_transaction_read_only=on")
+        assert probe("/ready/") == (503, ["The database is read-only."])
     settings.SIGNING_KEYS = tmp_path / "lost.pem"
     status, [fault] = probe("/ready/")
     assert (status, "signing keys" in fault) == (503, True)
@@ -101,6 +103,13 @@ def test_metrics_count_bids_apart_from_other_requests(alice, open_round, metrics
     series = [("tra_bid_seconds_count", "2xx"), ("tra_bid_seconds_count", "4xx"), ("tra_request_seconds_count", "2xx")]
     assert [after[each] - before.get(each, 0) for each in series] == [2, 1, 2]  # The first reading was a request too.
     assert after["tra_bid_seconds_sum", "2xx"] > before.get(("tra_bid_seconds_sum", "2xx"), 0)
+
+
+def test_the_series_of_server_errors_is_there_before_the_first_one(metrics, servers):
+    timings.share()
+    with Redis.from_url(servers.urls["REDIS_URL"]) as redis:
+        redis.flushall()
+    assert metrics()["tra_bid_seconds_count", "5xx"] == 0
 
 
 def test_metrics_show_a_close_that_no_worker_has_run(open_round, metrics):

@@ -16,7 +16,7 @@ PAGES = {
     "/rounds/{round}/": 16,
     "/rounds/{round}/desk/": 21,
     "/calendar/": 13,
-    "/calendar.ics": 5,
+    "/calendar.ics": 6,
     "/advisories/": 12,
     "/paths/": 15,
     "/paths/ON-NY/": 14,
@@ -115,6 +115,7 @@ def test_query_counts_are_pinned(alice, bob, monkeypatch):
         travel(current.opens_at)
         build.submit(alice, current, *(build.entry(path, (1, 1)) for path in bid_on))
         client.get("/notices/")
+        client.get("/calendar.ics")
         api.get("events/")
         assert counts(client, PAGES, current) == PAGES
         assert counts(api, ROUTES, current) == ROUTES
