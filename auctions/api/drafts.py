@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from django.shortcuts import get_object_or_404
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
@@ -51,6 +51,7 @@ class Drafts(Resource):
     @extend_schema(
         summary="Save drafts, even before the window opens",
         request=JSON_OR_TABLE,
+        parameters=[OpenApiParameter("page", int, deprecated=True, description="Never send it: there is one page.")],
         responses={200: SavedDraftsSerializer},
     )
     @idempotent
