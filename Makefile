@@ -36,7 +36,7 @@ $(BIN)/pip:
 .venv/installed: requirements.txt pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet -r requirements.txt
 	$(BIN)/pip install --quiet --no-deps --editable .
-	@$(BIN)/python -m compileall -q -j0 tra_portal deposits auctions settlement reports sandbox
+	@$(BIN)/python -m compileall -q -j0 $(dir $(wildcard */__init__.py))
 	@touch $@
 
 .venv/installed-dev: requirements-dev.txt .venv/installed

@@ -1,5 +1,5 @@
 #!/usr/bin/env python
-from tra_portal.cli import main
+from tra_portal.command_line.cli import main
 
 if __name__ == "__main__":
     main()

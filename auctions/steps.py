@@ -11,7 +11,7 @@ from auctions.models.bids import Draft
 from auctions.queries.bids import struck_bids
 from deposits.models import Suspension
 from tra_portal.models.health import ShortBreak
-from tra_portal.schedule import Queue, Step
+from tra_portal.scheduling.schedule import Queue, Step
 
 _rounds = Round.objects.select_related("auction")
 _bidding = _rounds.filter(stage=Round.Stage.BIDDING)

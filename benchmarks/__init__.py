@@ -8,7 +8,7 @@ import os
 import django
 from django.conf import settings
 
-from tra_portal import garbage
+from tra_portal.runner import garbage
 
 for _name in [name for name in os.environ if name.startswith("TRA_") or name in ("REDIS_URL", "EMAIL_URL")]:
     del os.environ[_name]  # Whatever market the shell points to is left alone.

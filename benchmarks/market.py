@@ -32,7 +32,7 @@ from tra_portal.actors import COMMAND_LINE, Actor
 from tra_portal.rules.market_time import add_months
 from tra_portal.rules.money import decimal_string
 from tra_portal.rules.roles import ADMINISTRATORS, OPERATORS, Role
-from tra_portal.schedule import Queue
+from tra_portal.scheduling.schedule import Queue
 
 USUAL, LARGE = 60, 720  # Participants.
 MW_EACH = 25  # On offer on each path, for each participant. Each asks for about twice that.

@@ -1,9 +1,9 @@
 from django.http import HttpRequest, HttpResponse
 
 from deposits.views.access import actor_of
-from tra_portal import rate_limits
 from tra_portal.middleware import Handler
 from tra_portal.rules.refusals import TooMany
+from tra_portal.serving import rate_limits
 from tra_portal.views.errors import refusal_response
 
 

@@ -1,7 +1,7 @@
 from deposits.actions.letters import take_lapse_step
 from deposits.actions.notices import mail_notice
 from deposits.models import Deposit, Notice
-from tra_portal.schedule import Queue, Step
+from tra_portal.scheduling.schedule import Queue, Step
 
 STEPS = [
     Step(Deposit.objects.all(), "lapse_step_at", "{} nears its expiry", lambda row: take_lapse_step(deposit=row)),

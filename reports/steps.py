@@ -8,7 +8,7 @@ from reports.actions.publishing import publish_financials, publish_pre_auction, 
 from reports.actions.reminders import DEPOSIT_WARNING, remind_of_deposits, tell_of_opening
 from reports.models import Handled
 from settlement.models import Month
-from tra_portal.schedule import Step
+from tra_portal.scheduling.schedule import Step
 
 
 def _unhandled(step: str, rows: QuerySet, field: str) -> QuerySet:

@@ -1,17 +1,14 @@
 from django.urls import path
 
-from reports.views import calendar, dashboard, desk, market, portfolio, public, published, upload
+from reports.views import calendar, dashboard, market, portfolio, public, published
 
 urlpatterns = [
     path("", public.home, name="home"),
     path("rounds/", public.round_list, name="rounds"),
     path("rounds/<int:pk>/", public.round_page, name="round"),
-    path("rounds/<int:pk>/desk/", desk.desk, name="desk"),
     path("calendar/", calendar.calendar_page, name="calendar"),
     path("calendar.ics", calendar.feed, name="calendar-feed"),
     path("advisories/", public.advisory_list, name="advisories"),
-    path("rounds/<int:pk>/desk/upload/", upload.upload, name="upload"),
-    path("rounds/<int:pk>/desk/table/", upload.table, name="bid-table"),
     path("paths/", market.path_list, name="paths"),
     path("paths/<name>/", market.path_page, name="path"),
     path("clearing-account/", market.clearing_account, name="clearing-account"),

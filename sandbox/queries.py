@@ -5,8 +5,11 @@ from datetime import datetime
 from django.urls import reverse
 
 from auctions.models import Round
+from deposits.models import Participant
 from settlement.models import Month, Purchase
-from tra_portal import schedule
+from tra_portal.actors import Actor
+from tra_portal.rules.roles import Role
+from tra_portal.scheduling import schedule
 
 PATIENCE_SECONDS = 10
 
@@ -44,3 +47,7 @@ def wait_for_the_worker() -> bool:
     while not (caught_up := schedule.is_caught_up()) and time.monotonic() < deadline:
         time.sleep(0.2)
     return caught_up
+
+
+def actor_for(participant: Participant) -> Actor:
+    return Actor("simulator", "system", {Role.TRADER}, participant.pk)

@@ -17,19 +17,21 @@ from deposits.actions.keys import create_api_key
 from deposits.actions.members import add_user
 from deposits.actions.participants import authorise_participant, register_participant
 from deposits.models import ApiKey, Deposit, Participant
-from sandbox.actions.calendar import SIMULATOR, describe_grid
+from sandbox.actions.calendar import SIMULATOR, set_sample_limits
 from sandbox.actions.clock import move_clock, set_rivals, start_clock
 from sandbox.actions.payments import simulate_payment
-from sandbox.actions.rivals import actor_for, simulate_bids
+from sandbox.actions.rivals import simulate_bids
+from sandbox.queries import actor_for
 from sandbox.rules import NEWCOMERS, PAST_BIDDERS, PAST_PATHS, RIVALS, Company
 from settlement.actions.assignments import accept_assignment, apply_to_assign, verify_assignment
-from tra_portal import clock, schedule
+from tra_portal import clock
 from tra_portal.actions.users import create_operator, set_password
 from tra_portal.actors import Actor
 from tra_portal.models import StepFailure, User
 from tra_portal.rules.market_time import add_months, at_hour
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import ADMINISTRATORS, OPERATORS, Role
+from tra_portal.scheduling import schedule
 
 PAST_MONTHS = 3
 NEWCOMER_APPETITE = 0.05  # Small enough that no deposit runs low.
@@ -44,7 +46,7 @@ def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
 
     schedule.take_over()
     start_clock(at=start)
-    describe_grid()
+    set_sample_limits()
     for company in (*NEWCOMERS, *RIVALS):
         _admit(company)
     newcomers = list(Participant.objects.filter(code__in=PAST_BIDDERS))

@@ -11,7 +11,7 @@ from sandbox.actions.rivals import place_rival_bids
 from sandbox.models import Clock, RivalTurn
 from sandbox.rules import DEFAULTER, RIVALS
 from settlement.models import Default, Item
-from tra_portal.schedule import Queue, Step
+from tra_portal.scheduling.schedule import Queue, Step
 
 _clock = Clock.objects.all()
 _rounds_for_rivals = Round.objects.filter(

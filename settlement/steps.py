@@ -14,7 +14,7 @@ from settlement.models import Assignment, Booking, Invoice, Month, Purchase, Tra
 from settlement.models.market_data import StaleMonth
 from settlement.queries.ledger import unposted_movements
 from settlement.queries.rights import booked_auctions
-from tra_portal.schedule import Step
+from tra_portal.scheduling.schedule import Step
 
 _unfinished = Round.objects.filter(auction=OuterRef("auction")).filter(
     Q(stage__in=Round.PENDING) | Q(stage=Round.Stage.PUBLISHED, number__gt=OuterRef("number"))

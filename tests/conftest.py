@@ -11,10 +11,10 @@ from psycopg.conninfo import conninfo_to_dict
 from sandbox.actions.clock import start_clock
 from sandbox.models import Clock
 from settlement.queries.checks import differences
-from tests import build
-from tra_portal import keyring
+from tests.support import build, needs
 from tra_portal.runner.data_dir import DataDir
 from tra_portal.runner.servers import running_servers
+from tra_portal.signing import keyring
 
 hypothesis_settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=300, suppress_health_check=list(HealthCheck)
@@ -29,11 +29,24 @@ def pytest_sessionstart():
             del os.environ[name]
 
 
+def pytest_collection_finish():
+    needs.watch_fragments()
+
+
+@pytest.fixture(autouse=True)
+def every_need_is_met():
+    needs.unmet.clear()
+    yield
+    assert needs.unmet == []
+
+
 @pytest.fixture(scope="session")
 def shared():
     folder = Path(__file__).parents[2] / "shared"
     if not folder.is_dir():
-        pytest.skip("The folder of IESO's cases and data is not beside this checkout.")
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "The folder of IESO's cases and data is not beside this checkout."
+        )
     return folder
 
 

@@ -1,3 +1,3 @@
-from tra_portal.cli import main
+from tra_portal.command_line.cli import main
 
 main()

@@ -11,10 +11,10 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
 
-from tra_portal import timings
-from tra_portal.actions.audit import keeping_refusals
+from tra_portal.fragments.audit import keeping_refusals
+from tra_portal.monitoring import timings
+from tra_portal.monitoring.tracing import traced
 from tra_portal.rules.refusals import LengthRequired, Problem, Refusal, TooLarge
-from tra_portal.tracing import traced
 from tra_portal.views.errors import error_response, refusal_response
 
 logger = logging.getLogger("tra_portal.requests")

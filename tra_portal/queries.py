@@ -3,7 +3,7 @@ from datetime import datetime, timedelta
 from django.db.models import QuerySet
 
 from tra_portal import clock
-from tra_portal.models import Alert, Holiday, Pulse
+from tra_portal.models import Alert, Holiday, Pulse, User
 from tra_portal.models.health import Downtime, ShortBreak
 from tra_portal.rules.market_time import BusinessCalendar, end_of
 from tra_portal.rules.periods import Period
@@ -54,3 +54,8 @@ def short_breaks() -> list[Period]:
         now = clock.now()
         breaks.append(Period(now - silence, now))
     return breaks
+
+
+def addresses_of(users: QuerySet[User]) -> list[str]:
+    """Give the e-mail addresses of those users who have one, and have access."""
+    return list(users.filter(is_active=True).exclude(email="").values_list("email", flat=True))

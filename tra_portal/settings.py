@@ -11,7 +11,7 @@ from django.core.exceptions import ImproperlyConfigured
 from psycopg import ProgrammingError
 from psycopg.conninfo import conninfo_to_dict
 
-from tra_portal.server_urls import broker_url, with_password_escaped
+from tra_portal.runner.server_urls import broker_url, with_password_escaped
 
 env = environ.Env()
 
@@ -41,13 +41,10 @@ try:
 except ValueError:
     raise SystemExit("TRA_RENEWED_MARKET_DATE is not a date such as 2025-05-01.") from None
 
+# The portal's own, from the top layer down. Each one's `urls`, `api.urls`, `steps` and `admin` are found by name.
+PORTAL_APPS = [*(["sandbox"] if SANDBOX else []), "desk", "reports", "settlement", "auctions", "deposits", "tra_portal"]
 INSTALLED_APPS = [
-    *(["sandbox"] if SANDBOX else []),
-    "reports",
-    "settlement",
-    "auctions",
-    "deposits",
-    "tra_portal",
+    *PORTAL_APPS,
     "allauth",
     "allauth.account",
     "allauth.mfa",
@@ -256,7 +253,7 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_DB_REUSE_MAX = 1000
-CELERY_BEAT_SCHEDULER = "tra_portal.beat:SweepScheduler"
+CELERY_BEAT_SCHEDULER = "tra_portal.scheduling.beat:SweepScheduler"
 CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
     queue: {"task": "tra_portal.tasks.sweep", "args": [queue], "schedule": seconds, "options": {"queue": queue}}
     for queue, seconds in {"clearing": 1, "market": 1, "mail": 5}.items()
@@ -277,8 +274,11 @@ _LOG_LEVEL = _choice("TRA_LOG_LEVEL", "warning" if SANDBOX else "info", "info", 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "filters": {"repeats": {"()": "tra_portal.logs.OncePerMinute"}},
-    "formatters": {"text": {"()": "tra_portal.logs.Discreet"}, "json": {"()": "tra_portal.logs.Structured"}},
+    "filters": {"repeats": {"()": "tra_portal.monitoring.logs.OncePerMinute"}},
+    "formatters": {
+        "text": {"()": "tra_portal.monitoring.logs.Discreet"},
+        "json": {"()": "tra_portal.monitoring.logs.Structured"},
+    },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": _LOG_FORMAT, "filters": ["repeats"]}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {

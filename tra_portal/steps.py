@@ -1,7 +1,7 @@
 from tra_portal.actions.alerts import escalate_alert, mail_alert
 from tra_portal.actions.outbox import send_queued_mail
 from tra_portal.models import Alert, OutgoingMail
-from tra_portal.schedule import Queue, Step
+from tra_portal.scheduling.schedule import Queue, Step
 
 _alerts = Alert.objects.all()
 

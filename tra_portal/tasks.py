@@ -3,11 +3,13 @@ from typing import Any
 from celery.signals import beat_init, worker_init, worker_ready
 from django.db import close_old_connections
 
-from tra_portal import background, garbage, readiness, schedule
 from tra_portal.actions.pulses import record_pulse
 from tra_portal.celery import app
 from tra_portal.database.standby import wait_for_standby_on_connecting
 from tra_portal.models import Pulse
+from tra_portal.monitoring import background
+from tra_portal.runner import garbage, readiness
+from tra_portal.scheduling import schedule
 
 
 @app.task

@@ -1,20 +1,25 @@
+from importlib import import_module
+
 from django.conf import settings
 from django.contrib import admin
-from django.urls import include, path
+from django.urls import URLResolver, include, path
+from django.utils.module_loading import module_has_submodule
 from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularSwaggerSplitView
 
 from tra_portal.views.admin_login import admin_login
 from tra_portal.views.schema import SchemaView
 
-_SANDBOX = ["sandbox"] if settings.SANDBOX else []
+
+def _routes_in(module: str, prefix: str) -> list[URLResolver]:
+    """Include the module of that name from each of the portal's apps that has one, lowest layer first."""
+    apps = [app for app in reversed(settings.PORTAL_APPS) if module_has_submodule(import_module(app), module)]
+    return [path(prefix, include(f"{app}.{module}")) for app in apps if f"{app}.{module}" != __name__]
+
 
 urlpatterns = [
-    *(
-        path("api/v1/", include(f"{app}.api.urls"))
-        for app in ["auctions", "settlement", "reports", "deposits", "tra_portal", *_SANDBOX]
-    ),
-    *(path("", include(f"{app}.urls")) for app in ["deposits", "auctions", "settlement", "reports", *_SANDBOX]),
+    *_routes_in("api.urls", "api/v1/"),
+    *_routes_in("urls", ""),
     path("api/v1/schema/", SchemaView.as_view(), name="schema"),
     path("api/v1/docs/", SpectacularSwaggerSplitView.as_view(template_name="api_docs.html"), name="api-docs"),
     path("accounts/", include("tra_portal.sign_in.urls")),

@@ -5,21 +5,21 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from django.db import transaction
-from django.db.models import QuerySet, Sum
 from django.urls import reverse
 
-from auctions.actions.locking import lock_round
-from auctions.actions.sealing import issue_receipts
+from auctions.fragments.bids import new_revision, remove_bids
+from auctions.fragments.locking import lock_round
+from auctions.fragments.sealing import issue_receipts
 from auctions.models import BidRevision, Path, Round, StandingBid
 from auctions.models.bids import BY_OPERATOR
 from auctions.queries.bids import (
-    WHOLE_BOOK,
+    ALL_PATHS,
+    BidExposure,
     Expected,
-    Stake,
-    book_version,
+    bids_version,
     drafts_on,
+    exposures_in,
     matches,
-    stakes_in,
     standing_on,
     struck_bids,
     version_of,
@@ -27,19 +27,20 @@ from auctions.queries.bids import (
 from auctions.queries.entries import offers_by_name, read_entries, unknown_path
 from auctions.queries.prices import price_warnings
 from auctions.queries.rounds import position_in
-from auctions.rules.bids import MAX_BIDS, BidEntry, Lamination, exposure_cents
+from auctions.rules.bids import MAX_BIDS, BidEntry, Lamination
+from auctions.rules.window import why_not_open
 from auctions.rules.zones import path_name
-from deposits.actions.commitments import set_commitments
-from deposits.actions.notices import notify
-from deposits.actions.participants import lock_participant
+from deposits.fragments.commitments import set_commitments
+from deposits.fragments.locking import lock_participant
+from deposits.fragments.notices import notify
 from deposits.models import Participant
 from deposits.models.notices import Notice
 from deposits.queries.deposits import Position
 from deposits.rules import may_commit
 from tra_portal import clock
-from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER, Actor
 from tra_portal.database.inserts import insert
+from tra_portal.fragments.audit import audit
 from tra_portal.rules.market_time import show_date, show_instant
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Forbidden, Missing, Problem, Refusal, Stale
@@ -74,7 +75,7 @@ def submit_bids(
     standing = standing_on(round, participant, (path for path in bids if path.pk in stakes))
     # A bid that is the same as the standing one keeps its receipt, and so its place in a tie.
     changed = {
-        path: _revision(actor, round, participant, path, now, laminations=laminations, note=note)
+        path: new_revision(actor, round, participant, path, now, laminations=laminations, note=note)
         for path, laminations in bids.items()
         if path not in standing or standing[path].laminations != laminations
     }
@@ -82,9 +83,9 @@ def submit_bids(
         _, faults = read_entries(entries, round, offers, standing=bids.keys() - changed.keys())
     if changed and expected:
         _refuse_if_stale(expected, stakes, {path: standing.get(path) for path in changed})
-    outcome = stakes | {path.pk: Stake(version_of(bid), bid.exposure_cents) for path, bid in changed.items()}
+    outcome = stakes | {path.pk: BidExposure(version_of(bid), bid.exposure_cents) for path, bid in changed.items()}
     position = position_in(round, participant, now)
-    after_cents = position.committed_elsewhere_cents(str(round)) + sum(each.exposure_cents for each in outcome.values())
+    after_cents = position.committed_elsewhere_cents(round.key) + sum(each.exposure_cents for each in outcome.values())
     if changed and not may_commit(
         limit_cents=position.limit_cents, before_cents=position.committed_cents, after_cents=after_cents
     ):
@@ -107,7 +108,7 @@ def submit_bids(
         receipts=[changed.get(path) or standing[path] for path in bids],
         remaining_cents=max(0, position.limit_cents - after_cents),
         warnings=price_warnings(round, {path: bids[path] for path in changed}, now.date()),
-        version=book_version(stake.version for stake in (stakes if dry_run else outcome).values()),
+        version=bids_version(stake.version for stake in (stakes if dry_run else outcome).values()),
     )
 
 
@@ -125,7 +126,7 @@ def withdraw_bid(
     if stakes.pop(offer.path.pk, None) is None:
         raise Missing(Problem("no_standing_bid", f"You have no bid on {offer.path} in {round}.", "path"))
 
-    receipt = _revision(actor, round, participant, offer.path, now, kind=BidRevision.Kind.WITHDRAWAL, note=note)
+    receipt = new_revision(actor, round, participant, offer.path, now, kind=BidRevision.Kind.WITHDRAWAL, note=note)
     issue_receipts([receipt])
     round.book.filter(participant=participant, path=offer.path).delete()
     _commit(round, participant, stakes)
@@ -142,12 +143,12 @@ def remove_struck_bids(*, round: Round, participant_id: int) -> None:
 
 def _enter(
     actor: Actor, round: Round, participant: Participant
-) -> tuple[Round, Participant, dict[int, Stake], datetime]:
+) -> tuple[Round, Participant, dict[int, BidExposure], datetime]:
     """Take both locks, then read the clock. The close cannot come between this time stamp and the commit."""
     actor.must_act_for(participant.pk)
     round = lock_round(round.pk, shared=True)
     participant = lock_participant(participant.pk)
-    stakes, has_struck = stakes_in(round, participant)
+    stakes, has_struck = exposures_in(round, participant)
     if has_struck:
         _remove_struck(round, participant)
     return round, participant, stakes, clock.now()
@@ -160,22 +161,6 @@ def _remove_spent_drafts(
     for draft in drafts_on(round.pk, participant.pk, [path.pk for path in sent]):
         if draft.path in changed or draft.laminations == sent[draft.path]:
             draft.delete()
-
-
-def remove_bids(actor: Actor, round: Round, bids: QuerySet[StandingBid], note: str) -> bool:
-    """Part of other actions, which hold the round's lock. Gives whether there were any."""
-    if not (removed := list(bids.select_related("path", "participant"))):
-        return False
-    now = clock.now()
-    issue_receipts(
-        _revision(actor, round, bid.participant, bid.path, now, kind=BidRevision.Kind.REMOVAL, note=note)
-        for bid in removed
-    )
-    StandingBid.objects.filter(pk__in=[bid.pk for bid in removed]).delete()
-    left = dict.fromkeys((bid.participant_id for bid in removed), 0)
-    left |= round.book.filter(participant__in=left).values_list("participant").annotate(Sum("revision__exposure_cents"))
-    set_commitments(str(round), left, cut_off_date=round.deposit_due_date, is_sealed=True)
-    return True
 
 
 def _remove_struck(round: Round, participant: Participant) -> None:
@@ -192,37 +177,11 @@ def _remove_struck(round: Round, participant: Participant) -> None:
         )
 
 
-def _revision(
-    actor: Actor,
-    round: Round,
-    participant: Participant,
-    path: Path,
-    now: datetime,
-    *,
-    kind: BidRevision.Kind = BidRevision.Kind.BID,
-    laminations: Sequence[Lamination] = (),
-    note: str = "",
-) -> BidRevision:
-    return BidRevision(
-        round=round,
-        participant=participant,
-        path=path,
-        kind=kind,
-        prices_cents=[lamination.price_cents for lamination in laminations],
-        quantities_mw=[lamination.quantity_mw for lamination in laminations],
-        exposure_cents=exposure_cents(laminations),
-        received_at=now,
-        entered_by=actor.name,
-        channel=actor.channel,
-        note=note,
-    )
-
-
 def _refuse_if_stale(
-    expected: Expected, stakes: Mapping[int, Stake], replaced: Mapping[Path, BidRevision | None]
+    expected: Expected, stakes: Mapping[int, BidExposure], replaced: Mapping[Path, BidRevision | None]
 ) -> None:
     problems = []
-    if not matches(expected.get(WHOLE_BOOK), book_version(stake.version for stake in stakes.values())):
+    if not matches(expected.get(ALL_PATHS), bids_version(stake.version for stake in stakes.values())):
         problems.append(Problem("bid_changed", "Your standing bids have changed since you read them."))
     for path, bid in replaced.items():
         if not matches(expected.get(path.name), version_of(bid)):
@@ -253,9 +212,9 @@ def _tell(actor: Actor, round: Round, participant: Participant, receipts: Sequen
     )
 
 
-def _commit(round: Round, participant: Participant, stakes: Mapping[int, Stake]) -> None:
+def _commit(round: Round, participant: Participant, stakes: Mapping[int, BidExposure]) -> None:
     total_cents = sum(stake.exposure_cents for stake in stakes.values())
-    set_commitments(str(round), {participant.pk: total_cents}, cut_off_date=round.deposit_due_date, is_sealed=True)
+    set_commitments(round.key, {participant.pk: total_cents}, cut_off_date=round.deposit_due_date, is_sealed=True)
 
 
 def _refuse_if_any(participant: Participant, problems: Sequence[Problem]) -> None:
@@ -269,15 +228,13 @@ def _refuse_if_any(participant: Participant, problems: Sequence[Problem]) -> Non
 
 
 def _window_problems(round: Round, now: datetime) -> Iterator[Problem]:
-    """4.13.5: from the instant of opening up to, but not at, the instant of closing."""
+    """Yield the reason, if there is one, why the round takes no bid now."""
     if round.is_paused or round.stage in (Round.Stage.CANCELLED, Round.Stage.DRAFT):
         yield Problem("window_closed", f"{round} is {round.stage}, and takes no bids. The advisories say more.")
-    elif now >= round.closes_at or round.stage != Round.Stage.BIDDING:
-        yield Problem("window_closed", f"{round} closed on {show_instant(round.closes_at)}.")
-    elif now < round.opens_at:
-        yield Problem("window_closed", f"{round} does not open until {show_instant(round.opens_at)}.")
-    elif not round.offers_final:
-        yield Problem("window_closed", f"{round} opens once its offers are final (4.16.1).")
+        return
+    is_book_closed = round.stage != Round.Stage.BIDDING
+    if reason := why_not_open(round.window, now, is_book_closed=is_book_closed, are_offers_final=round.offers_final):
+        yield Problem("window_closed", f"{round} {reason}")
 
 
 def _limit_problem(round: Round, position: Position, after_cents: int, changed: Sequence[BidRevision]) -> Problem:

@@ -5,18 +5,19 @@ from collections.abc import Sequence
 from django.db import transaction
 from django.db.models import F
 
-from auctions.actions.advisories import announce
-from auctions.actions.bidding import remove_bids
-from auctions.actions.locking import lock_pending, lock_rounds
-from auctions.actions.offers import is_under_way, mark_changed
-from auctions.actions.rounds import finalise_offers
+from auctions.fragments.advisories import announce
+from auctions.fragments.bids import remove_bids
+from auctions.fragments.locking import lock_pending, lock_rounds
+from auctions.fragments.offers import mark_changed
+from auctions.fragments.rounds import finalise_offers
 from auctions.models import Auction, Path, Round
+from auctions.queries.offers import is_under_way
 from auctions.queries.rounds import offers_in, with_status
 from auctions.rules.timeline import LONG_TERM
 from tra_portal import clock
-from tra_portal.actions.alerts import close_alerts
-from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
+from tra_portal.fragments.alerts import close_alerts
+from tra_portal.fragments.audit import audit
 from tra_portal.rules.market_time import show_instant
 from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
 from tra_portal.rules.roles import AUCTIONS

@@ -6,20 +6,20 @@ from datetime import timedelta
 from django.db import transaction
 from django.urls import reverse
 
-from auctions.actions.locking import lock_round
+from auctions.fragments.locking import lock_round
 from auctions.models import Round
 from auctions.models.bids import Draft
 from auctions.queries.bids import drafts_of
 from auctions.queries.entries import draftable_offers, read_entries
 from auctions.rules.bids import BidEntry
 from auctions.rules.zones import path_name
-from deposits.actions.notices import notify
-from deposits.actions.participants import lock_participant
+from deposits.fragments.locking import lock_participant
+from deposits.fragments.notices import notify
 from deposits.models import Participant
 from deposits.models.notices import Notice
 from tra_portal import clock
-from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
+from tra_portal.fragments.audit import audit
 from tra_portal.rules.market_time import show_instant
 from tra_portal.rules.refusals import Problem, refuse_if_any
 

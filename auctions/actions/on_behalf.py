@@ -6,13 +6,13 @@ from dataclasses import replace
 from django.db import transaction
 
 from auctions.actions.bidding import submit_bids, withdraw_bid
-from auctions.actions.refused_bids import refusals_audited
+from auctions.fragments.refused_bids import refusals_audited
 from auctions.models import Path, Round
 from auctions.models.bids import BY_OPERATOR
 from auctions.rules.bids import BidEntry
 from deposits.models import Participant
-from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
+from tra_portal.fragments.audit import audit
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import AUCTIONS, Role
 

@@ -3,8 +3,8 @@ from collections.abc import Sequence
 from django.db import transaction
 
 from auctions.models.results import PastPrice
-from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
+from tra_portal.fragments.audit import audit
 from tra_portal.rules.roles import AUCTIONS
 
 

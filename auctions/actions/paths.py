@@ -4,9 +4,9 @@ from django.db import transaction
 
 from auctions.models import Path, Zone
 from auctions.queries.zones import zone_names
-from tra_portal.actions.audit import audit
-from tra_portal.actions.saving import save_valid
 from tra_portal.actors import Actor
+from tra_portal.fragments.audit import audit
+from tra_portal.fragments.saving import save_valid
 from tra_portal.rules.refusals import Problem, quoted, refuse_if_any
 from tra_portal.rules.roles import AUCTIONS
 

@@ -7,28 +7,26 @@ from typing import Any
 
 from django.db import transaction
 
-from auctions.actions.advisories import announce
 from auctions.actions.bidding import remove_struck_bids
-from auctions.actions.locking import lock_round
-from auctions.actions.sealing import confirm_seal, seal_book
+from auctions.fragments.advisories import announce
+from auctions.fragments.locking import lock_round
+from auctions.fragments.rounds import finalise_offers, hold_as_invalid, put_on_hold
+from auctions.fragments.sealing import confirm_seal, seal_book
 from auctions.models import Award, BidRevision, Offer, PathResult, Round
 from auctions.queries.bids import struck_bids
 from auctions.queries.contingencies import invalidity
-from auctions.queries.rounds import offers_in, with_status
+from auctions.queries.rounds import offers_in, refuse_once_rights_begin, with_status
 from auctions.queries.seals import book_of
-from auctions.rules.bids import MAX_MW
 from auctions.rules.clearing import Bid, Outcome, clear_path
 from auctions.rules.invariants import violations
-from deposits.actions.commitments import set_commitments
-from deposits.models import Participant
+from auctions.rules.offers import carried_mw
+from deposits.fragments.commitments import set_commitments
+from deposits.fragments.locking import lock_participants
 from tra_portal import clock
-from tra_portal.actions.alerts import close_alerts, raise_alert
-from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER, Actor
-from tra_portal.admin_urls import admin_url
 from tra_portal.database.inserts import insert_values
-from tra_portal.queries import business_calendar
-from tra_portal.rules.market_time import end_of, market_date
+from tra_portal.fragments.alerts import close_alerts
+from tra_portal.fragments.audit import audit
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import AUCTIONS
 
@@ -63,8 +61,7 @@ def close_round(*, round: Round) -> Sequence[BidRevision]:
         starts_at__lte=round.opens_at, ends_at__gte=round.closes_at
     )
     # A suspension that began before the close may not have committed yet. Its participant's lock waits for it.
-    bidders = Participant.objects.filter(pk__in=round.book.values("participant"))
-    list(bidders.select_for_update(no_key=True).order_by("pk").values_list("pk"))
+    lock_participants(round.book.values("participant"))
     for participant_id in set(struck_bids().filter(round=round).values_list("participant", flat=True)):
         remove_struck_bids(round=round, participant_id=participant_id)
 
@@ -129,41 +126,6 @@ def clear_again(*, actor: Actor, round: Round) -> Round:
     return with_status(round)
 
 
-def refuse_once_rights_begin(round: Round) -> None:
-    if round.auction.start_date <= clock.today():
-        raise Refusal(Problem("too_late", f"The rights of {round.auction} would already have begun. Cancel {round}."))
-
-
-def put_on_hold(actor: Actor, round: Round, reason: str) -> None:
-    """Results are due by the end of the business day after the close (4.16.1)."""
-    now = clock.now()
-    if round.closed_at is None and not round.is_paused:
-        round.pauses.create(starts_at=now)
-    round.stage, round.hold_reason = Round.Stage.HELD, reason
-    round.save(update_fields=["stage", "hold_reason"])
-    audit(actor, "hold_round", f"Held {round}. {reason}")
-    close_alerts(round.hold_key)
-    overdue_at = end_of(business_calendar().add(market_date(max(now, round.closes_at)), 1))
-    raise_alert(
-        key=round.hold_key, subject=f"{round} is held", detail=reason, url=admin_url(round), overdue_at=overdue_at
-    )
-
-
-def hold_as_invalid(round: Round, fault: str) -> None:
-    what = "It does not clear until the operator decides whether to reopen it. Standing bids stay."
-    announce(SCHEDULER, f"{round} is held", what, f"after an outage, {fault}.")
-    put_on_hold(SCHEDULER, round, f"After an outage, {fault} (Manual H.3). Extend it, cancel it, or clear it as it is.")
-
-
-def finalise_offers(round: Round) -> None:
-    """It can open now. If that is late, the wait counts as an outage."""
-    now = clock.now()
-    if round.opens_at < now and round.opened_at is None:
-        round.pauses.create(starts_at=round.opens_at, ends_at=now)
-    round.offers_final = True
-    round.save(update_fields=["offers_final"])
-
-
 def _publish(round: Round, outcomes: Mapping[Offer, Outcome], book: Mapping[int, Sequence[BidRevision]]) -> None:
     results = PathResult.objects.bulk_create(_result(round, offer, outcome) for offer, outcome in outcomes.items())
     awards: list[dict[str, Any]] = [
@@ -183,7 +145,7 @@ def _publish(round: Round, outcomes: Mapping[Offer, Outcome], book: Mapping[int,
     won_cents: defaultdict[int, int] = defaultdict(int)
     for award in awards:
         won_cents[award["participant_id"]] += award["amount_cents"]
-    set_commitments(str(round), won_cents, cut_off_date=round.deposit_due_date, is_sealed=False)
+    set_commitments(round.key, won_cents, cut_off_date=round.deposit_due_date, is_sealed=False)
 
     if (
         following := round.auction.rounds.filter(number__gt=round.number, stage__in=Round.PENDING)
@@ -216,7 +178,8 @@ def _carry_unsold(following: Round, results: Sequence[PathResult]) -> None:
     unsold_mw = {result.path_id: result.offered_mw - result.sold_mw for result in results}
     offers = list(following.offers.all())
     for offer in offers:
-        room_mw = MAX_MW if offer.most_mw is None else max(0, offer.most_mw - offer.planned_mw)
-        offer.carried_mw = min(room_mw, unsold_mw.get(offer.path_id, 0))
+        offer.carried_mw = carried_mw(
+            unsold_mw.get(offer.path_id, 0), planned_mw=offer.planned_mw, most_mw=offer.most_mw
+        )
     Offer.objects.bulk_update(offers, ["carried_mw"])
     finalise_offers(following)

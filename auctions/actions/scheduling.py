@@ -8,18 +8,19 @@ from django.db import transaction
 from django.urls import reverse
 
 from auctions.actions.advisories import issue_advisory
-from auctions.actions.locking import lock_calendar, lock_rounds
-from auctions.actions.offers import override_problems, set_offers
+from auctions.fragments.locking import lock_calendar, lock_rounds
+from auctions.fragments.offers import set_offers
 from auctions.models import Auction, Round
 from auctions.models.limits import Capability
-from auctions.queries.schedules import auctions_held_in, propose, unsaved_auction, windows_by_auction
+from auctions.queries.offers import override_problems
+from auctions.queries.schedules import auctions_held_in, may_unschedule, propose, unsaved_auction, windows_by_auction
 from auctions.rules import planning, timeline
-from deposits.actions.notices import notify_all
+from deposits.fragments.notices import notify_all
 from deposits.models.notices import Notice
 from tra_portal import clock
-from tra_portal.actions.alerts import close_alerts, raise_alert
-from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
+from tra_portal.fragments.alerts import close_alerts, raise_alert
+from tra_portal.fragments.audit import audit
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import DAY, market_date, show_date, show_instant, start_of
 from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
@@ -141,10 +142,6 @@ def unschedule_auction(*, actor: Actor, auction: Auction) -> None:
     year = (auction.start_date - DAY).year
     if not auctions_held_in(year).filter(is_draft=True).exists():
         close_alerts(f"draft:{year}")
-
-
-def may_unschedule(auction: Auction) -> bool:
-    return not any(round.has_opened(clock.now()) or round.seals.exists() for round in auction.rounds.all())
 
 
 def _save(auction: Auction, schedule: timeline.Schedule) -> list[Round]:

@@ -6,19 +6,20 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from auctions.actions.advisories import announce
-from auctions.actions.locking import lock_pending
-from auctions.actions.offers import mark_changed, second_look_at
-from auctions.actions.rounds import put_on_hold, refuse_once_rights_begin
+from auctions.fragments.advisories import announce
+from auctions.fragments.locking import lock_pending
+from auctions.fragments.offers import mark_changed
+from auctions.fragments.rounds import put_on_hold
 from auctions.models import Auction, Round
 from auctions.queries.contingencies import invalidity
-from auctions.queries.rounds import with_status
+from auctions.queries.offers import second_look_at
+from auctions.queries.rounds import refuse_once_rights_begin, with_status
 from auctions.rules import timeline
-from deposits.actions.commitments import move_cut_off
+from deposits.fragments.commitments import move_cut_off
 from tra_portal import clock
-from tra_portal.actions.alerts import close_alerts
-from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
+from tra_portal.fragments.alerts import close_alerts
+from tra_portal.fragments.audit import audit
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import market_date, show_date, show_instant, start_of
 from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
@@ -122,7 +123,7 @@ def _move(auction: Auction, moves: Mapping[Round, timeline.Window]) -> None:
         for name, value in asdict(window).items():
             setattr(round, name, value)
         _take_bids_again(round)
-        move_cut_off(str(round), round.deposit_due_date)
+        move_cut_off(round.key, round.deposit_due_date)
     mark_changed(auction)
     last = auction.rounds.exclude(stage=Round.Stage.CANCELLED).latest("number")
     billing = timeline.billing(market_date(last.closes_at), business_calendar())

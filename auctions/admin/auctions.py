@@ -7,10 +7,9 @@ from django.db.models import Case, Count, Max, Min, Q, QuerySet, When
 from django.http import HttpRequest
 
 from auctions.actions.cancelling import cancel_auction
-from auctions.actions.offers import change_offers, is_under_way
+from auctions.actions.offers import change_offers
 from auctions.actions.scheduling import (
     draft_calendar,
-    may_unschedule,
     move_draft,
     publish_calendar,
     schedule_auction,
@@ -19,11 +18,14 @@ from auctions.actions.scheduling import (
 from auctions.admin.forms import OffersForm, ScheduleForm
 from auctions.models import Auction, Round
 from auctions.queries.limits import quantities_of
+from auctions.queries.offers import is_under_way
+from auctions.queries.schedules import may_unschedule
 from auctions.rules.planning import LAST_PLANNED_YEAR
 from tra_portal import clock
 from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, link
 from tra_portal.forms import PublicReasonForm
 from tra_portal.rules.market_time import DAY, YEARS, add_months, market_date, show_date
+from tra_portal.rules.roles import AUCTIONS
 
 
 class Rounds(ReadOnlyInline):
@@ -74,6 +76,7 @@ def _count(auctions: list[Auction]) -> list[str]:
 
 @admin.register(Auction)
 class AuctionAdmin(ActionAdmin):
+    roles = AUCTIONS
     change_form_template = "admin/auctions/auction.html"
     list_display = ["name", "state", "term", "first_window", "last_close", "payment_due_date"]
     list_filter = ["is_draft", "kind"]
@@ -81,13 +84,18 @@ class AuctionAdmin(ActionAdmin):
     fields = ["state", "term", "report_due_date", "offers_set_at", "work_out_at", "invoice_date", "payment_due_date"]
     inlines = [Rounds]
     add_operation = Operation(
-        "Schedule the auction", schedule_auction, ScheduleForm, template="admin/auctions/schedule.html"
+        "Schedule the auction",
+        schedule_auction,
+        ScheduleForm,
+        slug="schedule-the-auction",
+        template="admin/auctions/schedule.html",
     )
     list_operations = [
         Operation(
             "Draft a year",
             draft_calendar,
             YearForm,
+            slug="draft-a-year",
             initial=_next_year,
             help="Twelve short-term and four long-term auctions, less any that exist. Only operators see drafts.",
             report=_count,
@@ -96,6 +104,7 @@ class AuctionAdmin(ActionAdmin):
             "Publish the drafts",
             publish_calendar,
             YearForm,
+            slug="publish-the-drafts",
             initial=_draft_year,
             help="Their dates become public. Each auction's MW follow by themselves, 30 days before its window.",
             report=_count,
@@ -106,6 +115,7 @@ class AuctionAdmin(ActionAdmin):
             "Move",
             move_draft,
             MoveForm,
+            slug="move",
             applies=lambda auction: auction.is_draft,
             initial=lambda auction: {"opens_date": market_date(auction.opens_at)},
         ),
@@ -113,6 +123,7 @@ class AuctionAdmin(ActionAdmin):
             "Set the offers",
             change_offers,
             OffersForm,
+            slug="set-the-offers",
             applies=lambda auction: not auction.is_draft and _has_not_opened(auction),
             initial=OffersForm.initial_from,
             template="admin/auctions/offers.html",
@@ -121,12 +132,14 @@ class AuctionAdmin(ActionAdmin):
             "Cancel the auction",
             cancel_auction,
             PublicReasonForm,
+            slug="cancel-the-auction",
             applies=lambda auction: auction.rounds.filter(stage__in=Round.PENDING).exists(),
             help="All its bids are removed. It stays on the calendar as cancelled.",
         ),
         Operation(
             "Take off the calendar",
             unschedule_auction,
+            slug="take-off-the-calendar",
             applies=may_unschedule,
             help="To schedule it again, its first window must still be 30 days away or more.",
         ),

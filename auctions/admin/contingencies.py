@@ -2,12 +2,13 @@ from django import forms
 from django.contrib import admin
 
 from auctions.actions.advisories import MAX_ADVISORY_LENGTH, end_advisory, issue_advisory
-from auctions.actions.outages import record_outage, remove_outage
+from auctions.actions.downtime import record_downtime, remove_downtime
 from auctions.models.contingencies import Advisory
 from tra_portal import clock
 from tra_portal.admin.base import ActionAdmin, Operation
 from tra_portal.forms import MAX_NOTE_LENGTH, InstantField
 from tra_portal.models.health import Downtime
+from tra_portal.rules.roles import AUCTIONS
 
 
 class AdvisoryForm(forms.Form):
@@ -26,29 +27,41 @@ class OutageForm(forms.Form):
 
 @admin.register(Advisory)
 class AdvisoryAdmin(ActionAdmin):
+    roles = AUCTIONS
     list_display = ["subject", "issued_at", "shown_until"]
     fields = ["text", "issued_at", "shown_until"]
     add_operation = Operation(
         "Issue an advisory",
         issue_advisory,
         AdvisoryForm,
+        slug="issue-an-advisory",
         help="It is public, goes to every participant, and cannot be edited. A round's buttons issue their own.",
     )
     operations = [
         Operation(
-            "Take down", end_advisory, applies=lambda each: each.shown_until > clock.now(), help="It stays in the list."
+            "Take down",
+            end_advisory,
+            slug="take-down",
+            applies=lambda each: each.shown_until > clock.now(),
+            help="It stays in the list.",
         )
     ]
 
 
 @admin.register(Downtime)
 class DowntimeAdmin(ActionAdmin):
+    roles = AUCTIONS
     list_display = ["starts_at", "ends_at", "reason"]
     argument = "outage"
     add_operation = Operation(
         "Record an outage",
-        record_outage,
+        record_downtime,
         OutageForm,
+        slug="record-an-outage",
         help="A time in which bidders could not reach the portal. It records its own web server's and database's.",
     )
-    operations = [Operation("Remove", remove_outage, help="For one that was wrong. A round that it held stays held.")]
+    operations = [
+        Operation(
+            "Remove", remove_downtime, slug="remove", help="For one that was wrong. A round that it held stays held."
+        )
+    ]

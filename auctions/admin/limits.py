@@ -8,10 +8,10 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html
 
-from auctions import limit_files
 from auctions.actions import limits
 from auctions.actions.advisories import MAX_ADVISORY_LENGTH
 from auctions.admin.tables import importing
+from auctions.formats import limits as limit_formats
 from auctions.models import Path
 from auctions.models.limits import Assumptions, BalanceReset, Capability, Restriction, SharedLimit, UpperLimit
 from auctions.queries.limits import assumptions, capabilities
@@ -21,6 +21,7 @@ from tra_portal.admin.base import ActionAdmin, DetailAdmin, Operation, figure, m
 from tra_portal.documents.document import Cell, Document, Money, Section
 from tra_portal.forms import MAX_NOTE_LENGTH, DateField, DecimalField, InstantField, MoneyField, MonthField, WholeField
 from tra_portal.rules.money import dollars
+from tra_portal.rules.roles import AUCTIONS
 
 _CUTS = "Offers that no longer fit are cut at once, and bidders are told."
 
@@ -69,7 +70,7 @@ class SharedLimitForm(forms.Form):
 
     def clean_weights(self) -> dict[str, str]:
         try:
-            return limit_files.read_weights(self.cleaned_data["weights"])
+            return limit_formats.read_weights(self.cleaned_data["weights"])
         except ValueError as fault:
             raise forms.ValidationError(str(fault)) from fault
 
@@ -100,6 +101,7 @@ def _change_shared_limit(*, actor: Actor, limit: SharedLimit, **fields: Any) -> 
 
 @admin.register(Capability)
 class CapabilityAdmin(ActionAdmin):
+    roles = AUCTIONS
     list_display = ["path", "summer_atc", "winter_atc", "base", "upper_limit", "dead_band"]
     fields = [
         "summer_mw",
@@ -113,22 +115,26 @@ class CapabilityAdmin(ActionAdmin):
         "history",
     ]
     list_select_related = ["path"]
-    add_operation = Operation("Add a capability", _one_row(limits.set_capabilities, Capability), NewCapabilityForm)
+    add_operation = Operation(
+        "Add a capability", _one_row(limits.set_capabilities, Capability), NewCapabilityForm, slug="add-a-capability"
+    )
     list_operations = [
-        importing(limits.set_capabilities, limit_files.read_capabilities, limit_files.CAPABILITIES, _CUTS)
+        importing(limits.set_capabilities, limit_formats.read_capabilities, limit_formats.CAPABILITIES, _CUTS)
     ]
     operations = [
-        Operation("Change", _change_capability, CapabilityForm, initial=vars, help=_CUTS),
+        Operation("Change", _change_capability, CapabilityForm, slug="change", initial=vars, help=_CUTS),
         Operation(
             "Set the upper limit",
             limits.set_upper_limit,
             UpperLimitForm,
+            slug="set-the-upper-limit",
             help=f"The financial upper limit from next month on, which then moves from there. {_CUTS}",
         ),
         Operation(
             "Reset the balance",
             limits.reset_balance,
             ResetForm,
+            slug="reset-the-balance",
             initial=lambda _: {"month": clock.today()},
             help="The cumulative balance that is set against the dead-band starts again. The ledger is untouched.",
         ),
@@ -165,7 +171,7 @@ class CapabilityAdmin(ActionAdmin):
         return format_html(links, limits_url, resets_url, row.path_id)
 
     def list_document(self, rows: QuerySet[Capability]) -> Document:
-        names = [column.name for column in limit_files.CAPABILITIES]
+        names = [column.name for column in limit_formats.CAPABILITIES]
         cells: list[list[Cell]] = [
             [
                 row.path.name,
@@ -205,6 +211,7 @@ class BalanceResetAdmin(DetailAdmin):
 
 @admin.register(Restriction)
 class RestrictionAdmin(ActionAdmin):
+    roles = AUCTIONS
     list_display = ["path", "kind", "starts_at", "ends_at", "available_mw", "reason"]
     list_filter = ["kind"]
     list_select_related = ["path"]
@@ -214,44 +221,53 @@ class RestrictionAdmin(ActionAdmin):
         "Add an outage or constraint",
         _one_row(limits.add_restrictions, Restriction),
         RestrictionForm,
+        slug="add-an-outage-or-constraint",
         help=f"An outage limits short-term offers if it lasts over 2.5 days, and long-term ones if over 30. {_CUTS}",
     )
     list_operations = [
-        importing(limits.add_restrictions, limit_files.read_restrictions, limit_files.RESTRICTIONS, _CUTS)
+        importing(limits.add_restrictions, limit_formats.read_restrictions, limit_formats.RESTRICTIONS, _CUTS)
     ]
-    operations = [Operation("Remove", limits.remove_limit, help="To change one, add the new one first.")]
+    operations = [Operation("Remove", limits.remove_limit, slug="remove", help="To change one, add the new one first.")]
 
 
 @admin.register(SharedLimit)
 class SharedLimitAdmin(ActionAdmin):
+    roles = AUCTIONS
     list_display = ["name", "formula", "limit_mw", "start_date", "end_date"]
     argument = "limit"
     add_operation = Operation(
-        "Add a limit", _one_row(limits.set_shared_limits, SharedLimit), NewSharedLimitForm, help=_CUTS
+        "Add a limit",
+        _one_row(limits.set_shared_limits, SharedLimit),
+        NewSharedLimitForm,
+        slug="add-a-limit",
+        help=_CUTS,
     )
     list_operations = [
-        importing(limits.set_shared_limits, limit_files.read_shared_limits, limit_files.SHARED_LIMITS, _CUTS)
+        importing(limits.set_shared_limits, limit_formats.read_shared_limits, limit_formats.SHARED_LIMITS, _CUTS)
     ]
     operations = [
         Operation(
             "Change",
             _change_shared_limit,
             SharedLimitForm,
+            slug="change",
             initial=lambda row: vars(row) | {"weights": row.formula},
             help=_CUTS,
         ),
-        Operation("Remove", limits.remove_limit),
+        Operation("Remove", limits.remove_limit, slug="remove"),
     ]
 
 
 @admin.register(Assumptions)
 class AssumptionsAdmin(ActionAdmin):
+    roles = AUCTIONS
     list_display = ["set_at", "confidence_percent", "text"]
     ordering = ["-pk"]
     add_operation = Operation(
         "Publish the assumptions",
         limits.set_assumptions,
         AssumptionsForm,
+        slug="publish-the-assumptions",
         initial=lambda _: vars(latest) if (latest := assumptions()) else {},
         help="They are shown with every auction's offers.",
     )

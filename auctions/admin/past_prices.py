@@ -1,14 +1,16 @@
 from django.contrib import admin
 
-from auctions import price_files
 from auctions.actions.past_prices import import_past_prices, remove_past_price
 from auctions.admin.tables import importing
+from auctions.formats import past_prices as past_price_formats
 from auctions.models.results import PastPrice
 from tra_portal.admin.base import ActionAdmin, Operation, money_column
+from tra_portal.rules.roles import AUCTIONS
 
 
 @admin.register(PastPrice)
 class PastPriceAdmin(ActionAdmin):
+    roles = AUCTIONS
     list_display = ["auction", "round_number", "path", "sold_mw", "price"]
     list_select_related = ["path"]
     search_fields = ["path__name"]
@@ -17,9 +19,9 @@ class PastPriceAdmin(ActionAdmin):
     list_operations = [
         importing(
             import_past_prices,
-            price_files.read_past_prices,
-            price_files.COLUMNS,
+            past_price_formats.read_past_prices,
+            past_price_formats.COLUMNS,
             "Prices are per MW for the term. A round's results, as CSV, xlsx or XML, are read too.",
         )
     ]
-    operations = [Operation("Remove", remove_past_price)]
+    operations = [Operation("Remove", remove_past_price, slug="remove")]

@@ -7,6 +7,7 @@ from django.contrib.postgres.forms import SimpleArrayField
 from auctions.actions.paths import add_zone, name_zone, set_path_active
 from auctions.models import Path, Zone
 from tra_portal.admin.base import ActionAdmin, Operation
+from tra_portal.rules.roles import AUCTIONS
 
 
 class NameForm(forms.Form):
@@ -25,25 +26,34 @@ class ZoneForm(NameForm):
 
 @admin.register(Zone)
 class ZoneAdmin(ActionAdmin):
+    roles = AUCTIONS
     list_display = ["code", "name", "aliases"]
-    add_operation = Operation("Add a zone", add_zone, ZoneForm)
+    add_operation = Operation("Add a zone", add_zone, ZoneForm, slug="add-a-zone")
     operations = [
         Operation(
-            "Change its names", name_zone, NameForm, initial=lambda zone: {"name": zone.name, "aliases": zone.aliases}
+            "Change its names",
+            name_zone,
+            NameForm,
+            slug="change-its-names",
+            initial=lambda zone: {"name": zone.name, "aliases": zone.aliases},
         )
     ]
 
 
 @admin.register(Path)
 class PathAdmin(ActionAdmin):
+    roles = AUCTIONS
     list_display = ["name", "description", "zone", "is_active"]
     list_select_related = ["zone"]
     operations = [
         Operation(
             "Retire",
             partial(set_path_active, is_active=False),
+            slug="retire",
             applies=lambda path: path.is_active,
             help="It can no longer be offered. Auctions whose offers are set keep it.",
         ),
-        Operation("Restore", partial(set_path_active, is_active=True), applies=lambda path: not path.is_active),
+        Operation(
+            "Restore", partial(set_path_active, is_active=True), slug="restore", applies=lambda path: not path.is_active
+        ),
     ]

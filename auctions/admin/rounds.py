@@ -5,18 +5,19 @@ from django.db.models import Case, QuerySet, When
 from django.http import HttpRequest, HttpResponse
 
 from auctions.actions import cancelling, on_behalf, windows
-from auctions.actions.offers import change_round_offers, is_under_way
+from auctions.actions.offers import change_round_offers
 from auctions.actions.rounds import clear_again
 from auctions.actions.sealing import export_bundle
 from auctions.admin import round_forms
 from auctions.models import Award, Offer, PathResult, Round
+from auctions.queries.offers import is_under_way
 from tra_portal import clock
 from tra_portal.actions.signing import rotate_signing_key
 from tra_portal.actors import Actor
 from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, money_column
 from tra_portal.documents.signed import as_download
 from tra_portal.forms import PublicReasonForm
-from tra_portal.rules.roles import AUDITORS
+from tra_portal.rules.roles import AUCTIONS, AUDITORS
 
 
 class Offers(ReadOnlyInline):
@@ -52,6 +53,7 @@ def _bundle(*, actor: Actor, round: Round) -> HttpResponse:
 
 @admin.register(Round)
 class RoundAdmin(ActionAdmin):
+    roles = AUCTIONS
     list_display = ["__str__", "state", "deposit_due_date", "opens_at", "closes_at"]
     list_filter = ["stage", "auction__kind"]
     search_fields = ["auction__name"]
@@ -60,6 +62,7 @@ class RoundAdmin(ActionAdmin):
             "Hold",
             windows.hold_round,
             PublicReasonForm,
+            slug="hold",
             applies=lambda round: round.is_pending and round.stage != Round.Stage.HELD,
             help="It takes no bids and does not clear until you resume, extend, postpone or cancel it.",
         ),
@@ -67,12 +70,14 @@ class RoundAdmin(ActionAdmin):
             "Resume",
             windows.resume_round,
             PublicReasonForm,
+            slug="resume",
             applies=lambda round: round.is_paused,
             help="Its close stays where it was, and the time on hold counts as an outage. For more time, extend it.",
         ),
         Operation(
             "Clear again",
             clear_again,
+            slug="clear-again",
             applies=lambda round: round.stage == Round.Stage.HELD and not round.is_paused,
             help="Its book is cleared as it stands, whatever outage it had, and published if it passes the check.",
         ),
@@ -80,6 +85,7 @@ class RoundAdmin(ActionAdmin):
             "Extend",
             windows.extend_round,
             round_forms.ExtensionForm,
+            slug="extend",
             applies=lambda round: round.is_pending and round.has_opened(clock.now()),
             initial=lambda round: {"closes_at": round.closes_at},
             help="If it is held or has closed, it opens again at once. Later rounds move if they must.",
@@ -88,6 +94,7 @@ class RoundAdmin(ActionAdmin):
             "Postpone",
             windows.postpone_round,
             round_forms.PostponementForm,
+            slug="postpone",
             applies=_is_pending,
             help="It gets a whole new window. Any bids stay, and later rounds move if they must.",
         ),
@@ -95,27 +102,41 @@ class RoundAdmin(ActionAdmin):
             "Change the MW",
             change_round_offers,
             round_forms.RoundOffersForm,
+            slug="change-the-mw",
             applies=lambda round: round.is_pending and is_under_way(list(round.auction.rounds.all())),
             initial=_itself,
             help="Bids stand, and none wins more than the new figure.",
         ),
-        Operation("Ask for bids again", cancelling.ask_to_resubmit, round_forms.ResubmissionForm, applies=_is_open),
+        Operation(
+            "Ask for bids again",
+            cancelling.ask_to_resubmit,
+            round_forms.ResubmissionForm,
+            slug="ask-for-bids-again",
+            applies=_is_open,
+        ),
         Operation(
             "Enter a bid",
             on_behalf.enter_bids,
             round_forms.BidForm,
+            slug="enter-a-bid",
             applies=_is_open,
             initial=_itself,
             help="For a participant who cannot reach the portal. This replaces its bid, and it gets the receipt.",
             report=lambda warnings: (f"The bid stands, but check it. {each.detail}" for each in warnings),
         ),
         Operation(
-            "Withdraw a bid", on_behalf.enter_withdrawal, round_forms.WithdrawalForm, applies=_is_open, initial=_itself
+            "Withdraw a bid",
+            on_behalf.enter_withdrawal,
+            round_forms.WithdrawalForm,
+            slug="withdraw-a-bid",
+            applies=_is_open,
+            initial=_itself,
         ),
         Operation(
             "Cancel paths",
             cancelling.cancel_paths,
             round_forms.PathsForm,
+            slug="cancel-paths",
             applies=lambda round: round.is_pending and round.offers.exists(),
             initial=_itself,
             help="In this round and the auction's later ones. Bids on them are removed.",
@@ -124,12 +145,14 @@ class RoundAdmin(ActionAdmin):
             "Cancel the round",
             cancelling.cancel_round,
             PublicReasonForm,
+            slug="cancel-the-round",
             applies=_is_pending,
             help="Its bids are removed. Its MW go to the next round, or if there is none to later auctions.",
         ),
         Operation(
             "Download the audit bundle",
             _bundle,
+            slug="download-the-audit-bundle",
             applies=lambda round: round.is_published,
             roles=AUDITORS,
             help="Its seal, bids and awards, for `tra-portal verify`. Each bidder's log shows that you read them.",
@@ -139,6 +162,7 @@ class RoundAdmin(ActionAdmin):
         Operation(
             "Rotate the signing key",
             rotate_signing_key,
+            slug="rotate-the-signing-key",
             help="Receipts and seals are signed with a new key from now on. Earlier ones still verify.",
             report=lambda key_id: [f"The signing key is now {key_id}."],
         )

@@ -27,6 +27,7 @@ def importing(
         "Import a table",
         import_table,
         TableForm,
+        slug="import-a-table",
         help=f"Columns: {needed}{f', and optionally {optional}' if optional else ''}. All rows or none. {remark}",
         report=lambda messages: messages,
     )

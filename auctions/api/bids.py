@@ -14,16 +14,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.actions.bidding import Submission, submit_bids, withdraw_bid
-from auctions.actions.refused_bids import refusals_audited
 from auctions.api.sent_bids import entry_in, sent_bids
-from auctions.bid_files import bids_document
+from auctions.formats.bids import bids_document
+from auctions.fragments.refused_bids import refusals_audited
 from auctions.models import BidRevision, Round
 from auctions.queries.bids import (
+    ALL_PATHS,
     ANY_BID,
     NO_BID,
-    WHOLE_BOOK,
     Expected,
-    book_version,
+    bids_version,
     receipts_of,
     standing_bids,
     version_of,
@@ -39,6 +39,7 @@ from tra_portal.api.parsers import ExactJSONParser
 from tra_portal.api.permissions import IsParticipant
 from tra_portal.api.schema import ProblemSerializer, RefusalSerializer
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import AUCTIONS, TRADERS
 
 Answer = TypeVar("Answer", bound=HttpResponseBase)
 
@@ -123,6 +124,7 @@ JSON_OR_TABLE = {"application/json": PortfolioSerializer, "multipart/form-data":
 
 @extend_schema(tags=["bids"])
 class Bids(Resource):
+    writers = TRADERS | AUCTIONS
     serializer_class = ReceiptSerializer
     permission_classes = [IsParticipant]
     write_parameters = ("dry_run",)
@@ -135,7 +137,7 @@ class Bids(Resource):
         bids = [*standing_bids(round, participant_of(request))]
         laminations = {bid.path.name: bid.laminations for bid in bids}
         download = self.file(lambda: bids_document(f"bids {round}", laminations, clock.today()))
-        return _tagged(download or self.show_page(bids), book_version(map(version_of, bids)))
+        return _tagged(download or self.show_page(bids), bids_version(map(version_of, bids)))
 
     @extend_schema(
         summary="Place or replace bids on several paths, all or nothing",
@@ -146,7 +148,7 @@ class Bids(Resource):
     @idempotent
     def create(self, request: Request, id: int) -> Response:
         with self._audited(), sent_bids(self) as (entries, remarks):
-            submission = self._submit(entries, WHOLE_BOOK)
+            submission = self._submit(entries, ALL_PATHS)
         shown = SubmissionSerializer(replace(submission, warnings=[*remarks, *submission.warnings]))
         return _tagged(Response(shown.data), submission.version)
 

@@ -32,6 +32,7 @@ from tra_portal.forms import MAX_NOTE_LENGTH
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import YEARS, market_date
 from tra_portal.rules.refusals import refuse_if_any
+from tra_portal.rules.roles import AUCTIONS, TRADERS
 
 
 class TimelineQuery(serializers.Serializer):
@@ -127,6 +128,7 @@ class Calendar(Resource):
 
 
 class Auctions(Resource):
+    writers = TRADERS | AUCTIONS
     queryset = Auction.objects.none()
     serializer_class = AuctionSerializer
     permission_classes = [IsOperatorOrReading]

@@ -7,7 +7,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.actions import advisories, cancelling, on_behalf, outages, windows
+from auctions.actions import advisories, cancelling, downtime, on_behalf, windows
 from auctions.actions.offers import change_round_offers
 from auctions.actions.rounds import clear_again
 from auctions.api.bids import PortfolioSerializer
@@ -21,6 +21,7 @@ from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.fields import DateField, InstantField, NamedField, ReasonSerializer, WholeField
 from tra_portal.api.permissions import IsOperatorOrReading
 from tra_portal.models.health import Downtime
+from tra_portal.rules.roles import AUCTIONS, TRADERS
 
 
 class ExtensionSerializer(ReasonSerializer):
@@ -82,6 +83,7 @@ def _change(name: str, summary: str, change: Callable[..., Round], body: type[se
 
 @extend_schema(tags=["contingencies"])
 class RoundChanges(Resource):
+    writers = TRADERS | AUCTIONS
     queryset = Round.objects.all()
     serializer_class = RoundSerializer
 
@@ -123,6 +125,7 @@ class RoundChanges(Resource):
 
 @extend_schema(tags=["contingencies"])
 class Advisories(Resource):
+    writers = TRADERS | AUCTIONS
     queryset = Advisory.objects.all()
     serializer_class = AdvisorySerializer
     permission_classes = [IsOperatorOrReading]
@@ -145,6 +148,7 @@ class Advisories(Resource):
 
 @extend_schema(tags=["contingencies"])
 class Outages(Resource):
+    writers = TRADERS | AUCTIONS
     queryset = Downtime.objects.all()
     serializer_class = OutageSerializer
 
@@ -155,10 +159,10 @@ class Outages(Resource):
     @extend_schema(summary="Record an outage of the portal (operator)")
     @idempotent
     def create(self, request: Request) -> Response:
-        return self.show(outages.record_outage(actor=self.actor, **self.body(OutageSerializer)), 201)
+        return self.show(downtime.record_downtime(actor=self.actor, **self.body(OutageSerializer)), 201)
 
     @extend_schema(summary="Remove one that was wrong (operator)")
     @idempotent
     def destroy(self, request: Request, id: str) -> Response:
-        outages.remove_outage(actor=self.actor, outage=self.get_object())
+        downtime.remove_downtime(actor=self.actor, outage=self.get_object())
         return Response(status=204)

@@ -19,6 +19,7 @@ from tra_portal.api.fields import WholeField
 from tra_portal.api.parsers import ExactJSONParser
 from tra_portal.api.permissions import IsParticipant
 from tra_portal.api.schema import ProblemSerializer
+from tra_portal.rules.roles import AUCTIONS, TRADERS
 
 
 class DraftSerializer(PathBidSerializer):
@@ -39,6 +40,8 @@ class CopySerializer(serializers.Serializer):
 @extend_schema(tags=["drafts"])
 class Drafts(Resource):
     """Drafts are not bids. To submit them, send them to `bids/`, which then removes them."""
+
+    writers = TRADERS | AUCTIONS
 
     serializer_class = DraftSerializer
     permission_classes = [IsParticipant]

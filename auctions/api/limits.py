@@ -10,9 +10,9 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions import limit_files
 from auctions.actions import limits
 from auctions.actions.advisories import MAX_ADVISORY_LENGTH
+from auctions.formats import limits as limit_formats
 from auctions.models import Path
 from auctions.models.limits import Assumptions, Capability, Restriction, SharedLimit, UpperLimit
 from auctions.queries.limits import capabilities
@@ -31,6 +31,7 @@ from tra_portal.api.fields import (
 )
 from tra_portal.api.permissions import IsOperatorOrReading
 from tra_portal.api.schema import ProblemSerializer
+from tra_portal.rules.roles import AUCTIONS, TRADERS
 from tra_portal.tables import Rows
 
 
@@ -123,10 +124,11 @@ class Tabled(Listed):
 
 
 class Capabilities(Tabled):
+    writers = TRADERS | AUCTIONS
     queryset = capabilities()
     serializer_class = CapabilitySerializer
     lookup_field, lookup_url_kwarg, lookup_value_regex = "path__name", "path", "[A-Z0-9]+-[A-Z0-9]+"
-    read_rows, save_rows = staticmethod(limit_files.read_capabilities), staticmethod(limits.set_capabilities)
+    read_rows, save_rows = staticmethod(limit_formats.read_capabilities), staticmethod(limits.set_capabilities)
 
     @extend_schema(summary="Set a path's capability and dead-band (operator)")
     @idempotent
@@ -180,21 +182,27 @@ class Removable(Tabled):
 class Restrictions(Removable):
     """Planned outages and operational constraints."""
 
+    writers = TRADERS | AUCTIONS
+
     queryset = Restriction.objects.select_related("path")
     serializer_class = RestrictionSerializer
-    read_rows, save_rows = staticmethod(limit_files.read_restrictions), staticmethod(limits.add_restrictions)
+    read_rows, save_rows = staticmethod(limit_formats.read_restrictions), staticmethod(limits.add_restrictions)
 
 
 class SharedLimits(Removable):
     """Limits on the weighted sum of several paths. A new one replaces any of the same name."""
 
+    writers = TRADERS | AUCTIONS
+
     queryset = SharedLimit.objects.all()
     serializer_class = SharedLimitSerializer
-    read_rows, save_rows = staticmethod(limit_files.read_shared_limits), staticmethod(limits.set_shared_limits)
+    read_rows, save_rows = staticmethod(limit_formats.read_shared_limits), staticmethod(limits.set_shared_limits)
 
 
 class OperatingAssumptions(Listed):
     """Newest first. The first are in force."""
+
+    writers = TRADERS | AUCTIONS
 
     queryset = Assumptions.objects.order_by("-pk")
     serializer_class = AssumptionsSerializer

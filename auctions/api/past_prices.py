@@ -3,9 +3,10 @@ from rest_framework import serializers
 
 from auctions.actions.past_prices import import_past_prices
 from auctions.api.limits import Tabled
+from auctions.formats.past_prices import read_past_prices
 from auctions.models.results import PastPrice
-from auctions.price_files import read_past_prices
 from tra_portal.api.fields import MoneyField
+from tra_portal.rules.roles import AUCTIONS, TRADERS
 
 
 class PastPriceSerializer(serializers.Serializer):
@@ -19,6 +20,8 @@ class PastPriceSerializer(serializers.Serializer):
 @extend_schema(tags=["paths"])
 class PastPrices(Tabled):
     """Clearing prices from before this portal. A table has auction, round, path, sold_mw and price."""
+
+    writers = TRADERS | AUCTIONS
 
     queryset = PastPrice.objects.select_related("path")
     serializer_class = PastPriceSerializer

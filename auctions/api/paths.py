@@ -7,6 +7,7 @@ from auctions.actions.paths import add_zone, name_zone, set_path_active
 from auctions.models import Path, Zone
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.permissions import IsOperatorOrReading
+from tra_portal.rules.roles import AUCTIONS, TRADERS
 
 
 class ZoneNamesSerializer(serializers.Serializer):
@@ -29,6 +30,7 @@ class PathSerializer(PathStateSerializer):
 
 
 class Zones(Resource):
+    writers = TRADERS | AUCTIONS
     queryset = Zone.objects.all()
     serializer_class = ZoneSerializer
     lookup_field = lookup_url_kwarg = "code"
@@ -51,6 +53,7 @@ class Zones(Resource):
 
 
 class Paths(Resource):
+    writers = TRADERS | AUCTIONS
     queryset = Path.objects.select_related("zone")
     serializer_class = PathSerializer
     permission_classes = [IsOperatorOrReading]

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.http import Http404, QueryDict
 
-from auctions.bid_files import read_bid_table
+from auctions.formats.bids import read_bid_table
 from auctions.models import Round
 from auctions.queries.rounds import round_with_id
 from auctions.rules.bids import BidEntry, LaminationEntry

@@ -121,10 +121,15 @@ class Round(models.Model):
         ]
 
     def __str__(self) -> str:
-        return self.auction.name if self.auction.kind == SHORT_TERM else f"{self.auction.name} round {self.number}"
+        return self.key
 
     def get_absolute_url(self) -> str:
         return reverse("round", args=[self.pk])
+
+    @property
+    def key(self) -> str:
+        """The name under which commitments, seals and reports store the round. Its spelling must never change."""
+        return self.auction.name if self.auction.kind == SHORT_TERM else f"{self.auction.name} round {self.number}"
 
     @property
     def is_published(self) -> bool:

@@ -15,11 +15,11 @@ from tra_portal.rules.refusals import Problem, Refusal
 
 NO_BID = "none"
 ANY_BID = "*"
-WHOLE_BOOK = ""
-Expected = Mapping[str, Collection[str]]  # The versions that will do, by path name or for the WHOLE_BOOK.
+ALL_PATHS = ""
+Expected = Mapping[str, Collection[str]]  # The versions that will do, by path name or for the ALL_PATHS.
 
 
-class Stake(NamedTuple):
+class BidExposure(NamedTuple):
     """All that a submission needs to know of a standing bid that it leaves alone."""
 
     version: str
@@ -30,7 +30,7 @@ def version_of(bid: BidRevision | None) -> str:
     return str(bid.reference) if bid else NO_BID
 
 
-def book_version(versions: Iterable[str]) -> str:
+def bids_version(versions: Iterable[str]) -> str:
     return sha256(" ".join(sorted(versions)).encode()).hexdigest()[:32]
 
 
@@ -72,10 +72,10 @@ def standing_bids(round: Round, participant: Participant) -> QuerySet[BidRevisio
     return receipts_of(participant).filter(pk__in=live.values("revision")).order_by("path")
 
 
-def stakes_in(round: Round, participant: Participant) -> tuple[dict[int, Stake], bool]:
+def exposures_in(round: Round, participant: Participant) -> tuple[dict[int, BidExposure], bool]:
     """Its standing bids by path id, and whether it also has any that are struck."""
     rows = _stakes(round.pk, participant.pk)
-    stakes = {path_id: Stake(version, cents) for path_id, version, cents, is_struck in rows if not is_struck}
+    stakes = {path_id: BidExposure(version, cents) for path_id, version, cents, is_struck in rows if not is_struck}
     return stakes, len(stakes) < len(rows)
 
 

@@ -19,7 +19,7 @@ from auctions.models.limits import (
 )
 from auctions.queries.schedules import offerable_paths
 from auctions.rules import feasibility
-from auctions.rules.feasibility import Grid, Limit, Reduction, Room
+from auctions.rules.feasibility import Limit, PathLimits, Reduction, Room
 from tra_portal.rules.market_time import YEARS, end_of, months_from, start_of
 from tra_portal.rules.periods import Period
 from tra_portal.rules.refusals import Problem
@@ -27,14 +27,14 @@ from tra_portal.rules.refusals import Problem
 _LONGEST_OUTAGE_RUN = timedelta(days=31)  # One that ended this long before a month cannot change what counts in it.
 
 
-def grid_from(month: date) -> Grid:
+def path_limits_from(month: date) -> PathLimits:
     """All that limits this month and later ones."""
     names = dict(Path.objects.values_list("pk", "name"))
     in_force = UpperLimit.objects.filter(month__lte=month).values("path").annotate(last=Max("pk")).values("last")
     upper_limits = defaultdict(list)
     for each in UpperLimit.objects.filter(Q(month__gt=month) | Q(pk__in=in_force)).order_by("pk"):
         upper_limits[names[each.path_id]].append((each.month, each.mw))
-    return Grid(
+    return PathLimits(
         ratings={names[each.path_id]: each.rating for each in Capability.objects.all()},
         upper_limits=upper_limits,
         reductions=[
@@ -84,7 +84,7 @@ def rooms_for(auction: Auction) -> list[Room]:
     """What the limits leave for its rounds that are still to clear. It need not be saved."""
     sold = PathResult.objects.filter(round__auction_id=auction.pk or 0).order_by().values_list("path__name")
     return feasibility.auction_rooms(
-        grid_from(auction.start_date),
+        path_limits_from(auction.start_date),
         auction.kind,
         auction.months,
         outstanding(auction.start_date, auction.end_date, apart_from=auction),

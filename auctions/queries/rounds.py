@@ -5,7 +5,9 @@ from django.db.models import Prefetch, QuerySet
 from auctions.models import Offer, Round
 from deposits.models import Participant
 from deposits.queries import deposits
+from tra_portal import clock
 from tra_portal.database.prepared import prepared
+from tra_portal.rules.refusals import Problem, Refusal
 
 
 def rounds_with_offers(*, with_drafts: bool = False) -> QuerySet[Round]:
@@ -43,3 +45,8 @@ def position_in(round: Round | None, participant: Participant, now: datetime) ->
 def with_status(round: Round) -> Round:
     """A fresh copy, for an action to give back."""
     return rounds_with_offers(with_drafts=True).get(pk=round.pk)
+
+
+def refuse_once_rights_begin(round: Round) -> None:
+    if round.auction.start_date <= clock.today():
+        raise Refusal(Problem("too_late", f"The rights of {round.auction} would already have begun. Cancel {round}."))

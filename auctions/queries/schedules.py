@@ -66,3 +66,7 @@ def windows_by_auction(rounds: QuerySet[Round]) -> dict[str, list[timeline.Windo
         window = timeline.Window(round.deposit_due_date, round.opens_at, round.closes_at, round.auction_date)
         found[round.auction.name] += [] if round.stage == Round.Stage.CANCELLED else [window]
     return dict(found)
+
+
+def may_unschedule(auction: Auction) -> bool:
+    return not any(round.has_opened(clock.now()) or round.seals.exists() for round in auction.rounds.all())

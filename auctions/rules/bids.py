@@ -35,7 +35,7 @@ class BidEntry:
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class ParsedBid:
     """The laminations that could be read, dearest first, and all that is wrong with the bid."""
 
     laminations: tuple[Lamination, ...]
@@ -56,10 +56,10 @@ def exposure_cents(laminations: Iterable[Lamination]) -> int:
     return max((price_cents * quantity_mw for price_cents, quantity_mw in laminations), default=0)
 
 
-def read_bid(entries: Sequence[LaminationEntry], *, offered_mw: int | None) -> Reading:
+def read_bid(entries: Sequence[LaminationEntry], *, offered_mw: int | None) -> ParsedBid:
     """Read laminations given in any order. With `offered_mw` None, quantities are not held to an offer."""
     if not 1 <= len(entries) <= MAX_LAMINATIONS:
-        return Reading((), (count_problem(len(entries)),))
+        return ParsedBid((), (count_problem(len(entries)),))
 
     problems = []
     numbered = []
@@ -83,7 +83,7 @@ def read_bid(entries: Sequence[LaminationEntry], *, offered_mw: int | None) -> R
     laminations = tuple(lamination for lamination, _ in numbered)
     for position, field, detail in order_faults(laminations):
         problems.append(Problem("lamination_order", detail, f"laminations.{numbered[position][1]}.{field}"))
-    return Reading(laminations, tuple(problems))
+    return ParsedBid(laminations, tuple(problems))
 
 
 def read_price(value: object) -> int:

@@ -39,7 +39,7 @@ class Limit:
 
 
 @dataclass(frozen=True, slots=True)
-class Grid:
+class PathLimits:
     ratings: Mapping[str, Rating]
     upper_limits: Mapping[str, Sequence[tuple[date, Decimal]]]  # Each from its month on, in the order they were set.
     reductions: Sequence[Reduction] = ()
@@ -93,7 +93,7 @@ class Room:
         return self.mw - sum(weight * offers.get(path, 0) for path, weight in self.weights.items())
 
 
-def rooms_in(grid: Grid, kind: str, month: date, outstanding: Outstanding) -> Iterator[Room]:
+def rooms_in(grid: PathLimits, kind: str, month: date, outstanding: Outstanding) -> Iterator[Room]:
     for limit in grid.limits(kind, month):
         used_mw = sum(
             weight * outstanding.get((path, month, each), 0)
@@ -105,7 +105,7 @@ def rooms_in(grid: Grid, kind: str, month: date, outstanding: Outstanding) -> It
 
 
 def auction_rooms(
-    grid: Grid, kind: str, months: Iterable[date], outstanding: Outstanding, sold_mw: Mapping[str, int]
+    grid: PathLimits, kind: str, months: Iterable[date], outstanding: Outstanding, sold_mw: Mapping[str, int]
 ) -> list[Room]:
     """`sold_mw` is what the auction's own earlier rounds sold, which is also among the outstanding."""
     quarters = [

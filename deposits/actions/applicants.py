@@ -6,13 +6,14 @@ from django.urls import reverse
 from deposits.actions.members import invite
 from deposits.actions.participants import authorise_participant, register_participant
 from deposits.models import Applicant
-from tra_portal import clock, locks
-from tra_portal.actions.alerts import close_alerts, raise_alert
-from tra_portal.actions.audit import audit
-from tra_portal.actions.outbox import queue_mail
-from tra_portal.actions.saving import save_valid
+from tra_portal import clock
 from tra_portal.actors import Actor
-from tra_portal.admin_urls import admin_url
+from tra_portal.database import locks
+from tra_portal.fragments.alerts import close_alerts, raise_alert
+from tra_portal.fragments.audit import audit
+from tra_portal.fragments.outbox import queue_mail
+from tra_portal.fragments.saving import save_valid
+from tra_portal.models.admin_urls import admin_url
 from tra_portal.queries import business_days_on
 from tra_portal.rules.refusals import Problem, Refusal, TooMany
 from tra_portal.rules.roles import STAFF, Role

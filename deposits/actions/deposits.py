@@ -4,19 +4,20 @@ from django.db import transaction
 from django.urls import reverse
 
 from deposits import rules
-from deposits.actions.commitments import alert_if_overcommitted
-from deposits.actions.notices import notify
-from deposits.actions.participants import lock_participant
+from deposits.fragments.commitments import alert_if_overcommitted
+from deposits.fragments.letters import plan_lapse
+from deposits.fragments.locking import lock_participant, locked_deposit
+from deposits.fragments.notices import notify
 from deposits.models import Deposit, DepositMovement, Participant
 from deposits.models.notices import Notice
 from deposits.queries.deposits import is_overcommitted
 from tra_portal import clock
-from tra_portal.actions.alerts import close_alerts, raise_alert
-from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
-from tra_portal.admin_urls import admin_url
-from tra_portal.queries import business_calendar, business_days_on
-from tra_portal.rules.market_time import market_date, show_date, start_of
+from tra_portal.fragments.alerts import close_alerts, raise_alert
+from tra_portal.fragments.audit import audit
+from tra_portal.models.admin_urls import admin_url
+from tra_portal.queries import business_days_on
+from tra_portal.rules.market_time import market_date, show_date
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
 from tra_portal.rules.roles import FINANCE
@@ -151,21 +152,6 @@ def write_down_deposit(*, actor: Actor, deposit: Deposit, amount_cents: int, rea
     _take(actor, deposit, DepositMovement.Kind.REDUCED, amount_cents, reason)
     alert_if_overcommitted(deposit.participant, today=clock.today())
     return locked_deposit(deposit)
-
-
-def plan_lapse(deposit: Deposit) -> None:
-    """Set, without saving, the first step towards a letter's expiry, if it has one."""
-    if deposit.lapse_date:
-        deposit.drawable_date = rules.drawable_date(deposit.lapse_date, business_calendar())
-        deposit.lapse_step, deposit.lapse_step_at = "warn", start_of(rules.warning_date(deposit.lapse_date))
-
-
-def locked_deposit(deposit: Deposit) -> Deposit:
-    """The deposit and its balance as they stand under its participant's lock."""
-    participant = lock_participant(deposit.participant_id)
-    locked: Deposit = Deposit.objects.with_balance().get(pk=deposit.pk)
-    locked.participant = participant
-    return locked
 
 
 def _awaiting(deposit: Deposit) -> Deposit:

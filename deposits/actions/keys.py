@@ -8,8 +8,8 @@ from deposits.models import ApiKey
 from deposits.models.access import digest_of
 from deposits.queries.access import live_keys
 from tra_portal import clock
-from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
+from tra_portal.fragments.audit import audit
 from tra_portal.models import User
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import ADMINISTRATORS, OPERATORS, STAFF

@@ -5,18 +5,19 @@ from datetime import date
 from django.db import transaction
 from django.urls import reverse
 
-from deposits.actions.commitments import alert_if_overcommitted
-from deposits.actions.deposits import locked_deposit, plan_lapse
-from deposits.actions.notices import notify
+from deposits.fragments.commitments import alert_if_overcommitted
+from deposits.fragments.letters import plan_lapse
+from deposits.fragments.locking import locked_deposit
+from deposits.fragments.notices import notify
 from deposits.models import Deposit, DepositMovement
 from deposits.models.notices import Notice
 from deposits.queries.deposits import is_replaced
 from deposits.rules import MIN_DEPOSIT_CENTS
 from tra_portal import clock
-from tra_portal.actions.alerts import close_alerts, raise_alert
-from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER, Actor
-from tra_portal.admin_urls import admin_url
+from tra_portal.fragments.alerts import close_alerts, raise_alert
+from tra_portal.fragments.audit import audit
+from tra_portal.models.admin_urls import admin_url
 from tra_portal.rules.market_time import end_of, show_date, start_of
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal

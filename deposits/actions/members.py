@@ -8,17 +8,17 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from deposits.actions.notices import notify
-from deposits.actions.participants import lock_participant
+from deposits.fragments.locking import lock_participant
+from deposits.fragments.notices import notify
 from deposits.models import Invitation, Membership, Participant
 from deposits.models.access import digest_of
 from deposits.models.notices import Notice
 from deposits.queries.access import open_invitations
 from tra_portal import clock
-from tra_portal.actions.audit import audit
-from tra_portal.actions.outbox import queue_mail
-from tra_portal.actions.users import save_new_user
 from tra_portal.actors import Actor
+from tra_portal.fragments.audit import audit
+from tra_portal.fragments.outbox import queue_mail
+from tra_portal.fragments.users import save_new_user
 from tra_portal.models import AuditEntry, User
 from tra_portal.rules.refusals import Forbidden, Missing, Problem, Refusal, TooMany
 from tra_portal.rules.roles import ADMINISTRATORS, STAFF, Role

@@ -1,5 +1,4 @@
-from collections.abc import Collection, Mapping
-from datetime import datetime, timedelta
+from collections.abc import Collection
 
 from django.db import transaction
 from django.db.models import Max, QuerySet
@@ -7,46 +6,15 @@ from django.urls import reverse
 
 from deposits.models import Participant
 from deposits.models.notices import Notice, Reader
-from deposits.queries.notices import authorised_ids
-from tra_portal import clock, locks
-from tra_portal.actions.audit import audit
-from tra_portal.actions.mail import addresses_of, queue_mails
 from tra_portal.actors import Actor
-from tra_portal.database.inserts import insert
+from tra_portal.database import locks
 from tra_portal.database.prepared import prepared
+from tra_portal.fragments.audit import audit
+from tra_portal.fragments.outbox import queue_mails
 from tra_portal.models import User
+from tra_portal.queries import addresses_of
 
-# Receipts wait this long for others to share their mail, so that the last minute does not send one for every bid.
-GATHER_RECEIPTS = timedelta(seconds=30)
 MOST_IN_A_MAIL = 500
-
-
-def notify(
-    participant: Participant,
-    kind: Notice.Kind,
-    *,
-    subject: str,
-    text: str,
-    url: str,
-    at: datetime | None = None,
-    **data: object,
-) -> None:
-    """Called inside an action's transaction, so that nobody is told of what did not happen."""
-    notify_each({participant.pk: text}, kind, subject=subject, url=url, at=at, **data)
-
-
-def notify_all(kind: Notice.Kind, *, subject: str, text: str, url: str, **data: object) -> None:
-    notify_each(dict.fromkeys(authorised_ids(), text), kind, subject=subject, url=url, at=None, **data)
-
-
-def notify_each(
-    texts: Mapping[int, str], kind: Notice.Kind, *, subject: str, url: str, at: datetime | None = None, **data: object
-) -> None:
-    """`texts` is by participant id."""
-    at = at or clock.now()
-    mail_at = at + GATHER_RECEIPTS if kind == Notice.Kind.RECEIPT else at
-    shared = {"kind": kind, "at": at, "subject": subject, "url": url, "data": data, "mail_at": mail_at}
-    insert([Notice(participant_id=pk, text=text, **shared) for pk, text in texts.items()])
 
 
 @transaction.atomic

@@ -1,31 +1,20 @@
 from datetime import date
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.urls import reverse
 
-from deposits.actions.commitments import alert_if_overcommitted
-from deposits.actions.notices import notify
+from deposits.fragments.commitments import alert_if_overcommitted
+from deposits.fragments.locking import lock_participant
+from deposits.fragments.notices import notify
 from deposits.models import Participant, Suspension
 from deposits.models.notices import Notice
 from tra_portal import clock
-from tra_portal.actions.audit import audit
-from tra_portal.actions.saving import save_valid
 from tra_portal.actors import Actor
-from tra_portal.database.prepared import prepared
+from tra_portal.fragments.audit import audit
+from tra_portal.fragments.saving import save_valid
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import ADMINISTRATORS, STAFF
-
-
-def lock_participant(participant_id: int) -> Participant:
-    """Gives the row as it stands once the lock is held. A round's lock, where one is needed, comes first."""
-    return _locked(participant_id)[0]
-
-
-@prepared
-def _locked(participant_id: int) -> QuerySet[Participant]:
-    return Participant.objects.select_for_update(no_key=True).filter(pk=participant_id).order_by()
 
 
 @transaction.atomic

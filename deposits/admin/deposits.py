@@ -12,6 +12,7 @@ from deposits.models import Deposit, DepositMovement, Participant
 from tra_portal import clock
 from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, money_column
 from tra_portal.forms import DateField, MoneyField, ReasonForm
+from tra_portal.rules.roles import FINANCE
 
 _LETTER_FIELDS = ["bank", "issue_date", "expiry_date", "renews"]
 
@@ -56,6 +57,7 @@ def _received_today(deposit: Deposit) -> dict[str, Any]:
 
 @admin.register(Deposit)
 class DepositAdmin(ActionAdmin):
+    roles = FINANCE
     list_display = ["__str__", "participant", "kind", "status", "received_date", "amount", "held"]
     list_filter = ["status", "kind"]
     search_fields = ["participant__code", "participant__name", "reference"]
@@ -63,13 +65,18 @@ class DepositAdmin(ActionAdmin):
     amount = money_column("amount_cents", "Amount")
     held = money_column("balance_cents", "Held")
     add_operation = Operation(
-        "Enter a deposit", actions.declare_deposit, PaperDepositForm, help="For a declaration that came on paper."
+        "Enter a deposit",
+        actions.declare_deposit,
+        PaperDepositForm,
+        slug="enter-a-deposit",
+        help="For a declaration that came on paper.",
     )
     operations = [
         Operation(
             "Confirm receipt",
             actions.confirm_deposit,
             ConfirmationForm,
+            slug="confirm-receipt",
             applies=lambda deposit: _awaits(deposit) and deposit.is_cash,
             initial=_received_today,
         ),
@@ -77,14 +84,16 @@ class DepositAdmin(ActionAdmin):
             "Confirm the letter",
             actions.confirm_deposit,
             LetterConfirmationForm,
+            slug="confirm-the-letter",
             applies=lambda deposit: _awaits(deposit) and not deposit.is_cash,
             initial=_received_today,
         ),
-        Operation("Reject", actions.reject_deposit, ReasonForm, applies=_awaits),
+        Operation("Reject", actions.reject_deposit, ReasonForm, slug="reject", applies=_awaits),
         Operation(
             "Return",
             actions.return_deposit,
             ReductionForm,
+            slug="return",
             applies=lambda deposit: deposit.balance_cents > 0,
             initial=lambda deposit: {"amount_cents": deposit.balance_cents},
             help="Record this before sending the money or the letter back. What backs a commitment cannot be returned.",
@@ -93,12 +102,14 @@ class DepositAdmin(ActionAdmin):
             "Record non-renewal",
             letters.record_non_renewal,
             ExpiryForm,
+            slug="record-non-renewal",
             applies=lambda deposit: deposit.renews and deposit.balance_cents > 0,
             help="For when the bank says that the letter will not renew.",
         ),
         Operation(
             "Draw",
             letters.draw_letter,
+            slug="draw",
             applies=lambda deposit: bool(deposit.drawable_date) and deposit.balance_cents > 0,
             help="Record this once the bank has paid. The whole letter becomes a cash deposit.",
         ),
@@ -106,6 +117,7 @@ class DepositAdmin(ActionAdmin):
             "Write down",
             actions.write_down_deposit,
             ReductionForm,
+            slug="write-down",
             applies=lambda deposit: deposit.balance_cents > 0,
             help="For money that is not there, such as a transfer confirmed by mistake. The limit falls at once.",
         ),

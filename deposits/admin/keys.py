@@ -13,4 +13,4 @@ class ApiKeyAdmin(ActionAdmin):
     list_select_related = ["user", "participant"]
     search_fields = ["prefix", "user__username", "participant__code"]
     argument = "key"
-    operations = [Operation("Revoke", revoke_api_key, applies=lambda key: key.status == "live")]
+    operations = [Operation("Revoke", revoke_api_key, slug="revoke", applies=lambda key: key.status == "live")]

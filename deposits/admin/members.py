@@ -30,11 +30,12 @@ class ApplicantAdmin(ActionAdmin):
             "Authorise",
             applicants.authorise_applicant,
             AdmissionForm,
+            slug="authorise",
             applies=_is_waiting,
             initial=lambda applicant: {"code": applicant.code},
             help="Check that the contact speaks for the organisation: they are invited as its administrator.",
         ),
-        Operation("Decline", applicants.decline_applicant, ReasonForm, applies=_is_waiting),
+        Operation("Decline", applicants.decline_applicant, ReasonForm, slug="decline", applies=_is_waiting),
     ]
 
 
@@ -43,6 +44,13 @@ class MembershipAdmin(DetailAdmin):
     list_display = ["user", "participant", "role", "joined_at"]
     roles = STAFF
     operations = [
-        Operation("Change role", members.change_role, RoleForm, initial=lambda found: {"role": found.role}),
-        Operation("Remove", members.remove_member, help="Their keys for it are revoked. Bids that they entered stand."),
+        Operation(
+            "Change role", members.change_role, RoleForm, slug="change-role", initial=lambda found: {"role": found.role}
+        ),
+        Operation(
+            "Remove",
+            members.remove_member,
+            slug="remove",
+            help="Their keys for it are revoked. Bids that they entered stand.",
+        ),
     ]

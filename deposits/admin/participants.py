@@ -91,37 +91,59 @@ class ParticipantAdmin(ActionAdmin):
         "bidding_limit",
     ]
     inlines = [Users, Deposits, Suspensions]
-    add_operation = Operation("Register a participant", actions.register_participant, RegistrationForm)
+    add_operation = Operation(
+        "Register a participant", actions.register_participant, RegistrationForm, slug="register-a-participant"
+    )
     operations = [
         Operation(
             "Authorise",
             actions.authorise_participant,
             AuthorisationForm,
+            slug="authorise",
             applies=lambda participant: participant.authorised_at is None,
             help="Only an authorised participant may bid or hold rights (4.8.1).",
         ),
-        Operation("Invite a user", invite, InvitationForm, initial=_first_role, help="They choose their own password."),
-        Operation("Add a user", add_user, MemberForm, initial=_first_role, help="Its other users are told."),
-        Operation("Rename", actions.rename_participant, NameForm, initial=lambda found: {"name": found.name}),
+        Operation(
+            "Invite a user",
+            invite,
+            InvitationForm,
+            slug="invite-a-user",
+            initial=_first_role,
+            help="They choose their own password.",
+        ),
+        Operation(
+            "Add a user", add_user, MemberForm, slug="add-a-user", initial=_first_role, help="Its other users are told."
+        ),
+        Operation(
+            "Rename", actions.rename_participant, NameForm, slug="rename", initial=lambda found: {"name": found.name}
+        ),
         Operation(
             "Suspend",
             actions.suspend_participant,
             ReasonForm,
+            slug="suspend",
             applies=lambda participant: not participant.is_suspended,
             help="Its bids in rounds that have not closed are removed, and do not come back if it is reinstated.",
         ),
         Operation(
             "Demand cash only",
             partial(actions.set_cash_only, is_cash_only=True),
+            slug="demand-cash-only",
             applies=lambda participant: not participant.is_cash_only,
             help="A condition that may follow a default (4.20.2.1). Its letters of credit stop counting at once.",
         ),
         Operation(
             "Accept letters again",
             partial(actions.set_cash_only, is_cash_only=False),
+            slug="accept-letters-again",
             applies=lambda participant: participant.is_cash_only,
         ),
-        Operation("Reinstate", actions.reinstate_participant, applies=lambda participant: participant.is_suspended),
+        Operation(
+            "Reinstate",
+            actions.reinstate_participant,
+            slug="reinstate",
+            applies=lambda participant: participant.is_suspended,
+        ),
     ]
 
     @admin.display(description="Limit from all confirmed deposits")

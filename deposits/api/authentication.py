@@ -8,9 +8,9 @@ from rest_framework.request import Request
 from deposits.actions.keys import note_use
 from deposits.models import ApiKey, Participant
 from deposits.queries.access import key_with
-from tra_portal import rate_limits
 from tra_portal.actors import Actor
 from tra_portal.models import User
+from tra_portal.serving import rate_limits
 
 
 class ApiKeyAuthentication(BaseAuthentication):

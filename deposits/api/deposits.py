@@ -17,6 +17,7 @@ from tra_portal import clock
 from tra_portal.api.base import Resource, also_as_file, idempotent
 from tra_portal.api.fields import DateField, MoneyField, ReasonSerializer
 from tra_portal.api.permissions import IsOperator, IsParticipant
+from tra_portal.rules.roles import FINANCE, TRADERS
 
 
 class MovementSerializer(serializers.Serializer):
@@ -67,6 +68,7 @@ class ReductionSerializer(ReasonSerializer):
 
 
 class Deposits(Resource):
+    writers = TRADERS | FINANCE
     queryset = Deposit.objects.none()
     serializer_class = DepositSerializer
     permission_classes = [IsAuthenticated]

@@ -10,8 +10,8 @@ from django.http import HttpRequest, HttpResponseBase
 from django.middleware.csrf import rotate_token
 
 from deposits.models import Membership, Participant
-from tra_portal.actions.audit import forbidden_audited
 from tra_portal.actors import Actor
+from tra_portal.fragments.audit import forbidden_audited
 from tra_portal.rules.roles import MEMBERS, TRADERS, Roles
 
 View = Callable[..., HttpResponseBase]

@@ -6,7 +6,7 @@ from django.db import transaction
 
 from auctions.queries.calendar import CalendarEvent
 from reports.models import EventRevision
-from tra_portal import locks
+from tra_portal.database import locks
 
 
 def number_revisions(events: Sequence[CalendarEvent]) -> dict[str, int]:

@@ -1,28 +1,29 @@
 """Publishing reports when they fall due. One whose content has not changed gets no new version."""
 
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import date
 from typing import Any
 
 from django.db import transaction
 from django.db.models import Q
 
-from auctions.actions.locking import lock_round
+from auctions.fragments.locking import lock_round
 from auctions.models import Auction, Round
-from deposits.actions.notices import notify_each
+from deposits.fragments.notices import notify_each
 from deposits.models.notices import Notice
 from deposits.queries.notices import authorised_ids
-from reports.models import Handled, Report
+from reports.fragments.handled import is_first_time
+from reports.models import Report
 from reports.queries import contents
 from reports.queries.financials import monthly_financials
 from reports.queries.published import latest_only
 from reports.rules.layouts import Content
-from settlement.actions.ledger import lock_books
+from settlement.fragments.ledger import lock_books
 from settlement.models import Month
-from tra_portal import clock, locks
-from tra_portal.actions.audit import audit
+from tra_portal import clock
 from tra_portal.actors import SCHEDULER
 from tra_portal.database.inserts import insert
+from tra_portal.fragments.audit import audit
 from tra_portal.rules.market_time import add_months
 
 Kind = Report.Kind
@@ -43,11 +44,11 @@ def publish_results(*, round: Round) -> None:
     round = lock_round(round.pk, shared=True)
     if not (round.result_changed_at and is_first_time("results", round.pk, round.result_changed_at)):
         return
-    _publish(Kind.POST_AUCTION, str(round), {None: contents.post_auction(round)})
+    _publish(Kind.POST_AUCTION, round.key, {None: contents.post_auction(round)})
     bidders = contents.bidders_in(round)
     for start in range(0, len(bidders), BIDDERS_AT_A_TIME):
         notifications = contents.bidder_notifications(round, bidders[start : start + BIDDERS_AT_A_TIME])
-        _publish(Kind.BIDDER_NOTIFICATION, str(round), notifications)
+        _publish(Kind.BIDDER_NOTIFICATION, round.key, notifications)
     if round.is_published:
         _publish(Kind.BID_HISTORY, "Last 18 months", contents.bid_histories(round))
         texts = dict.fromkeys(authorised_ids(), "You had no bid in it.")
@@ -76,11 +77,6 @@ def publish_financials(*, month: Month) -> None:
     for start_date, content in monthly_financials(months, earlier).items():
         if content != earlier.get(start_date):
             _publish(Kind.MONTHLY_FINANCIAL, f"{start_date:%Y-%m}", {None: content})
-
-
-def is_first_time(step: str, row_id: int, at: datetime) -> bool:
-    locks.hold("reports")
-    return Handled.objects.get_or_create(step=step, row_id=row_id, at=at)[1]
 
 
 def _publish(kind: Kind, subject: str, by_participant: Mapping[Any, Content]) -> None:

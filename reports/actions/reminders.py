@@ -6,9 +6,9 @@ from django.db import transaction
 from django.urls import reverse
 
 from auctions.models import Round
-from deposits.actions.notices import notify_all
+from deposits.fragments.notices import notify_all
 from deposits.models.notices import Notice
-from reports.actions.publishing import is_first_time
+from reports.fragments.handled import is_first_time
 from tra_portal import clock
 from tra_portal.rules.market_time import show_date, show_instant
 

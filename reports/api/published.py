@@ -109,7 +109,7 @@ class Results(Resource):
 def _post_auction_report(round: Round) -> Report:
     """The report follows the results by a moment. Until then, this is what it will be."""
     assert round.published_at is not None
-    key = {"kind": Report.Kind.POST_AUCTION, "subject": str(round)}
+    key = {"kind": Report.Kind.POST_AUCTION, "subject": round.key}
     latest, content = Report.objects.filter(**key).first(), post_auction(round)
     if latest and latest.content == content:
         return latest

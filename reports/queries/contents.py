@@ -8,10 +8,10 @@ from django.db.models import Max
 
 from auctions.models import Auction, Award, BidRevision, Offer, Round
 from auctions.models.limits import Restriction, SharedLimit
-from auctions.queries.limits import assumptions, grid_from, outstanding
+from auctions.queries.limits import assumptions, outstanding, path_limits_from
 from auctions.queries.prices import HISTORY_MONTHS, recent_prices
 from auctions.queries.results import results_of
-from auctions.rules.feasibility import Grid
+from auctions.rules.feasibility import PathLimits
 from auctions.rules.quantities import published_mw
 from auctions.rules.timeline import CLOSING_HOUR, SHORT_TERM
 from deposits.models import Participant
@@ -31,7 +31,7 @@ def pre_auction(auction: Auction) -> Content:
     restrictions = list(
         Restriction.objects.filter(starts_at__lt=whole.ends_at, ends_at__gt=whole.starts_at).select_related("path")
     )
-    grid, latest = grid_from(auction.start_date), assumptions()
+    grid, latest = path_limits_from(auction.start_date), assumptions()
     facts = {
         "auction": auction.name,
         "opens_date": str(market_date(rounds[0].opens_at)),
@@ -80,7 +80,7 @@ def pre_auction(auction: Auction) -> Content:
 
 
 def _offer_rows(
-    auction: Auction, rounds: Sequence[Round], grid: Grid, restrictions: Sequence[Restriction]
+    auction: Auction, rounds: Sequence[Round], grid: PathLimits, restrictions: Sequence[Restriction]
 ) -> list[Content]:
     """For a long-term auction, each limit is that of its tightest month."""
     offered = {

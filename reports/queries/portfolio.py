@@ -15,7 +15,7 @@ from tra_portal.rules.market_time import add_months, month_end, months_from
 
 
 @dataclass
-class Stake:
+class Earnings:
     """Its rights on one path, from one auction or from all of them."""
 
     path: str
@@ -38,21 +38,21 @@ class Stake:
 
 @dataclass(frozen=True, slots=True)
 class Portfolio:
-    rights: list[Stake]  # Latest auction first.
-    paths: list[Stake]
-    total: Stake
+    rights: list[Earnings]  # Latest auction first.
+    paths: list[Earnings]
+    total: Earnings
     mw_by_month: dict[date, int]
     payouts_by_month: dict[date, int]
 
 
 def portfolio_of(participant: Participant) -> Portfolio:
     """Payouts are as last stated. Cost stays with the buyer, since the portal knows no price for an assignment."""
-    stakes: dict[tuple[Auction, str], Stake] = {}
+    stakes: dict[tuple[Auction, str], Earnings] = {}
     holdings = list(participant.holdings.select_related("auction", "path"))
     rates_cents, stated_days = _stated({each.month for each in holdings})
     mw_by_month, payouts_by_month = Counter[date](), Counter[date]()
     for each in holdings:
-        stake = stakes.setdefault((each.auction, each.path.name), Stake(each.path.name, each.auction))
+        stake = stakes.setdefault((each.auction, each.path.name), Earnings(each.path.name, each.auction))
         cents = each.mw * rates_cents[each.path.name, each.month]
         stake.mw, stake.payouts_cents = max(stake.mw, each.mw), stake.payouts_cents + cents
         stake.stated_days += stated_days[each.month]
@@ -60,7 +60,7 @@ def portfolio_of(participant: Participant) -> Portfolio:
         mw_by_month[each.month] += each.mw
         payouts_by_month[each.month] += cents
     for (auction, path), cents in _costs(participant).items():
-        stake = stakes.setdefault((auction, path), Stake(path, auction))
+        stake = stakes.setdefault((auction, path), Earnings(path, auction))
         share = Fraction(stake.stated_days, stake.held_days) if stake.held_days else 1
         stake.cost_cents, stake.cost_to_date_cents = cents, round(cents * share)
     rights = [
@@ -106,8 +106,8 @@ def _costs(participant: Participant) -> Counter[tuple[Auction, str]]:
     return costs
 
 
-def _sum(path: str, stakes: Sequence[Stake]) -> Stake:
-    return Stake(
+def _sum(path: str, stakes: Sequence[Earnings]) -> Earnings:
+    return Earnings(
         path,
         cost_cents=sum(each.cost_cents for each in stakes),
         cost_to_date_cents=sum(each.cost_to_date_cents for each in stakes),

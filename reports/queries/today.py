@@ -11,8 +11,8 @@ from deposits.models import Deposit
 from settlement.models import Adjustment, Assignment, Disagreement, Disbursement, Item, Voiding
 from settlement.queries.market_data import days_waiting
 from settlement.queries.records import invoices_owing
-from tra_portal import schedule
 from tra_portal.queries import health
+from tra_portal.scheduling import schedule
 
 NEXT_STEPS = 10
 

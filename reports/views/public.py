@@ -39,7 +39,7 @@ def round_page(request: HttpRequest, pk: int) -> HttpResponse:
     participant = participant_of(request)
     context["reports"] = (
         latest_only(reports_seen_by(participant.pk if participant else None))
-        .filter(subject__in=[str(round), round.auction.name])
+        .filter(subject__in=[round.key, round.auction.name])
         .defer("content")
     )
     if not round.is_published:

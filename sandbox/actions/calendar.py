@@ -30,7 +30,7 @@ def extend_calendar() -> None:
     Clock.objects.update(extend_calendar_at=at_hour(add_months(today, 1), 0))
 
 
-def describe_grid() -> None:
+def set_sample_limits() -> None:
     """Capabilities, upper limits, and one of each other kind of limit."""
     paths, later = Path.objects.in_bulk(field_name="name"), start_of(add_months(clock.today(), 7))
     rows = [

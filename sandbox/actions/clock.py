@@ -4,8 +4,8 @@ from django.db import transaction
 
 from sandbox.models import Clock
 from tra_portal import clock
-from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
+from tra_portal.fragments.audit import audit
 from tra_portal.rules.market_time import YEARS, show_instant
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import STAFF, TRADERS
@@ -36,10 +36,12 @@ def move_clock(*, actor: Actor, to: datetime) -> None:
     audit(actor, "move_clock", f"Moved the sandbox clock from {show_instant(now)}")
 
 
+@transaction.atomic
 def end_leap(*, to: datetime | None) -> None:
     """All that fell due on the way has been done, unless the clock has moved again."""
     Clock.objects.filter(leapt_to=to).update(leapt_from=None, leapt_to=None)
 
 
+@transaction.atomic
 def set_rivals(*, bid: bool) -> None:
     Clock.objects.update(rivals_bid=bid)

@@ -2,8 +2,8 @@ from django.db import transaction
 
 from deposits.models import Participant
 from sandbox.actions.calendar import SIMULATOR
-from settlement.actions.ledger import lock_books
 from settlement.actions.payments import record_payment
+from settlement.fragments.ledger import lock_books
 from settlement.models import Invoice
 from settlement.queries.ledger import total
 from tra_portal import clock

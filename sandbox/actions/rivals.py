@@ -8,11 +8,10 @@ from auctions.queries.rounds import offers_in
 from auctions.rules.bids import BidEntry, LaminationEntry
 from deposits.models import Participant
 from sandbox.models import RivalTurn
+from sandbox.queries import actor_for
 from sandbox.rules import PATHS, RIVALS
-from tra_portal.actors import Actor
 from tra_portal.rules.money import decimal_string
 from tra_portal.rules.refusals import Refusal
-from tra_portal.rules.roles import Role
 
 UNKNOWN_PATH_CENTS_AN_HOUR = 50
 
@@ -31,10 +30,6 @@ def simulate_bids(participant: Participant, round: Round, offers: Sequence[Offer
     entries = [_bid(offer, hours, appetite, random) for offer in offers if offer.offered_mw and random.random() < 0.8]
     with suppress(Refusal):  # It is held to the rules too, and may be suspended or out of limit.
         submit_bids(actor=actor_for(participant), round=round, participant=participant, entries=entries)
-
-
-def actor_for(participant: Participant) -> Actor:
-    return Actor("simulator", "system", {Role.TRADER}, participant.pk)
 
 
 def _bid(offer: Offer, hours: int, appetite: float, random: Random) -> BidEntry:

@@ -4,10 +4,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from sandbox.actions.clock import move_clock
-from tra_portal import clock, schedule
+from tra_portal import clock
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.clock import ClockSerializer
 from tra_portal.rules.roles import STAFF
+from tra_portal.scheduling import schedule
 
 
 class SandboxClockSerializer(ClockSerializer):

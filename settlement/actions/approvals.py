@@ -7,20 +7,21 @@ from typing import TypeVar
 from django.db import transaction
 
 from auctions.models import Award, Path, Round
-from deposits.actions.participants import lock_participant
-from settlement.actions.items import add_item, issue_invoice
-from settlement.actions.ledger import Posting, lock_books, post, transfer
-from settlement.actions.revisions import mark_revised
-from settlement.actions.voiding import void_problems, void_result
+from deposits.fragments.locking import lock_participant
+from settlement.fragments.items import add_item, issue_invoice
+from settlement.fragments.ledger import lock_books, post
+from settlement.fragments.revisions import mark_revised
+from settlement.fragments.voiding import void_result
 from settlement.models import Adjustment, Approvable, Disbursement, DisbursementShare, Invoice, Item, Statement, Voiding
 from settlement.queries.ledger import threshold_cents, total, trial_balance
-from settlement.rules.accounts import Account
+from settlement.queries.voiding import void_problems
+from settlement.rules.accounts import Account, Posting, transfer
 from settlement.rules.clearing_account import Recipient, disbursable_cents, disbursement_shares
 from tra_portal import clock
-from tra_portal.actions.alerts import close_alerts, raise_alert
-from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
-from tra_portal.admin_urls import admin_url
+from tra_portal.fragments.alerts import close_alerts, raise_alert
+from tra_portal.fragments.audit import audit
+from tra_portal.models.admin_urls import admin_url
 from tra_portal.queries import business_days_on
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Forbidden, Problem, Refusal, refuse_if_any

@@ -4,22 +4,19 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from django.db import transaction
-from django.urls import reverse
 
 from auctions.models import Auction, Path
-from deposits.actions.notices import notify
 from deposits.models import Participant
-from deposits.models.notices import Notice
-from settlement.actions.holdings import change_holdings
-from settlement.actions.ledger import lock_books
+from settlement.fragments.assignments import end_assignment, record_progress
+from settlement.fragments.holdings import change_holdings
+from settlement.fragments.ledger import lock_books
 from settlement.models import Assignment
 from settlement.queries.rights import free_mw
 from settlement.rules.dates import ASSIGNMENT_ANSWER
 from tra_portal import clock
-from tra_portal.actions.alerts import close_alerts, raise_alert
-from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER, Actor
-from tra_portal.admin_urls import admin_url
+from tra_portal.fragments.alerts import raise_alert
+from tra_portal.models.admin_urls import admin_url
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import at_hour, show_instant, start_of
 from tra_portal.rules.refusals import Problem, Refusal, quoted, refuse_if_any
@@ -60,7 +57,7 @@ def apply_to_assign(
         applied_at=now,
         due_at=start_of(months[-1]),
     )
-    _record(actor, assignment, "awaits the assignee's acceptance", tell=[other])
+    record_progress(actor, assignment, "awaits the assignee's acceptance", tell=[other])
     return assignment
 
 
@@ -71,7 +68,7 @@ def accept_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
     assignment.status = Status.ACCEPTED
     assignment.due_at = at_hour(business_calendar().add(clock.today(), ASSIGNMENT_ANSWER), ANSWER_HOUR)
     assignment.save()
-    _record(actor, assignment, "is accepted, and awaits the operator", tell=[assignment.assignor])
+    record_progress(actor, assignment, "is accepted, and awaits the operator", tell=[assignment.assignor])
     detail = f"If nobody does by {show_instant(assignment.due_at)}, the portal answers it then (4.9.2)."
     raise_alert(
         key=f"verify:{assignment.pk}",
@@ -146,30 +143,3 @@ def _lock(assignment: Assignment, status: Status) -> None:
     assignment.refresh_from_db()
     if assignment.status != status:
         raise Refusal(Problem("wrong_status", f"{assignment} is {assignment.get_status_display().lower()}."))
-
-
-def end_assignment(actor: Actor, assignment: Assignment, status: Status, why: str = "") -> Assignment:
-    assignment.status, assignment.due_at, assignment.ended_at = status, None, clock.now()
-    assignment.save()
-    _record(actor, assignment, f"is {status}{why}", tell=[assignment.assignor, assignment.assignee])
-    close_alerts(f"verify:{assignment.pk}")
-    return assignment
-
-
-def _record(actor: Actor, assignment: Assignment, news: str, *, tell: Sequence[Participant]) -> None:
-    text = (
-        f"{assignment.mw:,} MW of {assignment.path} for {assignment.months_in_words}, "
-        f"from {assignment.assignor} to {assignment.assignee}."
-    )
-    audit(
-        actor, f"assignment_{assignment.status}", f"{assignment} {news}. {text}", participant=assignment.assignor.code
-    )
-    for participant in tell:
-        notify(
-            participant,
-            Notice.Kind.HOLDING,
-            subject=f"{assignment} {news}",
-            text=text,
-            url=reverse("holdings"),
-            assignment=assignment.pk,
-        )

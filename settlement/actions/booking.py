@@ -1,6 +1,5 @@
 """From a concluded auction to its weekly invoice (4.14.3, 4.14.4, 4.17)."""
 
-from collections.abc import Sequence
 from datetime import date
 
 from django.db import transaction
@@ -8,26 +7,25 @@ from django.db.models import Max
 
 from auctions.models import Auction, Award, Round
 from auctions.rules.timeline import PARTICIPANT_PAYS
-from deposits.actions.commitments import set_commitments
-from deposits.actions.participants import lock_participant
-from deposits.models import Deposit, DepositMovement, Participant
-from deposits.queries.deposits import deposits_held, position, spare_cents
-from deposits.rules import cash_applied_cents
-from settlement.actions.items import add_item, apply_payments, issue_invoice, settle
-from settlement.actions.ledger import lock_books
-from settlement.actions.months import plan_month
-from settlement.actions.rights import bring_up_to_date, return_letters
-from settlement.models import Booking, Default, Invoice, Item, Purchase, TradingDay
+from deposits.fragments.commitments import set_commitments
+from deposits.fragments.locking import lock_participant
+from deposits.models import Deposit, Participant
+from deposits.queries.deposits import position, spare_cents
+from settlement.fragments.charges import Movement, charge, take_from, watch_due_date
+from settlement.fragments.items import add_item, apply_payments, issue_invoice
+from settlement.fragments.ledger import lock_books
+from settlement.fragments.months import plan_month
+from settlement.fragments.rights import bring_up_to_date, return_letters
+from settlement.models import Booking, Invoice, Item, Purchase, TradingDay
 from settlement.queries.ledger import totals
+from settlement.queries.standing import counted_cash
 from settlement.rules.accounts import Account
 from settlement.rules.dates import PAYOUTS, PURCHASES, Stage
 from tra_portal import clock
-from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER
+from tra_portal.fragments.audit import audit
 from tra_portal.queries import business_calendar
-from tra_portal.rules.market_time import DAY, add_months, days_from, end_of, market_date, start_of
-
-Movement = DepositMovement.Kind
+from tra_portal.rules.market_time import DAY, add_months, days_from, market_date, start_of
 
 
 @transaction.atomic
@@ -53,7 +51,7 @@ def book_auction(*, auction: Auction) -> None:
     won_cents = totals(Award.objects.filter(result__round__auction=auction), "participant")
     bidders = [lock_participant(participant_id) for participant_id in sorted(won_cents)]
     for round in rounds:
-        set_commitments(str(round), dict.fromkeys(won_cents, 0), cut_off_date=round.deposit_due_date, is_sealed=False)
+        set_commitments(round.key, dict.fromkeys(won_cents, 0), cut_off_date=round.deposit_due_date, is_sealed=False)
     for participant in bidders:
         _book(booking, participant, won_cents[participant.pk])
 
@@ -85,52 +83,6 @@ def _book(booking: Booking, participant: Participant, awards_cents: int) -> None
         charge(participant, purchase, f"Rights won in {booking}", awards_cents)
         apply_payments(participant)
     bring_up_to_date(participant)
-
-
-def charge(participant: Participant, purchase: Purchase, description: str, cents: int) -> list[Item]:
-    """Make it owe for a purchase, and pay what its cash can."""
-    [purchase.item] = add_item(
-        participant, Item.Kind.PURCHASE, cents, description, against=Account.UNISSUED, purchase=purchase
-    )
-    purchase.save()
-    items, left_cents = [purchase.item], purchase.value_cents
-    for deposit in counted_cash(participant, purchase.booking.cut_off_date):
-        applied_cents = cash_applied_cents(cash_cents=deposit.balance_cents, awards_cents=left_cents)
-        items += take_from(deposit, applied_cents, Movement.APPLIED, Item.Kind.CASH_APPLIED, purchase=purchase)
-        left_cents -= applied_cents
-    settle(items)
-    return items
-
-
-def counted_cash(participant: Participant, cut_off_date: date) -> list[Deposit]:
-    return list(deposits_held(participant).filter(kind=Deposit.Kind.CASH, received_date__lte=cut_off_date))
-
-
-def take_from(
-    deposit: Deposit,
-    cents: int,
-    movement: Movement,
-    kind: Item.Kind,
-    purchase: Purchase | None = None,
-    default: Default | None = None,
-) -> list[Item]:
-    """Turn some of a deposit into a credit. A letter of credit is drawn, so its money comes through the bank."""
-    if not cents:
-        return []
-    note = str(purchase.booking) if purchase else ""
-    deposit.movements.create(kind=movement, amount_cents=-cents, at=clock.now(), note=note)
-    against = Account.CASH_DEPOSITS if deposit.is_cash else Account.BANK
-    description = f"{deposit}: {movement.label.lower()}"
-    return add_item(
-        deposit.participant,
-        kind,
-        -cents,
-        description,
-        against=against,
-        deposit=deposit,
-        purchase=purchase,
-        default=default,
-    )
 
 
 @transaction.atomic
@@ -168,12 +120,6 @@ def invoice_purchases(*, purchase: Purchase) -> None:
     participant.purchases.filter(invoice_at=due_at).update(invoice_at=None, unbilled_cents=0)
     watch_due_date(concluded, invoice)
     bring_up_to_date(participant)
-
-
-def watch_due_date(purchases: Sequence[Purchase], invoice: Invoice | None) -> None:
-    if invoice:
-        unpaid = Purchase.objects.filter(pk__in=[each.pk for each in purchases], status=Purchase.Status.UNPAID)
-        unpaid.update(default_at=end_of(invoice.due_date))
 
 
 def _return_excess_cash(participant: Participant, cut_off_date: date) -> list[Item]:

@@ -2,13 +2,13 @@
 
 from django.db import transaction
 
-from settlement.actions.ledger import lock_books, post, transfer
+from settlement.fragments.ledger import lock_books, post
 from settlement.models import Recovery, ReserveThreshold
 from settlement.queries.ledger import trial_balance
-from settlement.rules.accounts import Account
+from settlement.rules.accounts import Account, transfer
 from tra_portal import clock
-from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
+from tra_portal.fragments.audit import audit
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import FINANCE

@@ -1,17 +1,17 @@
 from django.db import transaction
 
-from deposits.actions.notices import notify
-from deposits.actions.participants import lock_participant
+from deposits.fragments.locking import lock_participant
+from deposits.fragments.notices import notify
 from deposits.models.notices import Notice
 from settlement.actions.approvals import propose_adjustment
 from settlement.models import Disagreement, Statement
 from settlement.queries.statements import deadlines
 from settlement.rules.dates import DISPUTE_WITHIN
 from tra_portal import clock
-from tra_portal.actions.alerts import close_alerts, raise_alert
-from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
-from tra_portal.admin_urls import admin_url
+from tra_portal.fragments.alerts import close_alerts, raise_alert
+from tra_portal.fragments.audit import audit
+from tra_portal.models.admin_urls import admin_url
 from tra_portal.queries import business_calendar, business_days_on
 from tra_portal.rules.market_time import show_date
 from tra_portal.rules.refusals import Problem, Refusal

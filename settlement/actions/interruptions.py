@@ -5,13 +5,12 @@ from datetime import datetime
 from django.db import transaction
 
 from auctions.models import Zone
-from settlement.actions.ledger import lock_books
-from settlement.actions.revisions import mark_revised
-from settlement.actions.summaries import mark_stale
+from settlement.fragments.ledger import lock_books
+from settlement.fragments.revisions import mark_revised, mark_stale
 from settlement.models import Interruption
 from tra_portal import clock
-from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
+from tra_portal.fragments.audit import audit
 from tra_portal.rules.market_time import days_from, market_date, show_instant
 from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
 from tra_portal.rules.roles import FINANCE

@@ -10,17 +10,16 @@ from django.db import transaction
 
 from auctions.models import Zone
 from auctions.queries.zones import zone_names
-from settlement.actions.ledger import lock_books
-from settlement.actions.revisions import mark_revised
-from settlement.actions.summaries import mark_stale
 from settlement.formats import read_market_files
 from settlement.formats.market_file import MarketFile, Rank, rank
+from settlement.fragments.ledger import lock_books
+from settlement.fragments.revisions import mark_revised, mark_stale
 from settlement.models import DataImport, Reading
 from settlement.queries.market_data import overlay
 from settlement.rules.payouts import NO_DATA, Day
 from tra_portal import clock
-from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
+from tra_portal.fragments.audit import audit
 from tra_portal.rules.market_time import DAY, market_date
 from tra_portal.rules.refusals import Problem, refuse_if_any
 from tra_portal.rules.roles import FINANCE

@@ -1,33 +1,27 @@
 """Month-end: the payout invoices, and then the TR clearing account's shortfall or surplus (4.19)."""
 
 from collections import defaultdict
-from datetime import date
 
 from django.db import transaction
 from django.db.models.functions import TruncMonth
 
-from auctions.actions.limits import move_upper_limits
-from deposits.actions.participants import lock_participant
-from settlement.actions.items import add_item, issue_invoice
-from settlement.actions.ledger import lock_books, post, transfer
+from auctions.fragments.limits import move_upper_limits
+from deposits.fragments.locking import lock_participant
+from settlement.fragments.items import add_item, issue_invoice
+from settlement.fragments.ledger import lock_books, post
+from settlement.fragments.months import plan_month
 from settlement.models import Invoice, Item, Month, Recovery, Reimbursement, Statement, StatementRun
 from settlement.queries.ledger import path_balances_cents, threshold_cents, totals, trial_balance
-from settlement.rules.accounts import Account
+from settlement.rules.accounts import Account, transfer
 from settlement.rules.clearing_account import Claim, waterfall
-from settlement.rules.dates import payout_invoice_date
 from tra_portal import clock
-from tra_portal.actions.alerts import raise_alert
-from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER
-from tra_portal.admin_urls import admin_url
+from tra_portal.fragments.alerts import raise_alert
+from tra_portal.fragments.audit import audit
+from tra_portal.models.admin_urls import admin_url
 from tra_portal.queries import business_calendar
-from tra_portal.rules.market_time import BusinessCalendar, add_months, month_end, start_of
+from tra_portal.rules.market_time import add_months, month_end
 from tra_portal.rules.money import dollars
-
-
-def plan_month(start_date: date, calendar: BusinessCalendar) -> None:
-    closes_at = start_of(payout_invoice_date(start_date, calendar))
-    Month.objects.get_or_create(start_date=start_date, defaults={"closes_at": closes_at})
 
 
 @transaction.atomic

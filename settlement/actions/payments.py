@@ -7,13 +7,14 @@ from django.db import transaction
 from django.db.models import Min
 from django.urls import reverse
 
-from auctions.actions.locking import lock_calendar
-from deposits.actions.notices import notify
-from deposits.actions.participants import lock_participant
+from auctions.fragments.locking import lock_calendar
+from deposits.fragments.locking import lock_participant
+from deposits.fragments.notices import notify
 from deposits.models import Participant
 from deposits.models.notices import Notice
-from settlement.actions.defaults import revoke_purchase, undo_defaults_paid_on_time
-from settlement.actions.items import (
+from settlement.actions.defaults import revoke_purchase
+from settlement.fragments.defaults import undo_defaults_paid_on_time
+from settlement.fragments.items import (
     add_item,
     alert_overpaid,
     apply_payments,
@@ -22,15 +23,15 @@ from settlement.actions.items import (
     settle,
     unmatch,
 )
-from settlement.actions.ledger import lock_books
-from settlement.actions.rights import bring_up_to_date, withdraw_rights
+from settlement.fragments.ledger import lock_books
+from settlement.fragments.rights import bring_up_to_date, withdraw_rights
 from settlement.models import Invoice, Item, Match, Payment, Purchase
 from settlement.rules.accounts import Account
 from tra_portal import clock
-from tra_portal.actions.alerts import raise_alert
-from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER, Actor
-from tra_portal.admin_urls import admin_url
+from tra_portal.fragments.alerts import raise_alert
+from tra_portal.fragments.audit import audit
+from tra_portal.models.admin_urls import admin_url
 from tra_portal.rules.market_time import end_of, show_date, start_of
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any

@@ -1,15 +1,15 @@
 from django.db import transaction
 
 from auctions.models import Offer, Path, Zone
-from settlement.actions.ledger import Posting, lock_books, post
 from settlement.formats.market_file import Series
+from settlement.fragments.ledger import lock_books, post
 from settlement.models import TradingDay
 from settlement.queries.market_data import market_day
-from settlement.rules.accounts import Account
+from settlement.rules.accounts import Account, Posting
 from settlement.rules.payouts import HOURS, missing_hours, rent_cents, show_hours
 from tra_portal import clock
-from tra_portal.actions.alerts import close_alerts, raise_alert
-from tra_portal.admin_urls import admin_url
+from tra_portal.fragments.alerts import close_alerts, raise_alert
+from tra_portal.models.admin_urls import admin_url
 
 
 @transaction.atomic

@@ -9,7 +9,7 @@ from django.db.models import F
 from auctions.models import Path
 from auctions.rules.timeline import billing
 from deposits.models import Participant
-from settlement.actions.ledger import Posting, lock_books, post
+from settlement.fragments.ledger import lock_books, post
 from settlement.models import Booking, Holding, Purchase, Statement, TradingDay
 from settlement.models.statements import PathHours, StatementLine
 from settlement.queries.ledger import totals
@@ -17,15 +17,15 @@ from settlement.queries.market_data import market_day
 from settlement.queries.rights import awards_in
 from settlement.queries.statements import adjustment_lines, flat_line, latest_statements, lines_total, rights_line
 from settlement.rules import dates
-from settlement.rules.accounts import Account
+from settlement.rules.accounts import Account, Posting
 from settlement.rules.dates import Stage
 from settlement.rules.payouts import show_hours
 from tra_portal import clock
-from tra_portal.actions.alerts import close_alerts, raise_alert
-from tra_portal.actions.audit import audit
 from tra_portal.actors import SCHEDULER, Actor
-from tra_portal.admin_urls import admin_url
 from tra_portal.database.inserts import insert
+from tra_portal.fragments.alerts import close_alerts, raise_alert
+from tra_portal.fragments.audit import audit
+from tra_portal.models.admin_urls import admin_url
 from tra_portal.queries import business_calendar, business_days_on
 from tra_portal.rules.market_time import BusinessCalendar, add_months, start_of
 from tra_portal.rules.refusals import Problem, Refusal

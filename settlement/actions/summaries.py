@@ -1,25 +1,14 @@
 """What a right paid in each month, kept so that the desk and the public pages need not read every hour."""
 
-from collections.abc import Iterable
-from datetime import date
-
 from django.db import transaction
 
 from auctions.models import Path
-from settlement.actions.ledger import lock_books
 from settlement.formats.market_file import Series
+from settlement.fragments.ledger import lock_books
 from settlement.models.market_data import PathMonth, StaleMonth
 from settlement.queries.market_data import market_days
 from settlement.rules.payouts import HOURS
-from tra_portal import clock
-from tra_portal.rules.market_time import add_months, month_end
-
-
-def mark_stale(days: Iterable[date]) -> None:
-    now = clock.now()
-    StaleMonth.objects.bulk_create(
-        [StaleMonth(month=month, at=now) for month in {add_months(day, 0) for day in days}], ignore_conflicts=True
-    )
+from tra_portal.rules.market_time import month_end
 
 
 @transaction.atomic

@@ -15,6 +15,7 @@ from tra_portal.actors import Actor
 from tra_portal.admin.base import ActionAdmin, DetailAdmin, Operation, ReadOnlyInline, link, money_column
 from tra_portal.documents.document import Document
 from tra_portal.forms import DateField, MoneyField, ReasonForm
+from tra_portal.rules.roles import FINANCE
 
 _PAYMENT_HELP = "It goes to the participant's oldest auction first. One that arrived on time undoes a default."
 
@@ -56,6 +57,7 @@ class Owing(admin.SimpleListFilter):
 
 @admin.register(Invoice)
 class InvoiceAdmin(ActionAdmin):
+    roles = FINANCE
     list_display = ["__str__", "participant", "kind", "period", "due_date", "total", "due"]
     fields = ["participant", "kind", "period", "is_estimate", "issue_date", "due_date", "total", "due"]
     list_filter = [Owing, "kind"]
@@ -68,6 +70,7 @@ class InvoiceAdmin(ActionAdmin):
             "Record a payment",
             _pay_invoice,
             PaymentForm,
+            slug="record-a-payment",
             applies=lambda invoice: invoice.due_cents > 0 or invoice.is_revoked,
             initial=lambda invoice: {"amount_cents": invoice.due_cents or None, "received_date": clock.today()},
             help=_PAYMENT_HELP,
@@ -80,6 +83,7 @@ class InvoiceAdmin(ActionAdmin):
 
 @admin.register(Payment)
 class PaymentAdmin(ActionAdmin):
+    roles = FINANCE
     list_display = ["__str__", "participant", "received_date", "reference", "amount", "left", "reversed"]
     fields = ["participant", "received_date", "reference", "amount", "left", "item", "reversal"]
     list_select_related = ["participant", "item"]
@@ -90,15 +94,22 @@ class PaymentAdmin(ActionAdmin):
         "Record a payment",
         record_payment,
         AnyPaymentForm,
+        slug="record-a-payment",
         initial=lambda _: {"received_date": clock.today()},
         help=_PAYMENT_HELP,
     )
     operations = [
-        Operation("Refund what is left", refund_payment, applies=lambda payment: payment.unapplied_cents > 0),
+        Operation(
+            "Refund what is left",
+            refund_payment,
+            slug="refund-what-is-left",
+            applies=lambda payment: payment.unapplied_cents > 0,
+        ),
         Operation(
             "Reverse",
             reverse_payment,
             ReasonForm,
+            slug="reverse",
             applies=lambda payment: not payment.is_reversed,
             help="What it paid for is owed again, and defaults if overdue. To correct one, record the right one first.",
         ),
@@ -123,6 +134,7 @@ class PurchaseAdmin(ActionAdmin):
 
 @admin.register(Default)
 class DefaultAdmin(ActionAdmin):
+    roles = FINANCE
     list_display = ["__str__", "due_date", "unpaid", "forfeit", "waived_at", "undone_at"]
     fields = ["purchase", "due_date", "at", "unpaid", "forfeit", "waived_at", "undone_at"]
     list_select_related = ["purchase__participant", "purchase__booking__auction"]
@@ -134,6 +146,7 @@ class DefaultAdmin(ActionAdmin):
             "Waive the multiplier step",
             waive_step,
             ReasonForm,
+            slug="waive-the-multiplier-step",
             applies=lambda default: not (default.waived_at or default.undone_at),
             help="The revocation and the forfeit stand.",
         )

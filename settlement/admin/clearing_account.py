@@ -23,6 +23,7 @@ from settlement.rules.clearing_account import Recipient
 from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, money_column
 from tra_portal.forms import MAX_NOTE_LENGTH, MoneyField
 from tra_portal.rules.refusals import Refusal
+from tra_portal.rules.roles import FINANCE
 from tra_portal.tables import Rows
 
 
@@ -77,13 +78,16 @@ class ProposalAdmin(ActionAdmin):
     amount = money_column("amount_cents", "Amount")
     argument = "proposal"
     operations = [
-        Operation("Approve", approvals.approve, applies=_is_proposed, help="Only another operator's proposal."),
-        Operation("Reject", approvals.reject, applies=_is_proposed),
+        Operation(
+            "Approve", approvals.approve, slug="approve", applies=_is_proposed, help="Only another operator's proposal."
+        ),
+        Operation("Reject", approvals.reject, slug="reject", applies=_is_proposed),
     ]
 
 
 @admin.register(Adjustment)
 class AdjustmentAdmin(ProposalAdmin):
+    roles = FINANCE
     fields = [
         "amount",
         "reason",
@@ -99,6 +103,7 @@ class AdjustmentAdmin(ProposalAdmin):
         "Propose an adjustment",
         approvals.propose_adjustment,
         AdjustmentForm,
+        slug="propose-an-adjustment",
         help="Positive is money into the TR clearing account. To adjust a participant, start from its statement.",
     )
 
@@ -112,11 +117,13 @@ def _propose_disbursement(*, recipients: Rows[Recipient], **fields: Any) -> Disb
 
 @admin.register(Disbursement)
 class DisbursementAdmin(ProposalAdmin):
+    roles = FINANCE
     inlines = [Shares]
     add_operation = Operation(
         "Propose a disbursement",
         _propose_disbursement,
         DisbursementForm,
+        slug="propose-a-disbursement",
         report=lambda made: ["Propose a disbursement: done.", *made.table_warnings],
     )
 
@@ -136,6 +143,7 @@ class MonthAdmin(ActionAdmin):
 
 @admin.register(Recovery)
 class RecoveryAdmin(ActionAdmin):
+    roles = FINANCE
     list_display = ["party", "amount", "reference", "at", "is_found"]
     inlines = [Reimbursements]
     amount = money_column("amount_cents", "Amount")
@@ -143,27 +151,36 @@ class RecoveryAdmin(ActionAdmin):
         "Record a recovery",
         record_recovery,
         RecoveryForm,
+        slug="record-a-recovery",
         help="Money collected from a market participant to repay borrowing. Later surpluses reimburse it.",
     )
     operations = [
         Operation(
             "Cannot be found",
             partial(set_party_found, is_found=False),
+            slug="cannot-be-found",
             applies=lambda recovery: recovery.is_found,
             help="Its share of any reimbursement stays in the TR clearing account (4.19.5A).",
         ),
-        Operation("Can be found", partial(set_party_found, is_found=True), applies=lambda each: not each.is_found),
+        Operation(
+            "Can be found",
+            partial(set_party_found, is_found=True),
+            slug="can-be-found",
+            applies=lambda each: not each.is_found,
+        ),
     ]
 
 
 @admin.register(ReserveThreshold)
 class ReserveThresholdAdmin(ActionAdmin):
+    roles = FINANCE
     list_display = ["set_at", "amount", "reason"]
     amount = money_column("amount_cents", "Amount")
     add_operation = Operation(
         "Set the threshold",
         set_threshold,
         AmountForm,
+        slug="set-the-threshold",
         initial=lambda _: {"amount_cents": threshold_cents()},
         help="The board's figure. No disbursement takes the TR clearing account below it (4.18.3).",
     )

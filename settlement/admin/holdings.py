@@ -8,6 +8,7 @@ from settlement.queries.rights import spans
 from tra_portal import clock
 from tra_portal.admin.base import ActionAdmin, Operation
 from tra_portal.documents.document import Document
+from tra_portal.rules.roles import FINANCE
 
 
 @admin.register(Holding)
@@ -28,6 +29,7 @@ class HoldingAdmin(ActionAdmin):
 
 @admin.register(Assignment)
 class AssignmentAdmin(ActionAdmin):
+    roles = FINANCE
     list_display = ["__str__", "assignor", "assignee", "path", "mw", "status"]
     fields = [
         "assignor",
@@ -47,6 +49,7 @@ class AssignmentAdmin(ActionAdmin):
         Operation(
             "Verify",
             verify_assignment,
+            slug="verify",
             applies=lambda assignment: assignment.status == Assignment.Status.ACCEPTED,
             help="It is recognised from next month, unless the assignee is not an authorised participant (4.9.3).",
         )

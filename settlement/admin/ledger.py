@@ -11,9 +11,14 @@ from django.urls import URLPattern, path
 
 from auctions.models import Path
 from deposits.models import DepositMovement, Participant
-from settlement.documents.reports import book_document, book_lines, by_participant_section, trial_balance_document
+from settlement.documents.reports import (
+    by_participant_section,
+    subledger_document,
+    subledger_lines,
+    trial_balance_document,
+)
 from settlement.models import Entry, Line
-from settlement.queries.ledger import Book
+from settlement.queries.ledger import Subledger
 from settlement.rules.accounts import LABELS, Account
 from tra_portal import clock
 from tra_portal.admin.base import ActionAdmin, DetailAdmin, ReadOnlyInline, link, money_column
@@ -81,15 +86,17 @@ class EntryAdmin(ActionAdmin):
         if form.is_valid():
             asked = form.cleaned_data
             book, since, as_of = (
-                Book(asked["account"], asked["participant"], asked["path"]),
+                Subledger(asked["account"], asked["participant"], asked["path"]),
                 asked["since"],
                 asked["as_of"],
             )
             with refusals_shown_on(form):
-                if download := as_file(request, lambda: book_document(book, since, as_of)):
+                if download := as_file(request, lambda: subledger_document(book, since, as_of)):
                     return download
-                page = page_of(request, book_lines(book, since, as_of))
-                document = book_document(book, since, as_of, slice(max(0, page.start_index() - 1), page.end_index()))
+                page = page_of(request, subledger_lines(book, since, as_of))
+                document = subledger_document(
+                    book, since, as_of, slice(max(0, page.start_index() - 1), page.end_index())
+                )
                 breakdown = None if book.participant else by_participant_section(book.account, as_of)
                 return self._page(request, form, document, page=page, breakdown=breakdown)
         return self._page(request, form, None)

@@ -11,6 +11,7 @@ from settlement.models import DataImport, Interruption, Reading
 from tra_portal.admin.base import ActionAdmin, Operation
 from tra_portal.forms import MAX_NOTE_LENGTH, DateField, InstantField
 from tra_portal.rules.money import decimal_string
+from tra_portal.rules.roles import FINANCE
 
 _READ = ("name", "format", "first_date", "last_date", "new_count", "revised_count", "imported_at")
 
@@ -47,6 +48,7 @@ class InterruptionForm(forms.Form):
 
 @admin.register(DataImport)
 class DataImportAdmin(ActionAdmin):
+    roles = FINANCE
     list_display = _READ
     fields = [*_READ, "imported_by", "is_pre_dispatch", "zones", "notes", "values"]
     search_fields = ["name"]
@@ -54,6 +56,7 @@ class DataImportAdmin(ActionAdmin):
         "Import",
         import_market_data,
         ImportForm,
+        slug="import",
         help="All the files are imported, or none. Importing a file again changes nothing.",
         report=lambda outcomes: map(str, outcomes),
     )
@@ -79,12 +82,16 @@ class ReadingAdmin(ActionAdmin):
 
 @admin.register(Interruption)
 class InterruptionAdmin(ActionAdmin):
+    roles = FINANCE
     list_display = ["__str__", "starts_at", "ends_at", "reason", "cancelled_at"]
     ordering = ["-starts_at"]
     add_operation = Operation(
         "Record it",
         record_interruption,
         InterruptionForm,
+        slug="record-it",
         help="Rights do not pay in these hours (4.4.2, 4.4.3). Days that have been stated are recalculated.",
     )
-    operations = [Operation("Cancel", cancel_interruption, applies=lambda each: each.cancelled_at is None)]
+    operations = [
+        Operation("Cancel", cancel_interruption, slug="cancel", applies=lambda each: each.cancelled_at is None)
+    ]

@@ -20,6 +20,7 @@ from tra_portal.actors import Actor
 from tra_portal.admin.base import ActionAdmin, DetailAdmin, Operation, ReadOnlyInline, link, money_column
 from tra_portal.forms import MoneyField, ReasonForm
 from tra_portal.rules.money import dollars
+from tra_portal.rules.roles import FINANCE
 
 _IN_FAVOUR = "Positive in the participant's favour. Another operator must approve it."
 
@@ -90,17 +91,22 @@ class TradingDayAdmin(ActionAdmin):
 
 @admin.register(Booking)
 class BookingAdmin(ActionAdmin):
+    roles = FINANCE
     list_display = ["__str__", "trade_date", "stage", "statement_at", "is_delayed", "voided_at"]
     inlines = [Purchases, Runs]
     operations = [
         Operation(
             "Delay its statements",
             partial(delay_statements, is_delayed=True),
+            slug="delay-its-statements",
             applies=lambda booking: bool(booking.stage) and not booking.is_delayed,
             help="If the invoice date comes before any statement, the invoice goes out as an estimate.",
         ),
         Operation(
-            "Resume its statements", partial(delay_statements, is_delayed=False), applies=lambda each: each.is_delayed
+            "Resume its statements",
+            partial(delay_statements, is_delayed=False),
+            slug="resume-its-statements",
+            applies=lambda each: each.is_delayed,
         ),
     ]
 
@@ -130,6 +136,7 @@ class RentAdmin(DetailAdmin):
 
 @admin.register(Statement)
 class StatementAdmin(ActionAdmin):
+    roles = FINANCE
     list_display = ["__str__", "participant", "issued", "total", "difference"]
     fields = ["participant", "run", "issued", "total", "difference"]
     search_fields = ["participant__code", "run__day__date", "run__booking__auction__name"]
@@ -141,6 +148,7 @@ class StatementAdmin(ActionAdmin):
             "Propose an adjustment",
             propose_adjustment,
             StatementAdjustmentForm,
+            slug="propose-an-adjustment",
             help="It shows on the next statement for the same day or auction. For a wrong price, import the right one.",
         )
     ]
@@ -158,14 +166,19 @@ def _is_open(disagreement: Disagreement) -> bool:
 
 @admin.register(Disagreement)
 class DisagreementAdmin(ActionAdmin):
+    roles = FINANCE
     list_display = ["__str__", "filed_by", "statement", "filed_at", "status"]
     fields = ["filed_by", "statement", "filed_at", "reason", "status", "decision", "decided_at", "dispute_by_date"]
     list_filter = ["status", "kind"]
     list_select_related = ["statement__participant", "statement__run__day", "statement__run__booking__auction"]
     ordering = ["-pk"]
     operations = [
-        Operation("Uphold", partial(decide_disagreement, is_upheld=True), UpholdingForm, applies=_is_open),
-        Operation("Reject", partial(decide_disagreement, is_upheld=False), DecisionForm, applies=_is_open),
+        Operation(
+            "Uphold", partial(decide_disagreement, is_upheld=True), UpholdingForm, slug="uphold", applies=_is_open
+        ),
+        Operation(
+            "Reject", partial(decide_disagreement, is_upheld=False), DecisionForm, slug="reject", applies=_is_open
+        ),
     ]
 
     def filed_by(self, disagreement: Disagreement) -> str:

@@ -27,18 +27,27 @@ class VoidingForm(PublicReasonForm):
 class VoidingAdmin(ProposalAdmin):
     list_display = ["__str__", "round", "amount", "reason", "status", "proposed_by", "decided_by"]
     roles = AUCTIONS
-    add_operation = Operation("Propose to void a result", propose_voiding, VoidingForm, help=_HELP)
+    add_operation = Operation(
+        "Propose to void a result", propose_voiding, VoidingForm, slug="propose-to-void-a-result", help=_HELP
+    )
 
 
-# The button belongs on the round's page, whose app cannot import this one.
-RoundAdmin.operations = [
-    *RoundAdmin.operations,
-    Operation(
-        "Void the result",
-        propose_voiding,
-        PublicReasonForm,
-        applies=lambda round: round.is_published and round.auction.start_date > clock.today(),
-        help=_HELP,
-        report=lambda voiding: [f"{voiding} awaits a second operator."],
-    ),
-]
+admin.site.unregister(Round)
+
+
+@admin.register(Round)
+class VoidableRoundAdmin(RoundAdmin):
+    """The auctions' page for a round, with one more button. Voiding undoes charges, so only this app can offer it."""
+
+    operations = [
+        *RoundAdmin.operations,
+        Operation(
+            "Void the result",
+            propose_voiding,
+            PublicReasonForm,
+            slug="void-the-result",
+            applies=lambda round: round.is_published and round.auction.start_date > clock.today(),
+            help=_HELP,
+            report=lambda voiding: [f"{voiding} awaits a second operator."],
+        ),
+    ]

@@ -20,7 +20,7 @@ from tra_portal import clock
 from tra_portal.api.base import Resource, also_as_file, idempotent
 from tra_portal.api.fields import DateField, MoneyField, NamedField, ReasonSerializer
 from tra_portal.api.permissions import IsOperator
-from tra_portal.rules.roles import FINANCE
+from tra_portal.rules.roles import FINANCE, TRADERS
 
 
 class ItemSerializer(serializers.Serializer):
@@ -111,6 +111,7 @@ class Transfers(Resource):
 
 
 class Payments(Resource):
+    writers = TRADERS | FINANCE
     queryset = Payment.objects.none()
     serializer_class = PaymentSerializer
     permission_classes = [IsAuthenticated]
@@ -144,6 +145,7 @@ class Payments(Resource):
 
 @extend_schema(tags=["invoices"])
 class Revocations(Resource):
+    writers = TRADERS | FINANCE
     queryset = Default.objects.none()
     serializer_class = RevocationSerializer
     permission_classes = [IsAuthenticated]

@@ -16,6 +16,7 @@ from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.fields import MoneyField, MonthField, NamedField, ReasonSerializer, WholeField, reading_warnings
 from tra_portal.api.schema import ProblemSerializer
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import FINANCE, TRADERS
 
 
 class AmountSerializer(ReasonSerializer):
@@ -80,6 +81,7 @@ class ClearingAccountSerializer(serializers.Serializer):
 
 
 class ClearingAccount(Resource):
+    writers = TRADERS | FINANCE
     serializer_class = ClearingAccountSerializer
 
     @extend_schema(summary="The TR clearing account now (operator)")
@@ -123,6 +125,7 @@ class Proposals(Resource):
 
 
 class Adjustments(Proposals):
+    writers = TRADERS | FINANCE
     queryset = Adjustment.objects.select_related("path")
     serializer_class = AdjustmentSerializer
 
@@ -138,6 +141,7 @@ class Adjustments(Proposals):
 
 
 class Disbursements(Proposals):
+    writers = TRADERS | FINANCE
     queryset = Disbursement.objects.prefetch_related("shares")
     serializer_class = DisbursementSerializer
     parser_classes = [MultiPartParser]
@@ -156,6 +160,7 @@ class Disbursements(Proposals):
 
 
 class Recoveries(Resource):
+    writers = TRADERS | FINANCE
     queryset = Recovery.objects.order_by("-pk")
     serializer_class = RecoverySerializer
 

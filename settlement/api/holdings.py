@@ -18,6 +18,7 @@ from tra_portal import clock
 from tra_portal.api.base import Resource, also_as_file, idempotent
 from tra_portal.api.fields import DateField, MonthField, NamedField, WholeField
 from tra_portal.api.permissions import IsOperator, IsParticipant
+from tra_portal.rules.roles import FINANCE, TRADERS
 
 
 class HoldingSerializer(serializers.Serializer):
@@ -66,6 +67,7 @@ class Holdings(Resource):
 
 @extend_schema(tags=["holdings"])
 class Assignments(Resource):
+    writers = TRADERS | FINANCE
     queryset = Assignment.objects.none()
     serializer_class = AssignmentSerializer
     permission_classes = [IsAuthenticated]

@@ -6,9 +6,9 @@ from rest_framework.response import Response
 
 from auctions.models import Path
 from deposits.models import Participant
-from settlement.documents.reports import book_document, book_lines, trial_balance_document
+from settlement.documents.reports import subledger_document, subledger_lines, trial_balance_document
 from settlement.models import Entry
-from settlement.queries.ledger import Book, trial_balance
+from settlement.queries.ledger import Subledger, trial_balance
 from settlement.rules.accounts import Account
 from tra_portal import clock
 from tra_portal.api.base import Resource, also_as_file
@@ -72,10 +72,12 @@ class Lines(Resource):
     @also_as_file
     def list(self, request: Request) -> HttpResponseBase:
         asked = self.query(BookQuery)
-        book = Book(Account(asked["account"]), asked.get("participant"), asked.get("path"))
+        book = Subledger(Account(asked["account"]), asked.get("participant"), asked.get("path"))
         as_of = asked.get("as_of") or clock.today()
         since = asked.get("since") or add_months(as_of, 0)
-        return self.file(lambda: book_document(book, since, as_of)) or self.show_page(book_lines(book, since, as_of))
+        return self.file(lambda: subledger_document(book, since, as_of)) or self.show_page(
+            subledger_lines(book, since, as_of)
+        )
 
 
 class Entries(Resource):

@@ -13,6 +13,7 @@ from settlement.queries.market_data import days_waiting
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.fields import DateField, InstantField, MoneyField, NamedField
 from tra_portal.forms import MAX_NOTE_LENGTH
+from tra_portal.rules.roles import FINANCE, TRADERS
 
 
 class UploadSerializer(serializers.Serializer):
@@ -77,6 +78,7 @@ class GapSerializer(serializers.Serializer):
 
 
 class Imports(Resource):
+    writers = TRADERS | FINANCE
     queryset = DataImport.objects.order_by("-pk")
     serializer_class = ImportSerializer
     parser_classes = [MultiPartParser]
@@ -119,6 +121,7 @@ class Gaps(Resource):
 
 
 class Interruptions(Resource):
+    writers = TRADERS | FINANCE
     queryset = Interruption.objects.select_related("zone").order_by("-starts_at", "-pk")
     serializer_class = InterruptionSerializer
 

@@ -19,6 +19,7 @@ from settlement.rules.dates import Stage
 from tra_portal.api.base import Resource, also_as_file, idempotent
 from tra_portal.api.fields import DateField, MoneyField
 from tra_portal.api.permissions import IsOperator, IsParticipant
+from tra_portal.rules.roles import FINANCE, TRADERS
 
 _KINDS = ["payouts", "purchases"]
 
@@ -101,6 +102,7 @@ class BookingSerializer(DelaySerializer):
 
 
 class Statements(Resource):
+    writers = TRADERS | FINANCE
     queryset = Statement.objects.none()
     serializer_class = FullStatementSerializer
     permission_classes = [IsAuthenticated]
@@ -134,6 +136,7 @@ class Statements(Resource):
 
 @extend_schema(tags=["statements"])
 class Disagreements(Resource):
+    writers = TRADERS | FINANCE
     queryset = Disagreement.objects.none()
     serializer_class = DisagreementSerializer
     permission_classes = [IsAuthenticated]
@@ -154,6 +157,7 @@ class Disagreements(Resource):
 
 @extend_schema(tags=["statements"])
 class Bookings(Resource):
+    writers = TRADERS | FINANCE
     queryset = Booking.objects.select_related("auction").order_by("-pk")
     serializer_class = BookingSerializer
 

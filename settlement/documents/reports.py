@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from deposits.models import Participant
 from settlement.models import Item, Line
-from settlement.queries.ledger import Book, total, totals, trial_balance
+from settlement.queries.ledger import Subledger, total, totals, trial_balance
 from settlement.queries.rights import Span
 from settlement.rules.accounts import BY_PARTICIPANT, Account
 from tra_portal.documents.document import Cell, Document, Link, Money, Section
@@ -37,7 +37,7 @@ def transfers_document(items: Iterable[Item], today: date) -> Document:
 def trial_balance_document(as_of: date) -> Document:
     balances = trial_balance(as_of)
     rows: list[list[Cell]] = [
-        [account.label, *(Link(side, book_url(Book(account), as_of)) for side in _sides(cents, account))]
+        [account.label, *(Link(side, subledger_url(Subledger(account), as_of)) for side in _sides(cents, account))]
         for account, cents in balances.items()
     ]
     debits_cents = sum(cents for cents in balances.values() if cents > 0)
@@ -46,9 +46,9 @@ def trial_balance_document(as_of: date) -> Document:
     return Document("Trial balance", f"trial-balance-{as_of}", as_of, [("At the end of", as_of)], [section])
 
 
-def book_document(book: Book, since: date, as_of: date, part: slice | None = None) -> Document:
+def subledger_document(book: Subledger, since: date, as_of: date, part: slice | None = None) -> Document:
     """`part` takes some of the lines, for a page or a PDF. Without it they are read as they are written out."""
-    lines = book_lines(book, since, as_of)
+    lines = subledger_lines(book, since, as_of)
     opening_cents, closing_cents = (book.account.sign * book.balance_cents(day) for day in (since - DAY, as_of))
     brought_cents = opening_cents + (book.account.sign * total(lines[: part.start]) if part and part.start else 0)
     rows = _line_rows(lines[part] if part else lines.iterator(), book.account, brought_cents)
@@ -67,22 +67,22 @@ def book_document(book: Book, since: date, as_of: date, part: slice | None = Non
     )
 
 
-def book_lines(book: Book, since: date, as_of: date) -> QuerySet[Line]:
+def subledger_lines(book: Subledger, since: date, as_of: date) -> QuerySet[Line]:
     return book.lines().filter(date__range=(since, as_of)).select_related("entry", "participant", "path")
 
 
 def by_participant_section(account: Account, as_of: date) -> Section | None:
     if account not in BY_PARTICIPANT:
         return None
-    balances = totals(Book(account).lines().filter(date__lte=as_of), "participant")
+    balances = totals(Subledger(account).lines().filter(date__lte=as_of), "participant")
     rows: list[list[Cell]] = [
-        [str(each), Link(Money(account.sign * balances[each.pk]), book_url(Book(account, each), as_of))]
+        [str(each), Link(Money(account.sign * balances[each.pk]), subledger_url(Subledger(account, each), as_of))]
         for each in Participant.objects.filter(pk__in=[pk for pk, cents in balances.items() if cents])
     ]
     return Section("Closing balance by participant", ["Participant", "Balance"], rows)
 
 
-def book_url(book: Book, as_of: date) -> str:
+def subledger_url(book: Subledger, as_of: date) -> str:
     query = {"account": book.account.value, "since": add_months(as_of, 0), "as_of": as_of}
     narrowed = {"participant": book.participant.pk} if book.participant else {}
     return f"{reverse('admin:settlement_book')}?{urlencode(query | narrowed)}"

@@ -176,7 +176,7 @@ def _commitments() -> Iterator[str]:
             amounts = totals(
                 StandingBid.objects.filter(round=round), "participant__code", field="revision__exposure_cents"
             )
-        expected |= {(code, str(round)): cents for code, cents in amounts.items()}
+        expected |= {(code, round.key): cents for code, cents in amounts.items()}
     stored = totals(Commitment.objects.all(), "participant__code", "purpose")
     for code, purpose in sorted({*stored, *expected}):
         if stored[code, purpose] != expected.get((code, purpose), 0):  # No figures: they can be sealed bids'.

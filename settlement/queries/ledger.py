@@ -50,7 +50,7 @@ def totals(rows: QuerySet, *keys: str, field: str = "amount_cents") -> defaultdi
 
 
 @dataclass(frozen=True, slots=True)
-class Book:
+class Subledger:
     """An account, or the part of it that is one participant's or one path's."""
 
     account: Account

@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from auctions.models import Auction, Award, Path, Round
-from auctions.queries.limits import grid_from, outstanding
+from auctions.queries.limits import outstanding, path_limits_from
 from auctions.rules.feasibility import breaches, rooms_in
 from auctions.rules.timeline import SHORT_TERM
 from deposits.models import Participant
@@ -70,7 +70,7 @@ def booked_auctions() -> QuerySet[Any]:
 def no_longer_feasible(purchase: Purchase) -> list[Right]:
     """Of a revoked purchase's rights, those whose room has gone to other auctions or to a lower limit (4.6)."""
     auction, names = purchase.booking.auction, dict(Path.objects.values_list("pk", "name"))
-    grid, used, lost = grid_from(auction.start_date), outstanding(auction.start_date, auction.end_date), []
+    grid, used, lost = path_limits_from(auction.start_date), outstanding(auction.start_date, auction.end_date), []
     # A short outage limits only short-term offers, but one of those that is on sale must stay feasible too.
     selling = Round.objects.filter(auction__kind=SHORT_TERM, stage__in=Round.PENDING, offers__planned_mw__gt=0)
     on_sale = set(selling.values_list("auction__start_date", "offers__path"))

@@ -1,7 +1,10 @@
 """A participant's standing is always worked out from its whole record, so that undoing a default needs no reversal."""
 
-from deposits.models import Participant
-from settlement.models import Default, Purchase
+from datetime import date
+
+from deposits.models import Deposit, Participant
+from deposits.queries.deposits import deposits_held
+from settlement.models import Default, Item, Purchase
 from settlement.queries.ledger import total
 from settlement.rules.defaults import multiplier
 
@@ -17,3 +20,12 @@ def multiplier_of(participant: Participant) -> int:
         paid = participant.purchases.filter(status=Purchase.Status.ISSUED, awards_cents__gt=0)
         events += [(day, True) for day in paid.values_list("booking__trade_date", flat=True)]
     return multiplier(was_paid for _, was_paid in sorted(events))
+
+
+def counted_cash(participant: Participant, cut_off_date: date) -> list[Deposit]:
+    return list(deposits_held(participant).filter(kind=Deposit.Kind.CASH, received_date__lte=cut_off_date))
+
+
+def cash_applied(purchase: Purchase) -> list[Item]:
+    """To its present debt. What was applied to an earlier one went back when that was revoked."""
+    return list(purchase.items.filter(kind=Item.Kind.CASH_APPLIED, pk__gt=purchase.item_id))

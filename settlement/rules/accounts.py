@@ -1,6 +1,7 @@
 """The chart of accounts. In the ledger a debit is positive and a credit negative."""
 
 from enum import StrEnum
+from typing import NamedTuple
 
 
 class Account(StrEnum):
@@ -50,3 +51,14 @@ BY_PARTICIPANT = {
     Account.STATED,
     Account.UNISSUED,
 }
+
+
+class Posting(NamedTuple):
+    account: Account
+    cents: int  # A debit is positive.
+    participant_id: int | None = None
+    path_id: int | None = None
+
+
+def transfer(debit: Account, credit: Account, cents: int, participant_id: int | None = None) -> list[Posting]:
+    return [Posting(debit, cents, participant_id), Posting(credit, -cents, participant_id)]

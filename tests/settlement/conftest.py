@@ -1,6 +1,6 @@
 import pytest
 
-from tests import build
+from tests.support import build
 
 
 @pytest.fixture

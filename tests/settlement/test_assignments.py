@@ -4,8 +4,8 @@ from auctions.models import Path
 from settlement.actions import assignments
 from settlement.models import Assignment
 from settlement.queries.rights import spans
-from tests import build
-from tests.build import OPERATOR, actor, cents, day, held, refused, travel
+from tests.support import build
+from tests.support.build import OPERATOR, actor, cents, day, held, refused, travel
 
 pytestmark = pytest.mark.usefixtures("books")
 

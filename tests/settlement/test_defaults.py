@@ -8,8 +8,8 @@ from settlement.actions.approvals import approve, propose_voiding
 from settlement.actions.defaults import waive_step
 from settlement.actions.payments import reverse_payment
 from settlement.models import Default
-from tests import build
-from tests.build import OPERATOR, balance, cents, held, invoices, pay, position, refused, travel, win
+from tests.support import build
+from tests.support.build import OPERATOR, balance, cents, held, invoices, pay, position, refused, travel, win
 
 pytestmark = pytest.mark.usefixtures("books")
 

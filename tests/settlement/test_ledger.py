@@ -12,17 +12,18 @@ from settlement import models
 from settlement.actions import assignments
 from settlement.actions.approvals import approve, propose_adjustment, propose_disbursement, reject
 from settlement.actions.clearing_account import record_recovery, set_party_found, set_threshold
-from settlement.actions.ledger import Posting, post, transfer
 from settlement.formats.recipients import read_recipients
+from settlement.fragments.ledger import post
 from settlement.models import Entry, Line, Month
 from settlement.queries.checks import differences
 from settlement.queries.ledger import threshold_cents, trial_balance
-from settlement.rules.accounts import Account
+from settlement.rules.accounts import Account, Posting, transfer
 from settlement.steps import STEPS
-from tests import build
-from tests.build import OPERATOR, balance, cents, day, import_hours, refused, travel
-from tra_portal import clock, schedule
+from tests.support import build
+from tests.support.build import OPERATOR, balance, cents, day, import_hours, refused, travel
+from tra_portal import clock
 from tra_portal.rules.refusals import Refusal
+from tra_portal.scheduling import schedule
 
 
 def test_postgresql_refuses_an_unbalanced_entry_at_commit(alice):

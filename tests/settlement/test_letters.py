@@ -2,8 +2,8 @@ import pytest
 
 from deposits.actions.deposits import write_down_deposit
 from deposits.actions.letters import draw_letter, record_non_renewal
-from tests import build
-from tests.build import OPERATOR, alerts, balance, cents, day, position, refused, travel
+from tests.support import build
+from tests.support.build import OPERATOR, alerts, balance, cents, day, position, refused, travel
 
 pytestmark = pytest.mark.usefixtures("books")
 

@@ -9,11 +9,11 @@ from pypdf import PdfReader
 
 from deposits.actions.participants import rename_participant
 from settlement.models import Adjustment, Assignment, Default, Disbursement, Entry, Interruption, Recovery
-from tests import build
-from tests.build import Api, cents, errors, travel
 from tests.settlement.test_ledger import RECIPIENTS
 from tests.settlement.test_market_data import TABLE
-from tests.web.crawl import crawl
+from tests.support import build
+from tests.support.build import Api, cents, errors, travel
+from tests.support.crawl import crawl
 
 
 def table(response):

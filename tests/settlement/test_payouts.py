@@ -12,8 +12,8 @@ from settlement.actions.interruptions import cancel_interruption, record_interru
 from settlement.actions.market_data import import_market_data
 from settlement.models import Adjustment, Line, Statement, TradingDay
 from settlement.queries.statements import hours_of
-from tests import build
-from tests.build import OPERATOR, alerts, balance, cents, est, import_hours, invoices, refused, travel, win
+from tests.support import build
+from tests.support.build import OPERATOR, alerts, balance, cents, est, import_hours, invoices, refused, travel, win
 from tra_portal import clock
 
 pytestmark = pytest.mark.usefixtures("books")

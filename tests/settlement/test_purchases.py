@@ -5,10 +5,23 @@ from settlement.actions.assignments import apply_to_assign
 from settlement.actions.payments import refund_payment, reverse_payment
 from settlement.actions.statements import delay_statements
 from settlement.models import Booking, Invoice
-from tests import build
-from tests.build import OPERATOR, alerts, balance, cents, day, held, invoices, pay, position, refused, travel, win
-from tra_portal import schedule
+from tests.support import build
+from tests.support.build import (
+    OPERATOR,
+    alerts,
+    balance,
+    cents,
+    day,
+    held,
+    invoices,
+    pay,
+    position,
+    refused,
+    travel,
+    win,
+)
 from tra_portal.rules.market_time import months_from
+from tra_portal.scheduling import schedule
 
 pytestmark = pytest.mark.usefixtures("books")
 
@@ -198,7 +211,7 @@ def test_invoice_numbers_have_no_gaps_after_a_step_fails(alice, bob, august, mon
     win(bob, august, "ON-NY", 1, 1)
     travel("2026-07-19 12:00")
     with monkeypatch.context() as patch:
-        patch.setattr("settlement.actions.items.notify", lambda to, kind, **kwargs: 1 / (to != alice))
+        patch.setattr("settlement.fragments.items.notify", lambda to, kind, **kwargs: 1 / (to != alice))
         build.set_clock("2026-07-20 00:00")
         schedule.run_due(schedule.Queue.MARKET)
     travel("2026-07-20 01:00")

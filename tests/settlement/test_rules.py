@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from settlement.rules.clearing_account import Claim, Recipient, disbursement_shares, waterfall
 from settlement.rules.defaults import forfeit_cents, multiplier
 from settlement.rules.payouts import hourly_congestion_cents, outage_hours, payout_cents, rent_cents, show_hours
-from tests.build import cents, day, est
+from tests.support.build import cents, day, est
 from tra_portal.rules.money import split_cents
 from tra_portal.rules.periods import Period
 

@@ -14,9 +14,9 @@ from settlement.actions.clearing_account import record_recovery, set_party_found
 from settlement.models import Holding, Line
 from settlement.queries.ledger import trial_balance
 from settlement.rules.accounts import Account
-from tests import build
-from tests.build import OPERATOR
-from tests.settlement.model import DAY, Model, Trader, month_of
+from tests.support import build
+from tests.support.build import OPERATOR
+from tests.support.settlement_model import DAY, Model, Trader, month_of
 from tra_portal import clock
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import at_hour, days_from, market_date, months_from

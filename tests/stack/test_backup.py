@@ -9,13 +9,13 @@ import pytest
 from psycopg.conninfo import make_conninfo
 
 from auctions.models import BidRevision
-from tests import build
-from tests.stack.portal import eventually, run, running
-from tra_portal import keyring
+from tests.support import build
+from tests.support.portal import eventually, run, running
 from tra_portal.actions import backups
-from tra_portal.backup_files import reading_backup
 from tra_portal.database import copying
+from tra_portal.database.backup_files import reading_backup
 from tra_portal.rules.refusals import Refusal
+from tra_portal.signing import keyring
 
 # One small, simulated market for each schema that was released. Add one with each new migration, and remove none.
 RELEASED = sorted(Path(__file__).with_name("released").glob("*.zip"))

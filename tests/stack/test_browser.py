@@ -6,7 +6,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.stack.portal import running
+from tests.support.portal import running
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.stack.portal import eventually, run, running
+from tests.support.portal import eventually, run, running
 
 ROOT = Path(__file__).parents[2]
 

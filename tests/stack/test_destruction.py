@@ -9,7 +9,7 @@ import psycopg
 import pytest
 from psycopg.conninfo import make_conninfo
 
-from tests.stack.portal import COMMAND, run
+from tests.support.portal import COMMAND, run
 
 _numbers = count()
 

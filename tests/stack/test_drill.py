@@ -7,8 +7,8 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.programs import needed
-from tests.stack.portal import run, running
+from tests.support.portal import run, running
+from tests.support.programs import needed
 
 
 def drill(*faults, **environment):

@@ -1,7 +1,7 @@
 import json
 
 from examples import bidder
-from tests.stack.portal import eventually, running
+from tests.support.portal import eventually, running
 
 
 def test_the_example_bidder_survives_a_lost_answer_and_reads_its_awards(tmp_path, monkeypatch, capsys):

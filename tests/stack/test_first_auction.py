@@ -5,8 +5,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.access.helpers import code
-from tests.stack.portal import eventually, run, running
+from tests.support.portal import eventually, run, running
+from tests.support.sign_in import code
 
 GUIDE = (Path(__file__).parents[2] / "docs/operators.md").read_text()
 STEPS = " ".join(GUIDE.split("## From nothing to a first auction")[1].split("\n## ")[0].split())

@@ -1,7 +1,7 @@
 from pathlib import Path
 from urllib.parse import quote
 
-from tests.files.test_typed_numbers import CENTS
+from tests.tra_portal.test_typed_numbers import CENTS
 
 SCRIPT = Path(__file__).parents[2] / "static/money.js"
 READ_ALL = """async ([address, texts]) => {

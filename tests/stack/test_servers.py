@@ -11,15 +11,15 @@ import pytest
 from psycopg.conninfo import conninfo_to_dict
 from redis import Redis
 
-from tests.programs import free_port, listening, needed
-from tests.stack.portal import eventually, run, running
-from tra_portal.beat import SweepScheduler
+from tests.support.portal import eventually, run, running
+from tests.support.programs import free_port, listening, needed
 from tra_portal.celery import app
 from tra_portal.rules.refusals import Refusal
 from tra_portal.runner import programs
 from tra_portal.runner.data_dir import DataDir
+from tra_portal.runner.server_urls import with_password_escaped
 from tra_portal.runner.servers import running_servers
-from tra_portal.server_urls import with_password_escaped
+from tra_portal.scheduling.beat import SweepScheduler
 
 
 def test_a_new_market_runs_on_the_machines_own_servers(tmp_path):

@@ -13,8 +13,8 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 
-from tests.programs import needed
-from tests.stack.portal import eventually, running
+from tests.support.portal import eventually, running
+from tests.support.programs import needed
 from tra_portal.runner.web import IDLE_CONNECTION_SECONDS
 from tra_portal.serving import lanes
 
@@ -50,7 +50,7 @@ def head(address, *lines):
 
 
 def test_every_address_that_takes_a_bid_is_in_a_lane_for_bids():
-    listed = (ROOT / "tests/access/who_may.txt").read_text()
+    listed = (ROOT / "tests/across_apps/who_may.txt").read_text()
     addresses = [re.sub(r"{\w*(id|pk)}", "7", line.split()[0]) for line in listed.splitlines() if line.startswith("/")]
     in_lane = [address for address in addresses if lanes.lane_for("POST", address, "", has_file=False) == lanes.BIDS]
     assert sorted(in_lane) == [

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from django.core.management import get_commands
 
-from tests.stack.portal import run
+from tests.support.portal import run
 
 DJANGOS_OWN = {"createsuperuser", "dumpdata", "flush", "loaddata", "migrate", "pgtrigger"}
 

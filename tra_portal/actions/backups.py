@@ -6,14 +6,17 @@ from pathlib import Path
 from django.conf import settings
 from django.db import DataError, IntegrityError, connection, transaction
 
-from tra_portal import clock, keyring, locks
+from tra_portal import clock
 from tra_portal.actions import schema
-from tra_portal.actions.audit import audit
 from tra_portal.actors import COMMAND_LINE
-from tra_portal.backup_files import Backup, Manifest, writing_backup
-from tra_portal.database import copying
+from tra_portal.database import copying, locks
+from tra_portal.database.backup_files import Backup, Manifest, writing_backup
+from tra_portal.database.copying import refuse_unless_empty
+from tra_portal.database.schema import applied_migrations, known_migrations, migrate_only
+from tra_portal.fragments.audit import audit
 from tra_portal.rules.refusals import Refusal, quoted
 from tra_portal.runner.data_dir import cannot_run
+from tra_portal.signing import keyring
 from tra_portal.tables.files import read_file
 from tra_portal.tables.grid import unreadable
 
@@ -22,7 +25,7 @@ SESSIONS = "django_session"  # Left out, since each would sign a reader of the f
 
 def back_up(path: Path) -> int:
     """The market at one instant, while it goes on running. Gives the number of rows."""
-    if schema.applied_migrations() != set(migrations := schema.known_migrations()):
+    if applied_migrations() != set(migrations := known_migrations()):
         raise cannot_run("The database is not at this release's schema. Back it up with the release that last ran it.")
     with writing_backup(path) as backup, transaction.atomic():
         connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
@@ -44,7 +47,7 @@ def restore(backup: Backup, *, signing_keys: Path | None) -> int:
     """
     manifest = backup.manifest
     assert manifest.is_sandbox == settings.SANDBOX
-    if unknown := set(manifest.migrations) - set(schema.known_migrations()):
+    if unknown := set(manifest.migrations) - set(known_migrations()):
         cause = f"is of a later release, with the migration {quoted(min(unknown))}. Upgrade, and try again."
         raise unreadable(backup.name, cause)
     with locks.holding(schema.LOCK):
@@ -59,18 +62,10 @@ def restore(backup: Backup, *, signing_keys: Path | None) -> int:
     return row_count
 
 
-def refuse_unless_empty() -> None:
-    if copying.all_columns():
-        raise cannot_run(
-            "This database is not empty, and a restore never replaces one. "
-            "Set DATABASE_URL to a new database, or else unset it and set TRA_DATA_DIR to a new folder."
-        )
-
-
 def _load(backup: Backup) -> int:
     columns = backup.manifest.columns
     try:
-        schema.migrate_only(backup.manifest.migrations)
+        migrate_only(backup.manifest.migrations)
         made = {table: set(names) for table, names in copying.all_columns().items()}
         for table in (SESSIONS, "django_migrations", settings.CACHES["default"]["LOCATION"]):
             made.pop(str(table), None)

@@ -3,7 +3,7 @@ from datetime import timedelta
 from django.db import transaction
 
 from tra_portal import clock
-from tra_portal.actions.alerts import close_alerts, raise_alert
+from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.models import StepFailure
 
 RETRY = timedelta(minutes=1)

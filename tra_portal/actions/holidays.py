@@ -4,9 +4,9 @@ import datetime
 
 from django.db import transaction
 
-from tra_portal.actions.audit import audit
-from tra_portal.actions.saving import save_valid
 from tra_portal.actors import Actor
+from tra_portal.fragments.audit import audit
+from tra_portal.fragments.saving import save_valid
 from tra_portal.models import Holiday
 from tra_portal.rules.roles import AUCTIONS
 

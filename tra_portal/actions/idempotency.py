@@ -5,8 +5,9 @@ from hashlib import sha256
 from django.db import transaction
 from django.db.models import QuerySet
 
-from tra_portal import clock, locks
+from tra_portal import clock
 from tra_portal.actors import Actor
+from tra_portal.database import locks
 from tra_portal.database.inserts import insert
 from tra_portal.database.prepared import prepared
 from tra_portal.models import IdempotencyRecord

@@ -3,18 +3,13 @@
 import logging
 
 from tra_portal import clock
-from tra_portal.actions.alerts import close_alerts, raise_alert, report_undeliverable
-from tra_portal.actions.mail import RETRY, Deferred, Obstructed, Undeliverable, queue_mails, send
+from tra_portal.fragments.alerts import close_alerts, raise_alert, report_undeliverable
+from tra_portal.mail import RETRY, Deferred, Obstructed, Undeliverable, send
 from tra_portal.models import OutgoingMail
 
 logger = logging.getLogger(__name__)
 
 _OBSTRUCTED = "mail-obstructed"
-
-
-def queue_mail(address: str, *, subject: str, text: str, url: str) -> None:
-    """Queue a message, if there is an address. Called inside an action's transaction."""
-    queue_mails([address] if address else [], subject=subject, text=text, url=url)
 
 
 def send_queued_mail(*, mail: OutgoingMail) -> None:

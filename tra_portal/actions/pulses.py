@@ -5,17 +5,20 @@ from datetime import datetime
 from django.conf import settings
 from django.db import connection, transaction
 
-from tra_portal import clock, locks, schedule
-from tra_portal.actions.alerts import close_alerts, mail_alert, raise_alert
-from tra_portal.actions.audit import audit
+from tra_portal import clock
+from tra_portal.actions.alerts import mail_alert
 from tra_portal.actions.outbox import send_queued_mail
 from tra_portal.actors import SCHEDULER
-from tra_portal.admin_urls import admin_url
+from tra_portal.database import locks
 from tra_portal.database.fitness import SPILL_TO_DISK
-from tra_portal.keyring import keyring
+from tra_portal.fragments.alerts import close_alerts, raise_alert
+from tra_portal.fragments.audit import audit
 from tra_portal.models import Pulse
+from tra_portal.models.admin_urls import admin_url
 from tra_portal.models.health import Downtime, ShortBreak
 from tra_portal.queries import LONGEST_SILENCE, SHORTEST_BREAK, health, open_alerts
+from tra_portal.scheduling import schedule
+from tra_portal.signing.keyring import keyring
 
 _REASON = "Noticed by the portal: its web server, database, disk or signing key was not available."
 

@@ -1,11 +1,12 @@
 from django.db import transaction
 
-from tra_portal import keyring, locks
-from tra_portal.actions.audit import audit
 from tra_portal.actors import COMMAND_LINE, Actor
+from tra_portal.database import locks
+from tra_portal.fragments.audit import audit
 from tra_portal.models import AuditEntry
 from tra_portal.rules.roles import AUCTIONS
 from tra_portal.rules.signatures import PublicKeys
+from tra_portal.signing import keyring
 
 _LOCK = "signing-key"
 _MADE = "Made the signing key "

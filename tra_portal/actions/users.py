@@ -2,15 +2,13 @@ from collections.abc import Collection
 
 from allauth.mfa.models import Authenticator
 from allauth.socialaccount.models import SocialAccount
-from django.contrib.auth.password_validation import validate_password
-from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.urls import reverse
 
-from tra_portal.actions.audit import audit
-from tra_portal.actions.outbox import queue_mail
-from tra_portal.actions.saving import as_refusal, save_valid
 from tra_portal.actors import Actor
+from tra_portal.fragments.audit import audit
+from tra_portal.fragments.outbox import queue_mail
+from tra_portal.fragments.users import save_new_user, set_valid_password
 from tra_portal.models import User
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import AUCTIONS, FINANCE, OPERATOR_ROLES, STAFF
@@ -24,13 +22,6 @@ def create_operator(
     user = User(username=username, email=email, is_staff=True, roles=_in_order(roles))
     save_new_user(user, password)
     audit(actor, "create_operator", f"Added the operator {username}: {', '.join(user.roles)}", about=user)
-    return user
-
-
-def save_new_user(user: User, password: str) -> User:
-    user.username = User.normalize_username(user.username)
-    _set_password(user, password)
-    save_valid(user)
     return user
 
 
@@ -48,7 +39,7 @@ def set_roles(*, actor: Actor, user: User, roles: Collection[str]) -> None:
 def set_password(*, actor: Actor, user: User, password: str) -> None:
     if actor.user_id != user.pk:
         _must_manage(actor, user, "password")
-    _set_password(user, password)
+    set_valid_password(user, password)
     user.save(update_fields=["password"])
     record_password_change(actor=actor, user=user)
 
@@ -114,11 +105,3 @@ def _record(actor: Actor, user: User, action: str, summary: str) -> None:
     audit(actor, action, summary, about=user)
     text = f"{summary}. This was done by {actor.name}. If you did not expect it, tell the market's operator."
     queue_mail(user.email, subject="Your sign-in has changed", text=text, url=reverse("account_login"))
-
-
-def _set_password(user: User, password: str) -> None:
-    try:
-        validate_password(password, user)
-    except ValidationError as error:
-        raise as_refusal(ValidationError({"password": error})) from error
-    user.set_password(password)

@@ -19,12 +19,12 @@ from django.utils.html import format_html
 from django.utils.text import capfirst, slugify
 
 from tra_portal.actors import Actor
-from tra_portal.admin_urls import admin_url
 from tra_portal.documents.document import Document
 from tra_portal.documents.files import as_file, asks_for_file
 from tra_portal.forms import refusals_shown_on
+from tra_portal.models.admin_urls import admin_url
 from tra_portal.rules.money import dollars
-from tra_portal.rules.roles import Roles, usual_operators
+from tra_portal.rules.roles import Roles
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,11 @@ class Operation:
     report: Callable[[Any], Iterable[str]] = lambda result: ()  # What to say of the action's result, beyond "done".
     template: str = "admin/operation.html"
     roles: Roles = frozenset()  # If not its admin's.
+    slug: str = ""  # Its part of the URL, which has to outlast any rewording of the label. Always give it.
 
-    @property
-    def slug(self) -> str:
-        return slugify(self.label)
+    def __post_init__(self) -> None:
+        if not self.slug:  # As released programs expect.
+            object.__setattr__(self, "slug", slugify(self.label))
 
 
 class OperatorsRead:
@@ -77,10 +78,10 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
     list_operations: Sequence[Operation] = ()
     operations: Sequence[Operation] = ()
     argument = ""  # The name under which actions take the object. Default: the model's.
-    roles: Roles = frozenset()  # Who may operate, if not the app's usual role.
+    roles: Roles = frozenset()  # Who may run its operations.
 
     def roles_for(self, operation: Operation) -> Roles:
-        return operation.roles or self.roles or usual_operators(type(self).__module__)
+        return operation.roles or self.roles
 
     def permitted(self, request: HttpRequest, operations: Iterable[Operation]) -> list[Operation]:
         roles = set(getattr(request.user, "roles", ()))

@@ -10,6 +10,7 @@ from tra_portal.actions.holidays import add_holiday, remove_holiday
 from tra_portal.admin.base import ActionAdmin, Operation
 from tra_portal.forms import DateField
 from tra_portal.models import Holiday
+from tra_portal.rules.roles import AUCTIONS
 
 _NOTHING_MOVES = "Auctions that are already scheduled keep their dates."
 
@@ -21,11 +22,12 @@ class HolidayForm(forms.Form):
 
 @admin.register(Holiday)
 class HolidayAdmin(ActionAdmin):
+    roles = AUCTIONS
     list_display = ["date", "name"]
     date_hierarchy = "date"
     search_fields = ["name"]
-    add_operation = Operation("Add a holiday", add_holiday, HolidayForm, help=_NOTHING_MOVES)
-    operations = [Operation("Remove", remove_holiday, help=_NOTHING_MOVES)]
+    add_operation = Operation("Add a holiday", add_holiday, HolidayForm, slug="add-a-holiday", help=_NOTHING_MOVES)
+    operations = [Operation("Remove", remove_holiday, slug="remove", help=_NOTHING_MOVES)]
 
     def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
         came_from_a_year = "date__year" in request.headers.get("Referer", "")  # By its link to all the years.

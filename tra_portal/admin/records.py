@@ -23,7 +23,7 @@ class AlertAdmin(ActionAdmin):
     list_display = ["subject", "raised_at", "closed_at"]
     fields = ["detail", "concerns", "raised_at", "closed_at"]
     ordering = ["-pk"]
-    operations = [Operation("Dismiss", dismiss_alert, applies=lambda alert: alert.closed_at is None)]
+    operations = [Operation("Dismiss", dismiss_alert, slug="dismiss", applies=lambda alert: alert.closed_at is None)]
 
     def concerns(self, alert: Alert) -> str | None:
         return format_html('<a href="{}">Open it</a>', alert.url) if alert.url else None

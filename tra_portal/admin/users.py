@@ -48,6 +48,7 @@ class UserAdmin(ActionAdmin):
         "Add an operator",
         create_operator,
         OperatorForm,
+        slug="add-an-operator",
         help="You must be both auction operator and finance. A participant's users are added on its own page.",
     )
     operations = [
@@ -55,23 +56,33 @@ class UserAdmin(ActionAdmin):
             "Set roles",
             set_roles,
             RolesForm,
+            slug="set-roles",
             applies=lambda user: user.is_staff,
             initial=lambda user: {"roles": user.roles},
         ),
         Operation(
             "Reset two-factor",
             reset_two_factor,
+            slug="reset-two-factor",
             help="Only once you are sure who is asking. They can then set it up again.",
         ),
-        Operation("Set a password", set_password, PasswordForm),
-        Operation("Change e-mail", change_email, EmailForm, initial=lambda user: {"email": user.email}),
+        Operation("Set a password", set_password, PasswordForm, slug="set-a-password"),
+        Operation(
+            "Change e-mail", change_email, EmailForm, slug="change-e-mail", initial=lambda user: {"email": user.email}
+        ),
         Operation(
             "End access",
             partial(set_access, is_active=False),
+            slug="end-access",
             applies=lambda user: user.is_active,
             help="Their sign-ins and API keys stop working at once. Bids that they entered stand.",
         ),
-        Operation("Restore access", partial(set_access, is_active=True), applies=lambda user: not user.is_active),
+        Operation(
+            "Restore access",
+            partial(set_access, is_active=True),
+            slug="restore-access",
+            applies=lambda user: not user.is_active,
+        ),
     ]
 
     def operator_roles(self, user: User) -> str | None:

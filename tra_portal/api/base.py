@@ -16,14 +16,14 @@ from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer, BooleanField
 from rest_framework.viewsets import GenericViewSet
 
-from tra_portal import rate_limits
-from tra_portal.actions.audit import forbidden_audited
 from tra_portal.actions.idempotency import run_once
 from tra_portal.actors import Actor
 from tra_portal.documents.document import Document
 from tra_portal.documents.files import MEDIA_TYPES, as_file, asks_for_file
+from tra_portal.fragments.audit import forbidden_audited
 from tra_portal.rules.refusals import Forbidden, Problem, Refusal, quoted
-from tra_portal.rules.roles import TRADERS, Roles, usual_operators
+from tra_portal.rules.roles import Roles
+from tra_portal.serving import rate_limits
 
 Method = TypeVar("Method", bound=Callable[..., HttpResponseBase])
 
@@ -35,7 +35,7 @@ class Resource(GenericViewSet):
     lookup_value_regex = r"[0-9]{1,18}"
     ignores_accept = False  # For a route whose one answer is not JSON.
     write_parameters: tuple[str, ...] = ()
-    writers: Roles = frozenset()  # Who may write, if not traders and the app's usual operators.
+    writers: Roles = frozenset()  # Who may try a write. Its action then decides.
 
     @cached_property
     def actor(self) -> Actor:
@@ -51,7 +51,7 @@ class Resource(GenericViewSet):
         super().check_permissions(request)
         if key and request.method not in SAFE_METHODS and self.permission_classes:
             with forbidden_audited(self.actor, participant=key.participant.code if key.participant else ""):
-                self.actor.must_be(self.writers or TRADERS | usual_operators(type(self).__module__))
+                self.actor.must_be(self.writers)
                 if key.is_read_only:
                     raise Forbidden(Problem("permission_denied", "This key can only read."))
 

@@ -3,13 +3,13 @@ from typing import Any
 from drf_standardized_errors.handler import exception_handler as standard_handler
 from rest_framework.response import Response
 
-from tra_portal.database import OUTAGES
+from tra_portal.database import UNAVAILABLE_ERRORS
 from tra_portal.rules.refusals import Refusal
 
 
 def exception_handler(exception: Exception, context: Any) -> Response | None:
     """An action's refusal takes the same shape as the framework's own errors."""
-    if isinstance(exception, OUTAGES):
+    if isinstance(exception, UNAVAILABLE_ERRORS):
         return None  # Passed on to the handler for any page.
     if not isinstance(exception, Refusal):
         return standard_handler(exception, context)

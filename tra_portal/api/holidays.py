@@ -10,6 +10,7 @@ from tra_portal.api.fields import DateField
 from tra_portal.api.permissions import IsOperatorOrReading
 from tra_portal.models import Holiday
 from tra_portal.rules.market_time import YEARS
+from tra_portal.rules.roles import AUCTIONS, TRADERS
 
 
 class HolidaySerializer(serializers.Serializer):
@@ -23,6 +24,7 @@ class YearQuery(serializers.Serializer):
 
 
 class Holidays(Resource):
+    writers = TRADERS | AUCTIONS
     queryset = Holiday.objects.all()
     serializer_class = HolidaySerializer
     permission_classes = [IsOperatorOrReading]

@@ -5,7 +5,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from rest_framework.request import Request
 
 from tra_portal.api.base import Resource
-from tra_portal.metrics import exposition
+from tra_portal.monitoring.metrics import exposition
 
 
 class Metrics(Resource):

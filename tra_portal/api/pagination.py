@@ -6,7 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
-from tra_portal.paging import AFTER, MAX_ID, last_id, page_start
+from tra_portal.database.paging import AFTER, MAX_ID, last_id, page_start
 
 PAGE_SIZE = 200
 MAX_PAGE = 1_000_000

@@ -8,7 +8,8 @@ from rest_framework.response import Response
 from tra_portal.actions.signing import rotate_signing_key
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.permissions import IsOperatorOrReading
-from tra_portal.keyring import keyring
+from tra_portal.rules.roles import AUCTIONS, TRADERS
+from tra_portal.signing.keyring import keyring
 
 PEM = "application/x-pem-file"
 
@@ -19,6 +20,7 @@ class KeyIdSerializer(serializers.Serializer):
 
 @extend_schema(tags=["proof"])
 class SigningKey(Resource):
+    writers = TRADERS | AUCTIONS
     serializer_class = KeyIdSerializer
     permission_classes = [IsOperatorOrReading]
     ignores_accept = True

@@ -2,14 +2,14 @@
 
 from django.db import InterfaceError, OperationalError
 
-OUTAGES = (OperationalError, InterfaceError)  # What a query raises while the database cannot serve it.
+UNAVAILABLE_ERRORS = (OperationalError, InterfaceError)  # What a query raises while the database cannot serve it.
 
 # The starts of the SQLSTATEs that any statement would meet: no connection, a shutdown, a full disk, no more
 # connections, and a read-only server.
 _STATES_OF_AN_OUTAGE = ("08", "57P", "53100", "53300", "25006")
 
 
-def is_outage(fault: BaseException) -> bool:
+def is_unavailable(fault: BaseException) -> bool:
     """Say whether the database is away for all work. A timeout or a deadlock is one piece of work's own failure."""
     states = []
     cause: BaseException | None = fault
@@ -17,4 +17,4 @@ def is_outage(fault: BaseException) -> bool:
         if state := getattr(cause, "sqlstate", None):
             states.append(state)
         cause = cause.__cause__ or cause.__context__
-    return isinstance(fault, OUTAGES) and all(state.startswith(_STATES_OF_AN_OUTAGE) for state in states)
+    return isinstance(fault, UNAVAILABLE_ERRORS) and all(state.startswith(_STATES_OF_AN_OUTAGE) for state in states)

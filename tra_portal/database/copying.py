@@ -8,6 +8,9 @@ from django.apps import apps
 from django.db import connection
 from psycopg.sql import SQL, Composed, Identifier
 
+from tra_portal.database import copying
+from tra_portal.runner.data_dir import cannot_run
+
 
 def model_columns() -> dict[str, list[str]]:
     """By table, for those of the installed models that are in the database."""
@@ -81,3 +84,11 @@ def refilling(tables: Collection[str]) -> Iterator[None]:
 
 def _copy(table: str, columns: Sequence[str], direction: str) -> Composed:
     return SQL("COPY {} ({}) {}").format(Identifier(table), SQL(", ").join(map(Identifier, columns)), SQL(direction))
+
+
+def refuse_unless_empty() -> None:
+    if copying.all_columns():
+        raise cannot_run(
+            "This database is not empty, and a restore never replaces one. "
+            "Set DATABASE_URL to a new database, or else unset it and set TRA_DATA_DIR to a new folder."
+        )

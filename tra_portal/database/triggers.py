@@ -92,3 +92,9 @@ def _model_tables() -> set[str]:
     """Give the tables in the database that belong to a model. Emptying the sessions only signs people out."""
     declared = {model._meta.db_table for model in apps.get_models(include_auto_created=True)}
     return declared.intersection(connection.introspection.table_names()) - {"django_session"}
+
+
+def describe_faults(faults: list[str]) -> str:
+    """Give the first fault, how many more there are, and the remedy."""
+    more = f" There are {len(faults) - 1} more such faults." if len(faults) > 1 else ""
+    return f"{faults[0]}{more} Run `tra-portal pgtrigger install`, and then `tra-portal check_books`."

@@ -13,7 +13,7 @@ from typing import IO
 from django.conf import settings
 from django.http import FileResponse, HttpResponseBase
 
-from tra_portal.private_files import writing_private
+from tra_portal.runner.private_files import writing_private
 
 FOLDER = "exports"
 MOST_BYTES = 2**30  # Past it, the files that were read longest ago are deleted.

@@ -3,8 +3,8 @@
 from django.conf import settings
 from django.db import connection
 
-from tra_portal.actions.audit import audit
 from tra_portal.actors import COMMAND_LINE
+from tra_portal.fragments.audit import audit
 from tra_portal.models import AuditEntry
 from tra_portal.runner.data_dir import cannot_run
 

@@ -35,8 +35,3 @@ STAFF = AUCTIONS | FINANCE
 
 def choices(roles: tuple[Role, ...]) -> list[tuple[str, str]]:
     return [(role.value, role.label.capitalize()) for role in roles]
-
-
-def usual_operators(module: str) -> Roles:
-    """For an app's admin pages and routes, so that they can refuse before they read a form. The action decides."""
-    return FINANCE if module.startswith(("deposits.", "settlement.")) else AUCTIONS

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tra_portal.private_files import writing_private
 from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.runner.private_files import writing_private
 
 DEFAULT = "tra-data"
 DEMO_DEFAULT = "tra-demo"

@@ -17,7 +17,7 @@ from tra_portal.runner.leftovers import end_leftovers
 from tra_portal.runner.pooling import refuse_shared_sessions
 from tra_portal.runner.postgres import embedded_postgres
 from tra_portal.runner.programs import redis_server
-from tra_portal.server_urls import with_password_escaped
+from tra_portal.runner.server_urls import with_password_escaped
 
 ADDRESSES = "servers.json"
 RUN_DIR_PREFIX = "tra-run-"

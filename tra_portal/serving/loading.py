@@ -17,8 +17,9 @@ def load_django(*, takes_bids: bool) -> WSGIHandler:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "tra_portal.settings")
     application = get_wsgi_application()
 
-    from tra_portal import background, garbage, readiness  # Their models need Django to be set up.
     from tra_portal.database.standby import wait_for_standby_on_connecting
+    from tra_portal.monitoring import background  # Their models need Django to be set up.
+    from tra_portal.runner import garbage, readiness
 
     readiness.exit_if_unsafe()
     wait_for_standby_on_connecting()

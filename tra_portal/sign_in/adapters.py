@@ -8,8 +8,8 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
 
-from tra_portal.actions.outbox import queue_mail
 from tra_portal.actions.users import set_password
+from tra_portal.fragments.outbox import queue_mail
 from tra_portal.models import User
 from tra_portal.sign_in.records import actor_signing_in, record
 

@@ -10,8 +10,8 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.dispatch import receiver
 from django.http import HttpRequest
 
-from tra_portal.actions.audit import audit
 from tra_portal.actors import Actor
+from tra_portal.fragments.audit import audit
 from tra_portal.models import User
 
 SECOND_FACTOR = "second factor"  # In a session: the id of the user who gave one in it.

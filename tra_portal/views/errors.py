@@ -6,9 +6,9 @@ from http import HTTPStatus
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
-from tra_portal.database import OUTAGES
+from tra_portal.database import UNAVAILABLE_ERRORS
+from tra_portal.monitoring.tracing import current_id
 from tra_portal.rules.refusals import Refusal
-from tra_portal.tracing import current_id
 
 
 def error_response(request: HttpRequest, status: int, code: str, detail: str) -> HttpResponse:
@@ -47,7 +47,7 @@ def too_many(request: HttpRequest) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    if isinstance(sys.exception(), OUTAGES):
+    if isinstance(sys.exception(), UNAVAILABLE_ERRORS):
         advice = (
             "Try again shortly; with an Idempotency-Key a retry is always safe."
             if request.path.startswith("/api/")

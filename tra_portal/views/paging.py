@@ -3,7 +3,7 @@ from typing import Any
 from django.core.paginator import Page, Paginator
 from django.http import HttpRequest
 
-from tra_portal.paging import AFTER, last_id, page_start
+from tra_portal.database.paging import AFTER, last_id, page_start
 
 ROWS_A_PAGE = 50
 

@@ -3,8 +3,8 @@
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
 from tra_portal.database.fitness import database_faults
-from tra_portal.keyring import NoSigningKey, keyring
 from tra_portal.middleware import Handler
+from tra_portal.signing.keyring import NoSigningKey, keyring
 
 HEALTH, READY = "/health/", "/ready/"
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from auctions.book_files import read_book
+from auctions.formats.books import read_book
 from auctions.rules.clearing import Outcome, clear_path
 from auctions.rules.invariants import violations
+from tra_portal.command_line.terminal import text_table
 from tra_portal.rules.money import decimal_string, dollars
-from tra_portal.terminal import text_table
 
 
 class Command(BaseCommand):

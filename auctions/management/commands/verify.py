@@ -4,8 +4,8 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from auctions.proof_files import verify_files
-from tra_portal.key_files import read_public_keys
+from auctions.formats.proofs import verify_files
+from tra_portal.signing.key_files import read_public_keys
 
 
 class Command(BaseCommand):

@@ -4,9 +4,8 @@ from django.core.management import BaseCommand
 
 from tra_portal.actions.schema import migrate
 from tra_portal.actions.signing import ensure_signing_key
-from tra_portal.actions.triggers import refuse_faulty_triggers
 from tra_portal.documents.stored import forget_all
-from tra_portal.readiness import refuse_unsafe_start
+from tra_portal.runner.readiness import refuse_faulty_triggers, refuse_unsafe_start
 
 
 class Command(BaseCommand):

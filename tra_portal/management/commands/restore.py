@@ -8,9 +8,10 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand
 
-from tra_portal import keyring
-from tra_portal.actions.backups import refuse_unless_empty, restore
-from tra_portal.backup_files import reading_backup
+from tra_portal.actions.backups import restore
+from tra_portal.database.backup_files import reading_backup
+from tra_portal.database.copying import refuse_unless_empty
+from tra_portal.signing import keyring
 
 
 class Command(BaseCommand):

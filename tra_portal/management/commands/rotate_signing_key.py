@@ -6,7 +6,7 @@ from django.core.management import BaseCommand
 
 from tra_portal.actions.signing import rotate_signing_key
 from tra_portal.actors import COMMAND_LINE
-from tra_portal.key_files import read_public_keys
+from tra_portal.signing.key_files import read_public_keys
 
 
 class Command(BaseCommand):

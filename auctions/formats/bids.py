@@ -1,0 +1,192 @@
+"""A table of bids: `path,price,quantity`, a row for each lamination, in any order."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+
+from auctions.formats import bid_guards
+from auctions.models import Round
+from auctions.rules.bids import MAX_BIDS, MAX_LAMINATIONS, BidEntry, Lamination, LaminationEntry
+from auctions.rules.zones import path_name
+from deposits.models import Participant
+from tra_portal.documents.document import Cell, Document, Money, Section
+from tra_portal.rules.refusals import Problem, Refusal, quoted
+from tra_portal.tables import Column, Table, read_table, units
+from tra_portal.tables.files import grids
+from tra_portal.tables.grid import unreadable
+from tra_portal.tables.header import MAX_TEXT_LENGTH, match_header
+from tra_portal.tables.meaning import guarded_problems, refuse_mixed
+from tra_portal.tables.table import table_below
+
+MAX_ROWS = MAX_BIDS * MAX_LAMINATIONS
+_PASTED = "Pasted cells"
+_PRICE = replace(units.TERM_PRICE, meaning="the bid's price")
+_QUANTITY = replace(units.MW, meaning="the bid's quantity", advice="Quantities are cumulative MW.")
+COLUMNS = (
+    Column("path", ("path name", "tr path", "chemin")),
+    Column(
+        "price",
+        ("bid price", "price per mw", "prix", "new price", "revised price", "limit price", "your price"),
+        is_number=True,
+        unit=_PRICE,
+        fallbacks=("bid $",),
+    ),
+    Column(
+        "quantity",
+        (
+            "mw",
+            "qty",
+            "bid mw",
+            "bid quantity",
+            "quantity mw",
+            "mw in all",
+            "cumulative mw",
+            "cumulative quantity",
+            "quantité",
+        ),
+        is_number=True,
+        unit=_QUANTITY,
+    ),
+)
+# What a row of units or a heading's brackets may say, less spaces and punctuation. Anything else is in doubt.
+_UNITS = {
+    "price": re.compile(r"(?:in|en)?(?:ca?\$|\$?cad|\$|dollars)?(?:(?:per|par)?mw)?"),
+    "quantity": re.compile(r"(?:in|en|cumulative|total)?(?:mw)?(?:cumulative|total|inall)?"),
+}
+_MW_FIGURE = re.compile(r"(?i)\d\s*mw")
+
+
+@dataclass(frozen=True, slots=True)
+class BidTable:
+    entries: Sequence[BidEntry]
+    table: Table
+    indexes: Sequence[Sequence[int]]  # Each lamination's place in the table.
+
+    def locate(self, problem: Problem) -> Problem:
+        """Turn an action's reason about a bid into one about a row and column."""
+        match (problem.attr or "").split("."):
+            case ["bids", bid, "laminations", row, column]:
+                return self.table.problem(self.indexes[int(bid)][int(row)], column, problem.detail, problem.code)
+            case ["bids", bid, _]:
+                return self.table.problem(self.indexes[int(bid)][0], "path", problem.detail, problem.code)
+        return problem
+
+    @contextmanager
+    def located_refusals(self) -> Iterator[None]:
+        try:
+            yield
+        except Refusal as refusal:
+            raise type(refusal)(*map(self.locate, refusal.problems)) from None
+
+
+def read_bid_table(
+    name: str, data: bytes, *, participant: Participant | None = None, round: Round | None = None
+) -> BidTable:
+    """Read a file of bids. Rows that name another participant or round than those given are refused."""
+    return _bids_in(read_table(data, name, COLUMNS, max_rows=MAX_ROWS), participant, round)
+
+
+def read_pasted(text: str, *, participant: Participant | None = None, round: Round | None = None) -> BidTable:
+    """Read cells that were pasted into a page. With no headings, they are taken as path, price and quantity."""
+    first = text.strip().partition("\n")[0]
+    if re.match(r"(?i)\W*(ON-[A-Z]|[A-Z0-9]+-ON\b)", path_name(first)):
+        separator = next((mark for mark in "\t;," if mark in first), ",")
+        grid = next(grid for grid in grids(text.encode(), _PASTED) if grid.separator == separator)
+        header = [column.name for column in COLUMNS]
+        table = table_below(grid, _PASTED, COLUMNS, header, 0, match_header(header, COLUMNS), max_rows=MAX_ROWS)
+        table.warn("There were no headings, so the columns were read as path, price and quantity.")
+    else:
+        table = read_table(text.encode(), _PASTED, COLUMNS, max_rows=MAX_ROWS)
+    table.is_pasted = True
+    return _bids_in(table, participant, round)
+
+
+def _check_unread_columns(table: Table, participant: Participant | None, round: Round | None) -> None:
+    """Refuse rows that are not bids to buy, by this participant, in this round."""
+    bid_guards.refuse_several_rounds(table)
+    guards = list(bid_guards.ANY_BIDS)
+    if participant:
+        guards.append(bid_guards.sent_by(participant.code, participant.name))
+    else:
+        refuse_mixed(table, bid_guards.PARTICIPANT_HEADINGS, "participant", "Send each one's bids by themselves.")
+    if round:
+        auction = round.auction
+        guards += bid_guards.for_round(
+            auction=auction.name,
+            number=round.number,
+            round_id=round.pk,
+            start_date=auction.start_date,
+            end_date=auction.end_date,
+        )
+    table.refuse_if_any(guarded_problems(table, guards))
+
+
+def _bids_in(table: Table, participant: Participant | None, round: Round | None) -> BidTable:
+    """Gather the rows into bids. A row with a path and nothing else, as in the template, is passed over."""
+    refuse_hourly_prices(table)
+    _check_units(table)
+    _check_unread_columns(table, participant, round)
+    table.warnings[:] = [text.removeprefix(f"{table.name}: ") for text in table.warnings]  # There is one file.
+    laminations: dict[str, dict[int, LaminationEntry]] = {}
+    problems = []
+    for index, (path, *cells) in enumerate(zip(*(table.cells[column.name] for column in COLUMNS), strict=True)):
+        if cells == ["", ""]:
+            continue
+        if table.row_numbers[index] in table.hidden_rows:
+            problems.append(table.problem(index, "path", "the row is hidden. Show it, or delete it.", "hidden_row"))
+        if path == "":
+            problems.append(table.problem(index, "path", "the cell is empty.", "unknown_path"))
+        values: list[Decimal] = []
+        for column, cell in zip(("price", "quantity"), cells, strict=True):
+            try:
+                values.append(_number(table, column, cell))
+            except ValueError as fault:
+                problems.append(table.problem(index, column, str(fault), f"invalid_{column}"))
+        if len(values) == len(cells):
+            laminations.setdefault(path_name(str(path)), {})[index] = LaminationEntry(*values)
+    table.refuse_if_any(problems)
+    if not laminations:
+        raise unreadable(table.name, "holds no bids. Fill in a price and a quantity for at least one path.")
+    entries = [BidEntry(path, list(rows.values())) for path, rows in laminations.items()]
+    return BidTable(entries, table, [list(rows) for rows in laminations.values()])
+
+
+def refuse_hourly_prices(table: Table) -> None:
+    """Refuse prices per MWh. Taking one for a price per MW would be wrong by 700 times or more."""
+    cause = "is per MWh. Prices are per MW for the rights' whole term, so multiply by the hours in it."
+    if units.PER_HOUR.search(table.headings["price"]):
+        raise unreadable(table.name, f"the column {quoted(table.headings['price'])} {cause}")
+    hourly = (index for index, cell in enumerate(table.cells["price"]) if units.PER_HOUR.search(str(cell)))
+    table.refuse_if_any(table.problem(index, "price", cause, "invalid_price") for index in hourly)
+
+
+def bids_document(name: str, bids: Mapping[str, Sequence[Lamination]], today: date) -> Document:
+    """What `read_bid_table` reads back. A path with no laminations gets an empty row, to be filled in."""
+    rows: list[list[Cell]] = []
+    for path, laminations in bids.items():
+        rows += [[path, Money(cents), mw] for cents, mw in laminations] or [[path, None, None]]
+    return Document(
+        name, name.replace(" ", "-"), today, [], [Section("Bids", [column.name for column in COLUMNS], rows)]
+    )
+
+
+def _check_units(table: Table) -> None:
+    """Refuse a price or quantity that is qualified in any way that is not known, such as "MW (offered)"."""
+    for column, known in _UNITS.items():
+        title = table.headings[column]
+        in_brackets = "".join(re.findall(r"[(\[](.*?)[)\]]", title[:MAX_TEXT_LENGTH]))
+        for words in (in_brackets, *table.units.get(column, {}).values()):
+            if not known.fullmatch(re.sub(r"[^\w$]", "", words).casefold()):
+                cause = f"the column {quoted(title)} may not be the bid's {column}, as it says {quoted(words)}."
+                raise unreadable(table.name, f"{cause} {_PRICE.advice} {_QUANTITY.advice}")
+
+
+def _number(table: Table, column: str, cell: str | Decimal) -> Decimal:
+    if cell == "":
+        raise ValueError("the cell is empty.")
+    if column == "price" and _MW_FIGURE.search(str(cell)):
+        raise ValueError(f"{quoted(cell)} is not a {column}. Are the columns in the right order?")
+    return table.number(cell, column)

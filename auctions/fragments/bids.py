@@ -1,0 +1,59 @@
+"""Making bid revisions, and taking bids out of a round."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from django.db.models import QuerySet, Sum
+
+from auctions.fragments.sealing import issue_receipts
+from auctions.models import BidRevision, Path, Round, StandingBid
+from auctions.rules.bids import Lamination, exposure_cents
+from deposits.fragments.commitments import set_commitments
+from deposits.models import Participant
+from tra_portal import clock
+from tra_portal.actors import Actor
+from tra_portal.database.needs import Need, needs
+
+
+@needs(Need.SHARED_ROUND)
+def remove_bids(actor: Actor, round: Round, bids: QuerySet[StandingBid], note: str) -> bool:
+    """Part of other actions, which hold the round's lock. Gives whether there were any."""
+    if not (removed := list(bids.select_related("path", "participant"))):
+        return False
+    now = clock.now()
+    issue_receipts(
+        new_revision(actor, round, bid.participant, bid.path, now, kind=BidRevision.Kind.REMOVAL, note=note)
+        for bid in removed
+    )
+    StandingBid.objects.filter(pk__in=[bid.pk for bid in removed]).delete()
+    left = dict.fromkeys((bid.participant_id for bid in removed), 0)
+    left |= round.book.filter(participant__in=left).values_list("participant").annotate(Sum("revision__exposure_cents"))
+    set_commitments(round.key, left, cut_off_date=round.deposit_due_date, is_sealed=True)
+    return True
+
+
+@needs(Need.SHARED_ROUND)
+def new_revision(
+    actor: Actor,
+    round: Round,
+    participant: Participant,
+    path: Path,
+    now: datetime,
+    *,
+    kind: BidRevision.Kind = BidRevision.Kind.BID,
+    laminations: Sequence[Lamination] = (),
+    note: str = "",
+) -> BidRevision:
+    return BidRevision(
+        round=round,
+        participant=participant,
+        path=path,
+        kind=kind,
+        prices_cents=[lamination.price_cents for lamination in laminations],
+        quantities_mw=[lamination.quantity_mw for lamination in laminations],
+        exposure_cents=exposure_cents(laminations),
+        received_at=now,
+        entered_by=actor.name,
+        channel=actor.channel,
+        note=note,
+    )

@@ -1,0 +1,46 @@
+"""The first of a bid's two locks. Bids share their round's lock; whatever changes the round itself has it alone."""
+
+from auctions.models import Round
+from auctions.queries.rounds import round_with_id
+from tra_portal.actors import Actor
+from tra_portal.database import locks
+from tra_portal.database.needs import Need, needs
+from tra_portal.rules.refusals import Missing, Problem, Refusal
+from tra_portal.rules.roles import AUCTIONS
+
+
+@needs(Need.TRANSACTION)
+def lock_round(round_id: int, *, shared: bool = False) -> Round:
+    """Gives the row as it stands once the lock is held. Take an auction's rounds in the order of their numbers."""
+    locks.hold(f"round:{round_id}", shared=shared)
+    if (round := round_with_id(round_id)) is None:
+        raise Missing(Problem("not_found", "This round is no longer scheduled."))
+    return round
+
+
+@needs(Need.TRANSACTION)
+def lock_calendar() -> None:
+    """For whatever changes dates, limits or offers. It comes after the books' lock, and before any round's."""
+    locks.hold("calendar")
+
+
+@needs(Need.TRANSACTION)
+def lock_rounds(auction_id: int) -> list[Round]:
+    """The calendar, and then all of an auction's rounds. They share one fresh copy of the auction."""
+    lock_calendar()
+    numbered = Round.with_drafts.filter(auction_id=auction_id).order_by("number")
+    if not (rounds := [lock_round(pk) for pk in numbered.values_list("pk", flat=True)]):
+        raise Missing(Problem("not_found", "This auction is no longer scheduled."))
+    for round in rounds:
+        round.auction = rounds[0].auction
+    return rounds
+
+
+@needs(Need.TRANSACTION)
+def lock_pending(actor: Actor, round: Round) -> tuple[Round, list[Round]]:
+    """For an operator's change to a round that is still to clear. Gives it, and the later ones that are too."""
+    actor.must_be(AUCTIONS)
+    round, *later = lock_rounds(round.auction_id)[round.number - 1 :]
+    if not round.is_pending:
+        raise Refusal(Problem("wrong_status", f"{round} cannot be changed so, because its status is {round.stage}."))
+    return round, [each for each in later if each.is_pending]

@@ -1,0 +1,23 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from auctions.models import Round
+from deposits.models import Participant
+from tra_portal.actors import Actor
+from tra_portal.database.needs import needs
+from tra_portal.fragments.audit import audit_refusal
+from tra_portal.monitoring.tracing import mark_as_bid
+from tra_portal.rules.refusals import Refusal
+
+
+@needs()
+@contextmanager
+def refusals_audited(*, actor: Actor, round: Round, participant: Participant) -> Iterator[None]:
+    """Goes round an attempt to bid or withdraw. Only the codes are kept, since the reasons repeat the bid."""
+    mark_as_bid()
+    try:
+        yield
+    except Refusal as refusal:
+        codes = ", ".join(sorted({problem.code for problem in refusal.problems}))
+        audit_refusal(actor, "refuse_bid", f"Was refused in {round}: {codes}", participant=participant.code)
+        raise

@@ -1,0 +1,47 @@
+"""Parts of other apps' actions, which have opened the transaction and hold the locks."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from deposits.models import Commitment, Participant
+from deposits.queries.deposits import is_overcommitted
+from tra_portal.database.inserts import insert
+from tra_portal.database.needs import Need, needs
+from tra_portal.fragments.alerts import close_alerts, raise_alert
+from tra_portal.models.admin_urls import admin_url
+
+
+@needs(Need.TRANSACTION)
+def set_commitments(purpose: str, amounts_cents: Mapping[int, int], *, cut_off_date: date, is_sealed: bool) -> None:
+    """`amounts_cents` is by participant id. Zero releases one."""
+    if released := [participant_id for participant_id, cents in amounts_cents.items() if not cents]:
+        Commitment.objects.filter(purpose=purpose, participant_id__in=released).delete()
+    insert(
+        [
+            Commitment(
+                participant_id=pk, purpose=purpose, amount_cents=cents, cut_off_date=cut_off_date, is_sealed=is_sealed
+            )
+            for pk, cents in amounts_cents.items()
+            if cents
+        ],
+        replacing=("participant_id", "purpose"),
+    )
+
+
+@needs(Need.ROUND)
+def move_cut_off(purpose: str, cut_off_date: date) -> None:
+    Commitment.objects.filter(purpose=purpose).update(cut_off_date=cut_off_date)
+
+
+@needs(Need.PARTICIPANT)
+def alert_if_overcommitted(participant: Participant, *, today: date) -> None:
+    """Follows any change of a limit. It gives no figure, since commitments can be sealed bids' exposure."""
+    if is_overcommitted(participant, today=today):
+        raise_alert(
+            key=f"overcommitted:{participant.pk}",
+            subject=f"{participant.code}'s limit has fallen below its commitments",
+            detail="Its accepted bids and awards stand. It can only lower its exposure until its limit covers them.",
+            url=admin_url(participant),
+        )
+    else:
+        close_alerts(f"overcommitted:{participant.pk}")

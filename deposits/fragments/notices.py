@@ -1,0 +1,45 @@
+"""Telling participants of things: in the inbox, in the API's feed and by mail."""
+
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+
+from deposits.models import Participant
+from deposits.models.notices import Notice
+from deposits.queries.notices import authorised_ids
+from tra_portal import clock
+from tra_portal.database.inserts import insert
+from tra_portal.database.needs import Need, needs
+
+# Receipts wait this long for others to share their mail, so that the last minute does not send one for every bid.
+GATHER_RECEIPTS = timedelta(seconds=30)
+
+
+@needs(Need.TRANSACTION)
+def notify(
+    participant: Participant,
+    kind: Notice.Kind,
+    *,
+    subject: str,
+    text: str,
+    url: str,
+    at: datetime | None = None,
+    **data: object,
+) -> None:
+    """Called inside an action's transaction, so that nobody is told of what did not happen."""
+    notify_each({participant.pk: text}, kind, subject=subject, url=url, at=at, **data)
+
+
+@needs(Need.TRANSACTION)
+def notify_all(kind: Notice.Kind, *, subject: str, text: str, url: str, **data: object) -> None:
+    notify_each(dict.fromkeys(authorised_ids(), text), kind, subject=subject, url=url, at=None, **data)
+
+
+@needs(Need.TRANSACTION)
+def notify_each(
+    texts: Mapping[int, str], kind: Notice.Kind, *, subject: str, url: str, at: datetime | None = None, **data: object
+) -> None:
+    """`texts` is by participant id."""
+    at = at or clock.now()
+    mail_at = at + GATHER_RECEIPTS if kind == Notice.Kind.RECEIPT else at
+    shared = {"kind": kind, "at": at, "subject": subject, "url": url, "data": data, "mail_at": mail_at}
+    insert([Notice(participant_id=pk, text=text, **shared) for pk, text in texts.items()])

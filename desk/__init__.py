@@ -1,0 +1,1 @@
+"""The trader's bidding pages: the desk, and bids from a file, pasted cells or an earlier round. It has no models."""

@@ -1,0 +1,174 @@
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
+from django.shortcuts import get_object_or_404, redirect, render
+from django.template.loader import render_to_string
+
+from auctions.actions.bidding import submit_bids, withdraw_bid
+from auctions.actions.drafts import discard_drafts, save_drafts
+from auctions.fragments.refused_bids import refusals_audited
+from auctions.models import BidRevision, Round
+from auctions.models.bids import Draft
+from auctions.queries.bids import drafts_of, standing_bids
+from auctions.queries.entries import draftable_offers
+from auctions.queries.rounds import position_in
+from auctions.rules.bids import MAX_LAMINATIONS
+from deposits.models import Participant
+from deposits.views.access import actor_of, participant_page
+from desk.editors import Editor, SummaryLine, place_problems, warnings_token
+from desk.views.signed_out import keep_unsent, take_unsent
+from reports.queries.history import path_histories
+from tra_portal import clock
+from tra_portal.rules.refusals import Problem, Refusal, Stale, quoted, refuse_if_any
+from tra_portal.rules.roles import TRADERS
+
+PAST_AUCTIONS = 4
+
+
+def desk(request: HttpRequest, pk: int) -> HttpResponseBase:
+    keep_unsent(request, f"typed:{pk}")
+    return _desk(request, pk=pk, typed=take_unsent(request, f"typed:{pk}"))
+
+
+@participant_page
+def _desk(request: HttpRequest, participant: Participant, pk: int, typed: QueryDict) -> HttpResponse:
+    page = Desk(request, get_object_or_404(Round.objects.with_status(), pk=pk), participant)
+    if typed:
+        unsent = SummaryLine("You were signed out when you submitted this. Check it, and submit it again.")
+        return page.show(page.editors(typed), problems=[unsent])
+    if request.method == "POST":
+        return page.act(page.editors(request.POST))
+    if page.round.is_published:
+        return redirect(page.round)
+    editors = page.editors(QueryDict())
+    if "drafts" in request.GET or page.round.status != "open":  # An open desk never sends a draft unasked.
+        for editor in editors:
+            editor.load_draft()
+    return page.show(editors)
+
+
+@dataclass
+class Desk:
+    request: HttpRequest
+    round: Round
+    participant: Participant
+
+    @property
+    def whose(self) -> dict[str, Any]:
+        return {"actor": actor_of(self.request), "round": self.round, "participant": self.participant}
+
+    def act(self, editors: Sequence[Editor]) -> HttpResponse:
+        sent, changed = self.request.POST, [editor for editor in editors if editor.is_changed]
+        try:
+            if "more" in sent:
+                return self.show(editors)
+            if "withdraw" in sent or "discard" in sent:
+                return self._remove(sent)
+            refuse_if_any(_lost_paths(sent, editors))
+            if "draft" in sent:
+                changed = [editor for editor in changed if editor.is_new_draft]
+            if not changed:
+                raise Refusal(Problem("no_change", "Nothing was sent, because no path's rows have changed."))
+            return self._save(changed) if "draft" in sent else self._submit(editors, changed)
+        except Stale as refusal:
+            editors = self.editors(sent)  # As they stand now.
+            for editor in editors:
+                if editor.name in {each.attr for each in refusal.problems}:
+                    editor.accept_conflict()
+            hint = "It is shown beside yours. To go ahead anyway, do the same again."
+            return self.show(
+                editors, problems=[SummaryLine(f"{each.detail} {hint}", each.attr or "") for each in refusal.problems]
+            )
+        except Refusal as refusal:
+            return self.show(editors, problems=place_problems(refusal.problems, changed))
+
+    def _submit(self, editors: Sequence[Editor], changed: Sequence[Editor]) -> HttpResponse:
+        submit = partial(
+            submit_bids,
+            **self.whose,
+            entries=[each.entry() for each in changed],
+            expected={each.name: [each.version] for each in changed},
+        )
+        with refusals_audited(**self.whose):
+            warnings = submit(dry_run=True).warnings
+            if warnings and self.request.POST.get("confirmed") != warnings_token(warnings):
+                return self.show(editors, warnings=warnings, token=warnings_token(warnings))
+            confirm_receipts(self.request, submit().receipts)
+        return redirect("desk", pk=self.round.pk)
+
+    def _save(self, changed: Sequence[Editor]) -> HttpResponse:
+        confirm_drafts(self.request, save_drafts(**self.whose, entries=[each.entry() for each in changed]))
+        return redirect("desk", pk=self.round.pk)
+
+    def _remove(self, sent: QueryDict) -> HttpResponse:
+        if path := sent.get("discard"):
+            discard_drafts(**self.whose, path=path)
+            messages.success(self.request, "The draft is discarded.")
+        else:
+            path = str(sent.get("withdraw", ""))
+            expected = {path: [version]} if (version := sent.get(f"version-{path}")) else {}
+            with refusals_audited(**self.whose):
+                confirm_receipts(self.request, [withdraw_bid(**self.whose, path=path, expected=expected)])
+        others = sent.copy()
+        for name in ("price", "quantity", "shown"):
+            others.pop(f"{name}-{path}", None)
+        editors = self.editors(others)
+        if any(editor.is_changed for editor in editors):  # A redirect would lose what is typed on other paths.
+            return self.show(editors)
+        return redirect("desk", pk=self.round.pk)
+
+    def editors(self, sent: QueryDict) -> list[Editor]:
+        standing = {bid.path_id: bid for bid in standing_bids(self.round, self.participant)}
+        drafts = {draft.path_id: draft for draft in drafts_of(self.round, self.participant)}
+        histories, kind = path_histories(clock.today()), self.round.auction.kind
+        editors = [
+            Editor(
+                offer,
+                standing.get(offer.path_id),
+                drafts.get(offer.path_id),
+                histories[offer.path.name].latest(kind, PAST_AUCTIONS),
+            )
+            for offer in draftable_offers(self.round)
+        ]
+        for editor in editors:
+            editor.take(sent)
+        return editors
+
+    def show(self, editors: Sequence[Editor], **more: Any) -> HttpResponse:
+        position = position_in(self.round, self.participant, clock.now())
+        may_trade = actor_of(self.request).is_one_of(TRADERS)
+        context = {
+            "round": self.round,
+            "hours": self.round.auction.hours,
+            "can_draft": may_trade and (self.round.status in ("scheduled", "open") or self.round.is_paused),
+            "can_bid": may_trade and self.round.status == "open",
+            "editors": editors,
+            "drafted": [editor.name for editor in editors if editor.draft],
+            "position": position,
+            "elsewhere_cents": position.committed_elsewhere_cents(self.round.key),
+            "exposure_cents": sum(editor.standing.exposure_cents for editor in editors if editor.standing),
+            "max_laminations": MAX_LAMINATIONS,
+        }
+        return render(self.request, "desk/desk.html", context | more)
+
+
+def _lost_paths(sent: QueryDict, editors: Sequence[Editor]) -> Iterator[Problem]:
+    """Paths that were filled in, and have been cancelled since the page was opened."""
+    offered = {editor.name for editor in editors}
+    for name, prices in sent.lists():
+        if name.startswith("price-") and (path := name.removeprefix("price-")) not in offered and any(prices):
+            yield Problem(
+                "unknown_path", f"{quoted(path)} is no longer on offer. To go on without it, do the same again."
+            )
+
+
+def confirm_receipts(request: HttpRequest, receipts: Sequence[BidRevision]) -> None:
+    messages.success(request, render_to_string("desk/receipts.html", {"receipts": receipts}))
+
+
+def confirm_drafts(request: HttpRequest, drafts: Sequence[Draft]) -> None:
+    messages.info(request, f"Saved as a draft: {', '.join(draft.path.name for draft in drafts)}.")

@@ -1,0 +1,127 @@
+"""Bids from a file, from pasted cells or from an earlier round: read, preview, then submit or save as drafts."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from auctions.actions.bidding import submit_bids
+from auctions.actions.drafts import save_drafts
+from auctions.formats.bids import BidTable, bids_document, read_bid_table, read_pasted
+from auctions.fragments.refused_bids import refusals_audited
+from auctions.models import Round
+from auctions.queries.bids import copied_entries, rounds_to_copy, standing_bids
+from auctions.queries.entries import draftable_offers
+from auctions.rules.bids import Lamination, entry_of
+from deposits.models import Participant
+from deposits.views.access import actor_of, page_for, participant_page
+from desk.queries import as_csv, preview_of
+from desk.views.desk import confirm_drafts, confirm_receipts
+from desk.views.signed_out import keep_unsent, take_unsent
+from tra_portal import clock
+from tra_portal.documents.files import as_file
+from tra_portal.forms import refusals_shown_on
+from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.rules.roles import TRADERS
+
+MAX_PASTED_CHARACTERS = 200_000
+
+
+class SourceForm(forms.Form):
+    file = forms.FileField(label="A CSV or Excel file", required=False, allow_empty_file=True)
+    pasted = forms.CharField(
+        label="Or cells pasted from a spreadsheet",
+        required=False,
+        strip=False,
+        max_length=MAX_PASTED_CHARACTERS,
+        widget=forms.Textarea(
+            {"rows": 8, "spellcheck": "false", "placeholder": "ON-NY\t3500.00\t30\nON-NY\t2800.00\t60"}
+        ),
+    )
+    source = forms.ModelChoiceField(Round.objects.none(), label="Or your bids in another round", required=False)
+
+    def clean(self) -> dict[str, Any]:
+        given = (
+            self.cleaned_data.get("file"),
+            self.cleaned_data.get("pasted", "").strip(),
+            self.cleaned_data.get("source"),
+        )
+        if not self.errors and sum(each not in (None, "") for each in given) != 1:
+            raise forms.ValidationError("Choose a file, paste cells, or pick a round: one of the three.")
+        return self.cleaned_data
+
+
+@participant_page
+def table(request: HttpRequest, participant: Participant, pk: int) -> HttpResponseBase:
+    """Every path with its standing bid, so it is the template and the export at once."""
+    round = get_object_or_404(Round.objects.with_status(), pk=pk)
+    bids: dict[str, Sequence[Lamination]] = {
+        offer.path.name: () for offer in draftable_offers(round) if offer.offered_mw
+    }
+    if "blank" not in request.GET:
+        bids |= {bid.path.name: bid.laminations for bid in standing_bids(round, participant)}
+    return as_file(request, lambda: bids_document(f"bids {round}", bids, clock.today())) or redirect("upload", pk=pk)
+
+
+def upload(request: HttpRequest, pk: int) -> HttpResponseBase:
+    keep_unsent(request, f"pasted:{pk}", has_bids=bool(request.POST.get("pasted")))
+    return _upload(request, pk=pk, kept=take_unsent(request, f"pasted:{pk}").dict())
+
+
+@page_for(TRADERS)
+def _upload(request: HttpRequest, participant: Participant, pk: int, kept: dict[str, Any]) -> HttpResponse:
+    round = get_object_or_404(Round.objects.with_status(), pk=pk)
+    form = SourceForm(request.POST, request.FILES) if request.method == "POST" else SourceForm(initial=kept)
+    sources = form.fields["source"].queryset = rounds_to_copy(round, participant)  # type: ignore[attr-defined]
+    if form.is_valid():
+        with refusals_shown_on(form):
+            found, remarks = _read(round, participant, **form.cleaned_data)
+            with found.located_refusals():
+                return _carry_out(request, round, participant, found, remarks)
+    return render(request, "desk/upload.html", {"round": round, "form": form, "has_sources": sources.exists()})
+
+
+def _read(
+    round: Round, participant: Participant, file: Any, pasted: str, source: Round | None
+) -> tuple[BidTable, list[str]]:
+    if source:
+        entries, left_out = copied_entries(source, round, participant)
+        remarks = [f"Copied from {source}.", *(f"{path} is left out, as this round lacks it." for path in left_out)]
+        return read_bid_table(str(source), as_csv(entries).encode()), remarks
+    if file is None:
+        found = read_pasted(pasted, participant=participant, round=round)
+    else:
+        found = read_bid_table(file.name, file.read(), participant=participant, round=round)
+    return found, found.table.warnings
+
+
+def _carry_out(
+    request: HttpRequest, round: Round, participant: Participant, found: BidTable, remarks: Sequence[str]
+) -> HttpResponse:
+    """The preview sends its bids back as pasted cells, with the button that was pressed."""
+    sent, preview, problems, obstacles = request.POST, preview_of(round, participant, found.entries), [], []
+    whose: dict[str, Any] = {"actor": actor_of(request), "round": round, "participant": participant}
+    try:
+        if "draft" in sent:
+            entries = [
+                entry_of(each.path.name, each.laminations) for each in preview.changes if each.kind != "unchanged"
+            ]
+            confirm_drafts(request, save_drafts(**whose, entries=entries))
+            return redirect("desk", pk=round.pk)
+        if "confirm" in sent:
+            if preview.warnings and "confirmed" not in sent:
+                raise Refusal(Problem("unconfirmed", "Confirm that you have checked the prices below."))
+            expected = {each.path.name: [str(sent.get(f"version-{each.path}"))] for each in preview.changes}
+            with refusals_audited(**whose):
+                confirm_receipts(request, submit_bids(**whose, entries=found.entries, expected=expected).receipts)
+            return redirect("desk", pk=round.pk)
+    except Refusal as refusal:
+        problems = [each.detail for each in refusal.problems]
+    try:
+        submit_bids(**whose, entries=found.entries, dry_run=True)
+    except Refusal as refusal:
+        obstacles = [found.locate(each).detail for each in refusal.problems]
+    context = {"round": round, "preview": preview, "remarks": remarks, "problems": problems, "obstacles": obstacles}
+    return render(request, "desk/preview.html", context)

@@ -1,0 +1,31 @@
+from collections.abc import Iterable
+from datetime import date
+
+from django.db.models import F
+
+from auctions.models import Auction
+from settlement.fragments.revisions import mark_revised
+from settlement.models import Holding
+from tra_portal import clock
+from tra_portal.database.inserts import insert
+from tra_portal.database.needs import Need, needs
+from tra_portal.rules.market_time import DAY, days_from, month_end
+
+
+@needs(Need.BOOKS)
+def change_holdings(participant_id: int, auction: Auction, changes: Iterable[tuple[int, date, int]]) -> None:
+    """Each change is a path id, a month and MW. Days that have already been stated are recalculated."""
+    own = Holding.objects.filter(participant_id=participant_id, auction=auction)
+    held, new, today = set(own.values_list("path", "month")), [], clock.today()
+    for path_id, month, mw in changes:
+        if (path_id, month) in held:
+            own.filter(path_id=path_id, month=month).update(mw=F("mw") + mw)
+        elif mw:
+            new.append(
+                Holding(participant_id=participant_id, auction_id=auction.pk, path_id=path_id, month=month, mw=mw)
+            )
+        if month < today:
+            mark_revised(days_from(month, min(today - DAY, month_end(month))))
+    insert(new)
+    if held:
+        own.filter(mw=0).delete()

@@ -1,0 +1,83 @@
+"""Posting to the ledger. Whatever posts takes the books' lock first, then participants' in the order of their ids."""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date
+
+from django.db import connection
+from django.db.models import Model
+
+from settlement.models import Entry, Line, MonthTotal
+from settlement.models.ledger import PathTotal
+from settlement.rules.accounts import BY_PARTICIPANT, Account, Posting
+from tra_portal import clock
+from tra_portal.database import locks
+from tra_portal.database.inserts import insert
+from tra_portal.database.needs import Need, needs
+from tra_portal.rules.market_time import add_months
+
+_ADD_TO_TOTALS = f"""
+    INSERT INTO {MonthTotal._meta.db_table} AS total (month, account, amount_cents)
+    SELECT %s, * FROM unnest(%s::text[], %s::bigint[])
+    ON CONFLICT (account, month) DO UPDATE SET amount_cents = total.amount_cents + excluded.amount_cents
+"""
+_ADD_TO_PATHS = f"""
+    INSERT INTO {PathTotal._meta.db_table} AS total (month, event, path_id, amount_cents)
+    SELECT %s, %s, path_id, sum(amount_cents) FROM {Line._meta.db_table}
+    WHERE entry_id = %s AND path_id IS NOT NULL GROUP BY path_id
+    ON CONFLICT (path_id, month, event) DO UPDATE SET amount_cents = total.amount_cents + excluded.amount_cents
+"""
+
+
+@needs(Need.TRANSACTION)
+def lock_books() -> None:
+    """One writer at a time, which is what makes invoice numbers gapless. Bidding never takes it."""
+    locks.hold("books")
+
+
+@needs(Need.BOOKS)
+def post(
+    cause: Model,
+    event: str,
+    memo: str,
+    postings: Iterable[Posting],
+    *,
+    occurrence: int = 1,
+    for_date: date | None = None,
+) -> None:
+    """Nothing is posted if every amount is zero. PostgreSQL refuses a second posting, or one that does not balance."""
+    lines = [posting for posting in postings if posting.cents]
+    if not lines:
+        return
+    now = clock.now()
+    entry = Entry(
+        at=now,
+        cause=cause,
+        event=event,
+        occurrence=occurrence,
+        memo=memo,
+        for_date=for_date or now.date(),
+        line_count=len(lines),
+    )
+    insert([entry])
+    insert(
+        Line(
+            entry_id=entry.pk,
+            number=number,
+            date=now.date(),
+            account=line.account,
+            participant_id=line.participant_id if line.account in BY_PARTICIPANT else None,
+            path_id=line.path_id,
+            amount_cents=line.cents,
+        )
+        for number, line in enumerate(lines, start=1)
+    )
+    by_account: Counter[Account] = Counter()
+    for line in lines:
+        by_account[line.account] += line.cents
+    with connection.cursor() as cursor:
+        cursor.execute(
+            _ADD_TO_TOTALS, [add_months(now.date(), 0), list(map(str, by_account)), list(by_account.values())]
+        )
+        if any(line.path_id for line in lines):
+            cursor.execute(_ADD_TO_PATHS, [add_months(entry.for_date, 0), str(event), entry.pk])

@@ -1,0 +1,25 @@
+"""Whether a result can be voided."""
+
+from collections.abc import Iterator
+
+from auctions.models import Round
+from settlement.models import Assignment
+from settlement.queries.ledger import total
+from tra_portal import clock
+from tra_portal.rules.refusals import Problem
+
+
+def void_problems(round: Round) -> Iterator[Problem]:
+    auction, live = round.auction, [*Assignment.PENDING, Assignment.Status.RECOGNISED]
+    if not round.is_published:
+        yield Problem("not_published", f"{round} has no result to void.", "round")
+    if auction.start_date <= clock.today():
+        yield Problem("rights_are_valid", f"The rights of {auction} have begun, so its results stand.", "round")
+    earlier = auction.rounds.filter(number__lt=round.number, stage=Round.Stage.PUBLISHED).first()
+    if earlier and total(auction.returned.all(), "mw"):
+        detail = f"That would undo a default, and bring back rights that may have been resold. Void {earlier} instead."
+        yield Problem("rights_were_revoked", detail, "round")
+    if Assignment.objects.filter(auction=auction, status__in=live).exists():
+        yield Problem(
+            "rights_are_assigned", f"Rights from {auction} are assigned, or an application is pending.", "round"
+        )

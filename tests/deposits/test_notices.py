@@ -1,0 +1,143 @@
+from smtplib import SMTPRecipientsRefused
+from threading import Event
+from unittest.mock import Mock
+
+from django.db import transaction
+from django.urls import reverse
+
+from auctions.actions.advisories import issue_advisory
+from deposits.actions.deposits import write_down_deposit
+from deposits.fragments.notices import GATHER_RECEIPTS, notify
+from deposits.models.notices import Notice
+from tests.support import build
+from tests.support.build import Api, bid, travel
+from tra_portal import clock
+from tra_portal.models import Alert, User
+from tra_portal.scheduling import schedule
+from tra_portal.scheduling.schedule import Queue
+
+
+def tell(participant, subject):
+    notify(participant, Notice.Kind.WINDOW, subject=subject, text="", url="/")
+
+
+def test_an_auction_is_told_from_its_deposit_date_to_its_revocation(bob, august):
+    build.win(bob, august, "ON-NY", 5, 5)
+    travel("2026-07-23 00:00")
+    events = [(each["kind"], each["at"][5:16]) for each in Api(bob).get("events/").json()["results"]][1:]
+    assert events[:5] == [
+        ("deposit", "06-24T09:00"),
+        ("window", "07-07T09:00"),
+        ("receipt", "07-07T09:00"),
+        ("result", "07-08T17:00"),
+        ("invoice", "07-20T00:00"),
+    ]
+    assert ("revocation", "07-23T00:00") in events
+
+
+def test_the_feed_never_skips_a_notice_that_commits_late(alice):
+    api, written, read = Api(alice), Event(), Event()
+    cursor = api.get("events/").json()["cursor"]
+
+    def slow():
+        with transaction.atomic():
+            tell(alice, "First, and slow")
+            written.set()
+            read.wait(10)
+
+    def quick():
+        written.wait(10)
+        tell(alice, "Second")
+        try:
+            return api.get(f"events/?after={cursor}").json()
+        finally:
+            read.set()
+
+    early = build.at_once(slow, quick)[1]
+    [second], [first] = early["results"], api.get(f"events/?after={early['cursor']}").json()["results"]
+    assert (second["subject"], first["subject"], first["id"] < second["id"]) == ("Second", "First, and slow", True)
+
+
+def test_the_feed_is_paged_and_is_the_participants_own(alice, bob):
+    for number in range(201):
+        tell(alice, str(number))
+    first = Api(alice).get("events/?after=1").json()
+    rest = Api(alice).get(first["next"].partition("/api/v1/")[2]).json()
+    assert ([each["subject"] for each in first["results"] + rest["results"]], rest["next"]) == (
+        list(map(str, range(201))),
+        None,
+    )
+    assert build.errors(Api(bob).get("events/?after=9")) == (400, [("invalid_cursor", "after")])
+
+
+def test_preferences_stop_mail_but_not_the_inbox_and_never_an_advisory(alice, open_round, mailoutbox):
+    schedule.run_due(Queue.MAIL)
+    User.objects.filter(username="alice").update(email="alice@example.com")
+    client = build.browser(alice)
+    client.post("/notices/", {"mailed": ["result"]})
+    client.get("/notices/")
+    assert Api(alice).get("notices/preferences/").json()["mailed"] == ["result", "revocation", "advisory", "access"]
+    bid(alice, open_round, "ON-NY", ("731.19", 5))
+    issue_advisory(actor=build.OPERATOR, subject="One\nBcc: two", text="x")
+    assert '<span class="count">2</span>' in client.get("/dashboard/").text
+    assert client.get("/notices/").text.count(">new<") == 2
+    schedule.run_due(Queue.MAIL)
+    assert [mail.subject for mail in mailoutbox] == ["[TRA Portal] Advisory: One Bcc: two"]
+    assert 'class="count"' not in client.get("/dashboard/").text
+
+
+def test_mail_that_is_down_delays_nothing_and_is_sent_later(alice, open_round, mailoutbox, monkeypatch):
+    User.objects.filter(username="alice").update(email="alice@example.com")
+    with monkeypatch.context() as patch:
+        patch.setattr("tra_portal.mail.send_mail", Mock(side_effect=ConnectionRefusedError))
+        bid(alice, open_round, "ON-NY", ("731.19", 5))
+        schedule.run_due(Queue.MAIL)
+        travel(open_round.closes_at)
+        schedule.run_due(Queue.MAIL)
+        assert (build.status(open_round), mailoutbox) == ("published", [])
+    travel("2026-07-08 17:06")
+    schedule.run_due(Queue.MAIL)
+    assert len(mailoutbox) == alice.notices.count()
+    assert not any("731.19" in mail.body for mail in mailoutbox)
+
+
+def test_mail_to_an_address_that_is_refused_for_good_is_given_up_with_one_alert(alice, open_round, monkeypatch):
+    User.objects.filter(username="alice").update(email="gone@example.com")
+    refusal = SMTPRecipientsRefused({"gone@example.com": (550, b"No such user")})
+    monkeypatch.setattr("tra_portal.mail.send_mail", Mock(side_effect=refusal))
+    bid(alice, open_round, "ON-NY", (1, 1))
+    travel(clock.now() + GATHER_RECEIPTS)
+    schedule.run_due(Queue.MAIL)
+    assert not alice.notices.exclude(mail_at=None)
+    assert "gone@example.com" in Alert.objects.get(key__startswith="undeliverable").detail
+
+
+def test_receipts_that_come_together_share_one_mail(alice, bob, open_round, mailoutbox):
+    schedule.run_due(Queue.MAIL)
+    for name in ("alice", "bob"):
+        User.objects.filter(username=name).update(email=f"{name}@example.com")
+    for participant, mw in ((alice, 1), (bob, 1), (alice, 2), (alice, 3)):
+        bid(participant, open_round, "ON-NY", ("731.19", mw))
+    schedule.run_due(Queue.MAIL)
+    assert mailoutbox == []
+
+    travel(clock.now() + GATHER_RECEIPTS)
+    schedule.run_due(Queue.MAIL)
+    assert [(mail.to, mail.subject) for mail in mailoutbox] == [
+        (["alice@example.com"], "[TRA Portal] 3 receipts"),
+        (["bob@example.com"], "[TRA Portal] Receipt: ST_20260801"),
+    ]
+    assert all(notice.text in mailoutbox[0].body for notice in alice.notices.filter(kind=Notice.Kind.RECEIPT))
+    assert not Notice.objects.exclude(mail_at=None)
+
+
+def test_a_deposit_that_is_written_down_is_notified_and_shown_as_new_until_it_is_read(alice):
+    browser = build.browser(alice)
+    browser.get(reverse("notices"))
+    write_down_deposit(
+        actor=build.OPERATOR, deposit=alice.deposits.first(), amount_cents=500, reason="A bounced cheque"
+    )
+    page = browser.get("/dashboard/").text
+    assert ("A bounced cheque" in page, page.count(">new</span>")) == (True, 1)
+    browser.get(reverse("notices"))
+    assert ">new</span>" not in browser.get("/dashboard/").text

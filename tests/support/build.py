@@ -1,0 +1,309 @@
+"""Sets a market up through the real actions."""
+
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import date, datetime
+from itertools import product
+from threading import Barrier
+
+import pytest
+from django.apps import apps
+from django.db import connection, transaction
+from django.test import Client
+
+from auctions.actions.bidding import submit_bids
+from auctions.actions.limits import set_capabilities
+from auctions.actions.scheduling import schedule_auction
+from auctions.models import Award, Path, Round
+from auctions.models.limits import Capability
+from auctions.queries.rounds import position_in
+from auctions.rules.bids import BidEntry, LaminationEntry
+from deposits.actions.deposits import confirm_deposit, declare_deposit
+from deposits.actions.keys import create_api_key
+from deposits.actions.members import add_user
+from deposits.actions.participants import authorise_participant, register_participant
+from sandbox.actions.clock import move_clock
+from sandbox.models import Clock
+from settlement.actions.market_data import import_market_data
+from settlement.actions.payments import record_payment
+from settlement.models import Invoice, Payment
+from settlement.queries.ledger import Subledger
+from settlement.rules.accounts import Account
+from tests.support import schema
+from tra_portal import clock
+from tra_portal.actions.users import create_operator
+from tra_portal.actors import Actor
+from tra_portal.models import StepFailure, User
+from tra_portal.queries import open_alerts
+from tra_portal.rules.market_time import EST, days_from
+from tra_portal.rules.money import decimal_string, parse_cents
+from tra_portal.rules.refusals import Refusal
+from tra_portal.rules.roles import ADMINISTRATORS, OPERATORS
+from tra_portal.scheduling import schedule
+
+OPERATOR = Actor("test operator", "admin", OPERATORS)
+PASSWORD = "a long enough password"
+OFFERS = {"MICH-ON": 100, "ON-MICH": 100, "ON-NY": 100, "NY-ON": 0}
+
+day = date.fromisoformat
+cents = parse_cents
+
+
+def est(text):
+    return datetime.fromisoformat(text).replace(tzinfo=EST)
+
+
+def set_clock(instant):
+    """Time passes while the worker is down, so whatever fell due will be done late."""
+    _leap(instant)
+    Clock.objects.update(leapt_from=None, leapt_to=None)
+
+
+def _leap(instant):
+    move_clock(actor=OPERATOR, to=est(instant) if isinstance(instant, str) else instant)
+
+
+def sweep():
+    while schedule.run_due(schedule.Queue.CLEARING) + schedule.run_due(schedule.Queue.MARKET):
+        pass
+    assert not list(StepFailure.objects.values_list("what", flat=True))
+
+
+def travel(instant):
+    """Time passes, and everything is done when it falls due."""
+    _leap(instant)
+    sweep()
+
+
+def operator(username="olga", **roles):
+    return create_operator(
+        actor=OPERATOR, username=username, email=f"{username}@example.com", password=PASSWORD, **roles
+    )
+
+
+def named_operator(username):
+    return Actor(username, "admin", OPERATORS, user_id=operator(username).pk)
+
+
+def participant(code, *, cash=None, credit=None, authorised=True, **terms):
+    made = register_participant(actor=OPERATOR, code=code, name=f"{code.title()} Ltd")
+    if authorised:
+        made = authorise_participant(actor=OPERATOR, participant=made, agreement_date=clock.today())
+    add_user(actor=OPERATOR, participant=made, username=code.lower(), password=PASSWORD, role="administrator")
+    for kind, amount in (("cash", cash), ("letter_of_credit", credit)):
+        if amount:
+            deposit(made, amount, kind=kind, **terms)
+    return made
+
+
+def actor(participant):
+    user = User.objects.filter(memberships__participant=participant).order_by("pk").first()
+    return Actor(user.username, "web", ADMINISTRATORS, participant.pk, user.pk)
+
+
+def member(participant, role, username=None):
+    username = username or f"{participant.code.lower()}-{role}"
+    details = {"username": username, "email": f"{username}@example.com", "password": PASSWORD}
+    return add_user(actor=OPERATOR, participant=participant, role=role, **details)
+
+
+def declare(participant, amount, *, kind="cash", excess="carry_forward", **terms):
+    terms = {"bank": "A Bank", "issue_date": clock.today(), "renews": True} | terms
+    return declare_deposit(
+        actor=actor(participant), participant=participant, kind=kind, amount_cents=cents(amount), excess=excess, **terms
+    )
+
+
+def deposit(participant, amount, *, received=None, **terms):
+    received_date = day(received) if received else clock.today()
+    declared = declare(participant, amount, **terms)
+    return confirm_deposit(actor=OPERATOR, deposit=declared, received_date=received_date, terms_checked=True)
+
+
+def auction(kind, start, opens, offers=OFFERS, **more):
+    return schedule_auction(
+        actor=OPERATOR, kind=kind, start_date=day(start), opens_date=day(opens), offers=offers, reason="A test", **more
+    )
+
+
+def capability(path, atc_mw, **more):
+    row = Capability(**{"path": Path.objects.get(name=path), "summer_mw": atc_mw, "winter_mw": atc_mw} | more)
+    return set_capabilities(actor=OPERATOR, rows=[row])[0]
+
+
+def offered(round):
+    return {offer.path.name: offer.offered_mw for offer in round.offers.all()}
+
+
+def short_term(start="2026-08-01", opens="2026-07-07", offers=OFFERS):
+    return auction("ST", start, opens, offers).rounds.get()
+
+
+def long_term(start="2026-10-01", opens="2026-07-07", offers=OFFERS, **more):
+    """By default its rounds are on 7 to 8 and 14 to 15 July."""
+    return list(auction("LT", start, opens, offers, **more).rounds.all())
+
+
+def entry(path, *laminations):
+    return BidEntry(path, [LaminationEntry(*each) for each in laminations])
+
+
+def submit(participant, round, *entries, **more):
+    return submit_bids(actor=actor(participant), round=round, participant=participant, entries=entries, **more)
+
+
+def bid(participant, round, path, *laminations):
+    return submit(participant, round, entry(path, *laminations)).receipts[0]
+
+
+def win(participant, round, path, price, mw):
+    if clock.now() < round.opens_at:
+        travel(round.opens_at)
+    bid(participant, round, path, (price, mw))
+    travel(round.closes_at)
+
+
+def pay(participant, amount, *, received=None, reference=None):
+    return record_payment(
+        actor=OPERATOR,
+        participant=participant,
+        amount_cents=cents(amount),
+        received_date=day(received) if received else clock.today(),
+        reference=reference or f"wire {Payment.objects.count()}",
+    )
+
+
+def import_hours(first, last, zones, price, *, schedule=(0, 0)):
+    """`price` is a constant, or a function of zone, date and hour that gives None for an hour to leave out."""
+    rows = ["date,hour,zone,congestion_price,import_mw,export_mw"]
+    for zone, each, hour in product(zones, days_from(day(first), day(last)), range(1, 25)):
+        if (value := price(zone, str(each), hour) if callable(price) else price) is not None:
+            rows.append(f"{each},{hour},{zone},{value},{schedule[0]},{schedule[1]}")
+    return import_market_data(actor=OPERATOR, files=[("prices.csv", "\n".join(rows).encode())])
+
+
+def balance(account, participant=None, path=None):
+    """Positive on the account's usual side."""
+    book = Subledger(Account(account), participant, path and Path.objects.get(name=path))
+    return book.account.sign * book.balance_cents(clock.today())
+
+
+def invoices(participant):
+    """Each one's kind, total, amount due and status."""
+    found = Invoice.objects.with_amount_due().filter(participant=participant).order_by("number")
+    return [
+        (each.kind, decimal_string(each.total_cents), decimal_string(each.due_cents), each.status_on(clock.today()))
+        for each in found
+    ]
+
+
+def held(participant):
+    found = Counter()
+    for path, month, mw in participant.holdings.values_list("path__name", "month", "mw"):
+        found[path, f"{month:%Y-%m}"] += mw
+    return dict(found)
+
+
+def alerts():
+    return sorted(alert.subject for alert in open_alerts())
+
+
+def position(participant, round=None):
+    participant.refresh_from_db()
+    return position_in(round, participant, clock.now())
+
+
+def status(round):
+    return Round.objects.with_status().get(pk=round.pk).status
+
+
+def awards(round):
+    found = Award.objects.filter(result__round=round)
+    return {(award.result.path.name, award.participant.code): award.mw for award in found}
+
+
+def row_counts():
+    return {model._meta.label: model.objects.count() for model in apps.get_models()}
+
+
+@contextmanager
+def refused(*codes):
+    """The block is refused with exactly these reasons, and leaves no row behind, in the audit log or anywhere."""
+    before = row_counts()
+    with pytest.raises(Refusal) as caught:
+        yield caught
+    assert sorted(problem.code for problem in caught.value.problems) == sorted(codes)
+    assert row_counts() == before
+
+
+@contextmanager
+def triggers_off():
+    """To damage records as someone with the database's password could."""
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("SET LOCAL session_replication_role = replica")
+        yield
+
+
+def at_once(*jobs):
+    """Run each job on its own thread and connection. Gives each one's result or refusal."""
+    start = Barrier(len(jobs))
+
+    def run(job):
+        try:
+            connection.ensure_connection()
+            start.wait(10)
+            return job()
+        except Refusal as refusal:
+            return refusal
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(len(jobs)) as pool:
+        return list(pool.map(run, jobs))
+
+
+def _user(who):
+    return who if isinstance(who, User) else User.objects.get(pk=actor(who).user_id)
+
+
+def browser(who):
+    client = Client()
+    client.force_login(_user(who))
+    return client
+
+
+class Api:
+    """A program with a key of `who`, who is a participant or an operator."""
+
+    def __init__(self, who=None, scope="full", user=None):
+        self.headers = {}
+        schema.document()  # Now, because making it is not safe on several threads.
+        if who is not None:
+            owner = Actor(who.username, "web", OPERATORS, None, who.pk) if isinstance(who, User) else actor(who)
+            owner = replace(owner, name=user.username, user_id=user.pk) if user else owner
+            self.secret = create_api_key(actor=owner, name="test", scope=scope, days=1)
+            self.headers["Authorization"] = f"Bearer {self.secret}"
+
+    def __getattr__(self, method):
+        def call(route, body=None, *, key=None, if_match=None, **more):
+            headers = self.headers | ({} if key is None else {"Idempotency-Key": key})
+            headers |= {"If-Match": if_match} if if_match else {}
+            if body is not None:
+                more = {"data": body, "content_type": "application/json"} | more
+            response = getattr(Client(), method)(f"/api/v1/{route}", headers=headers, **more)
+            schema.check(response)
+            return response
+
+        return call
+
+    def list(self, route):
+        response = self.get(route)
+        assert response.status_code == 200, response.content
+        return response.json()["results"]
+
+
+def errors(response):
+    """A refusal's status, and its reasons as (code, attr)."""
+    return response.status_code, [(error["code"], error["attr"]) for error in response.json()["errors"]]

@@ -1,0 +1,122 @@
+import logging
+import os
+import secrets
+import subprocess
+import sys
+
+import pytest
+from django.conf import settings as project
+from django.test import Client
+from redis import Redis
+
+from tests.support import build
+from tests.support.build import Api, errors
+from tests.support.portal import run
+from tests.support.sign_in import sign_in
+from tra_portal.models import AuditEntry
+from tra_portal.monitoring.logs import Discreet
+
+BID = {"laminations": [{"price": "731.19", "quantity": 37}]}
+PRODUCTION = {
+    "DJANGO_SETTINGS_MODULE": "tra_portal.settings",
+    "TRA_PUBLIC_URL": "https://tra.example",
+    "TRA_SECRET_KEY": secrets.token_urlsafe(50),
+}
+
+
+def test_the_deployment_check_is_clean():
+    checked = run("check", "--deploy", "--fail-level", "WARNING", **PRODUCTION)
+    assert (checked.returncode, checked.stderr) == (0, "")
+    assert run("check", "--deploy", "--fail-level", "WARNING", TRA_SECRET_KEY=PRODUCTION["TRA_SECRET_KEY"]).returncode
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ({"TRA_SECRET_KEY": ""}, "TRA_SECRET_KEY must be set"),
+        ({"TRA_SIGNING_KEYS": "absent.pem"}, "TRA_SIGNING_KEYS"),
+        ({}, "sample logins"),
+    ],
+)
+@pytest.mark.parametrize("process", ["-m tra_portal.wsgi", "-m celery --quiet --app tra_portal.celery worker"])
+def test_production_refuses_to_start(market, servers, process, fault, cause):
+    """The tests' database is a sandbox."""
+    environment = os.environ | PRODUCTION | servers.urls | {"TRA_SIGNING_KEYS": str(project.SIGNING_KEYS)} | fault
+    ended = subprocess.run(
+        [sys.executable, *process.split()], env=environment, capture_output=True, text=True, timeout=40
+    )
+    assert (ended.returncode, cause in ended.stderr, "Traceback" in ended.stderr) == (1, True, False)
+
+
+def test_every_kind_of_answer_has_the_content_policy(operator):
+    client = build.browser(operator)
+    [policy] = {client.get(url)["Content-Security-Policy"] for url in ("/", "/admin/", "/nothing/", "/api/v1/docs/")}
+    assert (policy.startswith("default-src 'none'; script-src 'self';"), "unsafe" in policy) == (True, False)
+
+
+@pytest.mark.parametrize(("proxies", "address"), [(0, "127.0.0.1"), (1, "192.0.2.7")])
+def test_a_client_cannot_choose_its_address(alice, settings, proxies, address):
+    settings.PROXY_COUNT = proxies
+    sign_in(Client(), "alice", headers={"X-Forwarded-For": "192.0.2.66, 192.0.2.7"})
+    assert AuditEntry.objects.get(action="sign_in").address == address
+
+
+@pytest.mark.parametrize(
+    ("forwarded", "address"),
+    [("192.0.2.7:51000", "192.0.2.7"), ("[2001:db8::7]:443", "2001:db8::7"), ("2001:db8::7", "2001:db8::7")],
+)
+def test_a_proxy_may_add_the_clients_port(alice, settings, forwarded, address):
+    settings.PROXY_COUNT = 1
+    sign_in(Client(), "alice", headers={"X-Forwarded-For": forwarded})
+    assert AuditEntry.objects.get(action="sign_in").address == address
+
+
+def test_an_issuer_may_end_in_a_slash():
+    script = "from tra_portal.settings import SOCIALACCOUNT_PROVIDERS as providers; print(providers)"
+    client = {"TRA_OIDC_ISSUER": "https://id.example/tenant/", "TRA_OIDC_CLIENT_ID": "a", "TRA_OIDC_SECRET": "b"}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=os.environ | client, text=True)
+    assert "'server_url': 'https://id.example/tenant'" in printed
+
+
+def test_the_rate_limit_is_per_participant_and_spares_its_desk(alice, bob, servers, settings):
+    settings.REDIS_URL, settings.REQUESTS_A_MINUTE = servers.urls["REDIS_URL"], 4
+    with Redis.from_url(settings.REDIS_URL) as redis:
+        redis.flushall()
+    answers = [api.get("account/") for api in [Api(alice), Api(alice)] * 3]
+    assert [each.status_code for each in answers] == [200] * 4 + [429] * 2
+    assert (errors(answers[-1])[1], 0 < int(answers[-1]["Retry-After"]) <= 61) == ([("throttled", None)], True)
+    assert Api(bob).get("account/").status_code == 200
+    client = build.browser(alice)
+    pages = [client.get("/deposits/") for _ in range(5)]
+    assert ([each.status_code for each in pages], "Retry-After" in pages[-1]) == ([200] * 4 + [429], True)
+
+
+def test_without_redis_people_still_sign_in_and_bid(alice, open_round, settings, tmp_path):
+    settings.REDIS_URL, settings.REQUESTS_A_MINUTE = f"unix://{tmp_path}/gone.sock", 1
+    api = Api(alice)
+    assert [api.put(f"rounds/{open_round.pk}/bids/ON-NY/", BID).status_code for _ in range(3)] == [200] * 3
+    assert "Open the desk" in sign_in(Client(), "alice").text
+
+
+def test_no_bid_key_or_password_reaches_the_log_when_things_fail(alice, open_round, monkeypatch):
+    def fail(*args, **kwargs):
+        raise ValueError(f"{args} {kwargs}")
+
+    [handler] = [each for each in logging.root.handlers if isinstance(each.formatter, Discreet)]
+    lines, api, client = [], Api(alice), Client(raise_request_exception=False)
+    monkeypatch.setattr(handler, "emit", lambda record: lines.append(handler.format(record)))
+    for name in (
+        "auctions.api.bids.submit_bids",
+        "allauth.account.adapter.authenticate",
+        "deposits.views.joining.invitation_with",
+    ):
+        monkeypatch.setattr(name, fail)
+    client.put(f"/api/v1/rounds/{open_round.pk}/bids/ON-NY/", BID, "application/json", headers=api.headers)
+    sign_in(client, "alice")
+    client.get("/join/an-invitations-secret/")
+    logging.getLogger("any").warning("A key: %s", api.secret)
+    log = "\n".join(lines)
+    assert log.count("builtins.ValueError") == 3
+    assert not [
+        secret for secret in ("731.19", build.PASSWORD, api.secret[10:], "an-invitations-secret") if secret in log
+    ]

@@ -1,0 +1,1 @@
+"""The `tra-portal` command. Its subcommands are in each app's `management/commands`."""

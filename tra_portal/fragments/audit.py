@@ -1,0 +1,69 @@
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import datetime
+from functools import partial
+
+from tra_portal import clock
+from tra_portal.actors import Actor
+from tra_portal.database.inserts import insert
+from tra_portal.database.needs import needs
+from tra_portal.models import AuditEntry, User
+from tra_portal.rules.refusals import Forbidden
+
+_refusals: ContextVar[list[Callable[[], None]] | None] = ContextVar("refusals", default=None)
+
+
+@needs()
+def audit(
+    actor: Actor,
+    action: str,
+    summary: str,
+    *,
+    participant: str = "",
+    about: User | None = None,
+    at: datetime | None = None,
+) -> None:
+    """Called inside an action's transaction, so that the entry and the change stand or fall together."""
+    entry = AuditEntry(
+        at=at or clock.now(),
+        actor=actor.name,
+        user_id=actor.user_id,
+        channel=actor.channel,
+        address=actor.address,
+        action=action,
+        participant=participant,
+        about_id=about.pk if about else None,
+        summary=summary,
+    )
+    insert([entry])
+
+
+@needs()
+def audit_refusal(actor: Actor, action: str, summary: str, *, participant: str = "") -> None:
+    """Written when the request ends, since a refusal rolls back its own transaction."""
+    if (waiting := _refusals.get()) is not None:
+        waiting.append(partial(audit, actor, action, summary, participant=participant))
+
+
+@needs()
+@contextmanager
+def keeping_refusals() -> Iterator[None]:
+    waiting: list[Callable[[], None]] = []
+    token = _refusals.set(waiting)
+    try:
+        yield
+    finally:
+        _refusals.reset(token)
+    for write in waiting:
+        write()
+
+
+@needs()
+@contextmanager
+def forbidden_audited(actor: Actor, *, participant: str) -> Iterator[None]:
+    try:
+        yield
+    except Forbidden as refusal:
+        audit_refusal(actor, "refuse_change", f"Was refused a change. {refusal}", participant=participant)
+        raise

@@ -1,0 +1,29 @@
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db.models import Model
+
+from tra_portal.database import locks
+from tra_portal.database.needs import Need, needs
+from tra_portal.rules.refusals import Problem, Refusal
+
+
+@needs(Need.TRANSACTION)
+def save_valid(instance: Model) -> None:
+    """Save what a person entered, or refuse with all that the model finds wrong, a name already taken included."""
+    locks.hold(f"unique:{instance._meta.label}")  # Else two callers could both find the same name free.
+    try:
+        instance.full_clean()
+    except ValidationError as error:
+        raise as_refusal(error) from error
+    instance.save()
+
+
+@needs()
+def as_refusal(error: ValidationError) -> Refusal:
+    return Refusal(
+        *(
+            Problem(each.code or "invalid", message, None if field == NON_FIELD_ERRORS else field)
+            for field, errors in error.error_dict.items()
+            for each in errors
+            for message in each.messages
+        )
+    )

@@ -1,0 +1,63 @@
+"""Hands one message to the mail server, and works out what a refusal means."""
+
+import re
+from datetime import timedelta
+from smtplib import SMTPDataError, SMTPRecipientsRefused, SMTPResponseException
+
+from django.conf import settings
+from django.core.mail import send_mail
+
+RETRY = timedelta(minutes=5)
+MAX_REPLY_LENGTH = 200
+# RFC 3463's codes for a fault in the address or its mailbox. 5.1.7 and 5.1.8 are about the sender's.
+_BAD_ADDRESS = re.compile(r"5\.(1\.(?![78]\b)|2\.)")
+_OUR_SETTINGS = re.compile(r"(?i)\b5\.\d+\.\d+|relay|auth|sender|tls|policy|block|spam|rcpthosts")
+
+
+class Undeliverable(Exception):
+    """The mail server has refused this address, or this message, for good."""
+
+
+class Deferred(Exception):
+    """The mail server has asked for the message to be sent again later."""
+
+
+class Obstructed(Deferred):
+    """The mail server cannot be reached, or refuses the portal itself. The message can go once that is mended."""
+
+
+def send(address: str, *, subject: str, text: str, url: str) -> None:
+    """Send one message to one address. Raises Undeliverable or Deferred, with the server's reply.
+
+    A message to several addresses would count as sent if the server took any one of them.
+    """
+    subject_line = f"[TRA Portal] {' '.join(subject.split())}"
+    try:
+        send_mail(subject_line, f"{text}\n\n{settings.PUBLIC_URL}{url}\n", None, [address])
+    except SMTPRecipientsRefused as fault:
+        [(code, reply)] = fault.recipients.values()
+        raise _meaning(code, reply, is_final=_blames_address(_text_of(reply))) from fault
+    except SMTPResponseException as fault:
+        raise _meaning(fault.smtp_code, fault.smtp_error, is_final=isinstance(fault, SMTPDataError)) from fault
+    except OSError as fault:
+        raise Obstructed(str(fault)) from fault
+    except ValueError as fault:
+        kind = Undeliverable if address in str(fault) or not address.isascii() else Obstructed
+        raise kind("its address, or TRA_MAIL_FROM, is not one that a mail server takes") from fault
+
+
+def _meaning(code: int, reply: bytes | str, *, is_final: bool) -> Exception:
+    quoted_reply = f"{code} {_text_of(reply)}"
+    if 400 <= code < 500:
+        return Deferred(quoted_reply)
+    return Undeliverable(quoted_reply) if is_final and code >= 500 else Obstructed(quoted_reply)
+
+
+def _blames_address(reply: str) -> bool:
+    """Tell "no such user" from "relay access denied", which servers give under the same code."""
+    return bool(_BAD_ADDRESS.match(reply)) or not _OUR_SETTINGS.search(re.sub(r"\S+@\S+", "", reply))
+
+
+def _text_of(reply: bytes | str) -> str:
+    text = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
+    return " ".join(text.replace("\x00", "").split())[:MAX_REPLY_LENGTH]

@@ -1,0 +1,59 @@
+"""What Prometheus is told. Every figure is the whole market's, whichever web process is asked."""
+
+from collections.abc import Iterator
+from itertools import accumulate
+
+from prometheus_client import Metric, generate_latest
+from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily
+from prometheus_client.registry import Collector
+
+from tra_portal import clock
+from tra_portal.models import Pulse, StepFailure
+from tra_portal.monitoring import timings
+from tra_portal.queries import open_alerts
+from tra_portal.scheduling import schedule
+
+
+class _Market(Collector):
+    def collect(self) -> Iterator[Metric]:
+        yield from _timings()
+        yield from _backlogs()
+        silence = GaugeMetricFamily("tra_silence_seconds", "Since a part last showed it was running.", labels=["part"])
+        pulses = list(Pulse.objects.order_by("part"))
+        real_now = clock.real_now()
+        for pulse in pulses:
+            silence.add_metric([pulse.part], (real_now - pulse.real_at).total_seconds())
+        yield silence
+        yield GaugeMetricFamily(
+            "tra_failing_steps", "Steps that failed and await a retry.", StepFailure.objects.count()
+        )
+        yield GaugeMetricFamily("tra_open_alerts", "Alerts that need an operator.", open_alerts().count())
+
+
+def exposition() -> bytes:
+    return generate_latest(_Market())
+
+
+def _timings() -> Iterator[Metric]:
+    histograms = timings.histograms()
+    yield GaugeMetricFamily("tra_redis_up", "Whether Redis answers.", int(histograms is not None))
+    families = {
+        "bid": HistogramMetricFamily("tra_bid_seconds", "To answer a bid or a withdrawal.", labels=["status"]),
+        "other": HistogramMetricFamily("tra_request_seconds", "To answer any other request.", labels=["status"]),
+    }
+    bounds = [*(str(float(bound)) for bound in timings.BOUNDS), "+Inf"]
+    # A series that first appeared with its first event would show no rise, and so raise no alarm.
+    empty = {(kind, f"{digit}xx"): timings.Histogram() for kind in families for digit in "2345"}
+    for (kind, status), each in ({} if histograms is None else empty | histograms).items():
+        families[kind].add_metric([status], list(zip(bounds, accumulate(each.counts), strict=True)), each.seconds)
+    yield from families.values()
+
+
+def _backlogs() -> Iterator[Metric]:
+    lag = GaugeMetricFamily("tra_sweep_lag_seconds", "How long the oldest due step has waited.", labels=["queue"])
+    overdue = GaugeMetricFamily("tra_overdue_steps", "Steps that fell due over a minute ago.", labels=["queue"])
+    for queue in schedule.Queue:
+        backlog = schedule.backlog(queue)
+        lag.add_metric([queue], backlog.lag.total_seconds())
+        overdue.add_metric([queue], backlog.overdue_count)
+    yield from (lag, overdue)
