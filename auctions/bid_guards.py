@@ -19,7 +19,7 @@ AUCTION_NAME = re.compile(r"(?i)([SL]T)[\W_]?(\d{8})")
 
 BUYING = Guard(
     r"buy(?:or)?sell|side|bs|bidoffer|bidask|achatvente",
-    one_of(r"b|buy|buying|buyer|bid|p|purchase|long|achat"),
+    one_of(r"b|buy|buying|buyer|bid|p|purchase|long|achat|import|export"),
     "is not a bid to buy. Rights cannot be sold here.",
     ("sell", "selling", "sale", "offer", "ask", "vente"),
 )

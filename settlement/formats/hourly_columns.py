@@ -11,8 +11,9 @@ from tra_portal.tables import Column, Table, units
 from tra_portal.tables.grid import unreadable
 from tra_portal.tables.guards import IN_MARKET_TIME, Guard, one_of
 from tra_portal.tables.header import MAX_TEXT_LENGTH, heading
+from tra_portal.tables.meaning import NOTES_HEADINGS
 
-_INTERNAL = {re.compile(r"(?i)internal|energy|\brent"): "is not the intertie's own congestion"}
+_INTERNAL = {re.compile(r"(?i)internal|energy(?! market)|\brent"): "is not the intertie's own congestion"}
 _CONGESTION_PRICE = replace(
     units.HOURLY_PRICE,
     meaning="the price that settles",
@@ -22,7 +23,6 @@ _CONGESTION_PRICE = replace(
 _PRE_DISPATCH = re.compile(r"(?i)pre[\W_]?disp|^pd$|\(pd\)")
 _REAL_TIME = re.compile(r"(?i)real[\W_]?time|^rtm?$|\(rtm?\)")
 _DAY_AHEAD = re.compile(r"(?i)day[\W_]?ahead|^dam?$|\(dam?\)")
-_NOTES = r"\w*(?:notes?|comments?|remarks?)"
 _PRICING_LOCATION = re.compile(r"(?i)[A-Z]{2}\.\w+_[A-Z]{4}(?::LMP)?")
 
 DATE = Column("date", ("trading date", "delivery date"), unit=units.MARKET_TIME, fallbacks=("day",))
@@ -86,7 +86,7 @@ def check_market(table: Table, days: Sequence[date], file: MarketFile, context: 
             if is_wrong(text, day):
                 raise unreadable(table.name, f"it holds {day}, and {quoted(text)} {wrong}")
     for other in table.others:
-        if re.fullmatch(_NOTES, heading(other.heading)):
+        if re.fullmatch(NOTES_HEADINGS, heading(other.heading)):
             continue
         texts = {cell: str(cell)[:MAX_TEXT_LENGTH] for cell in set(other.cells.values())}
         file.is_pre_dispatch |= any(map(_PRE_DISPATCH.search, texts.values()))

@@ -33,7 +33,7 @@ _MW_ALIASES = {
 }
 _TWO_PRICES = ("ontario_price", "zone_price")
 _HOUR_BEGINNING = re.compile(r"hb|hour(?:beginning|starting|start)|(?:beginning|start)hour")
-_OTHER_CONGESTION = re.compile(r"(?!.*(?:internal|energy|rent))(?:.*congestion.*|icp|ecp)")
+_OTHER_CONGESTION = re.compile(r"(?!.*(?:internal|energy|rent|flag))(?:.*congestion.*|icp|ecp)")
 COLUMNS = (
     hourly_columns.DATE,
     hourly_columns.HOUR,
@@ -90,7 +90,8 @@ def _check_other_congestion(table: Table) -> None:
     for other in table.others:
         name = heading(other.heading)
         is_vaguer = name == "congestion"
-        if other.is_hidden or is_vaguer or not _OTHER_CONGESTION.fullmatch(name):
+        has_figures = any(map(numbers.readings, other.cells.values()))
+        if other.is_hidden or is_vaguer or not has_figures or not _OTHER_CONGESTION.fullmatch(name):
             continue
         if not read:
             cause = (

@@ -1,15 +1,18 @@
 """The table that a disbursement is shared by."""
 
+import re
 from decimal import Decimal
 
 from settlement.rules.clearing_account import Recipient
 from tra_portal.rules.money import MAX_DIGITS, parse_cents
 from tra_portal.rules.refusals import quoted
-from tra_portal.tables import Column, Rows, read_table, units
-from tra_portal.tables.extra_rows import is_bare_total
+from tra_portal.tables import Column, Rows, Table, read_table, units
+from tra_portal.tables.contents import listed
 from tra_portal.tables.grid import unreadable
 
 MAX_RECIPIENTS = 5000
+MAX_TOTALS = 200
+_TOTAL = re.compile(r"(?i)\b(?:(?:sub-?)?tota(?:ls?|ux)|sum|somme|all)\b")
 COLUMNS = (
     Column("name", fallbacks=("recipient", "participant")),
     Column("class", fallbacks=("type", "kind")),
@@ -36,23 +39,34 @@ def read_recipients(name: str, data: bytes) -> Rows[Recipient]:
         for index, key in enumerate(keys)
         if first[key] != index
     )
-    table.refuse_if_any(
-        table.problem(index, "name", f"{quoted(recipient.name)} is the total of its class. Delete the row.")
-        for index, recipient in enumerate(recipients)
-        if _is_subtotal(recipient, recipients)
-    )
+    if totals := _totals_among(recipients, table):
+        names = [f"row {table.row_numbers[index]} ({quoted(recipients[index].name)})" for index in totals]
+        table.warn(f"These totals were passed over: {listed(names)}.")
+        recipients = [recipient for index, recipient in enumerate(recipients) if index not in totals]
     paying = {each.is_exporter for each in recipients if each.charges_cents}
     if not paying or paying - {each.is_exporter for each in recipients if each.kwh}:
         raise unreadable(name, "needs transmission charges to share by, and MWh in each class that paid any.")
     return Rows(recipients, table.warnings)
 
 
-def _is_subtotal(recipient: Recipient, recipients: list[Recipient]) -> bool:
-    """Say whether a whole row is called Total and equals the rest of its class, so that it would take half."""
-    if not is_bare_total(recipient.name):
-        return False
-    class_cents = sum(other.charges_cents for other in recipients if other.is_exporter == recipient.is_exporter)
-    return class_cents == 2 * recipient.charges_cents
+def _totals_among(recipients: list[Recipient], table: Table) -> list[int]:
+    """Give the places of whole rows that are named like a total and are one. Refuse one whose charges alone add up."""
+    labelled = [index for index, recipient in enumerate(recipients) if _TOTAL.search(recipient.name)][:MAX_TOTALS]
+    unlabelled = [recipient for index, recipient in enumerate(recipients) if index not in labelled]
+    totals = []
+    for index in labelled:
+        row = recipients[index]
+        groups = [unlabelled, recipients[:index]]  # A company above it may be called Total too.
+        groups += [[other for other in group if other.is_exporter == row.is_exporter] for group in groups]
+        summed = [
+            group for group in groups if group and sum(other.charges_cents for other in group) == row.charges_cents
+        ]
+        if any(sum(other.kwh for other in group) == row.kwh for group in summed):
+            totals.append(index)
+        elif summed:
+            cause = f"{quoted(row.name)} may be the total of its class. If it is, delete the row."
+            table.refuse_if_any([table.problem(index, "name", cause)])
+    return totals
 
 
 def _is_exporter(text: str) -> bool:

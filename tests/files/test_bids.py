@@ -56,6 +56,10 @@ WRONG = {
     "cancelled": (beside("Status", "Cancelled"), "does not count"),
     "left out": (beside("Include?", "No"), "does not count"),
     "increments": (beside("Quantity type", "Incremental"), "is not cumulative"),
+    "a title per MWh": (f"Prices in $/MWh\n{HEADER}\nON-NY,2.80,25", "is per MWh"),
+    "a title in thousands": (f"Bids (in $000)\n{HEADER}\nON-NY,2.80,25", "is in another unit"),
+    "a title in USD": (f"Prices in USD - Alice Canada Inc.\n{HEADER}\nON-NY,2.80,25", "names another currency"),
+    "a comma that spills": ("path,quantity,price,notes\nON-NY,10,$2,800.00", "may be one number"),
     "a rival": (beside("Revised price", 2900), "could each be the price"),
     "units per MWh": (f"{HEADER}\n,$/MWh,MW\nON-NY,3,25", 'row 2, column price: the unit "$/MWh" is per MWh'),
     "units above the header": (f",$/MWh,MW\n{HEADER}\nON-NY,3,25", 'row 1, column price: the unit "$/MWh"'),
@@ -145,3 +149,15 @@ def test_json_takes_no_lone_thousands_separator(alice, open_round):
     body = {"laminations": [{"price": "2,800", "quantity": 25}]}
     response = Api(alice).put(f"rounds/{open_round.pk}/bids/ON-NY/", body)
     assert build.errors(response) == (400, [("invalid_price", "laminations.0.price")])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        beside("Side", "Import"),
+        beside("Notes", "offer"),
+        f"Limit $500,000; last month paid $4.10/MWh (in 744 hours)\n{HEADER}\nON-NY,2800,25",
+    ],
+)
+def test_words_that_change_nothing_refuse_nothing(send, content):
+    assert send(content).status_code == 200

@@ -76,7 +76,7 @@ def test_a_disbursement_names_what_it_passed_over(operators, operator):
         (read_past_prices, beside(PAST_PRICES, "valid_from,valid_to", "2026-04-01,2026-04-30"), "whole term"),
         (read_recipients, beside(RECIPIENTS, "Currency", "EUR"), "another currency"),
         (read_recipients, RECIPIENTS.replace("mwh", "Energy (GWh)"), "another unit"),
-        (read_recipients, RECIPIENTS + "\nTotal,load,600,1", "row 3, column name: .* the total of its class"),
+        (read_recipients, RECIPIENTS + "\nTotal,load,600,2", "row 3, column name: .* the total of its class"),
     ],
     ids=range(15),
 )
@@ -118,3 +118,18 @@ def test_clear_names_what_it_passed_over_and_a_bidder_may_be_called_total(clear)
 def test_clear_refuses_what_could_mean_something_else(clear, bids, cause):
     with pytest.raises(Refusal, match=cause):
         clear(bids)
+
+
+@pytest.mark.parametrize(
+    ("last_rows", "names"),
+    [
+        ("Total loads,load,3000,600\nC,exporter,5,5", "ABC"),
+        ("Load Total,load,3000,600\nC,exporter,5,5\nTotal,exporter,3005,605", "ABC"),
+        ("Total Energy,load,3001,601", "ABT"),
+    ],
+)
+def test_a_whole_row_that_totals_recipients_is_no_recipient(last_rows, names):
+    table = f"name,class,transmission_charges,mwh\nA,load,1000,500\nB,load,2000,100\n{last_rows}"
+    recipients = read_recipients("recipients.csv", table.encode())
+    assert "".join(recipient.name[0] for recipient in recipients) == names
+    assert any("totals were passed over" in warning for warning in recipients.warnings) is (names == "ABC")

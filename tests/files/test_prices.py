@@ -116,6 +116,10 @@ WRONG = {
     "an interval": (beside("Interval", 3), "a part of an hour"),
     "real time": (beside("Market", "RT"), "is not the market that settles that day"),
     "cancelled": (beside("Status", "Superseded"), "does not count"),
+    "a title in cents": (f"Prices in cents/kWh\n{HEADER}\n{ROW}", "is in another unit"),
+    "a title in UTC": (f"Times are UTC\n{HEADER}\n{ROW}", "is in another time zone"),
+    "a title of hours beginning": (f"Hour beginning\n{HEADER}\n{ROW}", "is the hour's start"),
+    "a comma that spills": (f"{HEADER},note\n2025-07-28,1,NY,1,250.00", "may be one number"),
     "a rival": (beside("Intertie congestion price", 3), "could each be the congestion_price"),
     "a rival date": (beside("Delivery date", "2025-07-29"), "could each be the date"),
     "an unknown congestion": ("date,hour,zone,lmp,DA congestion\n2025-07-28,1,NY,5,1", "may be the price that settles"),
@@ -237,3 +241,17 @@ def test_a_real_market_takes_tomorrows_prices_and_no_later_ones(market, settings
 
 def test_a_sandbox_takes_prices_ahead_of_its_clock(market):
     assert load(f"{HEADER}\n2027-01-01,1,NY,1").record.new_count == 1
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        beside("Congestion direction", "Export"),
+        beside("Congestion flag", 1),
+        f"date,hour,zone,Congestion Price (Day-Ahead Energy Market)\n{ROW}",
+        f"Prices in $/MWh; hours ending, times in EST (UTC-5)\n{HEADER}\n{ROW}",
+    ],
+)
+def test_words_that_change_nothing_refuse_nothing(market, content):
+    load(content)
+    assert DataImport.objects.get().new_count == 1

@@ -12,6 +12,16 @@ from tra_portal.tables.guards import Guard
 from tra_portal.tables.header import MAX_TEXT_LENGTH, heading
 from tra_portal.tables.units import FOREIGN_CURRENCY
 
+NOTES_HEADINGS = r"\w*(?:notes?|comments?|remarks?|memo|description)"
+_EVERYDAY_WORDS = ("offer", "ask")  # Telling anywhere but in a column of notes.
+_CANADIAN = re.compile(r"(?i)\bcad\b|\bca?\$|canadian dollar")
+# The words by which a title states a unit. A figure in it, as in "ON-NY paid $4.10/MWh", states none.
+_UNIT_OF_MONEY = re.compile(r"(?i)(?:\bin |\ben |\bare |\()(?![$\s]*[1-9])((?:[^\s,;)]+ ?){1,3})")
+_UNIT_OF_TIME = re.compile(
+    r"(?i)\bhours?[ -](?:beginning|starting)|\b(?:times?|hours?|dates?)\b\W+(?:\w+ ){0,2}[a-z]{3}\b(?: ?-0?5)?"
+)
+_SPLIT_NUMBER = re.compile(r"-?\$?-?\d{1,3},\d{3}(?:\.\d+)?|-?\d+,\d\d")
+
 
 def check_units(table: Table) -> None:
     """Refuse a heading, or a unit in a row of units, that names another unit than its column's."""
@@ -27,14 +37,36 @@ def check_units(table: Table) -> None:
 
 
 def check_titles(table: Table, above: Sequence[Sequence[Cell]]) -> None:
-    """Refuse a table of money whose title names another currency, and not Canada's."""
-    if not any(column.unit and column.unit.is_money for column in table.read_columns):
-        return
+    """Refuse a table whose title gives its figures another currency, unit or time zone than its columns have."""
+    units = [column.unit for column in table.read_columns if column.unit]
+    has_money = any(unit.is_money for unit in units)
     for row_number, row in enumerate(above, start=1):
         title = " ".join(str(cell) for cell in row if cell != "")[:MAX_TEXT_LENGTH]
-        if FOREIGN_CURRENCY.search(title) and not re.search(r"(?i)\bcad\b|\bca?\$|canad", title):
-            cause = f"row {row_number}, {quoted(title)}, names another currency. Give Canadian dollars."
-            raise unreadable(table.name, cause)
+        place = f"row {row_number}, {quoted(title)},"
+        if has_money and FOREIGN_CURRENCY.search(title) and not _CANADIAN.search(title):
+            raise unreadable(table.name, f"{place} names another currency. Give Canadian dollars.")
+        for unit in units:
+            statements = _UNIT_OF_MONEY if unit.is_money else _UNIT_OF_TIME if not unit.is_amount else None
+            for statement in statements.findall(title) if statements else ():
+                if fault := unit.fault(statement):
+                    raise unreadable(table.name, f"{place} {fault}")
+
+
+def check_split_numbers(table: Table, positions: Mapping[str, int]) -> None:
+    """Refuse a number whose unquoted comma has pushed the rest of it into the unread column beside it."""
+    if table.separator != ",":
+        return
+    numbers_by_position = {positions[column.name]: column.name for column in table.read_columns if column.is_number}
+    for other in table.others:
+        column = numbers_by_position.get(other.position - 1)
+        if column is None or (other.heading and not re.fullmatch(NOTES_HEADINGS, heading(other.heading))):
+            continue
+        for row_number, rest in other.cells.items():
+            index = table.index_of(row_number)
+            whole = f"{table.cells[column][index]},{rest}"
+            if _SPLIT_NUMBER.fullmatch(whole):
+                cause = f"{quoted(whole)} may be one number. If it has a comma in it, it needs quotation marks."
+                table.refuse_if_any([table.problem(index, column, cause)])
 
 
 def units_above(row: Sequence[Cell], positions: Mapping[str, int]) -> dict[str, str]:
@@ -77,11 +109,13 @@ def guarded_problems(table: Table, guards: Sequence[Guard]) -> Iterator[Problem]
     causes_by_word = {word: guard.cause for guard in guards for word in guard.telling_words}
     for other in table.others:
         watching = [guard for guard in guards if re.fullmatch(guard.headings, heading(other.heading))]
+        is_notes = re.fullmatch(NOTES_HEADINGS, heading(other.heading))
         causes = {}
         for cell in set(other.cells.values()):
             text = str(cell)[:MAX_TEXT_LENGTH]
             objections = (guard.cause for guard in watching if not guard.is_harmless(text))
-            if cause := next(objections, None) or causes_by_word.get(text.casefold()):
+            is_idle_word = is_notes and text.casefold() in _EVERYDAY_WORDS
+            if cause := next(objections, None) or (None if is_idle_word else causes_by_word.get(text.casefold())):
                 causes[cell] = f"{quoted(cell)} {cause}"
         for row_number, cell in other.cells.items() if causes else ():
             if cell in causes:

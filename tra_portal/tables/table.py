@@ -84,6 +84,7 @@ def table_below(
     table.others = [other for other in table.others if other.heading or other.cells]
 
     meaning.check_titles(table, above)
+    meaning.check_split_numbers(table, positions)
     meaning.check_units(table)
     meaning.check_rivals(table)
     table.refuse_if_any(meaning.guarded_problems(table, [*guards, *usual_guards(table.read_columns)]))
