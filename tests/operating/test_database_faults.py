@@ -166,8 +166,10 @@ def test_a_new_connection_shows_nothing_until_a_standby_has_caught_up(alice, ope
     standby.wait_for_standby_on_connecting()
     try:
         with no_standby(other) as start:
-            receipts = start(lambda: api.list("receipts/"))
+            refused = start(lambda: Client(raise_request_exception=False).get("/api/v1/receipts/", headers=api.headers))
             faults = eventually(lambda: Client().get("/ready/").json()["faults"])
+            assert refused.result(30).status_code == 503
+            receipts = start(lambda: api.list("receipts/"))
     finally:
         connection_created.disconnect(standby._wait_for_standby)
     assert len(receipts.result()) == 1

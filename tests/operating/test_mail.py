@@ -75,6 +75,8 @@ def test_an_address_that_is_put_off_gets_its_mail_later_and_the_others_get_their
         "550 Unrouteable address",
         "550 No such user <author@example.com>",
         "552 5.2.2 Mailbox full",
+        "550 5.4.1 Recipient address rejected: Access denied",
+        "553 5.3.0 No such user here",
     ],
 )
 def test_an_address_that_is_refused_is_named_although_another_is_accepted(postmaster, reply):
@@ -92,6 +94,7 @@ def test_an_address_that_is_refused_is_named_although_another_is_accepted(postma
     [
         "554 5.7.1 <ann@example.com>: Relay access denied",
         "550 relay not permitted",
+        "454 4.7.1 <ann@example.com>: Relay access denied",
         "530 Authentication required",
         "553 5.1.8 Sender address rejected: Domain not found",
     ],
@@ -126,3 +129,24 @@ def test_an_alert_about_an_operators_own_address_does_not_breed(postmaster):
     assert postmaster.attempts["olga@example.com"] == 2
     assert postmaster.delivered.count("otto@example.com") == 2
     assert not OutgoingMail.objects.exists()
+
+
+def test_a_sender_that_is_refused_only_at_the_end_loses_no_mail(postmaster):
+    postmaster.at_data["ann@example.com"] = "550 5.7.60 Client does not have permissions to send as this sender"
+    send_mail()
+    assert build.alerts() == ["Mail is not being sent"]
+    postmaster.at_data.clear()
+    send_mail(minutes_later=5)
+    assert postmaster.delivered == ["ben@example.com", "ann@example.com"]
+
+
+def test_mail_that_is_put_off_raises_an_alert_after_an_hour_and_is_given_up_after_a_week(postmaster):
+    postmaster.at_rcpt["ann@example.com"] = "452 4.2.2 Over quota"
+    for _ in range(12):
+        send_mail(minutes_later=5)
+    assert build.alerts() == []
+    send_mail(minutes_later=5)
+    assert build.alerts() == ["Mail is not being sent"]
+    OutgoingMail.objects.update(attempts=7 * 24 * 12)
+    send_mail(minutes_later=5)
+    assert build.alerts() == ["Mail to ann@example.com is refused"]

@@ -75,11 +75,23 @@ def test_every_address_that_takes_a_bid_is_in_a_lane_for_bids():
         ("GET", "/reports/7/hourly/", False, lanes.FILES),
         ("POST", "/api/v1/market-data/imports/", True, lanes.FILES),
         ("POST", "/api/v1/rounds/7/bids/", True, lanes.BID_FILES),
+        ("POST", "/api/v1/rounds/7/bids/?dry_run=False", True, lanes.BID_FILES),
+        ("POST", "/api/v1/rounds/7/bids/?dry_run=true", True, lanes.PAGES),
+        ("POST", "/rounds/7/desk/upload/", True, lanes.PAGES),
     ],
 )
 def test_no_reader_shares_a_lane_with_bids(method, address, has_file, lane):
     path, _, query = address.partition("?")
-    assert lanes.lane_for(method, path, query, has_file=has_file) == lane
+    assert lanes.lane_for(method, path, query, has_file=has_file, is_slow_to_read=has_file) == lane
+
+
+def test_a_short_table_of_bids_waits_for_no_workbook():
+    assert lanes.lane_for("POST", "/api/v1/rounds/7/bids/", "", has_file=True) == lanes.BIDS
+
+
+def test_an_upload_that_is_refused_unread_gets_its_reason(portal):
+    headers = {"Content-Type": "multipart/form-data; boundary=x", "Authorization": "Bearer wrong"}
+    assert fetch(portal, "/api/v1/market-data/imports/", "POST", b"x" * 5 * 2**20, **headers)[0] == 401
 
 
 def test_long_answers_and_files_arrive_whole(portal):
@@ -153,3 +165,7 @@ def test_caddy_does_not_start_on_an_address_that_would_answer_bids_with_nothing(
 def test_caddy_lets_go_of_an_idle_connection_before_the_portal_does():
     [nanoseconds] = re.findall(r'"idle_timeout":(\d+)', adapt_caddyfile("https://tra.example").stdout)
     assert int(nanoseconds) / 10**9 <= IDLE_CONNECTION_SECONDS / 2
+
+
+def test_a_header_that_is_not_ascii_is_not_taken_for_one_that_was_never_sent(portal):
+    assert fetch(portal, "/api/v1/rounds/", Authorization="Bearer clé")[0] == 401

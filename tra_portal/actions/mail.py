@@ -16,7 +16,10 @@ from tra_portal.models import OutgoingMail, User
 RETRY = timedelta(minutes=5)
 MAX_REPLY_LENGTH = 200
 # RFC 3463's codes for a fault in the address or its mailbox. 5.1.7 and 5.1.8 are about the sender's.
-_BAD_ADDRESS = re.compile(r"5\.(1\.(?![78]\b)|2\.)")
+_BAD_ADDRESS = re.compile(
+    r"(?i)^5\.(1\.(?![78]\b)|2\.)|^5\.4\.1 recipient|no such user|user unknown|unknown user|mailbox unavailable"
+)
+_OUR_RIGHT_TO_SEND = re.compile(r"(?i)relay|authenticat|sender|send as|not verified")
 _OUR_SETTINGS = re.compile(r"(?i)\b5\.\d+\.\d+|relay|auth|sender|tls|policy|block|spam|rcpthosts")
 
 
@@ -55,7 +58,8 @@ def send(address: str, *, subject: str, text: str, url: str) -> None:
         [(code, reply)] = fault.recipients.values()
         raise _meaning(code, reply, is_final=_blames_address(_text_of(reply))) from fault
     except SMTPResponseException as fault:
-        raise _meaning(fault.smtp_code, fault.smtp_error, is_final=isinstance(fault, SMTPDataError)) from fault
+        blames_message = isinstance(fault, SMTPDataError) and not _blames_us(_text_of(fault.smtp_error))
+        raise _meaning(fault.smtp_code, fault.smtp_error, is_final=blames_message) from fault
     except OSError as fault:
         raise Obstructed(str(fault)) from fault
     except ValueError as fault:
@@ -80,14 +84,23 @@ def try_to_mail(addresses: list[str], *, subject: str, text: str, url: str) -> d
 
 def _meaning(code: int, reply: bytes | str, *, is_final: bool) -> Exception:
     quoted_reply = f"{code} {_text_of(reply)}"
-    if 400 <= code < 500:
+    if 400 <= code < 500 and not _blames_us(quoted_reply):
         return Deferred(quoted_reply)
     return Undeliverable(quoted_reply) if is_final and code >= 500 else Obstructed(quoted_reply)
 
 
 def _blames_address(reply: str) -> bool:
     """Tell "no such user" from "relay access denied", which servers give under the same code."""
-    return bool(_BAD_ADDRESS.match(reply)) or not _OUR_SETTINGS.search(re.sub(r"\S+@\S+", "", reply))
+    return bool(_BAD_ADDRESS.search(reply)) or not _OUR_SETTINGS.search(_without_addresses(reply))
+
+
+def _blames_us(reply: str) -> bool:
+    """Say whether a reply denies the portal's right to send at all, whatever the message."""
+    return bool(_OUR_RIGHT_TO_SEND.search(_without_addresses(reply)))
+
+
+def _without_addresses(reply: str) -> str:
+    return re.sub(r"\S+@\S+", "", reply)
 
 
 def _text_of(reply: bytes | str) -> str:

@@ -1,6 +1,7 @@
 """Sends what waits in the outbox. It has a row for each address, so each is retried or given up by itself."""
 
 import logging
+from datetime import timedelta
 
 from tra_portal import clock
 from tra_portal.actions.alerts import close_alerts, raise_alert, report_undeliverable
@@ -9,6 +10,8 @@ from tra_portal.models import OutgoingMail
 
 logger = logging.getLogger(__name__)
 
+ALERT_AFTER = timedelta(hours=1)
+GIVE_UP_AFTER = timedelta(days=7)
 _OBSTRUCTED = "mail-obstructed"
 
 
@@ -26,18 +29,21 @@ def send_queued_mail(*, mail: OutgoingMail) -> None:
         report_undeliverable(mail.address, reply)
     except Deferred as reply:
         logger.warning("Could not send mail: %s", reply)
-        waiting.update(mail_at=clock.now() + RETRY)
-        if isinstance(reply, Obstructed):
-            _report_obstruction(reply)
-        return
+        waited = mail.attempts * RETRY
+        if waited < GIVE_UP_AFTER:
+            waiting.update(mail_at=clock.now() + RETRY, attempts=mail.attempts + 1)
+            if isinstance(reply, Obstructed) or waited >= ALERT_AFTER:
+                _report_obstruction(reply)
+            return
+        report_undeliverable(mail.address, reply)
     waiting.delete()
     if not OutgoingMail.objects.exists():
         close_alerts(_OBSTRUCTED)
 
 
-def _report_obstruction(reply: Obstructed) -> None:
+def _report_obstruction(reply: Deferred) -> None:
     detail = (
         f"The mail server cannot be reached, or refuses the portal: {reply}. Check it, and EMAIL_URL and "
-        "TRA_MAIL_FROM. The mail is kept, and tried again every five minutes."
+        "TRA_MAIL_FROM. The mail is kept, and tried again every five minutes for a week."
     )
     raise_alert(key=_OBSTRUCTED, subject="Mail is not being sent", detail=detail)

@@ -2,6 +2,8 @@
 
 import os
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from select import POLLIN, poll
 from typing import Any
@@ -65,12 +67,17 @@ class DatabaseWrapper(base.DatabaseWrapper):
         if notice.source_function == "SyncRepWaitForLSN":
             self._is_commit_unconfirmed = True
 
-    def _commit(self) -> None:
-        """Commit, and fail if the wait for a standby was cancelled. PostgreSQL only warns of that."""
+    @contextmanager
+    def confirmed_by_standby(self) -> Iterator[None]:
+        """Fail if a commit in the block had its wait for a standby cancelled. PostgreSQL only warns of that."""
         self._is_commit_unconfirmed = False
-        super()._commit()  # type: ignore[misc]
+        yield
         if self._is_commit_unconfirmed:
             raise OperationalError("No standby has confirmed the commit.")
+
+    def _commit(self) -> None:
+        with self.confirmed_by_standby():
+            super()._commit()  # type: ignore[misc]
 
     def init_connection_state(self) -> None:
         super().init_connection_state()

@@ -10,7 +10,7 @@ SPILL_TO_DISK = "SET LOCAL work_mem = '64kB'; SELECT count(*) FROM generate_seri
 _STATE = """
     SET statement_timeout = '3s';
     SELECT current_setting('transaction_read_only')::boolean, EXISTS (
-        SELECT FROM pg_stat_activity WHERE wait_event = 'SyncRep' AND query_start < now() - interval '5 seconds'
+        SELECT FROM pg_stat_activity WHERE wait_event = 'SyncRep' AND query_start < now() - interval '1 second'
     )
 """
 

@@ -1,9 +1,12 @@
 """Keeps a process from showing what only the primary holds."""
 
+from threading import Timer
 from typing import Any
 
+from django.db import Error
 from django.db.backends.signals import connection_created
 
+PATIENCE_SECONDS = 3
 # A commit that has written anything waits until a synchronous standby has it, and so all that came before it.
 _WRITE_IF_REPLICATED = """
     SELECT pg_logical_emit_message(true, 'tra-portal', '')
@@ -21,5 +24,14 @@ def wait_for_standby_on_connecting() -> None:
 
 
 def _wait_for_standby(connection: Any, **details: Any) -> None:
-    with connection.wrap_database_errors:
-        connection.connection.execute(_WRITE_IF_REPLICATED, prepare=False)
+    """Wait, and if no standby answers in time give the connection up, so that the request gets a 503."""
+    give_up = Timer(PATIENCE_SECONDS, connection.connection.cancel)
+    give_up.start()
+    try:
+        with connection.wrap_database_errors, connection.confirmed_by_standby():
+            connection.connection.execute(_WRITE_IF_REPLICATED, prepare=False)
+    except Error:
+        connection.close()
+        raise
+    finally:
+        give_up.cancel()

@@ -15,4 +15,9 @@ class Migration(migrations.Migration):
                 ("ends_at", models.DateTimeField()),
             ],
         ),
+        migrations.AddField(
+            model_name="outgoingmail",
+            name="attempts",
+            field=models.PositiveSmallIntegerField(db_default=0, default=0),
+        ),
     ]

@@ -59,6 +59,7 @@ class OutgoingMail(models.Model):
     text = models.TextField()
     url = models.CharField(max_length=200)
     mail_at = models.DateTimeField(db_index=True)
+    attempts = models.PositiveSmallIntegerField(default=0, db_default=0)
 
     def __str__(self) -> str:
         return self.subject

@@ -32,6 +32,8 @@ class Back:
                 answer.file = _file_behind(response)
                 if not answer.file:
                     self._collect(response, answer)
+        while environ["wsgi.input"].read(MEMORY_BYTES):
+            pass  # The front listens only once it has sent the whole body, which a refusal has left unread.
         if answer.file:
             answer.headers = [(name, value) for name, value in answer.headers if name.lower() != "content-length"]
             answer.headers.append((FILE_HEADER, answer.file.encode().hex()))

@@ -18,7 +18,7 @@ from tra_portal.serving.answers import (
     refusal_answer,
 )
 from tra_portal.serving.queues import LaneQueue
-from tra_portal.serving.receiving import Receiver, environ_of
+from tra_portal.serving.receiving import Receiver, environ_of, may_hold_workbook
 from tra_portal.serving.relay import relay
 from tra_portal.views.probes import HEALTH, READY, probe_response
 
@@ -56,11 +56,19 @@ class Front:
         path = environ["PATH_INFO"]
         if path == HEALTH:
             return answer_of(probe_response([]))
+        if path == READY and self._queues[lanes.PAGES].is_stalled:
+            return answer_of(probe_response(["Pages, and so the desk, are not being answered."]))
         if path == READY:
             return await self._shared_readiness(environ)
         has_file = environ.get("CONTENT_TYPE", "").lower().startswith("multipart/")
-        lane = lanes.lane_for(environ["REQUEST_METHOD"], path, environ["QUERY_STRING"], has_file=has_file)
         async with self._receiver.body(environ, protocol) as body:
+            lane = lanes.lane_for(
+                environ["REQUEST_METHOD"],
+                path,
+                environ["QUERY_STRING"],
+                has_file=has_file,
+                is_slow_to_read=has_file and may_hold_workbook(body),
+            )
             return await self._queues[lane].answer(environ | {"wsgi.input": body})
 
     async def _shared_readiness(self, environ: Environ) -> Answer:

@@ -18,7 +18,7 @@ class Lane:
 
 
 BIDS = Lane("bids", threads=4)
-BID_FILES = Lane("bid-files", threads=1)  # Reading a workbook takes far longer than a bid does.
+BID_FILES = Lane("bid-files", threads=2)  # Reading a workbook takes far longer than a bid does.
 PROBES = Lane("probes", threads=1)
 PAGES = Lane("pages", threads=3, processes=2, niceness=5, most_waiting=1000, patience_seconds=30)
 FILES = Lane("files", threads=2, processes=1, niceness=15, most_waiting=200, patience_seconds=120)
@@ -36,12 +36,18 @@ _BID_ADDRESS = re.compile(
 )
 _FILE_ADDRESS = re.compile(r".*/(hourly|seal|bundle|schema|download-the-audit-bundle)/")
 _FILE_FORMATS = {"csv", "pdf", "xlsx", "xml"}
+_TRUE = {"1", "on", "t", "true", "y", "yes"}
 
 
-def lane_for(method: str, path: str, query: str, *, has_file: bool) -> Lane:
-    """Choose a request's lane. `has_file` says that its body is multipart."""
+def lane_for(method: str, path: str, query: str, *, has_file: bool, is_slow_to_read: bool = False) -> Lane:
+    """Choose a request's lane. `has_file` says that its body is multipart, which a workbook makes slow to read."""
+    parameters = parse_qs(query)
     if method in ("POST", "PUT", "DELETE") and _BID_ADDRESS.fullmatch(path):
-        return BID_FILES if has_file else BIDS
-    if has_file or _FILE_ADDRESS.fullmatch(path) or _FILE_FORMATS.intersection(parse_qs(query).get("format", ())):
+        if not is_slow_to_read:
+            return BIDS
+        is_dry_run = any(value.lower() in _TRUE for value in parameters.get("dry_run", ())[-1:])
+        is_preview = is_dry_run or path.endswith("/upload/")  # The desk sends a file only to preview it.
+        return PAGES if is_preview else BID_FILES
+    if has_file or _FILE_ADDRESS.fullmatch(path) or _FILE_FORMATS.intersection(parameters.get("format", ())):
         return FILES
     return PAGES

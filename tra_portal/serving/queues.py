@@ -9,6 +9,7 @@ from tra_portal.rules.refusals import Unavailable
 from tra_portal.serving.answers import Answer, Environ
 from tra_portal.serving.lanes import Lane
 
+STALLED_SECONDS = 30
 _BUSY = "The portal has too many requests of this kind, and did nothing with this one. Bids are not affected."
 
 
@@ -20,11 +21,19 @@ class LaneQueue:
         self._respond = respond
         self._threads = ThreadPoolExecutor(lane.threads * max(1, lane.processes), lane.name)
         self._waiting = 0
+        self._moved_at = time.monotonic()
+
+    @property
+    def is_stalled(self) -> bool:
+        """Whether requests have been waiting for a long time, with none answered."""
+        return self._waiting > 0 and time.monotonic() - self._moved_at > STALLED_SECONDS
 
     async def answer(self, environ: Environ) -> Answer:
         """Wait for a turn, and give the answer. Raises Unavailable if the queue is too long or too slow."""
         if self._lane.most_waiting is not None and self._waiting >= self._lane.most_waiting:
             raise Unavailable(_BUSY)
+        if not self._waiting:
+            self._moved_at = time.monotonic()
         self._waiting += 1
         try:
             return await asyncio.get_running_loop().run_in_executor(
@@ -32,6 +41,7 @@ class LaneQueue:
             )
         finally:
             self._waiting -= 1
+            self._moved_at = time.monotonic()
 
     def _take(self, environ: Environ, queued_at: float) -> Answer:
         patience = self._lane.patience_seconds

@@ -47,7 +47,9 @@ def environ_of(scope: Scope) -> Environ:
         "wsgi.input": BytesIO(),
         "wsgi.errors": sys.stderr,
     }
-    for name, value in scope.headers.items():
+    headers = scope.headers.items()
+    not_ascii = set(scope.headers.keys()).difference(name for name, _ in headers)  # `items` leaves those out.
+    for name, value in [*headers, *((name, "") for name in not_ascii)]:
         if "_" in name:  # It could pass for a header that only the proxy may set.
             continue
         key = name.upper().replace("-", "_")
@@ -96,6 +98,11 @@ class Receiver:
                 file.flush()
                 return
         raise Unavailable("The portal has no room for another large request. Nothing was changed.")
+
+
+def may_hold_workbook(body: IO[bytes]) -> bool:
+    """Say whether a body is long, or has a zip file in it, as an xlsx workbook is."""
+    return not isinstance(body, BytesIO) or b"PK\x03\x04" in body.getvalue()
 
 
 async def _read_short(protocol: HTTPProtocol, length: int) -> bytes:
