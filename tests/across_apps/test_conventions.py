@@ -58,7 +58,9 @@ def test_every_fragment_says_what_it_needs_and_opens_no_transaction():
 @pytest.mark.parametrize(
     "fault", ["no transaction", "no lock", "a lock that has ended", "a shared lock", "another participant's lock"]
 )
-def test_a_fragment_that_is_called_without_what_it_needs_fails_the_test(alice, bob, open_round, fault):
+def test_a_fragment_that_is_called_without_what_it_needs_fails_the_test(alice, bob, open_round, monkeypatch, fault):
+    monkeypatch.setattr(needs, "EXEMPT_CALLERS", ())
+
     def no_transaction():
         ledger.lock_books()
 

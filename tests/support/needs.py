@@ -16,6 +16,7 @@ from deposits.models import Participant
 from tra_portal.database import locks
 from tra_portal.database.needs import Need
 
+EXEMPT_CALLERS = ("tests.",)  # A test may call a fragment to set a scene.
 unmet = []  # Kept as well as raised, since a step or a view may swallow the error.
 _is_checking = True
 
@@ -69,9 +70,11 @@ def _is_met(need, arguments):
 def _checked(fragment):
     @wraps(fragment)
     def call(*arguments, **named):
-        for need in fragment.needs if _is_checking else ():
+        caller = sys._getframe(1)
+        is_exempt = caller.f_globals["__name__"].startswith(EXEMPT_CALLERS)
+        for need in fragment.needs if _is_checking and not is_exempt else ():
             if not _is_met(need, [*arguments, *named.values()]):
-                unmet.append(f"{sys._getframe(1).f_code.co_name} called {fragment.__name__} without {need}.")
+                unmet.append(f"{caller.f_code.co_name} called {fragment.__name__} without {need}.")
                 raise AssertionError(unmet[-1])
         return fragment(*arguments, **named)
 
@@ -110,7 +113,7 @@ def watch_fragments():
 
 @contextmanager
 def unchecked():
-    """For a control that takes a lock away on purpose, or a test that calls a fragment to set a scene."""
+    """Turn the checks off, for a control that takes a lock away on purpose."""
     global _is_checking
     _is_checking = False
     try:
