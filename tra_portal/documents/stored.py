@@ -3,7 +3,7 @@
 import fcntl
 import os
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from hashlib import sha256
 from importlib.metadata import version
@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from django.conf import settings
-from django.http import FileResponse, HttpResponseBase
+from django.http import HttpResponseBase, StreamingHttpResponse
 
 from tra_portal.runner.private_files import writing_private
 
@@ -19,6 +19,20 @@ FOLDER = "exports"
 MOST_BYTES = 2**30  # Past it, the files that were read longest ago are deleted.
 _RELEASE = version("tra-portal")
 _HEADERS = ("Content-Type", "Content-Disposition")
+
+
+class StoredResponse(StreamingHttpResponse):
+    """A response whose body is a kept file. It is opened only if it is read: `serve` sends it by its path."""
+
+    def __init__(self, path: Path, headers: dict[str, str]) -> None:
+        given = {name: value for name, value in headers.items() if value}
+        super().__init__(self._pieces(), headers=given | {"Content-Length": str(path.stat().st_size)})
+        self.path = path
+
+    def _pieces(self) -> Iterator[bytes]:
+        with self.path.open("rb") as file:
+            while piece := file.read(2**16):
+                yield piece
 
 
 def built_once(key: object, build: Callable[[], HttpResponseBase]) -> HttpResponseBase:
@@ -34,7 +48,7 @@ def built_once(key: object, build: Callable[[], HttpResponseBase]) -> HttpRespon
                 _make_room(path.parent)
             os.utime(path)
             headers.seek(0)
-            return _response(path, dict(zip(_HEADERS, headers.read().split("\n"), strict=True)))
+            return StoredResponse(path, dict(zip(_HEADERS, headers.read().split("\n"), strict=True)))
     except OSError:  # The folder is full or read-only, which is no reason to refuse.
         return build()
 
@@ -50,16 +64,6 @@ def _store(response: HttpResponseBase, path: Path, headers: IO[str]) -> None:
     headers.flush()
     with writing_private(path) as file:
         file.writelines(response)
-
-
-def _response(path: Path, headers: dict[str, str]) -> HttpResponseBase:
-    response = FileResponse(path.open("rb"))
-    for name, value in headers.items():
-        if value:
-            response[name] = value
-        else:
-            del response[name]
-    return response
 
 
 def _make_room(folder: Path) -> None:

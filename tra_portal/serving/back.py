@@ -9,6 +9,7 @@ from tempfile import NamedTemporaryFile
 
 from django.http import HttpResponseBase
 
+from tra_portal.documents.stored import StoredResponse
 from tra_portal.serving.answers import CLIENT_HEADER, FILE_HEADER, Answer, Application, Environ
 from tra_portal.serving.lanes import SOCKETS_VARIABLE, SPOOL_FOLDER
 
@@ -64,5 +65,7 @@ class Back:
 
 def _file_behind(response: HttpResponseBase) -> str:
     """Give the name of the file on disk that is a response's whole body, if there is one."""
+    if isinstance(response, StoredResponse):
+        return str(response.path)
     name = getattr(getattr(response, "file_to_stream", None), "name", None)
     return name if isinstance(name, str) and response.status_code == HTTPStatus.OK else ""
