@@ -33,6 +33,11 @@ def add_months(day: date, months: int) -> date:
     return date(year, month + 1, 1)
 
 
+def month_start(day: date) -> date:
+    """Give the first day of the month that `day` is in."""
+    return date(day.year, day.month, 1)
+
+
 def month_end(day: date) -> date:
     return add_months(day, 1) - DAY
 
