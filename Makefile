@@ -14,7 +14,7 @@ test: .venv/installed-dev
 bench: .venv/installed-dev  ## docs/performance.md has the parts that ARGS can name.
 	$(BIN)/python -m benchmarks $(ARGS)
 
-drill: .venv/installed-dev  ## docs/operations.md has the faults that ARGS can name.
+drill: .venv/installed-dev  ## docs/deployment.md has the faults that ARGS can name.
 	$(BIN)/python -m benchmarks.drill $(ARGS)
 
 lint: .venv/installed-dev

@@ -1,4 +1,4 @@
-# Two portals behind TLS, over one PostgreSQL and one Redis. docs/operations.md has the steps.
+# Two portals behind TLS, over one PostgreSQL and one Redis. docs/deployment.md has the steps.
 name: tra-portal
 
 x-portal: &portal
