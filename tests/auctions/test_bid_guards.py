@@ -1,15 +1,12 @@
-"""Drafts, warnings, own limits and conflicts."""
+"""Drafts of bids, warnings about prices, a participant's own limit and conflicts between colleagues."""
 
 import re
 
 import pytest
 from django.test import Client
 
-from auctions.actions.cancelling import cancel_paths
 from auctions.actions.past_prices import import_past_prices
 from auctions.formats.past_prices import read_past_prices
-from auctions.models import Path
-from auctions.queries.bids import drafts_of
 from tests.support import build
 from tests.support.build import OPERATOR, Api, bid, errors, position, refused, travel
 from tests.support.crawl import crawl
@@ -29,20 +26,21 @@ def test_a_draft_is_saved_before_the_offers_are_out_and_is_never_a_bid(alice):
     round = build.short_term(offers={})
     desk = Desk(alice, round)
     page = desk.type("ON-NY", ("731.19", "37")).send(draft="")
-    assert ("Drafts are not bids" in page, desk.fields["price-ON-NY"][0]) == (True, "731.19")
+    assert "Drafts are not bids" in page
+    assert desk.fields["price-ON-NY"][0] == "731.19"
     travel("2026-07-08 14:59")
-    assert (position(alice).committed_cents, alice.notices.filter(kind="draft").count()) == (0, 0)
+    assert position(alice).committed_cents == 0
+    assert alice.notices.filter(kind="draft").count() == 0
     desk.get()
     assert desk.fields["price-ON-NY"][0] == ""
     travel(round.closes_at)
-    assert (build.awards(round), [str(each.at)[11:16] for each in alice.notices.filter(kind="draft")]) == (
-        {},
-        ["20:00"],
-    )
+    assert build.awards(round) == {}
+    assert [str(notice.at)[11:16] for notice in alice.notices.filter(kind="draft")] == ["20:00"]
 
 
 def test_submitting_a_draft_removes_it_and_its_reminder(alice, bob, open_round, operator):
-    api, route = Api(alice), f"rounds/{open_round.pk}/drafts/"
+    api = Api(alice)
+    route = f"rounds/{open_round.pk}/drafts/"
     api.post(
         route,
         {
@@ -58,11 +56,9 @@ def test_submitting_a_draft_removes_it_and_its_reminder(alice, bob, open_round, 
     desk.get("?drafts")
     desk.send()
     travel("2026-07-08 16:00")
-    assert (book(open_round, alice), api.list(route), alice.notices.filter(kind="draft").count()) == (
-        {"ON-NY": [(73119, 7)]},
-        [],
-        0,
-    )
+    assert book(open_round, alice) == {"ON-NY": [(73119, 7)]}
+    assert api.list(route) == []
+    assert alice.notices.filter(kind="draft").count() == 0
 
 
 def test_copying_an_earlier_round(alice, open_round):
@@ -73,12 +69,12 @@ def test_copying_an_earlier_round(alice, open_round):
     assert all(text in page for text in ("ON-MICH is left out", "does not open until", "7 MW is more than the 5 MW"))
     assert "Saved as a draft: ON-NY" in desk.press("draft")
     copied = Api(alice).post(f"rounds/{september.pk}/copy-as-drafts/", {"from_round": open_round.pk}).json()["results"]
-    assert [each["laminations"] for each in copied] == [LAMINATIONS["laminations"]]
+    assert [draft["laminations"] for draft in copied] == [LAMINATIONS["laminations"]]
 
 
 @pytest.fixture
 def history(open_round):
-    """ON-NY has cleared at $1 and $2 per MWh."""
+    """Import past prices in which ON-NY cleared at $1 and $2 per MWh."""
     import_past_prices(actor=OPERATOR, rows=read_past_prices("past.csv", PAST))
 
 
@@ -86,16 +82,15 @@ def history(open_round):
 def test_a_price_far_from_the_history_is_taken_with_a_warning(alice, open_round, history, price, warns):
     body = {"laminations": [{"price": price, "quantity": 1}, {"price": "0.01", "quantity": 2}]}
     answer = Api(alice).put(f"rounds/{open_round.pk}/bids/ON-NY/", body).json()
-    assert ([each["code"] for each in answer["warnings"]], bool(book(open_round, alice))) == (
-        ["price_out_of_line"] * warns,
-        True,
-    )
+    assert [warning["code"] for warning in answer["warnings"]] == ["price_out_of_line"] * warns
+    assert book(open_round, alice)
 
 
 def test_on_the_web_it_must_be_confirmed_and_a_second_slip_is_asked_about_again(alice, open_round, history):
     desk = Desk(alice, open_round)
     page = desk.type("ON-NY", ("14880", "1")).send()
-    assert ("is 10 times the path's highest recent price, $2.00/MWh" in page, "$1.00" in page) == (True, True)
+    assert "is 10 times the path's highest recent price, $2.00/MWh" in page
+    assert "$1.00" in page
     token = re.search(r'name="confirmed" value="(\w+)"', page)[1]
     desk.type("ON-NY", ("74400", "1")).send(confirmed=token)
     assert book(open_round, alice) == {}
@@ -110,12 +105,10 @@ def test_a_participants_own_limit(alice, open_round):
     bid(alice, open_round, "ON-NY", (10, 10))
     build.browser(alice).post("/deposits/", {"own_limit_cents": "50"})
     account = api.get("account/").json()
-    assert (account["bidding_limit"], account["market_limit"], account["remaining_limit"], build.alerts()) == (
-        "50.00",
-        "100000.00",
-        "0.00",
-        [],
-    )
+    assert account["bidding_limit"] == "50.00"
+    assert account["market_limit"] == "100000.00"
+    assert account["remaining_limit"] == "0.00"
+    assert build.alerts() == []
     with refused("limit_exceeded") as caught:
         bid(alice, open_round, "ON-MICH", (1, 1))
     assert "Your own limit is $50.00" in str(caught.value)
@@ -123,24 +116,11 @@ def test_a_participants_own_limit(alice, open_round):
     assert api.get("account/").json()["bidding_limit"] == "100000.00"
 
 
-def test_the_desk_tells_of_a_colleagues_change_and_keeps_what_was_typed(alice, open_round):
-    desk = Desk(alice, open_round)
-    bid(alice, open_round, "ON-NY", (9, 9))
-    page = desk.type("ON-NY", ("5", "7")).type("ON-MICH", ("1", "1")).send()
-    assert ("ON-NY has changed since you read it: alice bid" in page, book(open_round, alice)) == (
-        True,
-        {"ON-NY": [(900, 9)]},
-    )
-    desk.send()
-    assert book(open_round, alice) == {"ON-MICH": [(100, 1)], "ON-NY": [(500, 7)]}
-    bid(alice, open_round, "ON-NY", (8, 8))
-    assert "has changed" in desk.send(withdraw="ON-NY")
-    assert "withdrawal received" in desk.send(withdraw="ON-NY")
-
-
 def test_if_match(alice, open_round):
-    api, route = Api(alice), f"rounds/{open_round.pk}/bids/"
-    whole, other = api.get(route)["ETag"], {"laminations": [{"price": "6.00", "quantity": 7}]}
+    api = Api(alice)
+    route = f"rounds/{open_round.pk}/bids/"
+    whole = api.get(route)["ETag"]
+    other = {"laminations": [{"price": "6.00", "quantity": 7}]}
     first = api.put(f"{route}ON-NY/", LAMINATIONS, if_match='"none"')["ETag"]
     assert first == api.get(f"{route}ON-NY/")["ETag"]
     second = api.put(f"{route}ON-NY/", other, if_match=first)["ETag"]
@@ -154,9 +134,10 @@ def test_if_match(alice, open_round):
 
 
 def test_if_none_match_places_a_bid_only_where_none_stands(alice, open_round):
-    headers, address = Api(alice).headers | {"If-None-Match": "*"}, f"/api/v1/rounds/{open_round.pk}/bids/ON-NY/"
+    headers = Api(alice).headers | {"If-None-Match": "*"}
+    address = f"/api/v1/rounds/{open_round.pk}/bids/ON-NY/"
     bids = [{"laminations": [{"price": price, "quantity": 7}]} for price in ("5.00", "6.00")]
-    assert [Client().put(address, each, "application/json", headers=headers).status_code for each in bids] == [200, 412]
+    assert [Client().put(address, body, "application/json", headers=headers).status_code for body in bids] == [200, 412]
 
 
 def test_if_none_match_on_a_portfolio_replaces_nothing(alice, open_round):
@@ -179,7 +160,7 @@ def test_of_two_colleagues_who_saw_the_same_bid_only_one_replaces_it(alice, open
     jobs = [
         lambda mw=mw: build.submit(alice, open_round, build.entry("ON-NY", (5, mw)), expected=seen) for mw in (2, 3)
     ]
-    assert sorted(type(each).__name__ for each in build.at_once(*jobs)) == ["Stale", "Submission"]
+    assert sorted(type(outcome).__name__ for outcome in build.at_once(*jobs)) == ["Stale", "Submission"]
 
 
 @pytest.mark.parametrize(
@@ -193,44 +174,3 @@ def test_of_two_colleagues_who_saw_the_same_bid_only_one_replaces_it(alice, open
 def test_a_bad_table_of_past_prices(market, old, new, cause):
     with pytest.raises(Refusal, match=cause):
         read_past_prices("past.csv", PAST.replace(old, new))
-
-
-def drafts(round, participant):
-    return {each.path.name: list(map(tuple, each.laminations)) for each in drafts_of(round, participant)}
-
-
-def test_saving_one_draft_does_not_undo_a_newer_one_on_another_path(alice, open_round):
-    mine, colleagues = Desk(alice, open_round), Desk(alice, open_round)
-    mine.type("ON-NY", ("1", "1")).send(draft="")
-    mine.get("?drafts")
-    colleagues.type("ON-NY", ("2", "2")).send(draft="")
-    mine.type("MICH-ON", ("3", "3")).send(draft="")
-    assert drafts(open_round, alice) == {"ON-NY": [(200, 2)], "MICH-ON": [(300, 3)]}
-
-
-@pytest.mark.parametrize("button", ["confirm", "draft"])
-def test_an_upload_leaves_the_draft_on_a_path_that_it_does_not_change(alice, open_round, button):
-    bid(alice, open_round, "ON-NY", (1, 1))
-    desk = Desk(alice, open_round)
-    desk.type("ON-NY", ("2", "2")).send(draft="")
-    desk.upload(pasted="ON-NY,1,1\nMICH-ON,3,3")
-    desk.press(button)
-    assert drafts(open_round, alice)["ON-NY"] == [(200, 2)]
-
-
-def test_the_desk_sends_nothing_if_a_path_that_was_filled_in_has_been_cancelled(alice, open_round):
-    desk = Desk(alice, open_round).type("ON-NY", ("1", "1")).type("ON-MICH", ("2", "2"))
-    cancel_paths(actor=OPERATOR, round=open_round, paths=[Path.objects.get(name="ON-MICH")], reason="A fault")
-    assert '"ON-MICH" is no longer on offer' in desk.send()
-    assert book(open_round, alice) == {}
-    desk.send()
-    assert book(open_round, alice) == {"ON-NY": [(100, 1)]}
-
-
-def test_the_desk_reads_numbers_as_an_upload_does(alice, open_round):
-    desk = Desk(alice, open_round)
-    page = desk.type("ON-NY", ("3.500", "1"), ("2", "1,000")).send()
-    assert "could be 3.5 or 3500" in page
-    assert "1,000 MW is more than the 100 MW on offer" in page
-    desk.type("ON-NY", ("1 250,50 $", "1"), ("12,50", "2,0")).send()
-    assert book(open_round, alice) == {"ON-NY": [(125050, 1), (1250, 2)]}

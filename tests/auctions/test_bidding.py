@@ -1,3 +1,5 @@
+"""Placing, replacing and withdrawing bids, under the window, the bidding limit and suspensions."""
+
 from datetime import timedelta
 
 import pytest
@@ -32,7 +34,9 @@ def test_an_identical_bid_keeps_its_receipt_and_time_stamp(alice, open_round):
     first = bid(alice, open_round, "ON-NY", ("50.00", 30), (40, 60))
     build.travel("2026-07-08 10:00")
     again = bid(alice, open_round, "ON-NY", ("40", "60"), (50, 30))
-    assert (again.reference, again.received_at, BidRevision.objects.count()) == (first.reference, first.received_at, 1)
+    assert again.reference == first.reference
+    assert again.received_at == first.received_at
+    assert BidRevision.objects.count() == 1
 
 
 def test_several_paths_are_judged_on_the_outcome_and_leave_others_alone(alice, open_round):
@@ -97,7 +101,8 @@ def test_a_cleared_round_commits_only_what_it_won(alice):
 
 
 def test_a_dollar_never_backs_bids_in_two_auctions(alice):
-    short, long = build.short_term(), build.long_term()[0]
+    short = build.short_term()
+    long = build.long_term()[0]
     build.travel("2026-07-07 10:00")
     bid(alice, short, "ON-NY", (900, 100))
     with refused("limit_exceeded"):
@@ -153,7 +158,7 @@ def test_a_participant_is_told_of_its_suspension_and_of_the_bids_that_it_removed
     suspend(alice)
     reinstate_participant(actor=OPERATOR, participant=alice)
     build.sweep()
-    assert [(each.kind, each.subject) for each in alice.notices.all()[:3]] == [
+    assert [(notice.kind, notice.subject) for notice in alice.notices.all()[:3]] == [
         ("access", "Your bids in ST_20260801 are removed"),
         ("access", "ALICE is reinstated"),
         ("access", "ALICE is suspended"),

@@ -1,3 +1,5 @@
+"""Bidding through the API: from finding a round to reading the award, bad requests and retries."""
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -54,13 +56,16 @@ def test_from_finding_the_round_to_reading_the_award(api, bob, open_round, bids)
 
 
 def test_many_paths_are_all_or_nothing(api, bids):
-    good, bad = {"path": "ON-NY", **BID}, {"path": "ON-MICH", "laminations": [{"price": "1.001", "quantity": 101}]}
+    good = {"path": "ON-NY", **BID}
+    bad = {"path": "ON-MICH", "laminations": [{"price": "1.001", "quantity": 101}]}
     assert errors(api.post(bids, {"bids": [good, bad]})) == (
         400,
         [("invalid_price", "bids.1.laminations.0.price"), ("quantity_exceeds_offer", "bids.1.laminations.0.quantity")],
     )
     checked = api.post(f"{bids}?dry_run=true", {"bids": [good]}).json()
-    assert (checked["results"][0]["id"], checked["remaining_limit"], api.list(bids)) == (None, "97600.00", [])
+    assert checked["results"][0]["id"] is None
+    assert checked["remaining_limit"] == "97600.00"
+    assert api.list(bids) == []
     placed = api.post(bids, {"bids": [{"path": "MICH-ON", **BID}, good]}).json()["results"]
     assert placed == api.list(bids)
     assert api.delete(f"{bids}ON-NY/").json()["kind"] == "withdrawal"
@@ -101,7 +106,8 @@ def one(price='"5"', quantity="5"):
 )  # fmt: skip
 def test_bad_bodies_get_a_clear_refusal(api, bids, body, status, code):
     response = api.put(f"{bids}ON-NY/", body, key="k")
-    assert (response.status_code, [error["code"] for error in response.json()["errors"]]) == (status, [code])
+    assert response.status_code == status
+    assert [error["code"] for error in response.json()["errors"]] == [code]
     assert not BidRevision.objects.exists()
 
 

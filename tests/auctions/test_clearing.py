@@ -1,3 +1,5 @@
+"""Clearing one path: ties, optimality, the independent check of a result and its explanations."""
+
 import json
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -23,7 +25,7 @@ def bid(bidder, *laminations, second=0):
 
 @st.composite
 def books(draw):
-    """Few prices, sizes and seconds, so that most books tie and many reach the last steps."""
+    """Draw an offer and a book. Prices, sizes and seconds are few, so most tie and many reach the last steps."""
     offered_mw = draw(st.integers(0, 25))
     bids = []
     for number in range(draw(st.integers(0, 7))):
@@ -39,7 +41,7 @@ def increments(bid):
 
 
 def benefit(bids, outcome):
-    """Appendix 8.1's Z."""
+    """Add up what the awarded MW were bid at, in cents: Appendix 8.1's Z."""
     return sum(
         sum([price for price, mw in increments(bid) for _ in range(mw)][: outcome.awards_mw[bid.bidder]])
         for bid in bids
@@ -61,11 +63,11 @@ def test_the_shared_cases(shared):
     for case in cases:
         bids = [
             Bid(
-                each["participant"],
-                datetime.fromisoformat(each["submitted_at"]),
-                [Lamination(cents(row["price"]), row["quantity"]) for row in each["laminations"]],
+                placed["participant"],
+                datetime.fromisoformat(placed["submitted_at"]),
+                [Lamination(cents(row["price"]), row["quantity"]) for row in placed["laminations"]],
             )
-            for each in case["bids"]
+            for placed in case["bids"]
         ]
         outcome = clear_path(case["offered_mw"], bids)
         assert outcome.awards_mw == case["awards"], case["name"]
@@ -113,9 +115,9 @@ def test_no_winner_pays_more_than_it_bid_for_that_many(book):
     offered_mw, bids = book
     outcome = clear_path(offered_mw, bids)
     assert outcome.sold_mw <= offered_mw
-    for each in bids:
-        if mw := outcome.awards_mw[each.bidder]:
-            assert any(price >= outcome.price_cents and quantity >= mw for price, quantity in each.laminations)
+    for placed in bids:
+        if mw := outcome.awards_mw[placed.bidder]:
+            assert any(price >= outcome.price_cents and quantity >= mw for price, quantity in placed.laminations)
 
 
 @given(books())
@@ -135,7 +137,7 @@ def test_the_check_passes_the_result_and_nothing_near_it(book):
 def explanation(offered_mw, bids, bidder):
     outcome = clear_path(offered_mw, bids)
     return explain(
-        next(each for each in bids if each.bidder == bidder),
+        next(placed for placed in bids if placed.bidder == bidder),
         offered_mw=offered_mw,
         margin=outcome.margin,
         tie_step=outcome.tie_steps.get(bidder, ""),
@@ -161,7 +163,7 @@ def test_explanations():
 @given(books())
 def test_every_bid_is_explained_without_naming_a_rival(book):
     offered_mw, bids = book
-    for each in bids:
-        text = explanation(offered_mw, bids, each.bidder)
+    for placed in bids:
+        text = explanation(offered_mw, bids, placed.bidder)
         assert text.endswith(".")
         assert not any(other.bidder in text for other in bids)

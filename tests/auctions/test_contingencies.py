@@ -1,4 +1,4 @@
-"""The `books` fixture ends every test here with the checks that `check_books` runs."""
+"""Holding, extending, postponing and cancelling rounds, cutting offers, and bids that an operator enters."""
 
 import pytest
 from django.test import Client
@@ -34,6 +34,7 @@ from tests.support.crawl import crawl
 from tra_portal.models import AuditEntry, User
 from tra_portal.scheduling import schedule
 
+# The `books` fixture ends every test here with the checks that `check_books` runs.
 pytestmark = pytest.mark.usefixtures("books")
 WHY = {"actor": OPERATOR, "reason": "A fault"}
 WON = {("ON-NY", "ALICE"): 80}
@@ -47,7 +48,7 @@ def round(alice, open_round):
 
 @pytest.fixture
 def rounds(alice):
-    """A long-term auction with its first round open, and a bid in it."""
+    """Give the two rounds of a long-term auction. The first is open and has a bid in it."""
     first, second = build.long_term()
     travel(first.opens_at)
     bid(alice, first, "ON-NY", (5, 20))
@@ -57,7 +58,7 @@ def rounds(alice):
 def test_an_advisory_is_on_every_page_comes_before_its_action_and_is_mailed(round, alice, operator, mailoutbox):
     User.objects.filter(username="alice").update(email="alice@example.com")
     windows.hold_round(actor=OPERATOR, round=round, reason="<b>A fault</b>")
-    assert [each.action for each in AuditEntry.objects.order_by("-pk")[:2]] == ["hold_round", "issue_advisory"]
+    assert [logged.action for logged in AuditEntry.objects.order_by("-pk")[:2]] == ["hold_round", "issue_advisory"]
     for client, url in (
         (Client(), "/"),
         (build.browser(alice), "/invoices/"),
@@ -70,7 +71,8 @@ def test_an_advisory_is_on_every_page_comes_before_its_action_and_is_mailed(roun
         "[TRA Portal] Advisory: ST_20260801 is held"
     )
     Api(operator).post(f"advisories/{Api().list('advisories/')[0]['id']}/end/")
-    assert ("Advisory:" in Client().get("/").text, "A fault" in Client().get("/advisories/").text) == (False, True)
+    assert "Advisory:" not in Client().get("/").text
+    assert "A fault" in Client().get("/advisories/").text
 
 
 def test_a_held_round_takes_no_bids_and_resumes(round, alice):
@@ -82,13 +84,15 @@ def test_a_held_round_takes_no_bids_and_resumes(round, alice):
     travel("2026-07-07 15:00")
     windows.resume_round(round=round, **WHY)
     travel(round.closes_at)
-    assert (awards(round), alerts()) == (WON, [])
+    assert awards(round) == WON
+    assert alerts() == []
 
 
 def test_a_round_that_is_held_past_its_close_does_not_clear_until_it_is_extended(round, bob):
     windows.hold_round(round=round, **WHY)
     travel("2026-07-10 09:00")
-    assert (status(round), alerts()) == ("held", ["Overdue: ST_20260801 is held"])
+    assert status(round) == "held"
+    assert alerts() == ["Overdue: ST_20260801 is held"]
     with refused("still_invalid"):
         windows.extend_round(round=round, closes_at=est("2026-07-10 12:00"), **WHY)
     with refused("too_late"):
@@ -96,7 +100,8 @@ def test_a_round_that_is_held_past_its_close_does_not_clear_until_it_is_extended
     extended = windows.extend_round(round=round, closes_at=est("2026-07-13 17:30"), **WHY)
     bid(bob, round, "ON-NY", (4, 80))
     travel("2026-07-13 17:29")
-    assert (status(round), extended.auction.invoice_date) == ("open", day("2026-07-27"))
+    assert status(round) == "open"
+    assert extended.auction.invoice_date == day("2026-07-27")
     travel("2026-07-13 17:30")
     assert awards(round) == WON | {("ON-NY", "BOB"): 20}
 
@@ -105,25 +110,22 @@ def test_postponing_keeps_the_bids_and_moves_the_next_round(rounds, alice):
     first, second = rounds
     windows.postpone_round(round=first, opens_date=day("2026-07-14"), **WHY)
     second.refresh_from_db()
-    assert (status(first), second.opens_at, second.deposit_due_date) == (
-        "scheduled",
-        est("2026-07-21 09:00"),
-        day("2026-07-14"),
-    )
+    assert status(first) == "scheduled"
+    assert second.opens_at == est("2026-07-21 09:00")
+    assert second.deposit_due_date == day("2026-07-14")
     with refused("already_opened"):
         change_offers(actor=OPERATOR, auction=first.auction, offers={"ON-NY": 1})
     travel(second.closes_at)
-    assert (awards(first), status(second), build.held(alice)["ON-NY", "2026-10"]) == (
-        {("ON-NY", "ALICE"): 20},
-        "published",
-        20,
-    )
+    assert awards(first) == {("ON-NY", "ALICE"): 20}
+    assert status(second) == "published"
+    assert build.held(alice)["ON-NY", "2026-10"] == 20
 
 
 def test_cancelling_a_round_releases_its_bids_and_passes_its_mw_on(rounds, alice):
     first, second = rounds
     cancelling.cancel_round(round=first, **WHY)
-    assert (position(alice).committed_cents, offered(second)) == (0, build.OFFERS)
+    assert position(alice).committed_cents == 0
+    assert offered(second) == build.OFFERS
     receipt = Api(alice).list("receipts/")[0]
     assert (receipt["kind"], receipt["note"]) == (
         "removal",
@@ -143,18 +145,18 @@ def test_cancelling_the_last_round_concludes_the_auction_on_the_first(rounds, al
         cancelling.cancel_auction(auction=first.auction, **WHY)
     cancelling.cancel_round(round=second, **WHY)
     travel("2026-07-28 00:00")
-    assert (build.held(alice)["ON-NY", "2026-10"], position(alice).committed_cents, len(build.invoices(alice))) == (
-        20,
-        0,
-        1,
-    )
+    assert build.held(alice)["ON-NY", "2026-10"] == 20
+    assert position(alice).committed_cents == 0
+    assert len(build.invoices(alice)) == 1
 
 
 def test_cancelling_an_auction_sells_nothing_and_frees_its_room(rounds, alice):
     cancelling.cancel_auction(auction=rounds[0].auction, **WHY)
     travel("2026-07-30 00:00")
-    assert ([status(each) for each in rounds], position(alice).committed_cents) == (["cancelled"] * 2, 0)
-    assert (build.invoices(alice), outstanding(day("2026-10-01"), day("2026-10-31"))) == ([], {})
+    assert [status(cancelled) for cancelled in rounds] == ["cancelled"] * 2
+    assert position(alice).committed_cents == 0
+    assert build.invoices(alice) == []
+    assert outstanding(day("2026-10-01"), day("2026-10-31")) == {}
 
 
 def test_cancelling_a_path_leaves_the_others(rounds, alice):
@@ -163,7 +165,8 @@ def test_cancelling_a_path_leaves_the_others(rounds, alice):
     cancelling.cancel_paths(round=first, paths=[Path.objects.get(name="ON-NY")], **WHY)
     assert position(alice).committed_cents == cents(30)
     travel(second.closes_at)
-    assert (awards(first), "ON-NY" in offered(second)) == ({("ON-MICH", "ALICE"): 10}, False)
+    assert awards(first) == {("ON-MICH", "ALICE"): 10}
+    assert "ON-NY" not in offered(second)
 
 
 @pytest.mark.parametrize(("remove", "won"), [(False, WON), (True, {})])
@@ -213,7 +216,8 @@ def test_a_suspension_that_came_and_went_while_the_book_was_closed_removes_nothi
     else:
         windows.postpone_round(round=round, opens_date=day("2026-07-09"), **WHY)
     travel("2026-07-10 17:00")
-    assert (status(round), awards(round)) == ("published", WON if is_lifted else {})
+    assert status(round) == "published"
+    assert awards(round) == (WON if is_lifted else {})
 
 
 def test_a_postponement_moves_the_cut_off_of_what_is_committed(round):
@@ -230,18 +234,21 @@ def test_a_round_that_was_sealed_without_opening_stays_on_the_calendar(operator)
     with refused("already_opened"):
         unschedule_auction(actor=OPERATOR, auction=round.auction)
     page = build.browser(operator).get(f"/admin/auctions/auction/{round.auction_id}/change/").text
-    assert ("Cancel the auction" in page, "Take off the calendar" in page) == (True, False)
+    assert "Cancel the auction" in page
+    assert "Take off the calendar" not in page
 
 
 def test_a_path_that_is_cancelled_before_the_window_does_not_come_back(alice):
     round = build.short_term()
     cancelling.cancel_paths(round=round, paths=[Path.objects.get(name="ON-NY")], **WHY)
     travel(round.opens_at)
-    assert ("ON-NY" in offered(round), alice.notices.filter(subject__contains="have changed").count()) == (False, 0)
+    assert "ON-NY" not in offered(round)
+    assert alice.notices.filter(subject__contains="have changed").count() == 0
 
 
 def test_the_operator_is_not_left_to_guess_at_a_typed_number(round, alice, operator):
-    admin, url = build.browser(operator), f"/admin/auctions/round/{round.pk}/do/enter-a-bid/"
+    admin = build.browser(operator)
+    url = f"/admin/auctions/round/{round.pk}/do/enter-a-bid/"
     form = {"participant": alice.pk, "path": Path.objects.get(name="ON-MICH").pk, "reason": "By phone"}
     assert "could be 1.25 or 1250" in admin.post(url, form | {"laminations": "1.250 10"}).text
     write_down = f"/admin/deposits/deposit/{alice.deposits.first().pk}/do/write-down/"
@@ -249,14 +256,18 @@ def test_the_operator_is_not_left_to_guess_at_a_typed_number(round, alice, opera
     past = b"auction,round,path,sold_mw,price\nST_20260301,1,ON-MICH,10,7.44"
     import_past_prices(actor=OPERATOR, rows=read_past_prices("past.csv", past))
     page = admin.post(url, form | {"laminations": "7440,00 1"}, follow=True).text
-    assert ("The bid stands, but check it" in page, round.book.count()) == (True, 2)
+    assert "The bid stands, but check it" in page
+    assert round.book.count() == 2
 
 
 def test_the_operator_enters_a_bid_under_the_same_checks_and_sees_no_other(round, alice, operator):
-    admin, url = build.browser(operator), f"/admin/auctions/round/{round.pk}/do/enter-a-bid/"
+    admin = build.browser(operator)
+    url = f"/admin/auctions/round/{round.pk}/do/enter-a-bid/"
     form = {"participant": alice.pk, "path": Path.objects.get(name="ON-MICH").pk, "reason": "By phone"}
     page = admin.post(url, form | {"laminations": "1000.00 100\n5 101"}).text
-    assert ("more than the 100 MW on offer" in page, "leaves room for" in page, "$400" in page) == (True, True, False)
+    assert "more than the 100 MW on offer" in page
+    assert "leaves room for" in page
+    assert "$400" not in page
     assert "731.19" not in "".join(crawl(admin, admin.post(url, form | {"laminations": "731.19, 37"}).url).values())
     receipt = Api(alice).get(f"rounds/{round.pk}/bids/ON-MICH/").json()
     assert (receipt["is_by_operator"], receipt["entered_by"], receipt["exposure"]) == (True, "olga", "27054.03")
@@ -269,7 +280,8 @@ def test_the_operator_enters_a_bid_under_the_same_checks_and_sees_no_other(round
 
 
 def test_each_route_for_contingencies(round, operator, alice):
-    api, why = Api(operator), {"reason": "A fault"}
+    api = Api(operator)
+    why = {"reason": "A fault"}
     bids = [{"path": "ON-NY", "laminations": [{"price": "1.00", "quantity": 1}]}]
     for name, body, outcome in [
         ("hold", {}, "held"),
@@ -284,14 +296,13 @@ def test_each_route_for_contingencies(round, operator, alice):
         ("cancel", {}, "cancelled"),
     ]:
         assert Api(alice).post(f"rounds/{round.pk}/{name}/", body | why).status_code == 403
-        assert (api.post(f"rounds/{round.pk}/{name}/", body | why).status_code < 300, status(round)) == (
-            True,
-            outcome,
-        ), name
+        assert api.post(f"rounds/{round.pk}/{name}/", body | why).status_code < 300, name
+        assert status(round) == outcome, name
     assert build.errors(api.post("auctions/ST_20260801/cancel/", why)) == (400, [("wrong_status", None)])
 
 
 def test_a_race_with_cancelling_leaves_no_bid_behind(open_round, alice, bob):
     jobs = [lambda who=who: bid(who, open_round, "ON-NY", (5, 5)) for who in (alice, bob)]
     build.at_once(*jobs, lambda: cancelling.cancel_round(round=open_round, **WHY))
-    assert (open_round.book.count(), Commitment.objects.count()) == (0, 0)
+    assert open_round.book.count() == 0
+    assert Commitment.objects.count() == 0

@@ -1,3 +1,5 @@
+"""Noticing the portal's downtime and stopped work, and holding the rounds that downtime makes invalid."""
+
 from datetime import timedelta
 
 import pytest
@@ -7,22 +9,18 @@ from django.db.models import F
 from auctions.actions.downtime import record_downtime
 from auctions.actions.rounds import clear_again
 from auctions.models.contingencies import Advisory
-from reports.queries.today import duties
 from tests.support import build
 from tests.support.build import OPERATOR, Api, alerts, est, status, travel
 from tra_portal.actions import pulses
-from tra_portal.actions.alerts import dismiss_alert
 from tra_portal.actions.triggers import watch_the_triggers
 from tra_portal.models import Pulse
 from tra_portal.models.health import Downtime, ShortBreak
-from tra_portal.queries import open_alerts
-from tra_portal.scheduling import schedule
 
 pytestmark = pytest.mark.usefixtures("books")
 
 
 def go_silent(part, **duration):
-    """As if its last pulse had been that long ago."""
+    """Backdate a part's last pulse by the duration."""
     pulses.record_pulse(part)
     Pulse.objects.filter(part=part).update(
         real_at=F("real_at") - timedelta(**duration), at=F("at") - timedelta(**duration)
@@ -36,7 +34,8 @@ def test_the_portal_notices_that_it_was_down_across_the_close(open_round, web_is
     if web_is_back:
         pulses.record_pulse("web")
     build.sweep()
-    assert (status(open_round), Downtime.objects.count()) == ("held", web_is_back)
+    assert status(open_round) == "held"
+    assert Downtime.objects.count() == web_is_back
     assert "last two hours" in Advisory.objects.get().text
     clear_again(actor=OPERATOR, round=open_round)
     build.sweep()
@@ -44,12 +43,13 @@ def test_the_portal_notices_that_it_was_down_across_the_close(open_round, web_is
 
 
 @pytest.mark.parametrize(("part", "seconds"), [("worker", 9000), ("scheduler", 9000), ("sweep", 9000), ("web", 8)])
-def test_a_worker_that_was_down_or_a_quick_restart_is_no_outage(open_round, part, seconds):
+def test_a_worker_that_was_down_or_a_quick_restart_is_not_downtime(open_round, part, seconds):
     build.set_clock("2026-07-08 17:00:05")
     go_silent(part, seconds=seconds)
     pulses.record_pulse(part)
     build.sweep()
-    assert (status(open_round), Downtime.objects.count()) == ("published", 0)
+    assert status(open_round) == "published"
+    assert Downtime.objects.count() == 0
 
 
 @pytest.mark.parametrize(
@@ -107,25 +107,27 @@ def test_a_trigger_that_is_switched_off_while_the_market_runs_raises_an_alert(ma
     assert alerts() == []
 
 
-def test_a_move_of_the_sandbox_clock_is_no_outage(open_round):
+def test_a_move_of_the_sandbox_clock_is_not_downtime(open_round):
     pulses.record_pulse("web")
     travel("2026-07-20 00:00")
     pulses.record_pulse("web")
-    assert (status(open_round), Downtime.objects.count()) == ("published", 0)
+    assert status(open_round) == "published"
+    assert Downtime.objects.count() == 0
 
 
 @pytest.mark.parametrize(("until", "outcome"), [("2026-07-08 09:00", "published"), ("2026-07-08 09:01", "held")])
-def test_a_recorded_outage_holds_a_round_only_if_it_makes_it_invalid(open_round, operator, until, outcome):
+def test_recorded_downtime_holds_a_round_only_if_it_makes_it_invalid(open_round, operator, until, outcome):
     Api(operator).post("outages/", {"starts_at": "2026-07-07T09:00", "ends_at": until, "reason": "The network"})
     assert len(alerts()) == (outcome == "held")
     travel(open_round.closes_at)
     assert status(open_round) == outcome
 
 
-def test_an_outage_recorded_after_the_result_suggests_voiding_it(open_round):
+def test_downtime_recorded_after_the_result_suggests_voiding_it(open_round):
     travel("2026-07-08 18:00")
     record_downtime(actor=OPERATOR, starts_at=est("2026-07-08 16:00"), ends_at=est("2026-07-08 16:30"), reason="x")
-    assert (status(open_round), alerts()) == ("published", ["An outage makes ST_20260801 invalid"])
+    assert status(open_round) == "published"
+    assert alerts() == ["An outage makes ST_20260801 invalid"]
 
 
 def test_the_web_server_mails_that_the_worker_has_stopped(operator, mailoutbox):
@@ -135,20 +137,9 @@ def test_the_web_server_mails_that_the_worker_has_stopped(operator, mailoutbox):
     for _ in range(2):
         pulses.watch_the_worker()
     assert ["No sign of: worker." in mail.body for mail in mailoutbox] == [True]
-    assert [each["part"] for each in Api(operator).get("today/").json()["health"] if not each["is_alive"]] == ["worker"]
+    assert [pulse["part"] for pulse in Api(operator).get("today/").json()["health"] if not pulse["is_alive"]] == [
+        "worker"
+    ]
     pulses.record_pulse("worker")
     pulses.watch_the_worker()
     assert alerts() == []
-
-
-def test_the_front_page_counts_decisions_and_what_is_overdue_is_mailed_again(open_round, alice, operator, mailoutbox):
-    build.declare(alice, "5")
-    dismiss_alert(actor=OPERATOR, alert=open_alerts().get())
-    admin = build.browser(operator)
-    page = admin.get("/admin/").text
-    assert ("<strong>1</strong> Deposits to confirm" in page, "ST_20260801 closes" in page) == (True, True)
-    for duty in duties():
-        assert admin.get(duty.url).context["cl"].result_count == duty.count
-    travel("2026-07-11 00:00")
-    schedule.run_due(schedule.Queue.MAIL)
-    assert "[TRA Portal] Overdue: Confirm ALICE's deposit of $5.00 as cash" in [mail.subject for mail in mailoutbox]

@@ -1,5 +1,4 @@
-"""Seeded years of auctions, defaults and limit changes. Room is counted here from the register and unpaid awards,
-which the portal's own count does not read."""
+"""Seeded years of auctions, defaults and limit changes never offer more than a limit leaves."""
 
 from collections import Counter
 from datetime import timedelta
@@ -26,7 +25,8 @@ PATHS = list(WEIGHTS)
 
 
 def change_a_limit(random, ratings):
-    path, mw = random.choice(PATHS), random.randint(20, 500)
+    path = random.choice(PATHS)
+    mw = random.randint(20, 500)
     match random.randrange(4):
         case 0:
             ratings[path] = capability(path, 500 + 3 * mw)
@@ -44,9 +44,13 @@ def change_a_limit(random, ratings):
 
 
 def sold_and_on_offer():
+    """Count the MW sold and on offer, by path, month and kind of auction.
+
+    What is sold comes from the register and unpaid awards, which the portal's own count does not read.
+    """
     sold, on_offer = Counter(), Counter()
-    for each in Holding.objects.select_related("path", "auction"):
-        sold[each.path.name, each.month, each.auction.kind] += each.mw
+    for holding in Holding.objects.select_related("path", "auction"):
+        sold[holding.path.name, holding.month, holding.auction.kind] += holding.mw
     for award in Award.objects.select_related("result__path", "result__round__auction"):
         auction = award.result.round.auction
         settled = Purchase.objects.filter(booking__auction=auction, participant=award.participant_id).exclude(
@@ -61,9 +65,10 @@ def sold_and_on_offer():
 
 
 def check(ratings, seen):
+    """Assert that the offers fit what each limit leaves, and count in `seen` the limits that bind."""
     sold, on_offer = sold_and_on_offer()
     for month in {month for _, month, _ in on_offer}:
-        bounds = [(WEIGHTS, each.limit_mw, ("ST", "LT")) for each in SharedLimit.objects.all()]
+        bounds = [(WEIGHTS, shared.limit_mw, ("ST", "LT")) for shared in SharedLimit.objects.all()]
         for path, rating in ratings.items():
             upper = rating.path.upper_limits.filter(month__lte=month).order_by("pk").last()
             during = rating.path.restrictions.filter(
@@ -73,7 +78,7 @@ def check(ratings, seen):
                 [
                     rating.summer_mw,
                     *([upper.published_mw] if upper else []),
-                    *(each.available_mw for each in during),
+                    *(restriction.available_mw for restriction in during),
                 ]
             )
             bounds += [({path: 1}, most, ("ST", "LT")), ({path: 1}, rating.rating.base_mw, ("LT",))]
@@ -87,8 +92,10 @@ def check(ratings, seen):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_no_sequence_of_events_offers_more_than_a_limit_leaves(books, seed):
-    random, traders = Random(seed), [build.participant(code, credit="10000000") for code in ("CAROL", "DAVE")]
-    ratings, seen = {path: capability(path, 1600, dead_band_high_cents=1) for path in PATHS}, Counter()
+    random = Random(seed)
+    traders = [build.participant(code, credit="10000000") for code in ("CAROL", "DAVE")]
+    ratings = {path: capability(path, 1600, dead_band_high_cents=1) for path in PATHS}
+    seen = Counter()
     draft_calendar(actor=OPERATOR, year=2026)
     publish_calendar(actor=OPERATOR, year=2026)
     for round in Round.objects.filter(opens_at__lt=est("2026-11-30")):

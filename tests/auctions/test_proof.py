@@ -1,3 +1,5 @@
+"""Signed receipts, seals, audit bundles, the `verify` command and the rotation of signing keys."""
+
 import io
 import json
 from pathlib import Path
@@ -31,10 +33,11 @@ def own_key(market, settings, tmp_path):
 
 @pytest.fixture
 def verify(tmp_path):
-    """Gives whether it passed, and what it said."""
+    """Give a function that runs `verify` on responses or bytes, and returns whether it passed and what it said."""
 
     def call(*contents):
-        files, output = [tmp_path / f"{number}.json" for number in range(len(contents))], io.StringIO()
+        files = [tmp_path / f"{number}.json" for number in range(len(contents))]
+        output = io.StringIO()
         for file, content in zip(files, contents, strict=True):
             file.write_bytes(getattr(content, "content", content))
         (tmp_path / "key.pem").write_bytes(Api().get("signing-key/").content)
@@ -54,25 +57,29 @@ def route(open_round):
 
 @pytest.fixture
 def receipt(alice, bob, open_round, route):
-    """Alice and Bob tie at $5."""
+    """Place bids in which Alice and Bob tie at $5, and give the response that holds Alice's receipt."""
     bid(bob, open_round, "ON-NY", (5, 90))
     bid(bob, open_round, "ON-MICH", (1, 1))
     return Api(alice).put(f"{route}bids/ON-NY/", BID)
 
 
 def test_every_form_of_receipt_verifies(alice, route, receipt, verify):
-    api, reference = Api(alice), receipt.json()["id"]
+    api = Api(alice)
+    reference = receipt.json()["id"]
     page = build.browser(alice).get(f"/receipts/{reference}/?format=json")
     many = api.post(f"{route}bids/", {"bids": [{"path": "MICH-ON", **BID}]})
     forms = [receipt, api.get(f"receipts/{reference}/"), page, many, api.delete(f"{route}bids/ON-NY/")]
     passed, said = verify(*forms, api.get("receipts/"))
-    assert (passed, said.count("is genuine"), said.count("withdrawal on ON-NY")) == (True, 8, 2)
+    assert passed
+    assert said.count("is genuine") == 8
+    assert said.count("withdrawal on ON-NY") == 2
     assert verify(api.put(f"{route}bids/ON-NY/?dry_run=true", BID))[0] is False
 
 
 def test_the_signature_is_as_the_security_page_describes(receipt):
     content = {name: value for name, value in receipt.json().items() if name != "warnings"}
-    key, signature = load_pem_public_key(Api().get("signing-key/").content), bytes.fromhex(content.pop("signature"))
+    key = load_pem_public_key(Api().get("signing-key/").content)
+    signature = bytes.fromhex(content.pop("signature"))
     assert key.verify(signature, json.dumps(content, sort_keys=True, separators=(",", ":")).encode()) is None
 
 
@@ -80,7 +87,9 @@ def test_no_character_of_a_receipt_can_be_changed(receipt, verify):
     text = receipt.content
     changed = [text[:at] + bytes([text[at] ^ 1]) + text[at + 1 :] for at in range(len(text))]
     passed, said = verify(*changed, text.replace(b"{", b'{"path":"ON-MICH",', 1))
-    assert (passed, said.count("FAILED"), "OK  " in said) == (False, len(text) + 1, False)
+    assert not passed
+    assert said.count("FAILED") == len(text) + 1
+    assert "OK  " not in said
 
 
 def test_a_number_that_json_lacks_does_not_pass_for_null(receipt, verify):
@@ -94,7 +103,8 @@ def test_a_number_that_json_lacks_does_not_pass_for_null(receipt, verify):
 @pytest.mark.parametrize("junk", [b"", b"[]", b"1", b"\xff", b"[" * 99_999, b'{"signature":1}', b'{"results":[1]}'])
 def test_junk_fails_with_a_reason(verify, junk):
     passed, said = verify(junk)
-    assert (passed, said.startswith("FAILED")) == (False, True)
+    assert not passed
+    assert said.startswith("FAILED")
 
 
 def test_the_seal_tells_a_bidder_whether_its_bid_cleared_and_others_nothing(
@@ -120,14 +130,18 @@ def test_the_seal_tells_a_bidder_whether_its_bid_cleared_and_others_nothing(
         "key_id",
         "signature",
     }
-    assert (len(seal.json()["bids"]), seal.json()["bids"] == sorted(seal.json()["bids"])) == (4, True)
+    assert len(seal.json()["bids"]) == 4
+    assert seal.json()["bids"] == sorted(seal.json()["bids"])
     passed, said = verify(replaced, seal)
-    assert (passed, "NOT in the book" in said) == (False, True)
+    assert not passed
+    assert "NOT in the book" in said
     assert "rightly not in the book" in verify(Api(alice).get("receipts/"), seal)[1]
     passed, said = verify(receipt, standing, seal)
-    assert (passed, said.count("was in the book")) == (True, 2)
+    assert passed
+    assert said.count("was in the book") == 2
     offline = run("verify", "0.json", "2.json", "--key", "key.pem", cwd=tmp_path)
-    assert (offline.returncode, "was in the book" in offline.stdout) == (0, True)
+    assert offline.returncode == 0
+    assert "was in the book" in offline.stdout
     assert run("verify", "0.json", "--key", "0.json", cwd=tmp_path).stderr.startswith("0.json: holds no Ed25519")
 
 
@@ -137,8 +151,10 @@ def test_an_auditor_clears_the_bundle_again_and_each_bidder_sees_that(alice, ope
     travel(open_round.closes_at)
     from_admin = build.browser(auditor).post(f"/admin/auctions/round/{open_round.pk}/do/download-the-audit-bundle/")
     passed, said = verify(Api(auditor).get(f"{route}bundle/"), from_admin, receipt)
-    assert (passed, said.count("clears to every award and price"), "was in the book" in said) == (True, 2, True)
-    assert [each["action"] for each in Api(alice).list("audit/?search=audrey")] == ["view_bids"] * 2
+    assert passed
+    assert said.count("clears to every award and price") == 2
+    assert "was in the book" in said
+    assert [entry["action"] for entry in Api(alice).list("audit/?search=audrey")] == ["view_bids"] * 2
 
 
 DAMAGE = {
@@ -183,7 +199,7 @@ def test_a_book_that_changes_after_its_seal_does_not_clear(open_round, receipt, 
     close_round(round=open_round)
     StandingBid.objects.filter(participant__code="ALICE").delete()
     if doctors_the_seal:
-        bids = sorted(digest(each.document) for each in book_of(open_round))
+        bids = sorted(digest(revision.document) for revision in book_of(open_round))
         with build.triggers_off():
             open_round.seals.update(document=open_round.seals.get().document | {"bids": bids, "offers": []})
     build.sweep()
@@ -200,7 +216,9 @@ def test_a_path_cancelled_after_the_close_gives_a_new_seal(operator, open_round,
     clear_again(actor=OPERATOR, round=open_round)
     build.sweep()
     passed, said = verify(Api(operator).get(f"{route}bundle/"), receipt)
-    assert (open_round.seals.count(), passed, "offers were changed after the close" in said) == (2, True, True)
+    assert open_round.seals.count() == 2
+    assert passed
+    assert "offers were changed after the close" in said
     assert Api().list("advisories/")[0]["subject"] == "ST_20260801 is sealed again"
 
 
@@ -211,7 +229,8 @@ def test_a_withdrawn_bid_that_is_put_back_does_not_clear_and_fails_verify(alice,
     travel(open_round.closes_at)
     assert build.status(open_round) == "held"
     passed, said = verify(receipt, withdrawal, json.dumps(open_round.seals.get().document).encode())
-    assert (passed, "although a withdrawal followed" in said) == (False, True)
+    assert not passed
+    assert "although a withdrawal followed" in said
 
 
 def test_old_receipts_verify_after_a_rotation(alice, operator, open_round, route, receipt, verify, settings):
@@ -221,7 +240,8 @@ def test_old_receipts_verify_after_a_rotation(alice, operator, open_round, route
     travel(open_round.closes_at)
     assert verify(receipt, later, Api(operator).get(f"{route}bundle/"))[0]
     file = Path(settings.SIGNING_KEYS)
-    assert (file.read_text().count("BEGIN PRIVATE"), file.stat().st_mode & 0o777) == (1, 0o600)
+    assert file.read_text().count("BEGIN PRIVATE") == 1
+    assert file.stat().st_mode & 0o777 == 0o600
 
 
 def test_a_lost_key_stops_bids_and_is_not_quietly_replaced(alice, route, receipt, verify, settings, tmp_path):

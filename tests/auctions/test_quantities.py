@@ -1,3 +1,5 @@
+"""The MW on offer as limits, planned outages and sales change, and the tables and routes for limits."""
+
 from decimal import Decimal
 
 import pytest
@@ -49,7 +51,8 @@ def test_rights_on_offer_or_unpaid_are_outstanding_and_unsold_or_revoked_ones_re
         return Api(operator).list("auctions/ST_20261001/quantities/")[0]["proposed_mw"]
 
     travel(first.opens_at)
-    assert (offered(first), proposed()) == ({"ON-NY": 25}, 200)
+    assert offered(first) == {"ON-NY": 25}
+    assert proposed() == 200
     win(bob, second, "ON-NY", 10, 60)
     assert proposed() == 240
     travel("2026-08-10 00:00")
@@ -63,7 +66,7 @@ def test_when_a_limit_falls_the_latest_auction_gives_way_first_and_an_open_round
     travel(first.opens_at)
     for mw, expected in ((900, [25, 75, 800]), (40, [25, 15, 0]), (10, [10, 0, 0])):
         set_limit(rating, mw)
-        assert [offered(each)["ON-NY"] for each in (first, second, october)] == expected
+        assert [offered(round)["ON-NY"] for round in (first, second, october)] == expected
     assert alice.notices.filter(subject="Advisory: The MW on offer in LT_20261001 round 1 have changed").exists()
 
 
@@ -71,8 +74,8 @@ def test_the_upper_limit_follows_the_ledger_three_months_on(alice, august):
     """ON-NY earns $7,440 a month more than it pays, and NY-ON pays $240 with no rent."""
     band = {"dead_band_low_cents": -cents(100), "dead_band_high_cents": cents(8000)}
     rising, falling = (capability(path, 2000, **band) for path in ("ON-NY", "NY-ON"))
-    for each in (rising, falling):
-        set_limit(each, 1000)
+    for rating in (rising, falling):
+        set_limit(rating, 1000)
     set_threshold(actor=OPERATOR, amount_cents=0, reason="x")
     september = build.short_term("2026-09-01", "2026-08-11", {"ON-NY": 10})
     travel(august.opens_at)
@@ -85,7 +88,7 @@ def test_the_upper_limit_follows_the_ledger_three_months_on(alice, august):
     limits.reset_balance(actor=OPERATOR, capability=falling, month=day("2026-09-01"), reason="The board")
     travel("2026-11-20 00:00")
     moves = UpperLimit.objects.exclude(balance_cents=None).order_by("path__name", "month")
-    assert [(each.month.month, each.mw, each.balance_cents // 100) for each in moves] == [
+    assert [(move.month.month, move.mw, move.balance_cents // 100) for move in moves] == [
         (11, 960, -240),
         (12, Decimal("921.6"), -240),
         (1, Decimal("921.6"), 0),
@@ -101,7 +104,8 @@ SHARED = "name,weights,limit_mw,end_date\nWest,0.25 x ON-MICH + .75*on-ny,600,\n
 
 
 def test_each_table_is_imported_and_a_repeat_changes_nothing(operator):
-    admin, api = build.browser(operator), Api(operator)
+    admin = build.browser(operator)
+    api = Api(operator)
     tables = {
         ("capability", "capabilities"): CAPABILITIES,
         ("restriction", "restrictions"): RESTRICTIONS,
@@ -113,9 +117,11 @@ def test_each_table_is_imported_and_a_repeat_changes_nothing(operator):
         api.post(
             f"limits/{route}/import/", {"file": SimpleUploadedFile("t", table.encode())}, content_type=MULTIPART_CONTENT
         )
-        assert (len(before), api.list(f"limits/{route}/")) == (1, before)
+        assert len(before) == 1
+        assert api.list(f"limits/{route}/") == before
     [exported] = limit_formats.read_capabilities("t", admin.get("/admin/auctions/capability/?format=csv").getvalue())
-    assert (exported.rating.base_mw, exported.dead_band_low_cents) == (376, -125050)
+    assert exported.rating.base_mw == 376
+    assert exported.dead_band_low_cents == -125050
     build.short_term(offers={})
     assert api.list("auctions/ST_20260801/quantities/")[0]["mw"] == 800
 
@@ -140,7 +146,8 @@ def test_a_bad_table_names_its_row_and_column(read, table, cause):
 
 
 def test_the_routes_for_limits(operator, alice):
-    api, route = Api(operator), "limits/capabilities/ON-NY/"
+    api = Api(operator)
+    route = "limits/capabilities/ON-NY/"
     assert api.put(route, {"summer_mw": 1500, "winter_mw": 1600}).json()["base_mw"] == 376
     assert api.post(f"{route}upper-limit/", {"mw": "5.3", "reason": "x"}).json()["published_mw"] == 5
     assert api.post(f"{route}reset/", {"month": "2026-05", "reason": "x"}).status_code == 200
@@ -148,8 +155,8 @@ def test_the_routes_for_limits(operator, alice):
     assert "All in service" in Client().get(build.short_term(offers={}).get_absolute_url()).text
     shared = {"name": "L", "limit_mw": 5, "weights": {"ON-NY": "-1"}}
     assert build.errors(api.post("limits/shared/", shared)) == (400, [("invalid", "weights")])
-    made = api.post("limits/shared/", shared | {"weights": {"ON-NY": 0.5}}).json()
-    assert [each.delete(f"limits/shared/{made['id']}/").status_code for each in (Api(alice), api)] == [403, 204]
+    created = api.post("limits/shared/", shared | {"weights": {"ON-NY": 0.5}}).json()
+    assert [caller.delete(f"limits/shared/{created['id']}/").status_code for caller in (Api(alice), api)] == [403, 204]
     assert len(Api().list("limits/upper/?path=on-ny")) == 1
 
 
@@ -186,7 +193,8 @@ def test_an_offer_that_was_raised_after_the_opening_can_still_be_cut():
     travel(round.opens_at)
     change_round_offers(actor=OPERATOR, round=round, offers={"ON-NY": 100}, reason="x")
     set_limit(rating, 50)
-    assert (offered(round), round.auction.quantities.get().mw) == ({"ON-NY": 50}, 50)
+    assert offered(round) == {"ON-NY": 50}
+    assert round.auction.quantities.get().mw == 50
 
 
 def test_a_path_that_is_cancelled_before_the_opening_stays_cancelled():

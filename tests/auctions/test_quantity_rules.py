@@ -1,3 +1,5 @@
+"""The rules for base quantities, upper limits and proposed offers, and for a valid window."""
+
 from decimal import Decimal
 from itertools import accumulate
 
@@ -18,9 +20,9 @@ YEAR = months_from(day("2025-10-01"), day("2026-09-01"))
 ALWAYS = Period(est("2020-01-01"), est("2040-01-01"))
 
 
-def proposal(grid, kind="ST", outstanding=(), overrides=()):
-    rooms = auction_rooms(grid, kind, [NOVEMBER] if kind == "ST" else YEAR, dict(outstanding), {})
-    return propose(grid.ratings, dict(overrides), rooms)
+def proposal(path_limits, kind="ST", outstanding=(), overrides=()):
+    rooms = auction_rooms(path_limits, kind, [NOVEMBER] if kind == "ST" else YEAR, dict(outstanding), {})
+    return propose(path_limits.ratings, dict(overrides), rooms)
 
 
 @pytest.mark.parametrize(
@@ -52,19 +54,22 @@ def test_the_upper_limit_is_carried_unrounded():
 
 
 def test_iesos_man_on_for_november_2025():
-    grid = PathLimits({"MAN-ON": Rating(75, 75)}, {"MAN-ON": [(NOVEMBER, Decimal("5.512"))]})
-    assert proposal(grid, outstanding={("MAN-ON", NOVEMBER, "LT"): 5}) == {
+    path_limits = PathLimits({"MAN-ON": Rating(75, 75)}, {"MAN-ON": [(NOVEMBER, Decimal("5.512"))]})
+    assert proposal(path_limits, outstanding={("MAN-ON", NOVEMBER, "LT"): 5}) == {
         "MAN-ON": (1, "Financial upper limit: 6 MW in Nov 2025, less 5 MW outstanding")
     }
-    assert proposal(grid, outstanding={("MAN-ON", NOVEMBER, "LT"): 9})["MAN-ON"][0] == 0
+    assert proposal(path_limits, outstanding={("MAN-ON", NOVEMBER, "LT"): 9})["MAN-ON"][0] == 0
 
 
 def test_the_workbooks_800_mw():
-    grid = PathLimits({"MICH-ON": Rating(3200, 3200)}, {})
-    assert proposal(grid, "LT") == {"MICH-ON": (200, "25% of the base of 800 MW")}
+    path_limits = PathLimits({"MICH-ON": Rating(3200, 3200)}, {})
+    assert proposal(path_limits, "LT") == {"MICH-ON": (200, "25% of the base of 800 MW")}
     assert split_offer(200, (25, 75)) == [50, 150]
     held = {("MICH-ON", NOVEMBER, "LT"): 650, ("MICH-ON", NOVEMBER, "ST"): 100}
-    assert proposal(grid, "LT", held)["MICH-ON"] == (150, "Base quantity: 800 MW in Nov 2025, less 650 MW outstanding")
+    assert proposal(path_limits, "LT", held)["MICH-ON"] == (
+        150,
+        "Base quantity: 800 MW in Nov 2025, less 650 MW outstanding",
+    )
 
 
 @pytest.mark.parametrize(
@@ -80,16 +85,20 @@ def test_the_workbooks_800_mw():
 )
 def test_which_outages_count(periods, is_outage, short_term, long_term):
     reductions = [Reduction("A", is_outage, Period(est(f"2025-{a}"), est(f"2025-{b}")), 40, "x") for a, b in periods]
-    grid = PathLimits({"A": Rating(1600, 1600)}, {}, reductions)
-    assert (proposal(grid)["A"][0], proposal(grid, "LT")["A"][0]) == (short_term, long_term)
+    path_limits = PathLimits({"A": Rating(1600, 1600)}, {}, reductions)
+    assert proposal(path_limits)["A"][0] == short_term
+    assert proposal(path_limits, "LT")["A"][0] == long_term
 
 
 def test_a_shared_limit_is_divided_and_opposite_directions_do_not_net():
     limit = Limit("Interface", {"ON-MICH": Decimal("0.25"), "ON-NY": Decimal("0.75")}, 500)
-    grid = PathLimits(dict.fromkeys(["ON-MICH", "ON-NY", "NY-ON"], Rating(1000, 1000)), {}, shared=[(limit, ALWAYS)])
-    found = proposal(grid, outstanding={("NY-ON", NOVEMBER, "LT"): 300})
-    assert (found["ON-MICH"], found["NY-ON"][0]) == ((500, "Interface: 500 MW in Nov 2025"), 700)
-    assert proposal(grid, overrides={"ON-NY": 400})["ON-MICH"][0] == 800
+    path_limits = PathLimits(
+        dict.fromkeys(["ON-MICH", "ON-NY", "NY-ON"], Rating(1000, 1000)), {}, shared=[(limit, ALWAYS)]
+    )
+    proposed = proposal(path_limits, outstanding={("NY-ON", NOVEMBER, "LT"): 300})
+    assert proposed["ON-MICH"] == (500, "Interface: 500 MW in Nov 2025")
+    assert proposed["NY-ON"][0] == 700
+    assert proposal(path_limits, overrides={"ON-NY": 400})["ON-MICH"][0] == 800
 
 
 PATHS = st.sampled_from("ABC")
@@ -102,11 +111,12 @@ PATHS = st.sampled_from("ABC")
 )
 def test_a_proposal_fits_every_limit_and_no_path_could_have_one_mw_more(atc, shared, held):
     limits = [Limit("L", {path: Decimal(w) / 100 for path, w in weights.items()}, mw) for weights, mw in shared]
-    grid = PathLimits(
-        {path: Rating(mw, mw) for path, mw in atc.items()}, {}, shared=[(each, ALWAYS) for each in limits]
+    path_limits = PathLimits(
+        {path: Rating(mw, mw) for path, mw in atc.items()}, {}, shared=[(limit, ALWAYS) for limit in limits]
     )
     offers = {
-        path: mw for path, (mw, _) in proposal(grid, "ST", {(p, NOVEMBER, "LT"): mw for p, mw in held.items()}).items()
+        path: mw
+        for path, (mw, _) in proposal(path_limits, "ST", {(p, NOVEMBER, "LT"): mw for p, mw in held.items()}).items()
     }
 
     def fits(offers):
@@ -115,7 +125,7 @@ def test_a_proposal_fits_every_limit_and_no_path_could_have_one_mw_more(atc, sha
             <= max(0, most - sum(w * held.get(p, 0) for p, w in weights.items()))
             for weights, most in [
                 *(({p: 1}, mw) for p, mw in atc.items()),
-                *((each.weights, each.mw) for each in limits),
+                *((limit.weights, limit.mw) for limit in limits),
             ]
         )
 

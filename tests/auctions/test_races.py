@@ -1,4 +1,4 @@
-"""Real connections on threads. Each test forces the worst order, and its control shows the fault with the lock off."""
+"""Races between bids, the close, clearing and retries, on real connections. A control runs with the lock off."""
 
 import time
 from contextlib import nullcontext
@@ -20,6 +20,7 @@ from tra_portal.rules.refusals import Refusal
 
 @pytest.fixture(autouse=True)
 def controls_may_lack_a_lock(request):
+    """Switch off the check of fragments' locks in a control, which shows the fault with a lock taken away."""
     is_control = "locked" in request.fixturenames and not request.getfixturevalue("locked")
     with needs.unchecked() if is_control else nullcontext():
         yield
@@ -99,7 +100,7 @@ def test_bidders_racing_the_close_are_each_in_the_book_or_refused(market):
         all_have_bid.wait(20)
         build.travel(round.closes_at)
 
-    *outcomes, _ = at_once(*(lambda each=each: keep_bidding(each) for each in bidders), close)
+    *outcomes, _ = at_once(*(lambda bidder=bidder: keep_bidding(bidder) for bidder in bidders), close)
 
     assert {code for _, code in outcomes} == {"window_closed"}
     assert {award.bid for award in Award.objects.all()} == {last for last, _ in outcomes}
@@ -110,12 +111,14 @@ def test_clearing_three_times_at_once_gives_one_result(alice, open_round):
     bid(alice, open_round, "ON-NY", (5, 10))
     build.set_clock(open_round.closes_at)
     at_once(*[lambda: (close_round(round=open_round), clear_round(round=open_round))] * 3)
-    assert (PathResult.objects.count(), Award.objects.count()) == (len(build.OFFERS), 1)
+    assert PathResult.objects.count() == len(build.OFFERS)
+    assert Award.objects.count() == 1
     assert AuditEntry.objects.filter(action__in=["close_round", "publish_round"]).count() == 2
 
 
 def test_a_retry_that_overtakes_the_first_attempt_gets_its_answer(alice):
-    api, body = Api(alice), {"kind": "cash", "amount": "5.00"}
+    api = Api(alice)
+    body = {"kind": "cash", "amount": "5.00"}
     answers = at_once(*[lambda: api.post("deposits/", body, key="k")] * 4)
     assert {(answer.status_code, answer.content) for answer in answers} == {(201, answers[0].content)}
     assert alice.deposits.count() == 2

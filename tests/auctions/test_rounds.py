@@ -1,3 +1,5 @@
+"""Closing, clearing and publishing rounds on schedule, and what happens when a step fails."""
+
 from dataclasses import replace
 from datetime import timedelta
 from unittest.mock import Mock
@@ -17,7 +19,7 @@ from tra_portal.scheduling.schedule import Queue
 
 @pytest.fixture
 def faulty_engine(monkeypatch):
-    """It overcharges by a cent, until `undo` is called."""
+    """Make the clearing engine overcharge by a cent, until `undo` is called."""
     engine = rounds.clear_path
 
     def overcharging(*args):
@@ -34,7 +36,8 @@ def test_round_two_offers_its_share_and_what_round_one_left(alice):
     bid(alice, first, "ON-NY", (5, 10))
     build.travel(first.closes_at)
     assert {offer.path.name: offer.offered_mw for offer in second.offers.all()} == build.OFFERS | {"ON-NY": 90}
-    assert (status(first), status(second)) == ("published", "scheduled")
+    assert status(first) == "published"
+    assert status(second) == "scheduled"
     build.travel(second.opens_at)
     assert bid(alice, second, "ON-NY", (5, 90)).pk
 
@@ -56,7 +59,8 @@ def test_a_result_that_fails_the_check_is_held_until_it_passes(alice, operator, 
     bid(alice, first, "ON-NY", (5, 10))
     build.travel(first.closes_at)
     schedule.run_due(Queue.MAIL)
-    assert (status(first), PathResult.objects.count()) == ("held", 0)
+    assert status(first) == "held"
+    assert PathResult.objects.count() == 0
     assert [(mail.subject, mail.to) for mail in mailoutbox] == [
         ("[TRA Portal] LT_20261001 round 1 is held", ["olga@example.com"])
     ]
@@ -73,7 +77,9 @@ def test_a_result_that_fails_the_check_is_held_until_it_passes(alice, operator, 
     faulty_engine.undo()
     clear_again(actor=OPERATOR, round=first)
     build.sweep()
-    assert (status(first), status(second), alerts()) == ("published", "open", [])
+    assert status(first) == "published"
+    assert status(second) == "open"
+    assert alerts() == []
     assert first.results.get(path__name="ON-NY").price_cents == cents(5)
 
 
@@ -96,7 +102,8 @@ def test_a_round_that_never_opened_is_held_for_a_new_window(alice, faulty_engine
         postpone_round(actor=OPERATOR, round=first, opens_date=day("2026-07-21"), reason="Late")
     postpone_round(actor=OPERATOR, round=second, opens_date=day("2026-07-21"), reason="Late")
     build.travel("2026-07-21 09:00")
-    assert (status(second), alerts()) == ("open", [])
+    assert status(second) == "open"
+    assert alerts() == []
     assert Round.objects.get(pk=second.pk).auction.invoice_date == day("2026-08-04")
 
 
@@ -128,16 +135,20 @@ def test_overdue_steps_run_in_date_order(alice):
 
 
 def test_a_step_that_fails_is_reported_and_retried_and_stops_nothing_else(alice, monkeypatch):
-    broken, sound = build.short_term(), build.short_term("2026-09-01", "2026-08-11", {"ON-NY": 7})
+    broken = build.short_term()
+    sound = build.short_term("2026-09-01", "2026-08-11", {"ON-NY": 7})
     engine = rounds.clear_path
     monkeypatch.setattr(rounds, "clear_path", lambda mw, bids: engine(mw, bids) if mw == 7 else 1 / 0)
     build.set_clock(sound.closes_at)
     schedule.run_due(Queue.CLEARING)
-    assert (status(broken), status(sound)) == ("closed", "published")
+    assert status(broken) == "closed"
+    assert status(sound) == "published"
     assert alerts() == ["A scheduled step failed: ST_20260801 clears"]
     monkeypatch.undo()
     build.travel(sound.closes_at + timedelta(minutes=2))
-    assert (status(broken), alerts(), StepFailure.objects.count()) == ("published", [], 0)
+    assert status(broken) == "published"
+    assert alerts() == []
+    assert StepFailure.objects.count() == 0
 
 
 def test_mail_that_is_down_is_sent_later(alice, operator, mailoutbox, monkeypatch):

@@ -1,3 +1,5 @@
+"""Setting up a market and scheduling an auction: its timeline, its rounds and the rules on its dates."""
+
 import csv
 
 import pytest
@@ -18,13 +20,13 @@ def test_iesos_2024_calendar(shared):
     rows = list(csv.DictReader((shared / "cases/calendar-2024.csv").read_text().splitlines()))
     assert rows
     for row in rows:
-        found = Api().get(f"timeline/?opens={row['opens']}").json()
-        assert (found["deposit_due"], found["opens_at"], found["closes_at"]) == (
+        timeline = Api().get(f"timeline/?opens={row['opens']}").json()
+        assert (timeline["deposit_due"], timeline["opens_at"], timeline["closes_at"]) == (
             row["deposit_due"],
             f"{row['opens']}T09:00:00-05:00",
             f"{row['closes']}T17:00:00-05:00",
         )
-        assert (found["invoice_date"], found["payment_due"]) == (row["invoice"], row["payment_due"])
+        assert (timeline["invoice_date"], timeline["payment_due"]) == (row["invoice"], row["payment_due"])
 
 
 @pytest.mark.parametrize(
@@ -41,10 +43,13 @@ def test_default_holidays_include_observed_and_optional_days():
 
 def test_a_long_term_auction_has_two_rounds_of_a_quarter_and_the_rest():
     first, second = build.long_term(offers={"ON-NY": 103})
-    assert (str(second), first.auction.end_date) == ("LT_20261001 round 2", day("2027-09-30"))
+    assert str(second) == "LT_20261001 round 2"
+    assert first.auction.end_date == day("2027-09-30")
     assert [round.offers.get().offered_mw for round in (first, second)] == [25, 78]
-    assert (first.deposit_due_date, second.closes_at) == (day("2026-06-29"), est("2026-07-15 17:00"))
-    assert (first.auction.invoice_date, first.auction.payment_due_date) == (day("2026-07-27"), day("2026-07-29"))
+    assert first.deposit_due_date == day("2026-06-29")
+    assert second.closes_at == est("2026-07-15 17:00")
+    assert first.auction.invoice_date == day("2026-07-27")
+    assert first.auction.payment_due_date == day("2026-07-29")
     assert split_offer(103, [10, 30, 60]) == [10, 31, 62]
 
 
@@ -91,7 +96,8 @@ def test_published_dates_do_not_move_with_the_holidays():
 
 
 def test_an_auction_can_be_changed_until_it_opens():
-    kept, dropped = build.short_term(), build.long_term()[0]
+    kept = build.short_term()
+    dropped = build.long_term()[0]
     change_offers(actor=OPERATOR, auction=kept.auction, offers={"ON-MIN": 7})
     unschedule_auction(actor=OPERATOR, auction=dropped.auction)
     assert [str(offer) for offer in Round.objects.get().offers.all()] == ["7 MW of ON-MIN"]
@@ -100,3 +106,25 @@ def test_an_auction_can_be_changed_until_it_opens():
         change_offers(actor=OPERATOR, auction=kept.auction, offers={"ON-MIN": 8})
     with refused("already_opened"):
         unschedule_auction(actor=OPERATOR, auction=kept.auction)
+
+
+def test_an_operator_sets_up_a_market(operator):
+    api = Api(operator)
+    assert api.post("zones/", {"code": "ohio", "name": "Ohio"}).status_code == 201
+    assert api.put("paths/OHIO-ON/", {"is_active": False}).json()["description"] == "Import from Ohio"
+    holiday = api.post("holidays/", {"date": "2026-07-08", "name": "Extra"}).json()
+    assert holiday in Api().list("holidays/?year=2026")
+    plan = {"kind": "ST", "start_date": "2026-08-01", "opens_date": "2026-07-07", "offers": {"ON-OHIO": 5}}
+    assert errors(api.post("auctions/", plan | {"offers": {"OHIO-ON": 5}})) == (400, [("unknown_path", "offers")])
+    assert api.post("auctions/", plan).json()["rounds"][0]["closes_at"] == "2026-07-09T17:00:00-05:00"
+    changed = api.put("auctions/ST_20260801/offers/", {"offers": {"ON-NY": 9}}).json()
+    assert changed["rounds"][0]["offers"] == [{"path": "ON-NY", "offered_mw": 9}]
+    assert (
+        api.delete(f"holidays/{holiday['id']}/").status_code == api.delete("auctions/ST_20260801/").status_code == 204
+    )
+
+    assert api.post("participants/", {"code": "acme", "name": "Acme"}).json()["status"] == "not authorised"
+    assert errors(api.post("participants/", {"code": "ACME", "name": "Again"})) == (400, [("unique", "code")])
+    assert api.post("participants/ACME/authorise/", {"agreement_date": "2026-05-01"}).json()["status"] == "authorised"
+    assert api.post("participants/ACME/suspend/", {"reason": "x"}).json()["status"] == "suspended"
+    assert api.post("participants/ACME/reinstate/").json()["status"] == "authorised"

@@ -1,3 +1,5 @@
+"""Declaring, confirming, writing down and returning deposits, and the bidding limit that they give."""
+
 import pytest
 from django.db import DatabaseError
 from django.db.models import F
@@ -12,7 +14,7 @@ from deposits.actions.deposits import (
 )
 from deposits.models import DepositMovement
 from tests.support import build
-from tests.support.build import OPERATOR, alerts, bid, cents, day, position, refused
+from tests.support.build import OPERATOR, Api, alerts, bid, cents, day, errors, position, refused
 from tra_portal.models import AuditEntry
 
 
@@ -54,7 +56,8 @@ def test_bad_declarations_and_confirmations(alice, bob):
 
 def test_a_letter_counts_through_its_last_day_and_its_lapse_is_reported(market):
     terms = {"issue_date": day("2025-07-01"), "expiry_date": day("2026-07-07"), "renews": False}
-    carol, round = build.participant("CAROL", credit="1000", **terms), build.short_term()
+    carol = build.participant("CAROL", credit="1000", **terms)
+    round = build.short_term()
     build.travel("2026-07-07 23:59")
     bid(carol, round, "ON-NY", (100, 100))
     build.travel("2026-07-08 00:00")
@@ -65,7 +68,8 @@ def test_a_letter_counts_through_its_last_day_and_its_lapse_is_reported(market):
 def test_below_its_commitments_a_participant_can_only_lower_its_exposure(alice, open_round):
     standing = bid(alice, open_round, "ON-NY", (900, 100))
     write_down_deposit(actor=OPERATOR, deposit=alice.deposits.get(), amount_cents=cents(9000), reason="Bounced")
-    assert (position(alice, open_round).limit_cents, position(alice, open_round).remaining_cents) == (cents(10_000), 0)
+    assert position(alice, open_round).limit_cents == cents(10_000)
+    assert position(alice, open_round).remaining_cents == 0
     assert alerts() == ["ALICE's limit has fallen below its commitments"]
     assert bid(alice, open_round, "ON-NY", (900, 100)) == standing
     with refused("limit_exceeded"):
@@ -104,3 +108,16 @@ def test_the_database_refuses_to_change_history(alice, open_round, model):
         model.objects.update(id=F("id") + 1000)
     with pytest.raises(DatabaseError, match="Cannot update or delete"):
         model.objects.all()._raw_delete("default")
+
+
+def test_a_deposit_from_declaration_to_return(alice, operator):
+    trader = Api(alice)
+    api = Api(operator)
+    assert errors(trader.post("deposits/", {"kind": "cash", "amount": "0.50"})) == (400, [("invalid_amount", "amount")])
+    route = f"deposits/{trader.post('deposits/', {'kind': 'cash', 'amount': '100.25'}).json()['id']}/"
+    assert [alert["subject"] for alert in api.list("alerts/")] == ["Confirm ALICE's deposit of $100.25 as cash"]
+    assert trader.post(f"{route}confirm/", {"received_date": "2026-05-04"}).status_code == 403
+    assert api.post(f"{route}confirm/", {"received_date": "2026-05-04"}).json()["balance"] == "100.25"
+    assert api.post(f"{route}return/", {"amount": "0.25", "reason": "Asked"}).json()["balance"] == "100.00"
+    assert [movement["amount"] for movement in trader.get(route).json()["movements"]] == ["100.25", "-0.25"]
+    assert trader.get("account/").json()["bidding_limit"] == "101000.00"

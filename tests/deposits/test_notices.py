@@ -1,3 +1,5 @@
+"""Notices to participants: the inbox, the feed of events, preferences and mail."""
+
 from smtplib import SMTPRecipientsRefused
 from threading import Event
 from unittest.mock import Mock
@@ -24,7 +26,7 @@ def tell(participant, subject):
 def test_an_auction_is_told_from_its_deposit_date_to_its_revocation(bob, august):
     build.win(bob, august, "ON-NY", 5, 5)
     travel("2026-07-23 00:00")
-    events = [(each["kind"], each["at"][5:16]) for each in Api(bob).get("events/").json()["results"]][1:]
+    events = [(event["kind"], event["at"][5:16]) for event in Api(bob).get("events/").json()["results"]][1:]
     assert events[:5] == [
         ("deposit", "06-24T09:00"),
         ("window", "07-07T09:00"),
@@ -36,7 +38,9 @@ def test_an_auction_is_told_from_its_deposit_date_to_its_revocation(bob, august)
 
 
 def test_the_feed_never_skips_a_notice_that_commits_late(alice):
-    api, written, read = Api(alice), Event(), Event()
+    api = Api(alice)
+    written = Event()
+    read = Event()
     cursor = api.get("events/").json()["cursor"]
 
     def slow():
@@ -54,8 +58,11 @@ def test_the_feed_never_skips_a_notice_that_commits_late(alice):
             read.set()
 
     early = build.at_once(slow, quick)[1]
-    [second], [first] = early["results"], api.get(f"events/?after={early['cursor']}").json()["results"]
-    assert (second["subject"], first["subject"], first["id"] < second["id"]) == ("Second", "First, and slow", True)
+    [second] = early["results"]
+    [first] = api.get(f"events/?after={early['cursor']}").json()["results"]
+    assert second["subject"] == "Second"
+    assert first["subject"] == "First, and slow"
+    assert first["id"] < second["id"]
 
 
 def test_the_feed_is_paged_and_is_the_participants_own(alice, bob):
@@ -63,10 +70,8 @@ def test_the_feed_is_paged_and_is_the_participants_own(alice, bob):
         tell(alice, str(number))
     first = Api(alice).get("events/?after=1").json()
     rest = Api(alice).get(first["next"].partition("/api/v1/")[2]).json()
-    assert ([each["subject"] for each in first["results"] + rest["results"]], rest["next"]) == (
-        list(map(str, range(201))),
-        None,
-    )
+    assert [event["subject"] for event in first["results"] + rest["results"]] == list(map(str, range(201)))
+    assert rest["next"] is None
     assert build.errors(Api(bob).get("events/?after=9")) == (400, [("invalid_cursor", "after")])
 
 
@@ -94,7 +99,8 @@ def test_mail_that_is_down_delays_nothing_and_is_sent_later(alice, open_round, m
         schedule.run_due(Queue.MAIL)
         travel(open_round.closes_at)
         schedule.run_due(Queue.MAIL)
-        assert (build.status(open_round), mailoutbox) == ("published", [])
+        assert build.status(open_round) == "published"
+        assert mailoutbox == []
     travel("2026-07-08 17:06")
     schedule.run_due(Queue.MAIL)
     assert len(mailoutbox) == alice.notices.count()
@@ -138,6 +144,7 @@ def test_a_deposit_that_is_written_down_is_notified_and_shown_as_new_until_it_is
         actor=build.OPERATOR, deposit=alice.deposits.first(), amount_cents=500, reason="A bounced cheque"
     )
     page = browser.get("/dashboard/").text
-    assert ("A bounced cheque" in page, page.count(">new</span>")) == (True, 1)
+    assert "A bounced cheque" in page
+    assert page.count(">new</span>") == 1
     browser.get(reverse("notices"))
     assert ">new</span>" not in browser.get("/dashboard/").text

@@ -1,3 +1,5 @@
+"""Who may act for a participant: invitations, roles, applications, API keys and the audit log."""
+
 from datetime import timedelta
 
 import pytest
@@ -18,7 +20,8 @@ APPLICATION = {"name": "Acme <b>Power</b>", "code": "acme", "email": "ann@exampl
 
 
 def test_an_administrator_invites_a_colleague_changes_their_role_and_removes_them(alice, open_round, mailoutbox):
-    admin, newcomer = build.browser(alice), Client()
+    admin = build.browser(alice)
+    newcomer = Client()
     admin.post("/accounts/team/", {"email": "vic@example.com", "role": "viewer"})
     link = mailed_link(mailoutbox, "vic@example.com")
     assert not OutgoingMail.objects.exists()
@@ -27,15 +30,18 @@ def test_an_administrator_invites_a_colleague_changes_their_role_and_removes_the
     assert Client().get(link).status_code == 404
     assert "ALICE</strong> (viewer)" in sign_in(newcomer, "vic").text
 
-    desk, typed = f"/rounds/{open_round.pk}/desk/", {"price-ON-NY": "1", "quantity-ON-NY": "1"}
-    assert ("price-ON-NY" in newcomer.get(desk).text, newcomer.post(desk, typed).status_code) == (False, 403)
+    desk = f"/rounds/{open_round.pk}/desk/"
+    typed = {"price-ON-NY": "1", "quantity-ON-NY": "1"}
+    assert "price-ON-NY" not in newcomer.get(desk).text
+    assert newcomer.post(desk, typed).status_code == 403
     member = f"/accounts/team/{alice.memberships.get(user__username='vic').pk}/"
     admin.post(member, {"role": "trader"})
     newcomer.post(desk, typed)
     admin.post(member, {"remove": ""})
-    assert (newcomer.get(desk).status_code, book(open_round, alice)) == (403, {"ON-NY": [(100, 1)]})
+    assert newcomer.get(desk).status_code == 403
+    assert book(open_round, alice) == {"ON-NY": [(100, 1)]}
     told = alice.notices.filter(kind="access", subject__startswith="vic").order_by("pk")
-    assert [each.subject for each in told] == [
+    assert [notice.subject for notice in told] == [
         "vic has access, as viewer",
         "vic is now trader",
         "vic no longer has access",
@@ -43,18 +49,18 @@ def test_an_administrator_invites_a_colleague_changes_their_role_and_removes_the
 
 
 def test_the_same_by_api(alice, bob):
-    api, trader = Api(alice), build.member(alice, "trader")
-    made = api.post("invitations/", {"email": "x@example.com", "role": "viewer"}).json()
-    assert (api.list("invitations/"), Api(bob).list("invitations/")) == ([made], [])
+    api = Api(alice)
+    trader = build.member(alice, "trader")
+    invitation = api.post("invitations/", {"email": "x@example.com", "role": "viewer"}).json()
+    assert api.list("invitations/") == [invitation]
+    assert Api(bob).list("invitations/") == []
     assert (
         api.post("invitations/", {"email": "x@example.com", "role": "viewer", "participant": "BOB"}).status_code == 403
     )
-    api.delete(f"invitations/{made['id']}/")
+    api.delete(f"invitations/{invitation['id']}/")
     api.put(f"members/{trader.memberships.get().pk}/", {"role": "viewer"})
-    assert ([each["role"] for each in api.list("members/")], api.list("invitations/")) == (
-        ["administrator", "viewer"],
-        [],
-    )
+    assert [member["role"] for member in api.list("members/")] == ["administrator", "viewer"]
+    assert api.list("invitations/") == []
 
 
 def test_an_invitation_ends_with_time_or_with_its_senders_role(alice, operator, mailoutbox):
@@ -65,7 +71,8 @@ def test_an_invitation_ends_with_time_or_with_its_senders_role(alice, operator, 
     ):
         invite(actor=build.actor(alice), participant=alice, email="x@example.com", role="administrator")
         link = mailed_link(mailoutbox, "x@example.com")
-        assert (Client().get(link).status_code, build.browser(operator).post(link).status_code) == (200, 200)
+        assert Client().get(link).status_code == 200
+        assert build.browser(operator).post(link).status_code == 200
         assert not operator.memberships.exists()
         end()
         assert Client().get(link).status_code == 404
@@ -78,7 +85,7 @@ def test_an_invitation_is_used_once_even_at_once(alice):
         lambda name=name: accept_invitation(actor=visitor, invitation=invitation, username=name, password=PASSWORD)
         for name in "ab"
     ]
-    assert sorted(isinstance(each, User) for each in build.at_once(*jobs)) == [False, True]
+    assert sorted(isinstance(outcome, User) for outcome in build.at_once(*jobs)) == [False, True]
 
 
 def test_the_last_administrator_stays(alice):
@@ -93,12 +100,14 @@ def test_one_user_acts_for_two_participants_and_never_for_the_wrong_one(alice, b
     desk = Desk(alice, open_round).type("ON-NY", ("1", "1"))
     client = desk.client
     client.handler.enforce_csrf_checks = True
-    link, token = mailed_link(mailoutbox, "a@example.com"), desk.fields["csrfmiddlewaretoken"][0]
+    link = mailed_link(mailoutbox, "a@example.com")
+    token = desk.fields["csrfmiddlewaretoken"][0]
     assert "BOB</strong>" in client.post(link, {"csrfmiddlewaretoken": token}, follow=True).text
     assert client.post(desk.url, desk.fields).status_code == 403  # Opened as ALICE.
     desk.get()
     desk.type("ON-NY", ("2", "2")).send()
-    assert (book(open_round, alice), book(open_round, bob)) == ({}, {"ON-NY": [(200, 2)]})
+    assert book(open_round, alice) == {}
+    assert book(open_round, bob) == {"ON-NY": [(200, 2)]}
 
     remove_member(actor=build.actor(bob), membership=bob.memberships.get(user__username="alice"))
     assert client.post(desk.url, desk.fields).status_code == 403
@@ -109,18 +118,23 @@ def test_one_user_acts_for_two_participants_and_never_for_the_wrong_one(alice, b
 
 def test_an_organisation_applies_and_the_operator_authorises_it(operator, mailoutbox):
     assert "with the operator" in Client().post("/apply/", APPLICATION, follow=True).text
-    assert (build.alerts(), Participant.objects.count()) == (["Authorise or decline ACME"], 0)
-    admin, url = build.browser(operator), f"/admin/deposits/applicant/{Applicant.objects.get().pk}/do/authorise/"
+    assert build.alerts() == ["Authorise or decline ACME"]
+    assert Participant.objects.count() == 0
+    admin = build.browser(operator)
+    url = f"/admin/deposits/applicant/{Applicant.objects.get().pk}/do/authorise/"
     assert "<b>Power" not in admin.get("/admin/").text
     admin.post(url, {"agreement_date": "2026-05-01", "code": "ACME"})
     Client().post(mailed_link(mailoutbox, "ann@example.com"), {"username": "ann", "password": PASSWORD})
     [membership] = User.objects.get(username="ann").memberships.all()
-    assert (membership.role, membership.participant.status, build.alerts()) == ("administrator", "authorised", [])
+    assert membership.role == "administrator"
+    assert membership.participant.status == "authorised"
+    assert build.alerts() == []
 
 
 def test_applications_are_declined_and_limited(operator):
     answers = [Client().post("/apply/", APPLICATION).text for _ in range(6)]
-    assert (Applicant.objects.count(), "too many applications" in answers[-1]) == (5, True)
+    assert Applicant.objects.count() == 5
+    assert "too many applications" in answers[-1]
     api = Api(operator)
     route = f"applicants/{api.list('applicants/')[0]['id']}/"
     assert api.post(f"{route}decline/", {"reason": "Unknown"}).json()["status"] == "declined"
@@ -135,40 +149,42 @@ def test_applications_are_declined_and_limited(operator):
 def test_a_key_is_held_to_its_scope(alice, open_round, scope, statuses):
     api = Api(alice, scope)
     answers = [api.put(f"rounds/{open_round.pk}/bids/ON-NY/", BID), api.put("account/own-limit/", {"own_limit": "1"})]
-    assert ([each.status_code for each in answers], api.get("account/").status_code) == (statuses, 200)
+    assert [answer.status_code for answer in answers] == statuses
+    assert api.get("account/").status_code == 200
 
 
 def test_an_operators_key_can_be_read_only(operator):
     api = Api(operator, "read")
-    assert (
-        api.get("participants/").status_code,
-        api.post("participants/", {"code": "AB", "name": "x"}).status_code,
-    ) == (200, 403)
+    assert api.get("participants/").status_code == 200
+    assert api.post("participants/", {"code": "AB", "name": "x"}).status_code == 403
 
 
 def test_a_key_notes_its_use_and_expires(alice):
     api = Api(alice)
     assert ApiKey.objects.get().last_used_at is None
-    [shown] = api.list("keys/")
-    assert (shown["status"], shown["last_used_at"] is None) == ("live", False)
+    [listed_key] = api.list("keys/")
+    assert listed_key["status"] == "live"
+    assert listed_key["last_used_at"] is not None
     ApiKey.objects.update(expires_at=timezone.now() - timedelta(seconds=1))
     assert api.get("account/").status_code == 401
 
 
 def test_a_key_follows_its_users_role_and_dies_with_their_access(alice, bob, open_round):
-    keys, client = [Api(alice), Api(bob)], build.browser(bob)
+    keys = [Api(alice), Api(bob)]
+    client = build.browser(bob)
     change_role(actor=OPERATOR, membership=alice.memberships.get(), role="viewer")
     assert keys[0].put(f"rounds/{open_round.pk}/bids/ON-NY/", BID).status_code == 403
     remove_member(actor=OPERATOR, membership=alice.memberships.get())
     for is_active in (False, True):
         set_access(actor=OPERATOR, user=User.objects.get(username="bob"), is_active=is_active)
-    assert [each.get("account/").status_code for each in keys] == [401, 401]
+    assert [key.get("account/").status_code for key in keys] == [401, 401]
     assert ended_at(client.get("/dashboard/", follow=True)) == "/accounts/login/"
 
 
 def test_no_operator_can_come_by_another_role(operator):
     finance = build.operator("fiona", roles=["finance"])
-    client, everything = build.browser(finance), {"roles": ["auction_operator", "finance"], "password": PASSWORD}
+    client = build.browser(finance)
+    everything = {"roles": ["auction_operator", "finance"], "password": PASSWORD}
     for url in (
         "add/",
         f"{finance.pk}/do/set-roles/",
@@ -186,7 +202,8 @@ def test_no_operator_can_come_by_another_role(operator):
 
 
 def test_refused_bids_are_on_the_record_without_their_figures(alice, operator, open_round):
-    route, too_many = f"rounds/{open_round.pk}/bids/ON-NY/", {"laminations": [{"price": "731.19", "quantity": 137}]}
+    route = f"rounds/{open_round.pk}/bids/ON-NY/"
+    too_many = {"laminations": [{"price": "731.19", "quantity": 137}]}
     api = Api(alice)
     api.put(f"{route}?dry_run=true", too_many)
     api.put(route, too_many, key="rolled back")
@@ -214,10 +231,11 @@ def test_an_administrator_sees_its_own_log_and_no_others(alice, bob, open_round)
         sign_in(Client(), name)
     build.bid(bob, open_round, "ON-NY", (1, 1))
     entries = Api(alice).list("audit/")
-    assert {"sign_in", "refuse_sign_in", "declare_deposit", "add_user"} <= {each["action"] for each in entries}
+    assert {"sign_in", "refuse_sign_in", "declare_deposit", "add_user"} <= {entry["action"] for entry in entries}
     assert "bob" not in str(entries).lower()
     page = build.browser(alice).get("/accounts/audit/?search=WRONG").text
-    assert ("A wrong password was given for alice" in page, "Signed in" in page) == (True, False)
+    assert "A wrong password was given for alice" in page
+    assert "Signed in" not in page
 
 
 def test_removing_a_user_leaves_their_past_in_the_log_and_none_of_their_future(alice):
@@ -235,3 +253,14 @@ def test_drafts_are_on_the_record_without_their_paths(alice, open_round):
     assert logged("save_drafts", "discard_drafts") == [
         ("alice", f"{verb} drafts in ST_20260801") for verb in ("Saved", "Discarded")
     ]
+
+
+def test_keys_are_stored_hashed_and_can_be_revoked(alice):
+    api = Api(alice)
+    other = Api(alice)
+    assert api.secret not in repr(list(ApiKey.objects.values()))
+    assert errors(Api().get("account/")) == (401, [("not_authenticated", None)])
+    assert other.delete(f"keys/{other.list('keys/')[1]['id']}/").status_code == 204
+    assert errors(api.get("account/")) == (401, [("authentication_failed", None)])
+    set_access(actor=build.OPERATOR, user=User.objects.get(username="alice"), is_active=False)
+    assert other.get("account/").status_code == 401

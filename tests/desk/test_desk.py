@@ -1,9 +1,14 @@
+"""The bidding desk: typing, sending and withdrawing bids, drafts, and pages that have gone stale."""
+
 import re
 
 import pytest
 
-from auctions.models import BidRevision
+from auctions.actions.cancelling import cancel_paths
+from auctions.models import BidRevision, Path
+from auctions.queries.bids import drafts_of
 from tests.support import build
+from tests.support.build import OPERATOR, bid
 from tests.support.desk import Desk, book
 
 
@@ -52,7 +57,9 @@ def test_more_rows_and_withdrawing_keep_unsent_typing(desk, alice, open_round):
     desk.type("ON-MICH", ("9", "9")).send(more="ON-MICH")
     assert len(desk.fields["price-ON-MICH"]) == 20
     desk.send(withdraw="ON-NY")
-    assert (desk.fields["price-ON-MICH"][0], desk.fields["price-ON-NY"][0], book(open_round, alice)) == ("9", "", {})
+    assert desk.fields["price-ON-MICH"][0] == "9"
+    assert desk.fields["price-ON-NY"][0] == ""
+    assert book(open_round, alice) == {}
 
 
 def test_emptying_the_rows_is_not_a_withdrawal(desk, alice, open_round):
@@ -66,3 +73,57 @@ def test_tampered_forms_get_a_message(desk):
     assert "1 to 20 laminations" in desk.type("ON-NY", *[("1", "1")] * 500).send()
     assert desk.client.post(desk.url, {"price-ON-NY": "1" * 2**21}).status_code == 413
     assert desk.client.post(desk.url, {"price-ON-NY": ["1"] * 10_001}).status_code == 400
+
+
+def test_the_desk_tells_of_a_colleagues_change_and_keeps_what_was_typed(alice, open_round):
+    desk = Desk(alice, open_round)
+    bid(alice, open_round, "ON-NY", (9, 9))
+    page = desk.type("ON-NY", ("5", "7")).type("ON-MICH", ("1", "1")).send()
+    assert "ON-NY has changed since you read it: alice bid" in page
+    assert book(open_round, alice) == {"ON-NY": [(900, 9)]}
+    desk.send()
+    assert book(open_round, alice) == {"ON-MICH": [(100, 1)], "ON-NY": [(500, 7)]}
+    bid(alice, open_round, "ON-NY", (8, 8))
+    assert "has changed" in desk.send(withdraw="ON-NY")
+    assert "withdrawal received" in desk.send(withdraw="ON-NY")
+
+
+def drafts(round, participant):
+    return {draft.path.name: list(map(tuple, draft.laminations)) for draft in drafts_of(round, participant)}
+
+
+def test_saving_one_draft_does_not_undo_a_newer_one_on_another_path(alice, open_round):
+    mine, colleagues = Desk(alice, open_round), Desk(alice, open_round)
+    mine.type("ON-NY", ("1", "1")).send(draft="")
+    mine.get("?drafts")
+    colleagues.type("ON-NY", ("2", "2")).send(draft="")
+    mine.type("MICH-ON", ("3", "3")).send(draft="")
+    assert drafts(open_round, alice) == {"ON-NY": [(200, 2)], "MICH-ON": [(300, 3)]}
+
+
+@pytest.mark.parametrize("button", ["confirm", "draft"])
+def test_an_upload_leaves_the_draft_on_a_path_that_it_does_not_change(alice, open_round, button):
+    bid(alice, open_round, "ON-NY", (1, 1))
+    desk = Desk(alice, open_round)
+    desk.type("ON-NY", ("2", "2")).send(draft="")
+    desk.upload(pasted="ON-NY,1,1\nMICH-ON,3,3")
+    desk.press(button)
+    assert drafts(open_round, alice)["ON-NY"] == [(200, 2)]
+
+
+def test_the_desk_sends_nothing_if_a_path_that_was_filled_in_has_been_cancelled(alice, open_round):
+    desk = Desk(alice, open_round).type("ON-NY", ("1", "1")).type("ON-MICH", ("2", "2"))
+    cancel_paths(actor=OPERATOR, round=open_round, paths=[Path.objects.get(name="ON-MICH")], reason="A fault")
+    assert '"ON-MICH" is no longer on offer' in desk.send()
+    assert book(open_round, alice) == {}
+    desk.send()
+    assert book(open_round, alice) == {"ON-NY": [(100, 1)]}
+
+
+def test_the_desk_reads_numbers_as_an_upload_does(alice, open_round):
+    desk = Desk(alice, open_round)
+    page = desk.type("ON-NY", ("3.500", "1"), ("2", "1,000")).send()
+    assert "could be 3.5 or 3500" in page
+    assert "1,000 MW is more than the 100 MW on offer" in page
+    desk.type("ON-NY", ("1 250,50 $", "1"), ("12,50", "2,0")).send()
+    assert book(open_round, alice) == {"ON-NY": [(125050, 1), (1250, 2)]}

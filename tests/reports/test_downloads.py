@@ -1,3 +1,5 @@
+"""Downloads of reports: exports that are built once and kept, bounds on their size, and their encoding."""
+
 import csv
 import io
 from unittest.mock import Mock
@@ -18,7 +20,7 @@ BOM = b"\xef\xbb\xbf"
 
 @pytest.fixture
 def report(market):
-    """A pre-auction report with 96 rows of hourly data."""
+    """Give a pre-auction report with 96 rows of hourly data."""
     build.import_hours("2026-03-01", "2026-03-02", ["NY", "MICH"], "1.25")
     build.short_term()
     build.sweep()
@@ -27,7 +29,7 @@ def report(market):
 
 @pytest.fixture
 def readings(monkeypatch):
-    """Counts how often the hourly data is read."""
+    """Give a mock that counts how often the hourly data is read."""
     reader = Mock()
 
     def counted(*arguments):

@@ -1,3 +1,5 @@
+"""What each report holds and when it is reissued, with the path history and the portfolio."""
+
 import csv
 import io
 import json
@@ -41,14 +43,14 @@ def body(content):
     for element in root.iter():
         assert element.tag.startswith("{http://www.ieso.ca/schema}")
         element.tag = element.tag.partition("}")[2]
-    assert [each.tag for each in root.find("DocHeader")] == [
+    assert [element.tag for element in root.find("DocHeader")] == [
         "DocTitle",
         "DocRevision",
         "DocConfidentiality",
         "CreatedAt",
     ]
     return root.get("docID"), [
-        (each.tag, [(part.tag, part.text) for part in each] or each.text) for each in root.find("DocBody")
+        (element.tag, [(part.tag, part.text) for part in element] or element.text) for element in root.find("DocBody")
     ]
 
 
@@ -93,7 +95,7 @@ def test_the_pre_auction_report_is_out_30_days_ahead_and_is_reissued_only_if_the
             *[("OfferMessage", "=All in"), ("ReportLineItem", list(zip(names, line, strict=True)))],
         ],
     )
-    assert [each["price"] for each in json.loads(fetch(report))["tables"]["clearing_prices"]] == [
+    assert [row["price"] for row in json.loads(fetch(report))["tables"]["clearing_prices"]] == [
         "17520.00",
         "744.00",
         "1.00",
@@ -111,7 +113,8 @@ def test_the_pre_auction_report_is_out_30_days_ahead_and_is_reissued_only_if_the
     assert latest("pre_auction") == report
     limits.set_upper_limit(actor=OPERATOR, capability=rating, mw=Decimal(5), reason="x")
     build.sweep()
-    assert (latest("pre_auction").version, everything()) == (2, issued)
+    assert latest("pre_auction").version == 2
+    assert everything() == issued
     assert "has replaced it" in Client().get(report.get_absolute_url()).text
     assert b"<f>" not in b"".join(map(zipfile.ZipFile(io.BytesIO(issued[3])).read, ["xl/worksheets/sheet5.xml"]))
     assert (
@@ -132,14 +135,17 @@ def test_results_come_in_every_format_and_name_no_bidder(alice, august):
     before_the_report = Api().get(f"{route}?format=csv").getvalue()
     build.sweep()
     files = {kind: Api().get(f"{route}?format={kind}").getvalue() for kind in ("csv", "xlsx", "xml")}
-    assert (files["csv"], files["xml"]) == (before_the_report, fetch(latest("post_auction"), "format=xml"))
+    assert files["csv"] == before_the_report
+    assert files["xml"] == fetch(latest("post_auction"), "format=xml")
     assert [row["Price per MW"] for row in csv.DictReader(io.StringIO(files["csv"].decode()))] == ["", "12.34"]
     assert CalamineWorkbook.from_filelike(io.BytesIO(files["xlsx"])).get_sheet_by_index(0).to_python()[2][4:6] == [
         10,
         12.34,
     ]
     document_id, elements = body(files["xml"])
-    assert (document_id, elements[0], len(elements)) == ("TRAPostauctionMCPSTr1", ("AuctionName", "ST_20260801"), 7)
+    assert document_id == "TRAPostauctionMCPSTr1"
+    assert elements[0] == ("AuctionName", "ST_20260801")
+    assert len(elements) == 7
     assert elements[-1][1] == [("InjectionZone", "ON"), ("WithdrawalZone", "NY"), ("EnergyMW", "10"), ("MCP", "12.34")]
     assert not any(secret in b"".join(files.values()) for secret in (b"ALICE", b"731.19"))
 
@@ -150,26 +156,24 @@ def test_a_bidder_gets_its_own_reports_even_if_it_won_nothing(alice, bob, august
     bid(bob, august, "ON-NY", (2, 9))
     bid(bob, august, "ON-NY", ("1.11", 9))
     win(alice, august, "ON-NY", 5, 100)
-    notification, history = latest("bidder_notification", bob), latest("bid_history", bob)
+    notification = latest("bidder_notification", bob)
+    history = latest("bid_history", bob)
     tables = json.loads(fetch(notification, who=bob))["tables"]
-    assert ([each["mw"] for each in tables["awards"]], [each["price"] for each in tables["bids"]]) == ([0], ["1.11"])
+    assert [award["mw"] for award in tables["awards"]] == [0]
+    assert [row["price"] for row in tables["bids"]] == ["1.11"]
     issued = fetch(history, who=bob)
-    assert [(each["price"], each["stood"]) for each in json.loads(issued)["tables"]["bids"]] == [
+    assert [(row["price"], row["stood"]) for row in json.loads(issued)["tables"]["bids"]] == [
         ("1.11", "yes"),
         ("2.00", "no"),
     ]
     win(bob, september, "ON-NY", 3, 1)
-    assert (fetch(history, who=bob), len(json.loads(fetch(latest("bid_history", bob), who=bob))["tables"]["bids"])) == (
-        issued,
-        3,
-    )
+    assert fetch(history, who=bob) == issued
+    assert len(json.loads(fetch(latest("bid_history", bob), who=bob))["tables"]["bids"]) == 3
     for report, other in product((notification, history), (None, alice, operator)):
         client = build.browser(other) if other else Client()
-        assert (
-            Api(other).get(f"reports/{report.pk}/").status_code,
-            client.get(report.get_absolute_url()).status_code,
-        ) == (404, 404)
-    assert [each["version"] for each in Api(bob).list("reports/?kind=bid_history")] == [2]
+        assert Api(other).get(f"reports/{report.pk}/").status_code == 404
+        assert client.get(report.get_absolute_url()).status_code == 404
+    assert [report["version"] for report in Api(bob).list("reports/?kind=bid_history")] == [2]
     assert Api(bob).get(f"reports/{history.pk}/?format=xml").status_code == 400
 
 
@@ -181,7 +185,7 @@ def test_a_void_result_gets_a_new_version_and_so_does_its_rerun(alice, august):
     clear_again(actor=OPERATOR, round=august)
     build.sweep()
     for kind in ("post_auction", "bidder_notification"):
-        assert [each.content["facts"].get("status") for each in Report.objects.filter(kind=kind)] == [
+        assert [report.content["facts"].get("status") for report in Report.objects.filter(kind=kind)] == [
             None,
             "Void",
             None,
@@ -190,7 +194,7 @@ def test_a_void_result_gets_a_new_version_and_so_does_its_rerun(alice, august):
 
 @pytest.fixture
 def paid(alice, august):
-    """10 MW of ON-NY for $100, which earn $1 an hour, and $3 in hour 18. 30 MW flow."""
+    """Sell Alice 10 MW of ON-NY for $100 and pay out August: $1 an hour, and $3 in hour 18. 30 MW flow."""
     build.capability("ON-NY", 1600, dead_band_low_cents=-500, dead_band_high_cents=500)
     win(alice, august, "ON-NY", 10, 10)
     build.import_hours(
@@ -220,7 +224,7 @@ def test_the_monthly_financial_report_is_reissued_when_revised(paid):
     assert Report.objects.filter(subject="2026-08").count() == 1
     build.import_hours("2026-08-01", "2026-08-01", ["NY"], 0, schedule=(0, 30))
     travel("2026-11-17 00:00")
-    assert [each.content["tables"]["paths"][0]["payouts"] for each in Report.objects.filter(subject="2026-08")] == [
+    assert [report.content["tables"]["paths"][0]["payouts"] for report in Report.objects.filter(subject="2026-08")] == [
         "7800.00",
         "8060.00",
     ]
@@ -228,12 +232,13 @@ def test_the_monthly_financial_report_is_reissued_when_revised(paid):
 
 def test_a_paths_history_the_clearing_account_and_the_portfolio_agree_with_the_books(paid, alice):
     history = Api().get("paths/on-ny/history/").json()
-    assert [(each["price"], each["paid"], each["paid_hours"]) for each in history["auctions"]] == [
+    assert [(auction["price"], auction["paid"], auction["paid_hours"]) for auction in history["auctions"]] == [
         ("10.00", "806.00", 744)
     ]
     assert history["months"][0]["paid_by_hour"][16:18] == ["31.00", "93.00"]
     page = Client().get("/paths/ON-NY/").text
-    assert ("Really paid: $1.08" in page, '<td class="shade-5">3.0</td>' in page) == (True, True)
+    assert "Really paid: $1.08" in page
+    assert '<td class="shade-5">3.0</td>' in page
     assert Api().get("clearing-account/overview/").json()["months"][0]["balance"] == "16220.00"
     assert "$16,220.00" in Client().get("/clearing-account/").text
     total = Api(alice).get("portfolio/").json()["total"]

@@ -1,3 +1,5 @@
+"""A participant's pages for declaring deposits, making API keys and changing a password."""
+
 import re
 
 from django.test import Client
@@ -13,7 +15,9 @@ def test_declaring_and_cancelling_a_deposit(alice):
     for _ in range(2):  # A double click.
         page = client.post("/deposits/new/", CASH | {"once": "a"}, follow=True).text
     declared = alice.deposits.get(status="declared")
-    assert (declared.amount_cents, declared.excess, "Awaiting confirmation" in page) == (100050, "return", True)
+    assert declared.amount_cents == 100050
+    assert declared.excess == "return"
+    assert "Awaiting confirmation" in page
     assert "is cancelled" in client.post(f"/deposits/{declared.pk}/cancel/", follow=True).text
 
 
@@ -47,7 +51,8 @@ def test_a_key_is_shown_once_and_works_until_revoked(alice):
 
 
 def test_signing_in_and_changing_the_password(alice):
-    client, new = Client(), "another long password"
+    client = Client()
+    new = "another long password"
     assert "There is a problem" in client.post("/accounts/login/", {"login": "alice\x00", "password": "x"}).text
     assert client.post("/accounts/login/", {"login": "alice", "password": build.PASSWORD}).url == "/dashboard/"
     client.post("/accounts/password/", {"old_password": build.PASSWORD, "new_password1": new, "new_password2": new})
