@@ -6,7 +6,7 @@ from auctions.models import Round
 
 
 class Clock(models.Model):
-    """One row. This app's migration makes `market_now()` add its offset to the real time."""
+    """The sandbox's movable clock, in one row. This app's migration makes `market_now()` add its offset."""
 
     offset = models.DurationField(default=timedelta)
     # While the worker catches up with a move: the time before it, and the time after it.
@@ -24,7 +24,7 @@ class Clock(models.Model):
 
 
 class RivalTurn(models.Model):
-    """The simulated rivals have bid in this round."""
+    """A record that the simulated rivals have bid in a round."""
 
     round = models.OneToOneField(Round, models.CASCADE, related_name="+")
 

@@ -16,6 +16,8 @@ PATIENCE_SECONDS = 10
 
 @dataclass(frozen=True, slots=True)
 class Event:
+    """Something that the sandbox's clock can skip to, such as a round's close."""
+
     at: datetime
     what: str
     participant_url: str  # Where to look once it has happened.
@@ -23,6 +25,7 @@ class Event:
 
 
 def next_event(now: datetime) -> Event | None:
+    """Give the next opening or close of a round, or the next invoicing, whichever is soonest."""
     events = []
     for round in Round.objects.filter(closes_at__gt=now, stage=Round.Stage.BIDDING).select_related("auction")[:10]:
         page = round.get_absolute_url()
@@ -30,19 +33,19 @@ def next_event(now: datetime) -> Event | None:
             events.append(Event(round.opens_at, f"{round} opens", reverse("desk", args=[round.pk]), page))
         else:
             events.append(Event(round.closes_at, f"{round} closes", page, page))
-    invoices = reverse("invoices"), reverse("admin:settlement_invoice_changelist")
+    invoice_urls = reverse("invoices"), reverse("admin:settlement_invoice_changelist")
     for purchase in (
         Purchase.objects.filter(invoice_at__gt=now).select_related("booking__auction").order_by("invoice_at")[:1]
     ):
         assert purchase.invoice_at is not None
-        events.append(Event(purchase.invoice_at, f"{purchase.booking} is invoiced", *invoices))
+        events.append(Event(purchase.invoice_at, f"{purchase.booking} is invoiced", *invoice_urls))
     for month in Month.objects.filter(closes_at__gt=now).order_by("closes_at")[:1]:
-        events.append(Event(month.closes_at, f"{month}'s payouts are invoiced", *invoices))
+        events.append(Event(month.closes_at, f"{month}'s payouts are invoiced", *invoice_urls))
     return min(events, key=lambda event: event.at, default=None)
 
 
 def wait_for_the_worker() -> bool:
-    """Whether all that is due was done within a few seconds."""
+    """Wait a few seconds at most for the worker to do all that is due, and say whether it did."""
     deadline = time.monotonic() + PATIENCE_SECONDS
     while not (caught_up := schedule.is_caught_up()) and time.monotonic() < deadline:
         time.sleep(0.2)
@@ -50,4 +53,5 @@ def wait_for_the_worker() -> bool:
 
 
 def actor_for(participant: Participant) -> Actor:
+    """Make an actor for the simulator to trade as a participant."""
     return Actor("simulator", "system", {Role.TRADER}, participant.pk)

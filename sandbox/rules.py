@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Company:
+    """A made-up participant, with what it deposits in cash and by letter of credit."""
+
     code: str
     trade: str
     cash_dollars: int = 0
@@ -17,6 +19,8 @@ class Company:
 
 @dataclass(frozen=True, slots=True)
 class SamplePath:
+    """A path's made-up figures: its available transfer capability (ATC), its upper limit, and its worth."""
+
     atc_mw: int
     upper_limit_mw: int
     worth_cents_an_hour: int  # Roughly what 1 MW earns.

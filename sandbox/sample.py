@@ -28,7 +28,7 @@ from tra_portal import clock
 from tra_portal.actions.users import create_operator, set_password
 from tra_portal.actors import Actor
 from tra_portal.models import StepFailure, User
-from tra_portal.rules.market_time import add_months, at_hour
+from tra_portal.rules.market_time import add_months, at_hour, month_start
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import ADMINISTRATORS, OPERATORS, Role
 from tra_portal.scheduling import schedule
@@ -40,8 +40,11 @@ _PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
 
 @transaction.atomic  # An interrupted build leaves nothing.
 def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
-    """Ends an hour into this month's short-term window. `report` is told the share that is done."""
-    this_month = add_months(clock.today(), 0)
+    """Build the sample market, up to an hour into this month's short-term window.
+
+    `report` is told the share that is done. `rivals` says whether the rivals bid in that window and later ones.
+    """
+    this_month = month_start(clock.today())
     start = at_hour(add_months(this_month, -PAST_MONTHS - 1), 9)
 
     schedule.take_over()
@@ -71,11 +74,12 @@ def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
 
 
 def issue_logins() -> dict[str, Any]:
-    """A new password and API key for two operators and for each newcomer. Hashing is slow, so they go side by side."""
+    """Give two operators and each newcomer a new password and API key. Hashing is slow, so they go side by side."""
     participants = Participant.objects.in_bulk([company.code for company in NEWCOMERS], field_name="code")
-    owners = {"operator": None, "approver": None} | {each.code.lower(): participants[each.code] for each in NEWCOMERS}
+    newcomers = {company.code.lower(): participants[company.code] for company in NEWCOMERS}
+    owners = {"operator": None, "approver": None} | newcomers
     with ThreadPoolExecutor() as pool:
-        operator, approver, *traders = pool.map(_login, owners, owners.values())
+        operator, approver, *traders = pool.map(_issue_login, owners, owners.values())
     return {
         "operator": operator,
         "second_operator": approver,
@@ -87,6 +91,7 @@ def issue_logins() -> dict[str, Any]:
 
 
 def _admit(company: Company) -> None:
+    """Register and authorise a company as a participant, and confirm its deposits."""
     today = clock.today()
     participant = register_participant(actor=SIMULATOR, code=company.code, name=company.name)
     authorise_participant(actor=SIMULATOR, participant=participant, agreement_date=today)
@@ -107,25 +112,29 @@ def _admit(company: Company) -> None:
 
 
 def _add_incidents() -> None:
-    """An advisory and an assignment, so that their pages have something to show."""
+    """Add an advisory and an assignment, so that their pages have something to show."""
     text = "Simulated. The portal will restart after the close of business. No window is affected."
     issue_advisory(
         actor=SIMULATOR, subject="Planned maintenance", text=text, shown_until=clock.now() + timedelta(hours=1)
     )
-    giver, taker = (Participant.objects.get(code=code) for code in (RIVALS[0].code, PAST_BIDDERS[0]))
-    if holding := giver.holdings.filter(month__gt=clock.today()).order_by("month", "pk").first():
+    assignor = Participant.objects.get(code=RIVALS[0].code)
+    assignee = Participant.objects.get(code=PAST_BIDDERS[0])
+    if holding := assignor.holdings.filter(month__gt=clock.today()).order_by("month", "pk").first():
         rights: dict[str, Any] = {"auction": holding.auction, "path": holding.path, "mw": 1, "months": [holding.month]}
-        made = apply_to_assign(actor=actor_for(giver), assignor=giver, assignee=taker.code, **rights)
-        verify_assignment(actor=SIMULATOR, assignment=accept_assignment(actor=actor_for(taker), assignment=made))
+        application = apply_to_assign(actor=actor_for(assignor), assignor=assignor, assignee=assignee.code, **rights)
+        accepted = accept_assignment(actor=actor_for(assignee), assignment=application)
+        verify_assignment(actor=SIMULATOR, assignment=accepted)
 
 
 def live_until(instant: datetime) -> None:
+    """Move the clock to an instant, and run in this process all the market's work that falls due on the way."""
     move_clock(actor=SIMULATOR, to=instant)
     while schedule.run_due(schedule.Queue.CLEARING) + schedule.run_due(schedule.Queue.MARKET):
         pass
 
 
-def _login(username: str, participant: Participant | None) -> dict[str, str]:
+def _issue_login(username: str, participant: Participant | None) -> dict[str, str]:
+    """Give a user a new password and API key, first adding the user if need be: an operator if no participant."""
     password = "-".join("".join(secrets.choice(_PASSWORD_LETTERS) for _ in range(4)) for _ in range(3))
     details = {"username": username, "email": f"{username}@example.com", "password": password}
     if user := User.objects.filter(username=username).first():

@@ -1,3 +1,5 @@
+"""The sandbox's scheduled work: rivals bid and pay, prices are simulated, and the calendar is extended."""
+
 from datetime import timedelta
 
 from django.db.models import Exists, F, Q

@@ -18,14 +18,17 @@ from tra_portal.rules.roles import STAFF, TRADERS
 
 
 def banner(request: HttpRequest) -> dict[str, Any]:
-    """A context processor."""
+    """Give every template the next event, for the sandbox's banner. This is a context processor."""
     return {"sandbox": {"event": next_event(clock.now())}}
 
 
 @require_POST
 @login_required
 def skip(request: HttpRequest) -> HttpResponse:
-    """The form names the event that it showed, so that a double click or a stale page skips nothing unseen."""
+    """Move the clock to the next event, and go to the page that shows its outcome.
+
+    The form names the event that it showed, so that a double click or a stale page skips nothing unseen.
+    """
     actor_of(request).must_be(STAFF | TRADERS)
     wait_for_the_worker()  # The rivals may be about to bid in a round that has just opened.
     event = next_event(clock.now())
@@ -42,6 +45,7 @@ def skip(request: HttpRequest) -> HttpResponse:
 @require_POST
 @participant_page
 def pay(request: HttpRequest, participant: Participant, number: int) -> HttpResponse:
+    """Simulate the payment of one of the participant's invoices, and go back to it."""
     invoice = get_object_or_404(participant.invoices.all(), number=number)
     simulate_payment(participant=participant, invoice=invoice)
     return redirect(invoice)

@@ -4,6 +4,8 @@ from django.apps import AppConfig
 
 
 class PortalConfig(AppConfig):
+    """The portal's base app. On loading, it connects the receivers that put sign-ins on the audit log."""
+
     name = "tra_portal"
     verbose_name = "Portal"
 

@@ -1,3 +1,5 @@
+"""The Celery app, which the worker and the scheduler both run."""
+
 import os
 import warnings
 

@@ -15,31 +15,35 @@ _standing_at: ContextVar[datetime | None] = ContextVar("standing_at", default=No
 
 
 class MarketNow(Func):
-    """The same clock, inside a query."""
+    """The market's current time, as an expression for use inside a query."""
 
     function = "market_now"
     output_field = DateTimeField()
 
 
 def now() -> datetime:
-    """This instant, not the start of the transaction: read after taking a lock, it is later than the lock."""
+    """Give the market's current time, in EST.
+
+    It is this instant, not the start of the transaction: read after taking a lock, it is later than the lock.
+    """
     instant: datetime = _standing_at.get() or _select("market_now()")[0]
     return instant.astimezone(EST)
 
 
 def today() -> date:
+    """Give the market's current date, in EST."""
     return now().date()
 
 
 def real_now() -> datetime:
-    """The same as `now`, outside a sandbox."""
+    """Give the database's real time, which a sandbox cannot move. Outside a sandbox it is the same instant as `now`."""
     instant: datetime = _select("clock_timestamp()")[0]
     return instant
 
 
 @contextmanager
 def running_work_due(at: datetime) -> Iterator[None]:
-    """Tells the database when the work in hand fell due.
+    """Tell the database, for the length of the block, when the work in hand fell due.
 
     The real clock ignores this, so late work is dated late. A sandbox's clock that has leapt past it stands at that
     time instead, so that the leap is lived through as if no time had been skipped.
@@ -54,10 +58,11 @@ def running_work_due(at: datetime) -> Iterator[None]:
 
 
 def has_leapt_over(at: datetime) -> bool:
-    """Whether a sandbox's clock is still to live through this time."""
+    """Say whether a sandbox's clock has leapt past this time, and is still to live through it."""
     with running_work_due(at):
         return _standing_at.get() is not None
 
 
 def _select(columns: str, *parameters: str) -> Any:
+    """Run a SELECT of these SQL expressions, and give its one row."""
     return fetch(f"SELECT {columns}", *parameters)[0]

@@ -20,22 +20,28 @@ DATE_VALIDATORS: list[Any] = [
     MinValueValidator(date(YEARS[0], 1, 1), _OUT_OF_RANGE),
     MaxValueValidator(date(YEARS[-1], 12, 31), _OUT_OF_RANGE),
 ]
-INSTANT_VALIDATORS: list[Any] = [type(each)(start_of(each.limit_value), _OUT_OF_RANGE) for each in DATE_VALIDATORS]
+INSTANT_VALIDATORS: list[Any] = [
+    type(validator)(start_of(validator.limit_value), _OUT_OF_RANGE) for validator in DATE_VALIDATORS
+]
 
 
 class InstantField(forms.DateTimeField):
+    """A date and time in EST, within the years that the portal knows."""
+
     widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
     default_validators = INSTANT_VALIDATORS
 
 
 class DateField(forms.DateField):
+    """A date within the years that the portal knows."""
+
     widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
     default_validators = DATE_VALIDATORS
     default_error_messages = {"invalid": "Write the date as 2026-07-31."}
 
 
 class MoneyField(forms.Field):
-    """Dollars in, cents out."""
+    """An amount that is typed in dollars and cleaned to whole cents."""
 
     widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off", "class": "number"})
 
@@ -50,6 +56,8 @@ class MoneyField(forms.Field):
 
 
 class WholeField(forms.Field):
+    """A whole number, typed in a text input."""
+
     widget = forms.TextInput({"inputmode": "numeric", "autocomplete": "off", "class": "number"})
 
     def to_python(self, value: Any) -> int | None:
@@ -78,10 +86,12 @@ class PublicReasonForm(forms.Form):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["reason"] = self.fields.pop("reason")  # Last.
+        self.fields["reason"] = self.fields.pop("reason")  # Moves it after any fields of a subclass.
 
 
 class MonthField(DateField):
+    """A month, typed as 2027-01 and cleaned to its first day."""
+
     widget = forms.DateInput({"type": "month", "placeholder": "2027-01"}, format="%Y-%m")
     input_formats = ["%Y-%m"]
     default_error_messages = {"invalid": "Write the month as 2027-01."}
@@ -100,7 +110,10 @@ class NewUserForm(forms.Form):
 
 @contextmanager
 def refusals_shown_on(form: forms.BaseForm) -> Iterator[None]:
-    """If the block is refused, each reason appears at its field, and the code after the block runs."""
+    """Catch a Refusal from the block, and add each reason to the form as an error at its field.
+
+    The code after the block then runs, and can show the form again.
+    """
     try:
         yield
     except Refusal as refusal:

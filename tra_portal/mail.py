@@ -39,18 +39,19 @@ def send(address: str, *, subject: str, text: str, url: str) -> None:
         send_mail(subject_line, f"{text}\n\n{settings.PUBLIC_URL}{url}\n", None, [address])
     except SMTPRecipientsRefused as fault:
         [(code, reply)] = fault.recipients.values()
-        raise _meaning(code, reply, is_final=_blames_address(_text_of(reply))) from fault
+        raise _error_for_reply(code, reply, is_final=_blames_address(_text_of(reply))) from fault
     except SMTPResponseException as fault:
         blames_message = isinstance(fault, SMTPDataError) and not _blames_us(_text_of(fault.smtp_error))
-        raise _meaning(fault.smtp_code, fault.smtp_error, is_final=blames_message) from fault
+        raise _error_for_reply(fault.smtp_code, fault.smtp_error, is_final=blames_message) from fault
     except OSError as fault:
         raise Obstructed(str(fault)) from fault
     except ValueError as fault:
-        kind = Undeliverable if address in str(fault) or not address.isascii() else Obstructed
-        raise kind("its address, or TRA_MAIL_FROM, is not one that a mail server takes") from fault
+        error_class = Undeliverable if address in str(fault) or not address.isascii() else Obstructed
+        raise error_class("its address, or TRA_MAIL_FROM, is not one that a mail server takes") from fault
 
 
-def _meaning(code: int, reply: bytes | str, *, is_final: bool) -> Exception:
+def _error_for_reply(code: int, reply: bytes | str, *, is_final: bool) -> Exception:
+    """Make the exception that a mail server's refusal calls for. `is_final` says that it blames address or message."""
     quoted_reply = f"{code} {_text_of(reply)}"
     if 400 <= code < 500 and not _blames_us(quoted_reply):
         return Deferred(quoted_reply)
@@ -58,7 +59,10 @@ def _meaning(code: int, reply: bytes | str, *, is_final: bool) -> Exception:
 
 
 def _blames_address(reply: str) -> bool:
-    """Tell "no such user" from "relay access denied", which servers give under the same code."""
+    """Say whether a refusal is the fault of the address, and not of the portal's settings.
+
+    Servers give "no such user" and "relay access denied" under the same code, so the words decide.
+    """
     return bool(_BAD_ADDRESS.search(reply)) or not _OUR_SETTINGS.search(_without_addresses(reply))
 
 
@@ -72,5 +76,6 @@ def _without_addresses(reply: str) -> str:
 
 
 def _text_of(reply: bytes | str) -> str:
+    """Give a server's reply as one short line that is safe to store."""
     text = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
     return " ".join(text.replace("\x00", "").split())[:MAX_REPLY_LENGTH]

@@ -1,4 +1,4 @@
-"""What holds for every request, before any view sees it."""
+"""Middleware for every request: tracing, bounds on input, the client's address, refusals and security headers."""
 
 import logging
 import time
@@ -26,13 +26,14 @@ MAX_DISCARDED_BYTES = 64 * 2**20
 
 
 def trace_request(get_response: Handler) -> Handler:
-    """Names, times and logs it. The log has its route and not its address, which can name a bid's path."""
+    """Give each request an id, time it and log it. The log has its route, not its URL, which can name a bid's path."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         with traced(request.META.get("HTTP_X_REQUEST_ID", "")) as trace:
             start = time.perf_counter()
             response = get_response(request)
-            seconds, status = time.perf_counter() - start, response.status_code
+            seconds = time.perf_counter() - start
+            status = response.status_code
             response["X-Request-ID"] = trace.id
             timings.record("bid" if trace.is_bid else "other", status, seconds)
             route = request.resolver_match.route if request.resolver_match else None
@@ -44,6 +45,8 @@ def trace_request(get_response: Handler) -> Handler:
 
 
 def bound_input(get_response: Handler) -> Handler:
+    """Refuse a request whose URL is too long or malformed, or whose body is too large or of unknown length."""
+
     def middleware(request: HttpRequest) -> HttpResponse:
         address = f"{request.path}?{request.META.get('QUERY_STRING', '')}"
         if len(address) > MAX_ADDRESS_LENGTH:
@@ -69,14 +72,14 @@ def body_refusal(environ: Mapping[str, Any]) -> Refusal | None:
         return LengthRequired(Problem("length_required", "Send the body with a Content-Length, not in chunks."))
     is_multipart = environ.get("CONTENT_TYPE", "").lower().startswith("multipart/form-data")
     is_upload = is_multipart and environ["PATH_INFO"] in settings.UPLOAD_PATHS
-    most = settings.MAX_UPLOAD_BYTES if is_upload else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-    if length.isdecimal() and int(length) > most:
-        return TooLarge(Problem("too_large", f"The request is larger than {most // 2**20} MB."))
+    most_bytes = settings.MAX_UPLOAD_BYTES if is_upload else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+    if length.isdecimal() and int(length) > most_bytes:
+        return TooLarge(Problem("too_large", f"The request is larger than {most_bytes // 2**20} MB."))
     return None
 
 
 class ShowRefusals(MiddlewareMixin):
-    """One that a page has no form to show on, such as of a file that would be too long."""
+    """Turns a Refusal that no view caught into an error page, as when a file would be too long."""
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
         if not isinstance(exception, Refusal):
@@ -85,13 +88,16 @@ class ShowRefusals(MiddlewareMixin):
 
 
 def find_client(get_response: Handler) -> Handler:
-    """Each proxy adds the address that it saw to X-Forwarded-For. Whatever stands before those, the client wrote."""
+    """Set REMOTE_ADDR to the client's own address when the portal is behind proxies.
+
+    Each proxy adds the address that it saw to X-Forwarded-For. Whatever stands before those, the client wrote.
+    """
 
     def middleware(request: HttpRequest) -> HttpResponse:
         if settings.PROXY_COUNT:
             with suppress(ValueError, IndexError):
-                seen = request.headers.get("X-Forwarded-For", "").split(",")[-settings.PROXY_COUNT]
-                request.META["REMOTE_ADDR"] = str(ip_address(_without_port(seen.strip()).partition("%")[0]))
+                forwarded_for = request.headers.get("X-Forwarded-For", "").split(",")[-settings.PROXY_COUNT]
+                request.META["REMOTE_ADDR"] = str(ip_address(_without_port(forwarded_for.strip()).partition("%")[0]))
         return get_response(request)
 
     return middleware
@@ -105,6 +111,8 @@ def _without_port(address: str) -> str:
 
 
 def audit_refusals(get_response: Handler) -> Handler:
+    """Write the audit entries for a request's refusals once it is answered, outside any transaction rolled back."""
+
     def middleware(request: HttpRequest) -> HttpResponse:
         with keeping_refusals():
             return get_response(request)
@@ -113,6 +121,8 @@ def audit_refusals(get_response: Handler) -> Handler:
 
 
 def content_policy(get_response: Handler) -> Handler:
+    """Put the Content-Security-Policy header on every response."""
+
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
         response["Content-Security-Policy"] = settings.CONTENT_SECURITY_POLICY
@@ -122,7 +132,7 @@ def content_policy(get_response: Handler) -> Handler:
 
 
 def never_store(get_response: Handler) -> Handler:
-    """Pages hold sealed bids and a running clock, so neither a proxy nor the Back button may keep a copy."""
+    """Forbid caching. Pages hold sealed bids and a running clock, so no proxy or Back button may keep a copy."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
@@ -133,6 +143,7 @@ def never_store(get_response: Handler) -> Handler:
 
 
 def _refuse(request: HttpRequest, status: int, code: str, detail: str) -> HttpResponse:
+    """Read and discard the request's body, up to a bound, and give an error response."""
     # A client that is still sending would see a broken connection instead of the reason.
     with suppress(OSError):
         for _ in range(MAX_DISCARDED_BYTES // 2**16):

@@ -1,3 +1,5 @@
+"""Reads that every app shares: business days, alerts, the portal's health and its downtime."""
+
 from datetime import datetime, timedelta
 
 from django.db.models import QuerySet
@@ -8,45 +10,50 @@ from tra_portal.models.health import Downtime, ShortBreak
 from tra_portal.rules.market_time import BusinessCalendar, end_of
 from tra_portal.rules.periods import Period
 
-LONGEST_SILENCE = timedelta(minutes=1)  # A shorter one is an outage only in a window's last two hours.
+LONGEST_SILENCE = timedelta(minutes=1)  # A shorter one is downtime only in a window's last two hours.
 SHORTEST_BREAK = timedelta(seconds=10)
 
 
 def business_calendar() -> BusinessCalendar:
+    """Give the calendar of business days, with every holiday on record."""
     return BusinessCalendar(frozenset(Holiday.objects.order_by().values_list("date", flat=True)))
 
 
 def open_alerts() -> QuerySet[Alert]:
+    """Give the alerts that are not closed, newest first."""
     return Alert.objects.filter(closed_at=None).order_by("-raised_at", "-pk")
 
 
 def business_days_on(count: int) -> datetime:
-    """The end of that many business days from today."""
+    """Give the instant at which the business day that is `count` business days after today ends."""
     return end_of(business_calendar().add(clock.today(), count))
 
 
 def is_recent(pulse: Pulse) -> bool:
+    """Say whether a pulse is less than a minute old in real time, so that its part counts as running."""
     return clock.real_now() - pulse.real_at < LONGEST_SILENCE
 
 
 def health() -> list[tuple[Pulse, bool]]:
-    """Each part's last pulse, which is unsaved if there has been none, and whether it is alive."""
+    """Give each part's last pulse, which is unsaved if there has been none, and whether the part is running."""
     pulses = Pulse.objects.in_bulk()
     return [(pulses.get(part, Pulse(part=part)), part in pulses and is_recent(pulses[part])) for part in Pulse.Part]
 
 
 def downtime_during(period: Period) -> list[Period]:
-    """What is on record, and any silence of the web server that has not ended."""
+    """Give the downtime that overlaps a period: what is on record, and any silence of the web server not yet ended."""
     web = Pulse.objects.filter(part=Pulse.Part.WEB).first()  # First, since a pulse moves its silence to the record.
     recorded = Downtime.objects.filter(starts_at__lt=period.ends_at, ends_at__gt=period.starts_at)
-    found = [Period(each.starts_at, each.ends_at) for each in recorded]
-    return [*found, Period(web.at, period.ends_at)] if web and web.at < period.ends_at and not is_recent(web) else found
+    periods = [Period(downtime.starts_at, downtime.ends_at) for downtime in recorded]
+    if web and web.at < period.ends_at and not is_recent(web):
+        periods.append(Period(web.at, period.ends_at))
+    return periods
 
 
 def short_breaks() -> list[Period]:
     """Give the breaks of under a minute that are not yet weighed, and any such silence that has not ended.
 
-    Read these before `downtime_during`: a silence becomes a short break, and then an outage, in that order.
+    Read these before `downtime_during`: a silence becomes a short break, and then downtime, in that order.
     """
     web = Pulse.objects.filter(part=Pulse.Part.WEB).first()
     breaks = [short_break.period for short_break in ShortBreak.objects.all()]

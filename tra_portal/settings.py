@@ -1,4 +1,7 @@
-"""All that differs between installations comes from the environment. docs/operations.md lists the variables."""
+"""Django's settings. All that differs between installations comes from the environment.
+
+docs/operations.md lists the variables.
+"""
 
 import sys
 from datetime import date
@@ -16,13 +19,15 @@ from tra_portal.runner.server_urls import broker_url, with_password_escaped
 env = environ.Env()
 
 
-def _whole(name: str, default: int) -> int:
+def _whole_from_env(name: str, default: int) -> int:
+    """Read a whole number from an environment variable, or exit with a message that names it."""
     if not (text := env.str(name, default=str(default))).isdecimal():
         raise SystemExit(f"{name} is not a whole number.")
     return int(text)
 
 
-def _choice(name: str, default: str, *others: str) -> str:
+def _choice_from_env(name: str, default: str, *others: str) -> str:
+    """Read an environment variable that must be `default` or one of `others`, or exit with a message that names it."""
     if (text := env.str(name, default=default).lower()) not in (default, *others):
         raise SystemExit(f"{name} is not one of: {', '.join(sorted({default, *others}))}.")
     return str(text)
@@ -115,7 +120,7 @@ MIDDLEWARE = [
 ALLOWED_HOSTS = [urlsplit(PUBLIC_URL).hostname, "localhost", "127.0.0.1"]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 CSRF_FAILURE_VIEW = "tra_portal.views.errors.csrf_failure"
-REQUESTS_A_MINUTE = _whole("TRA_REQUESTS_A_MINUTE", 3000)
+REQUESTS_A_MINUTE = _whole_from_env("TRA_REQUESTS_A_MINUTE", 3000)
 DATA_UPLOAD_MAX_MEMORY_SIZE = 2**20  # A full portfolio, 28 paths of 20 laminations, is about 25 kB.
 MAX_UPLOAD_BYTES = 32 * 2**20  # At these addresses only. A year of hourly prices is about 3 MB.
 UPLOAD_PATHS = ("/admin/settlement/dataimport/add/", "/api/v1/market-data/imports/")
@@ -125,7 +130,7 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 # An https address means a proxy in front, which ends TLS and sets X-Forwarded-Proto and X-Forwarded-For.
 
 _IS_HTTPS = PUBLIC_URL.startswith("https:")
-PROXY_COUNT = _whole("TRA_PROXY_COUNT", int(_IS_HTTPS))
+PROXY_COUNT = _whole_from_env("TRA_PROXY_COUNT", int(_IS_HTTPS))
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _IS_HTTPS
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _IS_HTTPS
 SECURE_HSTS_SECONDS = 365 * 86_400 if _IS_HTTPS else 0
@@ -152,7 +157,7 @@ LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "dashboard"
 LOGOUT_REDIRECT_URL = "home"
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
-SESSION_COOKIE_AGE = 60 * max(2, _whole("TRA_IDLE_MINUTES", 60))
+SESSION_COOKIE_AGE = 60 * max(2, _whole_from_env("TRA_IDLE_MINUTES", 60))
 PASSWORD_RESET_TIMEOUT = 3600
 OPERATORS_NEED_TWO_FACTOR = not SANDBOX
 # Failed sign-ins are counted in the database, so that their limit holds while Redis is away.
@@ -269,8 +274,8 @@ EMAIL_FILE_PATH = DATA_DIR / "mail"
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("TRA_MAIL_FROM", default="tra-portal@localhost")
 
-_LOG_FORMAT = _choice("TRA_LOG_FORMAT", "text" if sys.stderr.isatty() else "json", "text", "json")
-_LOG_LEVEL = _choice("TRA_LOG_LEVEL", "warning" if SANDBOX else "info", "info", "warning")
+_LOG_FORMAT = _choice_from_env("TRA_LOG_FORMAT", "text" if sys.stderr.isatty() else "json", "text", "json")
+_LOG_LEVEL = _choice_from_env("TRA_LOG_LEVEL", "warning" if SANDBOX else "info", "info", "warning")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,

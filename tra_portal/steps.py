@@ -1,3 +1,5 @@
+"""This app's scheduled work: escalating alerts, and sending mail."""
+
 from tra_portal.actions.alerts import escalate_alert, mail_alert
 from tra_portal.actions.outbox import send_queued_mail
 from tra_portal.models import Alert, OutgoingMail

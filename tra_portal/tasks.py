@@ -1,3 +1,5 @@
+"""The one Celery task, and what the worker and the scheduler do as they start."""
+
 from typing import Any
 
 from celery.signals import beat_init, worker_init, worker_ready
@@ -14,6 +16,7 @@ from tra_portal.scheduling import schedule
 
 @app.task
 def sweep(queue: str) -> None:
+    """Run the work that is due on one queue. The scheduler asks for this every few seconds, or more often."""
     close_old_connections()
     if queue == schedule.Queue.CLEARING:  # The one that a market cannot do without.
         record_pulse(Pulse.Part.SWEEP)
@@ -21,17 +24,18 @@ def sweep(queue: str) -> None:
 
 
 @worker_init.connect
-def _worker_starting(**details: Any) -> None:
+def _prepare_worker(**details: Any) -> None:
+    """Exit if it is unsafe to run, and else set up a starting worker's connections and garbage collection."""
     readiness.exit_if_unsafe()
     wait_for_standby_on_connecting()
     garbage.collect_seldom()
 
 
 @worker_ready.connect
-def _worker_started(**details: Any) -> None:
+def _start_worker_pulse(**details: Any) -> None:
     background.start_pulse(Pulse.Part.WORKER)
 
 
 @beat_init.connect
-def _scheduler_started(**details: Any) -> None:
+def _start_scheduler_pulse(**details: Any) -> None:
     background.start_pulse(Pulse.Part.SCHEDULER)

@@ -1,3 +1,5 @@
+"""The root of all routes: each app's pages and API, the API's reference, signing in, and the admin."""
+
 from importlib import import_module
 
 from django.conf import settings

@@ -1,3 +1,5 @@
+"""Sets up the sample market's auction calendar and its paths' limits."""
+
 from contextlib import suppress
 from decimal import Decimal
 
@@ -21,7 +23,10 @@ SIMULATOR = Actor("simulator", "system", OPERATORS)
 
 @transaction.atomic
 def extend_calendar() -> None:
-    """Once a month, so that there is always a later round to skip to."""
+    """Draft and publish the calendar for the months ahead, so that there is always a later round to skip to.
+
+    It runs once a month.
+    """
     today = clock.today()
     for year in {today.year, add_months(today, MONTHS_AHEAD).year}:
         with suppress(Refusal):  # There is nothing new to publish, or no time left to give notice.
@@ -31,9 +36,10 @@ def extend_calendar() -> None:
 
 
 def set_sample_limits() -> None:
-    """Capabilities, upper limits, and one of each other kind of limit."""
-    paths, later = Path.objects.in_bulk(field_name="name"), start_of(add_months(clock.today(), 7))
-    rows = [
+    """Give the sample paths their capabilities and upper limits, and add one of each other kind of limit."""
+    paths = Path.objects.in_bulk(field_name="name")
+    outage_month_starts_at = start_of(add_months(clock.today(), 7))
+    capabilities = [
         Capability(
             path=paths[name],
             summer_mw=sample.atc_mw + MARGIN_MW,
@@ -45,13 +51,16 @@ def set_sample_limits() -> None:
         )
         for name, sample in PATHS.items()
     ]
-    for row in limits.set_capabilities(actor=SIMULATOR, rows=rows):
+    for capability in limits.set_capabilities(actor=SIMULATOR, rows=capabilities):
         limits.set_upper_limit(
-            actor=SIMULATOR, capability=row, mw=Decimal(PATHS[row.path.name].upper_limit_mw), reason="Simulated"
+            actor=SIMULATOR,
+            capability=capability,
+            mw=Decimal(PATHS[capability.path.name].upper_limit_mw),
+            reason="Simulated",
         )
     shared = SharedLimit(name="Simulated interface", weights={"ON-MICH": "0.25", "ON-NY": "0.75"}, limit_mw=570)
     limits.set_shared_limits(actor=SIMULATOR, rows=[shared])
-    period = {"starts_at": later + 9 * DAY, "ends_at": later + 21 * DAY}
+    period = {"starts_at": outage_month_starts_at + 9 * DAY, "ends_at": outage_month_starts_at + 21 * DAY}
     outage = Restriction(path=paths["ON-PQAT"], kind="outage", available_mw=300, reason="Simulated line work", **period)
     limits.add_restrictions(actor=SIMULATOR, rows=[outage])
     text = "Simulated. All elements are in service, apart from the planned outages."

@@ -1,3 +1,5 @@
+"""Starting and moving the sandbox's clock."""
+
 from datetime import datetime, timedelta
 
 from django.db import transaction
@@ -16,32 +18,34 @@ LAST_YEAR = YEARS[-1] - 3  # Leaves room for the auctions that are scheduled ahe
 
 @transaction.atomic
 def start_clock(*, at: datetime) -> None:
-    """Before there is a market, when it may still go back."""
+    """Create the sandbox's clock, set to `at`. There is no market yet, so `at` may be in the past."""
     Clock.objects.create(pk=1, offset=at - clock.now(), extend_calendar_at=at, simulate_prices_at=at)
 
 
 @transaction.atomic
 def move_clock(*, actor: Actor, to: datetime) -> None:
-    """It runs on from there. The sweep finds what fell due, and runs it in date order."""
+    """Move the sandbox's clock forward, to run on from there. The sweep then runs what fell due, in date order."""
     actor.must_be(STAFF | TRADERS)
-    row = Clock.objects.select_for_update().get()
+    sandbox_clock = Clock.objects.select_for_update().get()
     now = clock.now()
     if to <= now:
         raise Refusal(Problem("in_the_past", f"The clock only moves forward, and it is {show_instant(now)}.", "now"))
     if to - now > MAX_MOVE or to.year > LAST_YEAR:
         raise Refusal(Problem("too_far", f"The clock moves ten years at a time at most, up to {LAST_YEAR}.", "now"))
-    row.offset += to - now
-    row.leapt_from, row.leapt_to = row.leapt_from or now, to
-    row.save(update_fields=["offset", "leapt_from", "leapt_to"])
+    sandbox_clock.offset += to - now
+    sandbox_clock.leapt_from = sandbox_clock.leapt_from or now
+    sandbox_clock.leapt_to = to
+    sandbox_clock.save(update_fields=["offset", "leapt_from", "leapt_to"])
     audit(actor, "move_clock", f"Moved the sandbox clock from {show_instant(now)}")
 
 
 @transaction.atomic
 def end_leap(*, to: datetime | None) -> None:
-    """All that fell due on the way has been done, unless the clock has moved again."""
+    """Record that all that fell due in the leap to `to` has been done, unless the clock has moved again."""
     Clock.objects.filter(leapt_to=to).update(leapt_from=None, leapt_to=None)
 
 
 @transaction.atomic
 def set_rivals(*, bid: bool) -> None:
+    """Turn the simulated rivals' bidding on or off."""
     Clock.objects.update(rivals_bid=bid)

@@ -11,7 +11,7 @@ from tra_portal import clock
 
 @transaction.atomic
 def simulate_payment(*, participant: Participant, invoice: Invoice | None = None) -> None:
-    """As if the bank had received what is due on an invoice, or with none given all that is owed."""
+    """Record a payment as if the bank had received what is due on an invoice, or with none given all that is owed."""
     lock_books()
     owing = (invoice.items if invoice else participant.items).filter(open_cents__gt=0)
     if cents := total(owing, "open_cents"):

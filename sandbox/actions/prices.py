@@ -24,21 +24,30 @@ OTHER_ZONES_CENTS_AN_HOUR = 50
 
 @transaction.atomic
 def simulate_prices() -> None:
-    """For past days that are still to be stated. A zone's day for which anything was imported is left alone."""
+    """Import made-up prices and schedules for the past days whose payouts are still to be stated.
+
+    A zone's day that already has an imported congestion price is left alone.
+    """
     today = clock.today()
     days = list(TradingDay.objects.filter(date__lt=today, billed_month=None).values_list("date", flat=True))
-    known = set(Reading.objects.filter(date__in=days, series=Series.CONGESTION).values_list("zone__code", "date"))
+    priced = set(Reading.objects.filter(date__in=days, series=Series.CONGESTION).values_list("zone__code", "date"))
     zones = Zone.objects.filter(paths__offers__planned_mw__gt=0).distinct().values_list("code", flat=True)
-    rows = [row for zone in zones for day in sorted(days) if (zone, day) not in known for row in _rows(zone, day)]
+    rows = [
+        row for zone in zones for day in sorted(days) if (zone, day) not in priced for row in _simulated_rows(zone, day)
+    ]
     if rows:
         table = "\n".join(["date,hour,zone,congestion_price,import_mw,export_mw", *rows])
         import_market_data(actor=SIMULATOR, files=[(f"simulated-prices-{today}.csv", table.encode())])
     Clock.objects.update(simulate_prices_at=start_of(today + EVERY))
 
 
-def _rows(zone: str, day: date) -> list[str]:
-    """Each direction is congested in some hours, by about enough to earn what its rights are worth."""
-    random, rows = Random(f"{zone} {day}"), []
+def _simulated_rows(zone: str, day: date) -> list[str]:
+    """Make up a zone's CSV rows for a day, one for each hour, and the same every time.
+
+    Each direction is congested in some hours, by about enough to earn what its rights are worth.
+    """
+    random = Random(f"{zone} {day}")
+    rows = []
     for hour in HOURS:
         is_export = random.random() < 0.5
         sample = PATHS.get(f"ON-{zone}" if is_export else f"{zone}-ON")

@@ -1,3 +1,5 @@
+"""Simulated bids, which come in through the real bidding action."""
+
 from collections.abc import Sequence
 from contextlib import suppress
 from random import Random
@@ -17,7 +19,10 @@ UNKNOWN_PATH_CENTS_AN_HOUR = 50
 
 
 def place_rival_bids(*, round: Round) -> None:
-    """Seeded by round and rival, so that a second run sends the same bids, which changes nothing."""
+    """Place every simulated rival's bids in a round, and record that they have had their turn.
+
+    The bids are seeded by round and rival, so a second run sends the same ones, which changes nothing.
+    """
     offers = list(offers_in(round))
     for rival in Participant.objects.filter(code__in=[company.code for company in RIVALS]):
         simulate_bids(rival, round, offers, appetite=1)
@@ -25,14 +30,18 @@ def place_rival_bids(*, round: Round) -> None:
 
 
 def simulate_bids(participant: Participant, round: Round, offers: Sequence[Offer], *, appetite: float) -> None:
+    """Submit made-up bids for a participant on most of the offers, ignoring a refusal. `appetite` scales the MW."""
     random = Random(f"{round} {participant.code}")
     hours = round.auction.hours
-    entries = [_bid(offer, hours, appetite, random) for offer in offers if offer.offered_mw and random.random() < 0.8]
+    entries = [
+        _simulated_bid(offer, hours, appetite, random) for offer in offers if offer.offered_mw and random.random() < 0.8
+    ]
     with suppress(Refusal):  # It is held to the rules too, and may be suspended or out of limit.
         submit_bids(actor=actor_for(participant), round=round, participant=participant, entries=entries)
 
 
-def _bid(offer: Offer, hours: int, appetite: float, random: Random) -> BidEntry:
+def _simulated_bid(offer: Offer, hours: int, appetite: float, random: Random) -> BidEntry:
+    """Make up a bid for an offer: a few laminations, with prices that fall from about what the right is worth."""
     sample = PATHS.get(offer.path.name)
     worth_cents = hours * ((sample and sample.worth_cents_an_hour) or UNKNOWN_PATH_CENTS_AN_HOUR)
     price_cents = int(worth_cents * random.uniform(0.95, 1.25))

@@ -16,18 +16,21 @@ class SandboxClockSerializer(ClockSerializer):
 
 
 class SandboxClock(Resource):
+    """The sandbox's clock, which an operator can move forward. A real market has no such route."""
+
     writers = STAFF
     serializer_class = SandboxClockSerializer
 
     @extend_schema(summary="Market time, and whether the worker has caught up with it (operator)")
     def retrieve(self, request: Request) -> Response:
-        return self._state()
+        return self._show_clock()
 
     @extend_schema(summary="Move market time forward (operator)", responses={200: SandboxClockSerializer})
     @idempotent
     def create(self, request: Request) -> Response:
         move_clock(actor=self.actor, to=self.body(SandboxClockSerializer)["now"])
-        return self._state()
+        return self._show_clock()
 
-    def _state(self) -> Response:
+    def _show_clock(self) -> Response:
+        """Answer with the market's time, and whether the worker has caught up with it."""
         return self.show({"now": clock.now(), "caught_up": schedule.is_caught_up()})

@@ -1,3 +1,5 @@
+"""Escalating, dismissing and mailing the alerts that operators see."""
+
 from django.db import transaction
 
 from tra_portal import clock
@@ -12,7 +14,7 @@ from tra_portal.rules.roles import STAFF
 
 @transaction.atomic
 def escalate_alert(*, alert: Alert) -> None:
-    """Even if it was dismissed."""
+    """Replace an alert whose cause has lasted to its `overdue_at` with an "Overdue" one, even if it was dismissed."""
     if Alert.objects.filter(pk=alert.pk, overdue_at__lte=clock.now()).update(overdue_at=None):
         close_alerts(alert.key)
         raise_alert(key=alert.key, subject=f"Overdue: {alert.subject}", detail=alert.detail, url=alert.url)
@@ -20,6 +22,7 @@ def escalate_alert(*, alert: Alert) -> None:
 
 @transaction.atomic
 def dismiss_alert(*, actor: Actor, alert: Alert) -> None:
+    """Close an alert on an operator's word. It is still escalated if its cause lasts until it is overdue."""
     actor.must_be(STAFF)
     if Alert.objects.filter(pk=alert.pk, closed_at=None).update(closed_at=clock.now()):
         audit(actor, "dismiss_alert", f"Dismissed the alert: {alert.subject}")
@@ -27,7 +30,7 @@ def dismiss_alert(*, actor: Actor, alert: Alert) -> None:
 
 @transaction.atomic
 def mail_alert(*, alert: Alert) -> list[OutgoingMail]:
-    """Put an alert in the outbox for each operator, unless that is done. Gives the messages."""
+    """Put an alert in the outbox for each operator but auditors, unless that is done. Gives the messages."""
     if not Alert.objects.filter(pk=alert.pk, mail_at__isnull=False).update(mail_at=None):
         return []
     addresses = addresses_of(User.objects.filter(roles__overlap=list(STAFF)))

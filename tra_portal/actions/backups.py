@@ -1,4 +1,4 @@
-"""A backup holds every bid, so only someone who holds the database can make or restore one."""
+"""Making and restoring backups. One holds every bid, so only someone who holds the database can do either."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -24,24 +24,28 @@ SESSIONS = "django_session"  # Left out, since each would sign a reader of the f
 
 
 def back_up(path: Path) -> int:
-    """The market at one instant, while it goes on running. Gives the number of rows."""
-    if applied_migrations() != set(migrations := known_migrations()):
+    """Write the market as at one instant to a backup file, while it goes on running. Gives the number of rows."""
+    applied = applied_migrations()
+    migrations = known_migrations()
+    if applied != set(migrations):
         raise cannot_run("The database is not at this release's schema. Back it up with the release that last ran it.")
     with writing_backup(path) as backup, transaction.atomic():
         connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-        taken_at, row_count = clock.now().isoformat(timespec="seconds"), 0
+        taken_at = clock.now().isoformat(timespec="seconds")
+        row_count = 0
         columns = {table: names for table, names in copying.model_columns().items() if table != SESSIONS}
         for table, names in columns.items():
             with backup.table(table) as file:
                 row_count += copying.copy_out(table, names, file)
-        backup.describe(Manifest(taken_at, settings.SANDBOX, _key_id(), migrations, columns, copying.last_values()))
+        manifest = Manifest(taken_at, settings.SANDBOX, _current_key_id(), migrations, columns, copying.last_values())
+        backup.describe(manifest)
     if not copying.is_read_only():
         audit(COMMAND_LINE, "back_up", f"Made a backup of the market as at {taken_at}")
     return row_count
 
 
 def restore(backup: Backup, *, signing_keys: Path | None) -> int:
-    """Into an empty database, whole or not at all. Gives the number of rows.
+    """Restore a backup into an empty database, whole or not at all. Gives the number of rows.
 
     The schema is built as it was, filled, and then migrated, so a backup opens in every later release.
     """
@@ -52,9 +56,9 @@ def restore(backup: Backup, *, signing_keys: Path | None) -> int:
         raise unreadable(backup.name, cause)
     with locks.holding(schema.LOCK):
         refuse_unless_empty()
-        pem = _checked_keys(manifest, signing_keys)
+        pem = _keys_to_install(manifest, signing_keys)
         with transaction.atomic():
-            row_count = _load(backup)
+            row_count = _load_tables(backup)
             if pem:
                 keyring.install(pem)
         schema.migrate()
@@ -62,14 +66,15 @@ def restore(backup: Backup, *, signing_keys: Path | None) -> int:
     return row_count
 
 
-def _load(backup: Backup) -> int:
+def _load_tables(backup: Backup) -> int:
+    """Build the schema that a backup was made with, and fill its tables. Gives the number of rows."""
     columns = backup.manifest.columns
     try:
         migrate_only(backup.manifest.migrations)
-        made = {table: set(names) for table, names in copying.all_columns().items()}
+        schema_columns = {table: set(names) for table, names in copying.all_columns().items()}
         for table in (SESSIONS, "django_migrations", settings.CACHES["default"]["LOCATION"]):
-            made.pop(str(table), None)
-        if not made or made != {table: set(names) for table, names in columns.items()}:
+            schema_columns.pop(str(table), None)
+        if not schema_columns or schema_columns != {table: set(names) for table, names in columns.items()}:
             raise unreadable(backup.name, "is damaged: its tables are not those that its migrations make.")
         with copying.refilling(columns):
             row_count = sum(copying.copy_in(table, names, backup.table(table)) for table, names in columns.items())
@@ -79,24 +84,27 @@ def _load(backup: Backup) -> int:
     return row_count
 
 
-def _key_id() -> str:
-    """A lost key is no reason to go without a backup."""
+def _current_key_id() -> str:
+    """Give the signing key's id, or "" if it cannot be read: a lost key is no reason to go without a backup."""
     with suppress(keyring.NoSigningKey):
         return next(iter(keyring.keyring().public))
     return ""
 
 
-def _checked_keys(manifest: Manifest, given: Path | None) -> bytes | None:
-    """What to install. Keys that are already in place are checked too, and never replaced."""
+def _keys_to_install(manifest: Manifest, given: Path | None) -> bytes | None:
+    """Check the signing keys against the backup, and give the PEM to install, or None if there is none to install.
+
+    Keys that are already in place are checked too, and never replaced.
+    """
     in_place = Path(settings.SIGNING_KEYS) if keyring.exists() else None
     if not (path := given or in_place):
         return None
     pem = read_file(path)
     try:
-        known = keyring.parse(pem).public
+        public_keys = keyring.parse(pem).public
     except Refusal as fault:
         raise unreadable(str(path), "is not a file of signing keys, which starts with a private key.") from fault
-    if manifest.signing_key_id not in ("", *known):
+    if manifest.signing_key_id not in ("", *public_keys):
         key = quoted(manifest.signing_key_id)
         raise unreadable(str(path), f"does not have the backup's key, {key}. It is older, or another market's.")
     if in_place and read_file(in_place) != pem:

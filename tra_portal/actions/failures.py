@@ -1,3 +1,5 @@
+"""Keeping track of scheduled steps that raised an error."""
+
 from datetime import timedelta
 
 from django.db import transaction
@@ -11,12 +13,14 @@ RETRY = timedelta(minutes=1)
 
 @transaction.atomic
 def record_failure(*, what: str, cause: str) -> None:
+    """Record that a scheduled step failed, so that it is tried again in a minute, and alert the operators."""
     StepFailure.objects.update_or_create(what=what, defaults={"retry_at": clock.now() + RETRY})
     detail = f"It failed with {cause} and changed nothing. It is tried again every minute; the worker's log has more."
     raise_alert(key=f"failed:{what}", subject=f"A scheduled step failed: {what}", detail=detail)
 
 
 def forget_failure(*, what: str) -> None:
+    """Delete any record that a scheduled step failed, and close its alert."""
     if failure := StepFailure.objects.filter(what=what).first():
         with transaction.atomic():
             failure.delete()

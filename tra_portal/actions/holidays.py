@@ -1,4 +1,4 @@
-"""Auctions store their dates once they are public, so a change here moves none of them."""
+"""Adding and removing holidays. Auctions store their dates once they are public, so a change here moves none."""
 
 import datetime
 
@@ -13,6 +13,7 @@ from tra_portal.rules.roles import AUCTIONS
 
 @transaction.atomic
 def add_holiday(*, actor: Actor, date: datetime.date, name: str) -> Holiday:
+    """Make a date a holiday, so that it no longer counts as a business day. Refuses one that already is."""
     actor.must_be(AUCTIONS)
     holiday = Holiday(date=date, name=name)
     save_valid(holiday)
@@ -22,6 +23,7 @@ def add_holiday(*, actor: Actor, date: datetime.date, name: str) -> Holiday:
 
 @transaction.atomic
 def remove_holiday(*, actor: Actor, holiday: Holiday) -> None:
+    """Delete a holiday, so that its date counts as a business day again if it is a weekday."""
     actor.must_be(AUCTIONS)
     audit(actor, "remove_holiday", f"Removed the holiday {holiday}")
     holiday.delete()

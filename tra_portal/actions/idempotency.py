@@ -1,3 +1,5 @@
+"""Makes a retry safe: a write's answer is stored under the caller's key, in the write's own transaction."""
+
 import re
 from collections.abc import Callable
 from hashlib import sha256
@@ -25,7 +27,7 @@ def run_once(*, actor: Actor, key: str, request: str, work: Callable[[], str]) -
     fingerprint = sha256(request.encode(errors="backslashreplace")).hexdigest()
 
     locks.hold(f"idempotency:{owner}:{key}")  # A retry that overtakes the first attempt waits for its answer.
-    for record in _kept(owner, key):
+    for record in _locked_record(owner, key):
         if record.fingerprint != fingerprint:
             detail = "This idempotency key was used for a different request. Use a new key."
             raise Conflict(Problem("idempotency_key_reused", detail))
@@ -36,6 +38,6 @@ def run_once(*, actor: Actor, key: str, request: str, work: Callable[[], str]) -
 
 
 @prepared
-def _kept(owner: str, key: str) -> QuerySet[IdempotencyRecord]:
-    """Find a key's answer. Locking it is a write, so the answer is given again only once any standby has it."""
+def _locked_record(owner: str, key: str) -> QuerySet[IdempotencyRecord]:
+    """Find and lock a key's record. Locking is a write, so the answer is given again only once any standby has it."""
     return IdempotencyRecord.objects.select_for_update().filter(owner=owner, key=key)

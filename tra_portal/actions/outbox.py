@@ -37,6 +37,7 @@ def send_queued_mail(*, mail: OutgoingMail) -> None:
 
 
 def _report_obstruction(reply: Deferred) -> None:
+    """Alert the operators that mail is not being sent, quoting the server's reply."""
     detail = (
         f"The mail server cannot be reached, or refuses the portal: {reply}. Check it, and EMAIL_URL and "
         "TRA_MAIL_FROM. The mail is kept, and tried again every five minutes for a week."

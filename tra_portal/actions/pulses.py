@@ -33,12 +33,13 @@ def record_web_pulse() -> None:
 
 @transaction.atomic
 def record_pulse(part: Pulse.Part) -> None:
-    """Record that a part is running. Only the web server's silences are outages, since bids need no other part."""
+    """Record that a part is running. Only the web server's silences are downtime, since bids need no other part."""
     locks.hold(f"pulse:{part}")
-    last = Pulse.objects.filter(part=part).first()
-    real_now, now = clock.real_now(), clock.now()
-    if part == Pulse.Part.WEB and last:
-        silence = real_now - last.real_at
+    last_pulse = Pulse.objects.filter(part=part).first()
+    real_now = clock.real_now()
+    now = clock.now()
+    if part == Pulse.Part.WEB and last_pulse:
+        silence = real_now - last_pulse.real_at
         if silence >= LONGEST_SILENCE:
             notice_downtime(starts_at=now - silence, ends_at=now)
         elif silence >= SHORTEST_BREAK:
@@ -48,7 +49,7 @@ def record_pulse(part: Pulse.Part) -> None:
 
 @transaction.atomic
 def notice_downtime(*, starts_at: datetime, ends_at: datetime) -> None:
-    """Put an outage that the portal noticed on the record, and tell the operators."""
+    """Put downtime that the portal noticed on the record, and alert the operators."""
     downtime = Downtime.objects.create(starts_at=starts_at, ends_at=ends_at, reason=_REASON)
     audit(SCHEDULER, "notice_downtime", str(downtime))
     seconds = (ends_at - starts_at).total_seconds()
@@ -58,7 +59,7 @@ def notice_downtime(*, starts_at: datetime, ends_at: datetime) -> None:
 
 def watch_the_worker() -> None:
     """Raise an alert if scheduled work has stopped. The web server runs this, and mails the alert itself."""
-    if not (symptom := _symptom()):
+    if not (symptom := _stall_symptom()):
         close_alerts("stalled")
         return
     with locks.attempt("watch") as is_ours:
@@ -70,7 +71,8 @@ def watch_the_worker() -> None:
                     send_queued_mail(mail=mail)
 
 
-def _symptom() -> str:
+def _stall_symptom() -> str:
+    """Give a sentence that says how scheduled work has stalled, or "" if it has not."""
     if stopped := [str(pulse).lower() for pulse, is_alive in health() if not is_alive]:
         return f"No sign of: {'; '.join(stopped)}."
     if not settings.SANDBOX and schedule.is_stuck():  # After a leap of a sandbox's clock, all work is late.

@@ -6,6 +6,6 @@ LOCK = "schema"
 
 
 def migrate() -> None:
-    """Machines that start together take turns."""
+    """Apply any migrations that the database lacks. Machines that start together take turns."""
     with locks.holding(LOCK):
         call_command("migrate", interactive=False, verbosity=0, skip_checks=True)

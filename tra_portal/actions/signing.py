@@ -1,3 +1,5 @@
+"""Making and checking the key that signs receipts and seals."""
+
 from django.db import transaction
 
 from tra_portal.actors import COMMAND_LINE, Actor
@@ -9,31 +11,37 @@ from tra_portal.rules.signatures import PublicKeys
 from tra_portal.signing import keyring
 
 _LOCK = "signing-key"
-_MADE = "Made the signing key "
+_SUMMARY_PREFIX = "Made the signing key "
 
 
 @transaction.atomic
 def rotate_signing_key(*, actor: Actor, also_trusted: PublicKeys | None = None) -> str:
-    """What earlier keys signed still verifies. Gives the new key's id."""
+    """Make a new signing key, and give its id. What earlier keys signed still verifies.
+
+    `also_trusted` adds public keys to the earlier ones that are kept.
+    """
     actor.must_be(AUCTIONS)
     locks.hold(_LOCK)
     if actor != COMMAND_LINE:
         keyring.keyring()  # Starting a new file disowns old receipts, so a button never does it.
     key_id = keyring.add_key(also_trusted or {})
-    audit(actor, "rotate_signing_key", f"{_MADE}{key_id}")
+    audit(actor, "rotate_signing_key", f"{_SUMMARY_PREFIX}{key_id}")
     return key_id
 
 
 @transaction.atomic
 def ensure_signing_key() -> None:
-    """A new market gets one. Any other needs its own latest key, or it would disown the receipts signed with that."""
+    """Make a new market's first signing key, or raise NoSigningKey if a market lacks its own latest one.
+
+    Without that key it would disown the receipts that were signed with it.
+    """
     locks.hold(_LOCK)
-    made = AuditEntry.objects.filter(action="rotate_signing_key").order_by("pk").last()
+    last_rotation = AuditEntry.objects.filter(action="rotate_signing_key").order_by("pk").last()
     remedy = "Restore it, or if it is lost run `tra-portal rotate_signing_key`"
     if not keyring.exists():
-        if made:
+        if last_rotation:
             raise keyring.NoSigningKey(f"is missing. {remedy}")
         rotate_signing_key(actor=COMMAND_LINE)
-    known = keyring.keyring().public
-    if made and (key_id := made.summary.removeprefix(_MADE)) not in known:
+    public_keys = keyring.keyring().public
+    if last_rotation and (key_id := last_rotation.summary.removeprefix(_SUMMARY_PREFIX)) not in public_keys:
         raise keyring.NoSigningKey(f"lacks this market's key, {key_id}, so it is an old copy or another's. {remedy}")

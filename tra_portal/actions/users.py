@@ -1,3 +1,5 @@
+"""Adding operators, and changing any user's roles, password, e-mail address and access."""
+
 from collections.abc import Collection
 
 from allauth.mfa.models import Authenticator
@@ -18,8 +20,9 @@ from tra_portal.rules.roles import AUCTIONS, FINANCE, OPERATOR_ROLES, STAFF
 def create_operator(
     *, actor: Actor, username: str, email: str, password: str, roles: Collection[str] = OPERATOR_ROLES
 ) -> User:
+    """Add an operator, with every operator's role unless `roles` names fewer."""
     _must_manage_operators(actor)
-    user = User(username=username, email=email, is_staff=True, roles=_in_order(roles))
+    user = User(username=username, email=email, is_staff=True, roles=_operator_roles_among(roles))
     save_new_user(user, password)
     audit(actor, "create_operator", f"Added the operator {username}: {', '.join(user.roles)}", about=user)
     return user
@@ -27,16 +30,18 @@ def create_operator(
 
 @transaction.atomic
 def set_roles(*, actor: Actor, user: User, roles: Collection[str]) -> None:
+    """Replace another operator's roles. Refuses a participant's user, whose role is set at the participant."""
     _must_manage(actor, user, "roles")
     if not user.is_staff:
         raise Refusal(Problem("not_an_operator", f"{user} is not an operator. Its role is set at its participant."))
-    user.roles = _in_order(roles)
+    user.roles = _operator_roles_among(roles)
     user.save(update_fields=["roles"])
     audit(actor, "set_roles", f"Set the roles of {user}: {', '.join(user.roles)}", about=user)
 
 
 @transaction.atomic
 def set_password(*, actor: Actor, user: User, password: str) -> None:
+    """Set the actor's own password, or that of a user whom the actor may manage, and tell the user."""
     if actor.user_id != user.pk:
         _must_manage(actor, user, "password")
     set_valid_password(user, password)
@@ -47,29 +52,33 @@ def set_password(*, actor: Actor, user: User, password: str) -> None:
 @transaction.atomic
 def record_password_change(*, actor: Actor, user: User) -> None:
     """Put a new password on the audit log, and tell its user."""
-    _record(actor, user, "set_password", f"Set the password of {user}")
+    _audit_and_notify(actor, user, "set_password", f"Set the password of {user}")
 
 
 @transaction.atomic
 def change_email(*, actor: Actor, user: User, email: str) -> None:
+    """Set a user's e-mail address, and tell the old address of the change."""
     if actor.user_id != user.pk:
         _must_manage(actor, user, "e-mail address")
-    _record(actor, user, "change_email", f"Set the e-mail address of {user} to {email or 'none'}")  # To the old one.
-    user.email = email
+    _audit_and_notify(actor, user, "change_email", f"Set the e-mail address of {user} to {email or 'none'}")
+    user.email = email  # Only now, so that the message above goes to the old address.
     user.save(update_fields=["email"])
 
 
 @transaction.atomic
 def reset_two_factor(*, actor: Actor, user: User) -> None:
-    """For someone who has lost both their app and their recovery codes."""
+    """Take two-factor sign-in off a user who has lost both their app and their recovery codes."""
     _must_manage(actor, user, "two-factor sign-in")
     Authenticator.objects.filter(user=user).delete()
-    _record(actor, user, "reset_two_factor", f"Took two-factor sign-in off {user}")
+    _audit_and_notify(actor, user, "reset_two_factor", f"Took two-factor sign-in off {user}")
 
 
 @transaction.atomic
 def set_access(*, actor: Actor, user: User, is_active: bool) -> None:
-    """Ending it ends the user's sign-ins, API keys and link to an identity provider, at once and for good."""
+    """End or restore a user's access.
+
+    Ending it ends the user's sign-ins, API keys and link to an identity provider, at once and for good.
+    """
     _must_manage(actor, user, "access")
     user = User.objects.select_for_update(no_key=True).get(pk=user.pk)
     user.is_active = is_active
@@ -81,6 +90,7 @@ def set_access(*, actor: Actor, user: User, is_active: bool) -> None:
 
 
 def _must_manage(actor: Actor, user: User, what: str) -> None:
+    """Refuse unless the actor may manage this user, and is someone else. `what` names the thing for the message."""
     if user.is_staff:
         _must_manage_operators(actor)
     actor.must_be(STAFF)
@@ -89,19 +99,20 @@ def _must_manage(actor: Actor, user: User, what: str) -> None:
 
 
 def _must_manage_operators(actor: Actor) -> None:
-    """It takes both roles, or an operator with one could come by the other."""
+    """Refuse unless the actor is both auction operator and finance, or one with either could come by the other."""
     actor.must_be(AUCTIONS)
     actor.must_be(FINANCE)
 
 
-def _in_order(roles: Collection[str]) -> list[str]:
-    if not (known := [role.value for role in OPERATOR_ROLES if role in roles]):
+def _operator_roles_among(roles: Collection[str]) -> list[str]:
+    """Give the operator roles among these, in their standard order. Refuses if there is none."""
+    if not (operator_roles := [role.value for role in OPERATOR_ROLES if role in roles]):
         raise Refusal(Problem("required", "An operator has at least one role.", "roles"))
-    return known
+    return operator_roles
 
 
-def _record(actor: Actor, user: User, action: str, summary: str) -> None:
-    """Each of these could hand an account to someone else, so its user is told."""
+def _audit_and_notify(actor: Actor, user: User, action: str, summary: str) -> None:
+    """Audit a change to a user's sign-in, and mail the user, since it could hand the account to someone else."""
     audit(actor, action, summary, about=user)
     text = f"{summary}. This was done by {actor.name}. If you did not expect it, tell the market's operator."
     queue_mail(user.email, subject="Your sign-in has changed", text=text, url=reverse("account_login"))

@@ -1,3 +1,5 @@
+"""Sets up the operators' admin site, and registers this app's pages in it."""
+
 from importlib import import_module
 
 from allauth.account.models import EmailAddress

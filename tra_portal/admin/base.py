@@ -29,25 +29,42 @@ from tra_portal.rules.roles import Roles
 
 @dataclass(frozen=True)
 class Operation:
-    """A button, its form, and the action that gets the form's fields as arguments, with the object if there is one."""
+    """A button in the admin: it opens a page with a form, and sending the form calls one action.
 
+    The action is called with keyword arguments: `actor`, the object if the button is on an object's page, and each of
+    the form's fields under its own name. If it raises a Refusal, the form is shown again with the reasons. If it
+    returns an HttpResponse, such as a file, that is the answer. List the operation in an `ActionAdmin` to show it.
+    """
+
+    # The text of the button, and the title of its page.
     label: str
+    # The function to call, usually one from an `actions` package.
     action: Callable[..., Any]
+    # The form to fill in. The default has no fields, so the page only asks for confirmation.
     form: type[forms.Form] = forms.Form
+    # Given the object, says whether to show the button. It only hides it: the action must still refuse.
     applies: Callable[[Any], bool] = lambda obj: True
+    # Given the object, or None if there is none, gives the form's starting values.
     initial: Callable[[Any], dict[str, Any]] = lambda obj: {}
+    # A sentence or two to show above the form.
     help: str = ""
-    report: Callable[[Any], Iterable[str]] = lambda result: ()  # What to say of the action's result, beyond "done".
+    # Given what the action returned, gives the messages to show. With none, the message is "<label>: done."
+    report: Callable[[Any], Iterable[str]] = lambda result: ()
+    # The template of the form's page.
     template: str = "admin/operation.html"
-    roles: Roles = frozenset()  # If not its admin's.
-    slug: str = ""  # Its part of the URL, which has to outlast any rewording of the label. Always give it.
+    # Who may run it: a user with any one of these roles. If empty, the admin class's `roles` apply.
+    roles: Roles = frozenset()
+    # Its part of the URL. Always give it, so that rewording the label does not change the URL.
+    slug: str = ""
 
     def __post_init__(self) -> None:
-        if not self.slug:  # As released programs expect.
+        if not self.slug:  # Code written for earlier releases gives none, and expects this one.
             object.__setattr__(self, "slug", slugify(self.label))
 
 
 class OperatorsRead:
+    """A mixin for admin classes: every operator may view, and nobody may add, change or delete through Django."""
+
     def has_module_permission(self, request: HttpRequest) -> bool:
         return bool(request.user.is_staff)
 
@@ -65,25 +82,40 @@ class OperatorsRead:
 
 
 class ReadOnlyInline(OperatorsRead, admin.TabularInline):
+    """A table of related rows on an object's page, none of which can be edited."""
+
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return self.fields
 
 
 class ActionAdmin(OperatorsRead, admin.ModelAdmin):
+    """The base of every admin class: read-only pages for a model, with a button for each `Operation`.
+
+    Set `roles` and list the operations. Django's usual options, such as `list_display`, work as ever. To offer the
+    filtered list as a file, add a method `list_document(self, rows)` that gives a `Document`.
+    """
+
     change_list_template = "admin/list.html"
     change_form_template = "admin/object.html"
     show_facets = admin.ShowFacets.NEVER
 
+    # What the list's "Add" button runs. With None, there is no such button.
     add_operation: Operation | None = None
+    # The other buttons on the list's page. Their actions are given no object.
     list_operations: Sequence[Operation] = ()
+    # The buttons on one object's page. Their actions are given that object.
     operations: Sequence[Operation] = ()
-    argument = ""  # The name under which actions take the object. Default: the model's.
-    roles: Roles = frozenset()  # Who may run its operations.
+    # The keyword under which those actions take the object. If empty, it is the model's name in lower case.
+    argument = ""
+    # Who may run an operation that names no roles of its own: a user with any one of these. If empty, nobody.
+    roles: Roles = frozenset()
 
     def roles_for(self, operation: Operation) -> Roles:
+        """Give the roles that may run an operation: its own if it names any, and else this admin's."""
         return operation.roles or self.roles
 
     def permitted(self, request: HttpRequest, operations: Iterable[Operation]) -> list[Operation]:
+        """Give those of the operations that the request's user has a role for."""
         roles = set(getattr(request.user, "roles", ()))
         return [operation for operation in operations if roles & self.roles_for(operation)]
 
@@ -91,7 +123,7 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
         return self.add_operation is not None and bool(self.permitted(request, [self.add_operation]))
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
-        """An object's page shows its list's columns, unless `fields` says otherwise."""
+        """Give the fields of an object's page: the list's columns, unless `fields` says otherwise."""
         return self.fields or self.list_display
 
     def get_urls(self) -> list[URLPattern]:
@@ -121,7 +153,9 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
             raise BadRequest from fault
 
     def _list_as_file(self, request: HttpRequest, describe: Callable[[QuerySet], Document]) -> HttpResponse:
-        filtered, query = copy(request), request.GET.copy()
+        """Give the list, with the request's filters and search applied, as the file that `?format=` asks for."""
+        filtered = copy(request)
+        query = request.GET.copy()
         del query["format"]
         filtered.GET = query  # type: ignore[assignment]
         return cast(HttpResponse, as_file(request, lambda: describe(self.get_changelist_instance(filtered).queryset)))
@@ -130,7 +164,7 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
         if self.add_operation is None:
             raise PermissionDenied
         Actor.of(request, "admin").must_be(self.roles_for(self.add_operation))
-        return self._operate(request, self.add_operation, None)
+        return self._show_form_or_run(request, self.add_operation, None)
 
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
         obj = context["original"]
@@ -141,6 +175,7 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
         return super().render_change_form(request, context, *args, **kwargs)
 
     def operation_view(self, request: HttpRequest, slug: str, object_id: str = "") -> HttpResponse:
+        """Serve the operation with this slug, on an object or on the list, to a user who has a role for it."""
         operations = self.operations if object_id else self.list_operations
         operation = next((operation for operation in operations if operation.slug == slug), None)
         if operation is None:
@@ -149,22 +184,29 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
         obj = self.get_object(request, object_id) if object_id else None
         if object_id and obj is None:
             raise Http404
-        return self._operate(request, operation, obj)
+        return self._show_form_or_run(request, operation, obj)
 
-    def _operate(self, request: HttpRequest, operation: Operation, obj: Model | None) -> HttpResponse:
+    def _show_form_or_run(self, request: HttpRequest, operation: Operation, obj: Model | None) -> HttpResponse:
+        """Show an operation's form or, once it is sent and valid, run the action and redirect.
+
+        A form sent with a button named "preview" is only shown again.
+        """
         data, files = (request.POST, request.FILES) if request.method == "POST" else (None, None)
         form = operation.form(data, files, initial=operation.initial(obj))
         if form.is_valid() and "preview" not in request.POST:
-            subject = {self.argument or str(self.opts.model_name): obj} if obj else {}
+            object_argument = {self.argument or str(self.opts.model_name): obj} if obj else {}
             with refusals_shown_on(form):
-                made = operation.action(actor=Actor.of(request, "admin"), **subject, **form.cleaned_data)
-                if isinstance(made, HttpResponse):
-                    return made
-                shown = obj or made
-                for message in list(operation.report(made)) or [f"{operation.label}: done."]:
+                result = operation.action(actor=Actor.of(request, "admin"), **object_argument, **form.cleaned_data)
+                if isinstance(result, HttpResponse):
+                    return result
+                destination = obj or result
+                for message in list(operation.report(result)) or [f"{operation.label}: done."]:
                     messages.success(request, message)
-                if isinstance(shown, self.model) and self.get_queryset(request).filter(pk=shown.pk).exists():
-                    return redirect(admin_url(shown))
+                if (
+                    isinstance(destination, self.model)
+                    and self.get_queryset(request).filter(pk=destination.pk).exists()
+                ):
+                    return redirect(admin_url(destination))
                 return redirect(f"admin:{self.opts.app_label}_{self.opts.model_name}_changelist")
         context = {
             **self.admin_site.each_context(request),
@@ -178,22 +220,24 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
 
 
 class DetailAdmin(ActionAdmin):
-    """Reached by links from other pages, and not listed on the front page."""
+    """An `ActionAdmin` that is reached by links from other pages, and is not listed on the front page."""
 
     def has_module_permission(self, request: HttpRequest) -> bool:
         return False
 
 
 def link(obj: Model, text: object = None) -> str:
+    """Give an HTML link to an object's admin page. Its text is the object's name, unless `text` is given."""
     return format_html('<a href="{}">{}</a>', admin_url(obj), obj if text is None else text)
 
 
 def figure(text: str) -> str:
+    """Wrap a formatted number in the HTML that styles it as a figure."""
     return format_html('<span class="figure">{}</span>', text)
 
 
 def money_column(attribute: str, label: str) -> Any:
-    """A column or read-only field that shows cents as dollars."""
+    """Make a column or read-only field that shows cents as dollars. `attribute` may follow relations with `__`."""
 
     @admin.display(description=label)
     def column(self: object, obj: Model) -> str | None:

@@ -22,6 +22,8 @@ class HolidayForm(forms.Form):
 
 @admin.register(Holiday)
 class HolidayAdmin(ActionAdmin):
+    """The holidays, which auction operators add and remove. The list opens at the current year."""
+
     roles = AUCTIONS
     list_display = ["date", "name"]
     date_hierarchy = "date"

@@ -9,6 +9,8 @@ from tra_portal.rules.roles import STAFF
 
 @admin.register(AuditEntry)
 class AuditEntryAdmin(ActionAdmin):
+    """The audit log, newest first, to read and search."""
+
     list_display = ["at", "actor", "channel", "address", "participant", "summary"]
     list_filter = ["channel", "at"]
     search_fields = AuditEntry.SEARCHED
@@ -19,6 +21,8 @@ class AuditEntryAdmin(ActionAdmin):
 
 @admin.register(Alert)
 class AlertAdmin(ActionAdmin):
+    """Every alert, open or closed, with a button to dismiss an open one."""
+
     roles = STAFF
     list_display = ["subject", "raised_at", "closed_at"]
     fields = ["detail", "concerns", "raised_at", "closed_at"]
@@ -26,4 +30,5 @@ class AlertAdmin(ActionAdmin):
     operations = [Operation("Dismiss", dismiss_alert, slug="dismiss", applies=lambda alert: alert.closed_at is None)]
 
     def concerns(self, alert: Alert) -> str | None:
+        """Give a link to the page that the alert is about, if it has one."""
         return format_html('<a href="{}">Open it</a>', alert.url) if alert.url else None

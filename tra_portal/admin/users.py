@@ -39,6 +39,8 @@ class OperatorForm(RolesForm, NewUserForm):
 
 @admin.register(User)
 class UserAdmin(ActionAdmin):
+    """Every user, with buttons to add an operator and to manage roles, sign-in and access."""
+
     list_display = ["username", "email", "operator_roles", "has_access"]
     roles = STAFF
     list_filter = ["is_active"]
@@ -86,7 +88,7 @@ class UserAdmin(ActionAdmin):
     ]
 
     def operator_roles(self, user: User) -> str | None:
-        return ", ".join(Role(each).label for each in user.roles) or None
+        return ", ".join(Role(role).label for role in user.roles) or None
 
     @admin.display(description="Has access", boolean=True, ordering="is_active")
     def has_access(self, user: User) -> bool:

@@ -18,6 +18,8 @@ class AlertSerializer(serializers.Serializer):
 
 
 class Alerts(Resource):
+    """The open alerts: things that need an operator's attention."""
+
     writers = STAFF
     queryset = open_alerts()
     serializer_class = AlertSerializer

@@ -1,4 +1,9 @@
-"""What every API view shares: its actor, checked input, and safe retries."""
+"""What every API view shares: its actor, checked input, and safe retries.
+
+To add routes, subclass `Resource` and register the class in the app's `api/urls.py`. A read gives `self.show(...)` or
+`self.show_page(...)`. A write is marked `@idempotent`, and passes `self.actor` and `self.body(...)` to one action.
+`tra_portal/api/holidays.py` is a short example.
+"""
 
 import json
 import re
@@ -28,24 +33,37 @@ from tra_portal.serving import rate_limits
 Method = TypeVar("Method", bound=Callable[..., HttpResponseBase])
 
 
+# The base of every API view; this module's docstring says how to extend it. The schema shows a view's docstring to API
+# users, and shows this class's for any view that has none, so notes for developers go in comments.
 class Resource(GenericViewSet):
-    """For operators alone, unless `permission_classes` says otherwise."""
+    """A part of the portal's API: the routes for one kind of thing."""
 
+    # Only operators may call a route, unless its view sets `permission_classes`. An empty list makes it public.
+
+    # A URL names one object by `id`, a number short enough for the database's bigint.
     lookup_url_kwarg = "id"
     lookup_value_regex = r"[0-9]{1,18}"
-    ignores_accept = False  # For a route whose one answer is not JSON.
+    # Set this for a route whose one answer is not JSON, so that no Accept header or `?format=` is refused.
+    ignores_accept = False
+    # The query parameters that a write takes, such as "dry_run". `@idempotent` refuses any other but `format`.
     write_parameters: tuple[str, ...] = ()
-    writers: Roles = frozenset()  # Who may try a write. Its action then decides.
+    # Who may try a write: a key with any one of these roles. If empty, nobody. The action then makes its own check.
+    # This is not checked on a view whose `permission_classes` is empty.
+    writers: Roles = frozenset()
 
     @cached_property
     def actor(self) -> Actor:
+        """The caller, to pass to an action: the API key's user, participant and role, or a visitor if no key."""
         if not self.request.user.is_authenticated:
             return Actor.visitor(self.request, "API")
         key: Any = self.request.auth
         return Actor.of(self.request, "API", key.participant_id, key.role)
 
     def check_permissions(self, request: Request) -> None:
-        """A write's role is checked here as well as in its action, so that it is refused before its body is read."""
+        """Count the request against its rate limit, and refuse a caller who may not make it.
+
+        A write's role is checked here as well as in its action, so that it is refused before its body is read.
+        """
         key: Any = request.auth
         rate_limits.count(self.actor)
         super().check_permissions(request)
@@ -56,25 +74,31 @@ class Resource(GenericViewSet):
                     raise Forbidden(Problem("permission_denied", "This key can only read."))
 
     def body(self, serializer: type[BaseSerializer]) -> dict[str, Any]:
+        """Check the request's body with a serializer, and give its values. A bad body is answered with 400."""
         return _validated(serializer(data=self.request.data))
 
     def query(self, serializer: type[BaseSerializer]) -> dict[str, Any]:
+        """Check the query string with a serializer, and give its values. A bad one is answered with 400."""
         return _validated(serializer(data=self.request.query_params.dict()))
 
     def act(self, action: Callable[..., Any], argument: str, body: type[BaseSerializer] | None = None) -> Response:
-        """Call an action on the object that the URL names, with the body's fields, and show what it gives back."""
+        """Call an action on the object that the URL names, with the body's fields, and show what it gives back.
+
+        `argument` is the name under which the action takes the object.
+        """
         subject = self.get_object()
         return self.show(action(actor=self.actor, **{argument: subject}, **(self.body(body) if body else {})))
 
     def show(self, instance: object, status: int = 200) -> Response:
+        """Answer with one object, written out by the view's serializer."""
         return Response(self.get_serializer(instance).data, status)
 
     def file(self, document: Callable[[], Document]) -> HttpResponseBase | None:
-        """For a method marked `also_as_file`: the file that `?format=` asks for, if it does."""
+        """Give the file that `?format=` asks for, or None if it asks for none. Mark the method `@also_as_file`."""
         return as_file(self.request, document)
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        """A route that gives files takes their formats, and still refuses in JSON."""
+        """Refuse a `?format=` that the route does not give. One that gives files still refuses in JSON."""
         force = force or self.ignores_accept
         gives_files = getattr(getattr(self, self.action or "", None), "gives_files", False)
         formats = ["json", *(MEDIA_TYPES if gives_files else ())]
@@ -83,19 +107,23 @@ class Resource(GenericViewSet):
         return super().perform_content_negotiation(request, force or asks_for_file(request))
 
     def show_page(self, rows: Any, serializer: type[BaseSerializer] | None = None) -> Response:
-        shown = (serializer or self.get_serializer_class())(
-            self.paginate_queryset(rows), many=True, context=self.get_serializer_context()
-        )
-        return self.get_paginated_response(shown.data)
+        """Answer with the requested page of the rows, written out by `serializer` or else by the view's own."""
+        serializer_class = serializer or self.get_serializer_class()
+        page = serializer_class(self.paginate_queryset(rows), many=True, context=self.get_serializer_context())
+        return self.get_paginated_response(page.data)
 
 
 def also_as_file(method: Method) -> Method:
+    """Mark a view's method as one that also gives files, so that `?format=` takes them and the schema lists them."""
     method.gives_files = True  # type: ignore[attr-defined]
     return method
 
 
 def idempotent(method: Method) -> Method:
-    """Goes on every write. With an Idempotency-Key, the work and its answer are stored in one transaction."""
+    """Make a view's write safe to retry, and refuse query parameters that it does not take. Put it on every write.
+
+    With an Idempotency-Key, the work and its answer are stored in one transaction.
+    """
 
     @wraps(method)
     def wrapper(view: Resource, request: Request, **kwargs: Any) -> Response:
@@ -112,21 +140,27 @@ def idempotent(method: Method) -> Method:
             response = cast(Response, method(view, request, **kwargs))
             return json.dumps([response.data, response.status_code, response.get("ETag")])
 
-        asked = json.dumps([request.method, request.get_full_path(), _sent(request)], sort_keys=True, default=str)
-        data, status, tag = json.loads(run_once(actor=view.actor, key=key, request=asked, work=work))
-        return Response(data, status, headers={"ETag": tag} if tag else None)
+        request_parts = [request.method, request.get_full_path(), _comparable_body(request)]
+        request_text = json.dumps(request_parts, sort_keys=True, default=str)
+        answer = run_once(actor=view.actor, key=key, request=request_text, work=work)
+        data, status, etag = json.loads(answer)
+        return Response(data, status, headers={"ETag": etag} if etag else None)
 
     return cast(Method, wrapper)
 
 
-def _sent(request: Request) -> object:
-    """A multipart body is known by its parts, since a retry has another boundary between them."""
+def _comparable_body(request: Request) -> object:
+    """Give a request's body in a form that is the same on a retry.
+
+    A multipart body is known by its parts, since a retry has another boundary between them.
+    """
     if not isinstance(request.data, QueryDict):
         return request.data
-    return {name: [_part(part) for part in parts] for name, parts in request.data.lists()}
+    return {name: [_comparable_part(part) for part in parts] for name, parts in request.data.lists()}
 
 
-def _part(part: object) -> object:
+def _comparable_part(part: object) -> object:
+    """Give an uploaded file's SHA-256 digest, or any other part of a multipart body as it is."""
     if not isinstance(part, UploadedFile):
         return part
     digest = sha256(part.read()).hexdigest()
@@ -135,5 +169,6 @@ def _part(part: object) -> object:
 
 
 def _validated(serializer: BaseSerializer) -> dict[str, Any]:
+    """Give a serializer's values, or raise its errors."""
     serializer.is_valid(raise_exception=True)
     return dict(serializer.validated_data)

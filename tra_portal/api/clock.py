@@ -12,6 +12,8 @@ class ClockSerializer(serializers.Serializer):
 
 
 class Clock(Resource):
+    """The market's current time. Anyone may read it."""
+
     serializer_class = ClockSerializer
     permission_classes = []
 

@@ -8,7 +8,7 @@ from tra_portal.rules.refusals import Refusal
 
 
 def exception_handler(exception: Exception, context: Any) -> Response | None:
-    """An action's refusal takes the same shape as the framework's own errors."""
+    """Answer an exception from an API view, giving a Refusal the same shape as the framework's own errors."""
     if isinstance(exception, UNAVAILABLE_ERRORS):
         return None  # Passed on to the handler for any page.
     if not isinstance(exception, Refusal):
@@ -19,5 +19,11 @@ def exception_handler(exception: Exception, context: Any) -> Response | None:
         {"code": problem.code, "detail": problem.detail, "attr": problem.attr and problem.attr.removesuffix("_cents")}
         for problem in exception.problems
     ]
-    kind = "validation_error" if status == 400 else "client_error" if status < 500 else "server_error"
-    return Response({"type": kind, "errors": errors}, status, headers=exception.headers)
+    return Response({"type": _error_type(status), "errors": errors}, status, headers=exception.headers)
+
+
+def _error_type(status: int) -> str:
+    """Give the `type` that an error's body has for this HTTP status."""
+    if status == 400:
+        return "validation_error"
+    return "client_error" if status < 500 else "server_error"

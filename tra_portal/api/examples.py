@@ -74,7 +74,7 @@ EXAMPLES: dict[str, Any] = {
 
 
 def add_examples(result: dict[str, Any], **context: Any) -> dict[str, Any]:
-    """One of drf-spectacular's postprocessing hooks."""
+    """Put each sample body on its component of the schema. drf-spectacular calls this as a postprocessing hook."""
     for name, example in EXAMPLES.items():
         result["components"]["schemas"][name]["example"] = example
     return result

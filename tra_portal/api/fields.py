@@ -1,3 +1,5 @@
+"""Serializer fields and small serializers that every app's API shares."""
+
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,7 +14,7 @@ from tra_portal.rules.refusals import Problem, quoted
 
 @extend_schema_field({"type": "string", "pattern": r"^-?\d+(\.\d{1,2})?$", "example": "12.50"})
 class MoneyField(serializers.Field):
-    """A decimal string outside, cents inside."""
+    """An amount that is a decimal string of dollars in the API, and whole cents in the code."""
 
     def to_representation(self, value: int) -> str:
         return decimal_string(value)
@@ -25,6 +27,8 @@ class MoneyField(serializers.Field):
 
 
 class WholeField(serializers.IntegerField):
+    """A whole number, read by the same rules as on pages and in files."""
+
     def to_internal_value(self, data: Any) -> int:
         try:
             return parse_whole(data)
@@ -33,6 +37,8 @@ class WholeField(serializers.IntegerField):
 
 
 class DateField(serializers.DateField):
+    """A date within the years that the portal knows."""
+
     default_validators = list(DATE_VALIDATORS)
 
 
@@ -41,13 +47,15 @@ class ReasonSerializer(serializers.Serializer):
 
 
 class InstantField(serializers.DateTimeField):
-    """With no offset, it is EST."""
+    """A date and time within the years that the portal knows. With no offset, it is EST."""
 
     default_validators = list(INSTANT_VALIDATORS)
 
 
 @extend_schema_field({"type": "string", "pattern": r"^\d{4}-\d{2}$", "example": "2027-01"})
 class MonthField(DateField):
+    """A month, which is 2027-01 in the API and its first day in the code."""
+
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(format="%Y-%m", input_formats=["%Y-%m", "%Y-%m-01"], **kwargs)
 
@@ -58,15 +66,16 @@ class NamedField(serializers.Field):
 
     def __init__(self, model: type[Model], key: str, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self.model, self.key = model, key
+        self.model = model
+        self.key = key
 
     def to_representation(self, value: Model) -> str:
         return str(getattr(value, self.key))
 
     def to_internal_value(self, data: Any) -> Model:
         name = serializers.CharField(max_length=40).run_validation(data)
-        if found := self.model._default_manager.filter(**{self.key: name.upper()}).first():
-            return found
+        if row := self.model._default_manager.filter(**{self.key: name.upper()}).first():
+            return row
         raise serializers.ValidationError(
             f"There is no {self.model._meta.verbose_name} {quoted(name)}.", "does_not_exist"
         )

@@ -24,6 +24,8 @@ class YearQuery(serializers.Serializer):
 
 
 class Holidays(Resource):
+    """The holidays, which do not count as business days. Anyone may read them."""
+
     writers = TRADERS | AUCTIONS
     queryset = Holiday.objects.all()
     serializer_class = HolidaySerializer

@@ -9,7 +9,7 @@ from tra_portal.monitoring.metrics import exposition
 
 
 class Metrics(Resource):
-    """Not public, since the count of bids would tell rivals how busy a round is."""
+    """The portal's metrics. They are not public, since the count of bids would tell rivals how busy a round is."""
 
     ignores_accept = True
 

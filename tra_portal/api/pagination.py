@@ -18,7 +18,7 @@ class _PageQuery(serializers.Serializer):
 
 
 class Pages(BasePagination):
-    """`{"results", "next"}`. One extra row says whether there is a next page, so nothing is counted."""
+    """Pages a list as `{"results", "next"}`. One extra row says whether there is a next page, so none is counted."""
 
     next_url: str | None = None
 
@@ -49,5 +49,6 @@ class Pages(BasePagination):
 
 
 def _whole_parameter(name: str, description: str, most: int) -> dict[str, Any]:
+    """Describe, for the schema, a query parameter that is a whole number from 1 to `most`."""
     schema = {"type": "integer", "minimum": 1, "maximum": most}
     return {"name": name, "in": "query", "description": description, "schema": schema}

@@ -13,13 +13,18 @@ MAX_DEPTH = 10
 
 
 class ExactJSONParser(JSONParser):
-    """No number passes through a float. NaN and Infinity arrive as text, for the field that holds them to refuse."""
+    """Reads a JSON object so that no number passes through a float.
+
+    NaN and Infinity arrive as text, for the field that holds them to refuse.
+    """
 
     def parse(
         self, stream: IO[Any], media_type: str | None = None, parser_context: Mapping[str, Any] | None = None
     ) -> dict[str, Any]:
         try:
-            data = json.loads(stream.read(), parse_float=Decimal, parse_constant=str, object_pairs_hook=_object)
+            data = json.loads(
+                stream.read(), parse_float=Decimal, parse_constant=str, object_pairs_hook=_object_with_unique_keys
+            )
         except (json.JSONDecodeError, UnicodeDecodeError) as fault:
             raise ParseError(f"The body is not valid JSON: {fault}.") from fault
         except (ValueError, ArithmeticError) as fault:
@@ -32,18 +37,22 @@ class ExactJSONParser(JSONParser):
         return data
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(found := dict(pairs)) < len(pairs):
+def _object_with_unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Make a dict of a JSON object's pairs, or refuse one that has a key twice."""
+    members = dict(pairs)
+    if len(members) < len(pairs):
         [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
         raise ParseError(f"An object has the key {quoted(key)} twice.")
-    return found
+    return members
 
 
 def _check_depth(data: object) -> None:
+    """Refuse a body that is nested more than MAX_DEPTH levels deep."""
     level: list[Any] = [data]
     for _ in range(MAX_DEPTH):
         children = (item.values() if type(item) is dict else item for item in level)
-        if not (level := [child for each in children for child in each if type(child) in (dict, list)]):
+        level = [child for siblings in children for child in siblings if type(child) in (dict, list)]
+        if not level:
             return
     raise _too_deep()
 

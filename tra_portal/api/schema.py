@@ -43,6 +43,8 @@ class RefusalSerializer(serializers.Serializer):
 
 
 class PortalSchema(AutoSchema):
+    """Describes a route for the schema, with its refusals, its file formats and its Idempotency-Key."""
+
     def get_override_parameters(self) -> list[Any]:
         if self.method not in SAFE_METHODS:
             return [_IDEMPOTENCY_KEY]
@@ -68,8 +70,10 @@ class PortalSchema(AutoSchema):
         return operation
 
     def _gives_files(self) -> bool:
+        """Say whether the route's method is marked `@also_as_file`."""
         return hasattr(getattr(self.view, getattr(self.view, "action", "")), "gives_files")
 
     def _is_public(self) -> bool:
+        """Say whether the route can be called with no API key."""
         permissions = list(self.view.permission_classes)
         return not permissions or (permissions == [IsOperatorOrReading] and self.method in SAFE_METHODS)

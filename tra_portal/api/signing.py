@@ -20,6 +20,8 @@ class KeyIdSerializer(serializers.Serializer):
 
 @extend_schema(tags=["proof"])
 class SigningKey(Resource):
+    """The key that signs receipts and seals. Anyone may fetch its public half, to check a signature."""
+
     writers = TRADERS | AUCTIONS
     serializer_class = KeyIdSerializer
     permission_classes = [IsOperatorOrReading]

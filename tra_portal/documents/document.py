@@ -1,3 +1,5 @@
+"""What a document is made of, whatever its format: facts, sections and cells."""
+
 from collections.abc import Callable, Iterable, Sequence, Sized
 from dataclasses import dataclass
 from datetime import date
@@ -9,12 +11,14 @@ from tra_portal.rules.money import dollars
 
 @dataclass(frozen=True, slots=True)
 class Money:
+    """A cell that holds an amount, so that each format can write it as money. None is an empty cell."""
+
     cents: int | None
 
 
 @dataclass(frozen=True, slots=True)
 class Link:
-    """Only a page shows the link. Files have the value alone."""
+    """A cell with a link on it. Only a page shows the link; files have the value alone."""
 
     value: "Cell"
     url: str
@@ -25,6 +29,8 @@ Cell = str | int | Decimal | date | Money | Link | None
 
 @dataclass(frozen=True, slots=True)
 class Section:
+    """One table of a document: its title, column headings, rows, and any total."""
+
     title: str
     headings: Sequence[str]
     rows: Iterable[Sequence[Cell]]
@@ -33,7 +39,7 @@ class Section:
     count_rows: Callable[[], int] | None = None  # For rows that are read only as they are written out.
 
     def is_longer_than(self, most: int) -> bool:
-        """Say whether it is known, without reading its rows, to have more than that many."""
+        """Say whether the section is known, without reading its rows, to have more than `most` of them."""
         if self.count_rows:
             return self.count_rows() > most
         return isinstance(self.rows, Sized) and len(self.rows) > most
@@ -41,6 +47,8 @@ class Section:
 
 @dataclass(frozen=True, slots=True)
 class Document:
+    """A statement, invoice or report, described once for every format: labelled facts, a note, then tables."""
+
     title: str
     file_name: str
     issue_date: date
@@ -52,15 +60,17 @@ class Document:
 
 
 def plain(cell: Cell) -> Cell:
+    """Give a cell's value without its link, if it has one."""
     return cell.value if isinstance(cell, Link) else cell
 
 
 def is_figure(cell: Cell) -> bool:
+    """Say whether a cell holds a number or an amount, and so is aligned to the right."""
     return isinstance(plain(cell), int | Decimal | Money)
 
 
 def shown(cell: Cell) -> str:
-    """For people."""
+    """Write a cell as text for people: $1,250.50, 1,250 or Fri 1 Jan 2027."""
     match plain(cell):
         case Money(int(cents)):
             return dollars(cents)

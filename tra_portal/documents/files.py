@@ -1,4 +1,4 @@
-"""`?format=pdf`, `csv`, `xlsx` and, for a document that has it, `xml`, on a page or a route."""
+"""Gives a document as a file, on a page or a route: `?format=pdf`, `csv`, `xlsx` and, where it has one, `xml`."""
 
 import csv
 import io
@@ -24,6 +24,7 @@ _CHUNK_CHARACTERS = 2**16
 
 
 def asks_for_file(request: HttpRequest) -> bool:
+    """Say whether the request's `?format=` names one of the file formats."""
     return request.GET.get("format") in MEDIA_TYPES
 
 
@@ -35,9 +36,14 @@ def is_for_a_person(request: HttpRequest) -> bool:
 
 
 def as_file(request: HttpRequest, describe: Callable[[], Document]) -> HttpResponseBase | None:
+    """Give a document as the download that `?format=` asks for, or None if it asks for none.
+
+    `describe` makes the document, and is called only if a file is asked for.
+    """
     if not asks_for_file(request):
         return None
-    document, extension = describe(), request.GET["format"]
+    document = describe()
+    extension = request.GET["format"]
     response: HttpResponseBase
     if extension == "pdf":
         from tra_portal.documents.pdf import to_pdf  # Its library takes a second to load, and most processes never ask.
@@ -50,7 +56,7 @@ def as_file(request: HttpRequest, describe: Callable[[], Document]) -> HttpRespo
             raise Refusal(Problem("no_such_format", "Only the public reports come as XML.", "format"))
         response = HttpResponse(document.xml(), MEDIA_TYPES["xml"])
     else:
-        pieces = _csv(document.table or document.sections[0])
+        pieces = _csv_pieces(document.table or document.sections[0])
         response = StreamingHttpResponse(
             _marked_for_excel(pieces) if is_for_a_person(request) else pieces, "text/csv; charset=utf-8"
         )
@@ -58,11 +64,12 @@ def as_file(request: HttpRequest, describe: Callable[[], Document]) -> HttpRespo
     return response
 
 
-def _csv(section: Section) -> Iterator[str]:
+def _csv_pieces(section: Section) -> Iterator[str]:
+    """Write a section as CSV, a piece at a time, so that a long one is never all in memory."""
     text = io.StringIO()
     writer = csv.writer(text)
     for row in chain([section.headings], section.rows):
-        writer.writerow(map(_value, row))
+        writer.writerow(map(_csv_value, row))
         if text.tell() > _CHUNK_CHARACTERS:
             yield text.getvalue()
             text.seek(0)
@@ -84,7 +91,8 @@ def _marked_for_excel(pieces: Iterator[str]) -> Iterator[str]:
             yield piece
 
 
-def _value(cell: Cell) -> object:
+def _csv_value(cell: Cell) -> object:
+    """Give what a CSV file holds for a cell: money as a plain decimal, and text that cannot run as a formula."""
     match plain(cell):
         case Money(cents):
             return "" if cents is None else decimal_string(cents)

@@ -9,16 +9,20 @@ _CHUNK_ROWS = 500
 
 
 def json_stream(value: Mapping[str, Any]) -> StreamingHttpResponse:
-    """An iterator among its values, at any depth of objects, is written as a list while it is read."""
-    return StreamingHttpResponse(_pieces(value), "application/json")
+    """Give a response that writes JSON as it is sent, so that long lists are never all in memory.
+
+    An iterator among the values, at any depth of objects, is written as a list while it is read.
+    """
+    return StreamingHttpResponse(_json_pieces(value), "application/json")
 
 
-def _pieces(value: object) -> Iterator[str]:
+def _json_pieces(value: object) -> Iterator[str]:
+    """Write a value as JSON, a piece at a time."""
     if isinstance(value, Mapping):
         yield "{"
-        for index, (key, each) in enumerate(value.items()):
+        for index, (key, member) in enumerate(value.items()):
             yield f"{',' if index else ''}{json.dumps(key)}:"
-            yield from _pieces(each)
+            yield from _json_pieces(member)
         yield "}"
     elif isinstance(value, Iterator):
         yield "["

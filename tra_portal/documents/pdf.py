@@ -14,6 +14,8 @@ _GREY = (86, 99, 116)
 
 
 class _Pages(FPDF):
+    """A PDF with the portal's footer on every page."""
+
     def footer(self) -> None:
         self.set_y(-14)
         self.set_font("Helvetica", size=8)
@@ -23,7 +25,7 @@ class _Pages(FPDF):
 
 
 def to_pdf(document: Document) -> bytes:
-    """The same document always gives the same bytes."""
+    """Write a document as a PDF, or refuse one that is too long. The same document always gives the same bytes."""
     if any(section.is_longer_than(MAX_ROWS) for section in document.sections):
         raise _too_long()
     pdf = _Pages(format="letter")
@@ -33,7 +35,7 @@ def to_pdf(document: Document) -> bytes:
     pdf.set_margins(18, 18)
     pdf.set_draw_color(205, 212, 221)
     pdf.add_page()
-    _paragraph(pdf, document.title, size=17, style="B")
+    _write_paragraph(pdf, document.title, size=17, style="B")
     with pdf.table(col_widths=(1, 3), first_row_as_headings=False, borders_layout="NONE", line_height=5.5) as table:
         for label, value in document.facts:
             row = table.row()
@@ -41,20 +43,21 @@ def to_pdf(document: Document) -> bytes:
             row.cell(_printable(shown(value)), align="L")
     if document.note:
         pdf.ln(4)
-        _paragraph(pdf, document.note)
+        _write_paragraph(pdf, document.note)
     for section in document.sections:
-        _section(pdf, section)
+        _write_section(pdf, section)
     return bytes(pdf.output())
 
 
-def _paragraph(pdf: FPDF, text: str, *, size: int = 9, style: str = "") -> None:
+def _write_paragraph(pdf: FPDF, text: str, *, size: int = 9, style: str = "") -> None:
     pdf.set_font("Helvetica", style, size)
     pdf.multi_cell(0, size * 0.55, _printable(text), align="L")
     pdf.ln(2)
     pdf.set_font("Helvetica", size=9)
 
 
-def _section(pdf: FPDF, section: Section) -> None:
+def _write_section(pdf: FPDF, section: Section) -> None:
+    """Write a section's title and table, starting a new page if too little is left of this one."""
     rows: list[Sequence[Cell]] = list(islice(section.rows, MAX_ROWS + 1))
     if len(rows) > MAX_ROWS:
         raise _too_long()
@@ -62,7 +65,7 @@ def _section(pdf: FPDF, section: Section) -> None:
     if pdf.will_page_break(150 if section.is_folded else 40):
         pdf.add_page()
     pdf.ln(6)
-    _paragraph(pdf, section.title, size=11, style="B")
+    _write_paragraph(pdf, section.title, size=11, style="B")
     with pdf.table(
         col_widths=[min(60, max(len(shown(cell)) for cell in column)) + 4 for column in columns],
         text_align=["RIGHT" if any(map(is_figure, column)) else "LEFT" for column in columns],
@@ -78,7 +81,7 @@ def _section(pdf: FPDF, section: Section) -> None:
 
 
 def _printable(text: str) -> str:
-    """A PDF's built-in fonts cover English and French. Any other letter is written as its code point."""
+    """Replace each letter that a PDF's built-in fonts lack with its code point. They cover English and French."""
     return text.encode(_ENCODING, errors="backslashreplace").decode(_ENCODING)
 
 

@@ -25,8 +25,8 @@ class StoredResponse(StreamingHttpResponse):
     """A response whose body is a kept file. It is opened only if it is read: `serve` sends it by its path."""
 
     def __init__(self, path: Path, headers: dict[str, str]) -> None:
-        given = {name: value for name, value in headers.items() if value}
-        super().__init__(self._pieces(), headers=given | {"Content-Length": str(path.stat().st_size)})
+        filled_headers = {name: value for name, value in headers.items() if value}
+        super().__init__(self._pieces(), headers=filled_headers | {"Content-Length": str(path.stat().st_size)})
         self.path = path
 
     def _pieces(self) -> Iterator[bytes]:
@@ -54,11 +54,12 @@ def built_once(key: object, build: Callable[[], HttpResponseBase]) -> HttpRespon
 
 
 def forget_all() -> None:
-    """Delete what is kept. After an upgrade or a restore, the same key may stand for another file."""
+    """Delete every kept file. After an upgrade or a restore, the same key may stand for another file."""
     shutil.rmtree(Path(settings.DATA_DIR) / FOLDER, ignore_errors=True)
 
 
 def _store(response: HttpResponseBase, path: Path, headers: IO[str]) -> None:
+    """Write a response's body to `path`, and its content type and disposition to the open `headers` file."""
     headers.truncate(0)
     headers.write("\n".join(response.headers.get(name, "") for name in _HEADERS))
     headers.flush()
@@ -67,14 +68,15 @@ def _store(response: HttpResponseBase, path: Path, headers: IO[str]) -> None:
 
 
 def _make_room(folder: Path) -> None:
-    used = []
+    """Delete the kept files that were read longest ago, until the rest fit in MOST_BYTES."""
+    kept_files = []
     for path in folder.glob("[!.]*"):
         with suppress(FileNotFoundError):
             status = path.stat()
             if not path.suffix:
-                used.append((status.st_mtime, status.st_size, path))
-    total = 0
-    for _, size, path in sorted(used, reverse=True):
-        total += size
-        if total > MOST_BYTES:
+                kept_files.append((status.st_mtime, status.st_size, path))
+    total_bytes = 0
+    for _, size, path in sorted(kept_files, reverse=True):
+        total_bytes += size
+        if total_bytes > MOST_BYTES:
             path.unlink(missing_ok=True)

@@ -13,18 +13,21 @@ MAX_ROWS = 50_000
 
 
 def to_xlsx(document: Document) -> IO[bytes]:
-    """A sheet for each table, and one for the facts. Rows go to disk as they come, and text is never a formula."""
+    """Write a document as a workbook, with a sheet for each table and one for the facts, or refuse one too long.
+
+    Rows go to disk as they come, and text is never a formula.
+    """
     file = io.BytesIO()
     sections = [document.table] if document.table else list(document.sections)
     if document.facts:
         sections.append(Section("About", [document.title, ""], document.facts))
     if any(section.is_longer_than(MAX_ROWS) for section in sections):
         raise _too_long()
-    with Workbook(file, {"constant_memory": True}) as book:
-        book.set_properties({"title": document.title, "created": datetime.combine(document.issue_date, time())})
-        styles = {name: book.add_format(style) for name, style in _STYLES.items()}
+    with Workbook(file, {"constant_memory": True}) as workbook:
+        workbook.set_properties({"title": document.title, "created": datetime.combine(document.issue_date, time())})
+        styles = {name: workbook.add_format(style) for name, style in _STYLES.items()}
         for section in sections:
-            _write_sheet(book.add_worksheet(section.title[:31]), section, styles)
+            _write_sheet(workbook.add_worksheet(section.title[:31]), section, styles)
     file.seek(0)
     return file
 

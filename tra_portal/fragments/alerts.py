@@ -12,7 +12,10 @@ from tra_portal.models import Alert
 
 @needs()
 def raise_alert(*, key: str, subject: str, detail: str, url: str = "", overdue_at: datetime | None = None) -> None:
-    """Tell the operators, unless an alert with this key is still open. If its cause lasts to `overdue_at`, again."""
+    """Open an alert for the operators, unless one with this key is still open.
+
+    If its cause lasts until `overdue_at`, it is raised again as overdue.
+    """
     now = clock.now()
     alert = Alert(key=key, subject=subject, detail=detail, url=url, raised_at=now, mail_at=now, overdue_at=overdue_at)
     Alert.objects.bulk_create([alert], ignore_conflicts=True)
@@ -20,7 +23,7 @@ def raise_alert(*, key: str, subject: str, detail: str, url: str = "", overdue_a
 
 @needs()
 def close_alerts(*keys: str) -> None:
-    """Their cause is gone."""
+    """Close the alerts with these keys because their cause is gone, and stop them being mailed or escalated."""
     live = Alert.objects.filter(Q(closed_at=None) | Q(overdue_at__isnull=False), key__in=keys)
     live.update(closed_at=Coalesce("closed_at", Value(clock.now())), mail_at=None, overdue_at=None)
 

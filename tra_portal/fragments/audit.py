@@ -1,3 +1,5 @@
+"""Writing the audit log: what was done, and what was refused."""
+
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -24,7 +26,10 @@ def audit(
     about: User | None = None,
     at: datetime | None = None,
 ) -> None:
-    """Called inside an action's transaction, so that the entry and the change stand or fall together."""
+    """Add an entry to the audit log. Call it in the action's transaction, so that both stand or fall together.
+
+    `participant` is the code of the participant concerned, and `about` the user whose sign-in is concerned.
+    """
     entry = AuditEntry(
         at=at or clock.now(),
         actor=actor.name,
@@ -41,7 +46,10 @@ def audit(
 
 @needs()
 def audit_refusal(actor: Actor, action: str, summary: str, *, participant: str = "") -> None:
-    """Written when the request ends, since a refusal rolls back its own transaction."""
+    """Hold an audit entry back until the request ends, since a refusal rolls back its own transaction.
+
+    Outside `keeping_refusals`, nothing is written.
+    """
     if (waiting := _refusals.get()) is not None:
         waiting.append(partial(audit, actor, action, summary, participant=participant))
 
@@ -49,6 +57,7 @@ def audit_refusal(actor: Actor, action: str, summary: str, *, participant: str =
 @needs()
 @contextmanager
 def keeping_refusals() -> Iterator[None]:
+    """Collect the entries given to `audit_refusal` in the block, and write them if it ends without an exception."""
     waiting: list[Callable[[], None]] = []
     token = _refusals.set(waiting)
     try:
@@ -62,6 +71,7 @@ def keeping_refusals() -> Iterator[None]:
 @needs()
 @contextmanager
 def forbidden_audited(actor: Actor, *, participant: str) -> Iterator[None]:
+    """Audit any Forbidden that the block raises as a refused change, and raise it again."""
     try:
         yield
     except Forbidden as refusal:

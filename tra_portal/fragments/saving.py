@@ -1,3 +1,5 @@
+"""Saving a model after Django's own validation, with its errors as a Refusal."""
+
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db.models import Model
 
@@ -19,11 +21,12 @@ def save_valid(instance: Model) -> None:
 
 @needs()
 def as_refusal(error: ValidationError) -> Refusal:
+    """Turn Django's errors by field into a Refusal with one Problem for each message."""
     return Refusal(
         *(
-            Problem(each.code or "invalid", message, None if field == NON_FIELD_ERRORS else field)
+            Problem(field_error.code or "invalid", message, None if field == NON_FIELD_ERRORS else field)
             for field, errors in error.error_dict.items()
-            for each in errors
-            for message in each.messages
+            for field_error in errors
+            for message in field_error.messages
         )
     )

@@ -10,6 +10,7 @@ from tra_portal.models import User
 
 @needs(Need.TRANSACTION)
 def save_new_user(user: User, password: str) -> User:
+    """Give a new user its password and save it, or refuse if the password or any field fails its checks."""
     user.username = User.normalize_username(user.username)
     set_valid_password(user, password)
     save_valid(user)
@@ -18,6 +19,7 @@ def save_new_user(user: User, password: str) -> User:
 
 @needs()
 def set_valid_password(user: User, password: str) -> None:
+    """Set a user's password without saving the user, or refuse one that fails the password checks."""
     try:
         validate_password(password, user)
     except ValidationError as error:

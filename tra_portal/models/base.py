@@ -1,8 +1,13 @@
+"""Database triggers that keep history from being rewritten, for a model's `Meta.triggers`."""
+
 import pgtrigger
 
 
 def fixed(*fields: str) -> pgtrigger.Trigger:
-    """For a row that is history but for a few columns of state: it is never deleted, and these never change."""
+    """Make a trigger that refuses to delete a row, or to change these columns of it.
+
+    It is for a row that is history but for a few columns of state.
+    """
     changed = " OR ".join(f"OLD.{field} IS DISTINCT FROM NEW.{field}" for field in fields)
     return pgtrigger.Trigger(
         name="fixed",
@@ -13,5 +18,5 @@ def fixed(*fields: str) -> pgtrigger.Trigger:
 
 
 def append_only() -> pgtrigger.Trigger:
-    """For a table that is history: a mistake in it is mended by a further row."""
+    """Make a trigger that refuses any update or delete. A mistake in such a table is mended by a further row."""
     return pgtrigger.Protect(name="append_only", operation=pgtrigger.Update | pgtrigger.Delete)

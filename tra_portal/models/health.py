@@ -1,3 +1,5 @@
+"""Whether the portal is running, and when it was not."""
+
 from django.db import models
 from django.db.models import F, Q
 
@@ -6,9 +8,11 @@ from tra_portal.rules.periods import Period
 
 
 class Pulse(models.Model):
-    """When a part of the portal last showed that it was running."""
+    """The last time at which one part of the portal showed that it was running."""
 
     class Part(models.TextChoices):
+        """The parts of the portal that each keep a pulse."""
+
         WEB = "web", "Web server"
         WORKER = "worker", "Worker"
         SCHEDULER = "scheduler", "Scheduler"
@@ -39,7 +43,7 @@ class Downtime(models.Model):
 
 
 class ShortBreak(models.Model):
-    """A break in service of under a minute. It waits here until the auctions have said whether it is an outage."""
+    """A break in service of under a minute. It waits here until the auctions have said whether it is downtime."""
 
     starts_at = models.DateTimeField()
     ends_at = models.DateTimeField()

@@ -2,6 +2,8 @@ from django.db import models
 
 
 class Holiday(models.Model):
+    """A date that is not a business day, whatever day of the week it falls on."""
+
     date = models.DateField(unique=True)
     name = models.CharField(max_length=200)
 

@@ -7,7 +7,10 @@ from tra_portal.models.base import append_only
 
 
 class AuditEntry(models.Model):
-    """Operators can read these at any time, so none holds a bid's path, price, quantity or exposure."""
+    """One line of the audit log: who did what, when, and by which channel.
+
+    Operators can read these at any time, so none holds a bid's path, price, quantity or exposure.
+    """
 
     SEARCHED = ("actor", "channel", "address", "action", "participant", "summary")
 
@@ -52,7 +55,7 @@ class Alert(models.Model):
 
 
 class OutgoingMail(models.Model):
-    """To one address. It may hold a secret link, so it is deleted once it is sent."""
+    """A message to one address, waiting in the outbox. It may hold a secret link, so it is deleted once sent."""
 
     address = models.EmailField()
     subject = models.CharField(max_length=300)

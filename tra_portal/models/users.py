@@ -8,7 +8,7 @@ from tra_portal.rules.roles import OPERATOR_ROLES, choices
 
 
 class User(AbstractUser):
-    """An operator if `is_staff`, and otherwise someone who acts for participants. Nobody is both."""
+    """Someone who signs in: an operator if `is_staff`, and otherwise one who acts for participants. Nobody is both."""
 
     roles = ArrayField(models.CharField(max_length=20, choices=choices(OPERATOR_ROLES)), default=list, blank=True)
     generation = models.PositiveIntegerField(
@@ -30,4 +30,5 @@ class User(AbstractUser):
         ]
 
     def get_session_auth_hash(self) -> str:
+        """Add `generation` to Django's hash, so that ending a user's access ends every session for good."""
         return f"{super().get_session_auth_hash()}:{self.generation}"

@@ -19,7 +19,10 @@ _CENT = Decimal("0.01")
 
 
 class BadNumber(ValueError):
-    """The message finishes a sentence that starts with the input's name: "The price ..."."""
+    """A value that is not the number asked for.
+
+    The message finishes a sentence that starts with the input's name: "The price ...".
+    """
 
 
 class Ambiguous(NamedTuple):
@@ -31,6 +34,7 @@ class Ambiguous(NamedTuple):
 
 
 def parse_cents(value: object) -> int:
+    """Read an amount of dollars, as text or an exact number, into cents. Raises BadNumber, and never rounds."""
     if isinstance(value, str):
         if _USUAL.fullmatch(value):  # Nearly every price, and a large round has 400,000.
             return int(value.replace(".", ""))
@@ -42,6 +46,7 @@ def parse_cents(value: object) -> int:
 
 
 def parse_whole(value: object) -> int:
+    """Read a whole number from text or an exact number. Raises BadNumber, and never rounds."""
     if type(value) is int and 0 <= value < 10**MAX_DIGITS:
         return value
     number = _parse_decimal(value, example="25")
@@ -51,6 +56,7 @@ def parse_whole(value: object) -> int:
 
 
 def _parse_decimal(value: object, *, example: str) -> Decimal:
+    """Read text, an int or a Decimal as a Decimal, or raise BadNumber. `example` is for the message."""
     if isinstance(value, str):
         value = value.strip()
     if value is None or value == "":
@@ -71,18 +77,18 @@ def _parse_decimal(value: object, *, example: str) -> Decimal:
 
 
 def decimal_string(cents: int) -> str:
-    """For programs: 125050 gives 1250.50."""
+    """Write cents as dollars for programs: 125050 gives 1250.50."""
     return f"{cents // 100}{_HUNDREDTHS[cents % 100]}" if cents >= 0 else f"-{decimal_string(-cents)}"
 
 
 def dollars(cents: int) -> str:
-    """For people: 125050 gives $1,250.50."""
+    """Write cents as dollars for people: 125050 gives $1,250.50."""
     whole, part = divmod(abs(cents), 100)
     return f"{'-' if cents < 0 else ''}${whole:,}.{part:02}"
 
 
 def split_cents(total_cents: int, weights: Sequence[int]) -> list[int]:
-    """Shares by weight that add up to the total. Odd cents go to the largest fractions, then in order."""
+    """Split a total into shares by weight that add up to it. Odd cents go to the largest fractions, then in order."""
     total_weight = sum(weights)
     assert total_weight or not total_cents, "There is nobody to share it among."
     shares = [divmod(total_cents * weight, total_weight or 1) for weight in weights]
@@ -92,5 +98,5 @@ def split_cents(total_cents: int, weights: Sequence[int]) -> list[int]:
 
 
 def per_hour_cents(cents: int, hours: int) -> int:
-    """For showing only: rounded to the cent, halves to even."""
+    """Divide an amount by its hours, for showing only: it is rounded to the cent, halves to even."""
     return round(Fraction(cents, hours))

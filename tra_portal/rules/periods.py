@@ -5,21 +5,22 @@ from datetime import datetime, timedelta
 
 @dataclass(frozen=True, slots=True, order=True)
 class Period:
-    """From an instant up to, but not at, a later one."""
+    """A stretch of time, from an instant up to, but not at, a later one."""
 
     starts_at: datetime
     ends_at: datetime
 
     def overlap(self, other: "Period") -> timedelta:
+        """Give the length of time that two periods share, which is zero if they do not meet."""
         return max(timedelta(0), min(self.ends_at, other.ends_at) - max(self.starts_at, other.starts_at))
 
 
 def joined(periods: Iterable[Period]) -> list[Period]:
-    """Those that touch or overlap become one."""
-    found: list[Period] = []
+    """Merge the periods that touch or overlap, and give them all in order of time."""
+    merged: list[Period] = []
     for period in sorted(periods):
-        if found and period.starts_at <= found[-1].ends_at:
-            found[-1] = Period(found[-1].starts_at, max(found[-1].ends_at, period.ends_at))
+        if merged and period.starts_at <= merged[-1].ends_at:
+            merged[-1] = Period(merged[-1].starts_at, max(merged[-1].ends_at, period.ends_at))
         else:
-            found.append(period)
-    return found
+            merged.append(period)
+    return merged

@@ -8,7 +8,7 @@ QUOTED_LENGTH = 40
 
 @dataclass(frozen=True, slots=True)
 class Problem:
-    """One reason. `attr` is the dotted name of the input at fault, if there is one."""
+    """One reason for a refusal. `attr` is the dotted name of the input at fault, if there is one."""
 
     code: str
     detail: str
@@ -83,12 +83,13 @@ class Unavailable(Refusal):
 
 
 def refuse_if_any(problems: Iterable[Problem]) -> None:
-    if found := tuple(problems):
-        raise Refusal(*found)
+    """Raise one Refusal with all these problems, unless there are none."""
+    if all_problems := tuple(problems):
+        raise Refusal(*all_problems)
 
 
 def quoted(value: object) -> str:
-    """A user's input, made short and printable so that a message can repeat it."""
+    """Put a user's input in quotes, made short and printable so that a message can repeat it."""
     text = str(value)
-    shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text[:QUOTED_LENGTH])
-    return f'"{shown}..."' if len(text) > QUOTED_LENGTH else f'"{shown}"'
+    printable = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text[:QUOTED_LENGTH])
+    return f'"{printable}..."' if len(text) > QUOTED_LENGTH else f'"{printable}"'

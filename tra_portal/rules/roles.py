@@ -5,6 +5,8 @@ from enum import StrEnum
 
 
 class Role(StrEnum):
+    """What a user may do. The first three are held at a participant, and the last three by operators."""
+
     VIEWER = "viewer"
     TRADER = "trader"
     ADMINISTRATOR = "administrator"
@@ -14,6 +16,7 @@ class Role(StrEnum):
 
     @property
     def label(self) -> str:
+        """The role's name for people, as in "auction operator"."""
         return self.replace("_", " ")
 
 
@@ -34,4 +37,5 @@ STAFF = AUCTIONS | FINANCE
 
 
 def choices(roles: tuple[Role, ...]) -> list[tuple[str, str]]:
+    """Give roles as the (value, label) pairs that a form or model field takes."""
     return [(role.value, role.label.capitalize()) for role in roles]

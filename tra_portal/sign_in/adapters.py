@@ -1,3 +1,5 @@
+"""The portal's choices for allauth: on passwords, two-factor sign-in and single sign-on."""
+
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -15,10 +17,13 @@ from tra_portal.sign_in.records import actor_signing_in, record
 
 
 def needs_two_factor(user: Any) -> bool:
+    """Say whether a user must have two-factor sign-in, as operators must outside a sandbox."""
     return bool(settings.OPERATORS_NEED_TWO_FACTOR and user.is_staff)
 
 
 class Accounts(DefaultAccountAdapter):
+    """Adapts allauth's password sign-in: nobody signs up, failures are audited, and mail goes by the outbox."""
+
     error_messages = DefaultAccountAdapter.error_messages | {
         "username_password_mismatch": "That username and password do not match.",
         "too_many_login_attempts": "There have been too many failed attempts. Try again in five minutes.",
@@ -28,7 +33,7 @@ class Accounts(DefaultAccountAdapter):
         return False
 
     def add_message(self, *args: Any, **kwargs: Any) -> None:
-        """Each page says where things stand."""
+        """Drop allauth's own messages, since each page says where things stand."""
 
     def authentication_failed(self, request: HttpRequest, **credentials: Any) -> None:
         # An unknown name is not kept, since it may be a password typed into the wrong box.
@@ -52,11 +57,13 @@ class Accounts(DefaultAccountAdapter):
         )
 
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
-        """Without allauth's host, whose port a client chooses."""
+        """Count failed sign-ins by username alone. allauth would add the host, whose port a client chooses."""
         return str(credentials.get("username", "")).lower()
 
 
 class TwoFactor(DefaultMFAAdapter):
+    """Adapts allauth's two-factor sign-in, so that a user who must have it cannot turn it off."""
+
     error_messages = DefaultMFAAdapter.error_messages | {
         "cannot_delete_authenticator": "Operators must keep two-factor sign-in. Another operator can reset yours."
     }
@@ -66,7 +73,10 @@ class TwoFactor(DefaultMFAAdapter):
 
 
 class Identities(DefaultSocialAccountAdapter):
-    """An identity signs in only once a signed-in user has linked it. Nobody is matched by e-mail address."""
+    """Adapts allauth's single sign-on.
+
+    An identity signs in only once a signed-in user has linked it. Nobody is matched by e-mail address.
+    """
 
     def get_connect_redirect_url(self, request: HttpRequest, socialaccount: Any) -> str:
         return reverse("mfa_index")

@@ -16,7 +16,7 @@ _WHILE_SETTING_UP = ("mfa_activate_totp", "account_reauthenticate", "account_log
 
 
 def guard_session(get_response: Handler) -> Handler:
-    """Keeps a session alive while it is used, and lets an operator do nothing without a second factor."""
+    """Keep a session alive while it is used, and let an operator do nothing without a second factor."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         if request.path.startswith("/api/") or not request.user.is_authenticated:

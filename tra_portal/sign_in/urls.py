@@ -1,4 +1,4 @@
-"""Only those of allauth's pages that the portal uses. Nobody signs up, and operators set e-mail addresses."""
+"""Routes to only those of allauth's pages that are used. Nobody signs up, and operators set e-mail addresses."""
 
 from allauth.account import views as account
 from allauth.mfa.base import views as two_factor

@@ -10,13 +10,14 @@ from tra_portal.tables.grid import unreadable
 
 
 def read_public_keys(paths: Iterable[Path]) -> PublicKeys:
+    """Read the public keys in some PEM files, by id. Refuses a file that holds none."""
     keys: dict[str, Ed25519PublicKey] = {}
     for path in paths:
         try:
-            found = public_keys(read_file(path))
+            file_keys = public_keys(read_file(path))
         except (ValueError, UnsupportedAlgorithm):
-            found = {}
-        if not found:
+            file_keys = {}
+        if not file_keys:
             raise unreadable(str(path), "holds no Ed25519 public key in PEM. The portal's is at /api/v1/signing-key/.")
-        keys |= found
+        keys |= file_keys
     return keys

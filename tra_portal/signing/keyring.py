@@ -14,6 +14,8 @@ from tra_portal.runner.private_files import writing_private
 
 
 class NoSigningKey(Refusal):
+    """Refused because the file of signing keys is missing, unusable, or not this market's."""
+
     status = 503
 
     def __init__(self, cause: str) -> None:
@@ -22,16 +24,19 @@ class NoSigningKey(Refusal):
 
 @dataclass(frozen=True, slots=True)
 class Keyring:
+    """The private key that signs now, and every public key that a signature may be checked against."""
+
     private: Ed25519PrivateKey
     public: PublicKeys  # The current one first.
 
     @property
     def pem(self) -> bytes:
+        """The public keys as PEM, the current one first. It never holds the private key."""
         return b"".join(map(public_pem, self.public.values()))
 
 
 def keyring() -> Keyring:
-    """Read at each use, so that every process follows a rotation at once."""
+    """Read the signing keys from their file. This is done at each use, so every process follows a rotation at once."""
     try:
         return parse(Path(settings.SIGNING_KEYS).read_bytes())
     except OSError as fault:
@@ -39,11 +44,15 @@ def keyring() -> Keyring:
 
 
 def exists() -> bool:
+    """Say whether there is a file of signing keys, sound or not."""
     return Path(settings.SIGNING_KEYS).exists()
 
 
 def add_key(also_trusted: PublicKeys) -> str:
-    """The private key that it replaces is gone for good. Gives the new key's id."""
+    """Put a new private key in the file, keep the earlier public keys and `also_trusted`, and give the new id.
+
+    The private key that it replaces is gone for good.
+    """
     key = Ed25519PrivateKey.generate()
     earlier = {**(keyring().public if exists() else {}), **also_trusted}
     private = key.private_bytes(
@@ -54,6 +63,7 @@ def add_key(also_trusted: PublicKeys) -> str:
 
 
 def install(pem: bytes) -> None:
+    """Write the file of signing keys, replacing any that is there, for its owner alone to read."""
     try:
         with writing_private(Path(settings.SIGNING_KEYS)) as file:
             file.write(pem)
@@ -63,8 +73,10 @@ def install(pem: bytes) -> None:
 
 @lru_cache(maxsize=1)
 def parse(pem: bytes) -> Keyring:
+    """Turn the content of a file of signing keys into a Keyring, or raise NoSigningKey."""
     try:
-        private, earlier = serialization.load_pem_private_key(pem, None), public_keys(pem)
+        private = serialization.load_pem_private_key(pem, None)
+        earlier = public_keys(pem)
     except (ValueError, TypeError) as fault:
         raise NoSigningKey("is damaged") from fault
     if not isinstance(private, Ed25519PrivateKey):

@@ -5,6 +5,7 @@ from django.shortcuts import redirect
 
 
 def admin_login(request: HttpRequest) -> HttpResponse:
+    """Stand in for the admin's sign-in page: send a visitor to the portal's own, and let only operators on."""
     if not request.user.is_authenticated:
         return redirect_to_login(request.GET.get("next", "/admin/"))
     if not request.user.is_staff:

@@ -12,10 +12,10 @@ class _FollowingPage(Page):
     """A page that starts where the one before it ended, which may no longer be a multiple of the page's size."""
 
     def __init__(self, rows: Any, start: int, usual: Page) -> None:
-        shown = list(rows[start : start + ROWS_A_PAGE])
-        super().__init__(shown, usual.number, usual.paginator)
+        page_rows = list(rows[start : start + ROWS_A_PAGE])
+        super().__init__(page_rows, usual.number, usual.paginator)
         self._start = start
-        self.last_id = last_id(rows, shown)
+        self.last_id = last_id(rows, page_rows)
 
     def has_next(self) -> bool:
         return self.end_index() < self.paginator.count

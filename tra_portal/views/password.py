@@ -14,6 +14,8 @@ from tra_portal.sign_in.records import record
 
 
 class ChangePassword(PasswordChangeView):
+    """The page on which users change their own password. Attempts are limited, and wrong ones are audited."""
+
     template_name = "account/password.html"
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:

@@ -1,4 +1,4 @@
-"""For a supervisor or a load balancer, which asks by plain HTTP and under any host name."""
+"""The health and readiness probes, for a supervisor or load balancer that asks by plain HTTP under any host name."""
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
@@ -15,7 +15,7 @@ def answer_probes(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         if request.path not in (HEALTH, READY):
             return get_response(request)
-        return probe_response(_faults() if request.path == READY else [])
+        return probe_response(_readiness_faults() if request.path == READY else [])
 
     return middleware
 
@@ -26,7 +26,8 @@ def probe_response(faults: list[str]) -> HttpResponse:
     return JsonResponse({"ok": not faults, "faults": faults}, status=503 if faults else 200, headers=headers)
 
 
-def _faults() -> list[str]:
+def _readiness_faults() -> list[str]:
+    """List what would stop a bid from being taken now: faults of the database, or of the signing key."""
     faults = database_faults()
     try:
         keyring()

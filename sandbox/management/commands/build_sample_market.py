@@ -14,6 +14,8 @@ LOGINS = "logins.json"
 
 
 class Command(BaseCommand):
+    """Builds the sample market once, and writes its logins to the data folder."""
+
     help = "Build the sandbox's sample market and its logins, unless they are there. `demo` runs this."
     requires_system_checks = []
 
