@@ -1,3 +1,5 @@
+"""Issuing advisories, and taking them down."""
+
 from datetime import datetime
 
 from django.db import transaction
@@ -21,6 +23,7 @@ def issue_advisory(*, actor: Actor, subject: str, text: str, shown_until: dateti
 
 @transaction.atomic
 def end_advisory(*, actor: Actor, advisory: Advisory) -> Advisory:
+    """Take an advisory off the pages now, if it is still shown. It stays in the list."""
     actor.must_be(AUCTIONS)
     if advisories_in_force().filter(pk=advisory.pk).update(shown_until=clock.now()):
         audit(actor, "end_advisory", f"Took down the advisory: {advisory}")

@@ -1,4 +1,4 @@
-"""Every bid, from the desk, the API or a simulated rival, comes through here."""
+"""Placing and withdrawing bids. Every bid, from the desk, the API or a simulated rival, comes through here."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -48,6 +48,8 @@ from tra_portal.rules.refusals import Forbidden, Missing, Problem, Refusal, Stal
 
 @dataclass(frozen=True, slots=True)
 class Submission:
+    """What `submit_bids` gives back: the receipts, what is left of the bidding limit, and any price warnings."""
+
     receipts: Sequence[BidRevision]  # One for each entry. In a dry run, the new ones are not saved.
     remaining_cents: int
     warnings: Sequence[Problem]
@@ -69,10 +71,10 @@ def submit_bids(
 
     With `expected`, it is refused if the bids that it would change are no longer those that the sender saw.
     """
-    round, participant, stakes, now = _enter(actor, round, participant)
+    round, participant, exposures, now = _lock_for_bidding(actor, round, participant)
     offers = offers_by_name(round, (entry.path for entry in entries[:MAX_BIDS]))
     bids, faults = read_entries(entries, round, offers)
-    standing = standing_on(round, participant, (path for path in bids if path.pk in stakes))
+    standing = standing_on(round, participant, (path for path in bids if path.pk in exposures))
     # A bid that is the same as the standing one keeps its receipt, and so its place in a tie.
     changed = {
         path: new_revision(actor, round, participant, path, now, laminations=laminations, note=note)
@@ -82,10 +84,14 @@ def submit_bids(
     if faults:
         _, faults = read_entries(entries, round, offers, standing=bids.keys() - changed.keys())
     if changed and expected:
-        _refuse_if_stale(expected, stakes, {path: standing.get(path) for path in changed})
-    outcome = stakes | {path.pk: BidExposure(version_of(bid), bid.exposure_cents) for path, bid in changed.items()}
+        _refuse_if_stale(expected, exposures, {path: standing.get(path) for path in changed})
+    exposures_after = exposures | {
+        path.pk: BidExposure(version_of(bid), bid.exposure_cents) for path, bid in changed.items()
+    }
     position = position_in(round, participant, now)
-    after_cents = position.committed_elsewhere_cents(round.key) + sum(each.exposure_cents for each in outcome.values())
+    after_cents = position.committed_elsewhere_cents(round.key) + sum(
+        exposure.exposure_cents for exposure in exposures_after.values()
+    )
     if changed and not may_commit(
         limit_cents=position.limit_cents, before_cents=position.committed_cents, after_cents=after_cents
     ):
@@ -97,10 +103,10 @@ def submit_bids(
             bid.cover_cents = position.cover.total_cents
         issue_receipts(changed.values())
         place = {"round_id": round.pk, "participant_id": participant.pk}
-        book = [StandingBid(**place, path_id=path.pk, revision_id=bid.pk) for path, bid in changed.items()]
-        insert(book, replacing=(*place, "path_id"))
-        _commit(round, participant, outcome)
-        _tell(actor, round, participant, list(changed.values()))
+        standing_rows = [StandingBid(**place, path_id=path.pk, revision_id=bid.pk) for path, bid in changed.items()]
+        insert(standing_rows, replacing=(*place, "path_id"))
+        _commit_exposure(round, participant, exposures_after)
+        _notify_receipts(actor, round, participant, list(changed.values()))
         audit(actor, "submit_bids", f"Submitted bids in {round}", participant=participant.code, at=now)
     if not dry_run:
         _remove_spent_drafts(round, participant, bids, changed)
@@ -108,7 +114,7 @@ def submit_bids(
         receipts=[changed.get(path) or standing[path] for path in bids],
         remaining_cents=max(0, position.limit_cents - after_cents),
         warnings=price_warnings(round, {path: bids[path] for path in changed}, now.date()),
-        version=bids_version(stake.version for stake in (stakes if dry_run else outcome).values()),
+        version=bids_version(exposure.version for exposure in (exposures if dry_run else exposures_after).values()),
     )
 
 
@@ -116,21 +122,25 @@ def submit_bids(
 def withdraw_bid(
     *, actor: Actor, round: Round, participant: Participant, path: str, note: str = "", expected: Expected | None = None
 ) -> BidRevision:
-    round, participant, stakes, now = _enter(actor, round, participant)
+    """Withdraw a participant's bid on a path, release what it committed, and give the withdrawal's receipt.
+
+    With `expected`, it is refused if the bid is no longer the one that the sender saw.
+    """
+    round, participant, exposures, now = _lock_for_bidding(actor, round, participant)
     offer = offers_by_name(round, [path]).get(path_name(path))
     _refuse_if_any(
         participant, [*_window_problems(round, now), *([] if offer else [unknown_path(path, round, "path")])]
     )
     assert offer is not None
-    _refuse_if_stale(expected or {}, stakes, standing_on(round, participant, [offer.path]))
-    if stakes.pop(offer.path.pk, None) is None:
+    _refuse_if_stale(expected or {}, exposures, standing_on(round, participant, [offer.path]))
+    if exposures.pop(offer.path.pk, None) is None:
         raise Missing(Problem("no_standing_bid", f"You have no bid on {offer.path} in {round}.", "path"))
 
     receipt = new_revision(actor, round, participant, offer.path, now, kind=BidRevision.Kind.WITHDRAWAL, note=note)
     issue_receipts([receipt])
     round.book.filter(participant=participant, path=offer.path).delete()
-    _commit(round, participant, stakes)
-    _tell(actor, round, participant, [receipt])
+    _commit_exposure(round, participant, exposures)
+    _notify_receipts(actor, round, participant, [receipt])
     audit(actor, "withdraw_bid", f"Withdrew a bid in {round}", participant=participant.code, at=now)
     return receipt
 
@@ -141,29 +151,37 @@ def remove_struck_bids(*, round: Round, participant_id: int) -> None:
     _remove_struck(lock_round(round.pk, shared=True), lock_participant(participant_id))
 
 
-def _enter(
+def _lock_for_bidding(
     actor: Actor, round: Round, participant: Participant
 ) -> tuple[Round, Participant, dict[int, BidExposure], datetime]:
-    """Take both locks, then read the clock. The close cannot come between this time stamp and the commit."""
+    """Check the actor, lock the round and the participant, and remove any bids that a suspension struck.
+
+    Gives fresh copies of both, the exposures of its bids by path id, and the time. The clock is read under the locks,
+    so the close cannot come between this time stamp and the commit.
+    """
     actor.must_act_for(participant.pk)
     round = lock_round(round.pk, shared=True)
     participant = lock_participant(participant.pk)
-    stakes, has_struck = exposures_in(round, participant)
+    exposures, has_struck = exposures_in(round, participant)
     if has_struck:
         _remove_struck(round, participant)
-    return round, participant, stakes, clock.now()
+    return round, participant, exposures, clock.now()
 
 
 def _remove_spent_drafts(
     round: Round, participant: Participant, sent: Mapping[Path, Sequence[Lamination]], changed: Collection[Path]
 ) -> None:
-    """Sending a standing bid back as it is leaves a different draft alone."""
+    """Delete the drafts on paths whose bid has just changed, and those that are the same as the bid sent.
+
+    Sending a standing bid back as it is leaves a different draft alone.
+    """
     for draft in drafts_on(round.pk, participant.pk, [path.pk for path in sent]):
         if draft.path in changed or draft.laminations == sent[draft.path]:
             draft.delete()
 
 
 def _remove_struck(round: Round, participant: Participant) -> None:
+    """Remove the participant's bids that a suspension struck, and notify it if there were any."""
     struck = struck_bids().filter(round=round, participant=participant)
     if remove_bids(SCHEDULER, round, struck, "The participant was suspended."):
         audit(SCHEDULER, "remove_bids", f"Removed bids from {round} on suspension", participant=participant.code)
@@ -178,10 +196,11 @@ def _remove_struck(round: Round, participant: Participant) -> None:
 
 
 def _refuse_if_stale(
-    expected: Expected, stakes: Mapping[int, BidExposure], replaced: Mapping[Path, BidRevision | None]
+    expected: Expected, exposures: Mapping[int, BidExposure], replaced: Mapping[Path, BidRevision | None]
 ) -> None:
+    """Refuse if the portfolio, or a bid about to be replaced, is not at a version that the sender expects."""
     problems = []
-    if not matches(expected.get(ALL_PATHS), bids_version(stake.version for stake in stakes.values())):
+    if not matches(expected.get(ALL_PATHS), bids_version(exposure.version for exposure in exposures.values())):
         problems.append(Problem("bid_changed", "Your standing bids have changed since you read them."))
     for path, bid in replaced.items():
         if not matches(expected.get(path.name), version_of(bid)):
@@ -195,11 +214,11 @@ def _refuse_if_stale(
         raise Stale(*problems)
 
 
-def _tell(actor: Actor, round: Round, participant: Participant, receipts: Sequence[BidRevision]) -> None:
-    """With no price or quantity, since it is mailed."""
+def _notify_receipts(actor: Actor, round: Round, participant: Participant, receipts: Sequence[BidRevision]) -> None:
+    """Notify the participant of its receipts. Notices are mailed, so they hold no price or MW."""
     by = f"The operator ({actor.name}), on your behalf," if actor.channel == BY_OPERATOR else actor.name
     verb = "bid on" if receipts[0].prices_cents else "withdrew the bid on"
-    listed = ", ".join(f"{each.path} (receipt {each.reference.hex[:8]})" for each in receipts)
+    listed = ", ".join(f"{receipt.path} (receipt {receipt.reference.hex[:8]})" for receipt in receipts)
     notify(
         participant,
         Notice.Kind.RECEIPT,
@@ -208,16 +227,18 @@ def _tell(actor: Actor, round: Round, participant: Participant, receipts: Sequen
         url=receipts[0].get_absolute_url() if len(receipts) == 1 else reverse("receipts"),
         at=receipts[0].received_at,
         round=round.pk,
-        receipts=[str(each.reference) for each in receipts],
+        receipts=[str(receipt.reference) for receipt in receipts],
     )
 
 
-def _commit(round: Round, participant: Participant, stakes: Mapping[int, BidExposure]) -> None:
-    total_cents = sum(stake.exposure_cents for stake in stakes.values())
+def _commit_exposure(round: Round, participant: Participant, exposures: Mapping[int, BidExposure]) -> None:
+    """Set what the participant has committed in the round to the sum of these exposures."""
+    total_cents = sum(exposure.exposure_cents for exposure in exposures.values())
     set_commitments(round.key, {participant.pk: total_cents}, cut_off_date=round.deposit_due_date, is_sealed=True)
 
 
 def _refuse_if_any(participant: Participant, problems: Sequence[Problem]) -> None:
+    """Refuse if there are problems, or if the participant is unauthorised or suspended. Every reason is given."""
     barred = []
     if participant.authorised_at is None:
         barred.append(Problem("not_authorised", f"{participant.name} is not authorised to bid (4.8.1)."))
@@ -238,6 +259,7 @@ def _window_problems(round: Round, now: datetime) -> Iterator[Problem]:
 
 
 def _limit_problem(round: Round, position: Position, after_cents: int, changed: Sequence[BidRevision]) -> Problem:
+    """Make the problem that says by how much the changed bids exceed the bidding limit."""
     asked_cents = sum(bid.exposure_cents for bid in changed)
     detail = (
         f"This exposure of {dollars(asked_cents)} is {dollars(after_cents - position.limit_cents)} too much. "

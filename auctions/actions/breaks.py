@@ -1,3 +1,5 @@
+"""Deciding whether a short break in the portal's service counts as downtime."""
+
 from django.db import transaction
 
 from auctions.models import Round
@@ -9,7 +11,7 @@ from tra_portal.queries import SHORTEST_BREAK
 
 @transaction.atomic
 def weigh_short_break(*, short_break: ShortBreak) -> None:
-    """Record a break of under a minute as an outage if it fell in a window's last two hours, and else forget it."""
+    """Record a break of under a minute as downtime if it fell in a window's last two hours, and else forget it."""
     deleted, _ = ShortBreak.objects.filter(pk=short_break.pk).delete()
     period = short_break.period
     rounds = Round.objects.filter(opens_at__lt=period.ends_at, closes_at__gt=period.starts_at)

@@ -27,7 +27,10 @@ _REMOVED = "Bids are removed, and what they committed is released."
 
 @transaction.atomic
 def cancel_round(*, actor: Actor, round: Round, reason: str) -> Round:
-    """Its MW go to the next round, if there is one, and otherwise to later auctions."""
+    """Cancel a round that is still to clear, and remove its bids.
+
+    Its MW go to the next round, if there is one, and otherwise to later auctions.
+    """
     round, later = lock_pending(actor, round)
     if round.auction.kind == LONG_TERM and round.auction.offers_set_at is None:
         raise Refusal(Problem("no_offers", f"{round.auction} has no offers yet. Set them, or cancel all of it."))
@@ -40,12 +43,13 @@ def cancel_round(*, actor: Actor, round: Round, reason: str) -> Round:
             )
         if round.offers_final:
             finalise_offers(later[0])
-    _cancel(actor, round, reason)
+    _cancel_and_remove_bids(actor, round, reason)
     return with_status(round)
 
 
 @transaction.atomic
 def cancel_auction(*, actor: Actor, auction: Auction, reason: str) -> Auction:
+    """Cancel all of an auction's rounds that are still to clear. It is refused if any round is published."""
     actor.must_be(AUCTIONS)
     rounds = lock_rounds(auction.pk)
     if published := [round for round in rounds if round.is_published]:
@@ -55,13 +59,13 @@ def cancel_auction(*, actor: Actor, auction: Auction, reason: str) -> Auction:
         raise Refusal(Problem("wrong_status", f"{auction} is a draft, or is already cancelled."))
     announce(actor, f"{auction} is cancelled", _REMOVED, reason)
     for round in pending:
-        _cancel(actor, round, reason)
+        _cancel_and_remove_bids(actor, round, reason)
     return rounds[0].auction
 
 
 @transaction.atomic
 def cancel_paths(*, actor: Actor, round: Round, paths: Sequence[Path], reason: str) -> Round:
-    """In this round and the auction's later ones."""
+    """Stop selling some paths in this round and the auction's later ones, and remove the bids on them."""
     round, later = lock_pending(actor, round)
     offered = {offer.path for offer in offers_in(round)}
     refuse_if_any(
@@ -74,9 +78,11 @@ def cancel_paths(*, actor: Actor, round: Round, paths: Sequence[Path], reason: s
     names = ", ".join(map(str, paths))
     what = f"Nothing is sold on {names} in it or in any later round. On those paths: {_REMOVED.lower()}"
     announce(actor, f"Part of {round} is cancelled", what, reason)
-    for each in (round, *later):
-        remove_bids(actor, each, each.book.filter(path__in=paths), f"The path was cancelled: {reason}")
-        each.offers.filter(path__in=paths).delete()
+    for affected_round in (round, *later):
+        remove_bids(
+            actor, affected_round, affected_round.book.filter(path__in=paths), f"The path was cancelled: {reason}"
+        )
+        affected_round.offers.filter(path__in=paths).delete()
     if round.number == 1:
         round.auction.quantities.filter(path__in=paths).update(mw=0, override_mw=0, reason=reason)
     mark_changed(round.auction)
@@ -86,7 +92,10 @@ def cancel_paths(*, actor: Actor, round: Round, paths: Sequence[Path], reason: s
 
 @transaction.atomic
 def ask_to_resubmit(*, actor: Actor, round: Round, reason: str, remove: bool = False) -> Round:
-    """Manual H.2. With `remove`, only bids that are sent again count."""
+    """Ask participants, in an advisory, to check and resend their bids in a round (Manual H.2).
+
+    With `remove`, all standing bids are removed, so that only those that are sent again count.
+    """
     round, _ = lock_pending(actor, round)
     if round.stage != Round.Stage.BIDDING or round.closes_at <= clock.now():
         raise Refusal(Problem("window_closed", f"Nobody could resubmit in {round}. Extend or resume it first."))
@@ -102,11 +111,13 @@ def ask_to_resubmit(*, actor: Actor, round: Round, reason: str, remove: bool = F
     return with_status(round)
 
 
-def _cancel(actor: Actor, round: Round, reason: str) -> None:
+def _cancel_and_remove_bids(actor: Actor, round: Round, reason: str) -> None:
+    """Remove a round's bids and mark it cancelled. The caller announces it."""
     remove_bids(actor, round, round.book.all(), f"The round was cancelled: {reason}")
     if round.has_opened(clock.now()):
         round.first_opened_at = round.first_opened_at or round.opens_at
-    round.stage, round.hold_reason = Round.Stage.CANCELLED, reason
+    round.stage = Round.Stage.CANCELLED
+    round.hold_reason = reason
     round.save()
     Auction.objects.filter(pk=round.auction_id).update(work_out_at=None)
     mark_changed(round.auction)

@@ -1,4 +1,7 @@
-"""Drafts are not bids, so they are checked for form alone. As with bids, their audit entries name no path."""
+"""Saving and discarding draft bids, and reminding participants of unsent ones.
+
+Drafts are not bids, so they are checked for form alone. As with bids, their audit entries name no path.
+"""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -29,7 +32,7 @@ REMINDER_AFTER_SAVING = timedelta(minutes=10)
 
 @transaction.atomic
 def save_drafts(*, actor: Actor, round: Round, participant: Participant, entries: Sequence[BidEntry]) -> list[Draft]:
-    """Each replaces any draft on its path."""
+    """Save entries as a participant's draft bids in a round. Each replaces any draft on its path."""
     actor.must_act_for(participant.pk)
     round = lock_round(round.pk, shared=True)
     lock_participant(participant.pk)
@@ -45,8 +48,8 @@ def save_drafts(*, actor: Actor, round: Round, participant: Participant, entries
             round=round,
             participant=participant,
             path=path,
-            prices_cents=[each.price_cents for each in laminations],
-            quantities_mw=[each.quantity_mw for each in laminations],
+            prices_cents=[lamination.price_cents for lamination in laminations],
+            quantities_mw=[lamination.quantity_mw for lamination in laminations],
             saved_at=clock.now(),
             saved_by=actor.name,
         )
@@ -56,17 +59,21 @@ def save_drafts(*, actor: Actor, round: Round, participant: Participant, entries
 
 @transaction.atomic
 def discard_drafts(*, actor: Actor, round: Round, participant: Participant, path: str | None = None) -> None:
-    """The one on a path, or all of them."""
+    """Delete a participant's draft on a path of the round, or with no `path` all its drafts in the round."""
     actor.must_act_for(participant.pk)
     drafts = participant.drafts.filter(round=round)
-    if (drafts if path is None else drafts.filter(path__name=path_name(path))).delete()[0]:
+    if path is not None:
+        drafts = drafts.filter(path__name=path_name(path))
+    deleted, _ = drafts.delete()
+    if deleted:
         audit(actor, "discard_drafts", f"Discarded drafts in {round}", participant=participant.code)
 
 
 @transaction.atomic
 def remind_of_drafts(*, round: Round, participant: Participant) -> None:
-    """Once for each close. If the worker is too late for that, it says nothing."""
-    round, drafts = lock_round(round.pk, shared=True), drafts_of(round, lock_participant(participant.pk))
+    """Remind a participant of its unsent drafts, once for each close. If the close has passed, it says nothing."""
+    round = lock_round(round.pk, shared=True)
+    drafts = drafts_of(round, lock_participant(participant.pk))
     is_new = drafts.exclude(reminded_of=round.closes_at).update(reminded_of=round.closes_at)
     paths = ", ".join(draft.path.name for draft in drafts.filter(path__in=round.offers.values("path")))
     if is_new and paths and clock.now() < round.closes_at:

@@ -13,7 +13,7 @@ from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.fragments.audit import audit
 from tra_portal.fragments.saving import save_valid
-from tra_portal.rules.market_time import add_months, show_instant
+from tra_portal.rules.market_time import add_months, month_start, show_instant
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import AUCTIONS
@@ -24,8 +24,8 @@ MAX_SHARED_LIMITS = 100
 
 @transaction.atomic
 def set_capabilities(*, actor: Actor, rows: Sequence[Capability]) -> Sequence[Capability]:
-    """Each replaces its path's."""
-    _begin(actor)
+    """Save path capabilities, each in place of its path's present one, and cut offers that no longer fit."""
+    _authorise_and_lock(actor)
     for row in rows:
         row.pk = Capability.objects.filter(path=row.path).values_list("pk", flat=True).first()
         row._state.adding = row.pk is None
@@ -39,8 +39,11 @@ def set_capabilities(*, actor: Actor, rows: Sequence[Capability]) -> Sequence[Ca
 
 @transaction.atomic
 def add_restrictions(*, actor: Actor, rows: Sequence[Restriction]) -> Sequence[Restriction]:
-    """One that is already there is not added twice."""
-    _begin(actor)
+    """Record planned outages and operational constraints, and cut offers that no longer fit.
+
+    One that is already there is not added twice.
+    """
+    _authorise_and_lock(actor)
     for row in rows:
         same = {name: getattr(row, name) for name in ("path", "kind", "starts_at", "ends_at", "available_mw")}
         row.pk = Restriction.objects.filter(**same).values_list("pk", flat=True).first()
@@ -55,8 +58,8 @@ def add_restrictions(*, actor: Actor, rows: Sequence[Restriction]) -> Sequence[R
 
 @transaction.atomic
 def set_shared_limits(*, actor: Actor, rows: Sequence[SharedLimit]) -> Sequence[SharedLimit]:
-    """Each replaces any of the same name."""
-    _begin(actor)
+    """Save limits on several paths, each in place of any of the same name, and cut offers that no longer fit."""
+    _authorise_and_lock(actor)
     for row in rows:
         row.pk = SharedLimit.objects.filter(name=row.name).values_list("pk", flat=True).first()
         row._state.adding = row.pk is None
@@ -70,48 +73,59 @@ def set_shared_limits(*, actor: Actor, rows: Sequence[SharedLimit]) -> Sequence[
 
 @transaction.atomic
 def remove_limit(*, actor: Actor, limit: Restriction | SharedLimit) -> None:
-    """The room that it frees is offered when offers are next worked out."""
-    _begin(actor)
+    """Delete a planned outage, a constraint or a limit on several paths.
+
+    The room that it frees is offered when offers are next worked out.
+    """
+    _authorise_and_lock(actor)
     audit(actor, "remove_limit", f"Removed: {limit}")
     limit.delete()
 
 
 @transaction.atomic
 def set_upper_limit(*, actor: Actor, capability: Capability, mw: Decimal, reason: str) -> UpperLimit:
-    """For every month that has not begun. The monthly moves go on from there."""
-    _begin(actor)
+    """Set a path's financial upper limit for every month that has not begun, and cut offers that no longer fit.
+
+    The monthly moves go on from there.
+    """
+    _authorise_and_lock(actor)
     capability.refresh_from_db()
     if not 0 <= mw <= capability.rating.lower_atc_mw:
         detail = f"It is from 0 to the lower seasonal ATC, {capability.rating.lower_atc_mw:,} MW."
         raise Refusal(Problem("invalid_quantity", detail, "mw"))
     now = clock.now()
-    made = capability.path.upper_limits.create(month=add_months(now.date(), 1), mw=mw, reason=reason, set_at=now)
-    audit(actor, "set_upper_limit", f"Set the financial upper limit of {made}: {reason}")
+    upper_limit = capability.path.upper_limits.create(month=add_months(now.date(), 1), mw=mw, reason=reason, set_at=now)
+    audit(actor, "set_upper_limit", f"Set the financial upper limit of {upper_limit}: {reason}")
     keep_feasible(actor)
-    return made
+    return upper_limit
 
 
 @transaction.atomic
 def reset_balance(*, actor: Actor, capability: Capability, month: date, reason: str) -> BalanceReset:
-    """The ledger is untouched. Only the balance that is set against the dead-band starts again."""
-    _begin(actor)
+    """Start a path's cumulative balance again from a month.
+
+    The ledger is untouched. Only the balance that is set against the dead-band starts again.
+    """
+    _authorise_and_lock(actor)
     now = clock.now()
     if month > add_months(now.date(), 1):
         raise Refusal(Problem("in_the_future", "A balance can start again from next month at the latest.", "month"))
-    reset = capability.path.resets.create(month=add_months(month, 0), reason=reason, set_at=now)
+    reset = capability.path.resets.create(month=month_start(month), reason=reason, set_at=now)
     audit(actor, "reset_balance", f"{reset}: {reason}")
     return reset
 
 
 @transaction.atomic
 def set_assumptions(*, actor: Actor, confidence_percent: Decimal, text: str) -> Assumptions:
+    """Publish a new confidence level and operating assumptions. Earlier ones stay on record."""
     actor.must_be(AUCTIONS)
-    made = Assumptions(confidence_percent=confidence_percent, text=text, set_at=clock.now())
-    save_valid(made)
+    assumptions = Assumptions(confidence_percent=confidence_percent, text=text, set_at=clock.now())
+    save_valid(assumptions)
     audit(actor, "set_assumptions", f"Set the operating assumptions, at a confidence level of {confidence_percent}%")
-    return made
+    return assumptions
 
 
-def _begin(actor: Actor) -> None:
+def _authorise_and_lock(actor: Actor) -> None:
+    """Check that the actor may run auctions, and take the calendar's lock."""
     actor.must_be(AUCTIONS)
     lock_calendar()

@@ -18,7 +18,10 @@ from tra_portal.rules.roles import AUCTIONS
 
 @transaction.atomic
 def change_offers(*, actor: Actor, auction: Auction, offers: Mapping[str, int], reason: str = "") -> Auction:
-    """Publishes them now. `offers` overrides the proposal on the paths that it names, for the whole auction."""
+    """Work out and publish now the offers of an auction that is not under way.
+
+    `offers` overrides the proposal on the paths that it names, for the whole auction.
+    """
     actor.must_be(AUCTIONS)
     rounds = lock_rounds(auction.pk)
     auction = rounds[0].auction
@@ -33,7 +36,10 @@ def change_offers(*, actor: Actor, auction: Auction, offers: Mapping[str, int], 
 
 @transaction.atomic
 def work_out_offers(*, auction: Auction) -> None:
-    """When they are first due, and again on the business day before the window."""
+    """Work out and publish an auction's offers if that is due, keeping the operator's overrides.
+
+    It is due when they must first be public, and again on the business day before the window.
+    """
     rounds = lock_rounds(auction.pk)
     auction = rounds[0].auction
     if auction.work_out_at is None or auction.work_out_at > clock.now():
@@ -46,7 +52,10 @@ def work_out_offers(*, auction: Auction) -> None:
 
 @transaction.atomic
 def change_round_offers(*, actor: Actor, round: Round, offers: Mapping[str, int], reason: str) -> Round:
-    """Bids stand, and clearing holds each to the new figure. Paths that are not named keep theirs."""
+    """Change the MW that one round offers, once its auction is under way.
+
+    Bids stand, and clearing holds each to the new figure. Paths that are not named keep theirs.
+    """
     round, _ = lock_pending(actor, round)
     if not is_under_way(list(round.auction.rounds.all())):
         raise Refusal(Problem("not_opened", f"{round.auction} has not opened. Set the auction's offers instead."))

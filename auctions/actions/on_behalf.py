@@ -21,23 +21,26 @@ from tra_portal.rules.roles import AUCTIONS, Role
 def enter_bids(
     *, actor: Actor, round: Round, participant: Participant, entries: Sequence[BidEntry], reason: str
 ) -> Sequence[Problem]:
-    """Under the same checks. The operator learns nothing of the participant's other bids, and gets no receipt.
+    """Submit bids as an operator on a participant's behalf, and give any warnings about the prices.
 
-    Gives any warnings about the prices.
+    The checks are those of any bid. The operator learns nothing of the participant's other bids, and gets no receipt.
     """
     acting = _acting_for(actor, participant)
     try:
         with refusals_audited(actor=actor, round=round, participant=participant):
-            sent = submit_bids(actor=acting, round=round, participant=participant, entries=entries, note=reason)
+            submission = submit_bids(actor=acting, round=round, participant=participant, entries=entries, note=reason)
     except Refusal as refusal:
-        over = Problem("limit_exceeded", f"This is more than {participant.code}'s limit leaves room for.")
-        raise type(refusal)(*(over if each.code == over.code else each for each in refusal.problems)) from None
+        over_limit = Problem("limit_exceeded", f"This is more than {participant.code}'s limit leaves room for.")
+        raise type(refusal)(
+            *(over_limit if problem.code == over_limit.code else problem for problem in refusal.problems)
+        ) from None
     audit(actor, "enter_bids", f"Entered bids in {round} for the participant: {reason}", participant=participant.code)
-    return sent.warnings
+    return submission.warnings
 
 
 @transaction.atomic
 def enter_withdrawal(*, actor: Actor, round: Round, participant: Participant, path: Path, reason: str) -> None:
+    """Withdraw a bid as an operator on a participant's behalf. The participant gets the receipt."""
     acting = _acting_for(actor, participant)
     with refusals_audited(actor=actor, round=round, participant=participant):
         withdraw_bid(actor=acting, round=round, participant=participant, path=path.name, note=reason)
@@ -45,5 +48,6 @@ def enter_withdrawal(*, actor: Actor, round: Round, participant: Participant, pa
 
 
 def _acting_for(actor: Actor, participant: Participant) -> Actor:
+    """Check that the operator may run auctions, and give it as an actor who trades for the participant."""
     actor.must_be(AUCTIONS)
     return replace(actor, channel=BY_OPERATOR, participant_id=participant.pk, roles={Role.TRADER})

@@ -1,3 +1,5 @@
+"""Importing and removing clearing prices from before this portal."""
+
 from collections.abc import Sequence
 
 from django.db import transaction
@@ -10,7 +12,10 @@ from tra_portal.rules.roles import AUCTIONS
 
 @transaction.atomic
 def import_past_prices(*, actor: Actor, rows: Sequence[PastPrice]) -> Sequence[PastPrice]:
-    """Each replaces any for the same auction, round and path. The portal's own results always win."""
+    """Save clearing prices from before this portal.
+
+    Each replaces any for the same auction, round and path. The portal's own results always win.
+    """
     actor.must_be(AUCTIONS)
     key = ["start_date", "kind", "round_number", "path"]
     PastPrice.objects.bulk_create(
@@ -22,6 +27,7 @@ def import_past_prices(*, actor: Actor, rows: Sequence[PastPrice]) -> Sequence[P
 
 @transaction.atomic
 def remove_past_price(*, actor: Actor, price: PastPrice) -> None:
+    """Delete one imported clearing price, and audit that."""
     actor.must_be(AUCTIONS)
     audit(actor, "remove_past_price", f"Removed the past price of {price}")
     price.delete()

@@ -1,3 +1,5 @@
+"""Adding and naming zones, and retiring and restoring paths."""
+
 from collections.abc import Sequence
 
 from django.db import transaction
@@ -13,10 +15,10 @@ from tra_portal.rules.roles import AUCTIONS
 
 @transaction.atomic
 def add_zone(*, actor: Actor, code: str, name: str, aliases: Sequence[str] = ()) -> Zone:
-    """With a path each way."""
+    """Add a zone, with a path each way."""
     actor.must_be(AUCTIONS)
     zone = Zone(code=code.upper(), name=name, aliases=list(aliases))
-    _save(zone)
+    _save_unless_name_taken(zone)
     for is_export in (False, True):
         zone.paths.create(is_export=is_export, name=Path.name_for(zone.code, is_export=is_export))
     audit(actor, "add_zone", f"Added the zone {zone}")
@@ -25,16 +27,18 @@ def add_zone(*, actor: Actor, code: str, name: str, aliases: Sequence[str] = ())
 
 @transaction.atomic
 def name_zone(*, actor: Actor, zone: Zone, name: str, aliases: Sequence[str] = ()) -> Zone:
+    """Replace a zone's name and aliases. Its code stays."""
     actor.must_be(AUCTIONS)
-    zone.name, zone.aliases = name, list(aliases)
-    _save(zone)
+    zone.name = name
+    zone.aliases = list(aliases)
+    _save_unless_name_taken(zone)
     audit(actor, "name_zone", f"Named the zone {zone} {', '.join([name, *aliases])}")
     return zone
 
 
 @transaction.atomic
 def set_path_active(*, actor: Actor, path: Path, is_active: bool) -> Path:
-    """Auctions whose offers are set keep them."""
+    """Retire a path from new auctions, or restore it. Auctions whose offers are set keep it."""
     actor.must_be(AUCTIONS)
     path.is_active = is_active
     path.save(update_fields=["is_active"])
@@ -42,8 +46,11 @@ def set_path_active(*, actor: Actor, path: Path, is_active: bool) -> Path:
     return path
 
 
-def _save(zone: Zone) -> None:
-    """A name shared by two zones would put one's prices on the other."""
+def _save_unless_name_taken(zone: Zone) -> None:
+    """Save a zone, and refuse if its code, name or an alias already means another.
+
+    A name shared by two zones would put one's prices on the other.
+    """
     save_valid(zone)
     others = zone_names(Zone.objects.exclude(pk=zone.pk))
     refuse_if_any(

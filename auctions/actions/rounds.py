@@ -33,8 +33,9 @@ from tra_portal.rules.roles import AUCTIONS
 
 @transaction.atomic
 def open_round(*, round: Round) -> None:
-    """Bids are taken from `opens_at` by the clock alone. This puts the opening on the record."""
-    round, now = lock_round(round.pk), clock.now()
+    """Put a round's opening on the record, if it is due. Bids are taken from `opens_at` by the clock alone."""
+    round = lock_round(round.pk)
+    now = clock.now()
     if round.stage == Round.Stage.BIDDING and round.offers_final and not round.opened_at and round.opens_at <= now:
         round.opened_at = now
         round.save(update_fields=["opened_at"])
@@ -42,7 +43,10 @@ def open_round(*, round: Round) -> None:
 
 
 def close_and_clear(*, round: Round) -> None:
-    """Reads a large book once for both. The close is committed first, and stands whatever befalls the clearing."""
+    """Close a round and then clear it, reading a large book once for both.
+
+    The close is committed first, and stands whatever befalls the clearing.
+    """
     book = close_round(round=round)
     with suppress(Exception):  # Clearing is a step of its own too, which tries again at once and reports any fault.
         clear_round(round=round, last_read=book)
@@ -50,11 +54,13 @@ def close_and_clear(*, round: Round) -> None:
 
 @transaction.atomic
 def close_round(*, round: Round) -> Sequence[BidRevision]:
-    """Once it has the round's lock, every bid stamped before the close is committed, and no other can follow.
+    """Close and seal a round's book if its window has ended, and give the book if it sealed one.
 
-    Gives the book, if it sealed one.
+    The round is then held if it never opened, or if downtime or a pause made it invalid. Once this has the round's
+    lock, every bid stamped before the close is committed, and no other can follow.
     """
-    round, now = lock_round(round.pk), clock.now()
+    round = lock_round(round.pk)
+    now = clock.now()
     if round.stage != Round.Stage.BIDDING or now < round.closes_at:
         return ()
     was_open = round.offers_final and not round.pauses.filter(
@@ -65,7 +71,8 @@ def close_round(*, round: Round) -> Sequence[BidRevision]:
     for participant_id in set(struck_bids().filter(round=round).values_list("participant", flat=True)):
         remove_struck_bids(round=round, participant_id=participant_id)
 
-    round.stage, round.closed_at = Round.Stage.CLOSED, now
+    round.stage = Round.Stage.CLOSED
+    round.closed_at = now
     round.opened_at = (round.opened_at or now) if was_open else None
     round.save(update_fields=["stage", "opened_at", "closed_at"])
     book = book_of(round)
@@ -89,7 +96,8 @@ def clear_round(*, round: Round, last_read: Sequence[BidRevision] = ()) -> None:
     for revision in revisions:
         book[revision.path_id].append(revision)
 
-    outcomes, faults = {}, []
+    outcomes = {}
+    faults = []
     for offer in offers_in(round):
         bids = [Bid(str(bid.participant_id), bid.received_at, bid.laminations) for bid in book[offer.path_id]]
         outcomes[offer] = clear_path(offer.offered_mw, bids)
@@ -119,7 +127,8 @@ def clear_again(*, actor: Actor, round: Round) -> Round:
         raise Refusal(Problem("results_awaited", "The round before it must be published first (4.16.1)."))
     refuse_once_rights_begin(round)
     announce(actor, f"{round} will clear", "Its bids are cleared as they stand.", "the operator has released it.")
-    round.stage, round.hold_reason = Round.Stage.CLOSED, ""
+    round.stage = Round.Stage.CLOSED
+    round.hold_reason = ""
     round.save(update_fields=["stage", "hold_reason"])
     close_alerts(round.hold_key)
     audit(actor, "clear_again", f"Sent {round} back to be cleared")
@@ -127,19 +136,25 @@ def clear_again(*, actor: Actor, round: Round) -> Round:
 
 
 def _publish(round: Round, outcomes: Mapping[Offer, Outcome], book: Mapping[int, Sequence[BidRevision]]) -> None:
-    results = PathResult.objects.bulk_create(_result(round, offer, outcome) for offer, outcome in outcomes.items())
-    awards: list[dict[str, Any]] = [
-        {
-            "result_id": result.id,
-            "participant_id": bid.participant_id,
-            "bid_id": bid.id,
-            "mw": (mw := outcome.awards_mw[str(bid.participant_id)]),
-            "amount_cents": outcome.cost_cents(mw),
-            "tie_step": outcome.tie_steps.get(str(bid.participant_id), ""),
-        }
-        for result, outcome in zip(results, outcomes.values(), strict=True)
-        for bid in book[result.path_id]
-    ]
+    """Save a round's results and awards, commit what each winner owes, carry unsold MW on, and mark it published."""
+    results = PathResult.objects.bulk_create(
+        _unsaved_result(round, offer, outcome) for offer, outcome in outcomes.items()
+    )
+    awards: list[dict[str, Any]] = []
+    for result, outcome in zip(results, outcomes.values(), strict=True):
+        for bid in book[result.path_id]:
+            bidder = str(bid.participant_id)
+            mw = outcome.awards_mw[bidder]
+            awards.append(
+                {
+                    "result_id": result.id,
+                    "participant_id": bid.participant_id,
+                    "bid_id": bid.id,
+                    "mw": mw,
+                    "amount_cents": outcome.cost_cents(mw),
+                    "tie_step": outcome.tie_steps.get(bidder, ""),
+                }
+            )
     insert_values(Award, awards)
 
     won_cents: defaultdict[int, int] = defaultdict(int)
@@ -147,20 +162,18 @@ def _publish(round: Round, outcomes: Mapping[Offer, Outcome], book: Mapping[int,
         won_cents[award["participant_id"]] += award["amount_cents"]
     set_commitments(round.key, won_cents, cut_off_date=round.deposit_due_date, is_sealed=False)
 
-    if (
-        following := round.auction.rounds.filter(number__gt=round.number, stage__in=Round.PENDING)
-        .order_by("number")
-        .first()
-    ):
+    later = round.auction.rounds.filter(number__gt=round.number, stage__in=Round.PENDING)
+    if following := later.order_by("number").first():
         _carry_unsold(lock_round(following.pk), results)
-    round.stage, round.published_at = Round.Stage.PUBLISHED, clock.now()
+    round.stage = Round.Stage.PUBLISHED
+    round.published_at = clock.now()
     round.result_changed_at = round.published_at
     round.save(update_fields=["stage", "published_at", "result_changed_at"])
     close_alerts(round.hold_key)
     audit(SCHEDULER, "publish_round", f"Published {round}: {sum(result.sold_mw for result in results):,} MW sold")
 
 
-def _result(round: Round, offer: Offer, outcome: Outcome) -> PathResult:
+def _unsaved_result(round: Round, offer: Offer, outcome: Outcome) -> PathResult:
     result = PathResult(
         round=round,
         path=offer.path,
@@ -175,6 +188,7 @@ def _result(round: Round, offer: Offer, outcome: Outcome) -> PathResult:
 
 
 def _carry_unsold(following: Round, results: Sequence[PathResult]) -> None:
+    """Add what a round left unsold to the following round's offers, and make those final."""
     unsold_mw = {result.path_id: result.offered_mw - result.sold_mw for result in results}
     offers = list(following.offers.all())
     for offer in offers:

@@ -41,14 +41,19 @@ def schedule_auction(
     shares_percent: Sequence[int] = (),
     round_gap: int | None = None,
 ) -> Auction:
-    """With `offers`, which override the proposal, the MW are published now. Otherwise they are when they fall due."""
+    """Put one auction and its rounds on the public calendar.
+
+    With `offers`, which override the proposal, the MW are published now. Otherwise they are published when they fall
+    due.
+    """
     actor.must_be(AUCTIONS)
     lock_calendar()
-    proposal, offers = propose(kind, start_date, opens_date, shares_percent, round_gap), offers or {}
+    proposal = propose(kind, start_date, opens_date, shares_percent, round_gap)
+    offers = offers or {}
     auction = proposal.auction
     refuse_if_any([*proposal.problems, *override_problems(auction, offers, reason)])
     auction.work_out_at = start_of(auction.report_due_date)
-    rounds = _save(auction, proposal.schedule)
+    rounds = _save_with_rounds(auction, proposal.schedule)
     audit(actor, "schedule_auction", f"Scheduled {auction}, opening {show_instant(rounds[0].opens_at)}")
     if offers:
         set_offers(actor, rounds, {name: (mw, reason) for name, mw in offers.items()})
@@ -57,7 +62,7 @@ def schedule_auction(
 
 @transaction.atomic
 def draft_calendar(*, actor: Actor, year: int) -> list[Auction]:
-    """Drafts whichever of the auctions held in a year are not there yet. Gives all of the year's."""
+    """Draft whichever of the auctions held in a year are not there yet, and give all of the year's."""
     actor.must_be(AUCTIONS)
     lock_calendar()
     nearby = Round.with_drafts.filter(opens_at__year__range=(year - 1, year + 1))
@@ -65,7 +70,7 @@ def draft_calendar(*, actor: Actor, year: int) -> list[Auction]:
     for schedule in drafted:
         auction = unsaved_auction(schedule)
         auction.is_draft = True
-        _save(auction, schedule)
+        _save_with_rounds(auction, schedule)
     if drafted:
         audit(actor, "draft_calendar", f"Drafted {len(drafted)} auctions for {year}")
         last_date = min(schedule.report_due_date for schedule in drafted)
@@ -84,6 +89,7 @@ def draft_calendar(*, actor: Actor, year: int) -> list[Auction]:
 
 @transaction.atomic
 def move_draft(*, actor: Actor, auction: Auction, opens_date: date, round_gap: int | None = None) -> Auction:
+    """Give a draft auction a new opening day, and with it all the dates that follow."""
     actor.must_be(AUCTIONS)
     rounds = lock_rounds(auction.pk)
     auction = rounds[0].auction
@@ -97,7 +103,7 @@ def move_draft(*, actor: Actor, auction: Auction, opens_date: date, round_gap: i
 
 @transaction.atomic
 def publish_calendar(*, actor: Actor, year: int) -> list[Auction]:
-    """All of a year's drafts or none. Each is checked again, with today's date and holidays."""
+    """Make a year's draft auctions public, all or none. Each is checked again, with today's date and holidays."""
     actor.must_be(AUCTIONS)
     lock_calendar()
     if not (drafts := list(auctions_held_in(year).filter(is_draft=True))):
@@ -107,10 +113,11 @@ def publish_calendar(*, actor: Actor, year: int) -> list[Auction]:
         problems.append(Problem("no_capability", "Record path capabilities first: the offers follow from them."))
     for draft in drafts:
         rounds = lock_rounds(draft.pk)
-        found = _lay_out_again(rounds, market_date(rounds[0].opens_at))
-        problems += [Problem(each.code, f"{draft}: {each.detail}") for each in found]
+        draft_problems = _lay_out_again(rounds, market_date(rounds[0].opens_at))
+        problems += [Problem(problem.code, f"{draft}: {problem.detail}") for problem in draft_problems]
         auction = rounds[0].auction
-        auction.is_draft, auction.work_out_at = False, start_of(auction.report_due_date)
+        auction.is_draft = False
+        auction.work_out_at = start_of(auction.report_due_date)
         auction.save()
         auction.rounds.update(stage=Round.Stage.BIDDING)
     refuse_if_any(problems)
@@ -128,7 +135,10 @@ def publish_calendar(*, actor: Actor, year: int) -> list[Auction]:
 
 @transaction.atomic
 def unschedule_auction(*, actor: Actor, auction: Auction) -> None:
-    """For a draft or a mistake. Unlike cancelling, it leaves no trace on the calendar and frees the name."""
+    """Delete an auction that has not opened: a draft or a mistake.
+
+    Unlike cancelling, it leaves no trace on the calendar and frees the name.
+    """
     actor.must_be(AUCTIONS)
     rounds = lock_rounds(auction.pk)
     auction = rounds[0].auction
@@ -144,7 +154,8 @@ def unschedule_auction(*, actor: Actor, auction: Auction) -> None:
         close_alerts(f"draft:{year}")
 
 
-def _save(auction: Auction, schedule: timeline.Schedule) -> list[Round]:
+def _save_with_rounds(auction: Auction, schedule: timeline.Schedule) -> list[Round]:
+    """Save an auction, and create and give a round for each of the schedule's windows."""
     auction.save()
     stage = Round.Stage.DRAFT if auction.is_draft else Round.Stage.BIDDING
     return [
@@ -154,8 +165,12 @@ def _save(auction: Auction, schedule: timeline.Schedule) -> list[Round]:
 
 
 def _lay_out_again(rounds: Sequence[Round], opens_date: date) -> list[Problem]:
-    """Saves a draft's new dates. The caller refuses, and so undoes that, if there are problems."""
-    auction, calendar = rounds[0].auction, business_calendar()
+    """Save a draft's dates for an opening day, and give the rules that they break.
+
+    The caller refuses, and so undoes the saving, if there are any.
+    """
+    auction = rounds[0].auction
+    calendar = business_calendar()
     schedule = timeline.lay_out(auction.kind, auction.start_date, opens_date, calendar, round_gap=auction.round_gap)
     nearby = Round.with_drafts.filter(opens_at__lte=schedule.windows[-1].closes_at, closes_at__date__gte=opens_date)
     problems = list(timeline.schedule_problems(schedule, calendar, today=clock.today()))

@@ -1,4 +1,4 @@
-"""Signs receipts, seals and audit bundles."""
+"""Exporting a round's signed audit bundle."""
 
 from django.db import transaction
 
@@ -15,17 +15,20 @@ from tra_portal.signing.keyring import keyring
 
 @transaction.atomic
 def export_bundle(*, actor: Actor, round: Round) -> Signed:
-    """The book and the awards as they are stored now, for checking against the seal."""
+    """Give a published round's signed audit bundle, and record in each bidder's log that it was read.
+
+    It holds the seal, and the book and awards as they are stored now, for checking against that seal.
+    """
     actor.must_be(AUDITORS)
     seal = published_seal(round)
     results = {
-        each.pk: {
-            "path": each.path.name,
-            "offered_mw": each.offered_mw,
-            "sold_mw": each.sold_mw,
-            "price": None if each.price_cents is None else decimal_string(each.price_cents),
+        result.pk: {
+            "path": result.path.name,
+            "offered_mw": result.offered_mw,
+            "sold_mw": result.sold_mw,
+            "price": None if result.price_cents is None else decimal_string(result.price_cents),
         }
-        for each in round.results.select_related("path")
+        for result in round.results.select_related("path")
     }
     awards: dict[int, list[Signed]] = {pk: [] for pk in results}
     stored = Award.objects.filter(result__round=round).order_by("participant__code")

@@ -17,7 +17,10 @@ from tra_portal.database.needs import Need, needs
 
 @needs(Need.SHARED_ROUND)
 def remove_bids(actor: Actor, round: Round, bids: QuerySet[StandingBid], note: str) -> bool:
-    """Part of other actions, which hold the round's lock. Gives whether there were any."""
+    """Take standing bids out of a round, each with a receipt, and release what they committed.
+
+    Says whether there were any.
+    """
     if not (removed := list(bids.select_related("path", "participant"))):
         return False
     now = clock.now()
@@ -26,9 +29,13 @@ def remove_bids(actor: Actor, round: Round, bids: QuerySet[StandingBid], note: s
         for bid in removed
     )
     StandingBid.objects.filter(pk__in=[bid.pk for bid in removed]).delete()
-    left = dict.fromkeys((bid.participant_id for bid in removed), 0)
-    left |= round.book.filter(participant__in=left).values_list("participant").annotate(Sum("revision__exposure_cents"))
-    set_commitments(round.key, left, cut_off_date=round.deposit_due_date, is_sealed=True)
+    left_cents = dict.fromkeys((bid.participant_id for bid in removed), 0)
+    left_cents |= (
+        round.book.filter(participant__in=left_cents)
+        .values_list("participant")
+        .annotate(Sum("revision__exposure_cents"))
+    )
+    set_commitments(round.key, left_cents, cut_off_date=round.deposit_due_date, is_sealed=True)
     return True
 
 
@@ -44,6 +51,7 @@ def new_revision(
     laminations: Sequence[Lamination] = (),
     note: str = "",
 ) -> BidRevision:
+    """Make an unsaved, unsigned revision of a participant's bid on a path, for `issue_receipts` to save."""
     return BidRevision(
         round=round,
         participant=participant,

@@ -17,21 +17,26 @@ from tra_portal.rules.market_time import add_months
 
 @needs(Need.BOOKS)
 def move_upper_limits(closed_month: date, balances_cents: Mapping[int, int], *, is_above_threshold: bool) -> None:
-    """Part of settlement's month-end. `balances_cents` is each path's cumulative balance, by id."""
+    """Set each path's financial upper limit from its balance at a month's end, and cut offers that no longer fit.
+
+    The new limits are for the month `LAG_MONTHS` later. This is part of settlement's month-end. `balances_cents` is
+    each path's cumulative balance, by id.
+    """
     lock_calendar()
-    month, now = add_months(closed_month, LAG_MONTHS), clock.now()
-    grid = path_limits_from(month)
-    for each in Capability.objects.select_related("path"):
-        balance_cents = balances_cents.get(each.path_id, 0)
+    month = add_months(closed_month, LAG_MONTHS)
+    now = clock.now()
+    path_limits = path_limits_from(month)
+    for capability in Capability.objects.select_related("path"):
+        balance_cents = balances_cents.get(capability.path_id, 0)
         mw, why = moved_upper_limit(
-            grid.upper_limit_mw(each.path.name, month),
+            path_limits.upper_limit_mw(capability.path.name, month),
             balance_cents=balance_cents,
-            dead_band_cents=(each.dead_band_low_cents, each.dead_band_high_cents),
+            dead_band_cents=(capability.dead_band_low_cents, capability.dead_band_high_cents),
             is_above_threshold=is_above_threshold,
-            lower_atc_mw=each.rating.lower_atc_mw,
+            lower_atc_mw=capability.rating.lower_atc_mw,
         )
         UpperLimit.objects.create(
-            path=each.path, month=month, mw=mw, reason=why, balance_cents=balance_cents, set_at=now
+            path=capability.path, month=month, mw=mw, reason=why, balance_cents=balance_cents, set_at=now
         )
     audit(SCHEDULER, "move_upper_limits", f"Set the financial upper limits for {month:%B %Y}")
     keep_feasible(SCHEDULER)

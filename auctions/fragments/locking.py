@@ -1,4 +1,7 @@
-"""The first of a bid's two locks. Bids share their round's lock; whatever changes the round itself has it alone."""
+"""The locks on the calendar and on rounds.
+
+A round's is the first of a bid's two locks. Bids share it; whatever changes the round itself has it alone.
+"""
 
 from auctions.models import Round
 from auctions.queries.rounds import round_with_id
@@ -11,7 +14,7 @@ from tra_portal.rules.roles import AUCTIONS
 
 @needs(Need.TRANSACTION)
 def lock_round(round_id: int, *, shared: bool = False) -> Round:
-    """Gives the row as it stands once the lock is held. Take an auction's rounds in the order of their numbers."""
+    """Lock a round, and give its row as it then stands. Take an auction's rounds in the order of their numbers."""
     locks.hold(f"round:{round_id}", shared=shared)
     if (round := round_with_id(round_id)) is None:
         raise Missing(Problem("not_found", "This round is no longer scheduled."))
@@ -20,13 +23,16 @@ def lock_round(round_id: int, *, shared: bool = False) -> Round:
 
 @needs(Need.TRANSACTION)
 def lock_calendar() -> None:
-    """For whatever changes dates, limits or offers. It comes after the books' lock, and before any round's."""
+    """Take the lock for changing dates, limits or offers. It comes after the books' lock, and before any round's."""
     locks.hold("calendar")
 
 
 @needs(Need.TRANSACTION)
 def lock_rounds(auction_id: int) -> list[Round]:
-    """The calendar, and then all of an auction's rounds. They share one fresh copy of the auction."""
+    """Lock the calendar and then all of an auction's rounds, and give them.
+
+    They share one fresh copy of the auction.
+    """
     lock_calendar()
     numbered = Round.with_drafts.filter(auction_id=auction_id).order_by("number")
     if not (rounds := [lock_round(pk) for pk in numbered.values_list("pk", flat=True)]):
@@ -38,9 +44,12 @@ def lock_rounds(auction_id: int) -> list[Round]:
 
 @needs(Need.TRANSACTION)
 def lock_pending(actor: Actor, round: Round) -> tuple[Round, list[Round]]:
-    """For an operator's change to a round that is still to clear. Gives it, and the later ones that are too."""
+    """Check the operator and lock the whole auction, for a change to a round that is still to clear.
+
+    Gives that round, and the later ones that are still to clear too. Refuses a round at any other stage.
+    """
     actor.must_be(AUCTIONS)
     round, *later = lock_rounds(round.auction_id)[round.number - 1 :]
     if not round.is_pending:
         raise Refusal(Problem("wrong_status", f"{round} cannot be changed so, because its status is {round.stage}."))
-    return round, [each for each in later if each.is_pending]
+    return round, [later_round for later_round in later if later_round.is_pending]

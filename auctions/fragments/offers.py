@@ -27,39 +27,55 @@ from tra_portal.fragments.audit import audit
 
 @needs(Need.TRANSACTION)
 def keep_feasible(actor: Actor) -> None:
-    """Ends every action that can lower a limit. Auctions that open later give way first."""
+    """Cut the offers still to clear wherever they exceed a limit. Auctions that open later give way first.
+
+    Every action that can lower a limit ends with this.
+    """
     lock_calendar()
     pending = Round.objects.filter(stage__in=Round.PENDING, auction__offers_set_at__isnull=False)
     for auction in reversed(dict.fromkeys(round.auction for round in pending.select_related("auction"))):
         if feasibility.breaches(on_offer_mw(auction), rooms_for(auction)):
-            _cut(actor, lock_rounds(auction.pk))
+            _cut_to_fit(actor, lock_rounds(auction.pk))
 
 
 @needs(Need.CALENDAR)
 def set_offers(actor: Actor, rounds: Sequence[Round], overrides: Mapping[str, tuple[int, str]]) -> None:
-    """For an auction that is not under way. The caller holds its locks."""
-    auction, now = rounds[0].auction, clock.now()
-    quantities, is_first = worked_out(auction, overrides), auction.offers_set_at is None
+    """Work out, save and publish the offers of an auction that is not under way.
+
+    `rounds` is all its rounds, from `lock_rounds`. `overrides` has MW and a reason for each path name.
+    """
+    auction = rounds[0].auction
+    now = clock.now()
+    quantities = worked_out(auction, overrides)
+    is_first = auction.offers_set_at is None
     auction.quantities.all().delete()
     Quantity.objects.bulk_create(quantities)
-    auction.offers_set_at, auction.work_out_at = now, second_look_at(rounds[0], now)
+    auction.offers_set_at = now
+    auction.work_out_at = second_look_at(rounds[0], now)
     auction.save(update_fields=["offers_set_at", "work_out_at"])
     if is_first:
         finalise_offers(rounds[0])
     reasons = "".join(f" Overridden: {reason}" for reason in {reason for _, reason in overrides.values()} if reason)
-    _write(actor, rounds, {each.path: each.mw for each in quantities}, reasons, is_first=is_first)
+    _replace_offers(actor, rounds, {quantity.path: quantity.mw for quantity in quantities}, reasons, is_first=is_first)
     if auction.kind == LONG_TERM:
-        keep_feasible(actor)  # Short outages do not limit it, but they limit the short-term offers beside it.
+        keep_feasible(actor)  # Short planned outages do not limit it, but do limit short-term offers beside it.
 
 
 @needs(Need.CALENDAR)
 def mark_changed(auction: Auction) -> None:
-    """So that its pre-auction report is issued again."""
+    """Mark an auction that has offers as revised, so that its pre-auction report is issued again."""
     Auction.objects.filter(pk=auction.pk).exclude(offers_set_at=None).update(revised_at=clock.now())
 
 
-def _write(actor: Actor, rounds: Sequence[Round], totals: Mapping[Path, int], remark: str, *, is_first: bool) -> None:
-    auction, before = rounds[0].auction, on_offer_mw(rounds[0].auction)
+def _replace_offers(
+    actor: Actor, rounds: Sequence[Round], totals: Mapping[Path, int], remark: str, *, is_first: bool
+) -> None:
+    """Split each path's total among the rounds, in place of their offers, and notify participants of a change.
+
+    It does nothing if the totals are as before. `remark` ends the audit entry.
+    """
+    auction = rounds[0].auction
+    before = on_offer_mw(auction)
     after = {path.name: mw for path, mw in totals.items()}
     if not is_first and Counter(after) == Counter(before):  # A path that was cancelled is the same as one at 0 MW.
         return
@@ -83,7 +99,8 @@ def _write(actor: Actor, rounds: Sequence[Round], totals: Mapping[Path, int], re
         )
 
 
-def _cut(actor: Actor, rounds: Sequence[Round]) -> None:
+def _cut_to_fit(actor: Actor, rounds: Sequence[Round]) -> None:
+    """Lower one auction's offers to what the limits leave. Once it is under way, its last round gives way first."""
     auction = rounds[0].auction
     offered = on_offer_mw(auction)
     outcome = feasibility.propose([], offered, rooms_for(auction))
@@ -93,10 +110,10 @@ def _cut(actor: Actor, rounds: Sequence[Round]) -> None:
         auction.quantities.filter(path__name=name).update(binding=outcome[name][1])
     reason = f"A limit has fallen. {' '.join(f'{name}: {outcome[name][1]}.' for name in cut)}"
     if not is_under_way(rounds):
-        totals = {each.path: outcome[each.path.name][0] for each in offers_in(rounds[0])}
+        totals = {offer.path: outcome[offer.path.name][0] for offer in offers_in(rounds[0])}
         for path, mw in totals.items():
             auction.quantities.filter(path=path).update(mw=mw)
-        _write(actor, rounds, totals, f" {reason}", is_first=False)
+        _replace_offers(actor, rounds, totals, f" {reason}", is_first=False)
         return
     pending = {round: list(offers_in(round)) for round in rounds if round.is_pending}
     changes = spread_cut(
@@ -109,13 +126,15 @@ def _cut(actor: Actor, rounds: Sequence[Round]) -> None:
 
 @needs(Need.CALENDAR, Need.ROUND)
 def change_offers_in_round(actor: Actor, round: Round, changed: Mapping[Offer, int], reason: str) -> None:
+    """Announce and save new MW for some of a round's offers, and change the auction's totals to match."""
     listed = ", ".join(f"{offer.path} {mw:,} MW (was {offer.offered_mw:,})" for offer, mw in changed.items())
     what = f"It now offers {listed}. Standing bids stay, and none wins more than is now on offer."
     announce(actor, f"The MW on offer in {round} have changed", what, reason)
     for offer, mw in changed.items():
         total_mw = Greatest(F("mw") + (mw - offer.offered_mw), 0)
         round.auction.quantities.filter(path=offer.path).update(mw=total_mw)
-        offer.carried_mw, offer.most_mw = min(offer.carried_mw, mw), mw if round.offers_final else None
+        offer.carried_mw = min(offer.carried_mw, mw)
+        offer.most_mw = mw if round.offers_final else None
         offer.planned_mw = mw - offer.carried_mw
         offer.save()
     mark_changed(round.auction)

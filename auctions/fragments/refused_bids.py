@@ -1,3 +1,5 @@
+"""Auditing the bids and withdrawals that are refused."""
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -13,7 +15,10 @@ from tra_portal.rules.refusals import Refusal
 @needs()
 @contextmanager
 def refusals_audited(*, actor: Actor, round: Round, participant: Participant) -> Iterator[None]:
-    """Goes round an attempt to bid or withdraw. Only the codes are kept, since the reasons repeat the bid."""
+    """Audit any refusal of the bid or withdrawal that is tried in the block, and raise it again.
+
+    Only the codes are kept, since the reasons repeat the bid.
+    """
     mark_as_bid()
     try:
         yield

@@ -14,11 +14,16 @@ from tra_portal.rules.market_time import end_of, market_date
 
 @needs(Need.ROUND)
 def put_on_hold(actor: Actor, round: Round, reason: str) -> None:
-    """Results are due by the end of the business day after the close (4.16.1)."""
+    """Hold a round, pausing it if its book is still open, and alert the operator.
+
+    The alert is overdue when the results are: at the end of the business day after the close (4.16.1), or after today
+    if that is later.
+    """
     now = clock.now()
     if round.closed_at is None and not round.is_paused:
         round.pauses.create(starts_at=now)
-    round.stage, round.hold_reason = Round.Stage.HELD, reason
+    round.stage = Round.Stage.HELD
+    round.hold_reason = reason
     round.save(update_fields=["stage", "hold_reason"])
     audit(actor, "hold_round", f"Held {round}. {reason}")
     close_alerts(round.hold_key)
@@ -30,6 +35,7 @@ def put_on_hold(actor: Actor, round: Round, reason: str) -> None:
 
 @needs(Need.ROUND)
 def hold_as_invalid(round: Round, fault: str) -> None:
+    """Announce that downtime or a pause has made a round invalid, and hold it (Manual H.3)."""
     what = "It does not clear until the operator decides whether to reopen it. Standing bids stay."
     announce(SCHEDULER, f"{round} is held", what, f"after an outage, {fault}.")
     put_on_hold(SCHEDULER, round, f"After an outage, {fault} (Manual H.3). Extend it, cancel it, or clear it as it is.")
@@ -37,7 +43,7 @@ def hold_as_invalid(round: Round, fault: str) -> None:
 
 @needs(Need.TRANSACTION)
 def finalise_offers(round: Round) -> None:
-    """It can open now. If that is late, the wait counts as an outage."""
+    """Mark a round's offers as final, so that it can open. If that is late, the wait is recorded as a pause."""
     now = clock.now()
     if round.opens_at < now and round.opened_at is None:
         round.pauses.create(starts_at=round.opens_at, ends_at=now)

@@ -19,8 +19,9 @@ from tra_portal.signing.keyring import keyring
 
 @needs(Need.SHARED_ROUND)
 def issue_receipts(revisions: Iterable[BidRevision]) -> None:
-    """The only way in which a revision is saved."""
-    key, unsaved = keyring().private, list(revisions)
+    """Sign new revisions and save them, which makes them receipts. It is the only way in which a revision is saved."""
+    key = keyring().private
+    unsaved = list(revisions)
     for revision in unsaved:
         signed = sign(revision.content, key)
         revision.key_id, revision.signature = signed["key_id"], signed["signature"]
@@ -29,8 +30,12 @@ def issue_receipts(revisions: Iterable[BidRevision]) -> None:
 
 @needs(Need.ROUND)
 def seal_book(round: Round, book: Sequence[BidRevision], offers_at_close: list[Signed] | None = None) -> None:
-    """Called under the round's lock. The digests are sorted, so their order tells nothing either."""
+    """Sign and save a seal of the round's window, its offers and a digest of each bid in its book.
+
+    The digests are sorted, so their order tells nothing either. `offers_at_close` is for sealing it again.
+    """
     now = clock.now()
+    offers = _offers_to_seal(round)
     content = {
         "format": SEAL,
         "round": round.pk,
@@ -38,9 +43,9 @@ def seal_book(round: Round, book: Sequence[BidRevision], offers_at_close: list[S
         "opens_at": (round.first_opened_at or round.opens_at).astimezone(EST).isoformat(),
         "closes_at": round.closes_at.astimezone(EST).isoformat(),
         "sealed_at": now.isoformat(timespec="microseconds"),
-        "offers": (offers := _offers(round)),
+        "offers": offers,
         "offers_at_close": offers if offers_at_close is None else offers_at_close,
-        "bids": _digests(book),
+        "bids": _sorted_digests(book),
     }
     document = sign(content, keyring().private)
     insert([Seal(round=round, sealed_at=now, document=document, book=[bid.pk for bid in book])])
@@ -48,9 +53,9 @@ def seal_book(round: Round, book: Sequence[BidRevision], offers_at_close: list[S
 
 @needs(Need.ROUND)
 def confirm_seal(round: Round, book: Sequence[BidRevision]) -> bool:
-    """Whether this is the book that was sealed, less any paths cancelled since.
+    """Say whether this is the book that was sealed, less any paths cancelled since, and seal changed offers again.
 
-    Offers can change while a round is held. They are then sealed again, and never quietly.
+    Offers can change while a round is held. An advisory announces the new seal, so that it is never made quietly.
     """
     seal = round.seals.latest("pk")
     sealed = seal.document
@@ -58,18 +63,20 @@ def confirm_seal(round: Round, book: Sequence[BidRevision]) -> bool:
         return False
     gone = set(seal.book).difference(bid.pk for bid in book)
     cancelled = BidRevision.objects.filter(pk__in=gone).exclude(path__in=round.offers.values("path"))
-    if _digests([*book, *cancelled.select_related("participant", "path")]) != sealed["bids"] or has_stale_bid(round):
+    if _sorted_digests([*book, *cancelled.select_related("participant", "path")]) != sealed["bids"] or has_stale_bid(
+        round
+    ):
         return False
-    if _offers(round) != sealed["offers"]:
+    if _offers_to_seal(round) != sealed["offers"]:
         what = "Its new seal lists the offers that clear beside those at the close."
         announce(SCHEDULER, f"{round} is sealed again", what, "its offers changed after the close.")
         seal_book(round, book, sealed["offers_at_close"])
     return True
 
 
-def _offers(round: Round) -> list[Signed]:
+def _offers_to_seal(round: Round) -> list[Signed]:
     return [{"path": offer.path.name, "offered_mw": offer.offered_mw} for offer in offers_in(round)]
 
 
-def _digests(book: Iterable[BidRevision]) -> list[str]:
+def _sorted_digests(book: Iterable[BidRevision]) -> list[str]:
     return sorted(bid.digest for bid in book)

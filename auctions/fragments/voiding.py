@@ -1,3 +1,5 @@
+"""The auctions' part in voiding a published result."""
+
 from collections.abc import Sequence
 
 from django.db.models import Sum
@@ -14,20 +16,24 @@ from tra_portal.fragments.audit import audit
 
 @needs(Need.BOOKS, Need.CALENDAR, Need.ROUND)
 def void_rounds(actor: Actor, rounds: Sequence[Round], reason: str) -> None:
-    """Part of settlement's action, which holds the locks. `rounds` is the one to void and those after it.
+    """Void the results of a round and those after it, as part of settlement's action. `rounds` is all of these.
 
-    Each goes back to its book as it stood, and is held until the operator clears, reopens or cancels it.
+    Each that has opened goes back to its book as it stood, and is held until the operator clears, reopens or cancels
+    it.
     """
-    now, live = clock.now(), [round for round in rounds if round.stage != Round.Stage.CANCELLED]
+    now = clock.now()
+    live = [round for round in rounds if round.stage != Round.Stage.CANCELLED]
     PathResult.objects.filter(round__in=live).update(voided_at=now)
     rounds[0].auction.returned.all().delete()
     for round in live:
         has_opened = round.has_opened(now)
         if round != live[0]:
             round.offers.update(carried_mw=0)
-            round.offers_final, round.opened_at = False, round.opened_at or (now if has_opened else None)
+            round.offers_final = False
+            round.opened_at = round.opened_at or (now if has_opened else None)
         if round.published_at:
-            round.published_at, round.result_changed_at = None, now
+            round.published_at = None
+            round.result_changed_at = now
         round.save()
         if has_opened:
             exposures = round.book.values_list("participant").annotate(Sum("revision__exposure_cents"))

@@ -1,3 +1,5 @@
+"""Bids: their revisions, the book of those that stand, its seals, and drafts."""
+
 from secrets import token_hex
 from typing import Any
 from uuid import uuid4
@@ -22,6 +24,7 @@ BY_OPERATOR = "operator"  # As a channel.
 
 
 def new_salt() -> str:
+    """Make the random text that keeps a bid from being guessed from its digest."""
     return token_hex(16)
 
 
@@ -29,6 +32,8 @@ class BidRevision(models.Model):
     """One change to a participant's bid on a path, which is also its receipt."""
 
     class Kind(models.TextChoices):
+        """What a revision does. The participant withdraws a bid; the portal or an operator removes one."""
+
         BID = "bid", "Bid"
         WITHDRAWAL = "withdrawal", "Withdrawal"
         REMOVAL = "removal", "Removal"
@@ -72,6 +77,7 @@ class BidRevision(models.Model):
 
     @property
     def is_by_operator(self) -> bool:
+        """Whether an operator entered it on the participant's behalf."""
         return self.channel == BY_OPERATOR
 
     @property
@@ -80,7 +86,10 @@ class BidRevision(models.Model):
 
     @property
     def content(self) -> dict[str, Any]:
-        """What is signed. Stored signatures depend on it, so any change needs a new `format` beside this one."""
+        """The part of the receipt that is signed.
+
+        Stored signatures depend on it, so any change needs a new `format` beside this one.
+        """
         return {
             "format": RECEIPT,
             "id": str(self.reference),
@@ -109,7 +118,7 @@ class BidRevision(models.Model):
 
     @cached_property
     def digest(self) -> str:
-        """How a seal lists it."""
+        """The receipt's hash, by which a seal lists it."""
         return digest(self.document)
 
 
@@ -129,7 +138,7 @@ class Seal(models.Model):
 
 
 class StandingBid(models.Model):
-    """The book: for each participant and path, the revision that stands. Its close seals it."""
+    """One line of a round's book: the revision that stands for a participant and path. The close seals the book."""
 
     round = models.ForeignKey(Round, models.PROTECT, related_name="book", db_index=False)
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+", db_index=False)

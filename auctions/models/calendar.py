@@ -15,11 +15,15 @@ from tra_portal.rules.periods import Period
 
 
 class PublicAuctions(models.Manager["Auction"]):
+    """The auctions that are not drafts."""
+
     def get_queryset(self) -> models.QuerySet["Auction"]:
         return super().get_queryset().filter(is_draft=False)
 
 
 class Auction(models.Model):
+    """A sale, in one or more rounds, of the rights for one term: a month (short-term) or a year (long-term)."""
+
     KINDS = {SHORT_TERM: "Short-term", LONG_TERM: "Long-term"}
 
     name = models.CharField(max_length=11, unique=True)
@@ -43,10 +47,12 @@ class Auction(models.Model):
 
     @property
     def hours(self) -> int:
+        """The hours in the rights' term."""
         return timeline.hours_from(self.kind, self.start_date)
 
     @property
     def months(self) -> list[date]:
+        """The first day of each month of the rights' term."""
         return months_from(self.start_date, self.end_date)
 
     @property
@@ -58,8 +64,10 @@ class Auction(models.Model):
 
 
 class RoundQuerySet(models.QuerySet["Round"]):
+    """Rounds, which can be given their status."""
+
     def with_status(self, now: datetime | None = None) -> "RoundQuerySet":
-        """Adds `status`. A window opens and closes by the clock, whether or not a worker has noticed yet."""
+        """Add each round's `status`. A window opens and closes by the clock, whether or not a worker has noticed."""
         instant = MarketNow() if now is None else now
         status = Case(
             When(~Q(stage=Round.Stage.BIDDING), then=F("stage")),
@@ -72,6 +80,8 @@ class RoundQuerySet(models.QuerySet["Round"]):
 
 
 class PublicRounds(models.Manager["Round"]):
+    """The rounds that are not drafts."""
+
     def get_queryset(self) -> RoundQuerySet:
         return RoundQuerySet(self.model).exclude(stage=Round.Stage.DRAFT)
 
@@ -80,7 +90,11 @@ class PublicRounds(models.Manager["Round"]):
 
 
 class Round(models.Model):
+    """One bidding window of an auction, with its own offers, book and results."""
+
     class Stage(models.TextChoices):
+        """How far a round has got on the record. `status` splits BIDDING further, by the clock."""
+
         DRAFT = "draft"
         BIDDING = "bidding"  # From being scheduled until its book is closed.
         CLOSED = "closed"
@@ -137,10 +151,12 @@ class Round(models.Model):
 
     @property
     def is_pending(self) -> bool:
+        """Whether it is still to clear: bidding, closed or held."""
         return self.stage in self.PENDING
 
     @property
     def is_paused(self) -> bool:
+        """Whether it is held with its book still open."""
         return self.stage == self.Stage.HELD and self.closed_at is None
 
     @property
@@ -149,17 +165,19 @@ class Round(models.Model):
 
     @property
     def hold_key(self) -> str:
-        """Of the alert that it is held, or will be."""
+        """The key of the alert that it is held, or will be."""
         return f"held:{self.pk}"
 
     def has_opened(self, now: datetime) -> bool:
-        """Whether anyone may have bid in it."""
+        """Say whether anyone may have bid in it."""
         if self.opened_at or self.first_opened_at:
             return True
         return self.offers_final and self.opens_at <= now and self.closed_at is None and self.is_pending
 
 
 class Offer(models.Model):
+    """The MW of one path that a round sells."""
+
     round = models.ForeignKey(Round, models.CASCADE, related_name="offers", db_index=False)
     path = models.ForeignKey(Path, models.PROTECT, related_name="offers")
     planned_mw = models.PositiveIntegerField("planned MW", help_text="The round's share of what the auction offers.")

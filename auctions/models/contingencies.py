@@ -1,3 +1,5 @@
+"""Advisories, and the pauses in a round's bidding."""
+
 from django.db import models
 from django.urls import reverse
 

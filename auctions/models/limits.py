@@ -21,6 +21,11 @@ _MW = [MaxValueValidator(MAX_MW)]
 
 
 class Capability(models.Model):
+    """A path's transfer capability and reliability margin in each season, and its dead-band.
+
+    While the path's cumulative balance is within the dead-band, its financial upper limit does not move.
+    """
+
     path = models.OneToOneField(Path, models.PROTECT, related_name="capability")
     summer_mw = models.PositiveIntegerField("summer capability", validators=_MW)
     summer_margin_mw = models.PositiveIntegerField("summer margin", validators=_MW, default=0)
@@ -47,16 +52,19 @@ class Capability(models.Model):
             "dead_band_low_cents": self.dead_band_low_cents > self.dead_band_high_cents
             and "The dead-band's low end is above its high end. It is usually negative.",
         }
-        if found := {field: fault for field, fault in faults.items() if fault}:
-            raise ValidationError(found)
+        if errors := {field: fault for field, fault in faults.items() if fault}:
+            raise ValidationError(errors)
 
     @property
     def upper_limit_mw(self) -> int:
-        most, latest = self.rating.lower_atc_mw, self.latest_upper_limit_mw
+        """The latest financial upper limit as published, held to the lower ATC. Load the row with `capabilities()`."""
+        most = self.rating.lower_atc_mw
+        latest = self.latest_upper_limit_mw
         return most if latest is None else min(most, published_mw(latest))
 
     @property
     def rating(self) -> Rating:
+        """The path's ATC in each season, with its long-term constraints."""
         return Rating(
             self.summer_mw - self.summer_margin_mw, self.winter_mw - self.winter_margin_mw, self.long_term_constraint_mw
         )
@@ -86,11 +94,12 @@ class UpperLimit(models.Model):
 
     @property
     def published_mw(self) -> int:
+        """The limit rounded to whole MW."""
         return published_mw(self.mw)
 
 
 class BalanceReset(models.Model):
-    """A path's cumulative balance counts from the month of its latest reset."""
+    """A new start for a path's cumulative balance, which counts from the month of its latest reset."""
 
     path = models.ForeignKey(Path, models.PROTECT, related_name="resets")
     month = models.DateField("counts from")
@@ -105,6 +114,8 @@ class BalanceReset(models.Model):
 
 
 class Restriction(models.Model):
+    """A planned outage or an operational constraint, which lowers a path's ATC for a time."""
+
     class Kind(models.TextChoices):
         OUTAGE = "outage", "Outage"
         CONSTRAINT = "constraint", "Operational constraint"
@@ -130,7 +141,7 @@ class Restriction(models.Model):
 
 
 class SharedLimit(models.Model):
-    """The weighted sum of the rights on several paths may not exceed it."""
+    """A limit on several paths: the weighted sum of their rights may not exceed it."""
 
     name = models.CharField(max_length=100, unique=True)
     weights = models.JSONField()  # A decimal string for each path name.
@@ -159,11 +170,12 @@ class SharedLimit(models.Model):
 
     @property
     def formula(self) -> str:
+        """The weighted sum in words, such as "0.25 ON-MICH + 0.75 ON-NY"."""
         return " + ".join(f"{weight} {name}" for name, weight in sorted(self.weights.items()))
 
 
 class Assumptions(models.Model):
-    """The latest are in force, and are public."""
+    """The confidence level and operating assumptions behind the offers. The latest are in force, and are public."""
 
     confidence_percent = models.DecimalField(
         "confidence level (%)",
@@ -183,7 +195,7 @@ class Assumptions(models.Model):
 
 
 class Quantity(models.Model):
-    """How an auction's MW on a path were last worked out."""
+    """An auction's MW on a path, and how they were last worked out: the proposal, what binds it, and any override."""
 
     auction = models.ForeignKey(Auction, models.CASCADE, related_name="quantities", db_index=False)
     path = models.ForeignKey(Path, models.PROTECT, related_name="+", db_index=False)
@@ -202,7 +214,7 @@ class Quantity(models.Model):
 
 
 class ReturnedRights(models.Model):
-    """Sold, and then revoked for a month, so no longer outstanding. Settlement keeps these."""
+    """Rights that were sold and then revoked for a month, so are no longer outstanding. Settlement keeps these."""
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="returned")
     path = models.ForeignKey(Path, models.PROTECT, related_name="+", db_index=False)

@@ -1,3 +1,5 @@
+"""Zones, and the paths between them and Ontario."""
+
 from django.contrib.postgres.fields import ArrayField
 from django.core.validators import RegexValidator
 from django.db import models
@@ -6,6 +8,8 @@ HOME = "ON"
 
 
 class Zone(models.Model):
+    """A neighbour of Ontario's market, joined to it by a path each way."""
+
     code = models.CharField(
         max_length=12,
         unique=True,
@@ -42,8 +46,10 @@ class Path(models.Model):
 
     @property
     def description(self) -> str:
+        """The direction in words, such as "Export to Michigan"."""
         return f"Export to {self.zone.name}" if self.is_export else f"Import from {self.zone.name}"
 
     @staticmethod
     def name_for(zone_code: str, *, is_export: bool) -> str:
+        """Give the name of a zone's export or import path, such as ON-MICH or MICH-ON."""
         return f"{HOME}-{zone_code}" if is_export else f"{zone_code}-{HOME}"

@@ -1,3 +1,5 @@
+"""What rounds sold and to whom, and clearing prices from before this portal."""
+
 import pgtrigger
 from django.db import models
 from django.db.models import F, Q
@@ -13,16 +15,22 @@ from tra_portal.models import append_only, fixed
 
 
 class StandingResults(models.Manager["PathResult"]):
+    """The results that have not been voided."""
+
     def get_queryset(self) -> models.QuerySet["PathResult"]:
         return super().get_queryset().filter(voided_at=None)
 
 
 class StandingAwards(models.Manager["Award"]):
+    """The awards whose result has not been voided."""
+
     def get_queryset(self) -> models.QuerySet["Award"]:
         return super().get_queryset().filter(result__voided_at=None)
 
 
 class PathResult(models.Model):
+    """What a round sold on one path, and at what price. It can be voided, but never changed."""
+
     round = models.ForeignKey(Round, models.PROTECT, related_name="results")
     path = models.ForeignKey(Path, models.PROTECT, related_name="results")
     offered_mw = models.PositiveIntegerField("offered MW")
@@ -65,6 +73,7 @@ class PathResult(models.Model):
 
     @property
     def margin(self) -> Margin | None:
+        """The price at which the MW ran out, with what was left and asked there. None if every bid was filled."""
         if self.margin_price_cents is None:
             return None
         return Margin(self.margin_price_cents, self.margin_left_mw, self.margin_asked_mw)
@@ -93,6 +102,7 @@ class Award(models.Model):
 
     @property
     def explanation(self) -> str:
+        """Why the bid won what it did, in plain words for its bidder."""
         return explain(
             Bid("", self.bid.received_at, self.bid.laminations),
             offered_mw=self.result.offered_mw,
@@ -123,4 +133,5 @@ class PastPrice(models.Model):
 
     @property
     def auction(self) -> str:
+        """The auction's name."""
         return auction_name(self.kind, self.start_date)

@@ -1,3 +1,5 @@
+"""The auction calendar as dated events."""
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -12,6 +14,8 @@ from tra_portal.rules.periods import Period
 
 @dataclass(frozen=True, slots=True)
 class CalendarEvent:
+    """One date on the calendar: offers published, deposits due, bidding, an invoice or a payment."""
+
     key: str  # It stays the same when the date moves.
     kind: str
     summary: str
@@ -25,14 +29,17 @@ class CalendarEvent:
 
 
 def rounds_in(year: int) -> QuerySet[Round]:
+    """Give the public rounds of the auctions held in a year, each with its status."""
     return Round.objects.with_status().filter(auction__in=auctions_held_in(year))
 
 
 def events_of(rounds: Iterable[Round]) -> list[CalendarEvent]:
-    """Deposit and bid dates for each round, and offer, invoice and payment dates for each auction, in order."""
-    events, last_rounds = [], {}
+    """List by date each round's deposit and bidding events, and each auction's offer, invoice and payment events."""
+    events = []
+    last_rounds = {}
     for round in rounds:
-        name, opens_date = f"{round.auction}-{round.number}", market_date(round.opens_at)
+        name = f"{round.auction}-{round.number}"
+        opens_date = market_date(round.opens_at)
         events += [
             CalendarEvent(f"{name}-deposit", "deposit", f"Deposits due: {round}", round.deposit_due_date, round),
             CalendarEvent(f"{name}-bidding", "bidding", f"Bidding: {round}", opens_date, round, round.window),

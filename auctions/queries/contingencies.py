@@ -1,3 +1,5 @@
+"""Reads of what has gone wrong: advisories, invalid windows and void results."""
+
 from datetime import datetime
 from itertools import groupby
 from operator import attrgetter
@@ -13,20 +15,25 @@ from tra_portal.rules.periods import Period
 
 
 def advisories_in_force() -> QuerySet[Advisory]:
+    """Give the advisories that are still shown on every page, newest first."""
     return Advisory.objects.filter(shown_until__gt=MarketNow())
 
 
 def invalidity(round: Round) -> str:
-    """Why outages and holds make its window invalid, if they do."""
-    pauses = [Period(each.starts_at, each.ends_at or round.closes_at) for each in round.pauses.all()]
+    """Say why downtime and pauses make a round's window invalid (Manual H.3). Empty if they do not."""
+    pauses = [Period(pause.starts_at, pause.ends_at or round.closes_at) for pause in round.pauses.all()]
     breaks = [
         period for period in short_breaks() if interrupts_last_stretch(round.window, period, at_least=SHORTEST_BREAK)
     ]
-    stoppages = [each for each in (*breaks, *downtime_during(round.window), *pauses) if each.overlap(round.window)]
+    stoppages = [
+        period for period in (*breaks, *downtime_during(round.window), *pauses) if period.overlap(round.window)
+    ]
     return why_invalid(round.window, stoppages, business_calendar()) if stoppages else ""
 
 
 def void_results(round: Round) -> list[tuple[datetime, list[PathResult]]]:
-    """Each time that it was voided, with the result that it had. Latest first."""
+    """List each time that a round was voided, with the results that it had. The latest comes first."""
     void = PathResult.with_void.filter(round=round).exclude(voided_at=None).select_related("path__zone")
-    return [(at, list(each)) for at, each in groupby(void.order_by("-voided_at", "path"), attrgetter("voided_at"))]
+    return [
+        (at, list(results)) for at, results in groupby(void.order_by("-voided_at", "path"), attrgetter("voided_at"))
+    ]

@@ -1,3 +1,5 @@
+"""Reads of the limits, of the rights that count against them, and of what they leave for an auction to offer."""
+
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
@@ -28,39 +30,45 @@ _LONGEST_OUTAGE_RUN = timedelta(days=31)  # One that ended this long before a mo
 
 
 def path_limits_from(month: date) -> PathLimits:
-    """All that limits this month and later ones."""
+    """Load all that limits the paths in this month and later ones."""
     names = dict(Path.objects.values_list("pk", "name"))
     in_force = UpperLimit.objects.filter(month__lte=month).values("path").annotate(last=Max("pk")).values("last")
     upper_limits = defaultdict(list)
-    for each in UpperLimit.objects.filter(Q(month__gt=month) | Q(pk__in=in_force)).order_by("pk"):
-        upper_limits[names[each.path_id]].append((each.month, each.mw))
+    for upper_limit in UpperLimit.objects.filter(Q(month__gt=month) | Q(pk__in=in_force)).order_by("pk"):
+        upper_limits[names[upper_limit.path_id]].append((upper_limit.month, upper_limit.mw))
     return PathLimits(
-        ratings={names[each.path_id]: each.rating for each in Capability.objects.all()},
+        ratings={names[capability.path_id]: capability.rating for capability in Capability.objects.all()},
         upper_limits=upper_limits,
         reductions=[
             Reduction(
-                names[each.path_id],
-                each.kind == Restriction.Kind.OUTAGE,
-                Period(each.starts_at, each.ends_at),
-                each.available_mw,
-                each.reason,
+                names[restriction.path_id],
+                restriction.kind == Restriction.Kind.OUTAGE,
+                Period(restriction.starts_at, restriction.ends_at),
+                restriction.available_mw,
+                restriction.reason,
             )
-            for each in Restriction.objects.filter(ends_at__gt=start_of(month) - _LONGEST_OUTAGE_RUN)
+            for restriction in Restriction.objects.filter(ends_at__gt=start_of(month) - _LONGEST_OUTAGE_RUN)
         ],
         shared=[
             (
                 Limit(
-                    f"{each} ({each.formula})", {path: Decimal(w) for path, w in each.weights.items()}, each.limit_mw
+                    f"{limit} ({limit.formula})",
+                    {path: Decimal(weight) for path, weight in limit.weights.items()},
+                    limit.limit_mw,
                 ),
-                Period(start_of(each.start_date or month), end_of(each.end_date or date(YEARS[-1] + 2, 1, 1))),
+                Period(start_of(limit.start_date or month), end_of(limit.end_date or date(YEARS[-1] + 2, 1, 1))),
             )
-            for each in SharedLimit.objects.all()
+            for limit in SharedLimit.objects.all()
         ],
     )
 
 
 def outstanding(first: date, last: date, *, apart_from: Auction | None = None) -> Counter[tuple[str, date, str]]:
-    """Rights sold, paid for or not, and rights on offer, less those revoked. One auction's offers can be left out."""
+    """Give the MW outstanding from one month to another, by path, month and kind of auction.
+
+    That is rights sold, paid for or not, and rights on offer, less those revoked. What the auction `apart_from` still
+    has on offer is left out.
+    """
     sold = PathResult.objects.filter(round=OuterRef("round"), path=OuterRef("path")).order_by().values("sold_mw")
     offers = Offer.objects.filter(round__auction__start_date__lte=last, round__auction__end_date__gte=first)
     offers = offers.exclude(round__stage=Round.Stage.CANCELLED).order_by()
@@ -70,18 +78,18 @@ def outstanding(first: date, last: date, *, apart_from: Auction | None = None) -
     rows = offers.annotate(mw=Coalesce(Subquery(sold), F("planned_mw") + F("carried_mw"))).values_list(
         "path__name", "round__auction__kind", "round__auction__start_date", "round__auction__end_date", "mw"
     )
-    found: Counter[tuple[str, date, str]] = Counter()
+    outstanding_mw: Counter[tuple[str, date, str]] = Counter()
     for path, kind, start_date, end_date, mw in rows:
         for month in months_from(max(first, start_date), min(last, end_date)):
-            found[path, month, kind] += mw
+            outstanding_mw[path, month, kind] += mw
     returned = ReturnedRights.objects.filter(month__range=(first, last))
     for path, month, kind, mw in returned.values_list("path__name", "month", "auction__kind", "mw"):
-        found[path, month, kind] -= mw
-    return found
+        outstanding_mw[path, month, kind] -= mw
+    return outstanding_mw
 
 
 def rooms_for(auction: Auction) -> list[Room]:
-    """What the limits leave for its rounds that are still to clear. It need not be saved."""
+    """Give what the limits leave for an auction's rounds that are still to clear. The auction need not be saved."""
     sold = PathResult.objects.filter(round__auction_id=auction.pk or 0).order_by().values_list("path__name")
     return feasibility.auction_rooms(
         path_limits_from(auction.start_date),
@@ -93,13 +101,15 @@ def rooms_for(auction: Auction) -> list[Room]:
 
 
 def on_offer_mw(auction: Auction) -> dict[str, int]:
+    """Give the MW that an auction's rounds that are still to clear offer together, by path name."""
     offers = Offer.objects.filter(round__auction=auction, round__stage__in=Round.PENDING).order_by()
     return dict(offers.values_list("path__name").annotate(mw=Sum("planned_mw") + Sum("carried_mw")))
 
 
 def worked_out(auction: Auction, overrides: Mapping[str, tuple[int, str]]) -> list[Quantity]:
-    """As things stand, unsaved. `overrides` has MW and a reason for each path name."""
-    rooms, paths = rooms_for(auction), list(offerable_paths(auction))
+    """Work out an auction's MW on each path as things stand, unsaved. `overrides` has MW and a reason by path name."""
+    rooms = rooms_for(auction)
+    paths = list(offerable_paths(auction))
     rated = list(Capability.objects.filter(path__in=paths).values_list("path__name", flat=True))
     proposal = feasibility.propose(rated, {}, rooms)
     outcome = feasibility.propose(rated, {name: mw for name, (mw, _) in overrides.items()}, rooms)
@@ -119,16 +129,18 @@ def worked_out(auction: Auction, overrides: Mapping[str, tuple[int, str]]) -> li
 
 
 def overrides_in(auction: Auction) -> dict[str, tuple[int, str]]:
-    found = auction.quantities.values_list("path__name", "override_mw", "reason")
-    return {name: (mw, reason) for name, mw, reason in found if mw is not None}
+    """Give the operator's overrides in an auction: MW and a reason, by path name."""
+    quantities = auction.quantities.values_list("path__name", "override_mw", "reason")
+    return {name: (mw, reason) for name, mw, reason in quantities if mw is not None}
 
 
 def quantities_of(auction: Auction) -> list[Quantity]:
-    """As they were last set, or until then as the portal would propose them today."""
+    """Give an auction's quantities as they were last set, or until then as the portal would propose them today."""
     return list(auction.quantities.select_related("path")) if auction.offers_set_at else worked_out(auction, {})
 
 
 def infeasibility(auction: Auction, offers: Mapping[str, int]) -> Iterator[Problem]:
+    """Yield a problem for the tightest limit that these offers break on each path or group of paths (4.6)."""
     for room in feasibility.breaches(offers, rooms_for(auction)):
         paths = [path for path in room.weights if offers.get(path)]
         detail = (
@@ -139,15 +151,17 @@ def infeasibility(auction: Auction, offers: Mapping[str, int]) -> Iterator[Probl
 
 
 def assumptions() -> Assumptions | None:
+    """Give the operating assumptions in force, if any have been set."""
     return Assumptions.objects.order_by("pk").last()
 
 
 def reset_months(month: date) -> dict[int, date]:
-    """By path id, the month from which its cumulative balance for this month counts."""
+    """Give, by path id, the month from which its cumulative balance for this month counts, if it was reset."""
     return dict(BalanceReset.objects.filter(month__lte=month).order_by("pk").values_list("path", "month"))
 
 
 def capabilities() -> QuerySet[Capability]:
+    """Give every path's capability, with the `latest_upper_limit_mw` that `Capability.upper_limit_mw` needs."""
     latest = UpperLimit.objects.filter(path=OuterRef("path")).order_by("-pk").values("mw")[:1]
     named = {"latest_upper_limit_mw": Subquery(latest)}
     return Capability.objects.select_related("path").annotate(**named)

@@ -21,6 +21,8 @@ HISTORY_MONTHS = 18
 
 
 class Price(NamedTuple):
+    """The clearing price of one path in one round, whether it is this portal's own or imported."""
+
     path: str
     kind: str
     start_date: date
@@ -30,10 +32,12 @@ class Price(NamedTuple):
 
     @property
     def auction(self) -> str:
+        """The auction's name."""
         return auction_name(self.kind, self.start_date)
 
     @property
     def label(self) -> str:
+        """The rights' term in a few words, with the round if they are long-term."""
         return (
             f"{self.start_date:%b %Y}"
             if self.kind == SHORT_TERM
@@ -42,45 +46,54 @@ class Price(NamedTuple):
 
     @property
     def hours(self) -> int:
+        """The hours in the rights' term."""
         return hours_from(self.kind, self.start_date)
 
     @property
     def months(self) -> list[date]:
+        """The first day of each month of the rights' term."""
         return [add_months(self.start_date, offset) for offset in range(TERM_MONTHS[self.kind])]
 
 
 def recent_prices(today: date, paths: Iterable[Path] | None = None) -> list[Price]:
-    """For rights that began in the last 18 months or are still to begin, oldest first."""
+    """Give the clearing prices of rights that began in the last 18 months or are still to begin, oldest first."""
     path_ids = [path.pk for path in (Path.objects.all() if paths is None else paths)]
     prices = _prices(today, path_ids)
-    return sorted(prices, key=lambda each: (each.start_date, each.kind, each.round_number, each.path))
+    return sorted(prices, key=lambda price: (price.start_date, price.kind, price.round_number, price.path))
 
 
 def _prices(today: date, path_ids: Sequence[int]) -> Iterable[Price]:
-    """This portal's own result wins over an imported one."""
+    """Give the paths' recent prices, one for each path and round.
+
+    This portal's own result wins over an imported one.
+    """
     rows = _price_rows(add_months(today, -HISTORY_MONTHS), path_ids)
     return {row[1:5]: Price._make(row[1:]) for row in sorted(rows, key=itemgetter(0))}.values()
 
 
 @prepared
 def _price_rows(since: date, path_ids: Sequence[int]) -> QuerySet[Any, Any]:
+    """Give imported and own prices in one query. Each row says whether it is the portal's own, and then is a Price."""
     on_paths = Among(F("path"), path_ids)
     past = PastPrice.objects.filter(on_paths, start_date__gte=since).order_by()
-    own = PathResult.objects.filter(on_paths, round__auction__start_date__gte=since, sold_mw__gt=0).order_by()
-    auction = "round__auction__kind", "round__auction__start_date", "round__number"
+    results = PathResult.objects.filter(on_paths, round__auction__start_date__gte=since, sold_mw__gt=0).order_by()
+    auction_fields = "round__auction__kind", "round__auction__start_date", "round__number"
     return past.values_list(
         Value(False), "path__name", "kind", "start_date", "round_number", "sold_mw", "price_cents"
-    ).union(own.values_list(Value(True), "path__name", *auction, "sold_mw", "price_cents"), all=True)
+    ).union(results.values_list(Value(True), "path__name", *auction_fields, "sold_mw", "price_cents"), all=True)
 
 
 def price_warnings(round: Round, bids: Mapping[Path, Sequence[Lamination]], today: date) -> list[Problem]:
-    """Each names its path in `attr`."""
+    """Give a warning for each bid that is far out of line with its path's recent prices.
+
+    Each names its path in `attr`.
+    """
     history = defaultdict(list)
-    for each in _prices(today, [path.pk for path in bids]):
-        history[each.path].append((each.price_cents, each.hours))
-    found = (
-        (path, price_warning(rows[0].price_cents, round.auction.hours, history[path.name]))
-        for path, rows in bids.items()
-        if rows
+    for price in _prices(today, [path.pk for path in bids]):
+        history[price.path].append((price.price_cents, price.hours))
+    warnings = (
+        (path, price_warning(laminations[0].price_cents, round.auction.hours, history[path.name]))
+        for path, laminations in bids.items()
+        if laminations
     )
-    return [Problem("price_out_of_line", f"{path}: {warning}", path.name) for path, warning in found if warning]
+    return [Problem("price_out_of_line", f"{path}: {warning}", path.name) for path, warning in warnings if warning]

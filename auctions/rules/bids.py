@@ -15,7 +15,7 @@ MAX_MW = 100_000
 
 
 class Lamination(NamedTuple):
-    """At this price or less, the bidder wants this many MW in all: quantities are cumulative."""
+    """One step of a bid: at this price or less, the bidder wants this many MW in all. Quantities are cumulative."""
 
     price_cents: int
     quantity_mw: int
@@ -30,6 +30,8 @@ class LaminationEntry(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class BidEntry:
+    """A bid on one path as it was typed or sent, not yet read."""
+
     path: str
     laminations: Sequence[LaminationEntry]
 
@@ -43,16 +45,17 @@ class ParsedBid:
 
 
 def laminations_of(prices_cents: Iterable[int], quantities_mw: Iterable[int]) -> tuple[Lamination, ...]:
-    """Twice as fast as calling Lamination, which matters for a whole book."""
+    """Pair prices with quantities. It is twice as fast as calling Lamination, which matters for a whole book."""
     return tuple(map(tuple.__new__, repeat(Lamination), zip(prices_cents, quantities_mw, strict=True)))
 
 
 def entry_of(path: str, laminations: Iterable[Lamination]) -> BidEntry:
+    """Turn laminations back into an entry, as if they had been typed."""
     return BidEntry(path, [LaminationEntry(decimal_string(cents), mw) for cents, mw in laminations])
 
 
 def exposure_cents(laminations: Iterable[Lamination]) -> int:
-    """The most a bid can cost. Only one lamination can end up binding, so it is the largest and not the sum."""
+    """Give the most that a bid can cost. Only one lamination can end up binding, so it is the largest, not the sum."""
     return max((price_cents * quantity_mw for price_cents, quantity_mw in laminations), default=0)
 
 
@@ -87,6 +90,7 @@ def read_bid(entries: Sequence[LaminationEntry], *, offered_mw: int | None) -> P
 
 
 def read_price(value: object) -> int:
+    """Read a bid's price in dollars as cents. Raises BadNumber unless it is above zero and within the maximum."""
     price_cents = parse_cents(value)
     if price_cents <= 0:
         raise BadNumber("must be above zero.")
@@ -96,6 +100,7 @@ def read_price(value: object) -> int:
 
 
 def read_quantity(value: object) -> int:
+    """Read a bid's quantity as whole MW. Raises BadNumber unless it is from 1 to the maximum."""
     quantity_mw = parse_whole(value)
     if quantity_mw <= 0:
         raise BadNumber("must be 1 MW or more.")
@@ -105,12 +110,16 @@ def read_quantity(value: object) -> int:
 
 
 def count_problem(count: int) -> Problem:
+    """Make the problem of a bid with too few or too many laminations."""
     detail = f"A bid has 1 to {MAX_LAMINATIONS} laminations; this one has {count:,}."
     return Problem("lamination_count", detail, "laminations")
 
 
 def order_faults(dearest_first: Sequence[Lamination]) -> Iterator[tuple[int, str, str]]:
-    """Quantities strictly rise as prices strictly fall (4.13.1.5). Yields position, field and reason."""
+    """Yield the position, field and reason for each lamination that is out of order.
+
+    Quantities must strictly rise as prices strictly fall (4.13.1.5).
+    """
     for position, (dearer, cheaper) in enumerate(pairwise(dearest_first), start=1):
         if cheaper.price_cents == dearer.price_cents:
             yield position, "price", f"Two laminations have the price {dollars(cheaper.price_cents)}. Keep one."

@@ -12,6 +12,8 @@ from auctions.rules.bids import Lamination
 
 @dataclass(frozen=True, slots=True)
 class Bid:
+    """One bidder's bid on the path, as clearing sees it."""
+
     bidder: str
     received_at: datetime
     laminations: Sequence[Lamination]  # Dearest first, and valid under 4.13.1.
@@ -28,6 +30,8 @@ class Margin:
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
+    """The result of clearing one path: what was sold, at what price, and to whom."""
+
     offered_mw: int
     sold_mw: int
     price_cents: int | None
@@ -36,7 +40,7 @@ class Outcome:
     tie_steps: Mapping[str, str]  # For each bidder at the margin, the step of 1.4 that settled its award.
 
     def cost_cents(self, mw: int) -> int:
-        """Every winner pays the clearing price (4.15.2)."""
+        """Give what so many MW cost. Every winner pays the clearing price (4.15.2)."""
         return mw * (self.price_cents or 0)
 
 
@@ -60,6 +64,7 @@ _TIE_BREAKS: tuple[tuple[str, Callable[[_Claim], int | datetime]], ...] = (
 
 
 def clear_path(offered_mw: int, bids: Sequence[Bid]) -> Outcome:
+    """Award a path's MW to the highest prices, share out any tie at the margin, and set the one clearing price."""
     bids = [capped(bid, offered_mw) for bid in bids]
     margin, lowest_filled_cents = _fill_from_the_top(offered_mw, bids)
 
@@ -86,7 +91,7 @@ def clear_path(offered_mw: int, bids: Sequence[Bid]) -> Outcome:
 
 
 def capped(bid: Bid, offered_mw: int) -> Bid:
-    """A bid made before its offer was cut stands, with each quantity held to the new offer."""
+    """Give a bid with each quantity held to the offer. A bid made before its offer was cut stands in this form."""
     if bid.laminations[-1].quantity_mw <= offered_mw:
         return bid
     within = [lamination for lamination in bid.laminations if lamination.quantity_mw < offered_mw]
@@ -95,7 +100,7 @@ def capped(bid: Bid, offered_mw: int) -> Bid:
 
 
 def split_at(laminations: Sequence[Lamination], margin_cents: int) -> tuple[int, int]:
-    """The MW that a bid asks for above a price, and its increment at that price."""
+    """Give the MW that a bid asks for above a price, and its increment at that price."""
     above_mw = 0
     for price_cents, quantity_mw in laminations:
         if price_cents <= margin_cents:
@@ -105,7 +110,7 @@ def split_at(laminations: Sequence[Lamination], margin_cents: int) -> tuple[int,
 
 
 def _fill_from_the_top(offered_mw: int, bids: Sequence[Bid]) -> tuple[Margin | None, int | None]:
-    """1.2 and 1.3: award increments from the highest price down. Gives the margin and the last price filled."""
+    """Award increments from the highest price down (1.2 and 1.3). Gives the margin and the last price filled."""
     asked_mw: defaultdict[int, int] = defaultdict(int)
     for bid in bids:
         dearer_mw = 0
@@ -125,7 +130,7 @@ def _fill_from_the_top(offered_mw: int, bids: Sequence[Bid]) -> tuple[Margin | N
 
 
 def _hand_out(leftover_mw: int, claims: Sequence[_Claim]) -> tuple[set[str], dict[str, str]]:
-    """1.4(b) to (e): who gets one of the rights that rounding down left over, and the step that decided it."""
+    """Give who gets one of the rights that rounding down left over, and each claim's deciding step (1.4(b) to (e))."""
     winners: set[str] = set()
     steps = {claim.bidder: "a" for claim in claims}
     tied = list(claims)

@@ -19,6 +19,7 @@ _LOST_BY = {
 def explain(
     bid: Bid, *, offered_mw: int, margin: Margin | None, tie_step: str, awarded_mw: int, price_cents: int | None
 ) -> str:
+    """Give the sentences that tell a bidder which of its MW won, tied or lost, and what it pays."""
     laminations = capped(bid, offered_mw).laminations
     filled_mw, increment_mw = split_at(laminations, margin.price_cents if margin else 0)
     sentences = []
@@ -47,6 +48,7 @@ def explain(
 
 
 def _at_the_margin(margin: Margin, increment_mw: int, won_mw: int, tie_step: str) -> str:
+    """Say how an increment at the margin fared, in words that follow its MW and price."""
     if increment_mw == margin.asked_mw:
         return f"was at the margin and took the last {won_mw:,} MW"
     share_mw, dropped = divmod(margin.left_mw * increment_mw, margin.asked_mw)
@@ -59,7 +61,7 @@ def _at_the_margin(margin: Margin, increment_mw: int, won_mw: int, tie_step: str
 
 
 def _show_share(whole: int, dropped: int, denominator: int) -> str:
-    """Cut to two decimals, never rounded up, so that 17.999 does not read as 18."""
+    """Show a share cut to two decimals, never rounded up, so that 17.999 does not read as 18."""
     hundredths, rest = divmod(dropped * 100, denominator)
     text = f"{whole:,}.{hundredths:02}"
     return f"{text}…" if rest else text.rstrip("0").rstrip(".")

@@ -13,28 +13,29 @@ from auctions.rules.clearing import Bid, Outcome
 
 
 def violations(offered_mw: int, bids: Sequence[Bid], outcome: Outcome) -> list[str]:
-    """Every invariant that `outcome` breaks, in words that name no bidder, bid price or bid quantity."""
+    """List every invariant that `outcome` breaks, in words that name no bidder, bid price or bid quantity."""
     awards_mw = outcome.awards_mw
     if len(awards_mw) != len(bids) or any(bid.bidder not in awards_mw for bid in bids):
         return ["the awards are not one for each bid in the book"]
     if any(not 0 <= awards_mw[bid.bidder] <= _wanted_mw(bid, 0, offered_mw) for bid in bids):
         return ["an award is negative, or more than its bid asked for"]
 
-    found = []
+    broken = []
     if outcome.offered_mw != offered_mw:
-        found.append("the result is for another offer")
+        broken.append("the result is for another offer")
     if outcome.sold_mw != sum(awards_mw.values()):
-        found.append("the MW sold are not the sum of the awards")
+        broken.append("the MW sold are not the sum of the awards")
     if sum(awards_mw.values()) > offered_mw:
-        found.append("more MW are awarded than were offered")
+        broken.append("more MW are awarded than were offered")
     winning_prices = [_price_of_right(bid, awards_mw[bid.bidder]) for bid in bids if awards_mw[bid.bidder]]
     if outcome.price_cents != min(winning_prices, default=None):
-        found.append("the clearing price is not the lowest price that won")
-    found.extend(_merit_order_violations(offered_mw, bids, outcome))
-    return found
+        broken.append("the clearing price is not the lowest price that won")
+    broken.extend(_merit_order_violations(offered_mw, bids, outcome))
+    return broken
 
 
 def _merit_order_violations(offered_mw: int, bids: Sequence[Bid], outcome: Outcome) -> Iterator[str]:
+    """Yield the ways in which the awards do not follow price order, or the tie-breaks at the margin (1.4)."""
     awards_mw = outcome.awards_mw
     unfilled = [bid for bid in bids if awards_mw[bid.bidder] < _wanted_mw(bid, 0, offered_mw)]
     if not unfilled:
@@ -46,7 +47,8 @@ def _merit_order_violations(offered_mw: int, bids: Sequence[Bid], outcome: Outco
         yield "a right went to a lower price while a higher one was refused"
         return
 
-    left_mw, asked_mw = offered_mw - sum(above_mw.values()), sum(tied_mw.values())
+    left_mw = offered_mw - sum(above_mw.values())
+    asked_mw = sum(tied_mw.values())
     if asked_mw <= left_mw:
         yield "a lamination was refused although there was room for it"
         return
@@ -70,11 +72,11 @@ def _merit_order_violations(offered_mw: int, bids: Sequence[Bid], outcome: Outco
 
 
 def _wanted_mw(bid: Bid, price_cents: int, offered_mw: int) -> int:
-    """What the bid asks for at a price."""
+    """Give the MW that the bid asks for at a price, held to the offer."""
     count = bisect_left(bid.laminations, True, key=lambda lamination: lamination.price_cents < price_cents)
     return min(bid.laminations[count - 1].quantity_mw, offered_mw) if count else 0
 
 
 def _price_of_right(bid: Bid, nth: int) -> int:
-    """What the bid offers for its nth MW."""
+    """Give the price that the bid offers for its nth MW."""
     return next(price_cents for price_cents, quantity_mw in bid.laminations if quantity_mw >= nth)

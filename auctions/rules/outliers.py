@@ -10,20 +10,21 @@ TIMES_TOO_LOW = 50
 
 
 def price_warning(top_price_cents: int, hours: int, past: Sequence[tuple[int, int]]) -> str:
-    """Only a bid's dearest lamination is judged, since a cheap tail is normal. Empty if it is in line.
+    """Give a warning if a bid's top price is far out of line with recent prices, and else an empty string.
 
-    `past` has each recent clearing price in cents, with the hours that it bought.
+    Only the dearest lamination is judged, since a cheap tail is normal. `past` has each recent clearing price in cents,
+    with the hours that it bought.
     """
     if not past:
         return ""
-    ranked = sorted(past, key=lambda each: each[0] / each[1])
-    price, lowest, highest = Fraction(top_price_cents, hours), Fraction(*ranked[0]), Fraction(*ranked[-1])
+    ranked = sorted(past, key=lambda sale: sale[0] / sale[1])
+    price = Fraction(top_price_cents, hours)
+    lowest, highest = Fraction(*ranked[0]), Fraction(*ranked[-1])
     if lowest <= price * TIMES_TOO_LOW and price <= TIMES_TOO_HIGH * highest:
         return ""
-    asked = f"{dollars(top_price_cents)} ({dollars(round(price))}/MWh)"
+    top_text = f"{dollars(top_price_cents)} ({dollars(round(price))}/MWh)"
     if price > TIMES_TOO_HIGH * highest:
-        return (
-            f"{asked} is {int(price / highest):,} times the path's highest recent price, {dollars(round(highest))}/MWh."
-        )
-    least = f"{dollars(round(lowest))}/MWh"
-    return f"{asked} is far below the path's lowest recent price, {least}. Prices are for the whole term."
+        highest_text = f"{dollars(round(highest))}/MWh"
+        return f"{top_text} is {int(price / highest):,} times the path's highest recent price, {highest_text}."
+    lowest_text = f"{dollars(round(lowest))}/MWh"
+    return f"{top_text} is far below the path's lowest recent price, {lowest_text}. Prices are for the whole term."

@@ -13,7 +13,7 @@ LAST_PLANNED_YEAR = YEARS[-1] - 3  # Its rights and their statements need the ho
 
 
 def sittings_in(year: int) -> Iterator[tuple[str, date, date]]:
-    """The kind of each auction that is held in the year, the month in which it is held, and its rights' start."""
+    """Yield, for each auction held in the year, its kind, the month in which it is held, and its rights' start."""
     for month in months_from(date(year, 1, 1), date(year, 12, 1)):
         yield SHORT_TERM, month, add_months(month, 1)
         if month.month % 3 == 2:
@@ -23,8 +23,12 @@ def sittings_in(year: int) -> Iterator[tuple[str, date, date]]:
 def draft_year(
     year: int, calendar: BusinessCalendar, *, today: date, existing: Mapping[str, Sequence[Window]]
 ) -> list[Schedule]:
-    """Leaves out those that exist, by name, and those for which no day is left that gives enough notice."""
-    drafted, taken = [], [window for windows in existing.values() for window in windows]
+    """Give a schedule for each of a year's auctions, on the best day that breaks no rule and overlaps no other.
+
+    It leaves out those that exist, by name, and those for which no day is left that gives enough notice.
+    """
+    drafted = []
+    taken = [window for windows in existing.values() for window in windows]
     for kind, month, start_date in sittings_in(year):
         for opens_date in _days_by_preference(kind, month, calendar):
             schedule = lay_out(kind, start_date, opens_date, calendar)
@@ -38,13 +42,17 @@ def draft_year(
 
 
 def overlap(windows: Iterable[Window], others: Sequence[Window]) -> bool:
+    """Say whether any of the windows overlaps or touches any of the others."""
     return any(
         one.opens_at <= other.closes_at and other.opens_at <= one.closes_at for one in windows for other in others
     )
 
 
 def _days_by_preference(kind: str, month: date, calendar: BusinessCalendar) -> list[date]:
-    """Near a Tuesday, and best with no weekend or holiday inside the window."""
+    """List the business days on which an auction might open, best first.
+
+    The best have no weekend or holiday inside the window, and are near the month's preferred Tuesday.
+    """
     earliest = month.replace(day=PREFERRED_DAY[kind])
     tuesday = earliest + (TUESDAY - earliest.weekday()) % 7 * DAY
     days = filter(calendar.is_business_day, days_from(add_months(month, -1), month_end(month)))

@@ -9,7 +9,7 @@ LAG_MONTHS = 3  # The balance to the end of October sets January's limit.
 
 @dataclass(frozen=True, slots=True)
 class Rating:
-    """Available transfer capability (ATC): total capability less the reliability margin."""
+    """A path's available transfer capability (ATC) in each season: total capability less the reliability margin."""
 
     summer_atc_mw: int  # May to October.
     winter_atc_mw: int
@@ -21,14 +21,17 @@ class Rating:
 
     @property
     def base_mw(self) -> int:
-        """A quarter, to the nearest multiple of 4, halves up."""
+        """The base quantity: a quarter of the lower ATC after long-term constraints.
+
+        It is rounded to the nearest multiple of 4, halves up.
+        """
         return (max(0, self.lower_atc_mw - self.long_term_constraint_mw) + 8) // 16 * 4
 
 
 def moved_upper_limit(
     mw: Decimal, *, balance_cents: int, dead_band_cents: tuple[int, int], is_above_threshold: bool, lower_atc_mw: int
 ) -> tuple[Decimal, str]:
-    """Next month's financial upper limit, unrounded, and why."""
+    """Give next month's financial upper limit, unrounded, and why it moved or stayed."""
     low_cents, high_cents = dead_band_cents
     if balance_cents < low_cents:
         mw, why = mw * (1 - STEP), "Down 4%: the balance is below the dead-band"
@@ -42,4 +45,5 @@ def moved_upper_limit(
 
 
 def published_mw(upper_limit_mw: Decimal) -> int:
+    """Round a financial upper limit to the whole MW that is published, halves up."""
     return int(upper_limit_mw.to_integral_value(ROUND_HALF_UP))

@@ -26,6 +26,8 @@ PARTICIPANT_PAYS = 2  # Business days from an invoice to its due date.
 
 @dataclass(frozen=True, slots=True)
 class Window:
+    """A round's dates: when deposits are due, when bidding opens and closes, and the auction date."""
+
     deposit_due_date: date
     opens_at: datetime
     closes_at: datetime
@@ -34,12 +36,16 @@ class Window:
 
 @dataclass(frozen=True, slots=True)
 class Billing:
+    """When an auction's awards are invoiced, and when payment is due."""
+
     invoice_date: date
     payment_due_date: date
 
 
 @dataclass(frozen=True, slots=True)
 class Schedule:
+    """An auction's dates, and each round's share of its MW."""
+
     kind: str
     start_date: date
     windows: tuple[Window, ...]
@@ -52,25 +58,31 @@ class Schedule:
 
     @property
     def end_date(self) -> date:
+        """The last day on which the rights are valid."""
         return add_months(self.start_date, TERM_MONTHS[self.kind]) - DAY
 
     @property
     def report_due_date(self) -> date:
+        """The day by which the offers must be public (4.12.1)."""
         return market_date(self.windows[0].opens_at) - NOTICE_DAYS * DAY
 
 
 def auction_name(kind: str, start_date: date) -> str:
+    """Give an auction's name, such as ST_20270101."""
     return f"{kind}_{start_date:%Y%m%d}"
 
 
 @cache
 def hours_from(kind: str, start_date: date) -> int:
-    """In a right's term. Market time has no daylight saving, so every day has 24."""
+    """Give the hours in the term of rights that start on a day. With no daylight saving, every market day has 24."""
     return 24 * (add_months(start_date, TERM_MONTHS[kind]) - start_date).days
 
 
 def window(opens_date: date, calendar: BusinessCalendar) -> Window:
-    """Opens at 09:00 two business days before the auction date, and closes at 17:00 one before it (4.13.5)."""
+    """Give the dates of a round that opens on a day.
+
+    It opens at 09:00 two business days before the auction date, and closes at 17:00 one before it (4.13.5).
+    """
     return Window(
         deposit_due_date=cut_off_date(opens_date, calendar),
         opens_at=at_hour(opens_date, OPENING_HOUR),
@@ -80,7 +92,10 @@ def window(opens_date: date, calendar: BusinessCalendar) -> Window:
 
 
 def billing(trade_date: date, calendar: BusinessCalendar) -> Billing:
-    """The invoice comes six business days after the trade date's week ends, and is due two after that (Ch.9 6.3)."""
+    """Give the invoice and payment dates for a trade date.
+
+    The invoice comes six business days after the trade date's week ends, and is due two after that (Ch.9 6.3).
+    """
     sunday = trade_date + (6 - trade_date.weekday()) * DAY
     invoice_date = calendar.add(sunday, 6)
     return Billing(invoice_date, calendar.add(invoice_date, PARTICIPANT_PAYS))
@@ -95,18 +110,20 @@ def lay_out(
     shares_percent: Sequence[int] = (),
     round_gap: int = NORMAL_ROUND_GAP,
 ) -> Schedule:
+    """Work out an auction's schedule from its first opening day. `schedule_problems` checks it."""
     shares = tuple(shares_percent) or NORMAL_SHARES[kind]
     windows = tuple(window(calendar.add(opens_date, index * round_gap), calendar) for index in range(len(shares)))
     return Schedule(kind, start_date, windows, shares, billing(market_date(windows[-1].closes_at), calendar))
 
 
 def split_offer(total_mw: int, shares_percent: Sequence[int]) -> list[int]:
-    """Each round's MW before any unsold rights are carried into it. Rounded down; the last round takes the rest."""
+    """Give each round's MW before any unsold rights are carried in. It rounds down; the last round takes the rest."""
     through_each_round = [total_mw * percent // 100 for percent in accumulate(shares_percent)]
     return [through - before for before, through in pairwise([0, *through_each_round])]
 
 
 def opening_day_problems(opens_date: date, calendar: BusinessCalendar, attr: str) -> Iterator[Problem]:
+    """Yield a problem, on the field `attr`, if a window would open on a day that is not a business day."""
     if not calendar.is_business_day(opens_date):
         detail = (
             f"A window opens on a business day (4.13.5), and {show_date(opens_date)} is not one. "
@@ -116,6 +133,7 @@ def opening_day_problems(opens_date: date, calendar: BusinessCalendar, attr: str
 
 
 def schedule_problems(schedule: Schedule, calendar: BusinessCalendar, *, today: date) -> Iterator[Problem]:
+    """Yield every rule that a schedule breaks, in its start, shares, windows or notice."""
     yield from _start_problems(schedule)
     yield from _share_problems(schedule)
     yield from opening_day_problems(market_date(schedule.windows[0].opens_at), calendar, "opens_date")
@@ -132,6 +150,7 @@ def schedule_problems(schedule: Schedule, calendar: BusinessCalendar, *, today: 
 
 
 def _start_problems(schedule: Schedule) -> Iterator[Problem]:
+    """Yield a problem if rights of this kind cannot start on the schedule's day."""
     start_date = schedule.start_date
     if schedule.kind == SHORT_TERM and start_date.day != 1:
         yield Problem("invalid_start", "Short-term rights start on the first day of a month (4.10.2).", "start_date")
@@ -141,6 +160,7 @@ def _start_problems(schedule: Schedule) -> Iterator[Problem]:
 
 
 def _share_problems(schedule: Schedule) -> Iterator[Problem]:
+    """Yield the rules that the number of rounds, or their shares, break."""
     shares = schedule.shares_percent
     if schedule.kind == SHORT_TERM:
         faults = [(shares != (100,), "A short-term auction has one round (4.10.2).")]
@@ -155,6 +175,7 @@ def _share_problems(schedule: Schedule) -> Iterator[Problem]:
 
 
 def _range_problems(schedule: Schedule) -> Iterator[Problem]:
+    """Yield a problem if the auction is held too long or too shortly before its rights start."""
     if schedule.kind == SHORT_TERM:
         earliest = add_months(schedule.start_date, -1)
         latest = earliest.replace(day=15)

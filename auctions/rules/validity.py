@@ -1,4 +1,4 @@
-"""Whether a round that suffered an outage still counts (Manual Appendix H.3)."""
+"""Whether a round that suffered downtime or a pause still counts (Manual Appendix H.3)."""
 
 from collections.abc import Iterable
 from datetime import timedelta
@@ -18,7 +18,10 @@ def interrupts_last_stretch(window: Period, stoppage: Period, *, at_least: timed
 
 
 def why_invalid(window: Period, stoppages: Iterable[Period], calendar: BusinessCalendar) -> str:
-    """Empty if bidding was possible for eight business hours, and for the whole of the window's last two hours."""
+    """Say why stoppages make a window invalid, or give an empty string if they do not.
+
+    It is valid if bidding was possible for eight business hours, and for the whole of its last two hours.
+    """
     stops = joined(stoppages)
     if any(stop.overlap(Period(window.ends_at - LAST_STRETCH, window.ends_at)) for stop in stops):
         return "bidding is not possible for the whole of its last two hours"

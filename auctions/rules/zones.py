@@ -24,19 +24,24 @@ DEFAULT_ZONES = {
 
 
 class ZoneNames:
-    """Case, spacing and punctuation do not matter: "NEW-YORK" is "New York", and "PQ.AT" is "PQAT"."""
+    """A look-up from any of a zone's names to its code.
+
+    Case, spacing and punctuation do not matter: "NEW-YORK" is "New York", and "PQ.AT" is "PQAT".
+    """
 
     def __init__(self, names_by_code: Mapping[str, Iterable[str]]) -> None:
-        self._codes = {_key(name): code for code, names in names_by_code.items() for name in (code, *names)}
+        self._codes = {_matching_key(name): code for code, names in names_by_code.items() for name in (code, *names)}
 
     def code_of(self, name: str) -> str | None:
-        return self._codes.get(_key(name))
+        """Give the code of the zone that a name means, or None."""
+        return self._codes.get(_matching_key(name))
 
 
-def _key(name: str) -> str:
+def _matching_key(name: str) -> str:
+    """Reduce a name to its letters and digits, in lower case and without any ":LMP" at its end."""
     return re.sub(r":lmp$|[\W_]", "", name.strip().casefold().replace("é", "e"))
 
 
 def path_name(text: str) -> str:
-    """A path as it is typed, in any case and with any dash, in its own spelling."""
+    """Give the portal's spelling of a path that was typed in any case and with any dash."""
     return re.sub(r"\s*[-\u2010-\u2015\u2212]\s*", "-", text.strip().upper())
