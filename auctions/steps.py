@@ -1,3 +1,5 @@
+"""The auctions' scheduled steps: which rows are due, when, and the action that each is given to."""
+
 from django.db.models import F, OuterRef, Q, Subquery
 from django.db.models.functions import Greatest
 

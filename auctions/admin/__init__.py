@@ -1,4 +1,4 @@
-"""Bids have no admin: they are sealed."""
+"""The operator's pages for auctions. Bids have none: they are sealed."""
 
 from auctions.admin import auctions, contingencies, limits, past_prices, paths, rounds
 

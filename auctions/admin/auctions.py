@@ -1,3 +1,5 @@
+"""The operator's pages for scheduling auctions and setting their offers."""
+
 from datetime import date
 from typing import Any
 
@@ -29,6 +31,8 @@ from tra_portal.rules.roles import AUCTIONS
 
 
 class Rounds(ReadOnlyInline):
+    """The table of rounds on an auction's page."""
+
     model = Round
     fields = ["round", "state", "share_percent", "deposit_due_date", "opens_at", "closes_at"]
 
@@ -36,6 +40,7 @@ class Rounds(ReadOnlyInline):
         return Round.with_drafts.with_status()
 
     def round(self, round: Round) -> str:
+        """Link to the round's page."""
         return link(round)
 
     @admin.display(description="Status")
@@ -58,24 +63,28 @@ def _has_not_opened(auction: Auction) -> bool:
     return not is_under_way(list(auction.rounds.all()))
 
 
-def _next_year(_: None) -> dict[str, Any]:
-    """That of the first month that has no auction."""
+def _initial_year_to_draft(_: None) -> dict[str, Any]:
+    """Fill in the year in which the last auction's rights start, or that of two months from now if it is later."""
     last = Auction.with_drafts.order_by("start_date").last()
     return {"year": max(last.start_date if last else date.min, add_months(clock.today(), 2)).year}
 
 
-def _draft_year(_: None) -> dict[str, Any]:
+def _initial_year_to_publish(_: None) -> dict[str, Any]:
+    """Fill in the year in which the earliest draft is held, if there is one."""
     first = Auction.with_drafts.filter(is_draft=True).order_by("start_date").first()
     return {"year": (first.start_date - DAY).year} if first else {}
 
 
-def _count(auctions: list[Auction]) -> list[str]:
+def _report_counts(auctions: list[Auction]) -> list[str]:
+    """Give the message that says how many of a year's auctions are public, and how many are drafts."""
     drafts = sum(auction.is_draft for auction in auctions)
     return [f"That year has {len(auctions) - drafts} public auction(s) and {drafts} draft(s)."]
 
 
 @admin.register(Auction)
 class AuctionAdmin(ActionAdmin):
+    """The pages on which auctions are drafted, scheduled, given their offers and cancelled."""
+
     roles = AUCTIONS
     change_form_template = "admin/auctions/auction.html"
     list_display = ["name", "state", "term", "first_window", "last_close", "payment_due_date"]
@@ -96,18 +105,18 @@ class AuctionAdmin(ActionAdmin):
             draft_calendar,
             YearForm,
             slug="draft-a-year",
-            initial=_next_year,
+            initial=_initial_year_to_draft,
             help="Twelve short-term and four long-term auctions, less any that exist. Only operators see drafts.",
-            report=_count,
+            report=_report_counts,
         ),
         Operation(
             "Publish the drafts",
             publish_calendar,
             YearForm,
             slug="publish-the-drafts",
-            initial=_draft_year,
+            initial=_initial_year_to_publish,
             help="Their dates become public. Each auction's MW follow by themselves, 30 days before its window.",
-            report=_count,
+            report=_report_counts,
         ),
     ]
     operations = [
@@ -159,6 +168,7 @@ class AuctionAdmin(ActionAdmin):
 
     @admin.display(description="Status")
     def state(self, auction: Any) -> str:
+        """Say how far the auction has got, from its offers and the stages of its rounds."""
         if auction.is_draft:
             return "draft"
         if auction.pending:

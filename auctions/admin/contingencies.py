@@ -1,3 +1,5 @@
+"""The operator's pages for advisories and the portal's downtime."""
+
 from django import forms
 from django.contrib import admin
 
@@ -27,6 +29,8 @@ class OutageForm(forms.Form):
 
 @admin.register(Advisory)
 class AdvisoryAdmin(ActionAdmin):
+    """The pages on which advisories are issued and taken down."""
+
     roles = AUCTIONS
     list_display = ["subject", "issued_at", "shown_until"]
     fields = ["text", "issued_at", "shown_until"]
@@ -42,7 +46,7 @@ class AdvisoryAdmin(ActionAdmin):
             "Take down",
             end_advisory,
             slug="take-down",
-            applies=lambda each: each.shown_until > clock.now(),
+            applies=lambda advisory: advisory.shown_until > clock.now(),
             help="It stays in the list.",
         )
     ]
@@ -50,6 +54,8 @@ class AdvisoryAdmin(ActionAdmin):
 
 @admin.register(Downtime)
 class DowntimeAdmin(ActionAdmin):
+    """The pages on which the portal's downtime is recorded and removed."""
+
     roles = AUCTIONS
     list_display = ["starts_at", "ends_at", "reason"]
     argument = "outage"

@@ -1,3 +1,5 @@
+"""The forms for scheduling an auction and setting its offers."""
+
 import re
 from typing import Any
 
@@ -14,7 +16,7 @@ OFFER_PREFIX = "offers."
 
 
 class OffersForm(forms.Form):
-    """A field for each path, gathered into the action's one `offers` argument."""
+    """A form with a field for each path, gathered into the action's one `offers` argument."""
 
     reason = forms.CharField(
         label="Why you override",
@@ -35,23 +37,27 @@ class OffersForm(forms.Form):
         return self.cleaned_data | {"offers": {name: mw for name, mw in entered.items() if mw is not None}}
 
     def other_fields(self) -> list[forms.BoundField]:
+        """List the fields that are neither a path's MW nor the reason."""
         return [field for field in self if not field.name.startswith(OFFER_PREFIX) and field.name != "reason"]
 
     def path_rows(self) -> list[tuple[forms.BoundField, Quantity | None]]:
-        """Each path's field, with what the portal proposes today. Those that it can propose for come first."""
-        proposed = {each.path: each for each in worked_out(self.auction, {})} if self.auction else {}
+        """List each path's field, with what the portal proposes today. Those that it can propose for come first."""
+        proposed = {quantity.path: quantity for quantity in worked_out(self.auction, {})} if self.auction else {}
         rated = set(Capability.objects.values_list("path", flat=True))
         paths = sorted(self.paths, key=lambda path: path.pk not in rated)
         return [(self[OFFER_PREFIX + path.name], proposed.get(path)) for path in paths]
 
     @staticmethod
     def initial_from(auction: Auction) -> dict[str, Any]:
+        """Give the form's initial values: the auction, its present overrides, and their reason."""
         overrides = overrides_in(auction)
         entered = {OFFER_PREFIX + name: mw for name, (mw, _) in overrides.items()}
         return {"auction": auction, "reason": next((reason for _, reason in overrides.values()), ""), **entered}
 
 
 class ScheduleForm(OffersForm):
+    """A form for a new auction's dates and any overrides. It works out the proposal as it is cleaned."""
+
     proposal: Proposal | None = None  # The dates that follow from what was entered, once that is enough.
 
     kind = forms.ChoiceField(choices=list(Auction.KINDS.items()), initial=timeline.SHORT_TERM, widget=forms.RadioSelect)

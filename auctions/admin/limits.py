@@ -1,3 +1,5 @@
+"""The operator's pages for what limits the offers."""
+
 from collections.abc import Callable
 from typing import Any
 
@@ -87,7 +89,8 @@ class AssumptionsForm(forms.Form):
     )
 
 
-def _one_row(action: Callable[..., Any], model: type[Model]) -> Callable[..., Any]:
+def _for_one_row(action: Callable[..., Any], model: type[Model]) -> Callable[..., Any]:
+    """Adapt an action that saves many rows, so that it takes one row's fields from a form."""
     return lambda *, actor, **fields: action(actor=actor, rows=[model(**fields)])[0]
 
 
@@ -101,6 +104,8 @@ def _change_shared_limit(*, actor: Actor, limit: SharedLimit, **fields: Any) -> 
 
 @admin.register(Capability)
 class CapabilityAdmin(ActionAdmin):
+    """The pages on which a path's capability and upper limit are set, and its balance is reset."""
+
     roles = AUCTIONS
     list_display = ["path", "summer_atc", "winter_atc", "base", "upper_limit", "dead_band"]
     fields = [
@@ -116,7 +121,10 @@ class CapabilityAdmin(ActionAdmin):
     ]
     list_select_related = ["path"]
     add_operation = Operation(
-        "Add a capability", _one_row(limits.set_capabilities, Capability), NewCapabilityForm, slug="add-a-capability"
+        "Add a capability",
+        _for_one_row(limits.set_capabilities, Capability),
+        NewCapabilityForm,
+        slug="add-a-capability",
     )
     list_operations = [
         importing(limits.set_capabilities, limit_formats.read_capabilities, limit_formats.CAPABILITIES, _CUTS)
@@ -164,6 +172,7 @@ class CapabilityAdmin(ActionAdmin):
         return f"{dollars(row.dead_band_low_cents)} to {dollars(row.dead_band_high_cents)}"
 
     def history(self, row: Capability) -> str:
+        """Link to the path's past upper limits and balance resets."""
         limits_url, resets_url = (
             reverse(f"admin:auctions_{name}_changelist") for name in ("upperlimit", "balancereset")
         )
@@ -171,6 +180,7 @@ class CapabilityAdmin(ActionAdmin):
         return format_html(links, limits_url, resets_url, row.path_id)
 
     def list_document(self, rows: QuerySet[Capability]) -> Document:
+        """Make the list's download, in the columns that the import reads back."""
         names = [column.name for column in limit_formats.CAPABILITIES]
         cells: list[list[Cell]] = [
             [
@@ -186,6 +196,8 @@ class CapabilityAdmin(ActionAdmin):
 
 @admin.register(UpperLimit)
 class UpperLimitAdmin(ActionAdmin):
+    """The history of the financial upper limits, to read only."""
+
     list_display = ["path", "from_month", "published", "unrounded", "balance", "reason"]
     list_filter = ["path"]
     list_select_related = ["path"]
@@ -205,12 +217,16 @@ class UpperLimitAdmin(ActionAdmin):
 
 @admin.register(BalanceReset)
 class BalanceResetAdmin(DetailAdmin):
+    """The history of the balance resets, to read only."""
+
     list_display = ["path", "month", "reason", "set_at"]
     list_filter = ["path"]
 
 
 @admin.register(Restriction)
 class RestrictionAdmin(ActionAdmin):
+    """The pages on which planned outages and constraints are added, imported and removed."""
+
     roles = AUCTIONS
     list_display = ["path", "kind", "starts_at", "ends_at", "available_mw", "reason"]
     list_filter = ["kind"]
@@ -219,7 +235,7 @@ class RestrictionAdmin(ActionAdmin):
     argument = "limit"
     add_operation = Operation(
         "Add an outage or constraint",
-        _one_row(limits.add_restrictions, Restriction),
+        _for_one_row(limits.add_restrictions, Restriction),
         RestrictionForm,
         slug="add-an-outage-or-constraint",
         help=f"An outage limits short-term offers if it lasts over 2.5 days, and long-term ones if over 30. {_CUTS}",
@@ -232,12 +248,14 @@ class RestrictionAdmin(ActionAdmin):
 
 @admin.register(SharedLimit)
 class SharedLimitAdmin(ActionAdmin):
+    """The pages on which limits on several paths are added, imported, changed and removed."""
+
     roles = AUCTIONS
     list_display = ["name", "formula", "limit_mw", "start_date", "end_date"]
     argument = "limit"
     add_operation = Operation(
         "Add a limit",
-        _one_row(limits.set_shared_limits, SharedLimit),
+        _for_one_row(limits.set_shared_limits, SharedLimit),
         NewSharedLimitForm,
         slug="add-a-limit",
         help=_CUTS,
@@ -260,6 +278,8 @@ class SharedLimitAdmin(ActionAdmin):
 
 @admin.register(Assumptions)
 class AssumptionsAdmin(ActionAdmin):
+    """The pages on which the operating assumptions are published."""
+
     roles = AUCTIONS
     list_display = ["set_at", "confidence_percent", "text"]
     ordering = ["-pk"]

@@ -1,3 +1,5 @@
+"""The operator's pages for clearing prices from before this portal."""
+
 from django.contrib import admin
 
 from auctions.actions.past_prices import import_past_prices, remove_past_price
@@ -10,6 +12,8 @@ from tra_portal.rules.roles import AUCTIONS
 
 @admin.register(PastPrice)
 class PastPriceAdmin(ActionAdmin):
+    """The pages on which past prices are imported and removed."""
+
     roles = AUCTIONS
     list_display = ["auction", "round_number", "path", "sold_mw", "price"]
     list_select_related = ["path"]

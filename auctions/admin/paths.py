@@ -1,3 +1,5 @@
+"""The operator's pages for zones and paths."""
+
 from functools import partial
 
 from django import forms
@@ -26,6 +28,8 @@ class ZoneForm(NameForm):
 
 @admin.register(Zone)
 class ZoneAdmin(ActionAdmin):
+    """The pages on which zones are added and named."""
+
     roles = AUCTIONS
     list_display = ["code", "name", "aliases"]
     add_operation = Operation("Add a zone", add_zone, ZoneForm, slug="add-a-zone")
@@ -42,6 +46,8 @@ class ZoneAdmin(ActionAdmin):
 
 @admin.register(Path)
 class PathAdmin(ActionAdmin):
+    """The pages on which paths are retired and restored."""
+
     roles = AUCTIONS
     list_display = ["name", "description", "zone", "is_active"]
     list_select_related = ["zone"]

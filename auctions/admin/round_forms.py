@@ -1,3 +1,5 @@
+"""The forms for an operator's changes to a round."""
+
 import re
 from typing import Any
 
@@ -25,6 +27,8 @@ class ResubmissionForm(PublicReasonForm):
 
 
 class PathsForm(PublicReasonForm):
+    """A form for choosing which of a round's paths to cancel."""
+
     paths = forms.ModelMultipleChoiceField(Path.objects.none(), widget=forms.CheckboxSelectMultiple)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -33,6 +37,8 @@ class PathsForm(PublicReasonForm):
 
 
 class RoundOffersForm(PublicReasonForm):
+    """A form with a field for each of a round's offers, gathered into the action's one `offers` argument."""
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for offer in offers_in(self.initial["round"]):
@@ -47,6 +53,8 @@ class RoundOffersForm(PublicReasonForm):
 
 
 class WithdrawalForm(forms.Form):
+    """A form for withdrawing a participant's bid on its behalf."""
+
     participant = forms.ModelChoiceField(Participant.objects.exclude(authorised_at=None))
     path = forms.ModelChoiceField(Path.objects.none())
     reason = forms.CharField(
@@ -61,6 +69,8 @@ class WithdrawalForm(forms.Form):
 
 
 class BidForm(WithdrawalForm):
+    """A form for entering one bid on a participant's behalf, with a lamination on each line."""
+
     laminations = forms.CharField(
         max_length=2000,
         widget=forms.Textarea({"rows": 6, "autocomplete": "off", "spellcheck": "false"}),
@@ -80,5 +90,6 @@ class BidForm(WithdrawalForm):
         return [LaminationEntry(*map(typed_number, cells)) for cells in lines]
 
     def clean(self) -> dict[str, Any]:
-        path, laminations = self.cleaned_data.pop("path", None), self.cleaned_data.pop("laminations", [])
+        path = self.cleaned_data.pop("path", None)
+        laminations = self.cleaned_data.pop("laminations", [])
         return self.cleaned_data | {"entries": [BidEntry(str(path), laminations)]}

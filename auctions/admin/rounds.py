@@ -1,3 +1,5 @@
+"""The operator's pages for rounds and awards."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -21,6 +23,8 @@ from tra_portal.rules.roles import AUCTIONS, AUDITORS
 
 
 class Offers(ReadOnlyInline):
+    """The table of offers on the page of a round that is not published."""
+
     model = Offer
     fields = ["path", "planned_mw", "carried_mw", "offered"]
 
@@ -30,6 +34,8 @@ class Offers(ReadOnlyInline):
 
 
 class Results(ReadOnlyInline):
+    """The table of results on a published round's page."""
+
     model = PathResult
     fields = ["path", "offered_mw", "sold_mw", "price"]
     price = money_column("price_cents", "Clearing price")
@@ -43,16 +49,19 @@ def _is_open(round: Round) -> bool:
     return round.status == "open"
 
 
-def _itself(round: Round) -> dict[str, Any]:
+def _initial_round(round: Round) -> dict[str, Any]:
+    """Hand the round to a form that builds its fields from it."""
     return {"round": round}
 
 
-def _bundle(*, actor: Actor, round: Round) -> HttpResponse:
+def _download_bundle(*, actor: Actor, round: Round) -> HttpResponse:
     return as_download(export_bundle(actor=actor, round=round), f"bundle {round}")
 
 
 @admin.register(Round)
 class RoundAdmin(ActionAdmin):
+    """The rounds' pages, with a button for each contingency, the audit bundle and the signing key."""
+
     roles = AUCTIONS
     list_display = ["__str__", "state", "deposit_due_date", "opens_at", "closes_at"]
     list_filter = ["stage", "auction__kind"]
@@ -104,7 +113,7 @@ class RoundAdmin(ActionAdmin):
             round_forms.RoundOffersForm,
             slug="change-the-mw",
             applies=lambda round: round.is_pending and is_under_way(list(round.auction.rounds.all())),
-            initial=_itself,
+            initial=_initial_round,
             help="Bids stand, and none wins more than the new figure.",
         ),
         Operation(
@@ -120,9 +129,9 @@ class RoundAdmin(ActionAdmin):
             round_forms.BidForm,
             slug="enter-a-bid",
             applies=_is_open,
-            initial=_itself,
+            initial=_initial_round,
             help="For a participant who cannot reach the portal. This replaces its bid, and it gets the receipt.",
-            report=lambda warnings: (f"The bid stands, but check it. {each.detail}" for each in warnings),
+            report=lambda warnings: (f"The bid stands, but check it. {warning.detail}" for warning in warnings),
         ),
         Operation(
             "Withdraw a bid",
@@ -130,7 +139,7 @@ class RoundAdmin(ActionAdmin):
             round_forms.WithdrawalForm,
             slug="withdraw-a-bid",
             applies=_is_open,
-            initial=_itself,
+            initial=_initial_round,
         ),
         Operation(
             "Cancel paths",
@@ -138,7 +147,7 @@ class RoundAdmin(ActionAdmin):
             round_forms.PathsForm,
             slug="cancel-paths",
             applies=lambda round: round.is_pending and round.offers.exists(),
-            initial=_itself,
+            initial=_initial_round,
             help="In this round and the auction's later ones. Bids on them are removed.",
         ),
         Operation(
@@ -151,7 +160,7 @@ class RoundAdmin(ActionAdmin):
         ),
         Operation(
             "Download the audit bundle",
-            _bundle,
+            _download_bundle,
             slug="download-the-audit-bundle",
             applies=lambda round: round.is_published,
             roles=AUDITORS,
@@ -169,7 +178,7 @@ class RoundAdmin(ActionAdmin):
     ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Round]:
-        """Those to come first, and then the past, latest first."""
+        """List the rounds to come first, and then the past ones, latest first."""
         ahead = Case(When(stage__in=[Round.Stage.DRAFT, *Round.PENDING], then="opens_at"))
         return Round.with_drafts.with_status().order_by(ahead.asc(nulls_last=True), "-opens_at")
 
@@ -187,6 +196,8 @@ class RoundAdmin(ActionAdmin):
 
 @admin.register(Award)
 class AwardAdmin(ActionAdmin):
+    """The awards that won any MW, to read only."""
+
     list_display = ["result", "participant", "mw", "price", "amount"]
     search_fields = ["participant__code", "result__round__auction__name", "result__path__name"]
     amount = money_column("amount_cents", "Amount")

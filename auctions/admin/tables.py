@@ -1,3 +1,5 @@
+"""The button that imports a table, which several of the operator's lists share."""
+
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -16,7 +18,12 @@ class TableForm(forms.Form):
 def importing(
     action: Callable[..., Any], read: Callable[[str, bytes], Any], columns: Sequence[Column], remark: str
 ) -> Operation:
-    needed, optional = (", ".join(each.name for each in columns if each.required == side) for side in (True, False))
+    """Make the operation "Import a table", which reads a file with `read` and saves its rows with `action`.
+
+    Its help lists the columns, and ends with `remark`.
+    """
+    needed = ", ".join(column.name for column in columns if column.required)
+    optional = ", ".join(column.name for column in columns if not column.required)
 
     def import_table(*, actor: Actor, file: UploadedFile) -> list[str]:
         rows = read(file.name or "", file.read())

@@ -1,3 +1,5 @@
+"""The API for a participant's bidding limit."""
+
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -47,6 +49,8 @@ class AccountQuery(serializers.Serializer):
 
 
 class Account(Resource):
+    """Your bidding limit for a round, and what your bids and awards have committed of it."""
+
     writers = ADMINISTRATORS
     serializer_class = AccountSerializer
     permission_classes = [IsParticipant]
@@ -57,8 +61,10 @@ class Account(Resource):
         responses={200: AccountSerializer, 404: RefusalSerializer},
     )
     def retrieve(self, request: Request) -> Response:
-        participant, now, asked = participant_of(request), clock.now(), self.query(AccountQuery)
-        round = get_object_or_404(Round.objects, pk=asked["round"]) if "round" in asked else current_round(now)
+        participant = participant_of(request)
+        now = clock.now()
+        query = self.query(AccountQuery)
+        round = get_object_or_404(Round.objects, pk=query["round"]) if "round" in query else current_round(now)
         position = position_in(round, participant, now)
         return self.show({"participant": participant, "now": now, "round": round and round.pk, "position": position})
 

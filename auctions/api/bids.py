@@ -1,3 +1,5 @@
+"""The API for a participant's bids and receipts."""
+
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
@@ -62,7 +64,7 @@ class PortfolioSerializer(serializers.Serializer):
 
 
 class ReceiptSerializer(serializers.Serializer):
-    """Save it as it is, and `tra-portal verify` checks it."""
+    """The signed receipt for one change to a bid. Save it as it is, and `tra-portal verify` checks it."""
 
     format = serializers.CharField()
     id = serializers.CharField(allow_null=True, help_text="Null for a bid that a dry run only checked.")
@@ -124,6 +126,8 @@ JSON_OR_TABLE = {"application/json": PortfolioSerializer, "multipart/form-data":
 
 @extend_schema(tags=["bids"])
 class Bids(Resource):
+    """Your standing bids in a round, one for each path."""
+
     writers = TRADERS | AUCTIONS
     serializer_class = ReceiptSerializer
     permission_classes = [IsParticipant]
@@ -137,7 +141,7 @@ class Bids(Resource):
         bids = [*standing_bids(round, participant_of(request))]
         laminations = {bid.path.name: bid.laminations for bid in bids}
         download = self.file(lambda: bids_document(f"bids {round}", laminations, clock.today()))
-        return _tagged(download or self.show_page(bids), bids_version(map(version_of, bids)))
+        return _with_etag(download or self.show_page(bids), bids_version(map(version_of, bids)))
 
     @extend_schema(
         summary="Place or replace bids on several paths, all or nothing",
@@ -149,8 +153,8 @@ class Bids(Resource):
     def create(self, request: Request, id: int) -> Response:
         with self._audited(), sent_bids(self) as (entries, remarks):
             submission = self._submit(entries, ALL_PATHS)
-        shown = SubmissionSerializer(replace(submission, warnings=[*remarks, *submission.warnings]))
-        return _tagged(Response(shown.data), submission.version)
+        serializer = SubmissionSerializer(replace(submission, warnings=[*remarks, *submission.warnings]))
+        return _with_etag(Response(serializer.data), submission.version)
 
     @extend_schema(
         summary="Place or replace your bid on one path",
@@ -165,18 +169,19 @@ class Bids(Resource):
                 submission = self._submit([entry_in(path, request.data, "")], path_name(path))
         except Refusal as refusal:
             problems = (
-                replace(each, attr=each.attr and each.attr.removeprefix("bids.0.")) for each in refusal.problems
+                replace(problem, attr=problem.attr and problem.attr.removeprefix("bids.0."))
+                for problem in refusal.problems
             )
             raise type(refusal)(*problems) from None
         [receipt] = submission.receipts
         warnings = ProblemSerializer(submission.warnings, many=True).data if submission.warnings else []
         response = Response({**receipt.document, "warnings": warnings})
-        return _tagged(response, version_of(receipt)) if receipt.pk else response
+        return _with_etag(response, version_of(receipt)) if receipt.pk else response
 
     @extend_schema(summary="Your standing bid on one path")
     def retrieve(self, request: Request, id: int, path: str) -> Response:
         bid = get_object_or_404(standing_bids(self._round(), participant_of(request)), path__name=path_name(path))
-        return _tagged(self.show(bid), version_of(bid))
+        return _with_etag(self.show(bid), version_of(bid))
 
     @extend_schema(
         summary="Withdraw your bid on one path", parameters=[_IF_MATCH], responses={200: ReceiptSerializer, **_STALE}
@@ -186,10 +191,11 @@ class Bids(Resource):
         if self._is_dry_run:
             raise Refusal(Problem("invalid", "A withdrawal has no dry run. Nothing was withdrawn.", "dry_run"))
         with self._audited():
-            receipt = withdraw_bid(**self._whose, path=path, expected=self._expected(path_name(path), [path]))
-        return _tagged(self.show(receipt), NO_BID)
+            receipt = withdraw_bid(**self._bidder_in_round, path=path, expected=self._expected(path_name(path), [path]))
+        return _with_etag(self.show(receipt), NO_BID)
 
     def _round(self) -> Round:
+        """Give the round in the URL, or raise 404 if there is none or it is a draft."""
         round = round_with_id(self.kwargs["id"])
         if round is None or round.stage == Round.Stage.DRAFT:
             raise Http404
@@ -207,11 +213,13 @@ class Bids(Resource):
         return expected
 
     def _submit(self, entries: Sequence[BidEntry], key: str) -> Submission:
+        """Submit the entries under the request's conditions. `key` is what If-Match is about: a path, or ALL_PATHS."""
         expected = self._expected(key, [entry.path for entry in entries])
-        return submit_bids(**self._whose, entries=entries, expected=expected, dry_run=self._is_dry_run)
+        return submit_bids(**self._bidder_in_round, entries=entries, expected=expected, dry_run=self._is_dry_run)
 
     @cached_property
-    def _whose(self) -> dict[str, Any]:
+    def _bidder_in_round(self) -> dict[str, Any]:
+        """The actor, round and participant, as the keyword arguments of a bidding action."""
         return {"actor": self.actor, "round": self._round(), "participant": participant_of(self.request)}
 
     @cached_property
@@ -219,11 +227,14 @@ class Bids(Resource):
         return "dry_run" in self.request.query_params and self.query(DryRunQuery)["dry_run"]
 
     def _audited(self) -> AbstractContextManager[None]:
-        return nullcontext() if self._is_dry_run else refusals_audited(**self._whose)
+        """Give a context that audits refusals, unless this is a dry run."""
+        return nullcontext() if self._is_dry_run else refusals_audited(**self._bidder_in_round)
 
 
 @extend_schema(tags=["bids"])
 class Receipts(Resource):
+    """The signed receipts for every bid, withdrawal and removal of yours."""
+
     queryset = BidRevision.objects.none()
     serializer_class = ReceiptSerializer
     permission_classes = [IsParticipant]
@@ -242,6 +253,6 @@ class Receipts(Resource):
         return self.show(self.get_object())
 
 
-def _tagged(response: Answer, version: str) -> Answer:
+def _with_etag(response: Answer, version: str) -> Answer:
     response["ETag"] = f'"{version}"'
     return response

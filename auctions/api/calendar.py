@@ -1,3 +1,5 @@
+"""The API for auctions and their dates."""
+
 from collections.abc import Sequence
 
 from django.db.models import Prefetch, QuerySet
@@ -105,18 +107,23 @@ class ScheduleSerializer(OffersSerializer):
 
 
 class Timeline(Resource):
+    """The deposit, bidding and billing dates that a window would have."""
+
     serializer_class = TimelineSerializer
     permission_classes = []
 
     @extend_schema(summary="The dates that follow from a window opening on a day", parameters=[TimelineQuery])
     def retrieve(self, request: Request) -> Response:
-        opens_date, calendar = self.query(TimelineQuery)["opens"], business_calendar()
+        opens_date = self.query(TimelineQuery)["opens"]
+        calendar = business_calendar()
         refuse_if_any(timeline.opening_day_problems(opens_date, calendar, "opens"))
         window = timeline.window(opens_date, calendar)
         return self.show({"window": window, "billing": timeline.billing(market_date(window.closes_at), calendar)})
 
 
 class Calendar(Resource):
+    """The dates of a year's auctions."""
+
     serializer_class = CalendarEventSerializer
     permission_classes = []
 
@@ -128,6 +135,8 @@ class Calendar(Resource):
 
 
 class Auctions(Resource):
+    """Auctions, each with its rounds. Only operators see drafts."""
+
     writers = TRADERS | AUCTIONS
     queryset = Auction.objects.none()
     serializer_class = AuctionSerializer
@@ -212,4 +221,5 @@ class Auctions(Resource):
         return self.show(self.get_object())
 
     def _rounds_of(self, auctions: Sequence[Auction]) -> Response:
+        """Answer with a page of these auctions' rounds, drafts too."""
         return self.show_page(rounds_with_offers(with_drafts=True).filter(auction__in=auctions), RoundSerializer)

@@ -1,3 +1,5 @@
+"""The API for contingencies: changes to a round, advisories, and the portal's downtime."""
+
 from collections.abc import Callable
 from typing import Any
 
@@ -70,8 +72,10 @@ class OutageSerializer(ReasonSerializer):
     ends_at = InstantField()
 
 
-def _change(name: str, summary: str, change: Callable[..., Round], body: type[serializers.Serializer] | None) -> Any:
-    """The route `rounds/{id}/{name}/`, which calls one action and shows the round."""
+def _change_route(
+    name: str, summary: str, change: Callable[..., Round], body: type[serializers.Serializer] | None
+) -> Any:
+    """Make the route `rounds/<id>/<name>/`, which calls one action and shows the round."""
 
     def route(self: Resource, request: Request, id: str) -> Response:
         return self.act(change, "round", body)
@@ -83,21 +87,27 @@ def _change(name: str, summary: str, change: Callable[..., Round], body: type[se
 
 @extend_schema(tags=["contingencies"])
 class RoundChanges(Resource):
+    """An operator's changes to a round that cannot run as published."""
+
     writers = TRADERS | AUCTIONS
     queryset = Round.objects.all()
     serializer_class = RoundSerializer
 
-    hold = _change("hold", "Stop a round from taking bids or clearing", windows.hold_round, ReasonSerializer)
-    resume = _change("resume", "Let a held round take bids again", windows.resume_round, ReasonSerializer)
-    clear_again = _change("clear_again", "Send a held round back to be cleared", clear_again, None)
-    extend = _change(
+    hold = _change_route("hold", "Stop a round from taking bids or clearing", windows.hold_round, ReasonSerializer)
+    resume = _change_route("resume", "Let a held round take bids again", windows.resume_round, ReasonSerializer)
+    clear_again = _change_route("clear_again", "Send a held round back to be cleared", clear_again, None)
+    extend = _change_route(
         "extend", "Close a round later, reopening it if need be", windows.extend_round, ExtensionSerializer
     )
-    postpone = _change("postpone", "Give a round a new window", windows.postpone_round, PostponementSerializer)
-    offers = _change("offers", "Change the MW of a round that is under way", change_round_offers, RoundOffersSerializer)
-    resubmit = _change("resubmit", "Ask for bids again", cancelling.ask_to_resubmit, ResubmissionSerializer)
-    cancel = _change("cancel", "Cancel a round", cancelling.cancel_round, ReasonSerializer)
-    cancel_paths = _change("cancel_paths", "Cancel paths, from this round on", cancelling.cancel_paths, PathsSerializer)
+    postpone = _change_route("postpone", "Give a round a new window", windows.postpone_round, PostponementSerializer)
+    offers = _change_route(
+        "offers", "Change the MW of a round that is under way", change_round_offers, RoundOffersSerializer
+    )
+    resubmit = _change_route("resubmit", "Ask for bids again", cancelling.ask_to_resubmit, ResubmissionSerializer)
+    cancel = _change_route("cancel", "Cancel a round", cancelling.cancel_round, ReasonSerializer)
+    cancel_paths = _change_route(
+        "cancel_paths", "Cancel paths, from this round on", cancelling.cancel_paths, PathsSerializer
+    )
 
     @extend_schema(
         summary="Enter bids for a participant, who gets the receipts (operator)",
@@ -107,8 +117,9 @@ class RoundChanges(Resource):
     @action(["post"], detail=True, url_path="enter-bids")
     @idempotent
     def enter_bids(self, request: Request, id: str) -> Response:
-        asked, entries = self.body(OnBehalfSerializer), entries_in(request.data)
-        on_behalf.enter_bids(actor=self.actor, round=self.get_object(), entries=entries, **asked)
+        on_behalf_of = self.body(OnBehalfSerializer)
+        entries = entries_in(request.data)
+        on_behalf.enter_bids(actor=self.actor, round=self.get_object(), entries=entries, **on_behalf_of)
         return Response(status=204)
 
     @extend_schema(
@@ -125,6 +136,8 @@ class RoundChanges(Resource):
 
 @extend_schema(tags=["contingencies"])
 class Advisories(Resource):
+    """The operator's public announcements."""
+
     writers = TRADERS | AUCTIONS
     queryset = Advisory.objects.all()
     serializer_class = AdvisorySerializer
@@ -148,6 +161,8 @@ class Advisories(Resource):
 
 @extend_schema(tags=["contingencies"])
 class Outages(Resource):
+    """The portal's downtime: times in which bidders could not reach it."""
+
     writers = TRADERS | AUCTIONS
     queryset = Downtime.objects.all()
     serializer_class = OutageSerializer

@@ -1,3 +1,5 @@
+"""The API for a participant's draft bids."""
+
 from collections.abc import Sequence
 
 from django.shortcuts import get_object_or_404
@@ -39,7 +41,7 @@ class CopySerializer(serializers.Serializer):
 
 @extend_schema(tags=["drafts"])
 class Drafts(Resource):
-    """Drafts are not bids. To submit them, send them to `bids/`, which then removes them."""
+    """Your drafts in a round. They are not bids: to submit them, send them to `bids/`, which then removes them."""
 
     writers = TRADERS | AUCTIONS
 
@@ -84,6 +86,7 @@ class Drafts(Resource):
         return get_object_or_404(Round.objects, pk=self.kwargs["id"])
 
     def _save(self, entries: Sequence[BidEntry]) -> Response:
+        """Save the entries as drafts, and answer with them."""
         participant = participant_of(self.request)
         return self.show_page(
             save_drafts(actor=self.actor, round=self._round(), participant=participant, entries=entries)

@@ -1,3 +1,5 @@
+"""The API for what limits the offers."""
+
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
@@ -99,6 +101,7 @@ class RowCountSerializer(serializers.Serializer):
     warnings = ProblemSerializer(many=True, help_text="What was passed over in the table.")
 
 
+# A base for routes that list their rows. The bases here have no docstring, as the schema would show it on their heirs.
 class Listed(Resource):
     permission_classes = [IsOperatorOrReading]
 
@@ -107,6 +110,7 @@ class Listed(Resource):
         return self.show_page(self.get_queryset())
 
 
+# A base for routes that also import a table: `read_rows` reads the file, and the action `save_rows` saves it.
 class Tabled(Listed):
     read_rows: Callable[[str, bytes], Rows]
     save_rows: Callable[..., Any]
@@ -124,11 +128,16 @@ class Tabled(Listed):
 
 
 class Capabilities(Tabled):
+    """Each path's transfer capability, base quantity, dead-band and latest financial upper limit."""
+
     writers = TRADERS | AUCTIONS
     queryset = capabilities()
     serializer_class = CapabilitySerializer
-    lookup_field, lookup_url_kwarg, lookup_value_regex = "path__name", "path", "[A-Z0-9]+-[A-Z0-9]+"
-    read_rows, save_rows = staticmethod(limit_formats.read_capabilities), staticmethod(limits.set_capabilities)
+    lookup_field = "path__name"
+    lookup_url_kwarg = "path"
+    lookup_value_regex = "[A-Z0-9]+-[A-Z0-9]+"
+    read_rows = staticmethod(limit_formats.read_capabilities)
+    save_rows = staticmethod(limits.set_capabilities)
 
     @extend_schema(summary="Set a path's capability and dead-band (operator)")
     @idempotent
@@ -143,8 +152,10 @@ class Capabilities(Tabled):
     @action(["post"], detail=True, url_path="upper-limit")
     @idempotent
     def upper_limit(self, request: Request, path: str) -> Response:
-        made = limits.set_upper_limit(actor=self.actor, capability=self.get_object(), **self.body(UpperLimitSerializer))
-        return Response(UpperLimitSerializer(made).data)
+        upper_limit = limits.set_upper_limit(
+            actor=self.actor, capability=self.get_object(), **self.body(UpperLimitSerializer)
+        )
+        return Response(UpperLimitSerializer(upper_limit).data)
 
     @extend_schema(
         summary="Start its cumulative balance again (operator)", request=ResetSerializer, responses=ResetSerializer
@@ -152,11 +163,13 @@ class Capabilities(Tabled):
     @action(["post"], detail=True)
     @idempotent
     def reset(self, request: Request, path: str) -> Response:
-        made = limits.reset_balance(actor=self.actor, capability=self.get_object(), **self.body(ResetSerializer))
-        return Response(ResetSerializer(made).data)
+        reset = limits.reset_balance(actor=self.actor, capability=self.get_object(), **self.body(ResetSerializer))
+        return Response(ResetSerializer(reset).data)
 
 
 class UpperLimits(Listed):
+    """The history of the paths' financial upper limits."""
+
     queryset = UpperLimit.objects.select_related("path").order_by("-pk")
     serializer_class = UpperLimitSerializer
 
@@ -165,6 +178,7 @@ class UpperLimits(Listed):
         return self.show_page(self.get_queryset().filter(**self.query(PathQuery)))
 
 
+# A base for routes that also add and remove one limit at a time.
 class Removable(Tabled):
     @extend_schema(summary="Add one (operator)")
     @idempotent
@@ -186,7 +200,8 @@ class Restrictions(Removable):
 
     queryset = Restriction.objects.select_related("path")
     serializer_class = RestrictionSerializer
-    read_rows, save_rows = staticmethod(limit_formats.read_restrictions), staticmethod(limits.add_restrictions)
+    read_rows = staticmethod(limit_formats.read_restrictions)
+    save_rows = staticmethod(limits.add_restrictions)
 
 
 class SharedLimits(Removable):
@@ -196,11 +211,12 @@ class SharedLimits(Removable):
 
     queryset = SharedLimit.objects.all()
     serializer_class = SharedLimitSerializer
-    read_rows, save_rows = staticmethod(limit_formats.read_shared_limits), staticmethod(limits.set_shared_limits)
+    read_rows = staticmethod(limit_formats.read_shared_limits)
+    save_rows = staticmethod(limits.set_shared_limits)
 
 
 class OperatingAssumptions(Listed):
-    """Newest first. The first are in force."""
+    """The confidence level and operating assumptions behind the offers, newest first. The first are in force."""
 
     writers = TRADERS | AUCTIONS
 

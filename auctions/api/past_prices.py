@@ -1,3 +1,5 @@
+"""The API for clearing prices from before this portal."""
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 
@@ -25,4 +27,5 @@ class PastPrices(Tabled):
 
     queryset = PastPrice.objects.select_related("path")
     serializer_class = PastPriceSerializer
-    read_rows, save_rows = staticmethod(read_past_prices), staticmethod(import_past_prices)
+    read_rows = staticmethod(read_past_prices)
+    save_rows = staticmethod(import_past_prices)

@@ -1,3 +1,5 @@
+"""The API for zones and paths."""
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -30,6 +32,8 @@ class PathSerializer(PathStateSerializer):
 
 
 class Zones(Resource):
+    """Ontario's neighbours, each joined to it by a path each way."""
+
     writers = TRADERS | AUCTIONS
     queryset = Zone.objects.all()
     serializer_class = ZoneSerializer
@@ -53,6 +57,8 @@ class Zones(Resource):
 
 
 class Paths(Resource):
+    """The paths on which rights are sold: ON-x exports to a zone, and x-ON imports from it."""
+
     writers = TRADERS | AUCTIONS
     queryset = Path.objects.select_related("zone")
     serializer_class = PathSerializer

@@ -1,3 +1,5 @@
+"""The API for a round's seal and audit bundle."""
+
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -49,6 +51,8 @@ class BundleSerializer(SignedSerializer):
 
 @extend_schema(tags=["proof"])
 class Seals(Resource):
+    """A round's seal: its offers and a hash of each bid in its book, signed at the close."""
+
     serializer_class = SealSerializer
     permission_classes = []
 
@@ -59,6 +63,8 @@ class Seals(Resource):
 
 @extend_schema(tags=["proof"])
 class Bundles(Resource):
+    """A round's audit bundle, which `tra-portal verify` clears again and checks against the seal."""
+
     serializer_class = BundleSerializer
     permission_classes = [IsAuditor]
 

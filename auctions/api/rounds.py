@@ -1,3 +1,5 @@
+"""The API for rounds, and for a participant's awards in them."""
+
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -68,6 +70,8 @@ class VoidResultSerializer(PathResultSerializer):
 
 
 class Rounds(Resource):
+    """The auctions' rounds, each with its dates, status and offers."""
+
     queryset = Round.objects.none()
     serializer_class = RoundSerializer
     permission_classes = [IsOperatorOrReading]
@@ -98,11 +102,12 @@ class Rounds(Resource):
     @action(["get"], detail=True, url_path="void-results")
     def void_results(self, request: Request, id: str) -> Response:
         return self.show_page(
-            [each for _, results in void_results(self.get_object()) for each in results], VoidResultSerializer
+            [result for _, results in void_results(self.get_object()) for result in results], VoidResultSerializer
         )
 
 
 def must_be_published(round: Round) -> Round:
+    """Give the round back if its results are published, and else raise Missing."""
     if not round.is_published:
         raise Missing(Problem("not_published", f"The results of {round} are not published yet."))
     return round

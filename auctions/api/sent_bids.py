@@ -1,4 +1,4 @@
-"""Bids as a request has them. Only the shape is checked here, so that the action gives every other reason at once."""
+"""Reads bids out of a request. Only the shape is checked here, so that the action gives every other reason at once."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -18,7 +18,10 @@ from tra_portal.rules.refusals import Problem, Refusal, quoted
 
 @contextmanager
 def sent_bids(view: Resource) -> Iterator[tuple[Sequence[BidEntry], list[Problem]]]:
-    """From JSON or a table, with any remarks on how it was read. Refusals in the block name a table's rows."""
+    """Yield the bids that a request sends as JSON or a table, with any remarks on how the table was read.
+
+    Refusals in the block name a table's rows.
+    """
     if not isinstance(view.request.data, QueryDict):
         yield entries_in(view.request.data), []
         return
@@ -26,25 +29,29 @@ def sent_bids(view: Resource) -> Iterator[tuple[Sequence[BidEntry], list[Problem
     round = round_with_id(view.kwargs["id"])
     if round is None or round.stage == Round.Stage.DRAFT:
         raise Http404
-    found = read_bid_table(file.name, file.read(), participant=participant_of(view.request), round=round)
-    with found.located_refusals():
-        yield found.entries, reading_warnings(found.table.warnings)
+    bid_table = read_bid_table(file.name, file.read(), participant=participant_of(view.request), round=round)
+    with bid_table.located_refusals():
+        yield bid_table.entries, reading_warnings(bid_table.table.warnings)
 
 
 def entries_in(body: Any) -> list[BidEntry]:
+    """Give the entries in a JSON body's `bids`."""
     return [
-        entry_in(bid.get("path"), bid, f"bids.{index}.") for index, bid in enumerate(_objects(body, "bids", "bids"))
+        entry_in(bid.get("path"), bid, f"bids.{index}.")
+        for index, bid in enumerate(_objects_under(body, "bids", "bids"))
     ]
 
 
 def entry_in(path: object, bid: Any, prefix: str) -> BidEntry:
-    laminations = _objects(bid, "laminations", f"{prefix}laminations")
-    entries = [LaminationEntry(each.get("price"), each.get("quantity")) for each in laminations]
+    """Give the entry for one JSON bid on a path. `prefix` goes before the field's name in a refusal."""
+    laminations = _objects_under(bid, "laminations", f"{prefix}laminations")
+    entries = [LaminationEntry(lamination.get("price"), lamination.get("quantity")) for lamination in laminations]
     return BidEntry("" if path is None else str(path), entries)
 
 
-def _objects(parent: Any, key: str, attr: str) -> list[dict[str, Any]]:
-    found = parent.get(key, [])
-    if not isinstance(found, list) or not all(isinstance(item, dict) for item in found):
-        raise Refusal(Problem("invalid", f"`{key}` must be a list of objects, not {quoted(found)}.", attr))
-    return found
+def _objects_under(parent: Any, key: str, attr: str) -> list[dict[str, Any]]:
+    """Give the list of JSON objects under a key, and refuse anything else as a problem with the field `attr`."""
+    items = parent.get(key, [])
+    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+        raise Refusal(Problem("invalid", f"`{key}` must be a list of objects, not {quoted(items)}.", attr))
+    return items

@@ -1,4 +1,4 @@
-"""The unread columns that could change what a table of bids means: its side, its sender, its round and its term."""
+"""Guards on the unread columns that could change what a table of bids means: its side, sender, round and term."""
 
 import re
 from collections.abc import Callable
@@ -38,6 +38,7 @@ ANY_BIDS = (BUYING, NOT_SELLING, CUMULATIVE)
 
 
 def refuse_several_rounds(table: Table) -> None:
+    """Refuse a table whose rows name more than one round or auction."""
     for headings, what in ((ROUND_HEADINGS, "round"), (AUCTION_HEADINGS, "auction")):
         refuse_mixed(table, headings, what, "Send each round's bids by themselves.")
 
@@ -75,12 +76,13 @@ def _in_month_of(day: date) -> Callable[[str], bool]:
     """Make a test that a date, or a month such as 2026-08 or Aug 2026, is in this day's month. Other text passes."""
 
     def is_in_month(text: str) -> bool:
-        found = dates.readings(text) or dates.readings(f"{text}-01" if text[:4].isdigit() else f"1 {text}")
-        months = {(instant.year, instant.month) for instant in found.values()}
+        readings = dates.readings(text) or dates.readings(f"{text}-01" if text[:4].isdigit() else f"1 {text}")
+        months = {(instant.year, instant.month) for instant in readings.values()}
         return not months or (day.year, day.month) in months
 
     return is_in_month
 
 
 def _letters(text: str) -> str:
+    """Reduce text to its letters and digits, in lower case."""
     return re.sub(r"[\W_]", "", text.casefold())

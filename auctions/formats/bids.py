@@ -1,4 +1,4 @@
-"""A table of bids: `path,price,quantity`, a row for each lamination, in any order."""
+"""Reads and writes a table of bids: `path,price,quantity`, a row for each lamination, in any order."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -61,6 +61,8 @@ _MW_FIGURE = re.compile(r"(?i)\d\s*mw")
 
 @dataclass(frozen=True, slots=True)
 class BidTable:
+    """The bids that were read from a table, and the rows that they came from."""
+
     entries: Sequence[BidEntry]
     table: Table
     indexes: Sequence[Sequence[int]]  # Each lamination's place in the table.
@@ -76,6 +78,7 @@ class BidTable:
 
     @contextmanager
     def located_refusals(self) -> Iterator[None]:
+        """Reword any refusal in the block, so that it names the table's rows and columns."""
         try:
             yield
         except Refusal as refusal:
@@ -142,7 +145,7 @@ def _bids_in(table: Table, participant: Participant | None, round: Round | None)
         values: list[Decimal] = []
         for column, cell in zip(("price", "quantity"), cells, strict=True):
             try:
-                values.append(_number(table, column, cell))
+                values.append(_read_number(table, column, cell))
             except ValueError as fault:
                 problems.append(table.problem(index, column, str(fault), f"invalid_{column}"))
         if len(values) == len(cells):
@@ -164,7 +167,7 @@ def refuse_hourly_prices(table: Table) -> None:
 
 
 def bids_document(name: str, bids: Mapping[str, Sequence[Lamination]], today: date) -> Document:
-    """What `read_bid_table` reads back. A path with no laminations gets an empty row, to be filled in."""
+    """Make the table of bids that `read_bid_table` reads back. A path with no laminations gets an empty row to fill."""
     rows: list[list[Cell]] = []
     for path, laminations in bids.items():
         rows += [[path, Money(cents), mw] for cents, mw in laminations] or [[path, None, None]]
@@ -184,7 +187,11 @@ def _check_units(table: Table) -> None:
                 raise unreadable(table.name, f"{cause} {_PRICE.advice} {_QUANTITY.advice}")
 
 
-def _number(table: Table, column: str, cell: str | Decimal) -> Decimal:
+def _read_number(table: Table, column: str, cell: str | Decimal) -> Decimal:
+    """Read a price or quantity cell.
+
+    Raises ValueError if it is empty, is no number, or has MW where a price belongs.
+    """
     if cell == "":
         raise ValueError("the cell is empty.")
     if column == "price" and _MW_FIGURE.search(str(cell)):

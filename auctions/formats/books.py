@@ -31,23 +31,27 @@ OFFER_COLUMNS = (
 
 @dataclass(frozen=True, slots=True)
 class Book:
+    """A round's bids and offers by path, as read from files, with any warnings about the reading."""
+
     offers_mw: Mapping[str, int]  # By path, in the order of the offers table.
     bids: Mapping[str, Sequence[Bid]]
     warnings: Sequence[str]
 
 
 def read_book(bids_file: Path, offers_file: Path) -> Book:
+    """Read a file of bids and a file of offers. Refuses if any bid is invalid, or is on a path that is not offered."""
     offers = read_table(read_file(offers_file), offers_file.name, OFFER_COLUMNS)
     bid_guards.refuse_several_rounds(offers)
-    offers_mw = _offers(offers)
+    offers_mw = _read_offers(offers)
     bids = read_table(read_file(bids_file), bids_file.name, BID_COLUMNS, guards=bid_guards.ANY_BIDS)
     bid_guards.refuse_several_rounds(bids)
     refuse_mixed(bids, TIME_ZONE_HEADINGS, "time zone", "Put each offset in submitted_at, as in 10:00:00-05:00.")
-    by_path = _bids(bids, offers_mw)
+    by_path = _read_bids(bids, offers_mw)
     return Book(offers_mw, by_path, [*offers.warnings, *bids.warnings])
 
 
-def _offers(table: Table) -> dict[str, int]:
+def _read_offers(table: Table) -> dict[str, int]:
+    """Give the MW on offer by path, and refuse a path that is there twice."""
     paths = table.texts("path", str)
     first_index = {path: index for index, path in reversed(list(enumerate(paths)))}
     table.refuse_if_any(
@@ -55,16 +59,17 @@ def _offers(table: Table) -> dict[str, int]:
         for index, path in enumerate(paths)
         if first_index[path] != index
     )
-    return dict(zip(paths, table.numbers("offered_mw", _offered_mw), strict=True))
+    return dict(zip(paths, table.numbers("offered_mw", _read_offered_mw), strict=True))
 
 
-def _offered_mw(number: Decimal) -> int:
+def _read_offered_mw(number: Decimal) -> int:
     if not 0 <= (mw := parse_whole(number)) <= MAX_OFFER_MW:
         raise ValueError(f"must be from 0 to {MAX_OFFER_MW:,} MW.")
     return mw
 
 
-def _bids(table: Table, offers_mw: Mapping[str, int]) -> dict[str, list[Bid]]:
+def _read_bids(table: Table, offers_mw: Mapping[str, int]) -> dict[str, list[Bid]]:
+    """Gather the rows into one bid for each bidder and path, by path. A bid takes its rows' latest time stamp."""
     by_any_case = {path.casefold(): path for path in offers_mw}
 
     def offered_path(text: str) -> str:
@@ -72,7 +77,8 @@ def _bids(table: Table, offers_mw: Mapping[str, int]) -> dict[str, list[Bid]]:
             raise ValueError(f"{quoted(text)} is not in the offers.")
         return path
 
-    bidders, paths = table.texts("participant", str), table.texts("path", offered_path)
+    bidders = table.texts("participant", str)
+    paths = table.texts("path", offered_path)
     laminations = list(map(Lamination, table.numbers("price", read_price), table.numbers("quantity", read_quantity)))
     instants = table.instants("submitted_at")
 
@@ -101,6 +107,7 @@ def _bids(table: Table, offers_mw: Mapping[str, int]) -> dict[str, list[Bid]]:
 def _bid_problems(
     table: Table, indexes: Sequence[int], laminations: Sequence[Lamination], offered_mw: int
 ) -> Iterator[Problem]:
+    """Yield what is wrong with the bid in these rows: too many laminations, their order, or more MW than offered."""
     if len(indexes) > MAX_LAMINATIONS:
         yield table.problem(max(indexes), "participant", count_problem(len(indexes)).detail)
         return

@@ -1,4 +1,4 @@
-"""Reads tables of capabilities, of outages and constraints, and of limits on several paths, as unsaved rows."""
+"""Reads tables of capabilities, planned outages and constraints, and limits on several paths, as unsaved rows."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -22,39 +22,39 @@ MAX_ROWS = 2000
 Row = TypeVar("Row", bound=Model)
 
 
-def _mw(name: str, *aliases: str, required: bool = False, fallbacks: tuple[str, ...] = ()) -> Column:
+def _mw_column(name: str, *aliases: str, required: bool = False, fallbacks: tuple[str, ...] = ()) -> Column:
     return Column(name, aliases, required=required, is_number=True, unit=units.MW, fallbacks=fallbacks)
 
 
-def _time(name: str, *fallbacks: str, required: bool = True) -> Column:
+def _time_column(name: str, *fallbacks: str, required: bool = True) -> Column:
     return Column(name, required=required, unit=units.MARKET_TIME, fallbacks=fallbacks)
 
 
 _ONE_MARGIN = ("margin_mw", "margin", "reliability margin", "trm")  # For both seasons.
 CAPABILITIES = (
     Column("path"),
-    _mw("summer_mw", "summer", "summer capability", "summer ttc", required=True),
-    _mw("winter_mw", "winter", "winter capability", "winter ttc", required=True),
-    _mw("summer_margin_mw", "summer margin", "summer trm", fallbacks=_ONE_MARGIN),
-    _mw("winter_margin_mw", "winter margin", "winter trm", fallbacks=_ONE_MARGIN),
-    _mw("long_term_constraint_mw", "long term constraint", "long term constraints"),
+    _mw_column("summer_mw", "summer", "summer capability", "summer ttc", required=True),
+    _mw_column("winter_mw", "winter", "winter capability", "winter ttc", required=True),
+    _mw_column("summer_margin_mw", "summer margin", "summer trm", fallbacks=_ONE_MARGIN),
+    _mw_column("winter_margin_mw", "winter margin", "winter trm", fallbacks=_ONE_MARGIN),
+    _mw_column("long_term_constraint_mw", "long term constraint", "long term constraints"),
     Column("dead_band_low", required=False, is_number=True, unit=units.DOLLARS),
     Column("dead_band_high", required=False, is_number=True, unit=units.DOLLARS),
 )
 RESTRICTIONS = (
     Column("path"),
     Column("kind", fallbacks=("type",)),
-    _time("starts_at", "start", "from"),
-    _time("ends_at", "end", "until", "to"),
-    _mw("available_mw", "available", "atc left", required=True, fallbacks=("atc",)),
+    _time_column("starts_at", "start", "from"),
+    _time_column("ends_at", "end", "until", "to"),
+    _mw_column("available_mw", "available", "atc left", required=True, fallbacks=("atc",)),
     Column("reason"),
 )
 SHARED_LIMITS = (
     Column("name"),
     Column("weights", fallbacks=("formula",)),
-    _mw("limit_mw", "limit", required=True),
-    _time("start_date", "start", "from", required=False),
-    _time("end_date", "end", "to", required=False),
+    _mw_column("limit_mw", "limit", required=True),
+    _time_column("start_date", "start", "from", required=False),
+    _time_column("end_date", "end", "to", required=False),
 )
 _AT_MOST = Guard(
     r"sense|operator|relation|bound|(?:limit)?type",
@@ -64,8 +64,11 @@ _AT_MOST = Guard(
 
 
 def read_capabilities(name: str, data: bytes) -> Rows[Capability]:
-    """A column that is left out keeps each path's present figure. An empty cell is zero."""
-    table = _table(name, data, CAPABILITIES)
+    """Read a table of path capabilities as unsaved rows.
+
+    A column that is left out keeps each path's present figure. An empty cell is zero.
+    """
+    table = _read_nonempty_table(name, data, CAPABILITIES)
     columns: dict[str, list[Any]] = {"path": paths_in(table)}
     for column in CAPABILITIES[1:]:
         is_mw = column.name.endswith("_mw")
@@ -74,39 +77,41 @@ def read_capabilities(name: str, data: bytes) -> Rows[Capability]:
         elif column.name in table.cells:
             values = table.optional_numbers(column.name, parse_whole if is_mw else parse_cents)
             columns[column.name if is_mw else f"{column.name}_cents"] = [value or 0 for value in values]
-    present = {each.path_id: each for each in Capability.objects.all()}
+    present = {capability.path_id: capability for capability in Capability.objects.all()}
     for field in Capability._meta.concrete_fields:
         if field.name not in columns and not field.primary_key:
             columns[field.name] = [getattr(present.get(path.pk), field.name, 0) for path in columns["path"]]
-    return _rows(table, Capability, columns, unique="path")
+    return _valid_rows(table, Capability, columns, unique="path")
 
 
 def read_restrictions(name: str, data: bytes) -> Rows[Restriction]:
-    table = _table(name, data, RESTRICTIONS, IN_MARKET_TIME)
+    """Read a table of planned outages and operational constraints as unsaved rows."""
+    table = _read_nonempty_table(name, data, RESTRICTIONS, IN_MARKET_TIME)
     columns: dict[str, list[Any]] = {
         "path": paths_in(table),
-        "kind": table.texts("kind", _kind),
+        "kind": table.texts("kind", _read_kind),
         "starts_at": table.instants("starts_at"),
         "ends_at": table.instants("ends_at"),
         "available_mw": table.numbers("available_mw", parse_whole),
         "reason": table.texts("reason", str),
     }
-    return _rows(table, Restriction, columns)
+    return _valid_rows(table, Restriction, columns)
 
 
 def read_shared_limits(name: str, data: bytes) -> Rows[SharedLimit]:
-    table = _table(name, data, SHARED_LIMITS, [_AT_MOST])
+    """Read a table of limits on several paths as unsaved rows."""
+    table = _read_nonempty_table(name, data, SHARED_LIMITS, [_AT_MOST])
     columns: dict[str, list[Any]] = {
         "name": table.texts("name", str),
         "weights": table.texts("weights", read_weights),
         "limit_mw": table.numbers("limit_mw", parse_whole),
-        **{each: table.optional_dates(each) for each in ("start_date", "end_date")},
+        **{column: table.optional_dates(column) for column in ("start_date", "end_date")},
     }
-    return _rows(table, SharedLimit, columns, unique="name")
+    return _valid_rows(table, SharedLimit, columns, unique="name")
 
 
 def read_weights(formula: str) -> dict[str, str]:
-    """From "0.25 ON-MICH + 0.75 x ON-NY". A path with no number weighs 1."""
+    """Read a formula such as "0.25 ON-MICH + 0.75 x ON-NY" as weights by path name. A path with no number weighs 1."""
     weights = {}
     for term in formula.split("+"):
         parts = re.fullmatch(
@@ -120,7 +125,7 @@ def read_weights(formula: str) -> dict[str, str]:
     return weights
 
 
-def _table(name: str, data: bytes, columns: Sequence[Column], guards: Sequence[Guard] = ()) -> Table:
+def _read_nonempty_table(name: str, data: bytes, columns: Sequence[Column], guards: Sequence[Guard] = ()) -> Table:
     table = read_table(data, name, columns, guards=guards, max_rows=MAX_ROWS)
     if not table.row_numbers:
         raise unreadable(name, f"must have 1 to {MAX_ROWS:,} rows.")
@@ -128,6 +133,7 @@ def _table(name: str, data: bytes, columns: Sequence[Column], guards: Sequence[G
 
 
 def paths_in(table: Table) -> list[Path]:
+    """Give the path that each row names, and refuse a name that is not a path's."""
     known = Path.objects.in_bulk(field_name="name")
 
     def find(text: str) -> Path:
@@ -138,21 +144,22 @@ def paths_in(table: Table) -> list[Path]:
     return table.texts("path", find)
 
 
-def _kind(text: str) -> str:
+def _read_kind(text: str) -> str:
     if (kind := text.casefold().removeprefix("operational ")) not in Restriction.Kind.values:
         raise ValueError(f"{quoted(text)} is neither outage nor constraint.")
     return kind
 
 
-def _rows(table: Table, model: type[Row], columns: Mapping[str, list[Any]], unique: str = "") -> Rows[Row]:
+def _valid_rows(table: Table, model: type[Row], columns: Mapping[str, list[Any]], unique: str = "") -> Rows[Row]:
+    """Make an unsaved model of each row, and refuse any that is invalid or repeats a value in the `unique` column."""
     rows = [model(**dict(zip(columns, values, strict=True))) for values in zip(*columns.values(), strict=True)]
     problems = []
     for index, row in enumerate(rows):
         try:
             row.full_clean(validate_unique=False)
         except ValidationError as error:
-            found = as_refusal(error).problems
-            problems += [table.problem(index, str(each.attr).removesuffix("_cents"), each.detail) for each in found]
+            faults = as_refusal(error).problems
+            problems += [table.problem(index, str(fault.attr).removesuffix("_cents"), fault.detail) for fault in faults]
         if unique and columns[unique].index(columns[unique][index]) != index:
             problems.append(table.problem(index, unique, f"{quoted(columns[unique][index])} is in the table twice."))
     table.refuse_if_any(problems)

@@ -1,4 +1,4 @@
-"""What `verify` says of a set of saved files."""
+"""Checks saved receipts, seals and audit bundles, for the `verify` command."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -22,12 +22,17 @@ _place = itemgetter("round", "participant", "path")
 
 @dataclass(frozen=True, slots=True)
 class Finding:
+    """One line of what `verify` says: a check that passed or failed."""
+
     is_good: bool
     text: str
 
 
 def verify_files(paths: Sequence[Path], keys: PublicKeys) -> Iterator[Finding]:
-    """Each receipt for a bid is also looked for in its round's seal, if any seal is given."""
+    """Check the signature and content of each document in the files, and yield the findings.
+
+    Each receipt for a bid is also looked for in its round's seal, if any seal is given.
+    """
     genuine = []
     for path in paths:
         try:
@@ -41,41 +46,52 @@ def verify_files(paths: Sequence[Path], keys: PublicKeys) -> Iterator[Finding]:
                 yield Finding(False, f"{name}: {fault}.")
             else:
                 genuine.append((name, document))
-    seals = [each.get("seal", each) for _, each in genuine if each["format"] in (SEAL, BUNDLE)]
-    receipts = sorted((each for _, each in genuine if each["format"] == RECEIPT), key=itemgetter("received_at"))
-    latest = {_place(each): each for each in receipts}
+    seals = [document.get("seal", document) for _, document in genuine if document["format"] in (SEAL, BUNDLE)]
+    receipts = sorted(
+        (document for _, document in genuine if document["format"] == RECEIPT), key=itemgetter("received_at")
+    )
+    latest = {_place(receipt): receipt for receipt in receipts}
     for name, document in genuine:
         is_receipt = document["format"] == RECEIPT
-        judged = [_judge_receipt(document, latest[_place(document)], seals)] if is_receipt else _judge(document, keys)
+        judged = (
+            [_judge_receipt(document, latest[_place(document)], seals)]
+            if is_receipt
+            else _judge_seal_or_bundle(document, keys)
+        )
         for is_good, text in judged:
             yield Finding(is_good, f"{name}: {text}")
 
 
-def _judge(document: Signed, keys: PublicKeys) -> list[tuple[bool, str]]:
+def _judge_seal_or_bundle(document: Signed, keys: PublicKeys) -> list[tuple[bool, str]]:
+    """Give each verdict, with its words, on a genuine document that is not a receipt."""
     if document["format"] == SEAL:
         text = f"the seal of {document['name']} is genuine. Bids in it: {len(document['bids']):,}."
-        return [(True, text + _changed_offers(document))]
+        return [(True, text + _note_on_changed_offers(document))]
     if document["format"] != BUNDLE:
         return [(False, "it is genuine, but in a format that only a later version of this command can check.")]
     faults = bundle_faults(document, keys)
     if len(faults) > MAX_FAULTS:
         faults[MAX_FAULTS:] = [f"There are {len(faults) - MAX_FAULTS:,} more faults."]
     agreed = f"the book of {document['seal']['name']} is the one that was sealed, and clears to every award and price."
-    return [(False, fault) for fault in faults] or [(True, agreed + _changed_offers(document["seal"]))]
+    return [(False, fault) for fault in faults] or [(True, agreed + _note_on_changed_offers(document["seal"]))]
 
 
-def _changed_offers(seal: Signed) -> str:
+def _note_on_changed_offers(seal: Signed) -> str:
     return "" if seal["offers"] == seal["offers_at_close"] else " Note that its offers were changed after the close."
 
 
 def _judge_receipt(receipt: Signed, latest: Signed, seals: Sequence[Signed]) -> tuple[bool, str]:
+    """Say whether a genuine receipt agrees with its round's seal, and why.
+
+    `latest` is the last receipt given for the same round, participant and path. Only its bid belongs in the book.
+    """
     text = "the receipt for {participant}'s {kind} on {path} at {received_at} is genuine".format_map(receipt)
     if not seals or receipt["kind"] != "bid":
         return True, f"{text}."
-    own = [seal for seal in seals if seal["round"] == receipt["round"]]
-    if not own:
+    round_seals = [seal for seal in seals if seal["round"] == receipt["round"]]
+    if not round_seals:
         return False, f"{text}, but no seal given is of its round, {receipt['round']}."
-    seal = max(own, key=itemgetter("sealed_at"))
+    seal = max(round_seals, key=itemgetter("sealed_at"))
     if latest["id"] != receipt["id"]:
         followed = "a {kind} followed at {received_at}".format_map(latest)
         if is_sealed(receipt, seal):
@@ -87,29 +103,38 @@ def _judge_receipt(receipt: Signed, latest: Signed, seals: Sequence[Signed]) -> 
 
 
 def _documents_in(path: Path) -> list[Signed]:
-    """One document, or the API's list of receipts. The `warnings` that come beside a new receipt are no part of it."""
+    """Read a JSON file that holds one document, or the API's list of receipts.
+
+    The `warnings` that come beside a new receipt are no part of it.
+    """
     try:
-        content = json.loads(read_file(path), object_pairs_hook=_once_each, parse_float=Decimal, parse_constant=Decimal)
+        content = json.loads(
+            read_file(path), object_pairs_hook=_object_without_repeats, parse_float=Decimal, parse_constant=Decimal
+        )
     except (ValueError, ArithmeticError, RecursionError) as fault:
         cause = "it is nested too deeply" if isinstance(fault, RecursionError) else fault
         raise unreadable(str(path), f"cannot be read as JSON: {cause}.") from fault
     if isinstance(content, dict) and "signature" not in content:
         content = content.get("results")
-    found = content if isinstance(content, list) else [content]
-    if not found or not all(isinstance(each, dict) for each in found) or _is_too_deep(found):
+    documents = content if isinstance(content, list) else [content]
+    if not documents or not all(isinstance(document, dict) for document in documents) or _is_too_deep(documents):
         raise unreadable(str(path), "holds no receipt, seal or bundle.")
-    return [{name: value for name, value in each.items() if name != "warnings"} for each in found]
+    return [{name: value for name, value in document.items() if name != "warnings"} for document in documents]
 
 
-def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """A person could read the first of two values, and the signature cover the second."""
-    if len(found := dict(pairs)) < len(pairs):
+def _object_without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Make a JSON object, and raise ValueError if a name is in it twice.
+
+    A person could read the first of two values, and the signature cover the second.
+    """
+    if len(members := dict(pairs)) < len(pairs):
         raise ValueError("a name appears twice in one object")
-    return found
+    return members
 
 
 def _is_too_deep(level: list[Any]) -> bool:
+    """Say whether JSON values are nested more than MAX_DEPTH deep."""
     for _ in range(MAX_DEPTH):
-        inner = (each.values() if isinstance(each, dict) else each for each in level)
+        inner = (container.values() if isinstance(container, dict) else container for container in level)
         level = [value for values in inner for value in values if isinstance(value, dict | list)]
     return bool(level)

@@ -33,6 +33,7 @@ def results_table(name: str, data: bytes, columns: Sequence[Column], zones: Zone
 
 
 def _path(sale: Element, zones: ZoneNames) -> str:
+    """Give a sale's path name, from its injection and withdrawal zones. An unknown zone keeps its spelling."""
     ends = (_text(sale, "InjectionZone"), _text(sale, "WithdrawalZone"))
     return "-".join("ON" if end.casefold() in _ONTARIO else zones.code_of(end) or end for end in ends)
 
@@ -44,4 +45,5 @@ def _number(parent: Element, tag: str) -> Cell:
 
 
 def _text(parent: Element, tag: str) -> str:
+    """Give the stripped text of an element below `parent`, or an empty string."""
     return parent.findtext(tag, "").strip()

@@ -1,3 +1,5 @@
+"""The `clear` command, which clears a book of bids from files."""
+
 import json
 from argparse import ArgumentParser
 from collections.abc import Mapping
@@ -36,6 +38,7 @@ class Command(BaseCommand):
 
 
 def _winners(outcome: Outcome) -> dict[str, int]:
+    """Give the MW of each bidder who won any, in the order of their names."""
     return {bidder: mw for bidder, mw in sorted(outcome.awards_mw.items()) if mw}
 
 
@@ -55,8 +58,13 @@ def _as_json(outcomes: Mapping[str, Outcome]) -> str:
 
 def _as_tables(outcomes: Mapping[str, Outcome]) -> str:
     results = [
-        (path, f"{each.offered_mw:,}", f"{each.sold_mw:,}", dollars(each.price_cents) if each.price_cents else "none")
-        for path, each in outcomes.items()
+        (
+            path,
+            f"{outcome.offered_mw:,}",
+            f"{outcome.sold_mw:,}",
+            dollars(outcome.price_cents) if outcome.price_cents else "none",
+        )
+        for path, outcome in outcomes.items()
     ]
     awards = [
         (path, bidder, f"{mw:,}", dollars(outcome.cost_cents(mw)))

@@ -1,3 +1,5 @@
+"""The `verify` command, which checks saved receipts, seals and audit bundles."""
+
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
