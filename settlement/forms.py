@@ -1,3 +1,5 @@
+"""The forms on participants' pages."""
+
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
@@ -10,6 +12,8 @@ from tra_portal.forms import WholeField
 
 
 class AssignmentForm(forms.Form):
+    """An application to assign rights. It offers the months in `free_mw`, and starts with all of them chosen."""
+
     assignee = forms.CharField(label="Assign to", max_length=20, help_text="The other participant's code.")
     mw = WholeField(label="MW", help_text="All that you hold, or part of it.")
     months = forms.TypedMultipleChoiceField(

@@ -1,3 +1,5 @@
+"""Settlement's scheduled steps: for each, the rows to watch, the field that says when one is due, and the action."""
+
 from django.db.models import Exists, OuterRef, Q
 
 from auctions.models import Round
@@ -20,7 +22,8 @@ _unfinished = Round.objects.filter(auction=OuterRef("auction")).filter(
     Q(stage__in=Round.PENDING) | Q(stage=Round.Stage.PUBLISHED, number__gt=OuterRef("number"))
 )
 _concluding = Round.objects.exclude(auction__in=booked_auctions()).exclude(Exists(_unfinished))
-_purchases, _days = Purchase.objects.all(), TradingDay.objects.all()
+_purchases = Purchase.objects.all()
+_days = TradingDay.objects.all()
 
 # Work that is due at the same instant runs in this order: a month's last statement comes before its invoices.
 STEPS = [

@@ -34,19 +34,24 @@ Proposal = TypeVar("Proposal", bound=Approvable)
 def propose_adjustment(
     *, actor: Actor, amount_cents: int, reason: str, statement: Statement | None = None, path: Path | None = None
 ) -> Adjustment:
+    """Propose a manual adjustment, for a second operator to approve.
+
+    With a statement, a positive amount is in the participant's favour. Without one, it is in the TR clearing account's.
+    """
     actor.must_be(FINANCE)
     if not amount_cents:
         raise Refusal(Problem("invalid_amount", "An adjustment of zero changes nothing.", "amount_cents"))
-    return _propose(actor, Adjustment(amount_cents=amount_cents, reason=reason, statement=statement, path=path))
+    return _save_proposal(actor, Adjustment(amount_cents=amount_cents, reason=reason, statement=statement, path=path))
 
 
 @transaction.atomic
 def propose_disbursement(
     *, actor: Actor, amount_cents: int, reason: str, recipients: Sequence[Recipient]
 ) -> Disbursement:
+    """Propose to pay funds above the reserve out to these recipients, and work out each one's share (4.18.2)."""
     actor.must_be(FINANCE)
     _check_reserve(amount_cents)
-    disbursement = _propose(actor, Disbursement(amount_cents=amount_cents, reason=reason))
+    disbursement = _save_proposal(actor, Disbursement(amount_cents=amount_cents, reason=reason))
     DisbursementShare.objects.bulk_create(
         DisbursementShare(disbursement=disbursement, amount_cents=cents, **asdict(recipient))
         for recipient, cents in zip(recipients, disbursement_shares(amount_cents, recipients), strict=True)
@@ -56,6 +61,7 @@ def propose_disbursement(
 
 @transaction.atomic
 def propose_voiding(*, actor: Actor, round: Round, reason: str) -> Voiding:
+    """Propose to void a round's published result, and with it those of the auction's later rounds."""
     actor.must_be(AUCTIONS)
     lock_books()
     round = Round.with_drafts.get(pk=round.pk)
@@ -64,16 +70,17 @@ def propose_voiding(*, actor: Actor, round: Round, reason: str) -> Voiding:
         raise Refusal(Problem("already_proposed", f"Voiding {round} already awaits a second operator.", "round"))
     awards = Award.objects.filter(result__round__auction=round.auction, result__round__number__gte=round.number)
     assert round.published_at is not None
-    return _propose(
+    return _save_proposal(
         actor, Voiding(round=round, published_at=round.published_at, amount_cents=total(awards), reason=reason)
     )
 
 
 @transaction.atomic
 def approve(*, actor: Actor, proposal: Proposal) -> Proposal:
-    proposal = _decide(actor, proposal, Approvable.Status.APPROVED)
+    """Approve another operator's adjustment, voiding or disbursement, and carry it out."""
+    proposal = _record_decision(actor, proposal, Approvable.Status.APPROVED)
     if isinstance(proposal, Adjustment):
-        _adjust(proposal)
+        _apply_adjustment(proposal)
     elif isinstance(proposal, Voiding):
         void_result(actor, proposal)
     else:
@@ -85,20 +92,22 @@ def approve(*, actor: Actor, proposal: Proposal) -> Proposal:
 
 @transaction.atomic
 def reject(*, actor: Actor, proposal: Proposal) -> Proposal:
-    """Its proposer can too, which withdraws it."""
-    return _decide(actor, proposal, Approvable.Status.REJECTED)
+    """Reject a proposal. Its proposer can too, which withdraws it."""
+    return _record_decision(actor, proposal, Approvable.Status.REJECTED)
 
 
-def _propose(actor: Actor, proposal: Proposal) -> Proposal:
+def _save_proposal(actor: Actor, proposal: Proposal) -> Proposal:
+    """Save a new proposal, audit it, and alert the operators that it needs a decision."""
     assert actor.user_id is not None
-    proposal.proposed_by_id, proposal.proposed_at = actor.user_id, clock.now()
+    proposal.proposed_by_id = actor.user_id
+    proposal.proposed_at = clock.now()
     proposal.save()
-    what = f"{str(proposal).lower()}, of {dollars(proposal.amount_cents)}"
-    audit(actor, "propose", f"Proposed {what}: {proposal.reason}")
+    description = f"{str(proposal).lower()}, of {dollars(proposal.amount_cents)}"
+    audit(actor, "propose", f"Proposed {description}: {proposal.reason}")
     detail = f"{actor.name} proposed it, so another operator must approve it."
     raise_alert(
         key=f"approve:{proposal}",
-        subject=f"Approve or reject {what}",
+        subject=f"Approve or reject {description}",
         detail=detail,
         url=admin_url(proposal),
         overdue_at=business_days_on(2),
@@ -106,7 +115,8 @@ def _propose(actor: Actor, proposal: Proposal) -> Proposal:
     return proposal
 
 
-def _decide(actor: Actor, proposal: Proposal, status: Approvable.Status) -> Proposal:
+def _record_decision(actor: Actor, proposal: Proposal, status: Approvable.Status) -> Proposal:
+    """Take the books' lock and mark a proposal approved or rejected. Nobody may approve their own."""
     actor.must_be(AUCTIONS if isinstance(proposal, Voiding) else FINANCE)
     lock_books()
     proposal.refresh_from_db()
@@ -114,7 +124,9 @@ def _decide(actor: Actor, proposal: Proposal, status: Approvable.Status) -> Prop
         raise Refusal(Problem("already_decided", f"{proposal} is already {proposal.status}."))
     if status == Approvable.Status.APPROVED and actor.user_id in (None, proposal.proposed_by_id):
         raise Forbidden(Problem("own_proposal", "You proposed this, so another operator must approve it."))
-    proposal.status, proposal.decided_by_id, proposal.decided_at = status, actor.user_id, clock.now()
+    proposal.status = status
+    proposal.decided_by_id = actor.user_id
+    proposal.decided_at = clock.now()
     proposal.save()
     audit(actor, f"proposal_{status}", f"{status.label} {str(proposal).lower()}, of {dollars(proposal.amount_cents)}")
     close_alerts(f"approve:{proposal}")
@@ -122,6 +134,7 @@ def _decide(actor: Actor, proposal: Proposal, status: Approvable.Status) -> Prop
 
 
 def _check_reserve(amount_cents: int) -> None:
+    """Refuse a disbursement that is not above zero, or that would eat into the reserve (4.18.3)."""
     balances = trial_balance()
     spare_cents = disbursable_cents(
         funds_cents=-balances[Account.CLEARING],
@@ -136,8 +149,15 @@ def _check_reserve(amount_cents: int) -> None:
         raise Refusal(Problem("below_the_threshold", detail, "amount_cents"))
 
 
-def _adjust(adjustment: Adjustment) -> None:
-    cents, memo, statement = adjustment.amount_cents, f"{adjustment}: {adjustment.reason}", adjustment.statement
+def _apply_adjustment(adjustment: Adjustment) -> None:
+    """Carry out an approved adjustment.
+
+    One to the TR clearing account is posted at once. One to a statement waits for the next statement, or gets an
+    invoice of its own if the last is out.
+    """
+    cents = adjustment.amount_cents
+    memo = f"{adjustment}: {adjustment.reason}"
+    statement = adjustment.statement
     if statement is None:
         postings = [Posting(Account.BANK, cents), Posting(Account.CLEARING, -cents, path_id=adjustment.path_id)]
         post(adjustment, "adjust", memo, postings)

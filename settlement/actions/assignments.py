@@ -1,4 +1,4 @@
-"""The holder applies, the assignee accepts, and the operator verifies (4.9)."""
+"""Assigning rights to another participant: the holder applies, the assignee accepts, the operator verifies (4.9)."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -32,24 +32,28 @@ ANSWER_HOUR = 17
 def apply_to_assign(
     *, actor: Actor, assignor: Participant, assignee: str, auction: Auction, path: Path, mw: int, months: Sequence[date]
 ) -> Assignment:
-    """`assignee` is a participant's code. The MW are reserved for as long as the application is pending."""
+    """Apply to assign some MW of a holding, in these months, to another participant.
+
+    `assignee` is a participant's code. The MW are reserved for as long as the application is pending.
+    """
     actor.must_act_for(assignor.pk)
     lock_books()
-    now, months = clock.now(), sorted(set(months))
-    other = Participant.objects.filter(code=assignee.upper()).exclude(pk=assignor.pk).first()
+    now = clock.now()
+    months = sorted(set(months))
+    receiver = Participant.objects.filter(code=assignee.upper()).exclude(pk=assignor.pk).first()
     problems = list(_holding_problems(assignor, auction, path, mw, months, now.date()))
-    if other is None:
+    if receiver is None:
         problems.append(
             Problem("unknown_assignee", f"{quoted(assignee)} is not another participant's code.", "assignee")
         )
     if Assignment.objects.filter(assignor=assignor, status__in=Assignment.PENDING).count() >= MAX_PENDING:
         problems.append(Problem("too_many", f"You have {MAX_PENDING} applications pending, which is the most."))
     refuse_if_any(problems)
-    assert other is not None
+    assert receiver is not None
 
     assignment = Assignment.objects.create(
         assignor=assignor,
-        assignee=other,
+        assignee=receiver,
         auction=auction,
         path=path,
         mw=mw,
@@ -57,14 +61,15 @@ def apply_to_assign(
         applied_at=now,
         due_at=start_of(months[-1]),
     )
-    record_progress(actor, assignment, "awaits the assignee's acceptance", tell=[other])
+    record_progress(actor, assignment, "awaits the assignee's acceptance", tell=[receiver])
     return assignment
 
 
 @transaction.atomic
 def accept_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
+    """Accept an application as its assignee, which starts the operator's time to answer (4.9.2)."""
     actor.must_act_for(assignment.assignee_id)
-    _lock(assignment, Status.APPLIED)
+    _lock_in_status(assignment, Status.APPLIED)
     assignment.status = Status.ACCEPTED
     assignment.due_at = at_hour(business_calendar().add(clock.today(), ASSIGNMENT_ANSWER), ANSWER_HOUR)
     assignment.save()
@@ -81,24 +86,32 @@ def accept_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
 
 @transaction.atomic
 def decline_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
+    """Decline an application as its assignee, which frees the reserved MW."""
     actor.must_act_for(assignment.assignee_id)
-    _lock(assignment, Status.APPLIED)
+    _lock_in_status(assignment, Status.APPLIED)
     return end_assignment(actor, assignment, Status.DECLINED)
 
 
 @transaction.atomic
 def withdraw_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
-    """Once the assignee has accepted, both have signed and it cannot be withdrawn."""
+    """Withdraw an application as its assignor.
+
+    Once the assignee has accepted, both have signed and it cannot be withdrawn.
+    """
     actor.must_act_for(assignment.assignor_id)
-    _lock(assignment, Status.APPLIED)
+    _lock_in_status(assignment, Status.APPLIED)
     return end_assignment(actor, assignment, Status.WITHDRAWN)
 
 
 @transaction.atomic
 def verify_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
-    """The only ground for refusal is that the assignee is not a participant (4.9.3), so there is nothing to choose."""
+    """Answer an accepted assignment, and move to the assignee the months that have not begun.
+
+    The only ground for refusal is that the assignee is not a participant (4.9.3), so there is nothing to choose. If
+    every month has begun, it lapses.
+    """
     actor.must_be(FINANCE)
-    _lock(assignment, Status.ACCEPTED)
+    _lock_in_status(assignment, Status.ACCEPTED)
     if assignment.assignee.authorised_at is None:
         return end_assignment(actor, assignment, Status.REFUSED, ": the assignee is not an authorised participant")
     assignment.moved_months = [month for month in assignment.months if month > clock.today()]  # 4.9.5.
@@ -112,6 +125,7 @@ def verify_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
 
 @transaction.atomic
 def answer_when_due(*, assignment: Assignment) -> None:
+    """End a pending assignment whose time is up: verify it if it was accepted, and otherwise let it lapse."""
     lock_books()
     assignment.refresh_from_db()
     if assignment.due_at and assignment.due_at <= clock.now():
@@ -124,21 +138,25 @@ def answer_when_due(*, assignment: Assignment) -> None:
 def _holding_problems(
     assignor: Participant, auction: Auction, path: Path, mw: int, months: Sequence[date], today: date
 ) -> Iterator[Problem]:
+    """Yield the reasons why the assignor cannot assign these MW in these months."""
     if mw <= 0:
         yield Problem("invalid_quantity", "Assign 1 MW or more.", "mw")
     if not months:
         yield Problem("no_months", "Choose at least one month.", "months")
-    free = free_mw(assignor, auction, path)
+    unreserved = free_mw(assignor, auction, path)
     for month in months:
         if month <= today:
             detail = f"{month:%B %Y} has begun. An assignment takes effect from the month after the answer (4.9.5)."
             yield Problem("month_has_begun", detail, "months")
-        elif mw > free[month]:
-            detail = f"For {month:%B %Y} you hold {free[month]:,} MW of {path} from {auction} that is not reserved."
+        elif mw > unreserved[month]:
+            detail = (
+                f"For {month:%B %Y} you hold {unreserved[month]:,} MW of {path} from {auction} that is not reserved."
+            )
             yield Problem("not_held", detail, "mw")
 
 
-def _lock(assignment: Assignment, status: Status) -> None:
+def _lock_in_status(assignment: Assignment, status: Status) -> None:
+    """Take the books' lock, read the assignment again, and refuse unless it has this status."""
     lock_books()
     assignment.refresh_from_db()
     if assignment.status != status:

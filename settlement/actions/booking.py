@@ -1,4 +1,4 @@
-"""From a concluded auction to its weekly invoice (4.14.3, 4.14.4, 4.17)."""
+"""Booking a concluded auction, and putting its purchases on the weekly invoice (4.14.3, 4.14.4, 4.17)."""
 
 from datetime import date
 
@@ -25,20 +25,27 @@ from tra_portal import clock
 from tra_portal.actors import SCHEDULER
 from tra_portal.fragments.audit import audit
 from tra_portal.queries import business_calendar
-from tra_portal.rules.market_time import DAY, add_months, days_from, market_date, start_of
+from tra_portal.rules.market_time import DAY, days_from, market_date, month_start, start_of
 
 
 @transaction.atomic
 def book_auction(*, auction: Auction) -> None:
-    """Release what its rounds committed, and charge each bidder's deposit with what it won."""
+    """Book a concluded auction: release what its rounds committed, and charge each bidder for what it won.
+
+    The auction's statements, its trading days and its first month-end go on the schedule. Nothing happens if it is
+    already booked or a round is still pending.
+    """
     lock_books()
     auction = Auction.objects.get(pk=auction.pk)
     rounds = list(auction.rounds.exclude(stage=Round.Stage.CANCELLED).order_by("number"))
     if auction.bookings.filter(voided_at=None).exists() or not rounds or any(round.is_pending for round in rounds):
         return
-    now, calendar, trade_date = clock.now(), business_calendar(), market_date(rounds[-1].closes_at)
+    now = clock.now()
+    calendar = business_calendar()
+    trade_date = market_date(rounds[-1].closes_at)
     if auction.invoice_date < now.date():  # It was held, or the worker was down. The public dates follow the invoice.
-        auction.invoice_date, auction.payment_due_date = now.date(), calendar.add(now.date(), PARTICIPANT_PAYS)
+        auction.invoice_date = now.date()
+        auction.payment_due_date = calendar.add(now.date(), PARTICIPANT_PAYS)
         auction.save(update_fields=["invoice_date", "payment_due_date"])
     booking = Booking.objects.create(
         auction=auction,
@@ -53,21 +60,22 @@ def book_auction(*, auction: Auction) -> None:
     for round in rounds:
         set_commitments(round.key, dict.fromkeys(won_cents, 0), cut_off_date=round.deposit_due_date, is_sealed=False)
     for participant in bidders:
-        _book(booking, participant, won_cents[participant.pk])
+        _create_purchase(booking, participant, won_cents[participant.pk])
 
-    days = {
+    due_at_by_day = {
         day: start_of(calendar.add(day, PAYOUTS.preliminary_after))
         for day in days_from(auction.start_date, auction.end_date)
     }
     TradingDay.objects.bulk_create(
-        [TradingDay(date=day, statement_at=due_at, rent_at=due_at) for day, due_at in days.items()],
+        [TradingDay(date=day, statement_at=due_at, rent_at=due_at) for day, due_at in due_at_by_day.items()],
         ignore_conflicts=True,
     )
-    plan_month(add_months(auction.start_date, 0), calendar)
+    plan_month(month_start(auction.start_date), calendar)
     audit(SCHEDULER, "book_auction", f"Booked {auction}")
 
 
-def _book(booking: Booking, participant: Participant, awards_cents: int) -> None:
+def _create_purchase(booking: Booking, participant: Participant, awards_cents: int) -> None:
+    """Create a bidder's purchase, and pay what can be paid of it from its cash deposits and money paid ahead."""
     cover = position(participant, cut_off_date=booking.cut_off_date, today=booking.trade_date).cover
     # A letter may have expired since it backed the bids, or cash have gone to another auction.
     awards = participant.awards.filter(result__round__auction=booking.auction)
@@ -87,23 +95,33 @@ def _book(booking: Booking, participant: Participant, awards_cents: int) -> None
 
 @transaction.atomic
 def invoice_purchases(*, purchase: Purchase) -> None:
-    """One invoice for all that its participant has due at the same time: a week's auctions, and any recalculation."""
+    """Invoice a purchase that is due, together with all that its participant has due at the same time.
+
+    One invoice covers a week's auctions, any recalculation, and the excess cash that the participant asked to have
+    back.
+    """
     lock_books()
-    participant, now = lock_participant(purchase.participant_id), clock.now()
+    participant = lock_participant(purchase.participant_id)
+    now = clock.now()
     due_at = Purchase.objects.get(pk=purchase.pk).invoice_at
     if due_at is None or due_at > now:
         return
     purchases = list(participant.purchases.filter(invoice_at=due_at).select_related("booking__auction").order_by("pk"))
-    standing = [each for each in purchases if each.status != Purchase.Status.VOID]
+    standing = [due for due in purchases if due.status != Purchase.Status.VOID]
     items = list(participant.items.filter(purchase__in=standing, default=None, invoice=None))
-    for each in purchases:
-        description = f"{each.booking}: stated to date, less what was invoiced"
+    for due in purchases:
+        description = f"{due.booking}: stated to date, less what was invoiced"
         items += add_item(
-            participant, Item.Kind.STATED, each.unbilled_cents, description, against=Account.STATED, purchase=each
+            participant,
+            Item.Kind.STATED,
+            due.unbilled_cents,
+            description,
+            against=Account.STATED,
+            purchase=due,
         )
-    concluded = [each for each in standing if each.booking.auction.invoice_date == market_date(due_at)]
+    concluded = [due for due in standing if due.booking.auction.invoice_date == market_date(due_at)]
     if concluded:
-        cut_off_date = max(each.booking.cut_off_date for each in concluded)
+        cut_off_date = max(due.booking.cut_off_date for due in concluded)
         items += _return_excess_cash(participant, cut_off_date)
         return_letters(participant, cut_off_date)
 
@@ -112,9 +130,11 @@ def invoice_purchases(*, purchase: Purchase) -> None:
     invoice = issue_invoice(
         participant,
         Invoice.Kind.PURCHASES,
-        _week(concluded[0].booking.trade_date if concluded else purchases[0].booking.runs.latest("pk").issue_date),
+        _week_period(
+            concluded[0].booking.trade_date if concluded else purchases[0].booking.runs.latest("pk").issue_date
+        ),
         items,
-        is_estimate=any(each.awards_cents and not each.booking.runs.exists() for each in concluded),
+        is_estimate=any(due.awards_cents and not due.booking.runs.exists() for due in concluded),
         due_date=concluded[0].booking.auction.payment_due_date if is_on_time else None,
     )
     participant.purchases.filter(invoice_at=due_at).update(invoice_at=None, unbilled_cents=0)
@@ -123,7 +143,9 @@ def invoice_purchases(*, purchase: Purchase) -> None:
 
 
 def _return_excess_cash(participant: Participant, cut_off_date: date) -> list[Item]:
-    items, left_cents = [], spare_cents(participant, today=clock.today())
+    """Credit the spare part of the cash deposits that were to go back, and give the items to invoice."""
+    items = []
+    left_cents = spare_cents(participant, today=clock.today())
     for deposit in counted_cash(participant, cut_off_date):
         if deposit.excess == Deposit.Excess.RETURN:
             cents = min(left_cents, deposit.balance_cents)
@@ -132,6 +154,7 @@ def _return_excess_cash(participant: Participant, cut_off_date: date) -> list[It
     return items
 
 
-def _week(day: date) -> str:
+def _week_period(day: date) -> str:
+    """Name the week that a day is in, from Monday to Sunday, as an invoice's period."""
     monday = day - day.weekday() * DAY
     return f"{monday} to {monday + 6 * DAY}"

@@ -16,6 +16,7 @@ from tra_portal.rules.roles import FINANCE
 
 @transaction.atomic
 def set_threshold(*, actor: Actor, amount_cents: int, reason: str) -> ReserveThreshold:
+    """Set the reserve threshold, below which no disbursement may take the TR clearing account (4.18.3)."""
     actor.must_be(FINANCE)
     lock_books()
     if amount_cents < 0:
@@ -26,7 +27,10 @@ def set_threshold(*, actor: Actor, amount_cents: int, reason: str) -> ReserveThr
 
 @transaction.atomic
 def record_recovery(*, actor: Actor, party: str, amount_cents: int, reference: str) -> Recovery:
-    """The money repays the lender, and the party takes the lender's place, to be reimbursed from a later surplus."""
+    """Record money recovered from a market participant to repay what the TR clearing account borrowed.
+
+    The party takes the lender's place, to be reimbursed from a later surplus.
+    """
     actor.must_be(FINANCE)
     lock_books()
     if Recovery.objects.filter(party=party, reference=reference).exists():
@@ -43,6 +47,7 @@ def record_recovery(*, actor: Actor, party: str, amount_cents: int, reference: s
 
 @transaction.atomic
 def set_party_found(*, actor: Actor, recovery: Recovery, is_found: bool) -> Recovery:
+    """Record whether a recovery's party can be found. If not, its share of a reimbursement is kept (4.19.5A)."""
     actor.must_be(FINANCE)
     lock_books()
     recovery.is_found = is_found

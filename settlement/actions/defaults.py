@@ -1,4 +1,4 @@
-"""Not paying in full by the due date (4.20), and undoing that when the payment turns out to have been on time."""
+"""Defaults: revoking a purchase that was not paid in full by its due date, and waiving its multiplier step (4.20)."""
 
 from django.db import transaction
 
@@ -27,19 +27,26 @@ from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import FINANCE
 
-Kind, Movement = Item.Kind, DepositMovement.Kind
+Kind = Item.Kind
+Movement = DepositMovement.Kind
 
 
 @transaction.atomic
 def revoke_purchase(*, purchase: Purchase) -> None:
+    """Revoke a purchase that is still unpaid after its due date, and take the forfeit (4.20).
+
+    Its rights go back on the market, and the participant gets a notice of revocation. Nothing happens if it is paid for
+    or not yet overdue.
+    """
     lock_books()
-    participant, now = lock_participant(purchase.participant_id), clock.now()
+    participant = lock_participant(purchase.participant_id)
+    now = clock.now()
     purchase = Purchase.objects.select_related("item", "booking__auction").get(pk=purchase.pk)
     if purchase.status != Purchase.Status.UNPAID or purchase.default_at is None or purchase.default_at > now:
         return
     assert purchase.item is not None
-    applied = cash_applied(purchase)
-    cash_cents = -sum(item.amount_cents for item in applied)
+    cash_items = cash_applied(purchase)
+    cash_cents = -sum(item.amount_cents for item in cash_items)
     default = purchase.defaults.create(
         addressee=str(participant),
         at=now,
@@ -48,31 +55,37 @@ def revoke_purchase(*, purchase: Purchase) -> None:
         unpaid_cents=min(purchase.item.open_cents, purchase.value_cents - cash_cents),
         forfeit_cents=forfeit_cents(deposit_cents=purchase.deposit_cents, awards_cents=purchase.value_cents),
     )
-    purchase.status, purchase.default_at = Purchase.Status.REVOKED, None
+    purchase.status = Purchase.Status.REVOKED
+    purchase.default_at = None
     purchase.save(update_fields=["status", "default_at"])
 
     return_to_market(purchase, rights_of(purchase), sign=1)
 
     # The purchase comes apart: what is unpaid is cancelled, cash goes back to its deposit, and payments are refunded.
-    name, paid_cents = purchase.booking, purchase.value_cents - cash_cents - default.unpaid_cents
+    booking = purchase.booking
+    paid_cents = purchase.value_cents - cash_cents - default.unpaid_cents
     settle(
         [
             purchase.item,
-            *add_default_item(default, Kind.CANCELLED, -default.unpaid_cents, f"{name}: revoked", Account.UNISSUED),
+            *add_default_item(default, Kind.CANCELLED, -default.unpaid_cents, f"{booking}: revoked", Account.UNISSUED),
         ]
     )
-    restore_cash(applied, f"{name} was revoked")
+    restore_cash(cash_items, f"{booking} was revoked")
     postings = transfer(Account.UNISSUED, Account.CASH_DEPOSITS, cash_cents, participant.pk)
     post(default, "restore_cash", f"Cash restored: {default}", postings)
-    refund = add_default_item(default, Kind.REFUND, -paid_cents, f"{name}: refund of what was paid", Account.UNISSUED)
-    issue_invoice(participant, Invoice.Kind.DEFAULT, str(name), [*_forfeit(participant, default), *refund])
+    refund_items = add_default_item(
+        default, Kind.REFUND, -paid_cents, f"{booking}: refund of what was paid", Account.UNISSUED
+    )
+    issue_invoice(
+        participant, Invoice.Kind.DEFAULT, str(booking), [*_take_forfeit(participant, default), *refund_items]
+    )
 
     text = f"{dollars(default.unpaid_cents)} was unpaid: no rights, and {dollars(default.forfeit_cents)} is forfeited."
     audit(SCHEDULER, "revoke_purchase", f"Revoked {purchase}. {text}", participant=participant.code)
     notify(
         participant,
         Notice.Kind.REVOCATION,
-        subject=f"Notice of revocation: {name}",
+        subject=f"Notice of revocation: {booking}",
         text=text,
         url=default.get_absolute_url(),
         revocation=default.pk,
@@ -84,7 +97,7 @@ def revoke_purchase(*, purchase: Purchase) -> None:
 
 @transaction.atomic
 def waive_step(*, actor: Actor, default: Default, reason: str) -> Default:
-    """The default stands, but does not lower the multiplier."""
+    """Waive the step by which a default lowers the participant's multiplier. The default itself stands."""
     actor.must_be(FINANCE)
     lock_books()
     participant = lock_participant(default.purchase.participant_id)
@@ -96,9 +109,13 @@ def waive_step(*, actor: Actor, default: Default, reason: str) -> Default:
     return default
 
 
-def _forfeit(participant: Participant, default: Default) -> list[Item]:
-    """From cash, then from letters of credit. Any gap stays owing."""
-    purchase, left_cents = default.purchase, default.forfeit_cents
+def _take_forfeit(participant: Participant, default: Default) -> list[Item]:
+    """Charge a default's forfeit, and give the items to invoice.
+
+    It is taken from cash, then from letters of credit. Any gap stays owing.
+    """
+    purchase = default.purchase
+    left_cents = default.forfeit_cents
     items = add_default_item(default, Kind.FORFEIT, left_cents, f"{purchase.booking}: forfeit", Account.CLEARING)
     for deposit in sorted(deposits_held(participant), key=lambda deposit: not deposit.is_cash):
         cents = min(left_cents, deposit.balance_cents)

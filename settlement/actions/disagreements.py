@@ -1,3 +1,5 @@
+"""Filing and deciding notices of disagreement and disputes about statements."""
+
 from django.db import transaction
 
 from deposits.fragments.locking import lock_participant
@@ -24,8 +26,13 @@ MAX_PER_STATEMENT = 10
 
 @transaction.atomic
 def file_disagreement(*, actor: Actor, statement: Statement, kind: str, reason: str) -> Disagreement:
+    """File a notice of disagreement or a dispute against a statement, before its deadline.
+
+    If one of the same kind and reason is still open, give that one instead.
+    """
     actor.must_act_for(statement.participant_id)
-    participant, now = lock_participant(statement.participant_id), clock.now()
+    participant = lock_participant(statement.participant_id)
+    now = clock.now()
     if (deadline_date := deadlines(statement).get(kind)) is None:
         detail = "A dispute follows a decision on a notice of disagreement, or the final recalculated statement."
         if kind == Disagreement.Kind.NOTICE:
@@ -33,32 +40,36 @@ def file_disagreement(*, actor: Actor, statement: Statement, kind: str, reason: 
         raise Refusal(Problem("wrong_kind", detail, "kind"))
     if now.date() > deadline_date:
         raise Refusal(Problem("too_late", f"The last day to file this was {show_date(deadline_date)}."))
-    if same := statement.disagreements.filter(kind=kind, reason=reason, status=Disagreement.Status.OPEN).first():
-        return same
+    if duplicate := statement.disagreements.filter(kind=kind, reason=reason, status=Disagreement.Status.OPEN).first():
+        return duplicate
     if statement.disagreements.filter(kind=kind).count() >= MAX_PER_STATEMENT:
         raise Refusal(Problem("too_many", f"A statement takes {MAX_PER_STATEMENT} of these at most."))
 
-    filed = statement.disagreements.create(kind=kind, reason=reason, filed_at=now)
-    audit(actor, "file_disagreement", f"Filed {str(filed).lower()}: {statement}", participant=participant.code)
-    subject = f"Decide {participant.code}'s {filed.get_kind_display().lower()}"
+    disagreement = statement.disagreements.create(kind=kind, reason=reason, filed_at=now)
+    audit(actor, "file_disagreement", f"Filed {str(disagreement).lower()}: {statement}", participant=participant.code)
+    subject = f"Decide {participant.code}'s {disagreement.get_kind_display().lower()}"
     raise_alert(
-        key=f"decide:{filed.pk}",
+        key=f"decide:{disagreement.pk}",
         subject=subject,
         detail=f"{statement}.",
-        url=admin_url(filed),
+        url=admin_url(disagreement),
         overdue_at=business_days_on(DECIDE_WITHIN),
     )
-    return filed
+    return disagreement
 
 
 @transaction.atomic
 def decide_disagreement(
     *, actor: Actor, disagreement: Disagreement, is_upheld: bool, decision: str, amount_cents: int | None = None
 ) -> Disagreement:
-    """An amount becomes a proposed adjustment. Where a price was wrong, importing the right one mends it for all."""
+    """Uphold or reject a notice of disagreement or a dispute, and notify the participant.
+
+    An amount becomes a proposed adjustment. Where a price was wrong, importing the right one mends it for all.
+    """
     actor.must_be(FINANCE)
     statement = disagreement.statement
-    participant, now = lock_participant(statement.participant_id), clock.now()
+    participant = lock_participant(statement.participant_id)
+    now = clock.now()
     disagreement.refresh_from_db()
     if disagreement.status != Disagreement.Status.OPEN:
         raise Refusal(Problem("already_decided", f"{disagreement} is already {disagreement.status}."))
@@ -66,7 +77,8 @@ def decide_disagreement(
         raise Refusal(Problem("invalid_amount", "Only one that is upheld can lead to an adjustment.", "amount_cents"))
 
     disagreement.status = Disagreement.Status.UPHELD if is_upheld else Disagreement.Status.REJECTED
-    disagreement.decision, disagreement.decided_at = decision, now
+    disagreement.decision = decision
+    disagreement.decided_at = now
     if disagreement.kind == Disagreement.Kind.NOTICE:
         disagreement.dispute_by_date = business_calendar().add(now.date(), DISPUTE_WITHIN)
     disagreement.save()

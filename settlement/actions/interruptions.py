@@ -1,4 +1,4 @@
-"""Outages and suspensions, in which rights do not pay."""
+"""Recording outages and suspensions of the day-ahead market, in which rights do not pay."""
 
 from datetime import datetime
 
@@ -22,6 +22,7 @@ MAX_INTERRUPTION_DAYS = 3660
 def record_interruption(
     *, actor: Actor, kind: str, zone: Zone | None, starts_at: datetime, ends_at: datetime, reason: str
 ) -> Interruption:
+    """Record a zone's outage or a suspension of the day-ahead market, and have its days worked out again."""
     actor.must_be(FINANCE)
     lock_books()
     problems = []
@@ -33,21 +34,23 @@ def record_interruption(
     interruption = Interruption.objects.create(
         kind=kind, zone=zone, starts_at=starts_at, ends_at=ends_at, reason=reason
     )
-    _revise(actor, interruption, "Recorded")
+    _revise_days_and_audit(actor, interruption, "Recorded")
     return interruption
 
 
 @transaction.atomic
 def cancel_interruption(*, actor: Actor, interruption: Interruption) -> Interruption:
+    """Cancel an outage or suspension that was recorded wrongly, and have its days worked out again."""
     actor.must_be(FINANCE)
     lock_books()
     if not Interruption.objects.filter(pk=interruption.pk, cancelled_at=None).update(cancelled_at=clock.now()):
         raise Refusal(Problem("already_cancelled", "It is already cancelled."))
-    _revise(actor, interruption, "Cancelled")
+    _revise_days_and_audit(actor, interruption, "Cancelled")
     return Interruption.objects.get(pk=interruption.pk)
 
 
-def _revise(actor: Actor, interruption: Interruption, verb: str) -> None:
+def _revise_days_and_audit(actor: Actor, interruption: Interruption, verb: str) -> None:
+    """Mark the days that an interruption touches as revised, and audit what was done to it."""
     days = days_from(market_date(interruption.starts_at), market_date(interruption.ends_at))
     mark_revised(days)
     mark_stale(days)

@@ -1,4 +1,4 @@
-"""Posting. Every action that posts takes the books' lock first, then participants' locks in the order of their ids."""
+"""Posting the movements of deposits to the ledger."""
 
 from django.db import transaction
 
@@ -10,12 +10,12 @@ from settlement.rules.accounts import Account, transfer
 
 @transaction.atomic
 def post_movement(*, movement: DepositMovement) -> None:
-    """A deposit that came in or went out."""
+    """Post to the ledger a deposit that came in or went out, unless it is already posted."""
     lock_books()
     if unposted_movements().filter(pk=movement.pk).exists():
         deposit = movement.deposit
-        held, owed = (
+        asset, liability = (
             (Account.BANK, Account.CASH_DEPOSITS) if deposit.is_cash else (Account.LETTERS, Account.LETTER_DEPOSITS)
         )
-        postings = transfer(held, owed, movement.amount_cents, deposit.participant_id)
+        postings = transfer(asset, liability, movement.amount_cents, deposit.participant_id)
         post(movement, f"deposit_{movement.kind}", f"{deposit}: {str(movement).lower()}", postings)

@@ -1,3 +1,5 @@
+"""Importing files of hourly prices, schedules and limits."""
+
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -27,6 +29,8 @@ from tra_portal.rules.roles import FINANCE
 
 @dataclass(frozen=True, slots=True)
 class Imported:
+    """The outcome of importing one file. As text, it is the summary that the operator reads."""
+
     name: str
     record: DataImport
     is_repeat: bool
@@ -34,15 +38,17 @@ class Imported:
 
     def __str__(self) -> str:
         record = self.record
-        read = f"{self.name}: {record.format}, {record.first_date} to {record.last_date}, {len(record.zones)} zones."
+        contents = (
+            f"{self.name}: {record.format}, {record.first_date} to {record.last_date}, {len(record.zones)} zones."
+        )
         if self.is_repeat:
             overtaken = f" {self.overtaken_count:,} of its values are not in force. To restore them, apply it again."
             repeat = f"Already imported on {market_date(record.imported_at)}, so nothing changed."
-            return f"{read} {repeat}{overtaken if self.overtaken_count else ''}"
+            return f"{contents} {repeat}{overtaken if self.overtaken_count else ''}"
         counts = (
             f"{record.new_count:,} new values, {record.revised_count:,} revised, {record.unchanged_count:,} unchanged."
         )
-        return " ".join([read, counts, *record.notes])
+        return " ".join([contents, counts, *record.notes])
 
 
 def import_market_data(
@@ -54,10 +60,14 @@ def import_market_data(
     apply_again: bool = False,
     report: Callable[[], object] = lambda: None,
 ) -> list[Imported]:
-    """All the files or none. They are read before the books are locked. `report` is called as each is stored."""
+    """Import market data files, all or none, and give the outcome for each.
+
+    A file that was imported before changes nothing, unless `apply_again` restores its values. The files are read before
+    the books' lock is taken. `report` is called as each is stored.
+    """
     actor.must_be(FINANCE)
     zones = {zone.code: zone for zone in Zone.objects.all()}
-    read = read_market_files(
+    market_files = read_market_files(
         files, zone_names(zones.values()), renewed_date=settings.RENEWED_MARKET_DATE, delivery_date=delivery_date
     )
     refuse_if_any(
@@ -67,22 +77,25 @@ def import_market_data(
             "(--accept-pre-dispatch).",
             "accept_pre_dispatch",
         )
-        for file in read
+        for file in market_files
         if file.is_pre_dispatch and not accept_pre_dispatch
     )
     if not settings.SANDBOX:  # A sandbox's clock leaps, so its prices may be loaded ahead.
-        _refuse_future_prices(read)
+        _refuse_future_prices(market_files)
     outcomes = []
     with transaction.atomic():
         lock_books()
-        for file in read:
+        for file in market_files:
             if earlier := DataImport.objects.filter(digest=file.digest).first():
-                if not (overtaken_count := _overtaken_count(file)) or not apply_again:
+                overtaken_count = _overtaken_count(file)
+                if not overtaken_count or not apply_again:
                     outcomes.append(Imported(file.name, earlier, True, overtaken_count))
                     report()
                     continue
-                file.digest, file.created_at = uuid4().hex, None  # As a table, which revises whatever is there.
-            outcomes.append(Imported(file.name, _store(actor, file, zones), is_repeat=False))
+                # Store it as a table, which revises whatever is there.
+                file.digest = uuid4().hex
+                file.created_at = None
+            outcomes.append(Imported(file.name, _store_file(actor, file, zones), is_repeat=False))
             report()
     return outcomes
 
@@ -102,45 +115,62 @@ def _refuse_future_prices(files: Iterable[MarketFile]) -> None:
     )
 
 
-def _history(file: MarketFile) -> defaultdict[tuple[str, date, str], list[tuple[Day, Rank]]]:
-    """Every stored version of what the file covers, oldest first."""
+def _stored_versions(file: MarketFile) -> defaultdict[tuple[str, date, str], list[tuple[Day, Rank]]]:
+    """Give every stored version of the days and series that the file covers, oldest first, each with its rank."""
     history = defaultdict(list)
-    days, kinds = {day for _, day, _ in file.values}, {series for _, _, series in file.values}
-    known = Reading.objects.filter(date__in=days, series__in=kinds).order_by("pk")
+    days = {day for _, day, _ in file.values}
+    file_series = {series for _, _, series in file.values}
+    stored = Reading.objects.filter(date__in=days, series__in=file_series).order_by("pk")
     fields = ("zone__code", "date", "series", "hundredths", "source__is_pre_dispatch", "source__created_at")
-    for code, day, series, hours, is_pre_dispatch, created_at in known.values_list(*fields):
+    for code, day, series, hours, is_pre_dispatch, created_at in stored.values_list(*fields):
         history[code, day, series].append((hours, rank(is_pre_dispatch, created_at)))
     return history
 
 
 def _overtaken_count(file: MarketFile) -> int:
-    history = _history(file)
+    """Count the file's hourly values that differ from those now in force."""
+    history = _stored_versions(file)
     return sum(
         value not in (None, current)
         for key, hours in file.values.items()
-        for value, current in zip(hours, overlay(each for each, _ in history[key]), strict=True)
+        for value, current in zip(hours, overlay(version for version, _ in history[key]), strict=True)
     )
 
 
-def _store(actor: Actor, file: MarketFile, zones: dict[str, Zone]) -> DataImport:
-    days, history = {day for _, day, _ in file.values}, _history(file)
-    readings, revised_days, counts = [], set(), Counter[str]()
+def _outcome(current: int | None, *, is_same: bool, is_outdated: bool) -> str:
+    """Name the count that an imported value goes in, given the value in force for its hour."""
+    if is_same:
+        return "unchanged"
+    if is_outdated:
+        return "outdated"
+    return "new" if current is None else "revised"
+
+
+def _store_file(actor: Actor, file: MarketFile, zones: dict[str, Zone]) -> DataImport:
+    """Store a file's record and the values that it adds or revises, and mark the days that changed as revised."""
+    days = {day for _, day, _ in file.values}
+    history = _stored_versions(file)
+    readings = []
+    revised_days = set()
+    counts = Counter[str]()
     for (code, day, series), hours in file.values.items():
         versions = history[code, day, series]
         current = overlay(hours for hours, _ in versions)
         # An earlier version of a report, imported late, must not undo a later one. A report does revise a table.
         later = overlay(
-            hours for hours, other in versions if other > file.rank and (other[1] < inf or file.is_pre_dispatch)
+            hours
+            for hours, stored_rank in versions
+            if stored_rank > file.rank and (stored_rank[1] < inf or file.is_pre_dispatch)
         )
         # A value that only confirms the one in force is kept if a report could otherwise undo it.
-        keeps_all = file.created_at or any(other[0] < file.rank[0] for _, other in versions)
+        keeps_all = file.created_at or any(stored_rank[0] < file.rank[0] for _, stored_rank in versions)
         kept = list(NO_DATA)
         for index, value in enumerate(hours):
             if value is None:
                 continue
-            is_outdated, is_same = later[index] is not None, value == current[index]
-            change = "new" if current[index] is None else "revised"
-            counts["unchanged" if is_same else "outdated" if is_outdated else change] += 1
+            is_outdated = later[index] is not None
+            is_same = value == current[index]
+            counts[_outcome(current[index], is_same=is_same, is_outdated=is_outdated)] += 1
             if not is_outdated and (keeps_all or not is_same):
                 kept[index] = value
             if not (is_same or is_outdated):

@@ -26,8 +26,10 @@ from tra_portal.rules.money import dollars
 
 @transaction.atomic
 def close_month(*, month: Month) -> None:
+    """Close a month that is due: invoice its payouts, then deal with the TR clearing account's shortfall or surplus."""
     lock_books()
-    month, now = Month.objects.get(pk=month.pk), clock.now()
+    month = Month.objects.get(pk=month.pk)
+    now = clock.now()
     if month.closed_at or month.closes_at > now:
         return
     _invoice_payouts(month)
@@ -40,7 +42,10 @@ def close_month(*, month: Month) -> None:
 
 @transaction.atomic
 def move_limits_after(*, month: Month) -> None:
-    """A step of its own, because it may lock rounds, which must not be done while holding participants."""
+    """Move the paths' financial upper limits to follow a closed month's balances, once.
+
+    It is a step of its own, because it may lock rounds, which must not be done while holding participants.
+    """
     lock_books()
     if Month.objects.filter(pk=month.pk, closed_at__isnull=False, has_moved_limits=False).update(has_moved_limits=True):
         month.refresh_from_db()
@@ -49,38 +54,52 @@ def move_limits_after(*, month: Month) -> None:
 
 
 def _invoice_payouts(month: Month) -> None:
-    """All that has been stated for days up to the month's end and not yet invoiced, so late days come once."""
+    """Invoice each participant for the payouts stated for days up to the month's end and not yet invoiced.
+
+    So a day that was stated late comes once.
+    """
     runs = StatementRun.objects.filter(is_billed=False, day__date__lte=month_end(month.start_date))
     stated = Statement.objects.filter(run__in=runs).annotate(month=TruncMonth("run__day__date"))
     by_participant = defaultdict(list)
-    for (participant_id, of_month), cents in sorted(
-        totals(stated, "participant", "month", field="difference_cents").items()
-    ):
-        by_participant[participant_id].append((of_month, cents))
+    stated_cents = totals(stated, "participant", "month", field="difference_cents")
+    for (participant_id, payout_month), cents in sorted(stated_cents.items()):
+        by_participant[participant_id].append((payout_month, cents))
     for participant_id, amounts in by_participant.items():
-        participant, items = lock_participant(participant_id), []
-        for of_month, cents in amounts:
-            change = "" if of_month == month.start_date else ": stated to date, less what was invoiced"
-            description = f"Payouts for {of_month:%B %Y}{change}"
+        participant = lock_participant(participant_id)
+        items = []
+        for payout_month, cents in amounts:
+            suffix = "" if payout_month == month.start_date else ": stated to date, less what was invoiced"
+            description = f"Payouts for {payout_month:%B %Y}{suffix}"
             items += add_item(participant, Item.Kind.STATED, -cents, description, against=Account.STATED)
         issue_invoice(participant, Invoice.Kind.PAYOUTS, str(month), items)
     runs.update(is_billed=True)
 
 
 def _run_waterfall(month: Month) -> None:
-    balances, settled = trial_balance(), totals(Reimbursement.objects.all(), "recovery")
-    recoveries = [each for each in Recovery.objects.order_by("pk") if each.amount_cents > settled[each.pk]]
+    """Borrow a shortfall or share out a surplus (4.19), and post it.
+
+    The figures are set on `month`, which the caller saves.
+    """
+    balances = trial_balance()
+    settled_cents = totals(Reimbursement.objects.all(), "recovery")
+    recoveries = [
+        recovery for recovery in Recovery.objects.order_by("pk") if recovery.amount_cents > settled_cents[recovery.pk]
+    ]
     month.funds_cents = funds_cents = -balances[Account.CLEARING]
     month.threshold_cents = threshold_cents()
     flow = waterfall(
         funds_cents=funds_cents,
         borrowing_cents=-balances[Account.BORROWING],
-        claims=[Claim(each.amount_cents - settled[each.pk], each.is_found) for each in recoveries],
+        claims=[
+            Claim(recovery.amount_cents - settled_cents[recovery.pk], recovery.is_found) for recovery in recoveries
+        ],
         threshold_cents=month.threshold_cents,
     )
-    month.borrowed_cents, month.repaid_cents = flow.borrowed_cents, flow.repaid_cents
+    month.borrowed_cents = flow.borrowed_cents
+    month.repaid_cents = flow.repaid_cents
     month.reimbursed_cents = flow.reimbursed_cents
-    month.reserve_cents, month.above_reserve_cents = flow.reserve_cents, flow.above_reserve_cents
+    month.reserve_cents = flow.reserve_cents
+    month.above_reserve_cents = flow.above_reserve_cents
     month.reimbursements.bulk_create(
         Reimbursement(month=month, recovery=recovery, amount_cents=cents, is_paid=recovery.is_found)
         for recovery, cents in zip(recoveries, flow.shares_cents, strict=True)

@@ -45,14 +45,20 @@ MAX_DAYS_AGO = 180
 def record_payment(
     *, actor: Actor, participant: Participant, amount_cents: int, received_date: date, reference: str
 ) -> Payment:
-    """`received_date` is the day it arrived, which is what decides whether it was on time."""
+    """Record money that arrived from a participant, and set it against its debts.
+
+    `received_date` is the day it arrived, which decides whether it was on time. A payment that was on time may undo a
+    default, and rights that are now paid for are issued.
+    """
     actor.must_be(FINANCE)
     lock_books()
     lock_calendar()  # It may undo a default, which takes room.
     participant = lock_participant(participant.pk)
     refuse_if_any(_payment_problems(participant, amount_cents, received_date, reference))
-    for late in participant.purchases.filter(default_at__lte=start_of(received_date)).order_by("pk"):
-        revoke_purchase(purchase=late)  # The worker has not got to it yet, and this money came too late to save it.
+    for overdue_purchase in participant.purchases.filter(default_at__lte=start_of(received_date)).order_by("pk"):
+        revoke_purchase(
+            purchase=overdue_purchase
+        )  # The worker has not got to it yet, and this money came too late to save it.
     participant.refresh_from_db()
 
     description = f"Payment received on {received_date}, reference {reference}"
@@ -73,8 +79,8 @@ def record_payment(
 
 @transaction.atomic
 def refund_payment(*, actor: Actor, payment: Payment) -> Payment:
-    """Send back the part of it that paid for nothing."""
-    participant, payment = _lock(actor, payment)
+    """Send back the part of a payment that paid for nothing."""
+    participant, payment = _lock_payment(actor, payment)
     if not (cents := payment.unapplied_cents):
         raise Refusal(Problem("nothing_to_refund", f"Nothing is left of {payment}."))
     _remit(actor, participant, [payment.item], cents, f"Refund of what was left of {payment}")
@@ -84,8 +90,12 @@ def refund_payment(*, actor: Actor, payment: Payment) -> Payment:
 
 @transaction.atomic
 def reverse_payment(*, actor: Actor, payment: Payment, reason: str) -> Payment:
-    """It never arrived, or was not this participant's. Whatever it paid for is owed again."""
-    participant, payment = _lock(actor, payment)
+    """Reverse a payment that never arrived, or was not this participant's.
+
+    Whatever it paid for is owed again. Rights that it bought are withdrawn where they still can be, and revoked if
+    overdue.
+    """
+    participant, payment = _lock_payment(actor, payment)
     if payment.reversal:
         raise Refusal(Problem("already_reversed", f"{payment} is already reversed."))
     debts = unmatch(payment.item.applied_to.all())
@@ -99,7 +109,7 @@ def reverse_payment(*, actor: Actor, payment: Payment, reason: str) -> Payment:
     debts += unmatch(Match.objects.filter(credit__in=refunds, debit__kind=Kind.PURCHASE))
     settle([*sorted(debts, key=lambda debt: debt.pk), *refunds])
     for purchase in Purchase.objects.filter(item__in=debts, status=Purchase.Status.ISSUED).order_by("pk"):
-        _judge_again(participant, purchase)
+        _withdraw_unless_paid_on_time(participant, purchase)
     apply_payments(participant)
     reopened = list(Item.objects.filter(pk__in=[debt.pk for debt in debts], open_cents__gt=0))
     for invoice in {debt.invoice for debt in reopened if debt.invoice}:
@@ -115,7 +125,10 @@ def reverse_payment(*, actor: Actor, payment: Payment, reason: str) -> Payment:
 
 @transaction.atomic
 def follow_up(*, invoice: Invoice) -> None:
-    """On its due date a credit is paid out. After it, a debt that is still open is reported."""
+    """Follow up an invoice that has fallen due: pay out a credit, or alert the operators to a debt still open.
+
+    A credit is paid out on its due date, and a debt is reported after it.
+    """
     lock_books()
     participant = lock_participant(invoice.participant_id)
     if not Invoice.objects.filter(pk=invoice.pk, follow_up_at__lte=clock.now()).update(follow_up_at=None):
@@ -141,28 +154,32 @@ def follow_up(*, invoice: Invoice) -> None:
 def _payment_problems(
     participant: Participant, amount_cents: int, received_date: date, reference: str
 ) -> Iterator[Problem]:
+    """Yield the reasons why a payment cannot be recorded: its amount, its date, or that it is a duplicate."""
     if amount_cents <= 0:
         yield Problem("invalid_amount", "A payment is above zero. To take one back, reverse it.", "amount_cents")
     if received_date > clock.today():
         yield Problem("in_the_future", "A payment is recorded only once it has arrived.", "received_date")
     if (clock.today() - received_date).days > MAX_DAYS_AGO:
         yield Problem("too_long_ago", f"That is more than {MAX_DAYS_AGO} days ago. Check the year.", "received_date")
-    if same := participant.payments.filter(
+    if duplicate := participant.payments.filter(
         reference__iexact=reference, amount_cents=amount_cents, reversal=None
     ).first():
         detail = (
-            f"{same} has this amount and reference. If the money did come twice, give the second its own reference."
+            f"{duplicate} has this amount and reference. "
+            "If the money did come twice, give the second its own reference."
         )
         yield Problem("duplicate_payment", detail, "reference")
 
 
-def _lock(actor: Actor, payment: Payment) -> tuple[Participant, Payment]:
+def _lock_payment(actor: Actor, payment: Payment) -> tuple[Participant, Payment]:
+    """Check the actor's role, take the books' lock and the payer's, and give the payer and the payment afresh."""
     actor.must_be(FINANCE)
     lock_books()
     return lock_participant(payment.participant_id), Payment.objects.select_related("item").get(pk=payment.pk)
 
 
 def _remit(actor: Actor, participant: Participant, credits: list[Item], cents: int, description: str) -> None:
+    """Record these credits as paid out to the participant, and alert the operators to send the money."""
     settle([*add_item(participant, Kind.REMITTANCE, cents, description, against=Account.BANK), *credits])
     audit(actor, "remit", f"{description}: {dollars(cents)}", participant=participant.code)
     today = clock.today()
@@ -174,8 +191,11 @@ def _remit(actor: Actor, participant: Participant, credits: list[Item], cents: i
     )
 
 
-def _judge_again(participant: Participant, purchase: Purchase) -> None:
-    """Only money that came by the first due date keeps the rights."""
+def _withdraw_unless_paid_on_time(participant: Participant, purchase: Purchase) -> None:
+    """Judge an issued purchase again after a reversal: withdraw its rights if unpaid, and revoke it if overdue.
+
+    Only money that came by the first due date keeps the rights.
+    """
     assert purchase.item is not None
     invoices = Invoice.objects.filter(items__purchase=purchase, items__kind=Kind.PURCHASE)
     due_date = invoices.aggregate(first=Min("due_date"))["first"]

@@ -27,7 +27,7 @@ from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.fragments.audit import audit
 from tra_portal.models.admin_urls import admin_url
 from tra_portal.queries import business_calendar, business_days_on
-from tra_portal.rules.market_time import BusinessCalendar, add_months, start_of
+from tra_portal.rules.market_time import BusinessCalendar, month_start, start_of
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import FINANCE
 
@@ -36,16 +36,21 @@ Lines = Mapping[int, list[StatementLine]]  # By participant id.
 
 @transaction.atomic
 def state_trading_day(*, day: TradingDay) -> None:
-    """Hour by hour, to whoever held the rights in that month."""
+    """Issue the payout statements that are due for a trading day, post them, and schedule the next.
+
+    Payouts go, hour by hour, to whoever held the rights in that month. If a price is missing, the day waits for it.
+    """
     lock_books()
-    day, now = TradingDay.objects.get(pk=day.pk), clock.now()
+    day = TradingDay.objects.get(pk=day.pk)
+    now = clock.now()
     if day.statement_at is None or day.statement_at > now:
         return
-    held_mw = totals(Holding.objects.filter(month=add_months(day.date, 0)), "participant", "path", field="mw")
+    held_mw = totals(Holding.objects.filter(month=month_start(day.date)), "participant", "path", field="mw")
     paths = list(Path.objects.filter(pk__in={path_id for _, path_id in held_mw}).select_related("zone"))
     market = market_day(day.date)
-    if missing := {f"{path.zone} {show_hours(gaps)}" for path in paths if (gaps := market.missing_prices(path))}:
-        _block(day, "; ".join(sorted(missing)))
+    missing = {f"{path.zone} {show_hours(gaps)}" for path in paths if (gaps := market.missing_prices(path))}
+    if missing:
+        _wait_for_prices(day, "; ".join(sorted(missing)))
         return
 
     hours = {path.name: market.path_hours(path) for path in paths}
@@ -59,34 +64,40 @@ def state_trading_day(*, day: TradingDay) -> None:
     for participant_id, adjustments in adjustment_lines(sign=1, day=day).items():
         lines.setdefault(participant_id, []).extend(adjustments)
 
-    calendar, previous = business_calendar(), latest_statements(day=day)
-    if issued := _issue(day, lines, previous, dates.PAYOUTS, calendar, hours):
+    calendar = business_calendar()
+    previous = latest_statements(day=day)
+    if issued := _issue_statements(day, lines, previous, dates.PAYOUTS, calendar, hours):
         _post_payouts(day, issued, previous)
     if day.missing_prices:
         close_alerts(f"prices:{day}")
-    day.rates_cents = {name: sum(each["rates_cents"]) for name, each in hours.items()}
-    _advance(day, calendar)
+    day.rates_cents = {name: sum(path_hours["rates_cents"]) for name, path_hours in hours.items()}
+    _schedule_next_statement(day, calendar)
 
 
 @transaction.atomic
 def state_auction(*, booking: Booking) -> None:
+    """Issue the purchase statements that are due for a booked auction, post new adjustments, and schedule the next."""
     lock_books()
-    booking, now = Booking.objects.get(pk=booking.pk), clock.now()
+    booking = Booking.objects.get(pk=booking.pk)
+    now = clock.now()
     if booking.is_delayed or booking.statement_at is None or booking.statement_at > now:
         return
-    calendar, previous = business_calendar(), latest_statements(booking=booking)
+    calendar = business_calendar()
+    previous = latest_statements(booking=booking)
     adjustments = adjustment_lines(sign=-1, booking=booking)
-    purchases = {each.participant_id: each for each in booking.purchases.filter(awards_cents__gt=0)}
+    purchases = {purchase.participant_id: purchase for purchase in booking.purchases.filter(awards_cents__gt=0)}
     lines = {pk: [*_purchase_lines(purchase), *adjustments[pk]] for pk, purchase in purchases.items()}
 
-    issued = _issue(booking, lines, previous, dates.PURCHASES, calendar)
+    issued = _issue_statements(booking, lines, previous, dates.PURCHASES, calendar)
     postings = []
     for statement in issued:
         # Awards and revocations have invoices of their own. Only adjustments wait for a statement.
         pk = statement.participant_id
-        new = [line for line in adjustments[pk] if pk not in previous or line not in previous[pk].lines]
-        postings += [Posting(Account.CLEARING, -line["amount_cents"], path_id=_path_id(line["path"])) for line in new]
-        if cents := lines_total(new):
+        new_lines = [line for line in adjustments[pk] if pk not in previous or line not in previous[pk].lines]
+        postings += [
+            Posting(Account.CLEARING, -line["amount_cents"], path_id=_path_id(line["path"])) for line in new_lines
+        ]
+        if cents := lines_total(new_lines):
             postings.append(Posting(Account.STATED, cents, pk))
             invoice_at = purchases[pk].invoice_at or start_of(billing(now.date(), calendar).invoice_date)
             unbilled = F("unbilled_cents") + cents
@@ -94,16 +105,21 @@ def state_auction(*, booking: Booking) -> None:
     if issued:
         post(issued[0].run, "state_adjustments", str(issued[0].run), postings)
 
-    following = dates.next_purchase_statement(
+    next_statement = dates.next_purchase_statement(
         Stage(booking.stage), trade_date=booking.trade_date, today=now.date(), calendar=calendar
     )
-    booking.stage, booking.statement_at = (following[0], start_of(following[1])) if following else ("", None)
+    booking.stage, booking.statement_at = (
+        (next_statement[0], start_of(next_statement[1])) if next_statement else ("", None)
+    )
     booking.save(update_fields=["stage", "statement_at"])
 
 
 @transaction.atomic
 def delay_statements(*, actor: Actor, booking: Booking, is_delayed: bool) -> Booking:
-    """While they are delayed, the invoice still goes out on time, as an estimate (Ch.9 6.3.29)."""
+    """Delay a booked auction's statements, or resume them.
+
+    While they are delayed, the invoice still goes out on time, as an estimate (Ch.9 6.3.29).
+    """
     actor.must_be(FINANCE)
     lock_books()
     if not Booking.objects.filter(pk=booking.pk, is_delayed=not is_delayed).update(is_delayed=is_delayed):
@@ -112,7 +128,7 @@ def delay_statements(*, actor: Actor, booking: Booking, is_delayed: bool) -> Boo
     return Booking.objects.get(pk=booking.pk)
 
 
-def _issue(
+def _issue_statements(
     subject: TradingDay | Booking,
     lines: Lines,
     previous: Mapping[int, Statement],
@@ -120,43 +136,49 @@ def _issue(
     calendar: BusinessCalendar,
     hours: Mapping[str, PathHours] | None = None,
 ) -> list[Statement]:
-    """To everyone concerned, or for a recalculation only to those for whom something changed."""
-    concerned = [
+    """Create a run of statements for a day or an auction, and give them.
+
+    They go to everyone concerned, or for a recalculation only to those for whom something changed.
+    """
+    participant_ids = [
         pk
         for pk in sorted({*lines, *previous})
         if subject.stage != Stage.RECALCULATED or lines.get(pk, []) != (previous[pk].lines if pk in previous else [])
     ]
-    if not concerned:
+    if not participant_ids:
         return []
-    today, is_last = clock.today(), subject.stage == Stage.FINAL_RECALCULATED
+    today = clock.today()
+    is_last = subject.stage == Stage.FINAL_RECALCULATED
     deadline_date = calendar.add(today, dates.DISPUTE_WITHIN if is_last else cycle.disagree_within)
     run = subject.runs.create(stage=subject.stage, issue_date=today, deadline_date=deadline_date, hours=hours or {})
-    audit(SCHEDULER, "issue_statements", f"Issued {len(concerned):,} {str(run)[0].lower()}{str(run)[1:]}")
-    participants = Participant.objects.in_bulk(concerned)
+    audit(SCHEDULER, "issue_statements", f"Issued {len(participant_ids):,} {str(run)[0].lower()}{str(run)[1:]}")
+    participants = Participant.objects.in_bulk(participant_ids)
+    totals_cents = {pk: lines_total(lines.get(pk, [])) for pk in participant_ids}
     return insert(
         Statement(
             run=run,
             participant_id=pk,
             addressee=str(participants[pk]),
             lines=lines.get(pk, []),
-            total_cents=(total_cents := lines_total(lines.get(pk, []))),
-            difference_cents=total_cents - (previous[pk].total_cents if pk in previous else 0),
+            total_cents=totals_cents[pk],
+            difference_cents=totals_cents[pk] - (previous[pk].total_cents if pk in previous else 0),
         )
-        for pk in concerned
+        for pk in participant_ids
     )
 
 
 def _post_payouts(day: TradingDay, issued: Sequence[Statement], previous: Mapping[int, Statement]) -> None:
+    """Post the change since each holder's last statement, from the TR clearing account by path to "stated"."""
     by_path: Counter[str | None] = Counter()
     for statement in issued:
-        before = previous[statement.participant_id].lines if statement.participant_id in previous else []
-        for sign, lines in ((1, statement.lines), (-1, before)):
+        previous_lines = previous[statement.participant_id].lines if statement.participant_id in previous else []
+        for sign, lines in ((1, statement.lines), (-1, previous_lines)):
             for line in lines:
                 by_path[line["path"]] += sign * line["amount_cents"]
     path_ids = dict(Path.objects.values_list("name", "pk"))
     postings = [
         *(Posting(Account.CLEARING, cents, path_id=path_ids.get(name or "")) for name, cents in by_path.items()),
-        *(Posting(Account.STATED, -each.difference_cents, each.participant_id) for each in issued),
+        *(Posting(Account.STATED, -statement.difference_cents, statement.participant_id) for statement in issued),
     ]
     post(issued[0].run, "state_payouts", str(issued[0].run), postings, for_date=day.date)
 
@@ -166,14 +188,17 @@ def _path_id(name: str | None) -> int | None:
 
 
 def _purchase_lines(purchase: Purchase) -> list[StatementLine]:
+    """Give a purchase's statement lines: one for each award, less what was revoked. A void one has a line of zero."""
     if purchase.status == Purchase.Status.VOID:
         return [flat_line("The result is void", 0)]
     awards = (
         awards_in(purchase).select_related("result__path", "result__round").order_by("result__round", "result__path")
     )
     lines = [
-        rights_line(f"Round {each.result.round.number}", each.result.path.name, each.mw, each.result.price_cents or 0)
-        for each in awards
+        rights_line(
+            f"Round {award.result.round.number}", award.result.path.name, award.mw, award.result.price_cents or 0
+        )
+        for award in awards
     ]
     kept_cents = 0 if purchase.status == Purchase.Status.REVOKED else purchase.value_cents
     if kept_cents != purchase.awards_cents:
@@ -181,10 +206,12 @@ def _purchase_lines(purchase: Purchase) -> list[StatementLine]:
     return lines
 
 
-def _block(day: TradingDay, missing: str) -> None:
+def _wait_for_prices(day: TradingDay, missing: str) -> None:
+    """Hold a day's statements back until these prices are imported, and alert the operators."""
     if missing != day.missing_prices:
         close_alerts(f"prices:{day}")
-    day.missing_prices, day.statement_at = missing, None
+    day.missing_prices = missing
+    day.statement_at = None
     day.save(update_fields=["missing_prices", "statement_at"])
     detail = f"No price for {missing}. The day's statements are issued as soon as these are imported."
     raise_alert(
@@ -196,7 +223,8 @@ def _block(day: TradingDay, missing: str) -> None:
     )
 
 
-def _advance(day: TradingDay, calendar: BusinessCalendar) -> None:
+def _schedule_next_statement(day: TradingDay, calendar: BusinessCalendar) -> None:
+    """Move a day that has just been stated on to its next statement, if there is one, and save it."""
     today = clock.today()
     if day.stage == Stage.PRELIMINARY:
         day.billed_month = dates.first_billed_month(day.date, today, calendar)

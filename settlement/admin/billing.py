@@ -1,3 +1,5 @@
+"""Operators' pages for invoices, payments, purchases, defaults and account items."""
+
 from typing import Any
 
 from django import forms
@@ -32,10 +34,13 @@ class AnyPaymentForm(PaymentForm):
 
 
 def _pay_invoice(*, actor: Actor, invoice: Invoice, **payment: Any) -> Payment:
+    """Record a payment from an invoice's participant. Like any other, it goes to the oldest auction first."""
     return record_payment(actor=actor, participant=invoice.participant, **payment)
 
 
 class Items(ReadOnlyInline):
+    """The account items of an invoice, a purchase or a default."""
+
     model = Item
     fields = ["item", "at", "amount", "open"]
     amount = money_column("amount_cents", "Amount")
@@ -46,7 +51,10 @@ class Items(ReadOnlyInline):
 
 
 class Owing(admin.SimpleListFilter):
-    title, parameter_name = "what is due", "due"
+    """A filter of invoices by who still has to pay."""
+
+    title = "what is due"
+    parameter_name = "due"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
         return [("gt", "From the participant"), ("lt", "To the participant")]
@@ -57,6 +65,8 @@ class Owing(admin.SimpleListFilter):
 
 @admin.register(Invoice)
 class InvoiceAdmin(ActionAdmin):
+    """Invoices with what is still due on them, and a button to record a payment."""
+
     roles = FINANCE
     list_display = ["__str__", "participant", "kind", "period", "due_date", "total", "due"]
     fields = ["participant", "kind", "period", "is_estimate", "issue_date", "due_date", "total", "due"]
@@ -83,6 +93,8 @@ class InvoiceAdmin(ActionAdmin):
 
 @admin.register(Payment)
 class PaymentAdmin(ActionAdmin):
+    """Payments received, which operators record, refund and reverse here."""
+
     roles = FINANCE
     list_display = ["__str__", "participant", "received_date", "reference", "amount", "left", "reversed"]
     fields = ["participant", "received_date", "reference", "amount", "left", "item", "reversal"]
@@ -122,6 +134,8 @@ class PaymentAdmin(ActionAdmin):
 
 @admin.register(Purchase)
 class PurchaseAdmin(ActionAdmin):
+    """What each bidder bought in each auction, to read only."""
+
     list_display = ["__str__", "status", "awards", "deposit", "issued_at"]
     fields = ["participant", "booking", "status", "awards", "deposit", "issued_at"]
     list_filter = ["status"]
@@ -134,6 +148,8 @@ class PurchaseAdmin(ActionAdmin):
 
 @admin.register(Default)
 class DefaultAdmin(ActionAdmin):
+    """Defaults, with a button to waive the multiplier step."""
+
     roles = FINANCE
     list_display = ["__str__", "due_date", "unpaid", "forfeit", "waived_at", "undone_at"]
     fields = ["purchase", "due_date", "at", "unpaid", "forfeit", "waived_at", "undone_at"]
@@ -154,21 +170,31 @@ class DefaultAdmin(ActionAdmin):
 
 
 class Matches(ReadOnlyInline):
+    """The matches of an item, from either side."""
+
     model = Match
     fields = ["at", "debit", "credit", "amount"]
     amount = money_column("amount_cents", "Amount")
 
 
 class SettledBy(Matches):
-    fk_name, verbose_name_plural = "debit", "settled by"
+    """The credits that were set against a debt."""
+
+    fk_name = "debit"
+    verbose_name_plural = "settled by"
 
 
 class AppliedTo(Matches):
-    fk_name, verbose_name_plural = "credit", "applied to"
+    """The debts that a credit was set against."""
+
+    fk_name = "credit"
+    verbose_name_plural = "applied to"
 
 
 @admin.register(Item)
 class ItemAdmin(ActionAdmin):
+    """Participants' debts and credits with their matches. Narrowed to remittances, it lists the payments to send."""
+
     list_display = ["description", "participant", "at", "amount", "open"]
     fields = ["participant", "kind", "at", "amount", "open", "invoice", "purchase", "default", "deposit"]
     list_filter = ["kind"]
@@ -187,5 +213,7 @@ class ItemAdmin(ActionAdmin):
 
 @admin.register(Match)
 class MatchAdmin(DetailAdmin):
+    """One match of a credit with a debt, as the cause of a ledger entry."""
+
     list_display = ["at", "debit", "credit", "amount"]
     amount = money_column("amount_cents", "Amount")

@@ -1,3 +1,5 @@
+"""Operators' pages for the TR clearing account: adjustments, disbursements, month-ends, recoveries and the reserve."""
+
 from functools import partial
 from typing import Any
 
@@ -37,6 +39,8 @@ class AdjustmentForm(AmountForm):
 
 
 class DisbursementForm(AmountForm):
+    """An amount to disburse, and the uploaded table that is read into its recipients."""
+
     recipients = forms.FileField(
         label="Table of recipients", help_text="Columns: name, class (load or exporter), transmission_charges, mwh."
     )
@@ -56,6 +60,8 @@ class RecoveryForm(forms.Form):
 
 
 class Shares(ReadOnlyInline):
+    """Each recipient's part of a disbursement."""
+
     model = DisbursementShare
     fields = ["name", "is_exporter", "charges", "kwh", "amount"]
     charges = money_column("charges_cents", "Transmission charges")
@@ -63,6 +69,8 @@ class Shares(ReadOnlyInline):
 
 
 class Reimbursements(ReadOnlyInline):
+    """The shares of surpluses that went to recoveries, under a month-end or a recovery."""
+
     model = Reimbursement
     fields = ["month", "recovery", "amount", "is_paid"]
     amount = money_column("amount_cents", "Amount")
@@ -73,6 +81,8 @@ def _is_proposed(proposal: Approvable) -> bool:
 
 
 class ProposalAdmin(ActionAdmin):
+    """The base for anything that a second operator decides, with its buttons to approve and reject."""
+
     list_display = ["__str__", "amount", "reason", "status", "proposed_by", "decided_by"]
     list_filter = ["status"]
     amount = money_column("amount_cents", "Amount")
@@ -87,6 +97,8 @@ class ProposalAdmin(ActionAdmin):
 
 @admin.register(Adjustment)
 class AdjustmentAdmin(ProposalAdmin):
+    """Manual adjustments. Those added here are to the TR clearing account; a participant's start from a statement."""
+
     roles = FINANCE
     fields = [
         "amount",
@@ -109,7 +121,7 @@ class AdjustmentAdmin(ProposalAdmin):
 
 
 def _propose_disbursement(*, recipients: Rows[Recipient], **fields: Any) -> Disbursement:
-    """Propose it, and keep on it the table's warnings, for the page to show."""
+    """Propose a disbursement, and keep on it the table's warnings, for the page to show."""
     disbursement = approvals.propose_disbursement(recipients=recipients, **fields)
     vars(disbursement)["table_warnings"] = [f"Warning: {text}" for text in recipients.warnings]
     return disbursement
@@ -117,6 +129,8 @@ def _propose_disbursement(*, recipients: Rows[Recipient], **fields: Any) -> Disb
 
 @admin.register(Disbursement)
 class DisbursementAdmin(ProposalAdmin):
+    """Disbursements with their shares, to propose and decide."""
+
     roles = FINANCE
     inlines = [Shares]
     add_operation = Operation(
@@ -124,12 +138,14 @@ class DisbursementAdmin(ProposalAdmin):
         _propose_disbursement,
         DisbursementForm,
         slug="propose-a-disbursement",
-        report=lambda made: ["Propose a disbursement: done.", *made.table_warnings],
+        report=lambda disbursement: ["Propose a disbursement: done.", *disbursement.table_warnings],
     )
 
 
 @admin.register(Month)
 class MonthAdmin(ActionAdmin):
+    """Month-ends, with where each shortfall came from or surplus went."""
+
     list_display = ["__str__", "closes_at", "funds", "borrowed", "repaid", "reimbursed", "reserve", "above"]
     ordering = ["-start_date"]
     inlines = [Reimbursements]
@@ -143,6 +159,8 @@ class MonthAdmin(ActionAdmin):
 
 @admin.register(Recovery)
 class RecoveryAdmin(ActionAdmin):
+    """Recoveries, to record and to mark whether their party can be found."""
+
     roles = FINANCE
     list_display = ["party", "amount", "reference", "at", "is_found"]
     inlines = [Reimbursements]
@@ -166,13 +184,15 @@ class RecoveryAdmin(ActionAdmin):
             "Can be found",
             partial(set_party_found, is_found=True),
             slug="can-be-found",
-            applies=lambda each: not each.is_found,
+            applies=lambda recovery: not recovery.is_found,
         ),
     ]
 
 
 @admin.register(ReserveThreshold)
 class ReserveThresholdAdmin(ActionAdmin):
+    """Every reserve threshold that was set. Adding one puts it in force."""
+
     roles = FINANCE
     list_display = ["set_at", "amount", "reason"]
     amount = money_column("amount_cents", "Amount")

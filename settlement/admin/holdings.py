@@ -1,3 +1,5 @@
+"""Operators' pages for the register of rights and for assignments."""
+
 from django.contrib import admin
 from django.db.models import QuerySet
 
@@ -13,6 +15,8 @@ from tra_portal.rules.roles import FINANCE
 
 @admin.register(Holding)
 class HoldingAdmin(ActionAdmin):
+    """The register, month by month. Its files join the months into spans."""
+
     list_display = ["valid_in", "path", "participant", "auction", "mw"]
     list_select_related = ["participant", "auction", "path"]
     search_fields = ["participant__code", "path__name", "auction__name"]
@@ -29,6 +33,8 @@ class HoldingAdmin(ActionAdmin):
 
 @admin.register(Assignment)
 class AssignmentAdmin(ActionAdmin):
+    """Assignments, with a button to verify one that is accepted."""
+
     roles = FINANCE
     list_display = ["__str__", "assignor", "assignee", "path", "mw", "status"]
     fields = [

@@ -1,4 +1,4 @@
-"""From the trial balance to an account, to an entry, to its cause."""
+"""Operators' pages for the ledger, which lead from the trial balance to an account, to an entry, to its cause."""
 
 from typing import Any
 
@@ -25,7 +25,7 @@ from tra_portal.admin.base import ActionAdmin, DetailAdmin, ReadOnlyInline, link
 from tra_portal.documents.document import Document
 from tra_portal.documents.files import as_file
 from tra_portal.forms import DateField, refusals_shown_on
-from tra_portal.rules.market_time import add_months
+from tra_portal.rules.market_time import month_start
 from tra_portal.views.paging import page_of
 
 
@@ -34,7 +34,11 @@ class AsOfForm(forms.Form):
 
 
 class BookForm(AsOfForm):
-    account = forms.TypedChoiceField(choices=[(each.value, label) for each, label in LABELS.items()], coerce=Account)
+    """The choice of a subledger, and of the days to show it for."""
+
+    account = forms.TypedChoiceField(
+        choices=[(account.value, label) for account, label in LABELS.items()], coerce=Account
+    )
     participant = forms.ModelChoiceField(Participant.objects.all(), required=False, empty_label="All")
     path = forms.ModelChoiceField(Path.objects.all(), required=False, empty_label="All")
     since = DateField(label="From")
@@ -42,6 +46,8 @@ class BookForm(AsOfForm):
 
 
 class Lines(ReadOnlyInline):
+    """The debits and credits of an entry."""
+
     model = Line
     fields = ["account", "participant", "path", "debit", "credit"]
     debit = money_column("debit_cents", "Debit")
@@ -53,6 +59,8 @@ class Lines(ReadOnlyInline):
 
 @admin.register(Entry)
 class EntryAdmin(ActionAdmin):
+    """Ledger entries, and the pages of the trial balance and of each subledger."""
+
     list_display = ["__str__", "at", "event", "memo"]
     fields = ["at", "event", "memo", "source"]
     search_fields = ["memo"]
@@ -62,6 +70,7 @@ class EntryAdmin(ActionAdmin):
 
     @admin.display(description="Cause")
     def source(self, entry: Entry) -> str | None:
+        """Link to the record that caused the entry."""
         return link(entry.cause) if entry.cause else None
 
     def get_urls(self) -> list[URLPattern]:
@@ -72,36 +81,41 @@ class EntryAdmin(ActionAdmin):
         ]
 
     def trial_balance(self, request: HttpRequest) -> Any:
+        """Show the trial balance at the end of a day, today by default, or send it as a file."""
         form = AsOfForm({"as_of": clock.today(), **request.GET.dict()})
         if not form.is_valid():
-            return self._page(request, form, None)
+            return self._report_page(request, form, None)
         document = trial_balance_document(**form.cleaned_data)
-        return as_file(request, lambda: document) or self._page(request, form, document)
+        return as_file(request, lambda: document) or self._report_page(request, form, document)
 
     def book(self, request: HttpRequest) -> Any:
+        """Show a page of a subledger's lines, or send them all as a file.
+
+        By default it is the TR clearing account, for this month so far.
+        """
         today = clock.today()
         form = BookForm(
-            {"account": Account.CLEARING.value, "since": add_months(today, 0), "as_of": today, **request.GET.dict()}
+            {"account": Account.CLEARING.value, "since": month_start(today), "as_of": today, **request.GET.dict()}
         )
         if form.is_valid():
-            asked = form.cleaned_data
-            book, since, as_of = (
-                Subledger(asked["account"], asked["participant"], asked["path"]),
-                asked["since"],
-                asked["as_of"],
-            )
+            chosen = form.cleaned_data
+            subledger = Subledger(chosen["account"], chosen["participant"], chosen["path"])
+            since = chosen["since"]
+            as_of = chosen["as_of"]
             with refusals_shown_on(form):
-                if download := as_file(request, lambda: subledger_document(book, since, as_of)):
+                if download := as_file(request, lambda: subledger_document(subledger, since, as_of)):
                     return download
-                page = page_of(request, subledger_lines(book, since, as_of))
-                document = subledger_document(
-                    book, since, as_of, slice(max(0, page.start_index() - 1), page.end_index())
-                )
-                breakdown = None if book.participant else by_participant_section(book.account, as_of)
-                return self._page(request, form, document, page=page, breakdown=breakdown)
-        return self._page(request, form, None)
+                page = page_of(request, subledger_lines(subledger, since, as_of))
+                part = slice(max(0, page.start_index() - 1), page.end_index())
+                document = subledger_document(subledger, since, as_of, part)
+                breakdown = None if subledger.participant else by_participant_section(subledger.account, as_of)
+                return self._report_page(request, form, document, page=page, breakdown=breakdown)
+        return self._report_page(request, form, None)
 
-    def _page(self, request: HttpRequest, form: forms.Form, document: Document | None, **more: Any) -> HttpResponseBase:
+    def _report_page(
+        self, request: HttpRequest, form: forms.Form, document: Document | None, **more: Any
+    ) -> HttpResponseBase:
+        """Render a ledger report's form, with its document if there is one."""
         context = {"title": document.title if document else "The ledger", "form": form, "document": document, **more}
         return TemplateResponse(
             request, "admin/settlement/report.html", self.admin_site.each_context(request) | context
@@ -110,5 +124,7 @@ class EntryAdmin(ActionAdmin):
 
 @admin.register(DepositMovement)
 class MovementAdmin(DetailAdmin):
+    """One movement of a deposit, as the cause of a ledger entry."""
+
     list_display = ["at", "deposit", "kind", "amount", "note"]
     amount = money_column("amount_cents", "Amount")

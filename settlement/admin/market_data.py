@@ -1,3 +1,5 @@
+"""Operators' pages for market data files, hourly values, and outages and suspensions."""
+
 from django import forms
 from django.contrib import admin
 from django.core.files.uploadedfile import UploadedFile
@@ -13,14 +15,18 @@ from tra_portal.forms import MAX_NOTE_LENGTH, DateField, InstantField
 from tra_portal.rules.money import decimal_string
 from tra_portal.rules.roles import FINANCE
 
-_READ = ("name", "format", "first_date", "last_date", "new_count", "revised_count", "imported_at")
+_IMPORT_COLUMNS = ("name", "format", "first_date", "last_date", "new_count", "revised_count", "imported_at")
 
 
 class ManyFilesInput(forms.FileInput):
+    """A file input in which several files can be chosen."""
+
     allow_multiple_selected = True
 
 
 class ManyFilesField(forms.Field):
+    """A field that gives each uploaded file's name and bytes."""
+
     widget = ManyFilesInput
 
     def to_python(self, value: list[UploadedFile] | None) -> list[tuple[str, bytes]]:
@@ -48,9 +54,11 @@ class InterruptionForm(forms.Form):
 
 @admin.register(DataImport)
 class DataImportAdmin(ActionAdmin):
+    """The market data files that were imported, and the form to import more."""
+
     roles = FINANCE
-    list_display = _READ
-    fields = [*_READ, "imported_by", "is_pre_dispatch", "zones", "notes", "values"]
+    list_display = _IMPORT_COLUMNS
+    fields = [*_IMPORT_COLUMNS, "imported_by", "is_pre_dispatch", "zones", "notes", "values"]
     search_fields = ["name"]
     add_operation = Operation(
         "Import",
@@ -62,12 +70,15 @@ class DataImportAdmin(ActionAdmin):
     )
 
     def values(self, record: DataImport) -> str:
+        """Link to the hourly values that the file added or revised."""
         url = f"{reverse('admin:settlement_reading_changelist')}?source__id__exact={record.pk}"
         return format_html('<a href="{}">What it added and revised</a>', url)
 
 
 @admin.register(Reading)
 class ReadingAdmin(ActionAdmin):
+    """Every stored version of the hourly values, with the file that gave it."""
+
     list_display = ["date", "zone", "series", "hours", "source"]
     list_select_related = ["zone", "source"]
     list_filter = ["zone"]
@@ -82,6 +93,8 @@ class ReadingAdmin(ActionAdmin):
 
 @admin.register(Interruption)
 class InterruptionAdmin(ActionAdmin):
+    """Outages and suspensions, to record and cancel."""
+
     roles = FINANCE
     list_display = ["__str__", "starts_at", "ends_at", "reason", "cancelled_at"]
     ordering = ["-starts_at"]
@@ -93,5 +106,7 @@ class InterruptionAdmin(ActionAdmin):
         help="Rights do not pay in these hours (4.4.2, 4.4.3). Days that have been stated are recalculated.",
     )
     operations = [
-        Operation("Cancel", cancel_interruption, slug="cancel", applies=lambda each: each.cancelled_at is None)
+        Operation(
+            "Cancel", cancel_interruption, slug="cancel", applies=lambda interruption: interruption.cancelled_at is None
+        )
     ]

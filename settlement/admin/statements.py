@@ -1,3 +1,5 @@
+"""Operators' pages for trading days, booked auctions, statements, rent and disagreements."""
+
 from datetime import date
 from functools import partial
 from typing import Any
@@ -39,28 +41,39 @@ class UpholdingForm(DecisionForm):
 
 
 class LinkedInline(ReadOnlyInline):
+    """The base for an inline whose rows each link to their own page."""
+
     @admin.display(description="Open")
     def linked(self, obj: Any) -> str:
         return link(obj)
 
 
 class Runs(LinkedInline):
-    model, verbose_name_plural = StatementRun, "statements"
+    """The runs of statements for a trading day or a booked auction."""
+
+    model = StatementRun
+    verbose_name_plural = "statements"
     fields = ["linked", "issue_date"]
 
 
 class Rents(LinkedInline):
+    """A trading day's congestion rent, and each revision of it."""
+
     model = Rent
     fields = ["linked", "at"]
 
 
 class Purchases(LinkedInline):
+    """Each bidder's purchase in a booked auction."""
+
     model = Purchase
     fields = ["linked", "status", "awards"]
     awards = money_column("awards_cents", "Awards")
 
 
 class Statements(LinkedInline):
+    """Each participant's statement in a run."""
+
     model = Statement
     fields = ["linked", "participant", "total", "difference"]
     total = money_column("total_cents", "Total")
@@ -68,7 +81,10 @@ class Statements(LinkedInline):
 
 
 class Waiting(admin.SimpleListFilter):
-    title, parameter_name = "state", "state"
+    """A filter for the trading days whose statements or rent lack data."""
+
+    title = "state"
+    parameter_name = "state"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
         return [("waiting", "Waiting for data")]
@@ -79,6 +95,8 @@ class Waiting(admin.SimpleListFilter):
 
 @admin.register(TradingDay)
 class TradingDayAdmin(ActionAdmin):
+    """Trading days up to today, with their next statement and any data that they lack."""
+
     list_display = ["date", "stage", "statement_at", "missing_prices", "missing_for_rent"]
     list_filter = [Waiting]
     date_hierarchy = "date"
@@ -91,6 +109,8 @@ class TradingDayAdmin(ActionAdmin):
 
 @admin.register(Booking)
 class BookingAdmin(ActionAdmin):
+    """Booked auctions, with buttons to delay and resume their statements."""
+
     roles = FINANCE
     list_display = ["__str__", "trade_date", "stage", "statement_at", "is_delayed", "voided_at"]
     inlines = [Purchases, Runs]
@@ -106,22 +126,27 @@ class BookingAdmin(ActionAdmin):
             "Resume its statements",
             partial(delay_statements, is_delayed=False),
             slug="resume-its-statements",
-            applies=lambda each: each.is_delayed,
+            applies=lambda booking: booking.is_delayed,
         ),
     ]
 
 
 @admin.register(StatementRun)
 class StatementRunAdmin(DetailAdmin):
+    """One run, with the statements that it issued."""
+
     list_display = ["day", "booking", "stage", "issue_date"]
     inlines = [Statements]
 
 
 @admin.register(Rent)
 class RentAdmin(DetailAdmin):
+    """One posting of a day's congestion rent."""
+
     list_display = ["day", "at", "by_path", "worked_from"]
 
     def by_path(self, rent: Rent) -> str:
+        """Show the rent as a table of paths and amounts."""
         rows = format_html_join(
             "",
             '<tr><td>{}</td><td class="num">{}</td></tr>',
@@ -130,12 +155,15 @@ class RentAdmin(DetailAdmin):
         return format_html("<table>{}</table>", rows)
 
     def worked_from(self, rent: Rent) -> str:
+        """Link to the prices and schedules of the rent's day."""
         url = f"{reverse('admin:settlement_reading_changelist')}?date__exact={rent.day}"
         return format_html('<a href="{}">The day\'s prices and schedules</a>', url)
 
 
 @admin.register(Statement)
 class StatementAdmin(ActionAdmin):
+    """Everyone's statements, with a button to propose an adjustment to one."""
+
     roles = FINANCE
     list_display = ["__str__", "participant", "issued", "total", "difference"]
     fields = ["participant", "run", "issued", "total", "difference"]
@@ -166,6 +194,8 @@ def _is_open(disagreement: Disagreement) -> bool:
 
 @admin.register(Disagreement)
 class DisagreementAdmin(ActionAdmin):
+    """Notices of disagreement and disputes, to uphold or reject."""
+
     roles = FINANCE
     list_display = ["__str__", "filed_by", "statement", "filed_at", "status"]
     fields = ["filed_by", "statement", "filed_at", "reason", "status", "decision", "decided_at", "dispute_by_date"]

@@ -1,3 +1,5 @@
+"""Operators' pages for voiding a published result."""
+
 from django import forms
 from django.contrib import admin
 
@@ -25,6 +27,8 @@ class VoidingForm(PublicReasonForm):
 
 @admin.register(Voiding)
 class VoidingAdmin(ProposalAdmin):
+    """Voidings of results, to propose and decide."""
+
     list_display = ["__str__", "round", "amount", "reason", "status", "proposed_by", "decided_by"]
     roles = AUCTIONS
     add_operation = Operation(

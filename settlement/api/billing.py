@@ -1,3 +1,5 @@
+"""The API for invoices, payments and notices of revocation."""
+
 from typing import Any
 
 from django.db.models import QuerySet
@@ -76,6 +78,8 @@ class RevocationSerializer(serializers.Serializer):
 
 
 class Invoices(Resource):
+    """Invoices for purchases, payouts, defaults and corrections. Amounts are negative where the operator pays."""
+
     queryset = Invoice.objects.none()
     serializer_class = InvoiceSerializer
     permission_classes = [IsAuthenticated]
@@ -100,6 +104,8 @@ class Invoices(Resource):
 
 @extend_schema(tags=["payments"])
 class Transfers(Resource):
+    """Payments received, their reversals, and money that the operator paid out."""
+
     serializer_class = TransferSerializer
     permission_classes = [IsAuthenticated]
 
@@ -111,6 +117,8 @@ class Transfers(Resource):
 
 
 class Payments(Resource):
+    """Money that arrived from participants. It goes to the oldest auction first, and then to other debts."""
+
     writers = TRADERS | FINANCE
     queryset = Payment.objects.none()
     serializer_class = PaymentSerializer
@@ -145,6 +153,8 @@ class Payments(Resource):
 
 @extend_schema(tags=["invoices"])
 class Revocations(Resource):
+    """Notices that a purchase was not paid for in time, so that its rights are revoked and a forfeit is taken."""
+
     writers = TRADERS | FINANCE
     queryset = Default.objects.none()
     serializer_class = RevocationSerializer

@@ -1,3 +1,5 @@
+"""The API for the TR clearing account: its balances, month-ends, adjustments, disbursements and recoveries."""
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -81,6 +83,8 @@ class ClearingAccountSerializer(serializers.Serializer):
 
 
 class ClearingAccount(Resource):
+    """The market's own funds, the reserve threshold, and what is owed to the lender and for recoveries."""
+
     writers = TRADERS | FINANCE
     serializer_class = ClearingAccountSerializer
 
@@ -88,7 +92,8 @@ class ClearingAccount(Resource):
     def retrieve(self, request: Request) -> Response:
         balances = trial_balance()
         accounts = {"funds": Account.CLEARING, "borrowing": Account.BORROWING, "recoveries": Account.RECOVERIES}
-        return self.show({"threshold": threshold_cents(), **{name: -balances[each] for name, each in accounts.items()}})
+        figures = {name: -balances[account] for name, account in accounts.items()}
+        return self.show({"threshold": threshold_cents(), **figures})
 
     @extend_schema(summary="Set the reserve threshold (operator)", request=AmountSerializer)
     @idempotent
@@ -98,6 +103,8 @@ class ClearingAccount(Resource):
 
 
 class Months(Resource):
+    """Closed months, each with what was borrowed, repaid, reimbursed and kept in reserve."""
+
     queryset = Month.objects.exclude(closed_at=None).order_by("-start_date")
     serializer_class = MonthSerializer
 
@@ -107,6 +114,8 @@ class Months(Resource):
 
 
 class Proposals(Resource):
+    """Proposals that one operator makes and another approves or rejects."""
+
     @extend_schema(summary="Newest first (operator)")
     def list(self, request: Request) -> Response:
         return self.show_page(self.get_queryset().select_related("proposed_by", "decided_by").order_by("-pk"))
@@ -125,6 +134,8 @@ class Proposals(Resource):
 
 
 class Adjustments(Proposals):
+    """Manual corrections to a statement or to the TR clearing account. A second operator approves each."""
+
     writers = TRADERS | FINANCE
     queryset = Adjustment.objects.select_related("path")
     serializer_class = AdjustmentSerializer
@@ -132,15 +143,17 @@ class Adjustments(Proposals):
     @extend_schema(summary="Propose an adjustment (operator)", description=Adjustment.__doc__)
     @idempotent
     def create(self, request: Request) -> Response:
-        asked = self.body(AdjustmentSerializer)
-        if (pk := asked.pop("statement_id", None)) is not None:
-            asked["statement"] = Statement.objects.filter(pk=pk).first()
-            if asked["statement"] is None:
+        body = self.body(AdjustmentSerializer)
+        if (pk := body.pop("statement_id", None)) is not None:
+            body["statement"] = Statement.objects.filter(pk=pk).first()
+            if body["statement"] is None:
                 raise Refusal(Problem("does_not_exist", f"There is no statement {pk}.", "statement"))
-        return self.show(approvals.propose_adjustment(actor=self.actor, **asked), 201)
+        return self.show(approvals.propose_adjustment(actor=self.actor, **body), 201)
 
 
 class Disbursements(Proposals):
+    """Funds above the reserve that are paid out to loads and exporters. A second operator approves each."""
+
     writers = TRADERS | FINANCE
     queryset = Disbursement.objects.prefetch_related("shares")
     serializer_class = DisbursementSerializer
@@ -151,15 +164,17 @@ class Disbursements(Proposals):
     )
     @idempotent
     def create(self, request: Request) -> Response:
-        asked = self.body(DisbursementSerializer)
-        file = asked.pop("file")
+        body = self.body(DisbursementSerializer)
+        file = body.pop("file")
         recipients = read_recipients(file.name, file.read())
-        response = self.show(approvals.propose_disbursement(actor=self.actor, recipients=recipients, **asked), 201)
+        response = self.show(approvals.propose_disbursement(actor=self.actor, recipients=recipients, **body), 201)
         response.data["warnings"] = ProblemSerializer(reading_warnings(recipients.warnings), many=True).data
         return response
 
 
 class Recoveries(Resource):
+    """Money collected from market participants to repay borrowing. Later surpluses reimburse it."""
+
     writers = TRADERS | FINANCE
     queryset = Recovery.objects.order_by("-pk")
     serializer_class = RecoverySerializer

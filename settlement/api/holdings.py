@@ -1,3 +1,5 @@
+"""The API for rights held and their assignment."""
+
 from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema
@@ -53,6 +55,8 @@ class AssignmentSerializer(ApplicationSerializer):
 
 
 class Holdings(Resource):
+    """Rights held, as spans of consecutive months with the same MW from one auction on one path."""
+
     serializer_class = HoldingSerializer
     permission_classes = [IsAuthenticated]
 
@@ -67,6 +71,8 @@ class Holdings(Resource):
 
 @extend_schema(tags=["holdings"])
 class Assignments(Resource):
+    """Rights passed to another participant: the holder applies, the assignee accepts, and the operator verifies."""
+
     writers = TRADERS | FINANCE
     queryset = Assignment.objects.none()
     serializer_class = AssignmentSerializer

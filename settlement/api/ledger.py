@@ -1,3 +1,5 @@
+"""The API for reading the ledger."""
+
 from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -13,7 +15,7 @@ from settlement.rules.accounts import Account
 from tra_portal import clock
 from tra_portal.api.base import Resource, also_as_file
 from tra_portal.api.fields import DateField, MoneyField, NamedField
-from tra_portal.rules.market_time import add_months
+from tra_portal.rules.market_time import month_start
 
 _ACCOUNTS = [account.value for account in Account]
 
@@ -55,6 +57,8 @@ class EntrySerializer(serializers.Serializer):
 
 
 class TrialBalance(Resource):
+    """Every ledger account's balance at the end of a day."""
+
     serializer_class = BalanceSerializer
 
     @extend_schema(summary="The trial balance (operator)", parameters=[AsOfQuery])
@@ -66,21 +70,25 @@ class TrialBalance(Resource):
 
 
 class Lines(Resource):
+    """The debits and credits of one ledger account, or of one participant's or path's part of it."""
+
     serializer_class = LineSerializer
 
     @extend_schema(summary="An account's statement; its files have running balances (operator)", parameters=[BookQuery])
     @also_as_file
     def list(self, request: Request) -> HttpResponseBase:
-        asked = self.query(BookQuery)
-        book = Subledger(Account(asked["account"]), asked.get("participant"), asked.get("path"))
-        as_of = asked.get("as_of") or clock.today()
-        since = asked.get("since") or add_months(as_of, 0)
-        return self.file(lambda: subledger_document(book, since, as_of)) or self.show_page(
-            subledger_lines(book, since, as_of)
+        query = self.query(BookQuery)
+        subledger = Subledger(Account(query["account"]), query.get("participant"), query.get("path"))
+        as_of = query.get("as_of") or clock.today()
+        since = query.get("since") or month_start(as_of)
+        return self.file(lambda: subledger_document(subledger, since, as_of)) or self.show_page(
+            subledger_lines(subledger, since, as_of)
         )
 
 
 class Entries(Resource):
+    """Ledger entries, each with its lines and the record that caused it."""
+
     queryset = Entry.objects.prefetch_related("lines__participant", "lines__path")
     serializer_class = EntrySerializer
 

@@ -1,3 +1,5 @@
+"""The API for importing and reading market data, and for outages and suspensions."""
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -78,6 +80,8 @@ class GapSerializer(serializers.Serializer):
 
 
 class Imports(Resource):
+    """Files of hourly prices, schedules and limits. Importing a file again changes nothing, unless you ask it to."""
+
     writers = TRADERS | FINANCE
     queryset = DataImport.objects.order_by("-pk")
     serializer_class = ImportSerializer
@@ -102,6 +106,8 @@ class Imports(Resource):
 
 
 class Readings(Resource):
+    """The hourly values that each imported file added or revised. For each hour, the latest counts."""
+
     serializer_class = ReadingSerializer
 
     @extend_schema(
@@ -113,6 +119,8 @@ class Readings(Resource):
 
 
 class Gaps(Resource):
+    """Trading days that lack prices or schedules, and what each lacks."""
+
     serializer_class = GapSerializer
 
     @extend_schema(summary="Days whose statements or rent wait for data (operator)")
@@ -121,6 +129,8 @@ class Gaps(Resource):
 
 
 class Interruptions(Resource):
+    """Outages and suspensions of the day-ahead market. Rights do not pay in their hours."""
+
     writers = TRADERS | FINANCE
     queryset = Interruption.objects.select_related("zone").order_by("-starts_at", "-pk")
     serializer_class = InterruptionSerializer

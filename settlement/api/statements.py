@@ -1,3 +1,5 @@
+"""The API for statements, objections to them, and booked auctions."""
+
 from typing import Any
 
 from django.db.models import QuerySet
@@ -102,6 +104,8 @@ class BookingSerializer(DelaySerializer):
 
 
 class Statements(Resource):
+    """Statements of a trading day's payouts or an auction's purchases. Each restates the whole day or auction."""
+
     writers = TRADERS | FINANCE
     queryset = Statement.objects.none()
     serializer_class = FullStatementSerializer
@@ -130,12 +134,14 @@ class Statements(Resource):
     @action(["post"], detail=True, permission_classes=[IsParticipant])
     @idempotent
     def disagreements(self, request: Request, id: str) -> Response:
-        filed = file_disagreement(actor=self.actor, statement=self.get_object(), **self.body(FilingSerializer))
-        return Response(DisagreementSerializer(filed).data, 201)
+        disagreement = file_disagreement(actor=self.actor, statement=self.get_object(), **self.body(FilingSerializer))
+        return Response(DisagreementSerializer(disagreement).data, 201)
 
 
 @extend_schema(tags=["statements"])
 class Disagreements(Resource):
+    """Participants' objections to statements, and the operator's decisions on them."""
+
     writers = TRADERS | FINANCE
     queryset = Disagreement.objects.none()
     serializer_class = DisagreementSerializer
@@ -157,6 +163,8 @@ class Disagreements(Resource):
 
 @extend_schema(tags=["statements"])
 class Bookings(Resource):
+    """Concluded auctions whose bidders have been charged, and when each one's next statement is due."""
+
     writers = TRADERS | FINANCE
     queryset = Booking.objects.select_related("auction").order_by("-pk")
     serializer_class = BookingSerializer

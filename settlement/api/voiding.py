@@ -1,3 +1,5 @@
+"""The API for voiding a published result."""
+
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -19,6 +21,8 @@ class VoidingSerializer(ProposalSerializer):
 
 @extend_schema(tags=["contingencies"])
 class Voidings(Proposals):
+    """Proposals to void a round's published result and those of later rounds. A second operator approves each."""
+
     queryset = Voiding.objects.all()
     writers = AUCTIONS
     serializer_class = VoidingSerializer
@@ -26,7 +30,8 @@ class Voidings(Proposals):
     @extend_schema(summary="Propose to void a published result (operator)")
     @idempotent
     def create(self, request: Request) -> Response:
-        asked = self.body(VoidingSerializer)
-        if (round := Round.objects.filter(pk=asked["round_id"]).first()) is None:
-            raise Refusal(Problem("does_not_exist", f"There is no round {asked['round_id']}.", "round"))
-        return self.show(approvals.propose_voiding(actor=self.actor, round=round, reason=asked["reason"]), 201)
+        body = self.body(VoidingSerializer)
+        round = Round.objects.filter(pk=body["round_id"]).first()
+        if round is None:
+            raise Refusal(Problem("does_not_exist", f"There is no round {body['round_id']}.", "round"))
+        return self.show(approvals.propose_voiding(actor=self.actor, round=round, reason=body["reason"]), 201)

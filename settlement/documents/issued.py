@@ -1,4 +1,4 @@
-"""Statements, invoices and notices of revocation. They are built only from what cannot change."""
+"""Statements, invoices and notices of revocation, as documents. They are built only from what cannot change."""
 
 from itertools import groupby
 from operator import attrgetter
@@ -13,7 +13,9 @@ _HOUR_HEADINGS = ["Hour ending", "Congestion price", "Paid per MW", "MW", "Amoun
 
 
 def statement_document(statement: Statement) -> Document:
-    run, is_payouts = statement.run, statement.run.day is not None
+    """Lay out a statement: its lines, and for payouts each path's hours, which also make one flat table."""
+    run = statement.run
+    is_payouts = statement.run.day is not None
     facts: list[tuple[str, Cell]] = [
         ("Participant", statement.addressee),
         ("Trading day", run.day.date) if run.day else ("Auction", run.subject),
@@ -32,12 +34,12 @@ def statement_document(statement: Statement) -> Document:
         ("Payable to you" if is_payouts else "Payable by you", Money(statement.total_cents)),
     )
     hours = hours_of(statement)
-    hourly = [
+    hourly_sections = [
         Section(f"{path} by the hour", _HOUR_HEADINGS, list(map(_hour_row, rows)), is_folded=True)
         for path, rows in groupby(hours, attrgetter("path"))
     ]
-    flat: list[list[Cell]] = [[run.subject, hour.path, *_hour_row(hour)] for hour in hours]
-    flat += [
+    table_rows: list[list[Cell]] = [[run.subject, hour.path, *_hour_row(hour)] for hour in hours]
+    table_rows += [
         [run.subject, line["path"], None, None, None, None, Money(line["amount_cents"]), line["description"]]
         for line in statement.lines
         if not line["mw"]
@@ -47,9 +49,9 @@ def statement_document(statement: Statement) -> Document:
         file_name=f"statement-{run.subject}-{run.stage.replace(' ', '-')}-{statement.pk}",
         issue_date=run.issue_date,
         facts=facts,
-        sections=[summary, *hourly],
+        sections=[summary, *hourly_sections],
         note="A statement asks for no money: invoices bill what has been stated, less what was already invoiced.",
-        table=Section("Hours", ["Trading day", "Path", *_HOUR_HEADINGS], flat) if is_payouts else None,
+        table=Section("Hours", ["Trading day", "Path", *_HOUR_HEADINGS], table_rows) if is_payouts else None,
     )
 
 
@@ -58,6 +60,7 @@ def _hour_row(hour: StatedHour) -> list[Cell]:
 
 
 def invoice_document(invoice: Invoice) -> Document:
+    """Lay out an invoice as it was issued: its items and total, whatever has been paid since."""
     total_cents = invoice.total_cents
     items = invoice.items.order_by("pk")
     note = "Amounts that you pay are positive, and amounts paid to you are negative."
@@ -88,6 +91,7 @@ def invoice_document(invoice: Invoice) -> Document:
 
 
 def revocation_document(default: Default) -> Document:
+    """Lay out a default's notice of revocation, which stands for Form 1374."""
     auction = default.purchase.booking.auction
     settled_on = Invoice.objects.filter(kind=Invoice.Kind.DEFAULT, items__default=default).first()
     return Document(

@@ -1,4 +1,4 @@
-"""Reads IESO's price and schedule reports, and the portal's own table. A file is recognised by its content."""
+"""Readers of IESO's price and schedule reports, and of the portal's own table. A file is known by its content."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -14,12 +14,16 @@ from tra_portal.tables.grid import unreadable
 def read_market_files(
     files: Iterable[tuple[str, bytes]], zones: ZoneNames, *, renewed_date: date, delivery_date: date | None = None
 ) -> list[MarketFile]:
-    """In the order in which they revise one another: IESO's reports by when they were made, then tables as given."""
-    found = [_read(data, Context(name, zones, renewed_date, delivery_date)) for name, data in files]
-    return sorted(found, key=lambda file: file.rank)
+    """Read market data files, each a name and its bytes, and give them in the order in which they revise one another.
+
+    Pre-dispatch prices come first. Then come IESO's reports, by when they were made, and then tables as given.
+    """
+    market_files = [_read_market_file(data, Context(name, zones, renewed_date, delivery_date)) for name, data in files]
+    return sorted(market_files, key=lambda file: file.rank)
 
 
-def _read(data: bytes, context: Context) -> MarketFile:
+def _read_market_file(data: bytes, context: Context) -> MarketFile:
+    """Read one file with the reader that its content calls for. Refuse it if it holds nothing for a known zone."""
     if is_xml(data):
         file = read_xml_report(data, context)
     else:

@@ -1,4 +1,4 @@
-"""Tells the tables apart, and reads IESO's two wide ones: the LMP spreadsheet, and the year of schedules."""
+"""Telling the tables apart, and reading IESO's two wide ones: the LMP spreadsheet, and the year of schedules."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -56,22 +56,27 @@ def _wide_reader(
     """Give the reader for the wide table whose header this row is, if it is one."""
     headings = {heading(cell) for cell in row if cell != ""}
     if {"intertiepricinglocation", "intertielmpcomponents"} <= headings:
-        return _intertie_lmps
+        return _read_intertie_lmps
     if {"date", "hour", "imp", "exp"} <= headings and above:
-        return _year_of_schedules
+        return _read_year_of_schedules
     return None
 
 
 def _new_file(kind: str, above: Rows, context: Context) -> MarketFile:
+    """Start an empty market file, dated by any "Created at" in the rows above its header."""
     file = MarketFile(context.name, kind)
     for cell in (str(cell) for row in above for cell in row):
-        if made := re.search(r"created ?at:?\s*(\S.*)", cell[:100], re.IGNORECASE):
+        if created := re.search(r"created ?at:?\s*(\S.*)", cell[:100], re.IGNORECASE):
             with suppress(ValueError):  # It only orders versions.
-                file.created_at = dates.read_instant(made[1].strip(), None)
+                file.created_at = dates.read_instant(created[1].strip(), None)
     return file
 
 
-def _intertie_lmps(grid: Grid, above: Rows, header: Sequence[Cell], context: Context) -> MarketFile:
+def _read_intertie_lmps(grid: Grid, above: Rows, header: Sequence[Cell], context: Context) -> MarketFile:
+    """Read the LMP spreadsheet: a row for each location and component, and a column for each hour.
+
+    It holds no delivery date, so one must be given.
+    """
     if (day := context.delivery_date) is None:
         detail = f"{context.name}: this report holds no delivery date. Give the day that it is for (--date 2025-07-28)."
         raise Refusal(Problem("date_needed", detail, "delivery_date"))
@@ -82,19 +87,19 @@ def _intertie_lmps(grid: Grid, above: Rows, header: Sequence[Cell], context: Con
 
     names = {"intertiepricinglocation": "location", "intertielmpcomponents": "component"}
     names |= {str(hour): f"hour {hour}" for hour in HOURS}
-    found: dict[str, list[int]] = {}
+    column_indexes: dict[str, list[int]] = {}
     for index, cell in enumerate(header):
         title = heading(re.sub(r"[.,]0+$", "", str(cell)))
         if title == "0":
             raise unreadable(context.name, f"has a column for hour 0. {units.HOUR_ENDING.advice}")
         if title in names:
-            found.setdefault(names[title], []).append(index)
+            column_indexes.setdefault(names[title], []).append(index)
     columns = [
         Column(name, is_number=True, unit=units.HOURLY_PRICE) if name.startswith("hour") else Column(name)
-        for name in found
+        for name in column_indexes
     ]
-    guards = (*hourly_columns.GUARDS, _same_day(day))
-    table = table_below(grid, context.name, columns, header, len(above) + 1, found, above=above, guards=guards)
+    guards = (*hourly_columns.GUARDS, _same_day_guard(day))
+    table = table_below(grid, context.name, columns, header, len(above) + 1, column_indexes, above=above, guards=guards)
     file.warnings += table.warnings
     hourly_columns.check_market(table, [day] * len(table.row_numbers), file, context)
 
@@ -102,14 +107,17 @@ def _intertie_lmps(grid: Grid, above: Rows, header: Sequence[Cell], context: Con
     location = ""
     for index, component in enumerate(table.texts("component", str)):
         location = str(table.cells["location"][index]) or location  # A merged cell names it once.
-        code, series = file.zone_code(location, context.zones), COMPONENTS.get(component.casefold())
+        code = file.zone_code(location, context.zones)
+        series = COMPONENTS.get(component.casefold())
         for hour in HOURS:
             if code and series and (value := prices[hour][index]) is not None:
                 file.put(code, day, hour, series, value)
     return file
 
 
-def _same_day(day: date) -> Guard:
+def _same_day_guard(day: date) -> Guard:
+    """Make a guard that refuses a date in the table that is not the day that was given."""
+
     def is_that_day(text: str) -> bool:
         days = {instant.date() for instant in dates.readings(text).values()}
         return not days or day in days
@@ -117,27 +125,32 @@ def _same_day(day: date) -> Guard:
     return Guard(r"(?:delivery|trading)?(?:date|day)", is_that_day, f"is not {day}, the day that was given.")
 
 
-def _year_of_schedules(grid: Grid, above: Rows, header: Sequence[Cell], context: Context) -> MarketFile:
+def _read_year_of_schedules(grid: Grid, above: Rows, header: Sequence[Cell], context: Context) -> MarketFile:
+    """Read the yearly report of schedules and flows: a row for each hour, and a group of columns for each zone."""
     file = _new_file("IntertieScheduleFlowYear CSV", above, context)
     zone_row = next((row for row in reversed(above) if any(str(cell).strip() for cell in row)), [])
-    found: dict[str, list[int]] = {}
-    measured, zone = {}, ""
+    column_indexes: dict[str, list[int]] = {}
+    measured = {}
+    zone = ""
     titles = list(header)
     for index, cell in enumerate(header):
         zone = (str(zone_row[index]).strip() if index < len(zone_row) else "") or zone
         if heading(cell) in ("date", "hour"):
-            found.setdefault(heading(cell), []).append(index)
+            column_indexes.setdefault(heading(cell), []).append(index)
         elif heading(cell) in _MEASURES:
             title = titles[index] = f"{zone} {cell}"
             if heading(zone) != "total" and (code := file.zone_code(zone, context.zones)):
-                found.setdefault(title, []).append(index)
+                column_indexes.setdefault(title, []).append(index)
                 measured[title] = code, _MEASURES[heading(cell)]
     columns = [hourly_columns.DATE, hourly_columns.HOUR]
     columns += [Column(title, is_number=True, unit=units.MWH) for title in measured]
-    table = table_below(grid, context.name, columns, titles, len(above) + 1, found, guards=hourly_columns.GUARDS)
+    table = table_below(
+        grid, context.name, columns, titles, len(above) + 1, column_indexes, guards=hourly_columns.GUARDS
+    )
     file.warnings += table.warnings
 
-    days, hours = table.dates("date"), table.numbers("hour", hour_ending)
+    days = table.dates("date")
+    hours = table.numbers("hour", hour_ending)
     for name, (code, series) in measured.items():
         values = table.optional_numbers(name, hundredths if series == Series.FLOW else megawatts)
         for day, hour, value in zip(days, hours, values, strict=True):

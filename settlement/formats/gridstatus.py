@@ -26,6 +26,7 @@ COLUMNS = (
 
 
 def read_gridstatus_table(data: bytes, context: Context) -> MarketFile:
+    """Read the external congestion prices and LMPs of a gridstatus table. It must be of the renewed market."""
     table = read_table(data, context.name, COLUMNS, guards=hourly_columns.GUARDS)
     if "external congestion" not in table.cells:
         cause = 'the header lacks "External Congestion". In a gridstatus table, "Congestion" is internal.'

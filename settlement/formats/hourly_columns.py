@@ -77,6 +77,7 @@ def check_market(table: Table, days: Sequence[date], file: MarketFile, context: 
     wrong = f"is not the market that settles that day. {context.needed}"
 
     def is_wrong(text: str, day: date) -> bool:
+        """Say whether a text names only the market, day-ahead or real-time, that does not settle this day."""
         settling, other = (_DAY_AHEAD, _REAL_TIME) if day >= context.renewed_date else (_REAL_TIME, _DAY_AHEAD)
         return bool(other.search(text)) and not settling.search(text)
 

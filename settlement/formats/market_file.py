@@ -1,4 +1,4 @@
-"""What any market data file comes down to."""
+"""The one form that every market data file is read into, and the parsers of its numbers."""
 
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -16,6 +16,8 @@ MAX_HUNDREDTHS = 100_000_00  # $100,000/MWh, or 100,000 MW.
 
 
 class Series(StrEnum):
+    """A kind of hourly value that a file may give for a zone."""
+
     CONGESTION = "congestion_price"
     LMP = "lmp"
     IMPORT = "import_mw"
@@ -27,6 +29,8 @@ class Series(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Context:
+    """What a reader needs besides a file's bytes: its name, the known zones, and the dates that bear on it."""
+
     name: str
     zones: ZoneNames
     renewed_date: date
@@ -34,13 +38,17 @@ class Context:
 
     @property
     def needed(self) -> str:
+        """Give the sentence that tells the sender of a wrong file which reports rights settle on."""
         return (
             "Rights settle on the Day-Ahead Hourly Intertie LMP report (DAHourlyIntertieLMP), "
             f"or before {self.renewed_date} on the Realtime Market Price report."
         )
 
     def check_rule(self, day: date, *, is_renewed: bool) -> None:
-        """For a report of prices, which belongs to the renewed market or to the one before it."""
+        """Refuse a report of prices for a day that its market does not settle.
+
+        `is_renewed` says whether the report belongs to the renewed market or to the one before it.
+        """
         if (day >= self.renewed_date) != is_renewed:
             raise unreadable(self.name, f"is not the report that settles {day}. {self.needed}")
 
@@ -49,12 +57,18 @@ Rank = tuple[int, float]
 
 
 def rank(is_pre_dispatch: bool, created_at: datetime | None) -> Rank:
-    """Pre-dispatch prices give way to any others, and a report to its later versions. A table has no version."""
+    """Give the key by which files revise one another, the higher over the lower.
+
+    Pre-dispatch prices give way to any others, and a report to its later versions. A table has no version, so it sorts
+    last.
+    """
     return 0 if is_pre_dispatch else 1, created_at.timestamp() if created_at else inf
 
 
 @dataclass
 class MarketFile:
+    """What was read from one file: its hourly values, where it ranks, and what to warn of."""
+
     name: str
     format: str
     created_at: datetime | None = None
@@ -70,6 +84,7 @@ class MarketFile:
         return rank(self.is_pre_dispatch, self.created_at)
 
     def put(self, zone: str, day: date, hour: int, series: Series, value: int) -> None:
+        """Set one hour's value. Refuse the file if it has already given a different one."""
         hours = self.values.get((zone, day, series)) or self.values.setdefault((zone, day, series), list(NO_DATA))
         if (earlier := hours[hour - 1]) is not None and earlier != value:
             both = f"{decimal_string(earlier)} and {decimal_string(value)}"
@@ -77,12 +92,16 @@ class MarketFile:
         hours[hour - 1] = value
 
     def zone_code(self, name: str, zones: ZoneNames) -> str | None:
-        """For IESO's reports, which also cover places where no rights are sold."""
+        """Give the code of the zone with this name, or note the name as unknown and give None.
+
+        It is for IESO's reports, which also cover places where no rights are sold.
+        """
         if (code := zones.code_of(name)) is None:
             self.unknown_zones.add(name)
         return code
 
     def finish(self, data: bytes) -> None:
+        """Set the digest by which a repeated import is known, and warn of any limit of 0 MW."""
         days = sorted({day for _, day, _ in self.values})
         self.digest = sha256(data + f"{days[0]}{sorted({zone for zone, _, _ in self.values})}".encode()).hexdigest()
         limits = (Series.IMPORT_LIMIT, Series.EXPORT_LIMIT)
@@ -97,10 +116,12 @@ class MarketFile:
 
     @property
     def passed_over(self) -> str:
+        """List the first ten names of places that are no known zone, for a message."""
         return ", ".join(quoted(name) for name in sorted(self.unknown_zones)[:10])
 
 
 def hundredths(value: object) -> int:
+    """Parse a price or a flow into hundredths of a dollar or of a MW. Refuse one that is too fine or too large."""
     try:
         number = parse_cents(value)
     except BadNumber as fault:
@@ -111,13 +132,14 @@ def hundredths(value: object) -> int:
 
 
 def megawatts(value: object) -> int:
-    """A schedule or a limit, which has a column for each direction."""
+    """Parse a schedule or a limit into hundredths of a MW. It has a column for each direction, so is never negative."""
     if (number := hundredths(value)) < 0:
         raise BadNumber(f"must not be negative, as {quoted(value)} is.")
     return number
 
 
 def hour_ending(value: object) -> int:
+    """Parse an hour ending, from 1 to 24."""
     if (hour := parse_whole(value)) not in HOURS:
         raise BadNumber(f"must be an hour ending, from 1 to 24, not {quoted(value)}.")
     return hour

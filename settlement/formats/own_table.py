@@ -46,6 +46,7 @@ COLUMNS = (
 
 
 def read_own_table(data: bytes, context: Context) -> MarketFile:
+    """Read the portal's own table. Without a congestion price, it is the zone's price less Ontario's."""
     table = read_table(data, context.name, COLUMNS, guards=hourly_columns.GUARDS)
     file = MarketFile(context.name, "Hourly table", warnings=table.warnings)
     zones = hourly_columns.zone_codes(table, file, context)
@@ -55,13 +56,13 @@ def read_own_table(data: bytes, context: Context) -> MarketFile:
     _check_other_congestion(table)
 
     columns = {
-        series: table.optional_numbers(series, read) for series, read in _VALUES.items() if series in table.cells
+        series: table.optional_numbers(series, parse) for series, parse in _VALUES.items() if series in table.cells
     }
     two_prices = [quoted(table.headings[name]) for name in _TWO_PRICES if name in table.cells]
     if two_prices and Series.CONGESTION in columns:
         table.warn(f"These columns were not read, as the congestion price is given: {', '.join(two_prices)}.")
     elif two_prices:
-        columns[Series.CONGESTION] = _differences(table)
+        columns[Series.CONGESTION] = _price_differences(table)
         if any(day >= context.renewed_date for day in days):
             table.warn(
                 f"from {context.renewed_date}, a difference of prices includes losses and internal "
@@ -76,16 +77,16 @@ def read_own_table(data: bytes, context: Context) -> MarketFile:
         for zone, day, hour, value in zip(zones, days, hours, values, strict=True):
             if zone and value is not None:
                 file.put(zone, day, hour, series, value)
-        if empty := values.count(None) if series == Series.CONGESTION else 0:
+        if series == Series.CONGESTION and (empty_count := values.count(None)):
             row = table.row_numbers[values.index(None)]
-            table.warn(f"{empty:,} row(s) have no price, the first being row {row}.")
+            table.warn(f"{empty_count:,} row(s) have no price, the first being row {row}.")
     return file
 
 
 def _check_other_congestion(table: Table) -> None:
     """Refuse an unread column that may be the congestion price, unless the one that is read plainly is."""
-    read = heading(table.headings.get(Series.CONGESTION, ""))
-    if read.startswith("ext"):
+    read_heading = heading(table.headings.get(Series.CONGESTION, ""))
+    if read_heading.startswith("ext"):
         return
     for other in table.others:
         name = heading(other.heading)
@@ -93,7 +94,7 @@ def _check_other_congestion(table: Table) -> None:
         has_figures = any(map(numbers.readings, other.cells.values()))
         if other.is_hidden or is_vaguer or not has_figures or not _OTHER_CONGESTION.fullmatch(name):
             continue
-        if not read:
+        if not read_heading:
             cause = (
                 f"the column {quoted(other.heading)} may be the price that settles. If so, head it congestion_price."
             )
@@ -121,7 +122,7 @@ def _contradicted_hours(table: Table, days: Sequence[date], hours: Sequence[int]
                 yield table.problem(index, "date", cause)
 
 
-def _differences(table: Table) -> list[int | None]:
+def _price_differences(table: Table) -> list[int | None]:
     """Give each zone price less Ontario's, rounded once to the cent, halves to even."""
     if lacking := [name for name in _TWO_PRICES if name not in table.cells]:
         raise unreadable(table.name, f"the header lacks {lacking[0]}, which goes with the other price.")

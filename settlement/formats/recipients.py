@@ -22,29 +22,34 @@ COLUMNS = (
 
 
 def read_recipients(name: str, data: bytes) -> Rows[Recipient]:
+    """Read the table of a disbursement's recipients.
+
+    Rows of totals are passed over with a warning. A name that is twice in one class is refused, as is a table that
+    gives nothing to share by.
+    """
     table = read_table(data, name, COLUMNS, max_rows=MAX_RECIPIENTS)
     if not table.row_numbers:
         raise unreadable(name, f"must have 1 to {MAX_RECIPIENTS:,} rows.")
     columns = (
         table.texts("name", str),
         table.texts("class", _is_exporter),
-        table.numbers("transmission_charges", _charges_cents),
+        table.numbers("transmission_charges", _parse_charges_cents),
         table.numbers("mwh", _kwh),
     )
     recipients = list(map(Recipient, *columns))
-    keys = [(each.name.casefold(), each.is_exporter) for each in recipients]
-    first = {key: index for index, key in reversed(list(enumerate(keys)))}
+    keys = [(recipient.name.casefold(), recipient.is_exporter) for recipient in recipients]
+    first_index = {key: index for index, key in reversed(list(enumerate(keys)))}
     table.refuse_if_any(
         table.problem(index, "name", f"{quoted(recipients[index].name)} is in this class twice.")
         for index, key in enumerate(keys)
-        if first[key] != index
+        if first_index[key] != index
     )
     if totals := _totals_among(recipients, table):
         names = [f"row {table.row_numbers[index]} ({quoted(recipients[index].name)})" for index in totals]
         table.warn(f"These totals were passed over: {listed(names)}.")
         recipients = [recipient for index, recipient in enumerate(recipients) if index not in totals]
-    paying = {each.is_exporter for each in recipients if each.charges_cents}
-    if not paying or paying - {each.is_exporter for each in recipients if each.kwh}:
+    paying_classes = {recipient.is_exporter for recipient in recipients if recipient.charges_cents}
+    if not paying_classes or paying_classes - {recipient.is_exporter for recipient in recipients if recipient.kwh}:
         raise unreadable(name, "needs transmission charges to share by, and MWh in each class that paid any.")
     return Rows(recipients, table.warnings)
 
@@ -70,18 +75,20 @@ def _totals_among(recipients: list[Recipient], table: Table) -> list[int]:
 
 
 def _is_exporter(text: str) -> bool:
+    """Say whether a class is that of exporters. Refuse one that is neither load nor exporter."""
     if (kind := text.casefold().removesuffix("s")) not in ("load", "exporter", "export"):
         raise ValueError(f"{quoted(text)} is neither load nor exporter.")
     return kind != "load"
 
 
-def _charges_cents(number: Decimal) -> int:
+def _parse_charges_cents(number: Decimal) -> int:
     if (cents := parse_cents(number)) < 0:
         raise ValueError("must not be negative.")
     return cents
 
 
 def _kwh(mwh: Decimal) -> int:
+    """Turn MWh into whole kWh. Refuse a figure that is negative, too large or too fine."""
     if not 0 <= mwh < 10**MAX_DIGITS or mwh != round(mwh, 3):
         raise ValueError(f"must be zero or more, with three decimals at most, not {quoted(mwh)}.")
     return int(mwh * 1000)

@@ -1,4 +1,4 @@
-"""Names the IESO reports that people send by mistake, and says which report is needed."""
+"""Refusing by name the IESO reports that people send by mistake, and saying which report is needed."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -46,4 +46,5 @@ def refuse_unread_table(top_rows: Iterable[Sequence[Cell]], context: Context) ->
 
 
 def _refusal(what: str, context: Context) -> Refusal:
+    """Make the refusal that says what the file is, and which report is needed instead."""
     return unreadable(context.name, f"is {what}. {context.needed}")

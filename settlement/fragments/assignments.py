@@ -19,7 +19,10 @@ Status = Assignment.Status
 
 @needs(Need.BOOKS)
 def end_assignment(actor: Actor, assignment: Assignment, status: Status, why: str = "") -> Assignment:
-    assignment.status, assignment.due_at, assignment.ended_at = status, None, clock.now()
+    """Give an assignment its last status, and notify both parties. `why` is appended to the news as it stands."""
+    assignment.status = status
+    assignment.due_at = None
+    assignment.ended_at = clock.now()
     assignment.save()
     record_progress(actor, assignment, f"is {status}{why}", tell=[assignment.assignor, assignment.assignee])
     close_alerts(f"verify:{assignment.pk}")
@@ -28,6 +31,7 @@ def end_assignment(actor: Actor, assignment: Assignment, status: Status, why: st
 
 @needs(Need.BOOKS)
 def record_progress(actor: Actor, assignment: Assignment, news: str, *, tell: Sequence[Participant]) -> None:
+    """Audit the news of an assignment, and send it as a notice to the participants in `tell`."""
     text = (
         f"{assignment.mw:,} MW of {assignment.path} for {assignment.months_in_words}, "
         f"from {assignment.assignor} to {assignment.assignee}."

@@ -17,12 +17,13 @@ Movement = DepositMovement.Kind
 
 @needs(Need.BOOKS, Need.PARTICIPANT)
 def charge(participant: Participant, purchase: Purchase, description: str, cents: int) -> list[Item]:
-    """Make it owe for a purchase, and pay what its cash can."""
+    """Make a participant owe for a purchase, and pay what its cash deposits can. Give the debt and those credits."""
     [purchase.item] = add_item(
         participant, Item.Kind.PURCHASE, cents, description, against=Account.UNISSUED, purchase=purchase
     )
     purchase.save()
-    items, left_cents = [purchase.item], purchase.value_cents
+    items = [purchase.item]
+    left_cents = purchase.value_cents
     for deposit in counted_cash(participant, purchase.booking.cut_off_date):
         applied_cents = cash_applied_cents(cash_cents=deposit.balance_cents, awards_cents=left_cents)
         items += take_from(deposit, applied_cents, Movement.APPLIED, Item.Kind.CASH_APPLIED, purchase=purchase)
@@ -40,7 +41,10 @@ def take_from(
     purchase: Purchase | None = None,
     default: Default | None = None,
 ) -> list[Item]:
-    """Turn some of a deposit into a credit. A letter of credit is drawn, so its money comes through the bank."""
+    """Turn some of a deposit into a credit, and give that item in a list, which is empty for zero.
+
+    A letter of credit is drawn, so its money comes through the bank.
+    """
     if not cents:
         return []
     note = str(purchase.booking) if purchase else ""
@@ -61,6 +65,8 @@ def take_from(
 
 @needs(Need.BOOKS, Need.PARTICIPANT)
 def watch_due_date(purchases: Sequence[Purchase], invoice: Invoice | None) -> None:
+    """Schedule those of the purchases that are unpaid to default at the end of the invoice's due date."""
     if invoice:
-        unpaid = Purchase.objects.filter(pk__in=[each.pk for each in purchases], status=Purchase.Status.UNPAID)
+        purchase_ids = [purchase.pk for purchase in purchases]
+        unpaid = Purchase.objects.filter(pk__in=purchase_ids, status=Purchase.Status.UNPAID)
         unpaid.update(default_at=end_of(invoice.due_date))

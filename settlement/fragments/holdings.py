@@ -1,3 +1,5 @@
+"""Changing the register of who holds which rights."""
+
 from collections.abc import Iterable
 from datetime import date
 
@@ -14,18 +16,24 @@ from tra_portal.rules.market_time import DAY, days_from, month_end
 
 @needs(Need.BOOKS)
 def change_holdings(participant_id: int, auction: Auction, changes: Iterable[tuple[int, date, int]]) -> None:
-    """Each change is a path id, a month and MW. Days that have already been stated are recalculated."""
-    own = Holding.objects.filter(participant_id=participant_id, auction=auction)
-    held, new, today = set(own.values_list("path", "month")), [], clock.today()
+    """Add MW to a participant's holdings from an auction, or take them away.
+
+    Each change is a path id, a month and MW, negative to take away. Days that have already been stated are
+    recalculated.
+    """
+    holdings = Holding.objects.filter(participant_id=participant_id, auction=auction)
+    held_months = set(holdings.values_list("path", "month"))
+    new_holdings = []
+    today = clock.today()
     for path_id, month, mw in changes:
-        if (path_id, month) in held:
-            own.filter(path_id=path_id, month=month).update(mw=F("mw") + mw)
+        if (path_id, month) in held_months:
+            holdings.filter(path_id=path_id, month=month).update(mw=F("mw") + mw)
         elif mw:
-            new.append(
+            new_holdings.append(
                 Holding(participant_id=participant_id, auction_id=auction.pk, path_id=path_id, month=month, mw=mw)
             )
         if month < today:
             mark_revised(days_from(month, min(today - DAY, month_end(month))))
-    insert(new)
-    if held:
-        own.filter(mw=0).delete()
+    insert(new_holdings)
+    if held_months:
+        holdings.filter(mw=0).delete()

@@ -14,7 +14,7 @@ from tra_portal import clock
 from tra_portal.database import locks
 from tra_portal.database.inserts import insert
 from tra_portal.database.needs import Need, needs
-from tra_portal.rules.market_time import add_months
+from tra_portal.rules.market_time import month_start
 
 _ADD_TO_TOTALS = f"""
     INSERT INTO {MonthTotal._meta.db_table} AS total (month, account, amount_cents)
@@ -31,7 +31,10 @@ _ADD_TO_PATHS = f"""
 
 @needs(Need.TRANSACTION)
 def lock_books() -> None:
-    """One writer at a time, which is what makes invoice numbers gapless. Bidding never takes it."""
+    """Take the books' lock, which lets one transaction at a time write to the ledger.
+
+    That is what makes invoice numbers gapless. Bidding never takes it.
+    """
     locks.hold("books")
 
 
@@ -45,7 +48,11 @@ def post(
     occurrence: int = 1,
     for_date: date | None = None,
 ) -> None:
-    """Nothing is posted if every amount is zero. PostgreSQL refuses a second posting, or one that does not balance."""
+    """Post one ledger entry for an event of `cause`, and add its lines to the monthly totals.
+
+    Nothing is posted if every amount is zero. PostgreSQL refuses an entry that does not balance, or a second one for
+    the same cause, event and occurrence. `for_date` is the trading day of rent and payouts.
+    """
     lines = [posting for posting in postings if posting.cents]
     if not lines:
         return
@@ -76,8 +83,6 @@ def post(
     for line in lines:
         by_account[line.account] += line.cents
     with connection.cursor() as cursor:
-        cursor.execute(
-            _ADD_TO_TOTALS, [add_months(now.date(), 0), list(map(str, by_account)), list(by_account.values())]
-        )
+        cursor.execute(_ADD_TO_TOTALS, [month_start(now.date()), list(map(str, by_account)), list(by_account.values())])
         if any(line.path_id for line in lines):
-            cursor.execute(_ADD_TO_PATHS, [add_months(entry.for_date, 0), str(event), entry.pk])
+            cursor.execute(_ADD_TO_PATHS, [month_start(entry.for_date), str(event), entry.pk])

@@ -1,3 +1,5 @@
+"""Scheduling the work that follows a change in prices, outages or holdings."""
+
 from collections.abc import Iterable
 from datetime import date
 
@@ -7,12 +9,12 @@ from settlement.rules.dates import Stage, next_payout_recalculation
 from tra_portal import clock
 from tra_portal.database.needs import Need, needs
 from tra_portal.queries import business_calendar
-from tra_portal.rules.market_time import add_months, start_of
+from tra_portal.rules.market_time import month_start, start_of
 
 
 @needs(Need.BOOKS)
 def mark_revised(dates: Iterable[date]) -> None:
-    """Something that these days are settled on has changed. The caller holds the books' lock.
+    """Schedule these trading days to be worked out again, because something that they settle on has changed.
 
     A blocked statement and the rent are tried again at once. Payouts that have been stated wait for the next
     recalculation date. A day whose final recalculated statement is out is closed for good.
@@ -20,7 +22,8 @@ def mark_revised(dates: Iterable[date]) -> None:
     days = list(TradingDay.objects.filter(date__in=list(dates)).exclude(stage=""))
     if not days:
         return
-    now, calendar = clock.now(), business_calendar()
+    now = clock.now()
+    calendar = business_calendar()
     for day in days:
         day.rent_at = day.rent_at or now
         if day.missing_prices:
@@ -35,7 +38,8 @@ def mark_revised(dates: Iterable[date]) -> None:
 
 @needs(Need.BOOKS)
 def mark_stale(days: Iterable[date]) -> None:
+    """Schedule the months that these days are in to have their summaries of what each path paid made again."""
     now = clock.now()
     StaleMonth.objects.bulk_create(
-        [StaleMonth(month=month, at=now) for month in {add_months(day, 0) for day in days}], ignore_conflicts=True
+        [StaleMonth(month=month, at=now) for month in {month_start(day) for day in days}], ignore_conflicts=True
     )

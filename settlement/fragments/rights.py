@@ -26,16 +26,20 @@ from tra_portal.models.admin_urls import admin_url
 
 @needs(Need.BOOKS, Need.PARTICIPANT)
 def bring_up_to_date(participant: Participant) -> None:
-    """Ends every action that changes what a participant owes. The caller holds both locks."""
-    unpaid = participant.purchases.filter(status=Purchase.Status.UNPAID).exclude(item__open_cents__gt=0)
-    paid = list(unpaid.select_related("booking__auction").order_by("pk"))
+    """Issue the rights that a participant has now paid for, and work out its unpaid awards and multiplier again.
+
+    Letters of credit that are then free go back. Every action that changes what a participant owes ends with this.
+    """
+    awaiting_issue = participant.purchases.filter(status=Purchase.Status.UNPAID).exclude(item__open_cents__gt=0)
+    paid = list(awaiting_issue.select_related("booking__auction").order_by("pk"))
     for purchase in paid:
-        _issue(participant, purchase)
-    before = participant.multiplier
-    participant.unpaid_cents, participant.multiplier = unpaid_cents_of(participant), multiplier_of(participant)
+        _issue_rights(participant, purchase)
+    old_multiplier = participant.multiplier
+    participant.unpaid_cents = unpaid_cents_of(participant)
+    participant.multiplier = multiplier_of(participant)
     participant.save(update_fields=["unpaid_cents", "multiplier"])
-    if participant.multiplier != before:
-        text = f"The multiplier of {participant.code}'s limit is now {participant.multiplier}. It was {before}."
+    if participant.multiplier != old_multiplier:
+        text = f"The multiplier of {participant.code}'s limit is now {participant.multiplier}. It was {old_multiplier}."
         audit(SCHEDULER, "set_multiplier", text, participant=participant.code)
         notify(
             participant,
@@ -51,11 +55,16 @@ def bring_up_to_date(participant: Participant) -> None:
 
 @needs(Need.BOOKS, Need.PARTICIPANT)
 def return_letters(participant: Participant, cut_off_date: date) -> None:
-    """4.14.5.1: those that counted for an auction and were to go back, once everything is paid for."""
+    """Return the letters of credit that counted for an auction and were to go back (4.14.5.1).
+
+    One goes only once everything is paid for, and only if the other deposits cover what is committed.
+    """
     if participant.awards.exclude(result__round__auction__in=booked_auctions()).exists():
         return  # It has bid in an auction with a round still to come, and a new letter would miss the cut-off.
-    asked = deposits_held(participant).filter(kind=Deposit.Kind.LETTER_OF_CREDIT, excess=Deposit.Excess.RETURN)
-    for letter in asked.filter(received_date__lte=cut_off_date):
+    letters_to_return = deposits_held(participant).filter(
+        kind=Deposit.Kind.LETTER_OF_CREDIT, excess=Deposit.Excess.RETURN
+    )
+    for letter in letters_to_return.filter(received_date__lte=cut_off_date):
         if not participant.unpaid_cents and letter.balance_cents <= spare_cents(participant, today=clock.today()):
             letter.movements.create(
                 kind=DepositMovement.Kind.RETURNED, amount_cents=-letter.balance_cents, at=clock.now()
@@ -80,7 +89,11 @@ def return_letters(participant: Participant, cut_off_date: date) -> None:
 
 @needs(Need.BOOKS, Need.PARTICIPANT)
 def withdraw_rights(participant: Participant, purchase: Purchase) -> bool:
-    """The payment for them was a mistake. Rights that have begun, or have been assigned, are left alone."""
+    """Take a purchase's rights out of the register and make it unpaid again.
+
+    Say whether that was done. This follows a reversed payment or a voided result. Rights that have begun, or have been
+    assigned, are left alone.
+    """
     auction = purchase.booking.auction
     assigned = Assignment.objects.filter(assignor=participant, auction=auction)
     if auction.start_date <= clock.today() or assigned.filter(status=Assignment.Status.RECOGNISED).exists():
@@ -90,13 +103,17 @@ def withdraw_rights(participant: Participant, purchase: Purchase) -> bool:
     change_holdings(participant.pk, auction, [(right.path_id, right.month, -right.mw) for right in rights_of(purchase)])
     postings = transfer(Account.CLEARING, Account.UNISSUED, purchase.value_cents, participant.pk)
     post(purchase, "withdraw_rights", f"Rights withdrawn: {purchase}", postings, occurrence=purchase.times_issued)
-    purchase.status, purchase.issued_at = Purchase.Status.UNPAID, None
+    purchase.status = Purchase.Status.UNPAID
+    purchase.issued_at = None
     purchase.save(update_fields=["status", "issued_at"])
     return True
 
 
-def _issue(participant: Participant, purchase: Purchase) -> None:
-    purchase.status, purchase.issued_at, purchase.default_at = Purchase.Status.ISSUED, clock.now(), None
+def _issue_rights(participant: Participant, purchase: Purchase) -> None:
+    """Mark a paid purchase as issued, put its rights in the register, and post its value as auction revenue."""
+    purchase.status = Purchase.Status.ISSUED
+    purchase.issued_at = clock.now()
+    purchase.default_at = None
     purchase.times_issued += 1
     purchase.save(update_fields=["status", "issued_at", "default_at", "times_issued"])
     if rights := rights_of(purchase):

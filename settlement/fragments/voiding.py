@@ -1,4 +1,4 @@
-"""Voiding a published result, and taking its auction off the books so that the next result is counted alone."""
+"""Voiding a published result, and undoing its auction's booking so that the next result is counted alone."""
 
 from auctions.fragments.advisories import announce
 from auctions.fragments.locking import lock_round, lock_rounds
@@ -26,21 +26,27 @@ Kind = Item.Kind
 
 @needs(Need.BOOKS)
 def void_result(actor: Actor, voiding: Voiding) -> None:
-    """Part of approving it. The caller holds the books' lock."""
+    """Carry out an approved voiding: void the round's result and later ones, and undo what was charged for them.
+
+    If the auction was booked, the awards of its earlier rounds become commitments again.
+    """
     rounds = lock_rounds(voiding.round.auction_id)[voiding.round.number - 1 :]
-    round, auction = rounds[0], rounds[0].auction
+    round = rounds[0]
+    auction = rounds[0].auction
     refuse_if_any(void_problems(round))
     if round.published_at != voiding.published_at:
         raise Refusal(Problem("other_result", f"{round} has been cleared again since this was proposed."))
-    what = "No rights or charges follow from it, or from any later round of the auction. Bids stand, to be run again."
-    announce(actor, f"The result of {round} is void", what, voiding.reason)
-    for other in Round.objects.filter(stage__in=Round.PENDING, offers__isnull=False).distinct().order_by("pk"):
-        lock_round(other.pk)  # Their offers may be cut, and a round's lock comes before a participant's.
-    bidders = Award.objects.filter(result__round__auction=auction).values_list("participant", flat=True)
-    participants = {pk: lock_participant(pk) for pk in sorted(set(bidders))}
+    consequence = (
+        "No rights or charges follow from it, or from any later round of the auction. Bids stand, to be run again."
+    )
+    announce(actor, f"The result of {round} is void", consequence, voiding.reason)
+    for pending_round in Round.objects.filter(stage__in=Round.PENDING, offers__isnull=False).distinct().order_by("pk"):
+        lock_round(pending_round.pk)  # Their offers may be cut, and a round's lock comes before a participant's.
+    bidder_ids = Award.objects.filter(result__round__auction=auction).values_list("participant", flat=True)
+    participants = {pk: lock_participant(pk) for pk in sorted(set(bidder_ids))}
     if booking := auction.bookings.filter(voided_at=None).first():
         for purchase in booking.purchases.order_by("participant"):
-            _unbook(participants[purchase.participant_id], purchase)
+            _void_purchase(participants[purchase.participant_id], purchase)
         booking.voided_at = clock.now()
         if not booking.runs.exists():  # Otherwise its next statement shows the purchase gone.
             booking.stage, booking.statement_at = "", None
@@ -53,15 +59,17 @@ def void_result(actor: Actor, voiding: Voiding) -> None:
         bring_up_to_date(participant)
 
 
-def _unbook(participant: Participant, purchase: Purchase) -> None:
+def _void_purchase(participant: Participant, purchase: Purchase) -> None:
+    """Void a purchase: return its forfeit, or withdraw its rights and cancel its debt, and invoice the correction."""
     items = []
     if purchase.status == Purchase.Status.REVOKED:
         items = return_forfeit(purchase.defaults.get(undone_at=None))
     elif purchase.item:
         if purchase.status == Purchase.Status.ISSUED:
             withdraw_rights(participant, purchase)
-        items = _cancel(participant, purchase, purchase.item)
-    purchase.status, purchase.default_at = Purchase.Status.VOID, None
+        items = _cancel_debt(participant, purchase, purchase.item)
+    purchase.status = Purchase.Status.VOID
+    purchase.default_at = None
     purchase.invoice_at = purchase.invoice_at if purchase.unbilled_cents else None
     purchase.save()
     issue_invoice(participant, Invoice.Kind.CORRECTION, str(purchase.booking), items)
@@ -70,16 +78,20 @@ def _unbook(participant: Participant, purchase: Purchase) -> None:
         alert_overpaid(payment)
 
 
-def _cancel(participant: Participant, purchase: Purchase, debt: Item) -> list[Item]:
-    """Cash goes back to its deposit, and payments stay on account for the next result. Gives what to invoice."""
-    applied = cash_applied(purchase)
-    cash_cents, name = -sum(item.amount_cents for item in applied), purchase.booking
-    restore_cash(applied, f"The result of {name} was voided")
+def _cancel_debt(participant: Participant, purchase: Purchase, debt: Item) -> list[Item]:
+    """Cancel the debt for a voided purchase, and give the items to invoice.
+
+    Cash goes back to its deposit, and payments stay on account for the next result.
+    """
+    cash_items = cash_applied(purchase)
+    cash_cents = -sum(item.amount_cents for item in cash_items)
+    booking = purchase.booking
+    restore_cash(cash_items, f"The result of {booking} was voided")
     postings = transfer(Account.UNISSUED, Account.CASH_DEPOSITS, cash_cents, participant.pk)
     post(purchase, "void_cash", f"Cash restored, as the result is void: {purchase}", postings)
     unmatch(debt.settled_by.filter(credit__kind=Kind.PAYMENT))
-    description = f"{name}: the result is void"
-    credit = add_item(
+    description = f"{booking}: the result is void"
+    credits = add_item(
         participant,
         Kind.VOIDED,
         cash_cents - purchase.value_cents,
@@ -87,6 +99,6 @@ def _cancel(participant: Participant, purchase: Purchase, debt: Item) -> list[It
         against=Account.UNISSUED,
         purchase=purchase,
     )
-    settle([debt, *credit])
-    is_settled = not Item.objects.filter(pk__in=[each.pk for each in credit]).exclude(open_cents=0).exists()
-    return [] if is_settled and debt.invoice_id is None else credit  # What was never billed needs no credit note.
+    settle([debt, *credits])
+    is_settled = not Item.objects.filter(pk__in=[item.pk for item in credits]).exclude(open_cents=0).exists()
+    return [] if is_settled and debt.invoice_id is None else credits  # What was never billed needs no credit note.

@@ -14,7 +14,10 @@ from tra_portal.models import append_only, fixed
 
 
 class InvoiceQuerySet(models.QuerySet["Invoice"]):
+    """Invoices, which can be read with what is still due on them."""
+
     def with_amount_due(self) -> models.QuerySet[Any]:
+        """Set `due_cents`, `is_revoked` and `is_void` on each invoice, from its items."""
         revoked = Match.objects.filter(debit__invoice=models.OuterRef("pk"), credit__kind=Item.Kind.CANCELLED)
         void = Item.objects.filter(invoice=models.OuterRef("pk"), kind=Item.Kind.PURCHASE, purchase__status="void")
         due = Coalesce(Sum("items__open_cents"), 0)
@@ -24,9 +27,14 @@ class InvoiceQuerySet(models.QuerySet["Invoice"]):
 
 
 class Invoice(models.Model):
-    """Amounts are positive where the participant pays, and negative where the operator does."""
+    """A numbered bill for some of a participant's items.
+
+    Its total never changes. Amounts are positive where the participant pays, and negative where the operator does.
+    """
 
     class Kind(models.TextChoices):
+        """What an invoice is for."""
+
         PURCHASES = "purchases"
         PAYOUTS = "payouts"
         DEFAULT = "default"
@@ -76,13 +84,22 @@ class Invoice(models.Model):
         return reverse("invoice", args=[self.number])
 
     def status_on(self, today: date) -> str:
+        """Give its status, one of `STATUSES`, as of a day. It must have been read `with_amount_due()`."""
         if self.due_cents > 0:
             return "overdue" if today > self.due_date else "due"
-        return "credit" if self.due_cents else "void" if self.is_void else "revoked" if self.is_revoked else "paid"
+        if self.due_cents:
+            return "credit"
+        if self.is_void:
+            return "void"
+        return "revoked" if self.is_revoked else "paid"
 
 
 class Item(models.Model):
+    """One debt or credit on a participant's account, and how much of it is still open."""
+
     class Kind(models.TextChoices):
+        """What gave rise to an item. It is also the event of the item's ledger entry."""
+
         PURCHASE = "purchase"
         CASH_APPLIED = "cash_applied"
         EXCESS_DEPOSIT = "excess_deposit"
@@ -138,6 +155,8 @@ class Item(models.Model):
 
 
 class Match(models.Model):
+    """An amount of one credit set against one debt. It is undone by another match, never changed."""
+
     debit = models.ForeignKey(Item, models.PROTECT, related_name="settled_by")
     credit = models.ForeignKey(Item, models.PROTECT, related_name="applied_to")
     amount_cents = models.BigIntegerField(help_text="Negative if it undoes an earlier match.")
@@ -178,4 +197,5 @@ class Payment(models.Model):
 
     @property
     def unapplied_cents(self) -> int:
+        """Give what is left of it: the part that has neither paid a debt nor been refunded."""
         return -self.item.open_cents

@@ -1,3 +1,5 @@
+"""The TR clearing account's records: month-ends, recoveries, adjustments and disbursements."""
+
 from django.conf import settings
 from django.db import models
 from django.db.models import F, Q
@@ -8,7 +10,7 @@ from tra_portal.models import append_only, fixed
 
 
 class Month(models.Model):
-    """Month-end: the payout invoices, then the shortfall or surplus order. The figures are filled in when it closes."""
+    """A month-end: the payout invoices, then the shortfall or surplus. The figures are filled in when it closes."""
 
     start_date = models.DateField(unique=True)
     closes_at = models.DateTimeField("closes")
@@ -30,12 +32,12 @@ class Month(models.Model):
 
     @property
     def balance_cents(self) -> int:
-        """The account's, once the month had closed."""
+        """Give the TR clearing account's balance once the month had closed."""
         return (self.reserve_cents or 0) + (self.above_reserve_cents or 0)
 
 
 class ReserveThreshold(models.Model):
-    """The latest one is in force (4.18.3)."""
+    """The amount below which no disbursement may take the TR clearing account. The latest is in force (4.18.3)."""
 
     amount_cents = models.BigIntegerField()
     reason = models.TextField()
@@ -67,6 +69,8 @@ class Recovery(models.Model):
 
 
 class Reimbursement(models.Model):
+    """A recovery's share of one month's surplus."""
+
     recovery = models.ForeignKey(Recovery, models.PROTECT, related_name="reimbursements")
     month = models.ForeignKey(Month, models.PROTECT, related_name="reimbursements")
     amount_cents = models.BigIntegerField()
@@ -81,9 +85,11 @@ class Reimbursement(models.Model):
 
 
 class Approvable(models.Model):
-    """One operator proposes it, and nothing moves until another approves."""
+    """A proposal that one operator makes. Nothing moves until another approves it."""
 
     class Status(models.TextChoices):
+        """Whether a proposal awaits a decision, and if not, which it got."""
+
         PROPOSED = "proposed"
         APPROVED = "approved"
         REJECTED = "rejected"
@@ -109,6 +115,7 @@ class Approvable(models.Model):
         return f"{type(self).__name__} {self.pk}"
 
 
+# A manual correction to a participant's statement or to the TR clearing account. The API shows its docstring.
 class Adjustment(Approvable):
     """With a statement, a positive amount is in the participant's favour. Without one, it is in the account's."""
 
@@ -128,6 +135,8 @@ class Disbursement(Approvable):
 
 
 class DisbursementShare(models.Model):
+    """One recipient's part of a disbursement, with the charges and energy that it was worked out from."""
+
     disbursement = models.ForeignKey(Disbursement, models.PROTECT, related_name="shares")
     name = models.CharField(max_length=200)
     is_exporter = models.BooleanField("exporter")

@@ -1,3 +1,5 @@
+"""The register of rights, and the assignments that move them."""
+
 from datetime import date
 
 from django.contrib.postgres.fields import ArrayField
@@ -8,7 +10,7 @@ from deposits.models import Participant
 
 
 class Holding(models.Model):
-    """The register: who holds what in each month, by the auction that sold it."""
+    """A row of the register: the MW that a participant holds on a path in a month, from one auction."""
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="holdings", db_index=False)
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="+")
@@ -24,9 +26,11 @@ class Holding(models.Model):
 
 
 class Assignment(models.Model):
-    """Forms 84 and 85 (4.9)."""
+    """An application to pass rights to another participant, and how it stands. It is Forms 84 and 85 (4.9)."""
 
     class Status(models.TextChoices):
+        """Whose answer an assignment awaits, or how it ended."""
+
         APPLIED = "applied", "Awaiting the assignee"
         ACCEPTED = "accepted", "Awaiting the operator"
         RECOGNISED = "recognised", "Recognised"
@@ -60,5 +64,6 @@ class Assignment(models.Model):
 
     @property
     def months_in_words(self) -> str:
+        """List the months that moved, or if none has, those applied for, as in "Jan 2027, Feb 2027"."""
         months: list[date] = self.moved_months or self.months
         return ", ".join(f"{month:%b %Y}" for month in months)

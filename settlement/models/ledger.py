@@ -1,3 +1,5 @@
+"""The double-entry ledger, and the monthly totals that keep it quick to read."""
+
 import pgtrigger
 from django.contrib.contenttypes.fields import GenericForeignKey
 from django.contrib.contenttypes.models import ContentType
@@ -13,6 +15,8 @@ _ACCOUNTS = {account.value: label for account, label in LABELS.items()}
 
 
 class Entry(models.Model):
+    """One event in the ledger, with the record that caused it. Its lines must balance, and it never changes."""
+
     at = models.DateTimeField("posted")
     event = models.CharField(max_length=40)
     cause_type = models.ForeignKey(ContentType, models.PROTECT, related_name="+", db_index=False)
@@ -52,7 +56,10 @@ class Entry(models.Model):
 
 
 class Line(models.Model):
-    """Lines are numbered up to their entry's count, which is full at commit. So none can be added later."""
+    """One debit or credit of a ledger entry.
+
+    Lines are numbered up to their entry's count, which is full at commit. So none can be added later.
+    """
 
     entry = models.ForeignKey(Entry, models.PROTECT, related_name="lines", db_index=False)
     number = models.PositiveIntegerField()

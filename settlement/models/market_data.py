@@ -1,3 +1,5 @@
+"""Imported prices and schedules, the times in which rights do not pay, and monthly summaries of both."""
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
@@ -52,6 +54,8 @@ class Interruption(models.Model):
     """A time in which rights do not pay (4.4.2, 4.4.3)."""
 
     class Kind(models.TextChoices):
+        """An outage of a zone's lines, in one direction or both, or a suspension of the whole day-ahead market."""
+
         OUTAGE = "outage", "Outage, both directions"
         IMPORT_OUTAGE = "import_outage", "Outage, imports only"
         EXPORT_OUTAGE = "export_outage", "Outage, exports only"
@@ -91,11 +95,12 @@ class PathMonth(models.Model):
 
     @property
     def paid_cents(self) -> int:
+        """Give what 1 MW earned over the whole month."""
         return sum(self.cents_by_hour)
 
 
 class StaleMonth(models.Model):
-    """Its prices or outages have changed since its PathMonths were worked out."""
+    """A month whose prices or outages have changed since its PathMonths were worked out."""
 
     month = models.DateField(unique=True)
     at = models.DateTimeField()

@@ -1,3 +1,5 @@
+"""Booked auctions, what each bidder bought in them, and defaults."""
+
 from django.db import models
 from django.urls import reverse
 
@@ -31,6 +33,8 @@ class Purchase(models.Model):
     """What one bidder won in all the rounds of an auction, which may be nothing."""
 
     class Status(models.TextChoices):
+        """Whether a purchase awaits payment, has had its rights issued, or has been undone."""
+
         UNPAID = "unpaid", "Awaiting payment"
         ISSUED = "issued", "Rights issued"
         REVOKED = "revoked", "Revoked"

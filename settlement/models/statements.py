@@ -1,3 +1,5 @@
+"""Trading days, their rent, statements, and objections to statements."""
+
 from typing import TypedDict
 
 from django.db import models
@@ -11,6 +13,8 @@ from tra_portal.models import append_only, fixed
 
 
 class StatementLine(TypedDict):
+    """One line of a statement, as it is stored in `Statement.lines`."""
+
     description: str
     path: str | None
     mw: int | None
@@ -84,19 +88,22 @@ class StatementRun(models.Model):
 
     @property
     def kind(self) -> str:
+        """Give "payouts" for a trading day's run, and "purchases" for an auction's."""
         return "payouts" if self.day_id else "purchases"
 
     @property
     def subject(self) -> str:
+        """Name the trading day or the auction that it states."""
         return str(self.day or self.booking)
 
     @property
     def is_last(self) -> bool:
+        """Say whether these are the final recalculated statements, which no others follow."""
         return self.stage == Stage.FINAL_RECALCULATED
 
 
 class Statement(models.Model):
-    """The total is what the participant is paid for a day, or what it pays for an auction."""
+    """One participant's figures in a run: what it is paid for a trading day, or what it pays for an auction."""
 
     run = models.ForeignKey(StatementRun, models.PROTECT, related_name="statements", db_index=False)
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="statements")
@@ -117,11 +124,17 @@ class Statement(models.Model):
 
 
 class Disagreement(models.Model):
+    """A participant's objection to a statement, and the operator's decision on it."""
+
     class Kind(models.TextChoices):
+        """A notice comes first. A dispute follows the decision on one, or the final recalculated statement."""
+
         NOTICE = "notice", "Notice of disagreement"
         DISPUTE = "dispute", "Dispute"
 
     class Status(models.TextChoices):
+        """Whether an objection awaits a decision, and if not, which it got."""
+
         OPEN = "open"
         UPHELD = "upheld"
         REJECTED = "rejected"

@@ -1,3 +1,5 @@
+"""Proposals to void a published result."""
+
 from django.db import models
 
 from auctions.models import Round
@@ -6,7 +8,7 @@ from tra_portal.models import fixed
 
 
 class Voiding(Approvable):
-    """Of a published result. The amount is that of its awards, and those of the auction's later rounds."""
+    """A proposal to void a published result. The amount is that of its awards and those of later rounds."""
 
     round = models.ForeignKey(Round, models.PROTECT, related_name="+")
     published_at = models.DateTimeField("result published", help_text="So that it cannot void a later result.")

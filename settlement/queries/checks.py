@@ -1,4 +1,4 @@
-"""Works every balance and register out again from the records behind it, and names each difference."""
+"""Working every balance and register out again from the records behind it, to name each difference."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -26,32 +26,39 @@ Figures = Mapping[Any, int]
 
 
 def differences() -> list[str]:
-    """From one snapshot, so that it can run beside a busy market."""
+    """Check all that settlement and deposits store against their records, and give a sentence for each difference.
+
+    It reads one snapshot, so that it can run beside a busy market.
+    """
     with transaction.atomic(durable=True), connection.cursor() as cursor:
         cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
         checks = (
-            _ledger,
-            _accounts,
-            _market_accounts,
-            _billing,
-            _statements,
-            _deposits,
-            _commitments,
-            _holdings,
-            _returned,
+            _check_ledger,
+            _check_participant_accounts,
+            _check_market_accounts,
+            _check_billing,
+            _check_statements,
+            _check_deposits,
+            _check_commitments,
+            _check_holdings,
+            _check_returned_rights,
             trigger_faults,
         )
         return [difference for check in checks for difference in check()]
 
 
 def _compare(what: str, stored: Figures, recomputed: Figures, show: Any = dollars) -> Iterator[str]:
+    """Yield a sentence for each key whose stored figure is not the recomputed one. A missing figure is zero."""
     for key in sorted({*stored, *recomputed}, key=str):
-        if (has := stored.get(key, 0)) != (should := recomputed.get(key, 0)):
+        actual = stored.get(key, 0)
+        expected = recomputed.get(key, 0)
+        if actual != expected:
             name = " ".join(map(str, key)) if isinstance(key, tuple) else key
-            yield f"{what} {name}: {show(has)}, but the records give {show(should)}."
+            yield f"{what} {name}: {show(actual)}, but the records give {show(expected)}."
 
 
-def _ledger() -> Iterator[str]:
+def _check_ledger() -> Iterator[str]:
+    """Check that each entry balances, and that the monthly totals are the sums of their lines."""
     entries = Entry.objects.annotate(count=Count("lines"), sum=Sum("lines__amount_cents"))
     for entry in entries.filter(~Q(count=F("line_count")) | ~Q(sum=0)):
         yield f"{entry} does not balance."
@@ -62,8 +69,8 @@ def _ledger() -> Iterator[str]:
     yield from _compare("Month's total on", stored, totals(on_paths, "path__name", "month", "entry__event"))
 
 
-def _accounts() -> Iterator[str]:
-    """Those kept by participant. A deposit movement that the worker has yet to post is allowed for."""
+def _check_participant_accounts() -> Iterator[str]:
+    """Check the accounts that are kept by participant. A deposit movement that is yet to be posted is allowed for."""
     code = "participant__code"
     posted = DepositMovement.objects.exclude(pk__in=unposted_movements())
     stated = Counter(
@@ -83,9 +90,13 @@ def _accounts() -> Iterator[str]:
         yield from _compare(f"{account.label} for", ledger if account.sign > 0 else _negated(ledger), figures)
 
 
-def _market_accounts() -> Iterator[str]:
-    """The bank is not among them: if every entry balances and all other accounts are right, so is it."""
-    months, reimbursements = models.Month.objects.all(), models.Reimbursement.objects.all()
+def _check_market_accounts() -> Iterator[str]:
+    """Check the accounts that are not kept by participant.
+
+    The bank is not among them: if every entry balances and all other accounts are right, so is it.
+    """
+    months = models.Month.objects.all()
+    reimbursements = models.Reimbursement.objects.all()
     adjustments = models.Adjustment.objects.filter(status=models.Adjustment.Status.APPROVED)
     borrowed = total(months, "borrowed_cents") - total(months, "repaid_cents")
     recovered = total(models.Recovery.objects.all())
@@ -114,12 +125,15 @@ def _market_accounts() -> Iterator[str]:
     yield from _compare("The ledger's", stored, {account.label: cents for account, cents in expected.items()})
 
 
-def _billing() -> Iterator[str]:
-    matches, items, invoices = models.Match.objects.all(), Item.objects.all(), models.Invoice.objects.all()
-    left = Counter(dict(items.values_list("pk", "amount_cents")))
-    left.subtract(totals(matches, "debit"))
-    left.update(totals(matches, "credit"))
-    yield from _compare("The open part of item", dict(items.values_list("pk", "open_cents")), left)
+def _check_billing() -> Iterator[str]:
+    """Check the open part of each item, the totals and numbers of invoices, payments, and what purchases won."""
+    matches = models.Match.objects.all()
+    items = Item.objects.all()
+    invoices = models.Invoice.objects.all()
+    open_cents = Counter(dict(items.values_list("pk", "amount_cents")))
+    open_cents.subtract(totals(matches, "debit"))
+    open_cents.update(totals(matches, "credit"))
+    yield from _compare("The open part of item", dict(items.values_list("pk", "open_cents")), open_cents)
     billed = totals(items.exclude(invoice=None), "invoice__number")
     yield from _compare("The total of invoice", dict(invoices.values_list("number", "total_cents")), billed)
     if (invoices.aggregate(last=Max("number"))["last"] or 0) != invoices.count():
@@ -139,35 +153,48 @@ def _billing() -> Iterator[str]:
     )
 
 
-def _statements() -> Iterator[str]:
-    last: dict[object, int] = {}
+def _check_statements() -> Iterator[str]:
+    """Check that each statement's lines, total and difference from the last add up."""
+    last_total_cents: dict[object, int] = {}
     for run in models.StatementRun.objects.order_by("pk").prefetch_related("statements").iterator(chunk_size=20):
         rates = {path: sum(hours["rates_cents"]) for path, hours in run.hours.items()}
-        for each in run.statements.all():
-            key = run.day_id, run.booking_id, each.participant_id
-            rights = [line for line in each.lines if line["mw"]]
+        for statement in run.statements.all():
+            key = run.day_id, run.booking_id, statement.participant_id
+            rights_lines = [line for line in statement.lines if line["mw"]]
             if (
-                each.total_cents != lines_total(each.lines)
-                or each.difference_cents != each.total_cents - last.get(key, 0)
+                statement.total_cents != lines_total(statement.lines)
+                or statement.difference_cents != statement.total_cents - last_total_cents.get(key, 0)
                 or any(
-                    line["amount_cents"] != line["mw"] * rates.get(line["path"], line["price_cents"]) for line in rights
+                    line["amount_cents"] != line["mw"] * rates.get(line["path"], line["price_cents"])
+                    for line in rights_lines
                 )
             ):
-                yield f"Statement {each.pk} does not add up."
-            last[key] = each.total_cents
+                yield f"Statement {statement.pk} does not add up."
+            last_total_cents[key] = statement.total_cents
 
 
-def _deposits() -> Iterator[str]:
+def _check_deposits() -> Iterator[str]:
+    """Check what each deposit received and holds, and each participant's unpaid awards and multiplier."""
     confirmed = totals(Deposit.objects.filter(status=Deposit.Status.CONFIRMED), "pk")
     received = totals(DepositMovement.objects.filter(kind=DepositMovement.Kind.RECEIVED), "deposit")
     yield from _compare("What was received of deposit", received, confirmed)
-    yield from (f"{each} is overdrawn." for each in Deposit.objects.with_balance().filter(balance_cents__lt=0))
-    for each in Participant.objects.all():
-        yield from _compare("Unpaid awards of", {each.code: each.unpaid_cents}, {each.code: unpaid_cents_of(each)})
-        yield from _compare("The multiplier of", {each.code: each.multiplier}, {each.code: multiplier_of(each)}, str)
+    yield from (f"{deposit} is overdrawn." for deposit in Deposit.objects.with_balance().filter(balance_cents__lt=0))
+    for participant in Participant.objects.all():
+        yield from _compare(
+            "Unpaid awards of",
+            {participant.code: participant.unpaid_cents},
+            {participant.code: unpaid_cents_of(participant)},
+        )
+        yield from _compare(
+            "The multiplier of",
+            {participant.code: participant.multiplier},
+            {participant.code: multiplier_of(participant)},
+            str,
+        )
 
 
-def _commitments() -> Iterator[str]:
+def _check_commitments() -> Iterator[str]:
+    """Check the commitments against the bids and awards of the auctions that are not yet booked."""
     expected: dict[tuple[str, str], int] = {}
     for round in Round.objects.exclude(auction__in=booked_auctions()).select_related("auction"):
         if round.is_published:
@@ -183,7 +210,8 @@ def _commitments() -> Iterator[str]:
             yield f"{code}'s commitment in {purpose} is not what its bids or awards give."
 
 
-def _holdings() -> Iterator[str]:
+def _check_holdings() -> Iterator[str]:
+    """Check the value of each purchase, and the register against the rights that were issued and assigned."""
     expected: Counter[tuple[str, str, str, object]] = Counter()
     paths = dict(Path.objects.values_list("pk", "name"))
     for purchase in Purchase.objects.filter(status__in=Purchase.STANDING).select_related(
@@ -191,22 +219,26 @@ def _holdings() -> Iterator[str]:
     ):
         rights = rights_of(purchase)
         yield from _compare(
-            "The value of", {purchase: purchase.value_cents}, {purchase: sum(each.cost_cents for each in rights)}
+            "The value of", {purchase: purchase.value_cents}, {purchase: sum(right.cost_cents for right in rights)}
         )
         for right in rights if purchase.status == Purchase.Status.ISSUED else ():
             expected[purchase.participant.code, str(purchase.booking), paths[right.path_id], right.month] += right.mw
-    for each in models.Assignment.objects.select_related("assignor", "assignee", "auction"):
-        for month in each.moved_months:
-            expected[each.assignor.code, each.auction.name, paths[each.path_id], month] -= each.mw
-            expected[each.assignee.code, each.auction.name, paths[each.path_id], month] += each.mw
+    for assignment in models.Assignment.objects.select_related("assignor", "assignee", "auction"):
+        for month in assignment.moved_months:
+            expected[assignment.assignor.code, assignment.auction.name, paths[assignment.path_id], month] -= (
+                assignment.mw
+            )
+            expected[assignment.assignee.code, assignment.auction.name, paths[assignment.path_id], month] += (
+                assignment.mw
+            )
     stored = totals(
         models.Holding.objects.all(), "participant__code", "auction__name", "path__name", "month", field="mw"
     )
     yield from _compare("The holding of", stored, expected, "{} MW".format)
 
 
-def _returned() -> Iterator[str]:
-    """What was won and is not held or awaited is free to be offered again."""
+def _check_returned_rights() -> Iterator[str]:
+    """Check the rights that defaults gave back. What was won and is not held or awaited is free to be offered again."""
     expected: Counter[tuple[str, int, object]] = Counter()
     for purchase in Purchase.objects.filter(booking__voided_at=None, defaults__isnull=False).distinct():
         won_mw = totals(awards_in(purchase), "result__path", field="mw")

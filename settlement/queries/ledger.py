@@ -1,4 +1,4 @@
-"""Balances are debits less credits, at the end of a day."""
+"""Reading the ledger. Balances are debits less credits, at the end of a day."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from settlement.models import Entry, Line, MonthTotal, ReserveThreshold
 from settlement.models.ledger import PathTotal
 from settlement.rules.accounts import Account
 from settlement.rules.clearing_account import DEFAULT_THRESHOLD_CENTS
-from tra_portal.rules.market_time import add_months
+from tra_portal.rules.market_time import month_start
 
 Movement = DepositMovement.Kind
 # These change what the operator holds. The other kinds are one side of an account item, and are posted with it.
@@ -21,8 +21,11 @@ POSTED_ALONE = (Movement.RECEIVED, Movement.RETURNED, Movement.REDUCED, Movement
 
 
 def trial_balance(as_of: date = date.max) -> dict[Account, int]:
-    """Whole months come from their totals, so the work does not grow with the ledger's age."""
-    month = add_months(as_of, 0)
+    """Give every account's balance at the end of a day, or by default the latest.
+
+    Whole months come from their totals, so the work does not grow with the ledger's age.
+    """
+    month = month_start(as_of)
     parts = (
         MonthTotal.objects.filter(month__lt=month),
         Line.objects.filter(account__in=list(Account), date__range=(month, as_of)),
@@ -35,18 +38,20 @@ def trial_balance(as_of: date = date.max) -> dict[Account, int]:
 
 
 def threshold_cents() -> int:
+    """Give the reserve threshold in force: the latest that was set, or else the default."""
     latest = ReserveThreshold.objects.order_by("pk").last()
     return latest.amount_cents if latest else DEFAULT_THRESHOLD_CENTS
 
 
 def total(rows: QuerySet, field: str = "amount_cents") -> int:
+    """Sum a field over these rows. With no rows the sum is zero."""
     return int(rows.aggregate(total=Sum(field))["total"] or 0)
 
 
 def totals(rows: QuerySet, *keys: str, field: str = "amount_cents") -> defaultdict:
-    """By one key's value, or by a tuple of several."""
-    found = rows.order_by().values_list(*keys).annotate(Sum(field))
-    return defaultdict(int, {row[0] if len(keys) == 1 else row[:-1]: row[-1] for row in found})
+    """Sum a field over these rows, by one key's value or by a tuple of several. A key with no rows gives zero."""
+    sums = rows.order_by().values_list(*keys).annotate(Sum(field))
+    return defaultdict(int, {row[0] if len(keys) == 1 else row[:-1]: row[-1] for row in sums})
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,24 +66,27 @@ class Subledger:
         return ": ".join(str(part) for part in (self.account.label, self.participant, self.path) if part)
 
     def lines(self) -> QuerySet[Line]:
+        """Give its ledger lines, oldest first."""
         narrowed = {name: part for name in ("participant", "path") if (part := getattr(self, name))}
         return Line.objects.filter(account=self.account, **narrowed).order_by("date", "pk")
 
     def balance_cents(self, as_of: date) -> int:
+        """Give its debits less its credits at the end of a day."""
         if self.participant or self.path:
             return total(self.lines().filter(date__lte=as_of))
         return trial_balance(as_of)[self.account]
 
 
 def unposted_movements() -> QuerySet[DepositMovement]:
+    """Give the deposit movements that need a ledger entry of their own and have none yet."""
     posted = Entry.objects.filter(cause_type__app_label="deposits", cause_type__model="depositmovement")
     return DepositMovement.objects.filter(kind__in=POSTED_ALONE).exclude(pk__in=posted.values("cause_id"))
 
 
 def path_balances_cents(month: date) -> Counter[int]:
-    """By path id: rent and adjustments less payouts, for the months from its last reset to this one."""
+    """Give each path's rent and adjustments less its payouts, from its last reset to this month, by path id."""
     resets = reset_months(month)
     counted = Q(month__lte=month)
-    for path_id, first in resets.items():
-        counted &= ~Q(path=path_id, month__lt=first)
+    for path_id, reset_month in resets.items():
+        counted &= ~Q(path=path_id, month__lt=reset_month)
     return Counter({pk: -cents for pk, cents in totals(PathTotal.objects.filter(counted), "path").items()})

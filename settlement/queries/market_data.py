@@ -1,3 +1,5 @@
+"""Reading the prices, schedules and interruptions that are in force for each trading day."""
+
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -19,7 +21,7 @@ Kind = Interruption.Kind
 
 
 def overlay(versions: Iterable[Day]) -> list[int | None]:
-    """Each hour's value in the last version that has one."""
+    """Merge versions of a day's values, oldest first: each hour takes its value in the last version that has one."""
     hours = list(NO_DATA)
     for version in versions:
         hours = [old if new is None else new for old, new in zip(hours, version, strict=True)]
@@ -35,24 +37,31 @@ class MarketDay:
     interruptions: Sequence[Interruption]
 
     def series(self, zone_id: int, series: Series) -> Day:
+        """Give a zone's 24 values of one series, with None for each hour that is missing."""
         return self.values.get((zone_id, series), NO_DATA)
 
     @cached_property
     def suspended_hours(self) -> set[int]:
+        """Give the hours in which the day-ahead market was suspended. Before the renewed market there are none."""
         return payouts.hours_touched(self.date, self._periods(None, Kind.SUSPENSION)) if self._is_renewed else set()
 
     def unpaid_hours(self, path: Path) -> dict[int, str]:
-        """The hours in which a path pays nothing whatever its price, each with the reason."""
+        """Give the hours in which a path pays nothing whatever its price, each with the reason."""
         outages = self._periods(path.zone_id, Kind.OUTAGE, Kind.EXPORT_OUTAGE if path.is_export else Kind.IMPORT_OUTAGE)
-        out = payouts.outage_hours(self.date, outages, is_renewed=self._is_renewed)
-        return dict.fromkeys(out, "Outage") | dict.fromkeys(self.suspended_hours, "Day-ahead market suspended")
+        outage_hours = payouts.outage_hours(self.date, outages, is_renewed=self._is_renewed)
+        return dict.fromkeys(outage_hours, "Outage") | dict.fromkeys(self.suspended_hours, "Day-ahead market suspended")
 
     def missing_prices(self, path: Path) -> list[int]:
+        """Give the hours in which a path could pay but has no congestion price."""
         return payouts.missing_hours(self.series(path.zone_id, Series.CONGESTION), excused=self.unpaid_hours(path))
 
     def path_hours(self, path: Path) -> PathHours:
-        """An hour with no price has a rate of zero here, so check `missing_prices` before paying on it."""
-        prices, unpaid = self.series(path.zone_id, Series.CONGESTION), self.unpaid_hours(path)
+        """Give a path's congestion price, its payout per MW and any reason for not paying, for each hour.
+
+        An hour with no price has a rate of zero here, so check `missing_prices` before paying on it.
+        """
+        prices = self.series(path.zone_id, Series.CONGESTION)
+        unpaid = self.unpaid_hours(path)
         rates = [
             0 if hour in unpaid or price is None else payouts.payout_cents(price, is_export=path.is_export)
             for hour, price in zip(HOURS, prices, strict=True)
@@ -64,11 +73,16 @@ class MarketDay:
         return bool(self.date >= settings.RENEWED_MARKET_DATE)
 
     def _periods(self, zone_id: int | None, *kinds: str) -> list[Period]:
-        found = (each for each in self.interruptions if each.zone_id == zone_id and each.kind in kinds)
-        return [Period(each.starts_at, each.ends_at) for each in found]
+        """Give the periods of a zone's interruptions of these kinds. A suspension's zone is None."""
+        return [
+            Period(interruption.starts_at, interruption.ends_at)
+            for interruption in self.interruptions
+            if interruption.zone_id == zone_id and interruption.kind in kinds
+        ]
 
 
 def market_days(first: date, last: date) -> list[MarketDay]:
+    """Give what is known of each day from the first to the last, both included."""
     near = {"starts_at__lt": end_of(last), "ends_at__gte": start_of(first - DAY)}
     interruptions = list(Interruption.objects.filter(cancelled_at=None, **near))
     days = {day: MarketDay(day, {}, interruptions) for day in days_from(first, last)}
@@ -80,9 +94,10 @@ def market_days(first: date, last: date) -> list[MarketDay]:
 
 
 def market_day(day: date) -> MarketDay:
+    """Give the values and interruptions that are in force for one day."""
     return market_days(day, day)[0]
 
 
 def days_waiting() -> QuerySet[TradingDay]:
-    """Those whose statements or rent lack data."""
+    """Give the trading days whose statements or rent lack data."""
     return TradingDay.objects.exclude(missing_prices="", missing_for_rent="")

@@ -1,4 +1,4 @@
-"""What an actor may read: a participant its own, and an operator everyone's. Newest first."""
+"""The records that an actor may read: a participant its own, and an operator everyone's."""
 
 from datetime import date
 
@@ -10,47 +10,57 @@ from tra_portal.actors import Actor
 
 
 def invoices(actor: Actor) -> QuerySet[Invoice]:
+    """Give the invoices that the actor may read, newest first, each with its amount due."""
     return Invoice.objects.with_amount_due().filter(belongs_to(actor)).order_by("-number")
 
 
 def invoices_owing(items: QuerySet[Item]) -> QuerySet[Invoice]:
-    """Those that have these items, oldest first."""
+    """Give the invoices on which any of these items is an open debt and money is still due, oldest first."""
     open_debts = items.filter(open_cents__gt=0).values("invoice")
     return Invoice.objects.with_amount_due().filter(pk__in=open_debts, due_cents__gt=0).order_by("number")
 
 
 def statements(actor: Actor, *, kind: str = "", day: date | None = None) -> QuerySet[Statement]:
-    found = Statement.objects.filter(belongs_to(actor)).order_by("-pk")
+    """Give the statements that the actor may read, newest first.
+
+    `kind` ("payouts" or "purchases") and `day`, a trading day, narrow them.
+    """
+    readable = Statement.objects.filter(belongs_to(actor)).order_by("-pk")
     if kind:
-        found = found.filter(run__day__isnull=kind == "purchases")
+        readable = readable.filter(run__day__isnull=kind == "purchases")
     if day:
-        found = found.filter(run__day__date=day)
-    return found.select_related("participant", "run__day", "run__booking__auction").defer("run__hours")
+        readable = readable.filter(run__day__date=day)
+    return readable.select_related("participant", "run__day", "run__booking__auction").defer("run__hours")
 
 
 def holdings(actor: Actor) -> QuerySet[Holding]:
+    """Give the rows of the register that the actor may read."""
     return Holding.objects.filter(belongs_to(actor))
 
 
 def payments(actor: Actor) -> QuerySet[Payment]:
+    """Give the payments received that the actor may read, newest first."""
     return Payment.objects.filter(belongs_to(actor)).select_related("participant", "item").order_by("-pk")
 
 
 def transfers(actor: Actor) -> QuerySet[Item]:
-    """Money that moved through the bank, either way."""
+    """Give the items that the actor may read for money that moved through the bank, either way, newest first."""
     kinds = (Item.Kind.PAYMENT, Item.Kind.REVERSAL, Item.Kind.REMITTANCE)
     return Item.objects.filter(belongs_to(actor), kind__in=kinds).select_related("participant").order_by("-pk")
 
 
 def defaults(actor: Actor) -> QuerySet[Default]:
-    found = Default.objects.filter(belongs_to(actor, "purchase__participant")).order_by("-pk")
-    return found.select_related("purchase__participant", "purchase__booking__auction")
+    """Give the defaults that the actor may read, newest first, with those that were undone."""
+    readable = Default.objects.filter(belongs_to(actor, "purchase__participant")).order_by("-pk")
+    return readable.select_related("purchase__participant", "purchase__booking__auction")
 
 
 def assignments(actor: Actor) -> QuerySet[Assignment]:
-    found = Assignment.objects.filter(belongs_to(actor, "assignor") | belongs_to(actor, "assignee"))
-    return found.select_related("assignor", "assignee", "auction", "path").order_by("-pk")
+    """Give the assignments from or to the actor's participant, or for an operator all of them, newest first."""
+    readable = Assignment.objects.filter(belongs_to(actor, "assignor") | belongs_to(actor, "assignee"))
+    return readable.select_related("assignor", "assignee", "auction", "path").order_by("-pk")
 
 
 def disagreements(actor: Actor) -> QuerySet[Disagreement]:
+    """Give the notices of disagreement and the disputes that the actor may read, newest first."""
     return Disagreement.objects.filter(belongs_to(actor, "statement__participant")).order_by("-pk")

@@ -1,3 +1,5 @@
+"""Reading what purchases won and what participants hold."""
+
 from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date
@@ -27,6 +29,7 @@ class Right:
 
     @property
     def key(self) -> list[int | str]:
+        """Give the [path id, month] pair by which `Purchase.lost_months` names it."""
         return [self.path_id, self.month.isoformat()]
 
 
@@ -43,12 +46,14 @@ class Span:
 
 
 def awards_in(purchase: Purchase) -> QuerySet[Award]:
+    """Give a purchase's awards of 1 MW or more, from all the rounds of its auction."""
     return Award.objects.filter(
         participant=purchase.participant_id, result__round__auction=purchase.booking.auction_id, mw__gt=0
     )
 
 
 def rights_of(purchase: Purchase) -> list[Right]:
+    """Give what a purchase won, a right for each path and month, less any months that were refunded."""
     awards = awards_in(purchase)
     costs = totals(awards, "result__path")
     won_mw = totals(awards, "result__path", field="mw")
@@ -56,7 +61,10 @@ def rights_of(purchase: Purchase) -> list[Right]:
 
 
 def kept_months(purchase: Purchase, path_id: int, mw: int, cost_cents: int) -> list[Right]:
-    """What it won on a path, less any months that were refunded. The cost is spread equally over the months."""
+    """Split what a purchase won on a path into monthly rights, less any months that were refunded.
+
+    The cost is spread equally over the auction's months.
+    """
     months = purchase.booking.auction.months
     shares = zip(months, split_cents(cost_cents, [1] * len(months)), strict=True)
     rights = (Right(path_id, month, mw, cents) for month, cents in shares)
@@ -64,20 +72,26 @@ def kept_months(purchase: Purchase, path_id: int, mw: int, cost_cents: int) -> l
 
 
 def booked_auctions() -> QuerySet[Any]:
+    """Give the ids of the auctions that have a booking that is not void, for use as a subquery."""
     return Booking.objects.filter(voided_at=None).values("auction")
 
 
 def no_longer_feasible(purchase: Purchase) -> list[Right]:
-    """Of a revoked purchase's rights, those whose room has gone to other auctions or to a lower limit (4.6)."""
-    auction, names = purchase.booking.auction, dict(Path.objects.values_list("pk", "name"))
-    grid, used, lost = path_limits_from(auction.start_date), outstanding(auction.start_date, auction.end_date), []
-    # A short outage limits only short-term offers, but one of those that is on sale must stay feasible too.
+    """Give those of a revoked purchase's rights whose room has gone to other auctions or to a lower limit (4.6)."""
+    auction = purchase.booking.auction
+    path_names = dict(Path.objects.values_list("pk", "name"))
+    path_limits = path_limits_from(auction.start_date)
+    used = outstanding(auction.start_date, auction.end_date)
+    lost = []
+    # A short planned outage limits only short-term offers, but one of those that is on sale must stay feasible too.
     selling = Round.objects.filter(auction__kind=SHORT_TERM, stage__in=Round.PENDING, offers__planned_mw__gt=0)
     on_sale = set(selling.values_list("auction__start_date", "offers__path"))
     for right in rights_of(purchase):
-        path = names[right.path_id]
+        path = path_names[right.path_id]
         kinds = {auction.kind, *([SHORT_TERM] if (right.month, right.path_id) in on_sale else [])}
-        if breaches({path: right.mw}, (room for kind in kinds for room in rooms_in(grid, kind, right.month, used))):
+        if breaches(
+            {path: right.mw}, (room for kind in kinds for room in rooms_in(path_limits, kind, right.month, used))
+        ):
             lost.append(right)
         else:
             used[path, right.month, auction.kind] += right.mw
@@ -85,7 +99,7 @@ def no_longer_feasible(purchase: Purchase) -> list[Right]:
 
 
 def free_mw(participant: Participant, auction: Auction, path: Path) -> Counter[date]:
-    """By month: what it holds, less what its pending applications reserve."""
+    """Give the MW that a participant can still assign, by month: what it holds, less what applications reserve."""
     free = Counter(dict(participant.holdings.filter(auction=auction, path=path).values_list("month", "mw")))
     for pending in Assignment.objects.filter(
         assignor=participant, auction=auction, path=path, status__in=Assignment.PENDING
@@ -95,21 +109,21 @@ def free_mw(participant: Participant, auction: Auction, path: Path) -> Counter[d
 
 
 def spans(holdings: QuerySet[Holding]) -> list[Span]:
-    """Latest first."""
+    """Join monthly holdings into spans of consecutive months with the same MW, latest auction first."""
     held = holdings.filter(mw__gt=0).select_related("participant", "auction", "path__zone")
-    found: list[Span] = []
+    joined: list[Span] = []
     for holding in held.order_by("-auction__start_date", "auction", "participant", "path", "month"):
         span = Span(
             holding.participant, holding.auction, holding.path, holding.mw, holding.month, month_end(holding.month)
         )
-        if found and replace(found[-1], valid_from=found[-1].valid_to + DAY, valid_to=span.valid_to) == span:
-            span = replace(span, valid_from=found.pop().valid_from)
-        found.append(span)
-    return found
+        if joined and replace(joined[-1], valid_from=joined[-1].valid_to + DAY, valid_to=span.valid_to) == span:
+            span = replace(span, valid_from=joined.pop().valid_from)
+        joined.append(span)
+    return joined
 
 
 def held_by_month(holdings: QuerySet[Holding]) -> tuple[list[date], dict[Path, list[int | None]]]:
-    """The months from the first to the last, and each path's MW in them, from all auctions together."""
+    """Give the months from the first held to the last, and each path's MW in them, from all auctions together."""
     held_mw = totals(holdings, "path", "month", field="mw")
     months = months_from(min(month for _, month in held_mw), max(month for _, month in held_mw)) if held_mw else []
     paths = Path.objects.filter(pk__in={path_id for path_id, _ in held_mw})

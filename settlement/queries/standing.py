@@ -1,4 +1,7 @@
-"""A participant's standing is always worked out from its whole record, so that undoing a default needs no reversal."""
+"""A participant's standing: what it owes for awards, its multiplier, and the cash that counts for it.
+
+It is always worked out from the whole record, so that undoing a default needs no reversal.
+"""
 
 from datetime import date
 
@@ -10,10 +13,12 @@ from settlement.rules.defaults import multiplier
 
 
 def unpaid_cents_of(participant: Participant) -> int:
+    """Give what a participant still owes for its purchases that are neither revoked nor void."""
     return total(participant.purchases.filter(status__in=Purchase.STANDING), "item__open_cents")
 
 
 def multiplier_of(participant: Participant) -> int:
+    """Work out a participant's multiplier from the auctions it paid for and its defaults not waived or undone."""
     defaults = Default.objects.filter(purchase__participant=participant, waived_at=None, undone_at=None)
     events = [(day, False) for day in defaults.values_list("purchase__booking__trade_date", flat=True)]
     if events:
@@ -23,9 +28,13 @@ def multiplier_of(participant: Participant) -> int:
 
 
 def counted_cash(participant: Participant, cut_off_date: date) -> list[Deposit]:
+    """Give the cash deposits that a participant holds and that were received by an auction's cut-off date."""
     return list(deposits_held(participant).filter(kind=Deposit.Kind.CASH, received_date__lte=cut_off_date))
 
 
 def cash_applied(purchase: Purchase) -> list[Item]:
-    """To its present debt. What was applied to an earlier one went back when that was revoked."""
+    """Give the items by which cash deposits paid towards a purchase's present debt.
+
+    What was applied to an earlier debt went back when that was revoked.
+    """
     return list(purchase.items.filter(kind=Item.Kind.CASH_APPLIED, pk__gt=purchase.item_id))

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 
 class Account(StrEnum):
+    """An account of the ledger. docs/settlement.md says what each holds."""
+
     BANK = "bank"
     LETTERS = "letters"
     RECEIVABLE = "receivable"
@@ -24,7 +26,7 @@ class Account(StrEnum):
 
     @property
     def sign(self) -> int:
-        """Times this, its usual balance is positive."""
+        """Give 1 for an asset and -1 for any other account. Times this, its usual balance is positive."""
         return 1 if self in ASSETS else -1
 
 
@@ -54,6 +56,8 @@ BY_PARTICIPANT = {
 
 
 class Posting(NamedTuple):
+    """One line of a ledger entry that is about to be posted."""
+
     account: Account
     cents: int  # A debit is positive.
     participant_id: int | None = None
@@ -61,4 +65,5 @@ class Posting(NamedTuple):
 
 
 def transfer(debit: Account, credit: Account, cents: int, participant_id: int | None = None) -> list[Posting]:
+    """Give the two postings that debit one account and credit another with the same amount."""
     return [Posting(debit, cents, participant_id), Posting(credit, -cents, participant_id)]

@@ -1,4 +1,4 @@
-"""Shortfalls, surpluses and disbursements (4.18, 4.19)."""
+"""The arithmetic of the TR clearing account's shortfalls, surpluses and disbursements (4.18, 4.19)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,6 +18,8 @@ class Claim:
 
 @dataclass(frozen=True, slots=True)
 class Waterfall:
+    """Where a month-end's shortfall came from, or where its surplus went."""
+
     borrowed_cents: int
     repaid_cents: int
     shares_cents: Sequence[int]  # One for each claim. The share of one who cannot be found is not paid (4.19.5A).
@@ -27,7 +29,10 @@ class Waterfall:
 
 
 def waterfall(*, funds_cents: int, borrowing_cents: int, claims: Sequence[Claim], threshold_cents: int) -> Waterfall:
-    """A shortfall is borrowed (4.19.2). A surplus repays, then reimburses, then refills the reserve (4.19.3)."""
+    """Work out what a month-end borrows, or how it shares out the TR clearing account's funds.
+
+    A shortfall is borrowed (4.19.2). A surplus repays, then reimburses, then refills the reserve (4.19.3).
+    """
     left_cents = max(0, funds_cents)
     repaid_cents = min(left_cents, borrowing_cents)
     left_cents -= repaid_cents
@@ -42,12 +47,17 @@ def waterfall(*, funds_cents: int, borrowing_cents: int, claims: Sequence[Claim]
 
 
 def disbursable_cents(*, funds_cents: int, shortfall_cents: int, threshold_cents: int) -> int:
-    """4.18.3. What is still borrowed or owed back comes before any disbursement."""
+    """Give the most that may be disbursed: the funds above the reserve threshold (4.18.3).
+
+    What is still borrowed or owed back comes before any disbursement.
+    """
     return max(0, funds_cents - shortfall_cents - threshold_cents)
 
 
 @dataclass(frozen=True, slots=True)
 class Recipient:
+    """A load or an exporter that shares in a disbursement, with the transmission charges it paid and its energy."""
+
     name: str
     is_exporter: bool
     charges_cents: int
@@ -55,8 +65,15 @@ class Recipient:
 
 
 def disbursement_shares(total_cents: int, recipients: Sequence[Recipient]) -> list[int]:
-    """Between loads and exporters by the transmission charges that each group paid, then within each by energy."""
-    groups = [[index for index, each in enumerate(recipients) if each.is_exporter == side] for side in (False, True)]
+    """Share a disbursement out, and give each recipient's cents in the order given.
+
+    It is split between loads and exporters by the transmission charges that each group paid, then within each group by
+    energy.
+    """
+    groups = [
+        [index for index, recipient in enumerate(recipients) if recipient.is_exporter == is_exporter]
+        for is_exporter in (False, True)
+    ]
     charges = [sum(recipients[index].charges_cents for index in group) for group in groups]
     shares: dict[int, int] = {}
     for group, group_cents in zip(groups, split_cents(total_cents, charges), strict=True):

@@ -5,7 +5,7 @@ from datetime import date
 from enum import StrEnum
 
 from auctions.rules.timeline import PARTICIPANT_PAYS
-from tra_portal.rules.market_time import BusinessCalendar, add_months, month_end
+from tra_portal.rules.market_time import BusinessCalendar, add_months, month_end, month_start
 
 OPERATOR_PAYS = 4
 DISPUTE_WITHIN = 20
@@ -15,6 +15,8 @@ FINAL_RECALCULATION_MONTHS = 23
 
 
 class Stage(StrEnum):
+    """Which of a day's or an auction's statements this is, in the order in which they are issued."""
+
     PRELIMINARY = "preliminary"
     FINAL = "final"
     RECALCULATED = "recalculated"
@@ -23,6 +25,8 @@ class Stage(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Cycle:
+    """The business days to the preliminary statement, from that to the final one, and allowed for disagreeing."""
+
     preliminary_after: int
     final_after: int
     disagree_within: int
@@ -33,16 +37,21 @@ PAYOUTS = Cycle(preliminary_after=10, final_after=10, disagree_within=6)
 
 
 def payment_date(invoice_date: date, total_cents: int, calendar: BusinessCalendar) -> date:
+    """Give an invoice's due date. The total is negative where the operator pays, and it has longer to do so."""
     return calendar.add(invoice_date, OPERATOR_PAYS if total_cents < 0 else PARTICIPANT_PAYS)
 
 
 def payout_invoice_date(month: date, calendar: BusinessCalendar) -> date:
+    """Give the day on which a month's payouts are invoiced: the tenth business day after its end."""
     return calendar.add(month_end(month), 10)
 
 
 def first_billed_month(trading_date: date, stated_date: date, calendar: BusinessCalendar) -> date:
-    """The trading day's own month, unless its preliminary statement missed that month's invoice."""
-    month = add_months(trading_date, 0)
+    """Give the month on whose invoice a trading day's payouts first stand.
+
+    It is the day's own month, unless its preliminary statement missed that month's invoice.
+    """
+    month = month_start(trading_date)
     while payout_invoice_date(month, calendar) < stated_date:
         month = add_months(month, 1)
     return month
@@ -51,6 +60,11 @@ def first_billed_month(trading_date: date, stated_date: date, calendar: Business
 def next_payout_recalculation(
     billed_month: date, *, after: date, has_changed: bool, calendar: BusinessCalendar
 ) -> tuple[Stage, date]:
+    """Give the stage and date of a trading day's next statement, once its final one is out.
+
+    If something has changed, that is the first recalculation date after `after`. Otherwise, or if none is left, it is
+    the final recalculation.
+    """
     for months in RECALCULATION_MONTHS if has_changed else ():
         if (day := payout_invoice_date(add_months(billed_month, months), calendar)) > after:
             return Stage.RECALCULATED, day
@@ -60,6 +74,7 @@ def next_payout_recalculation(
 def next_purchase_statement(
     issued: Stage, *, trade_date: date, today: date, calendar: BusinessCalendar
 ) -> tuple[Stage, date] | None:
+    """Give the stage and date of the auction's statement that follows the one just issued, or None after the last."""
     match issued:
         case Stage.PRELIMINARY:
             return Stage.FINAL, calendar.add(today, PURCHASES.final_after)

@@ -17,35 +17,49 @@ NO_DATA: Day = (None,) * len(HOURS)
 
 
 def hourly_congestion_cents(zone_cents: Sequence[int], ontario_cents: Sequence[int]) -> int:
-    """Before the renewed market: the mean of the five-minute differences, rounded once, halves to even."""
+    """Give an hour's congestion price before the renewed market: the mean of its five-minute differences.
+
+    Each is the zone's price less Ontario's. The mean is rounded once, halves to even.
+    """
     return round(Fraction(sum(zone_cents) - sum(ontario_cents), len(zone_cents)))
 
 
 def payout_cents(congestion_cents: int, *, is_export: bool) -> int:
-    """For 1 MW. A positive price is export congestion, and a right never charges its holder."""
+    """Give what 1 MW of a right pays in an hour with this congestion price.
+
+    A positive price is export congestion, and a right never charges its holder.
+    """
     return max(0, congestion_cents if is_export else -congestion_cents)
 
 
 def hours_touched(day: date, periods: Iterable[Period]) -> set[int]:
+    """Give the hours of a day that any of these periods overlaps, however briefly."""
     return {
         hour
         for period in periods
         for hour in HOURS
-        if period.starts_at < _start(day, hour) + HOUR and _start(day, hour) < period.ends_at
+        if period.starts_at < _hour_start(day, hour) + HOUR and _hour_start(day, hour) < period.ends_at
     }
 
 
 def outage_hours(day: date, outages: Iterable[Period], *, is_renewed: bool) -> set[int]:
-    """4.4.2. Before the renewed market, an outage's first hour still paid, and the hour of its return did not."""
+    """Give the hours of a day in which these outages stop rights from paying (4.4.2).
+
+    In the renewed market that is every hour touched. Before it, an outage's first hour still paid, and the hour of its
+    return did not.
+    """
     if is_renewed:
         return hours_touched(day, outages)
     return {
-        hour for outage in joined(outages) for hour in HOURS if outage.starts_at < _start(day, hour) <= outage.ends_at
+        hour
+        for outage in joined(outages)
+        for hour in HOURS
+        if outage.starts_at < _hour_start(day, hour) <= outage.ends_at
     }
 
 
 def rent_cents(prices_cents: Day, imports: Day, exports: Day) -> tuple[int, int]:
-    """A day's rent on the import path and on the export path. Schedules are in hundredths of a MW."""
+    """Give a zone's rent for a day, on its import path and on its export path. Schedules are in hundredths of a MW."""
     by_direction = {False: 0, True: 0}
     for price_cents, imported, exported in zip(prices_cents, imports, exports, strict=True):
         if price_cents:
@@ -56,15 +70,17 @@ def rent_cents(prices_cents: Day, imports: Day, exports: Day) -> tuple[int, int]
 
 
 def missing_hours(*days: Day, excused: Iterable[int] = ()) -> list[int]:
+    """Give, in order, the hours that lack a value in any of these series and are not excused."""
     return sorted({hour for day in days for hour in HOURS if day[hour - 1] is None} - set(excused))
 
 
 def show_hours(hours: Sequence[int]) -> str:
-    """As in "hours 1 to 8, 19"."""
+    """Write sorted hours with their runs joined, as in "hours 1 to 8, 19"."""
     runs = [[hour for _, hour in run] for _, run in groupby(enumerate(hours), lambda pair: pair[1] - pair[0])]
     listed = ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
     return f"hour{'s' if len(hours) > 1 else ''} {listed}"
 
 
-def _start(day: date, hour: int) -> datetime:
+def _hour_start(day: date, hour: int) -> datetime:
+    """Give the instant at which an hour ending begins."""
     return at_hour(day, hour - 1)

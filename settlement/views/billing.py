@@ -1,4 +1,4 @@
-"""Invoices, statements and notices of revocation. Operators open the same documents, from the admin."""
+"""Pages for invoices, statements and notices of revocation. Operators open the same documents, from the admin."""
 
 from django import forms
 from django.contrib import messages
@@ -30,7 +30,9 @@ class StatementFilter(forms.Form):
 
 @participant_page
 def invoice_list(request: HttpRequest, participant: Participant) -> HttpResponse:
-    actor, today = actor_of(request), clock.today()
+    """Show a participant's invoices, the latest money that moved either way, and its defaults."""
+    actor = actor_of(request)
+    today = clock.today()
     page = page_of(request, records.invoices(actor))
     context = {
         "page": page,
@@ -43,45 +45,54 @@ def invoice_list(request: HttpRequest, participant: Participant) -> HttpResponse
 
 @login_required
 def invoice(request: HttpRequest, number: int) -> HttpResponseBase:
-    found = get_object_or_404(records.invoices(actor_of(request)), number=number)
-    document = invoice_document(found)
-    context = {"document": document, "invoice": found, "status": found.status_on(clock.today())}
+    """Show one invoice with its status, or send it as a file."""
+    this_invoice = get_object_or_404(records.invoices(actor_of(request)), number=number)
+    document = invoice_document(this_invoice)
+    context = {"document": document, "invoice": this_invoice, "status": this_invoice.status_on(clock.today())}
     return as_file(request, lambda: document) or render(request, "billing/invoice.html", context)
 
 
 @participant_page
 def statement_list(request: HttpRequest, participant: Participant) -> HttpResponse:
+    """Show a participant's statements, narrowed by kind or trading day."""
     form = StatementFilter(request.GET)
-    found = records.statements(actor_of(request), **form.cleaned_data if form.is_valid() else {})
-    return render(request, "billing/statements.html", {"page": page_of(request, found), "form": form})
+    statements = records.statements(actor_of(request), **form.cleaned_data if form.is_valid() else {})
+    return render(request, "billing/statements.html", {"page": page_of(request, statements), "form": form})
 
 
 @login_required
 def statement(request: HttpRequest, pk: int) -> HttpResponseBase:
+    """Show one statement or send it as a file. A POST files a notice of disagreement or a dispute against it."""
     actor = actor_of(request)
     if request.method == "POST":
         actor.must_be(TRADERS)
-    found = get_object_or_404(records.statements(actor), pk=pk)
+    this_statement = get_object_or_404(records.statements(actor), pk=pk)
     form = DisagreementForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         with refusals_shown_on(form):
-            filed = file_disagreement(actor=actor, statement=found, **form.cleaned_data)
-            messages.success(request, f"{filed} is filed. You will be told the operator's decision.")
-            return redirect(found)
-    document, today = statement_document(found), clock.today()
-    same_subject = {"participant": found.participant, "run__day": found.run.day, "run__booking": found.run.booking}
+            disagreement = file_disagreement(actor=actor, statement=this_statement, **form.cleaned_data)
+            messages.success(request, f"{disagreement} is filed. You will be told the operator's decision.")
+            return redirect(this_statement)
+    document = statement_document(this_statement)
+    today = clock.today()
+    same_subject = {
+        "participant": this_statement.participant,
+        "run__day": this_statement.run.day,
+        "run__booking": this_statement.run.booking,
+    }
     context = {
         "document": document,
-        "statement": found,
+        "statement": this_statement,
         "form": form,
         "versions": records.statements(actor).filter(**same_subject).reverse(),
-        "open_to": [(Disagreement.Kind(kind), day) for kind, day in deadlines(found).items() if today <= day],
+        "open_to": [(Disagreement.Kind(kind), day) for kind, day in deadlines(this_statement).items() if today <= day],
     }
     return as_file(request, lambda: document) or render(request, "billing/statement.html", context)
 
 
 @login_required
 def revocation(request: HttpRequest, pk: int) -> HttpResponseBase:
+    """Show a default's notice of revocation, or send it as a file."""
     default = get_object_or_404(records.defaults(actor_of(request)), pk=pk)
     document = revocation_document(default)
     context = {"document": document, "default": default}

@@ -1,3 +1,5 @@
+"""Pages for the rights that a participant holds, and for assigning them."""
+
 from typing import Any
 from uuid import uuid4
 
@@ -18,7 +20,7 @@ from tra_portal import clock
 from tra_portal.actions.idempotency import run_once
 from tra_portal.documents.files import as_file
 from tra_portal.forms import refusals_shown_on
-from tra_portal.rules.market_time import add_months, month_end
+from tra_portal.rules.market_time import month_end, month_start
 from tra_portal.rules.refusals import Refusal
 from tra_portal.rules.roles import TRADERS
 
@@ -32,12 +34,13 @@ _ANSWERS = {
 
 @participant_page
 def holdings(request: HttpRequest, participant: Participant) -> HttpResponseBase:
-    """The page shows this month on. Its files have the past too."""
-    actor, today = actor_of(request), clock.today()
+    """Show a participant's rights from this month on, and its assignments. The page's files have the past too."""
+    actor = actor_of(request)
+    today = clock.today()
     if download := as_file(request, lambda: holdings_document(spans(records.holdings(actor)), today)):
         return download
     current = records.holdings(actor).filter(auction__end_date__gte=today)
-    months, by_month = held_by_month(current.filter(month__gte=add_months(today, 0)))
+    months, by_month = held_by_month(current.filter(month__gte=month_start(today)))
     context = {
         "spans": [span for span in spans(current) if span.valid_to >= today],
         "months": months,
@@ -51,10 +54,14 @@ def holdings(request: HttpRequest, participant: Participant) -> HttpResponseBase
 
 @page_for(TRADERS)
 def assign(request: HttpRequest, participant: Participant, auction_name: str, path_name: str) -> HttpResponse:
-    auction, path = get_object_or_404(Auction.objects, name=auction_name), get_object_or_404(Path, name=path_name)
-    actor, today, sent = actor_of(request), clock.today(), request.POST if request.method == "POST" else None
+    """Show and take the form that applies to assign one auction's rights on a path."""
+    auction = get_object_or_404(Auction.objects, name=auction_name)
+    path = get_object_or_404(Path, name=path_name)
+    actor = actor_of(request)
+    today = clock.today()
+    posted = request.POST if request.method == "POST" else None
     free = {month: mw for month, mw in sorted(free_mw(participant, auction, path).items()) if month > today}
-    form = AssignmentForm(sent, free_mw=free)
+    form = AssignmentForm(posted, free_mw=free)
     if form.is_valid():
         with refusals_shown_on(form):
             rights: dict[str, Any] = {"assignor": participant, "auction": auction, "path": path}
@@ -73,6 +80,7 @@ def assign(request: HttpRequest, participant: Participant, auction_name: str, pa
 @require_POST
 @participant_page
 def answer(request: HttpRequest, participant: Participant, pk: int, verb: str) -> HttpResponse:
+    """Accept, decline or withdraw an assignment, as `verb` says, and go back to the holdings."""
     actor = actor_of(request)
     assignment = get_object_or_404(records.assignments(actor), pk=pk)
     if verb not in _ANSWERS:

@@ -15,6 +15,8 @@ from tra_portal.tables import read_file
 
 
 class Command(BaseCommand):
+    """Import market data files from the command line, with a progress bar on a terminal."""
+
     help = "Load price, schedule and capability files, all or nothing."
     requires_system_checks = []
 
@@ -26,14 +28,15 @@ class Command(BaseCommand):
     def handle(
         self, *, files: list[Path], delivery_date: date | None, accept_pre_dispatch: bool, **options: Any
     ) -> None:
-        paths, console = files_in(files), Console(stderr=True)
+        paths = files_in(files)
+        console = Console(stderr=True)
         with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-            reading, storing = (progress.add_task(name, total=len(paths)) for name in ("Reading", "Storing"))
+            read_task, store_task = (progress.add_task(name, total=len(paths)) for name in ("Reading", "Storing"))
 
             def contents() -> Iterator[tuple[str, bytes]]:
                 for path in paths:
                     yield path.name, read_file(path)
-                    progress.advance(reading)
+                    progress.advance(read_task)
 
             outcomes = import_market_data(
                 actor=COMMAND_LINE,
@@ -41,6 +44,6 @@ class Command(BaseCommand):
                 delivery_date=delivery_date,
                 accept_pre_dispatch=accept_pre_dispatch,
                 apply_again=options["apply_again"],
-                report=lambda: progress.advance(storing),
+                report=lambda: progress.advance(store_task),
             )
         self.stdout.write("\n".join(map(str, outcomes)))

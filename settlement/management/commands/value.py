@@ -17,7 +17,7 @@ from settlement.formats.market_file import MarketFile, Series
 from settlement.management.arguments import add_file_arguments, files_in
 from settlement.queries.market_data import overlay
 from settlement.rules.payouts import NO_DATA, Day, missing_hours, payout_cents, show_hours
-from tra_portal.rules.market_time import YEARS, add_months, days_from, month_end
+from tra_portal.rules.market_time import YEARS, days_from, month_end, month_start
 from tra_portal.rules.money import decimal_string, dollars
 from tra_portal.rules.refusals import quoted
 from tra_portal.tables import read_file
@@ -28,30 +28,32 @@ _ZONES = ZoneNames(DEFAULT_ZONES)
 
 
 class Command(BaseCommand):
+    """Print what a right would have paid over the hours in some price files, without a database."""
+
     help = "What a right would have paid over the hours in price files. Needs no database, so it knows of no outage."
     requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_file_arguments(parser)
         parser.add_argument("--path", required=True, help="as ON-NY or MICH-ON")
-        parser.add_argument("--mw", type=_mw, default=1, help="default: 1")
-        parser.add_argument("--month", type=_month, help="only this month, as 2025-07")
+        parser.add_argument("--mw", type=_parse_mw, default=1, help="default: 1")
+        parser.add_argument("--month", type=_parse_month, help="only this month, as 2025-07")
         parser.add_argument("--json", action="store_true", dest="as_json")
 
     def handle(
         self, *, files: list[Path], path: str, mw: int, month: date | None, as_json: bool, **options: Any
     ) -> None:
         zone, is_export = _read_path(path)
-        read = read_market_files(
+        market_files = read_market_files(
             ((file.name, read_file(file)) for file in files_in(files)),
             _ZONES,
             renewed_date=settings.RENEWED_MARKET_DATE,
             delivery_date=options["delivery_date"],
         )
-        days = _prices(read, zone, month)
+        days = _congestion_prices(market_files, zone, month)
         if not days:
             raise CommandError(f"The files hold no congestion price for {zone}{f' in {month:%B %Y}' if month else ''}.")
-        for warning in _warnings(read, days, month):
+        for warning in _warnings(market_files, days, month):
             self.stderr.write(f"Warning: {warning}")
 
         prices = [price for hours in days.values() for price in hours if price is not None]
@@ -66,33 +68,36 @@ class Command(BaseCommand):
             self.stdout.write(f"{mw:,} MW of {name} would have paid {dollars(cents)} over {period}.")
 
 
-def _prices(files: Sequence[MarketFile], zone: str, month: date | None) -> dict[date, Day]:
+def _congestion_prices(files: Sequence[MarketFile], zone: str, month: date | None) -> dict[date, Day]:
+    """Give a zone's congestion prices by day, in one month or all. A later file overrides an earlier one."""
     versions = defaultdict(list)
     for file in files:
         for (code, day, series), hours in file.values.items():
-            if code == zone and series == Series.CONGESTION and month in (None, add_months(day, 0)):
+            if code == zone and series == Series.CONGESTION and month in (None, month_start(day)):
                 versions[day].append(hours)
-    return {day: overlay(each) for day, each in versions.items()}
+    return {day: overlay(day_versions) for day, day_versions in versions.items()}
 
 
 def _warnings(files: Sequence[MarketFile], days: Mapping[date, Day], month: date | None) -> list[str]:
-    found = [warning for file in files for warning in file.warnings]
-    found += [
+    """List the files' warnings, any pre-dispatch prices or unknown zones, and the hours that have no price."""
+    warnings = [warning for file in files for warning in file.warnings]
+    warnings += [
         f"{file.name} holds pre-dispatch prices, which rights do not settle on."
         for file in files
         if file.is_pre_dispatch
     ]
     if unknown_zones := sorted({name for file in files for name in file.unknown_zones}):
-        found.append(f"passed over, as no zone settles on them: {listed([quoted(name) for name in unknown_zones])}.")
+        warnings.append(f"passed over, as no zone settles on them: {listed([quoted(name) for name in unknown_zones])}.")
     span = days_from(month, month_end(month)) if month else days_from(min(days), max(days))
     gaps = [f"{day} {show_hours(hours)}" for day in span if (hours := missing_hours(days.get(day, NO_DATA)))]
     if gaps:
         more = f"; and {len(gaps) - MAX_NAMED_DAYS:,} more days" if len(gaps) > MAX_NAMED_DAYS else ""
-        found.append(f"missing, and not counted: {'; '.join(gaps[:MAX_NAMED_DAYS])}{more}.")
-    return found
+        warnings.append(f"missing, and not counted: {'; '.join(gaps[:MAX_NAMED_DAYS])}{more}.")
+    return warnings
 
 
 def _read_path(name: str) -> tuple[str, bool]:
+    """Give the zone code of a path's name, and whether the path is an export."""
     ends = path_name(name).split("-")
     if len(ends) == 2 and "ON" in ends and (zone := _ZONES.code_of(ends[ends[0] == "ON"])):
         return zone, ends[0] == "ON"
@@ -101,13 +106,13 @@ def _read_path(name: str) -> tuple[str, bool]:
     )
 
 
-def _mw(text: str) -> int:
+def _parse_mw(text: str) -> int:
     if not re.fullmatch(r"[1-9][0-9]{0,8}", text):
         raise ArgumentTypeError("give a whole number of MW, 1 or more")
     return int(text)
 
 
-def _month(text: str) -> date:
+def _parse_month(text: str) -> date:
     if not (parts := re.fullmatch(r"([0-9]{4})-(0?[1-9]|1[0-2])", text)) or int(parts[1]) not in YEARS:
         raise ArgumentTypeError("write it as 2025-07")
     return date(int(parts[1]), int(parts[2]), 1)
