@@ -12,4 +12,5 @@ def test_under_a_cap_on_memory_and_work(property_name):
         os.environ | {"DJANGO_SETTINGS_MODULE": "tra_portal.settings"},
     )
     ended = subprocess.run(line, capture_output=True, text=True, env=environment)
-    assert (ended.returncode, ended.stderr) == (0, ""), ended.stdout + ended.stderr[-3000:]
+    assert ended.returncode == 0, ended.stdout + ended.stderr[-3000:]
+    assert ended.stderr == "", ended.stdout + ended.stderr[-3000:]

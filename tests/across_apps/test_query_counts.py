@@ -90,7 +90,8 @@ def counts(client, urls, round):
     for url in urls:
         with CaptureQueriesContext(connection) as queries:
             response = client.get(url.format(round=round.pk))
-            assert (response.status_code, bool(response.getvalue())) == (200, True), url
+            assert response.status_code == 200, url
+            assert bool(response.getvalue()), url
         found[url] = len(queries)
     return found
 

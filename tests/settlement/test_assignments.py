@@ -71,4 +71,5 @@ def test_it_takes_effect_from_the_month_after_the_answer_which_comes_by_itself(a
 
 def test_an_assignee_that_is_not_authorised_is_refused(apply):
     carol = build.participant("CAROL", authorised=False)
-    assert (complete(apply(5, "2026-10", to="CAROL")).status, held(carol)) == ("refused", {})
+    assert complete(apply(5, "2026-10", to="CAROL")).status == "refused"
+    assert held(carol) == {}

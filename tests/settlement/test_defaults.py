@@ -27,8 +27,11 @@ def test_cash_of_1000_and_an_award_of_10000_forfeits_1000(august):
     travel(DUE)
     assert not Default.objects.exists()
     travel(OVERDUE)
-    assert (Default.objects.get().forfeit_cents, balance("clearing")) == (cents(1000), cents(1000))
-    assert (held(carol), cover(carol), carol.multiplier) == ({}, (0, 0), 8)
+    assert Default.objects.get().forfeit_cents == cents(1000)
+    assert balance("clearing") == cents(1000)
+    assert held(carol) == {}
+    assert cover(carol) == (0, 0)
+    assert carol.multiplier == 8
     assert invoices(carol) == [("purchases", "9000.00", "0.00", "revoked"), ("default", "0.00", "0.00", "paid")]
     assert carol.notices.filter(subject="Notice of revocation: ST_20260801").exists()
 
@@ -39,10 +42,13 @@ def test_the_forfeit_comes_from_cash_then_the_letter_and_the_rest_goes_back(augu
     win(carol, august, "ON-NY", 50, 100)
     pay(carol, 700)
     travel(OVERDUE)
-    assert (cover(carol), position(carol).limit_cents) == (left, cents(8 * sum(left)))
+    assert cover(carol) == left
+    assert position(carol).limit_cents == cents(8 * sum(left))
     assert invoices(carol)[1] == ("default", "-700.00", "-700.00", "credit")
     travel("2026-07-30 00:00")
-    assert (balance("bank"), balance("payable"), balance("receivable")) == (cents(left[0] + 500), 0, 0)
+    assert balance("bank") == cents(left[0] + 500)
+    assert balance("payable") == 0
+    assert balance("receivable") == 0
 
 
 def test_a_gap_in_the_forfeit_is_invoiced(bob, august):
@@ -60,7 +66,8 @@ def test_no_round_of_the_auction_is_issued(bob):
     win(bob, second, "ON-MICH", 10, 10)
     pay(bob, "199.99")
     travel("2026-07-30 00:00")
-    assert (held(bob), Default.objects.get().forfeit_cents) == ({}, cents(20))
+    assert held(bob) == {}
+    assert Default.objects.get().forfeit_cents == cents(20)
 
 
 def test_the_multiplier_steps_down_and_back_up_and_a_step_can_be_waived(bob):
@@ -87,7 +94,8 @@ def test_a_late_payment_does_not_save_the_rights(bob, august, worker_ran):
     travel(DUE)
     (travel if worker_ran else build.set_clock)("2026-07-23 09:00")
     assert pay(bob, 5000).unapplied_cents == cents(5000)
-    assert (held(bob), Default.objects.get().undone_at) == ({}, None)
+    assert held(bob) == {}
+    assert Default.objects.get().undone_at is None
 
 
 def test_a_payment_that_was_on_time_undoes_the_default(august):
@@ -99,8 +107,11 @@ def test_a_payment_that_was_on_time_undoes_the_default(august):
     assert held(carol) == {}
     pay(carol, 300, received="2026-07-21")
     travel("2026-08-05 00:00")
-    assert (held(carol), cover(carol), carol.multiplier) == ({("ON-NY", "2026-08"): 100}, (0, 10_000), 10)
-    assert (balance("clearing"), balance("bank")) == (cents(5000), cents(5000))
+    assert held(carol) == {("ON-NY", "2026-08"): 100}
+    assert cover(carol) == (0, 10_000)
+    assert carol.multiplier == 10
+    assert balance("clearing") == cents(5000)
+    assert balance("bank") == cents(5000)
     assert {due for _, _, due, _ in invoices(carol)} == {"0.00"}
 
 
@@ -109,7 +120,8 @@ def test_what_was_refunded_before_the_undoing_is_owed_again(bob, august):
     pay(bob, 2000)
     travel("2026-07-29 12:00")
     pay(bob, 3000, received="2026-07-22")
-    assert (held(bob), invoices(bob)[2][2:]) == ({}, ("1500.00", "due"))  # Less the $500 drawn from its letter.
+    assert held(bob) == {}
+    assert invoices(bob)[2][2:] == ("1500.00", "due")  # Less the $500 drawn from its letter.
     pay(bob, 1500)
     assert held(bob) == {("ON-NY", "2026-08"): 100}
 
@@ -157,7 +169,8 @@ def test_a_default_that_was_voided_takes_no_share_of_a_payment_and_says_why_it_i
     pay(bob, 1000, received="2026-07-22")
     assert not Default.objects.filter(undone_at=None).exists()
     voided, paid = (build.browser(bob).get(each.get_absolute_url()).text for each in Default.objects.order_by("pk"))
-    assert ("because the result was voided" in voided, "because the payment had arrived" in paid) == (True, True)
+    assert "because the result was voided" in voided
+    assert "because the payment had arrived" in paid
 
 
 def test_the_operator_is_told_to_draw_a_forfeit_that_falls_on_a_letter(august):
@@ -194,4 +207,6 @@ def test_reversing_the_payment_that_saved_the_rights_brings_the_default(bob, aug
         mistake = mistake or saving
     assert held(bob)
     reverse(mistake)
-    assert (held(bob), balance("clearing"), Default.objects.filter(undone_at=None).count()) == ({}, cents(500), 1)
+    assert held(bob) == {}
+    assert balance("clearing") == cents(500)
+    assert Default.objects.filter(undone_at=None).count() == 1

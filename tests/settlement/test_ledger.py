@@ -92,9 +92,11 @@ def test_check_books_names_each_kind_of_damage(settled):
 
 
 def test_check_books_allows_for_a_deposit_that_is_not_yet_posted(alice):
-    assert (differences(), balance("cash_deposits")) == ([], 0)
+    assert differences() == []
+    assert balance("cash_deposits") == 0
     build.sweep()
-    assert (differences(), balance("cash_deposits")) == ([], cents(10_000))
+    assert differences() == []
+    assert balance("cash_deposits") == cents(10_000)
 
 
 def test_a_balance_as_of_any_day_is_the_sum_of_its_lines(settled):
@@ -136,7 +138,8 @@ def test_each_step_run_twice_or_at_once_posts_once(alice, bob, august, monkeypat
     assert kinds >= {step.what for step in STEPS}
     assert [total for _, total, _, _ in build.invoices(alice)] == ["0.00", f"-{744 * 6}.00"]
     assert [total for _, total, _, _ in build.invoices(bob)] == ["5000.00", "0.00", f"-{744 * 4}.00"]
-    assert (balance("borrowing"), balance("clearing")) == (cents(744 * 9 - 100 - 500), 0)
+    assert balance("borrowing") == cents(744 * 9 - 100 - 500)
+    assert balance("clearing") == 0
 
 
 def credit_the_account(operators, amount):
@@ -147,7 +150,8 @@ def test_a_shortfall_is_borrowed_recovered_and_made_good_in_order(holder, operat
     set_threshold(actor=OPERATOR, amount_cents=cents(1000), reason="The board")
     import_hours("2026-08-01", "2026-08-31", ["NY"], 1)
     travel("2026-09-16 00:00")
-    assert (balance("clearing"), balance("borrowing")) == (0, cents(7340))
+    assert balance("clearing") == 0
+    assert balance("borrowing") == cents(7340)
     with refused("invalid_amount"):
         record_recovery(actor=OPERATOR, party="A", amount_cents=cents(7341), reference="1")
     record_recovery(actor=OPERATOR, party="A", amount_cents=cents(3000), reference="1")
@@ -189,10 +193,8 @@ def test_a_disbursement_needs_a_second_operator_and_leaves_the_reserve(operators
         approve(actor=first, proposal=one)
     assert balance("clearing") == cents(20_000_150)
     approve(actor=second, proposal=one)
-    assert ([share.amount_cents for share in one.shares.all()], balance("clearing")) == (
-        [3000, 6001, 1000],
-        cents("20000049.99"),
-    )
+    assert [share.amount_cents for share in one.shares.all()] == [3000, 6001, 1000]
+    assert balance("clearing") == cents("20000049.99")
     with refused("below_the_threshold"):
         approve(actor=second, proposal=other)
     reject(actor=first, proposal=other)

@@ -22,14 +22,17 @@ def test_a_letter_that_is_not_replaced_is_warned_of_and_then_drawn(bob, letter):
     travel("2026-06-15 23:00")
     assert warnings(bob) == []
     travel("2026-07-17 23:00")
-    assert (warnings(bob), alerts()) == (["Your letter of credit will expire"], [])
+    assert warnings(bob) == ["Your letter of credit will expire"]
+    assert alerts() == []
     with refused("not_drawable"):
         draw_letter(actor=OPERATOR, deposit=letter)
     travel("2026-07-18 00:00")
     assert alerts() == ["BOB's letter of credit may be drawn"]
     draw_letter(actor=OPERATOR, deposit=letter)
     travel("2026-08-02 00:00")
-    assert (position(bob).cover.cash_cents, balance("bank"), balance("letters")) == (cents(10_000), cents(10_000), 0)
+    assert position(bob).cover.cash_cents == cents(10_000)
+    assert balance("bank") == cents(10_000)
+    assert balance("letters") == 0
     assert alerts() == []
 
 
@@ -46,7 +49,9 @@ def test_a_letter_that_is_replaced_just_expires(bob, letter):
     with refused("not_drawable"):
         draw_letter(actor=OPERATOR, deposit=letter)
     travel("2026-08-01 00:00")
-    assert (warnings(bob), alerts(), balance("letters")) == ([], [], cents(10_000))
+    assert warnings(bob) == []
+    assert alerts() == []
+    assert balance("letters") == cents(10_000)
 
 
 def test_drawing_one_letter_does_not_replace_another(bob, letter):

@@ -54,7 +54,9 @@ def test_value_gives_the_shared_cases(shared, tmp_path):
             assert value(file, "--path", path, "--date", "2025-07-28")[0]["payout"] == payout
     for path, figures in july.items():
         found, warnings = value(tmp_path / "summer.csv", "--path", path, "--month", "2025-07")
-        assert (found["payout"], found["hours"], warnings) == (figures["payout_per_mw"], 744, "")
+        assert found["payout"] == figures["payout_per_mw"]
+        assert found["hours"] == 744
+        assert warnings == ""
 
 
 def test_value_warns_and_refuses(shared, tmp_path):
@@ -101,7 +103,8 @@ def test_each_of_iesos_formats_is_imported_once(market, shared):
     outputs = [io.StringIO(), io.StringIO()]
     for output in outputs:
         call_command("import_market_data", *arguments, "--date", "2025-07-28", "--accept-pre-dispatch", stdout=output)
-        assert (DataImport.objects.count(), Reading.objects.count()) == (13, 10 * 28 + 2 * 28 + 42)
+        assert DataImport.objects.count() == 13
+        assert Reading.objects.count() == 10 * 28 + 2 * 28 + 42
     assert "2025-07-28 to 2025-07-28, 14 zones. 0 new values, 0 revised, 672 unchanged." in outputs[0].getvalue()
     assert outputs[1].getvalue().count("so nothing changed") == 13
     assert series("2017-06-30", "MAN", "import_mw")[6:10] == [0, 2000, 10000, 6500]

@@ -40,13 +40,16 @@ def story(august, alice, bob):
 def test_a_participant_reads_everything_as_page_route_pdf_and_csv(story, alice, bob):
     api, client = Api(alice), build.browser(alice)
     invoice = api.list("invoices/")[0]
-    assert (invoice["amount_due"], invoice["due_date"], invoice["status"]) == ("-93520.80", "2026-09-21", "credit")
+    assert invoice["amount_due"] == "-93520.80"
+    assert invoice["due_date"] == "2026-09-21"
+    assert invoice["status"] == "credit"
     assert [(each["path"], each["mw"], each["valid_from"], each["valid_to"]) for each in api.list("holdings/")] == [
         ("ON-NY", 20, "2026-10-01", "2027-09-30"),
         ("ON-NY", 10, "2026-08-01", "2026-08-31"),
     ]
     statement = api.get(f"statements/{api.list('statements/?day=2026-08-31')[0]['id']}/").json()
-    assert (statement["total"], statement["hours"][23]["amount"]) == ("3016.80", "240.70")
+    assert statement["total"] == "3016.80"
+    assert statement["hours"][23]["amount"] == "240.70"
 
     documents = {
         f"invoices/{invoice['id']}/": "-$93,520.80",
@@ -61,7 +64,8 @@ def test_a_participant_reads_everything_as_page_route_pdf_and_csv(story, alice, 
             assert table(get("csv"))
     assert r"Énergie <b>\u5317</b>" in text(api.get(f"invoices/{invoice['id']}/?format=pdf"))
     hours = table(api.get(f"statements/{statement['id']}/?format=csv"))
-    assert (len(hours), sum(cents(row["Amount"]) for row in hours)) == (24, cents("3016.80"))
+    assert len(hours) == 24
+    assert sum(cents(row["Amount"]) for row in hours) == cents("3016.80")
     assert "$500.00" in text(Api(bob).get(f"revocations/{Default.objects.get().pk}/?format=pdf"))
     assert not any("<b>" in page for page in crawl(client, "/").values())
 
@@ -71,7 +75,8 @@ def test_nothing_of_one_participants_reaches_another(story, alice, bob):
     statement = alice.statements.last()
     for route in (f"invoices/{alice.invoices.first().number}/", f"statements/{statement.pk}/"):
         for query in ("", "?format=pdf", "?format=csv"):
-            assert (client.get(f"/{route}{query}").status_code, api.get(f"{route}{query}").status_code) == (404, 404)
+            assert client.get(f"/{route}{query}").status_code == 404
+            assert api.get(f"{route}{query}").status_code == 404
     assert build.browser(alice).get(Default.objects.get().get_absolute_url()).status_code == 404
     assert api.post(f"statements/{statement.pk}/disagreements/", {"kind": "notice", "reason": "x"}).status_code == 404
     for route in (
@@ -138,7 +143,8 @@ def test_users_text_stays_text_in_a_spreadsheet(alice, operator):
     rename_participant(actor=build.OPERATOR, participant=alice, name="=HYPERLINK(1)")
     build.pay(alice, 5)
     [row] = table(build.browser(operator).get("/admin/settlement/item/?kind__exact=payment&format=csv"))
-    assert (row["Participant"], row["Amount"]) == ("'=HYPERLINK(1)", "-5.00")
+    assert row["Participant"] == "'=HYPERLINK(1)"
+    assert row["Amount"] == "-5.00"
 
 
 def upload(content=TABLE, name="prices.csv"):
@@ -155,7 +161,8 @@ def test_importing_in_the_admin_and_by_api(operator):
 
     revised = TABLE.replace("-3.00", "4")
     assert send(revised, key="k").content == send(revised, key="k").content
-    assert (send(revised).json()["results"][0]["is_repeat"], send(TABLE, key="k").status_code) == (True, 409)
+    assert send(revised).json()["results"][0]["is_repeat"]
+    assert send(TABLE, key="k").status_code == 409
     assert errors(send("")) == (400, [("unreadable_file", "file")])
     assert send(b"x" * 33 * 2**20).status_code == 413
     assert [each["values"][1] for each in api.list("market-data/values/?date=2025-07-28&zone=ny")] == ["-3.00", "4.00"]
@@ -177,7 +184,8 @@ def test_the_operators_routes(story, alice, bob, operator):
     payment = api.post(
         "payments/", {"participant": "bob", "amount": "5000", "received_date": "2026-07-22", "reference": "W"}
     ).json()
-    assert (payment["unapplied"], api.list("revocations/")[0]["undone_at"] is None) == ("0.00", False)
+    assert payment["unapplied"] == "0.00"
+    assert api.list("revocations/")[0]["undone_at"] is not None
     assert Api(bob).post("payments/", payment).status_code == 403
 
     application = {"assignee": "BOB", "auction": "LT_20261001", "path": "ON-NY", "mw": 1, "months": ["2027-01"]}
@@ -198,7 +206,8 @@ def test_the_operators_routes(story, alice, bob, operator):
     build.browser(operator).post(
         "/admin/settlement/disbursement/add/", {"amount_cents": "1", "reason": "x", "recipients": upload(RECIPIENTS)}
     )
-    assert (Disbursement.objects.count(), Recovery.objects.count()) == (2, 0)
+    assert Disbursement.objects.count() == 2
+    assert Recovery.objects.count() == 0
     assert (
         api.post("clearing-account/adjustments/", {"amount": "-2", "reason": "x", "path": "ON-NY"}).status_code == 201
     )

@@ -54,11 +54,9 @@ def test_july_2025_through_import_statements_and_the_ledger(shared):
         assert paid[path] == by_event["state_payouts"] == 7 * cents(figures["payout_per_mw"]), path
         assert -by_event["collect_rent"] == cents(figures["congestion_rent"]), path
     invoice = carol.invoices.get(kind="payouts")
-    assert (invoice.total_cents, str(invoice.issue_date), str(invoice.due_date)) == (
-        -paid.total(),
-        "2025-08-15",
-        "2025-08-21",
-    )
+    assert invoice.total_cents == -paid.total()
+    assert str(invoice.issue_date) == "2025-08-15"
+    assert str(invoice.due_date) == "2025-08-21"
 
 
 @pytest.mark.parametrize(
@@ -75,7 +73,8 @@ def test_a_right_pays_every_hour_of_its_month_and_no_other(alice, start, opens, 
     travel(f"{after[:8]}25 00:00")
     assert invoices(alice)[1] == ("payouts", f"-{hours}.00", "0.00", "paid")
     last = hours_of(alice.statements.filter(run__stage="preliminary").order_by("pk").last())[-1]
-    assert (last.hour, last.amount_cents) == (24, 100)
+    assert last.hour == 24
+    assert last.amount_cents == 100
 
 
 def test_a_missing_hour_blocks_its_day_alone_and_is_billed_once_when_it_comes(holder):
@@ -84,7 +83,8 @@ def test_a_missing_hour_blocks_its_day_alone_and_is_billed_once_when_it_comes(ho
     )
     travel("2026-09-16 09:00")
     assert alerts()[1:] == ["Congestion rent for 2026-08-05 is held up", "Overdue: Prices are missing for 2026-08-05"]
-    assert (TradingDay.objects.get(date="2026-08-05").missing_prices, stated(holder, "2026-08-05")) == ("NY hour 7", [])
+    assert TradingDay.objects.get(date="2026-08-05").missing_prices == "NY hour 7"
+    assert stated(holder, "2026-08-05") == []
     assert invoices(holder)[1][1] == f"-{30 * 240}.00"
     import_hours("2026-08-05", "2026-08-05", ["NY"], 1)
     travel("2026-11-20 00:00")

@@ -39,14 +39,17 @@ AUGUST = {("ON-NY", "2026-08"): 100}
 def test_an_award_of_5000_against_each_kind_of_deposit(august, cash, credit, owed, until_paid, after):
     carol = build.participant("CAROL", cash=cash, credit=credit)
     win(carol, august, "ON-NY", 50, 100)
-    assert (position(carol).limit_cents, position(carol).committed_cents) == (cents(until_paid), 0)
+    assert position(carol).limit_cents == cents(until_paid)
+    assert position(carol).committed_cents == 0
     assert held(carol) == ({} if owed else AUGUST)
     travel("2026-07-22 16:00")
     assert invoices(carol) == [("purchases", f"{owed}.00", f"{owed}.00", "due" if owed else "paid")]
     if owed:
         pay(carol, owed)
     travel("2026-07-30 00:00")
-    assert (position(carol).limit_cents, held(carol), balance("clearing")) == (cents(after), AUGUST, cents(5000))
+    assert position(carol).limit_cents == cents(after)
+    assert held(carol) == AUGUST
+    assert balance("clearing") == cents(5000)
 
 
 def test_the_workbooks_rounding(august):
@@ -61,11 +64,9 @@ def test_statements_and_the_invoice_come_on_their_dates(bob, august):
     assert invoices(bob) == []
     travel("2026-07-20 00:00")
     invoice = bob.invoices.get()
-    assert (str(invoice), invoice.period, invoice.due_date) == (
-        "INV-000001",
-        "2026-07-06 to 2026-07-12",
-        day("2026-07-22"),
-    )
+    assert str(invoice) == "INV-000001"
+    assert invoice.period == "2026-07-06 to 2026-07-12"
+    assert invoice.due_date == day("2026-07-22")
     pay(bob, 5000)
     travel("2028-06-01 00:00")
     stated = bob.statements.filter(run__day=None).order_by("pk")
@@ -86,7 +87,8 @@ def test_one_invoice_covers_a_week_and_payments_go_to_the_oldest_auction(bob, au
     pay(bob, "2999.99")
     assert held(bob) == {}
     pay(bob, "1000.01")
-    assert (held(bob), invoices(bob)[0][2]) == (AUGUST, "1000.00")
+    assert held(bob) == AUGUST
+    assert invoices(bob)[0][2] == "1000.00"
     pay(bob, 1000)
     assert held(bob) == AUGUST | {
         ("ON-MICH", f"{month:%Y-%m}"): 30 for month in months_from(day("2026-10-01"), day("2027-09-01"))
@@ -97,19 +99,22 @@ def test_delayed_statements_give_an_estimated_invoice_that_is_not_billed_again(b
     win(bob, august, "ON-NY", 50, 100)
     delay_statements(actor=OPERATOR, booking=Booking.objects.get(), is_delayed=True)
     travel("2026-07-21 09:00")
-    assert (bob.invoices.get().is_estimate, bob.statements.count()) == (True, 0)
+    assert bob.invoices.get().is_estimate
+    assert bob.statements.count() == 0
     pay(bob, 5000)
     delay_statements(actor=OPERATOR, booking=Booking.objects.get(), is_delayed=False)
     build.sweep()
     travel("2026-08-10 00:00")
-    assert (bob.statements.count(), invoices(bob)) == (2, [("purchases", "5000.00", "0.00", "paid")])
+    assert bob.statements.count() == 2
+    assert invoices(bob) == [("purchases", "5000.00", "0.00", "paid")]
 
 
 def test_an_invoice_that_is_late_still_leaves_two_days_to_pay(bob, august):
     win(bob, august, "ON-NY", 50, 100)
     build.set_clock("2026-07-28 10:00")
     build.sweep()
-    assert (bob.invoices.get().due_date, invoices(bob)[0][3]) == (day("2026-07-30"), "due")
+    assert bob.invoices.get().due_date == day("2026-07-30")
+    assert invoices(bob)[0][3] == "due"
 
 
 def test_an_excess_payment_is_refunded_or_goes_to_the_next_auction(bob, august):
@@ -127,21 +132,27 @@ def test_an_excess_payment_is_refunded_or_goes_to_the_next_auction(bob, august):
         refund_payment(actor=OPERATOR, payment=twice)
     win(bob, september, "ON-NY", 7, 10)
     extra.item.refresh_from_db()
-    assert (extra.unapplied_cents, held(bob)["ON-NY", "2026-09"], balance("bank")) == (0, 10, cents(5070))
+    assert extra.unapplied_cents == 0
+    assert held(bob)["ON-NY", "2026-09"] == 10
+    assert balance("bank") == cents(5070)
 
 
 def test_a_mistaken_payment_takes_its_rights_back_with_it(alice, bob, august):
     win(bob, august, "ON-NY", 50, 100)
     travel("2026-07-21 09:00")
     reverse_payment(actor=OPERATOR, payment=pay(bob, 5000), reason="Another participant's")
-    assert (held(bob), position(bob).limit_cents, balance("clearing")) == ({}, cents(95_000), 0)
+    assert held(bob) == {}
+    assert position(bob).limit_cents == cents(95_000)
+    assert balance("clearing") == 0
     wrong = pay(bob, 50_000)
     pay(bob, 5000)
     reverse_payment(actor=OPERATOR, payment=wrong, reason="A slipped digit")
     with refused("already_reversed"):
         reverse_payment(actor=OPERATOR, payment=wrong, reason="Again")
     travel("2026-07-30 00:00")
-    assert (held(bob), invoices(bob)[0][3], balance("payable")) == (AUGUST, "paid", 0)
+    assert held(bob) == AUGUST
+    assert invoices(bob)[0][3] == "paid"
+    assert balance("payable") == 0
 
 
 def test_rights_that_have_begun_stay_when_their_payment_is_reversed(bob, august):
@@ -150,10 +161,13 @@ def test_rights_that_have_begun_stay_when_their_payment_is_reversed(bob, august)
     travel("2026-08-03 09:00")
     reverse_payment(actor=OPERATOR, payment=payment, reason="Recalled")
     build.sweep()
-    assert (held(bob), invoices(bob)[0][3], alerts()) == (AUGUST, "overdue", ["BOB has an overdue invoice"])
+    assert held(bob) == AUGUST
+    assert invoices(bob)[0][3] == "overdue"
+    assert alerts() == ["BOB has an overdue invoice"]
     build.import_hours("2026-08-01", "2026-08-31", ["NY"], 1, schedule=(0, 100))
     travel("2026-09-22 00:00")
-    assert (invoices(bob)[0][3], bob.items.get(kind="remittance").amount_cents) == ("paid", cents(74_400 - 5000))
+    assert invoices(bob)[0][3] == "paid"
+    assert bob.items.get(kind="remittance").amount_cents == cents(74_400 - 5000)
 
 
 def test_a_pending_assignment_does_not_keep_rights_whose_payment_is_reversed(alice, bob, august):
@@ -162,7 +176,8 @@ def test_a_pending_assignment_does_not_keep_rights_whose_payment_is_reversed(ali
     made = apply_to_assign(actor=build.actor(bob), assignor=bob, assignee="ALICE", months=[day("2026-08-01")], **rights)
     reverse_payment(actor=OPERATOR, payment=payment, reason="Recalled")
     made.refresh_from_db()
-    assert (held(bob), made.status) == ({}, "lapsed")
+    assert held(bob) == {}
+    assert made.status == "lapsed"
 
 
 def test_excess_cash_is_a_credit_that_the_operator_pays_in_four_days(august):
@@ -175,7 +190,8 @@ def test_excess_cash_is_a_credit_that_the_operator_pays_in_four_days(august):
     assert invoices(winner) == [("purchases", "-6000.00", "-6000.00", "credit")]
     assert invoices(loser) == [("purchases", "-10000.00", "-10000.00", "credit")]
     travel("2026-07-24 00:00")
-    assert (invoices(winner)[0][3], balance("bank")) == ("paid", cents(4777))
+    assert invoices(winner)[0][3] == "paid"
+    assert balance("bank") == cents(4777)
     assert "Send the payments of Fri 24 Jul 2026" in alerts()
 
 
@@ -185,7 +201,8 @@ def test_what_backs_another_auction_is_not_returned(august):
     win(carol, august, "ON-NY", 40, 100)
     win(carol, first, "ON-NY", 1000, 20)
     travel("2026-07-20 00:00")
-    assert (invoices(carol)[0][1], position(carol).limit_cents) == ("-4000.00", cents(20_000))
+    assert invoices(carol)[0][1] == "-4000.00"
+    assert position(carol).limit_cents == cents(20_000)
 
 
 def test_a_letter_goes_back_only_after_full_payment(august):
@@ -196,7 +213,9 @@ def test_a_letter_goes_back_only_after_full_payment(august):
     assert position(carol).cover.credit_cents == cents(10_000)
     pay(carol, 1)
     build.sweep()
-    assert (position(carol).limit_cents, balance("letters"), alerts()) == (0, 0, ["Send CAROL its letter of credit"])
+    assert position(carol).limit_cents == 0
+    assert balance("letters") == 0
+    assert alerts() == ["Send CAROL its letter of credit"]
 
 
 def test_under_cash_only_a_letter_counts_for_nothing():

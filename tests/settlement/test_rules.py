@@ -82,4 +82,5 @@ def test_a_split_adds_up_and_is_within_a_cent(total, weights):
 
 
 def test_hours_are_named_in_runs():
-    assert (show_hours([4]), show_hours([1, 2, 3, 7, 23, 24])) == ("hour 4", "hours 1 to 3, 7, 23 to 24")
+    assert show_hours([4]) == "hour 4"
+    assert show_hours([1, 2, 3, 7, 23, 24]) == "hours 1 to 3, 7, 23 to 24"

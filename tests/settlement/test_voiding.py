@@ -55,8 +55,13 @@ def test_a_result_that_is_voided_and_run_again_counts_once(august, void, when, p
     travel(when)
     void(august)
     found = position(carol)
-    assert (found.cover.total_cents, found.committed_cents, carol.multiplier) == (cents(12_000), cents(5000), 10)
-    assert (status(august), held(carol), balance("clearing"), balance("unissued")) == ("held", {}, 0, 0)
+    assert found.cover.total_cents == cents(12_000)
+    assert found.committed_cents == cents(5000)
+    assert carol.multiplier == 10
+    assert status(august) == "held"
+    assert held(carol) == {}
+    assert balance("clearing") == 0
+    assert balance("unissued") == 0
 
     change_round_offers(actor=OPERATOR, round=august, offers={"ON-NY": 80}, reason="The right MW")
     clear_again(actor=OPERATOR, round=august)
@@ -66,7 +71,9 @@ def test_a_result_that_is_voided_and_run_again_counts_once(august, void, when, p
     travel("2026-08-10 00:00")
     if left := carol.payments.filter(item__open_cents__lt=0).first():
         refund_payment(actor=OPERATOR, payment=left)
-    assert (held(carol), balance("clearing"), balance("bank")) == ({("ON-NY", "2026-08"): 80}, cents(4000), cents(4000))
+    assert held(carol) == {("ON-NY", "2026-08"): 80}
+    assert balance("clearing") == cents(4000)
+    assert balance("bank") == cents(4000)
     assert {due for _, _, due, _ in invoices(carol)} == {"0.00"}
     travel("2026-09-01 00:00")
     assert sum(each.difference_cents for each in carol.statements.filter(run__day=None)) == cents(4000)
@@ -80,14 +87,16 @@ def test_it_needs_a_second_operator_and_the_old_result_stays_visible(alice, augu
     win(alice, august, "ON-NY", "12.34", 10)
     one, other = (Api(User.objects.get(username=each.name)) for each in operators)
     route = f"voidings/{one.post('voidings/', {'round': august.pk, 'reason': 'Wrong MW'}).json()['id']}/approve/"
-    assert (one.post(route).status_code, status(august)) == (403, "published")
+    assert one.post(route).status_code == 403
+    assert status(august) == "published"
     assert other.post(route).json()["amount"] == "123.40"
     assert Api().get(f"rounds/{august.pk}/results/").status_code == 404
     one.post(f"rounds/{august.pk}/clear-again/")
     build.sweep()
     assert [each["price"] for each in Api().list(f"rounds/{august.pk}/void-results/") if each["sold_mw"]] == ["12.34"]
     assert Client().get(august.get_absolute_url()).text.count("$12.34") == 2
-    assert (len(Api(alice).list(f"rounds/{august.pk}/awards/")), published_rounds().get().sold_mw) == (1, 10)
+    assert len(Api(alice).list(f"rounds/{august.pk}/awards/")) == 1
+    assert published_rounds().get().sold_mw == 10
 
 
 def test_voiding_round_one_voids_round_two_and_each_is_run_again_in_order(alice, void):
@@ -95,13 +104,16 @@ def test_voiding_round_one_voids_round_two_and_each_is_run_again_in_order(alice,
     win(alice, first, "ON-NY", 10, 5)
     win(alice, second, "ON-NY", 10, 95)
     void(first)
-    assert (awards(second), build.offered(second)["ON-NY"], position(alice).committed_cents) == ({}, 75, cents(1000))
+    assert awards(second) == {}
+    assert build.offered(second)["ON-NY"] == 75
+    assert position(alice).committed_cents == cents(1000)
     with refused("results_awaited"):
         clear_again(actor=OPERATOR, round=second)
     for round in (first, second):
         clear_again(actor=OPERATOR, round=round)
         build.sweep()
-    assert (held(alice)["ON-NY", "2026-10"], position(alice).cover.cash_cents) == (100, cents(9000))
+    assert held(alice)["ON-NY", "2026-10"] == 100
+    assert position(alice).cover.cash_cents == cents(9000)
 
 
 def test_voiding_round_two_leaves_round_one_committed_and_it_can_be_reopened(alice, void):
@@ -113,7 +125,8 @@ def test_voiding_round_two_leaves_round_one_committed_and_it_can_be_reopened(ali
     extend_round(actor=OPERATOR, round=second, closes_at=build.est("2026-07-16 17:00"), reason="x")
     bid(alice, second, "ON-NY", (1, 1))
     travel("2026-07-16 17:00")
-    assert (held(alice)["ON-NY", "2026-10"], balance("clearing")) == (6, cents(51))
+    assert held(alice)["ON-NY", "2026-10"] == 6
+    assert balance("clearing") == cents(51)
 
 
 def test_voiding_stops_a_later_round_that_is_open(alice, void):
@@ -126,7 +139,9 @@ def test_voiding_stops_a_later_round_that_is_open(alice, void):
         resume_round(actor=OPERATOR, round=second, reason="x")
     cancel_auction(actor=OPERATOR, auction=first.auction, reason="x")
     travel("2026-07-30 00:00")
-    assert (position(alice).committed_cents, invoices(alice), build.alerts()) == (0, [], [])
+    assert position(alice).committed_cents == 0
+    assert invoices(alice) == []
+    assert build.alerts() == []
 
 
 def test_it_is_refused_once_rights_are_assigned_or_valid(alice, bob, august, operators):

@@ -98,7 +98,8 @@ def test_a_running_market_is_restored_elsewhere_and_its_books_and_proofs_hold(tm
         eventually(lambda: restored.get(f"{route}awards/", trader))
         bundle = restored.save(f"{route}bundle/", tmp_path / "bundle.json", operator)
     proof = run("verify", receipt, bundle, "--key", key)
-    assert (proof.returncode, "was in the book" in proof.stdout) == (0, True), proof.stdout
+    assert proof.returncode == 0, proof.stdout
+    assert "was in the book" in proof.stdout, proof.stdout
 
 
 def test_every_row_comes_back_with_its_triggers_and_sequences(servers, backup, elsewhere):
@@ -125,7 +126,8 @@ def test_a_backup_is_of_one_instant(alice, open_round, tmp_path, monkeypatch):
     monkeypatch.setattr(copying, "copy_out", bid_meanwhile)
     backups.back_up(tmp_path / "market.zip")
     with reading_backup(tmp_path / "market.zip") as saved:
-        assert (b"".join(saved.table("auctions_bidrevision")).count(b"\n"), BidRevision.objects.count()) == (1, 2)
+        assert b"".join(saved.table("auctions_bidrevision")).count(b"\n") == 1
+        assert BidRevision.objects.count() == 2
 
 
 @pytest.mark.parametrize("file", RELEASED, ids=lambda file: file.stem)
@@ -143,7 +145,8 @@ def test_an_earlier_schema_is_migrated_after_it_is_filled(backup, elsewhere):
 def test_a_restore_that_is_refused_leaves_the_database_empty(backup, elsewhere, tmp_path, settings):
     def refusal(*arguments):
         result = run("restore", *arguments, **elsewhere, TRA_SANDBOX="1")
-        assert (result.returncode, len(result.stderr.splitlines())) == (1, 1), result.stderr
+        assert result.returncode == 1, result.stderr
+        assert len(result.stderr.splitlines()) == 1, result.stderr
         return result.stderr
 
     assert "of a later release" in refusal(changed(backup, migrations=lambda names: [*names, "auctions.0099_new"]))

@@ -153,7 +153,8 @@ def test_every_page_passes_axe_and_fits_its_width(portal, sign_in, width, scheme
             if shape not in seen and not re.search(r"format=|\.ics|/api/|/seal/|hourly|\?(kind|page|year|next)", url):
                 seen.add(shape)
                 queue.append(url)
-    assert (faults, len(seen) > (30 if is_signed_in else 12)) == ({}, True)
+    assert faults == {}
+    assert len(seen) > (30 if is_signed_in else 12)
 
 
 def test_the_countdown_ignores_this_machines_clock(portal, sign_in):

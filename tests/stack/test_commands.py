@@ -52,11 +52,13 @@ def test_the_demo_from_a_wheel_clears_by_itself_stops_cleanly_and_carries_on(tmp
         closes_at = datetime.fromisoformat(round["closes_at"])
         portal.call("POST", "sandbox/clock/", {"now": str(closes_at - timedelta(seconds=2))}, who=logins["operator"])
         [award] = eventually(lambda: portal.get(f"{route}awards/", trader))["results"]
-        assert (award["mw"], award["amount"]) == (7, "0.35")
+        assert award["mw"] == 7
+        assert award["amount"] == "0.35"
         assert datetime.fromisoformat(portal.get(route)["published_at"]) >= closes_at
 
         second = run("demo", "--port", "0", "--data-dir", portal.folder)
-        assert (second.returncode, second.stderr) == (1, f"The portal is already running on {portal.folder}.\n")
+        assert second.returncode == 1
+        assert second.stderr == f"The portal is already running on {portal.folder}.\n"
         children = psutil.Process(portal.process.pid).children(recursive=True)
         listening = [each for child in children if child.is_running() for each in child.net_connections()]
         assert {each.laddr.ip for each in listening if each.status == "LISTEN"} == {"127.0.0.1"}
@@ -80,7 +82,9 @@ def test_the_demo_from_a_wheel_clears_by_itself_stops_cleanly_and_carries_on(tmp
 @pytest.mark.parametrize("name", ["DATABASE_URL", "TRA_RENEWED_MARKET_DATE"])
 def test_a_bad_setting_is_one_message(tmp_path, name):
     result = run("serve", "--port", "0", "--data-dir", tmp_path / "data", **{name: "nonsense"})
-    assert (result.returncode, len(result.stderr.splitlines()), name in result.stderr) == (1, 1, True)
+    assert result.returncode == 1
+    assert len(result.stderr.splitlines()) == 1
+    assert name in result.stderr
 
 
 def test_serve_is_empty_has_no_sandbox_and_takes_a_first_operator(tmp_path):
@@ -91,7 +95,8 @@ def test_serve_is_empty_has_no_sandbox_and_takes_a_first_operator(tmp_path):
         assert "already exists" in run("create_operator", "first", **environment).stderr
         assert portal.get("rounds/") == {"results": [], "next": None}
         assert portal.call("POST", "sandbox/clock/", {"now": "2090-01-01T00:00:00-05:00"})[0] == 404
-        assert (portal.page("/sandbox/skip/"), "andbox" in portal.page("/")) == (None, False)
+        assert portal.page("/sandbox/skip/") is None
+        assert "andbox" not in portal.page("/")
         asked = (
             "from django.db import connection as c; print([t for t in c.introspection.table_names() if 'sandbox' in t])"
         )
@@ -131,7 +136,9 @@ def test_clear_prints_tables_or_json(clear):
 )
 def test_clear_refuses_with_one_message(clear, row, message):
     result = clear(BIDS + row)
-    assert (result.returncode, result.stdout, len(result.stderr.splitlines())) == (1, "", 1)
+    assert result.returncode == 1
+    assert result.stdout == ""
+    assert len(result.stderr.splitlines()) == 1
     assert f"bids.csv, {message}" in result.stderr
 
 

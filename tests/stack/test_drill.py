@@ -24,12 +24,14 @@ def verdicts(result):
 def test_a_short_drill_loses_nothing():
     faults = ["clearing", "postgres", "everything"]
     result = drill(*faults)
-    assert (verdicts(result), result.returncode) == (dict.fromkeys(faults, "OK"), 0), result.stdout + result.stderr
+    assert verdicts(result) == dict.fromkeys(faults, "OK"), result.stdout + result.stderr
+    assert result.returncode == 0, result.stdout + result.stderr
 
 
 def test_two_of_everything_run_one_auction():
     result = drill("machines")
-    assert (verdicts(result), result.returncode) == ({"machines": "OK"}, 0), result.stdout + result.stderr
+    assert verdicts(result) == {"machines": "OK"}, result.stdout + result.stderr
+    assert result.returncode == 0, result.stdout + result.stderr
 
 
 @pytest.mark.parametrize("fault", ["crowded-close", "silent-redis", "skewed-scheduler", "rush"])
@@ -42,12 +44,14 @@ def test_an_ordinary_day_loses_nothing(fault):
 
 def test_a_failover_loses_nothing():
     result = drill("failover")
-    assert (verdicts(result), result.returncode) == ({"failover": "OK"}, 0), result.stdout + result.stderr
+    assert verdicts(result) == {"failover": "OK"}, result.stdout + result.stderr
+    assert result.returncode == 0, result.stdout + result.stderr
 
 
 def test_the_drill_sees_what_is_lost_if_commits_do_not_wait_for_the_standby():
     result = drill("failover", PGOPTIONS="-c synchronous_commit=local")
-    assert (verdicts(result), result.returncode) == ({"failover": "FAILED"}, 1), result.stdout + result.stderr
+    assert verdicts(result) == {"failover": "FAILED"}, result.stdout + result.stderr
+    assert result.returncode == 1, result.stdout + result.stderr
     assert "Receipts that were given and are not on record" in result.stdout
 
 
@@ -61,4 +65,5 @@ def test_an_embedded_market_can_start_with_no_scheduled_work(tmp_path):
     assert run("prepare", TRA_DATA_DIR=str(tmp_path / "data")).returncode == 0
     with running("serve", tmp_path / "data", "--only", "web") as portal:
         lines = [" ".join(each.cmdline()) for each in psutil.Process(portal.process.pid).children()]
-        assert (portal.get("rounds/")["results"], [line for line in lines if "celery" in line]) == ([], [])
+        assert portal.get("rounds/")["results"] == []
+        assert [line for line in lines if "celery" in line] == []

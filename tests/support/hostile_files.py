@@ -136,7 +136,9 @@ def damage_is_read_or_refused():
         counts.append(refusals(data))
 
     run()
-    assert (refusals(TABLE), refusals(workbook({})), counts.count(2) > 500) == (0, 0, True)
+    assert refusals(TABLE) == 0
+    assert refusals(workbook({})) == 0
+    assert counts.count(2) > 500
 
 
 def hostile_files_are_refused():

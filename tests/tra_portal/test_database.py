@@ -25,7 +25,8 @@ def test_a_prepared_query_gives_what_its_queryset_does_even_on_a_new_connection(
     quick = prepared(offers)
     for least_mw, count in ((0, 4), (1, 3), (101, 0)):
         found = list(map(fields, quick(open_round.pk, least_mw)))
-        assert (found, len(found)) == (list(map(fields, offers(open_round.pk, least_mw))), count)
+        assert found == list(map(fields, offers(open_round.pk, least_mw)))
+        assert len(found) == count
         connection.close()
 
 
@@ -34,4 +35,7 @@ def test_inserted_rows_get_their_own_ids_and_read_back_unchanged(alice):
     shared = {"participant_id": alice.pk, "kind": "window", "at": at, "subject": "", "url": "/"}
     for row in insert(Notice(text=text, data={"text": [text, 2**53 + 1]}, **shared) for text in texts):
         stored = Notice.objects.get(pk=row.pk)
-        assert (stored.text, stored.data, stored.at, stored.mail_at) == (row.text, row.data, at, None)
+        assert stored.text == row.text
+        assert stored.data == row.data
+        assert stored.at == at
+        assert stored.mail_at is None

@@ -59,13 +59,15 @@ def probe(path):
 def test_ready_means_able_to_take_a_bid_and_healthy_only_alive(market, tmp_path, settings, monkeypatch):
     assert probe("/health/") == probe("/ready/") == (200, [])
     with database_away(tmp_path):
-        assert (probe("/health/"), probe("/ready/")) == ((200, []), (503, ["The database is not answering."]))
+        assert probe("/health/") == (200, [])
+        assert probe("/ready/") == (503, ["The database is not answering."])
     with monkeypatch.context() as patch:
         patch.setitem(connection.settings_dict["OPTIONS"], "options", "-c default_transaction_read_only=on")
         assert probe("/ready/") == (503, ["The database is read-only."])
     settings.SIGNING_KEYS = tmp_path / "lost.pem"
     status, [fault] = probe("/ready/")
-    assert (status, "signing keys" in fault) == (503, True)
+    assert status == 503
+    assert "signing keys" in fault
 
 
 def test_without_the_database_routes_and_pages_say_when_to_try_again(alice, open_round, tmp_path):
@@ -76,16 +78,21 @@ def test_without_the_database_routes_and_pages_say_when_to_try_again(alice, open
         route = Client(raise_request_exception=False).put(address, BID, "application/json", headers=headers)
         page = signed_in.get("/dashboard/")
     assert build.errors(route) == (503, [("unavailable", None)])
-    assert (route["Retry-After"], page.status_code, page["Retry-After"]) == ("2", 503, "2")
+    assert route["Retry-After"] == "2"
+    assert page.status_code == 503
+    assert page["Retry-After"] == "2"
     assert "Idempotency-Key" in route.text
-    assert ("Idempotency-Key" in page.text, "Reload this page" in page.text) == (False, True)
+    assert "Idempotency-Key" not in page.text
+    assert "Reload this page" in page.text
 
 
 def test_a_request_is_logged_under_its_id_without_its_bid(alice, open_round, log):
     api = Api(alice)
     answer = api.put(f"rounds/{open_round.pk}/bids/ON-NY/", BID)
     [line] = [each for each in log if each.get("request_id") == answer["X-Request-ID"]]
-    assert (line["method"], line["status"], "/bids/" in line["route"]) == ("PUT", answer.status_code, True)
+    assert line["method"] == "PUT"
+    assert line["status"] == answer.status_code
+    assert "/bids/" in line["route"]
     assert not any(secret in json.dumps(log) for secret in ("731.19", "ON-NY", api.secret))
 
 
@@ -116,9 +123,11 @@ def test_metrics_show_a_close_that_no_worker_has_run(open_round, metrics):
     lag, overdue = ("tra_sweep_lag_seconds", "clearing"), ("tra_overdue_steps", "clearing")
     build.set_clock(open_round.closes_at + timedelta(minutes=5))
     late = metrics()
-    assert (late[lag] >= 300, late[overdue]) == (True, 1)
+    assert late[lag] >= 300
+    assert late[overdue] == 1
     build.sweep()
-    assert (metrics()[lag], metrics()[overdue]) == (0, 0)
+    assert metrics()[lag] == 0
+    assert metrics()[overdue] == 0
 
 
 def test_metrics_are_given_while_redis_is_away(metrics, settings, tmp_path):

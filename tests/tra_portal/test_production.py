@@ -26,7 +26,8 @@ PRODUCTION = {
 
 def test_the_deployment_check_is_clean():
     checked = run("check", "--deploy", "--fail-level", "WARNING", **PRODUCTION)
-    assert (checked.returncode, checked.stderr) == (0, "")
+    assert checked.returncode == 0
+    assert checked.stderr == ""
     assert run("check", "--deploy", "--fail-level", "WARNING", TRA_SECRET_KEY=PRODUCTION["TRA_SECRET_KEY"]).returncode
 
 
@@ -45,13 +46,16 @@ def test_production_refuses_to_start(market, servers, process, fault, cause):
     ended = subprocess.run(
         [sys.executable, *process.split()], env=environment, capture_output=True, text=True, timeout=40
     )
-    assert (ended.returncode, cause in ended.stderr, "Traceback" in ended.stderr) == (1, True, False)
+    assert ended.returncode == 1
+    assert cause in ended.stderr
+    assert "Traceback" not in ended.stderr
 
 
 def test_every_kind_of_answer_has_the_content_policy(operator):
     client = build.browser(operator)
     [policy] = {client.get(url)["Content-Security-Policy"] for url in ("/", "/admin/", "/nothing/", "/api/v1/docs/")}
-    assert (policy.startswith("default-src 'none'; script-src 'self';"), "unsafe" in policy) == (True, False)
+    assert policy.startswith("default-src 'none'; script-src 'self';")
+    assert "unsafe" not in policy
 
 
 @pytest.mark.parametrize(("proxies", "address"), [(0, "127.0.0.1"), (1, "192.0.2.7")])
@@ -84,11 +88,13 @@ def test_the_rate_limit_is_per_participant_and_spares_its_desk(alice, bob, serve
         redis.flushall()
     answers = [api.get("account/") for api in [Api(alice), Api(alice)] * 3]
     assert [each.status_code for each in answers] == [200] * 4 + [429] * 2
-    assert (errors(answers[-1])[1], 0 < int(answers[-1]["Retry-After"]) <= 61) == ([("throttled", None)], True)
+    assert errors(answers[-1])[1] == [("throttled", None)]
+    assert 0 < int(answers[-1]["Retry-After"]) <= 61
     assert Api(bob).get("account/").status_code == 200
     client = build.browser(alice)
     pages = [client.get("/deposits/") for _ in range(5)]
-    assert ([each.status_code for each in pages], "Retry-After" in pages[-1]) == ([200] * 4 + [429], True)
+    assert [each.status_code for each in pages] == [200] * 4 + [429]
+    assert "Retry-After" in pages[-1]
 
 
 def test_without_redis_people_still_sign_in_and_bid(alice, open_round, settings, tmp_path):

@@ -30,7 +30,8 @@ def test_two_factor_with_a_code_or_a_recovery_code_each_used_once(alice):
     first = Client()
     sign_in(first, "alice")
     secret, recovery = set_up_two_factor(first)
-    assert (len(recovery), recovery[0] in first.get("/accounts/sign-in/codes/").text) == (10, False)
+    assert len(recovery) == 10
+    assert recovery[0] not in first.get("/accounts/sign-in/codes/").text
     good = code(secret, 1)
     for given, end in (
         ("1", ASK),
@@ -40,7 +41,8 @@ def test_two_factor_with_a_code_or_a_recovery_code_each_used_once(alice):
         (recovery[0], ASK),
     ):
         client = Client()
-        assert (ended_at(sign_in(client, "alice")), client.get("/portfolio/").status_code) == (ASK, 302)
+        assert ended_at(sign_in(client, "alice")) == ASK
+        assert client.get("/portfolio/").status_code == 302
         assert ended_at(client.post(ASK, {"code": given}, follow=True)) == end
     assert [len(logged(each)) for each in ("sign_in", "refuse_sign_in", "use_recovery_code")] == [3, 3, 1]
     first.post(f"{SET_UP}remove/")
@@ -77,10 +79,8 @@ def test_a_password_is_reset_by_a_link_that_works_once_and_ends_other_sessions(a
     assert "has been used" in Client().get(link, follow=True).text
     assert old.get("/portfolio/").status_code == 302
     assert ended_at(sign_in(client, "tom", "another long password")) == "/dashboard/"
-    assert (logged("set_password"), {each.to[0] for each in mailoutbox}) == (
-        [("tom", "Set the password of tom")],
-        {user.email},
-    )
+    assert logged("set_password") == [("tom", "Set the password of tom")]
+    assert {each.to[0] for each in mailoutbox} == {user.email}
 
 
 def test_failed_sign_ins_are_limited_for_a_name_wherever_they_come_from(alice, bob):
@@ -150,7 +150,8 @@ def through_the_provider(client, **fields):
 def test_openid_connect_signs_in_only_a_linked_user_and_still_asks_for_their_code(alice, provider):
     build.member(alice, "trader", "tom")
     assert "Use Acme ID" in Client().get("/accounts/login/").text
-    assert ("is not linked" in through_the_provider(Client()).text, User.objects.count()) == (True, 2)
+    assert "is not linked" in through_the_provider(Client()).text
+    assert User.objects.count() == 2
     client = Client()
     sign_in(client, "tom")
     client.post(CONFIRM, {"password": build.PASSWORD})
@@ -180,4 +181,5 @@ def test_openid_connect_is_off_by_default(market):
 def test_the_password_form_cannot_be_used_to_guess(alice):
     client = build.browser(alice)
     statuses = [client.post("/accounts/password/", {"old_password": "guess"}).status_code for _ in range(6)]
-    assert (statuses, len(logged("refuse_password"))) == ([200] * 5 + [429], 5)
+    assert statuses == [200] * 5 + [429]
+    assert len(logged("refuse_password")) == 5
