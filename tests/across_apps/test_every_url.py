@@ -53,14 +53,16 @@ def world(alice, bob, august, settings, tmp_path):
     ensure_signing_key()
     build.participant("CAROL")
     year, _ = build.long_term(opens="2026-08-18")
-    september, november = build.short_term("2026-09-01", "2026-08-04"), build.short_term("2026-11-01", "2026-10-06")
+    september = build.short_term("2026-09-01", "2026-08-04")
+    november = build.short_term("2026-11-01", "2026-10-06")
     build.win(alice, august, "ON-NY", 10, 10)
     build.win(alice, september, "ON-NY", 900, 100)  # Never paid for.
     build.deposit(alice, "10000")
     build.win(alice, year, "ON-NY", 1, 1)
     build.import_hours("2026-08-01", "2026-09-30", ["NY"], 1, schedule=(0, 50))
     travel(november.opens_at)
-    actor, holding = build.actor(alice), alice.holdings.latest("month")
+    actor = build.actor(alice)
+    holding = alice.holdings.latest("month")
     statement = Statement.objects.filter(run__day__isnull=False).latest("pk")
     rights = {"auction": holding.auction, "path": holding.path, "mw": 1, "months": [holding.month]}
 
@@ -127,7 +129,8 @@ def test_the_table_has_every_route_and_no_others():
 
 
 def test_every_url_lets_in_whom_the_table_says(world):
-    rows, faults = table(), []
+    rows = table()
+    faults = []
     for route, methods in routes().items():
         for method, admitted in observe(route, methods, *world):
             expected = rows[row_for(route, rows)]["read" if method == "get" else "write"]

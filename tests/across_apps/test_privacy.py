@@ -40,7 +40,8 @@ def test_no_page_shows_a_rival_or_the_public_anything_private(bob, open_round, r
 def test_no_route_gives_a_rival_anything_private(alice, bob, open_round, receipt, published):
     if published:
         build.travel(open_round.closes_at)
-    api, names = Api(bob), {"{path}": "ON-NY", "{reference}": str(receipt.reference), "{name}": "ST_20260801"}
+    api = Api(bob)
+    names = {"{path}": "ON-NY", "{reference}": str(receipt.reference), "{name}": "ST_20260801"}
     for route, operations in schema.document()["paths"].items():
         route = route.replace("{id}", str(alice.deposits.last().pk if "deposits" in route else open_round.pk))
         for placeholder, name in names.items():
@@ -53,8 +54,10 @@ def test_no_route_gives_a_rival_anything_private(alice, bob, open_round, receipt
 
 def test_a_rivals_things_are_not_found_by_their_address(alice, bob, receipt):
     Api(alice)
-    key, deposit = ApiKey.objects.get(), alice.deposits.get(status="declared")
-    client, api = build.browser(bob), Api(bob)
+    key = ApiKey.objects.get()
+    deposit = alice.deposits.get(status="declared")
+    client = build.browser(bob)
+    api = Api(bob)
     answers = [
         client.get(receipt.get_absolute_url()),
         client.post(f"/deposits/{deposit.pk}/cancel/"),
@@ -80,7 +83,8 @@ def test_no_operator_sees_a_bid_or_its_exposure(alice, operator, open_round, rec
     client = build.browser(operator)
     Api(alice).put(f"rounds/{open_round.pk}/bids/ON-NY/", {"laminations": [{"price": "731.19", "quantity": 3700}]})
     Desk(alice, open_round).type("ON-MICH", ("731.19", "37")).send(draft="")
-    api, files = Api(operator), {}
+    api = Api(operator)
+    files = {}
     pages = crawl(client, "/admin/", "/", files=files) | files
     assert len(files) > 5
     for route, operations in schema.document()["paths"].items():

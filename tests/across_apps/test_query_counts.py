@@ -109,7 +109,8 @@ def test_query_counts_are_pinned(alice, bob, monkeypatch):
     ]
     rounds = [build.short_term(*each, dict.fromkeys(paths, 50)) for each in dates]
     build.import_hours("2026-07-01", "2026-09-30", ["NY", "MICH"], 1, schedule=(0, 99))
-    client, api = build.browser(alice), Api(alice)
+    client = build.browser(alice)
+    api = Api(alice)
     client.get("/notices/")
     for past, current, bid_on in ((rounds[:1], rounds[1], paths[:1]), (rounds[1:3], rounds[3], paths)):
         live_through(alice, bob, past, bid_on)

@@ -41,7 +41,8 @@ def has_grown(word, offered, released, today):
 @pytest.mark.parametrize("release", RELEASES, ids=lambda file: file.stem)
 def test_all_that_a_release_offered_is_still_there(release):
     released = {(kind, subject): words for kind, subject, *words in map(str.split, release.read_text().splitlines())}
-    today, lost = release_record.api_surface() | release_record.command_surface(), []
+    today = release_record.api_surface() | release_record.command_surface()
+    lost = []
     for (kind, subject), words in released.items():
         if kind == "module":
             lost += [f"{subject}: {name}" for name in lost_from_module(subject, words)]

@@ -53,7 +53,9 @@ def real_names(api, path, round):
 @pytest.mark.parametrize("role", ["participant", "operator"])
 def test_no_server_error_and_no_mismatch(busy, alice, operator, role, settings):
     settings.ALLOWED_HOSTS = ["localhost", "testserver"]
-    api, failures, tried = Api(alice if role == "participant" else operator), [], Counter()
+    api = Api(alice if role == "participant" else operator)
+    failures = []
+    tried = Counter()
     schema = schemathesis.openapi.from_wsgi("/api/v1/schema/?format=json", WSGIHandler())
     operations = [each.ok() for each in schema.exclude(path_regex="sandbox").get_all_operations()]
     for operation in sorted(

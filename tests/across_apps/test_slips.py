@@ -10,14 +10,16 @@ BID = {"laminations": [{"price": "5.00", "quantity": 7}]}
 
 
 def test_a_write_that_is_misspelt_does_nothing(alice, open_round):
-    api, route = Api(alice), f"rounds/{open_round.pk}/bids/ON-NY"
+    api = Api(alice)
+    route = f"rounds/{open_round.pk}/bids/ON-NY"
     assert Client().put(f"/api/v1/{route}", BID, "application/json", headers=api.headers).status_code == 404
     assert errors(api.put(f"{route}/?dryrun=true", BID)) == (400, [("unknown_parameter", None)])
     assert api.list(f"rounds/{open_round.pk}/bids/") == []
 
 
 def test_the_desk_keeps_what_was_typed_across_a_sign_in(alice, open_round):
-    client, desk = Client(), f"/rounds/{open_round.pk}/desk/"
+    client = Client()
+    desk = f"/rounds/{open_round.pk}/desk/"
     client.post(desk, {"participant": "ALICE", "price-ON-NY": "731.19", "quantity-ON-NY": "7"})
     page = client.post(f"/accounts/login/?next={desk}", {"login": "alice", "password": build.PASSWORD}, follow=True)
     assert 'value="731.19"' in page.text

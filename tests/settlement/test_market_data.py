@@ -43,7 +43,8 @@ def report(price, *, made="2025-07-27T12:00:00", kind="DAHourlyIntertieLMP", hou
 
 
 def test_value_gives_the_shared_cases(shared, tmp_path):
-    data, (old, one_day, july) = shared / "data", json.loads((shared / "cases/payouts.json").read_text()).values()
+    data = shared / "data"
+    old, one_day, july = json.loads((shared / "cases/payouts.json").read_text()).values()
     rows = (data / "congestion-prices-2025.csv").read_text().splitlines()
     for name, prefix in (("day.csv", "2025-07-28"), ("summer.csv", ("2025-06-30", "2025-07", "2025-08-01"))):
         (tmp_path / name).write_text("\n".join([rows[0], *(row for row in rows if row.startswith(prefix))]))

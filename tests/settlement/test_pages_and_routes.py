@@ -38,7 +38,8 @@ def story(august, alice, bob):
 
 
 def test_a_participant_reads_everything_as_page_route_pdf_and_csv(story, alice, bob):
-    api, client = Api(alice), build.browser(alice)
+    api = Api(alice)
+    client = build.browser(alice)
     invoice = api.list("invoices/")[0]
     assert invoice["amount_due"] == "-93520.80"
     assert invoice["due_date"] == "2026-09-21"
@@ -71,7 +72,8 @@ def test_a_participant_reads_everything_as_page_route_pdf_and_csv(story, alice, 
 
 
 def test_nothing_of_one_participants_reaches_another(story, alice, bob):
-    api, client = Api(bob), build.browser(bob)
+    api = Api(bob)
+    client = build.browser(bob)
     statement = alice.statements.last()
     for route in (f"invoices/{alice.invoices.first().number}/", f"statements/{statement.pk}/"):
         for query in ("", "?format=pdf", "?format=csv"):
@@ -128,7 +130,8 @@ def test_the_operator_drills_from_the_trial_balance_to_a_cause(story, bob, opera
     assert balance[-1]["Debit"] == balance[-1]["Credit"]
 
     account = "/admin/settlement/entry/account/?account=clearing&since=2026-08-01&as_of=2026-09-16"
-    lines, second_page = table(admin.get(f"{account}&format=csv")), admin.get(f"{account}&page=2").text
+    lines = table(admin.get(f"{account}&format=csv"))
+    second_page = admin.get(f"{account}&page=2").text
     assert cents(lines[-1]["Balance"]) == build.balance("clearing")
     assert f"{float(lines[50]['Balance']):,.2f}" in second_page
     for entry in Entry.objects.distinct("event").order_by("event"):
@@ -152,7 +155,9 @@ def upload(content=TABLE, name="prices.csv"):
 
 
 def test_importing_in_the_admin_and_by_api(operator):
-    admin, api, url = build.browser(operator), Api(operator), "/admin/settlement/dataimport/add/"
+    admin = build.browser(operator)
+    api = Api(operator)
+    url = "/admin/settlement/dataimport/add/"
     assert "row 3, column hour" in admin.post(url, {"files": [upload(TABLE.replace(",2,", ",0,"))]}).text
     assert "2 new values" in admin.post(url, {"files": [upload(TABLE + "\n" * 2**20)]}, follow=True).text
 
@@ -180,7 +185,8 @@ def test_importing_in_the_admin_and_by_api(operator):
 
 
 def test_the_operators_routes(story, alice, bob, operator):
-    api, second = Api(operator), Api(build.operator("second"))
+    api = Api(operator)
+    second = Api(build.operator("second"))
     payment = api.post(
         "payments/", {"participant": "bob", "amount": "5000", "received_date": "2026-07-22", "reference": "W"}
     ).json()

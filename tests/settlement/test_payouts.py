@@ -99,7 +99,8 @@ def test_a_missing_hour_blocks_its_day_alone_and_is_billed_once_when_it_comes(ho
 def test_a_revision_flows_into_the_next_recalculation_and_no_document_changes(holder):
     import_hours("2026-08-01", "2026-08-31", ["NY"], 2, schedule=(0, 100))
     travel("2026-10-16 09:00")
-    client, first = build.browser(holder), holder.statements.filter(run__day__date="2026-08-04").first()
+    client = build.browser(holder)
+    first = holder.statements.filter(run__day__date="2026-08-04").first()
     urls = [
         f"{each.get_absolute_url()}?format={kind}"
         for each in (first, holder.invoices.last())

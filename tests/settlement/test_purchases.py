@@ -125,7 +125,8 @@ def test_an_excess_payment_is_refunded_or_goes_to_the_next_auction(bob, august):
         pay(bob, 5000, reference="w1")
     with refused("invalid_amount", "in_the_future"):
         pay(bob, 0, received="2026-07-09")
-    twice, extra = pay(bob, 5000, reference="W2"), pay(bob, 70)
+    twice = pay(bob, 5000, reference="W2")
+    extra = pay(bob, 70)
     assert alerts() == ["BOB has paid more than it owes"]
     refund_payment(actor=OPERATOR, payment=twice)
     with refused("nothing_to_refund"):
@@ -172,7 +173,8 @@ def test_rights_that_have_begun_stay_when_their_payment_is_reversed(bob, august)
 
 def test_a_pending_assignment_does_not_keep_rights_whose_payment_is_reversed(alice, bob, august):
     win(bob, august, "ON-NY", 50, 100)
-    payment, rights = pay(bob, 5000), {"auction": august.auction, "path": bob.holdings.get().path, "mw": 1}
+    payment = pay(bob, 5000)
+    rights = {"auction": august.auction, "path": bob.holdings.get().path, "mw": 1}
     made = apply_to_assign(actor=build.actor(bob), assignor=bob, assignee="ALICE", months=[day("2026-08-01")], **rights)
     reverse_payment(actor=OPERATOR, payment=payment, reason="Recalled")
     made.refresh_from_db()

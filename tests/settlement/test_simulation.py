@@ -37,11 +37,13 @@ FIRST_RIGHTS = build.day("2026-08-01")
 
 class Simulation:
     def __init__(self):
-        self.random, self.calendar = Random(SEED), business_calendar()
+        self.random = Random(SEED)
+        self.calendar = business_calendar()
         self.real = {code: build.participant(code, cash=cash, credit=lc) for code, (cash, lc) in DEPOSITS.items()}
         traders = {code: Trader(*(build.cents(each or 0) for each in amounts)) for code, amounts in DEPOSITS.items()}
         self.model = Model(self.calendar.holidays, traders)
-        self.closing, self.awards = {}, defaultdict(list)
+        self.closing = {}
+        self.awards = defaultdict(list)
 
     def run(self):
         for today in days_from(clock.today() + DAY, month_of(FIRST_RIGHTS, MONTHS)):
@@ -95,7 +97,8 @@ class Simulation:
             if round.number == 2:
                 left = total_mw - sum(mw for _, each, mw, _ in self.awards[auction] if each == path)
             prices = sorted(self.random.sample(range(5_000, 30_000), len(DEPOSITS)), reverse=True)
-            offered, won = left, []
+            offered = left
+            won = []
             for code, price in zip(self.random.sample(list(DEPOSITS), len(DEPOSITS)), prices, strict=True):
                 mw = self.random.randint(1, offered // 2)
                 build.bid(self.real[code], round, path, (decimal_string(price * len(months)), mw))
@@ -108,7 +111,8 @@ class Simulation:
 
     def pay(self, code, today):
         """Mostly in full on the last day. Also early, in part, too much, never, or on time and recorded late."""
-        trader, random = self.model.traders[code], self.random
+        trader = self.model.traders[code]
+        random = self.random
         for purchase, was_paid in list(trader.record.items()) if code == "LATE" else ():
             if not was_paid and today == purchase.due_date + DAY and purchase.debt.cents == purchase.value:
                 build.pay(self.real[code], decimal_string(purchase.value), received=str(purchase.due_date))
@@ -149,7 +153,8 @@ class Simulation:
     def assign(self, today):
         if ahead := list(Holding.objects.filter(month__gt=today).order_by("pk")):
             holding = self.random.choice(ahead)
-            assignor, mw = holding.participant, self.random.randint(1, holding.mw)
+            assignor = holding.participant
+            mw = self.random.randint(1, holding.mw)
             assignee = self.real[self.random.choice([code for code in DEPOSITS if code != assignor.code])]
             rights = {"auction": holding.auction, "path": holding.path, "mw": mw, "months": [holding.month]}
             made = assignments.apply_to_assign(

@@ -75,9 +75,11 @@ def changed(file, *, tables=None, **manifest):
 
 
 def test_a_running_market_is_restored_elsewhere_and_its_books_and_proofs_hold(tmp_path):
-    file, new = tmp_path / "market.zip", {"TRA_DATA_DIR": str(tmp_path / "new")}
+    file = tmp_path / "market.zip"
+    new = {"TRA_DATA_DIR": str(tmp_path / "new")}
     with running("demo", tmp_path / "old") as old:
-        trader, operator = old.logins["participants"][0], old.logins["operator"]
+        trader = old.logins["participants"][0]
+        operator = old.logins["operator"]
         [round] = old.get("rounds/?status=open")["results"]
         route = f"rounds/{round['id']}/"
         (receipt := tmp_path / "receipt.json").write_text(
@@ -92,7 +94,8 @@ def test_a_running_market_is_restored_elsewhere_and_its_books_and_proofs_hold(tm
     assert run("restore", file, "--signing-keys", old.folder / "signing-keys.pem", **new).returncode == 0
     assert run("check_books", **new).stdout.startswith("The books agree")
     with running("demo", tmp_path / "new") as restored:
-        trader, operator = restored.logins["participants"][0], restored.logins["operator"]
+        trader = restored.logins["participants"][0]
+        operator = restored.logins["operator"]
         assert restored.get("invoices/", trader) == invoices
         restored.call("POST", "sandbox/clock/", {"now": round["closes_at"]}, who=operator)
         eventually(lambda: restored.get(f"{route}awards/", trader))
@@ -167,7 +170,8 @@ def test_a_damaged_file_is_named_as_such(backup):
             list(opened.table("auctions_bidrevision"))
         return str(refusal.value)
 
-    data, other = backup.read_bytes(), backup.with_name("other.zip")
+    data = backup.read_bytes()
+    other = backup.with_name("other.zip")
     assert "cannot be opened" in fault(other)
     for junk in (b"", b"path,price\n", data[: len(data) // 2]):
         other.write_bytes(junk)

@@ -17,7 +17,8 @@ def portal(chromium, tmp_path_factory):
 
 @pytest.fixture
 def sign_in(chromium, portal):
-    contexts, faults = [], []
+    contexts = []
+    faults = []
 
     def open_page(login, **options):
         contexts.append(chromium.new_context(base_url=portal.url, timezone_id="Europe/London", **options))
@@ -82,7 +83,8 @@ def test_the_editor_grows_to_twenty_rows_and_withdraws(portal, sign_in):
 
 def test_upload_preview_conflict_and_confirm(portal, sign_in):
     login = portal.logins["participants"][2]
-    page, [round] = sign_in(login), portal.get("rounds/?status=open")["results"]
+    page = sign_in(login)
+    [round] = portal.get("rounds/?status=open")["results"]
     page.goto(f"/rounds/{round['id']}/desk/upload/")
     for table in (b"MW;Path;Price\n30;on-ny;x", b"MW;Path;Price\n30;on-ny;2 500,50\n5;NY-ON;9000"):
         page.get_by_label("A CSV or Excel file").set_input_files(
@@ -139,7 +141,9 @@ def test_every_page_passes_axe_and_fits_its_width(portal, sign_in, width, scheme
     page = sign_in(portal.logins["participants"][0], viewport={"width": width, "height": 800}, color_scheme=scheme)
     if not is_signed_in:
         page.context.clear_cookies()
-    queue, seen, faults = ["/", "/nothing-here/"], set(), {}
+    queue = ["/", "/nothing-here/"]
+    seen = set()
+    faults = {}
     while queue:
         page.goto(queue.pop())
         page.evaluate("document.querySelectorAll('details').forEach((each, index) => each.open ||= index < 4)")

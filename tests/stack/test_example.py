@@ -5,7 +5,8 @@ from tests.support.portal import eventually, running
 
 
 def test_the_example_bidder_survives_a_lost_answer_and_reads_its_awards(tmp_path, monkeypatch, capsys):
-    lost, urlopen = [], bidder.urlopen
+    lost = []
+    urlopen = bidder.urlopen
 
     def losing_the_first_receipts(request, **options):
         response = urlopen(request, **options)

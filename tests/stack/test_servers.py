@@ -69,7 +69,8 @@ def test_a_folder_whose_postgresql_is_gone_is_refused_by_its_version(tmp_path):
     [("session", 0, False), ("transaction", 0, True), ("transaction", 1, True), ("statement", 0, True)],
 )
 def test_a_pooler_is_refused_unless_it_is_in_session_mode(servers, tmp_path, mode, round_robin, is_refused):
-    port, name = free_port(), f"pooled_{mode}_{round_robin}"
+    port = free_port()
+    name = f"pooled_{mode}_{round_robin}"
     with psycopg.connect(servers.urls["DATABASE_URL"], autocommit=True) as server:
         server.execute(f"CREATE DATABASE {name}")
     host = conninfo_to_dict(servers.urls["DATABASE_URL"])["host"]
@@ -90,7 +91,9 @@ def test_a_pooler_is_refused_unless_it_is_in_session_mode(servers, tmp_path, mod
 
 
 def test_celery_checks_the_certificate_of_a_redis_over_tls(tmp_path):
-    port, key, certificate = free_port(), tmp_path / "key.pem", tmp_path / "certificate.pem"
+    port = free_port()
+    key = tmp_path / "key.pem"
+    certificate = tmp_path / "certificate.pem"
     subject = ["-subj", "/CN=localhost", "-addext", "subjectAltName=DNS:localhost"]
     files = ["-keyout", key, "-out", certificate]
     subprocess.run([needed("openssl"), "req", "-x509", "-newkey", "rsa:2048", "-nodes", *subject, *files], check=True)

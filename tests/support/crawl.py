@@ -10,7 +10,9 @@ from pypdf import PdfReader
 
 def crawl(client, *starts, files=None):
     """Every page that links lead to, by address, with no more than a few that differ only in a number or a query."""
-    pages, seen, queue = {}, Counter(), list(starts)
+    pages = {}
+    seen = Counter()
+    queue = list(starts)
     while queue:
         url = queue.pop(0)
         shape = re.sub(r"/\d+/", "/0/", urlsplit(url).path), bool(urlsplit(url).query)

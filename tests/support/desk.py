@@ -9,7 +9,8 @@ class Desk:
     """The desk's form as a browser without JavaScript would send it."""
 
     def __init__(self, participant, round):
-        self.client, self.url = build.browser(participant), f"/rounds/{round.pk}/desk/"
+        self.client = build.browser(participant)
+        self.url = f"/rounds/{round.pk}/desk/"
         self._read(self.client.get(self.url))
 
     def type(self, path, *rows):

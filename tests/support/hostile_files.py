@@ -16,7 +16,8 @@ CPU_SECONDS = 120  # For all the cases. A reader that is quadratic in one of the
 TABLE = b"date,hour,zone,congestion_price,path,price,quantity\n2026-07-01,1,NY,1.50,ON-NY,2.00,3\n"
 XML = b"""<Document docID="DAHourlyIntertieLMP" xmlns="http://www.ieso.ca/schema"><DocHeader><CreatedAt>2026-07-01T12:00:00\
 </CreatedAt></DocHeader><DocBody><DeliveryDate>2026-07-02</DeliveryDate>%s</DocBody></Document>"""
-SHEET, STRINGS = "xl/worksheets/sheet1.xml", "xl/sharedStrings.xml"
+SHEET = "xl/worksheets/sheet1.xml"
+STRINGS = "xl/sharedStrings.xml"
 
 seeded = settings(derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
 
@@ -100,7 +101,8 @@ def refusals(data):
     from settlement.formats import read_market_files
     from tra_portal.rules.refusals import Refusal
 
-    messages, zones = [], ZoneNames({"NY": []})
+    messages = []
+    zones = ZoneNames({"NY": []})
     for read in (
         lambda: read_bid_table("file", data),
         lambda: read_market_files([("file", data)], zones, renewed_date=date(2025, 5, 1)),

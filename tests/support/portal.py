@@ -36,7 +36,9 @@ def _open(request):
 
 class Portal:
     def __init__(self, process, folder, log):
-        self.process, self.folder, self.log = process, folder, log
+        self.process = process
+        self.folder = folder
+        self.log = log
         self.url = eventually(self._address)
 
     @property

@@ -27,7 +27,8 @@ def api_surface():
     """Give each route's parameters and bodies, and each body's fields with their types."""
     from drf_spectacular.generators import SchemaGenerator
 
-    schema, surface = SchemaGenerator().get_schema(public=True), {}
+    schema = SchemaGenerator().get_schema(public=True)
+    surface = {}
     for path, operations in schema["paths"].items():
         for method, operation in operations.items():
             words = [parameter["name"] for parameter in operation.get("parameters", ())]
@@ -50,7 +51,8 @@ def _type(schema):
 
 def command_surface():
     """Give each command's own flags, and the variables that settings are read from."""
-    labels, surface = {app.name for app in own_apps()}, {}
+    labels = {app.name for app in own_apps()}
+    surface = {}
     for name, app in get_commands().items():
         if app in labels:
             command = load_command_class(app, name)

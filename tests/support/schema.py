@@ -33,7 +33,8 @@ def _content(response):
 
 
 def check(response):
-    path, method = response.request["PATH_INFO"], response.request["REQUEST_METHOD"].lower()
+    path = response.request["PATH_INFO"]
+    method = response.request["REQUEST_METHOD"].lower()
     for pattern, operations in document()["paths"].items():
         if re.fullmatch(re.sub(r"{\w+}", "[^/]+", pattern), path) and method in operations:
             documented = operations[method]["responses"][str(response.status_code)]

@@ -60,14 +60,18 @@ class Trader:
 
 class Model:
     def __init__(self, holidays, traders):
-        self.holidays, self.traders = holidays, traders
+        self.holidays = holidays
+        self.traders = traders
         self.bank = sum(trader.cash for trader in traders.values())
         self.clearing = self.borrowing = self.shortfall = 0
         self.by_path = Counter()
         self.claims = []  # [cents, whether the party can be found]
-        self.prices, self.net_exports = {}, {}  # 24 of each, by (zone, day).
-        self.rents, self.payouts = Counter(), defaultdict(Counter)
-        self.days, self.agenda = set(), defaultdict(set)
+        self.prices = {}
+        self.net_exports = {}  # 24 of each, by (zone, day).
+        self.rents = Counter()
+        self.payouts = defaultdict(Counter)
+        self.days = set()
+        self.agenda = defaultdict(set)
         self.next_month = None
         self.seen = Counter()
 
@@ -92,7 +96,8 @@ class Model:
             **{("clearing", path): cents for path, cents in self.by_path.items()},
         }
         for code, trader in self.traders.items():
-            found["cash_deposits", code], found["letter_deposits", code] = trader.cash, trader.letter
+            found["cash_deposits", code] = trader.cash
+            found["letter_deposits", code] = trader.letter
             found["receivable", code] = sum(debt.cents for debt in trader.debts)
             found["payable", code] = trader.ahead + trader.credits.total()
             found["stated", code] = trader.stated.total()
@@ -105,7 +110,8 @@ class Model:
         """`awards` is a list of (code, path, MW, price)."""
         due_date = self.after(today + (6 - today.weekday()) * DAY, 6 + 2)
         for code, trader in self.traders.items():
-            rights, own = Counter(), [award for award in awards if award[0] == code]
+            rights = Counter()
+            own = [award for award in awards if award[0] == code]
             for _, path, mw, _ in own:
                 rights.update({(path, month): mw for month in months})
             if value := sum(mw * price for _, _, mw, price in own):
@@ -129,7 +135,8 @@ class Model:
     def _apply(self, trader):
         for debt in sorted(trader.debts, key=lambda debt: debt.purchase.due_date if debt.purchase else date.max):
             used = min(debt.cents, trader.ahead)
-            debt.cents, trader.ahead = debt.cents - used, trader.ahead - used
+            debt.cents -= used
+            trader.ahead -= used
             if not debt.cents:
                 trader.debts.remove(debt)
                 if debt.purchase:
@@ -151,8 +158,10 @@ class Model:
         forfeit = min(purchase.deposit, int((Decimal(purchase.value) / 10).quantize(1, ROUND_HALF_EVEN)))
         from_cash = min(forfeit, trader.cash)
         drawn = min(forfeit - from_cash, trader.letter)
-        trader.cash, trader.letter = trader.cash - from_cash, trader.letter - drawn
-        self.bank, self.clearing = self.bank + drawn, self.clearing + forfeit
+        trader.cash -= from_cash
+        trader.letter -= drawn
+        self.bank += drawn
+        self.clearing += forfeit
         purchase.forfeit = (forfeit, from_cash, drawn)
         paid = purchase.value - purchase.cash - purchase.debt.cents
         self._bill(trader, today, forfeit - from_cash - drawn - paid)
@@ -161,8 +170,10 @@ class Model:
     def undo(self, trader, purchase, today):
         """For one of which nothing had been paid, and whose whole payment turns out to have been on time."""
         forfeit, from_cash, drawn = purchase.forfeit
-        trader.cash, self.clearing = trader.cash + from_cash, self.clearing - forfeit
-        self.bank, trader.ahead = self.bank + purchase.debt.cents, trader.ahead + purchase.debt.cents
+        trader.cash += from_cash
+        self.clearing -= forfeit
+        self.bank += purchase.debt.cents
+        trader.ahead += purchase.debt.cents
         self._charge(trader, purchase)
         self._bill(trader, today, -drawn)
         self.seen["undone default"] += 1
@@ -182,8 +193,10 @@ class Model:
             hours = list(zip(self.prices[zone, day], self.net_exports[zone, day], strict=True))
             for path, sign in ((f"ON-{zone}", 1), (f"{zone}-ON", -1)):
                 rent = sum(price * mw for price, mw in hours if price * sign > 0)
-                change, self.rents[path, day] = rent - self.rents[path, day], rent
-                self.bank, self.clearing = self.bank + change, self.clearing + change
+                change = rent - self.rents[path, day]
+                self.rents[path, day] = rent
+                self.bank += change
+                self.clearing += change
                 self.by_path[path] += change
 
     def _state(self, day):
@@ -192,9 +205,11 @@ class Model:
                 if month == month_of(day):
                     zone, sign = (path[3:], 1) if path.startswith("ON-") else (path[:-3], -1)
                     payout = mw * sum(max(0, sign * price) for price in self.prices[zone, day])
-                    change, self.payouts[day][code, path] = payout - self.payouts[day][code, path], payout
+                    change = payout - self.payouts[day][code, path]
+                    self.payouts[day][code, path] = payout
                     trader.stated[day] += change
-                    self.clearing, self.by_path[path] = self.clearing - change, self.by_path[path] - change
+                    self.clearing -= change
+                    self.by_path[path] -= change
 
     def _close_month(self, today):
         self.next_month = month_of(self.next_month, 1)
@@ -203,8 +218,10 @@ class Model:
             self._bill(trader, today, -sum(trader.stated.pop(day) for day in days))
         self.seen["shortfall"] += self.clearing < 0
         lent = -min(self.clearing, self.borrowing)  # Negative when it is repaid.
-        self.borrowing, self.shortfall = self.borrowing + lent, self.shortfall + lent
-        self.bank, self.clearing = self.bank + lent, self.clearing + lent
+        self.borrowing += lent
+        self.shortfall += lent
+        self.bank += lent
+        self.clearing += lent
         if owed := sum(cents for cents, _ in self.claims):
             pot = min(self.clearing, owed)
             shares = [pot * cents // owed for cents, _ in self.claims]
@@ -212,9 +229,11 @@ class Model:
             for index in by_fraction[: pot - sum(shares)]:
                 shares[index] += 1
             for claim, share in zip(self.claims, shares, strict=True):
-                claim[0], self.shortfall = claim[0] - share, self.shortfall - share
+                claim[0] -= share
+                self.shortfall -= share
                 if claim[1]:
-                    self.bank, self.clearing = self.bank - share, self.clearing - share
+                    self.bank -= share
+                    self.clearing -= share
                     self.seen["reimbursement"] += share > 0
 
     def begin(self, today):

@@ -38,7 +38,8 @@ class Asker:
 
     def __init__(self, browser=None, api=None):
         self.client = browser or Client()
-        self.cookies, self.headers = deepcopy(self.client.cookies), api.headers if api else {}
+        self.cookies = deepcopy(self.client.cookies)
+        self.headers = api.headers if api else {}
 
     def ask(self, method, url):
         self.client.cookies = deepcopy(self.cookies)

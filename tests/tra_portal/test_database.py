@@ -31,7 +31,8 @@ def test_a_prepared_query_gives_what_its_queryset_does_even_on_a_new_connection(
 
 
 def test_inserted_rows_get_their_own_ids_and_read_back_unchanged(alice):
-    at, texts = clock.now(), ["'); DROP TABLE x; --", '"\\u0000" %s \n\t', "null", "é\N{GRINNING FACE}", ""]
+    at = clock.now()
+    texts = ["'); DROP TABLE x; --", '"\\u0000" %s \n\t', "null", "é\N{GRINNING FACE}", ""]
     shared = {"participant_id": alice.pk, "kind": "window", "at": at, "subject": "", "url": "/"}
     for row in insert(Notice(text=text, data={"text": [text, 2**53 + 1]}, **shared) for text in texts):
         stored = Notice.objects.get(pk=row.pk)

@@ -20,8 +20,10 @@ class Postmaster:
     """Answers as it is told to for each address, and keeps what it accepts."""
 
     def __init__(self):
-        self.at_rcpt, self.at_data = {}, {}
-        self.attempts, self.delivered = Counter(), []
+        self.at_rcpt = {}
+        self.at_data = {}
+        self.attempts = Counter()
+        self.delivered = []
 
     async def handle_RCPT(self, server, session, envelope, address, options):  # noqa: N802
         self.attempts[address] += 1
@@ -46,7 +48,8 @@ def postmaster(alice, settings):
     OutgoingMail.objects.all().delete()
     controller = Controller(Postmaster(), hostname="127.0.0.1", port=free_port())
     settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
-    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", controller.port
+    settings.EMAIL_HOST = "127.0.0.1"
+    settings.EMAIL_PORT = controller.port
     controller.start()
     notify(alice, Notice.Kind.ADVISORY, subject="The window is extended", text="By an hour.", url="/")
     yield controller.handler

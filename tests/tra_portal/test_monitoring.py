@@ -20,7 +20,8 @@ BID = {"laminations": [{"price": "731.19", "quantity": 37}]}
 @contextmanager
 def database_away(tmp_path):
     options = connection.settings_dict["OPTIONS"]
-    host, options["host"] = options["host"], str(tmp_path)
+    host = options["host"]
+    options["host"] = str(tmp_path)
     connection.close()
     try:
         yield
@@ -41,7 +42,9 @@ def metrics(operator, servers, settings):
 
 @pytest.fixture
 def log():
-    lines, logger, handler = [], logging.getLogger("tra_portal"), logging.Handler()
+    lines = []
+    logger = logging.getLogger("tra_portal")
+    handler = logging.Handler()
     handler.emit = lambda record: lines.append(json.loads(Structured().format(record)))
     level = logger.level
     logger.setLevel(logging.INFO)
@@ -71,7 +74,8 @@ def test_ready_means_able_to_take_a_bid_and_healthy_only_alive(market, tmp_path,
 
 
 def test_without_the_database_routes_and_pages_say_when_to_try_again(alice, open_round, tmp_path):
-    headers, signed_in = Api(alice).headers, build.browser(alice)
+    headers = Api(alice).headers
+    signed_in = build.browser(alice)
     signed_in.raise_request_exception = False
     with database_away(tmp_path):
         address = f"/api/v1/rounds/{open_round.pk}/bids/ON-NY/"
@@ -102,7 +106,8 @@ def test_a_proxys_request_id_is_kept_if_it_is_fit_for_a_log(market, given, is_ke
 
 
 def test_metrics_count_bids_apart_from_other_requests(alice, open_round, metrics):
-    api, before = Api(alice), metrics()
+    api = Api(alice)
+    before = metrics()
     for body in (BID, BID, {"laminations": []}):
         api.put(f"rounds/{open_round.pk}/bids/ON-NY/", body)
     api.get("account/")
@@ -120,7 +125,8 @@ def test_the_series_of_server_errors_is_there_before_the_first_one(metrics, serv
 
 
 def test_metrics_show_a_close_that_no_worker_has_run(open_round, metrics):
-    lag, overdue = ("tra_sweep_lag_seconds", "clearing"), ("tra_overdue_steps", "clearing")
+    lag = ("tra_sweep_lag_seconds", "clearing")
+    overdue = ("tra_overdue_steps", "clearing")
     build.set_clock(open_round.closes_at + timedelta(minutes=5))
     late = metrics()
     assert late[lag] >= 300

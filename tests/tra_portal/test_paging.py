@@ -27,7 +27,8 @@ def tell(participant, subject):
 
 def walk(api, route, meanwhile):
     """Follow `next` to the end, with something happening after each page."""
-    rows, address = [], f"/api/v1/{route}"
+    rows = []
+    address = f"/api/v1/{route}"
     while address:
         page = Client().get(address, headers=api.headers).json()
         rows += page["results"]
@@ -39,7 +40,8 @@ def walk(api, route, meanwhile):
 def test_a_newest_first_list_gives_each_row_once_while_more_arrive(alice):
     for number in range(10):
         tell(alice, f"Old {number}")
-    api, ids = Api(alice), list(alice.notices.values_list("pk", flat=True))
+    api = Api(alice)
+    ids = list(alice.notices.values_list("pk", flat=True))
     assert [row["id"] for row in walk(api, "notices/", lambda: tell(alice, "New"))] == ids
 
 
@@ -64,7 +66,9 @@ def test_a_page_number_alone_still_works(alice):
 def test_older_on_a_page_carries_on_from_its_last_row(alice):
     for number in range(10):
         tell(alice, f"Old {number}")
-    browser, query, seen = build.browser(alice), "", []
+    browser = build.browser(alice)
+    query = ""
+    seen = []
     while query is not None:
         page = browser.get(f"/notices/{query}").text
         seen += re.findall(r"Old (\d)", page)

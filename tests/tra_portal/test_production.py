@@ -83,7 +83,8 @@ def test_an_issuer_may_end_in_a_slash():
 
 
 def test_the_rate_limit_is_per_participant_and_spares_its_desk(alice, bob, servers, settings):
-    settings.REDIS_URL, settings.REQUESTS_A_MINUTE = servers.urls["REDIS_URL"], 4
+    settings.REDIS_URL = servers.urls["REDIS_URL"]
+    settings.REQUESTS_A_MINUTE = 4
     with Redis.from_url(settings.REDIS_URL) as redis:
         redis.flushall()
     answers = [api.get("account/") for api in [Api(alice), Api(alice)] * 3]
@@ -98,7 +99,8 @@ def test_the_rate_limit_is_per_participant_and_spares_its_desk(alice, bob, serve
 
 
 def test_without_redis_people_still_sign_in_and_bid(alice, open_round, settings, tmp_path):
-    settings.REDIS_URL, settings.REQUESTS_A_MINUTE = f"unix://{tmp_path}/gone.sock", 1
+    settings.REDIS_URL = f"unix://{tmp_path}/gone.sock"
+    settings.REQUESTS_A_MINUTE = 1
     api = Api(alice)
     assert [api.put(f"rounds/{open_round.pk}/bids/ON-NY/", BID).status_code for _ in range(3)] == [200] * 3
     assert "Open the desk" in sign_in(Client(), "alice").text
@@ -109,7 +111,9 @@ def test_no_bid_key_or_password_reaches_the_log_when_things_fail(alice, open_rou
         raise ValueError(f"{args} {kwargs}")
 
     [handler] = [each for each in logging.root.handlers if isinstance(each.formatter, Discreet)]
-    lines, api, client = [], Api(alice), Client(raise_request_exception=False)
+    lines = []
+    api = Api(alice)
+    client = Client(raise_request_exception=False)
     monkeypatch.setattr(handler, "emit", lambda record: lines.append(handler.format(record)))
     for name in (
         "auctions.api.bids.submit_bids",

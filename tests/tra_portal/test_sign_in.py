@@ -16,7 +16,9 @@ from tests.support.programs import free_port
 from tests.support.sign_in import code, ended_at, logged, mailed_link, sign_in
 from tra_portal.models import User
 
-CONFIRM, SET_UP, ASK = "/accounts/confirm/", "/accounts/sign-in/app/", "/accounts/code/"
+CONFIRM = "/accounts/confirm/"
+SET_UP = "/accounts/sign-in/app/"
+ASK = "/accounts/code/"
 
 
 def set_up_two_factor(client):
@@ -71,7 +73,8 @@ def test_outside_a_sandbox_an_operator_does_nothing_without_a_second_factor(oper
 
 def test_a_password_is_reset_by_a_link_that_works_once_and_ends_other_sessions(alice, mailoutbox):
     user = build.member(alice, "trader", "tom")
-    old, client = build.browser(user), Client()
+    old = build.browser(user)
+    client = Client()
     pages = [client.post("/accounts/reset/", {"email": each}, follow=True) for each in ("no@example.com", user.email)]
     assert {ended_at(each) for each in pages} == {"/accounts/reset/sent/"}
     link = mailed_link(mailoutbox, user.email)
