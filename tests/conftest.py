@@ -1,3 +1,5 @@
+"""The fixtures that all the tests share: the servers, an empty market, its people and its rounds."""
+
 import os
 from pathlib import Path
 
@@ -23,18 +25,20 @@ hypothesis_settings.load_profile("seeded")
 
 
 def pytest_sessionstart():
-    """Whatever market the developer's shell points to is left alone, by tests and by the processes that they start."""
+    """Clear the portal's variables, so that no test or child process reaches the market of the developer's shell."""
     for name in list(os.environ):
         if name.startswith("TRA_") or name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL"):
             del os.environ[name]
 
 
 def pytest_collection_finish():
+    """Start checking fragments' needs, now that every test module is imported."""
     needs.watch_fragments()
 
 
 @pytest.fixture(autouse=True)
 def every_need_is_met():
+    """Fail a test in which a fragment was called without the transaction or locks that it needs."""
     needs.unmet.clear()
     yield
     assert needs.unmet == []
@@ -42,6 +46,7 @@ def every_need_is_met():
 
 @pytest.fixture(scope="session")
 def shared():
+    """Give the folder of IESO's cases and data. Without it the test is skipped, or in CI fails."""
     folder = Path(__file__).parents[2] / "shared"
     if not folder.is_dir():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(
@@ -52,6 +57,7 @@ def shared():
 
 @pytest.fixture(scope="session")
 def servers(tmp_path_factory):
+    """Run a PostgreSQL and a Redis for the whole session."""
     with running_servers(DataDir(tmp_path_factory.mktemp("servers"))) as running:
         yield running
         connection.close()
@@ -59,7 +65,7 @@ def servers(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def migrated(servers, django_db_blocker, tmp_path_factory):
-    """Gives the SQL that puts every table back as the migrations left it."""
+    """Migrate the database, and give the SQL that puts every table back as the migrations left it."""
     from django.core.management import call_command
 
     settings.SIGNING_KEYS = tmp_path_factory.mktemp("keys") / "signing-keys.pem"
@@ -79,7 +85,10 @@ def migrated(servers, django_db_blocker, tmp_path_factory):
 
 @pytest.fixture
 def market(migrated, django_db_blocker, tmp_path_factory):
-    """An empty market on 4 May 2026. Tests really commit, so other connections and deferred triggers see their work."""
+    """Start an empty market on 4 May 2026.
+
+    Tests really commit, so other connections and deferred triggers see their work.
+    """
     settings.DATA_DIR = tmp_path_factory.mktemp("data")
     with django_db_blocker.unblock():
         with transaction.atomic(), connection.cursor() as cursor:
@@ -91,18 +100,19 @@ def market(migrated, django_db_blocker, tmp_path_factory):
 
 @pytest.fixture
 def alice(market):
-    """$10,000 of cash, so $100,000 of limit."""
+    """Give a participant with $10,000 of cash, so $100,000 of limit."""
     return build.participant("ALICE", cash="10000")
 
 
 @pytest.fixture
 def bob(market):
+    """Give a participant with a $10,000 letter of credit, so $100,000 of limit."""
     return build.participant("BOB", credit="10000")
 
 
 @pytest.fixture
 def open_round(alice, bob):
-    """ST_20260801, open from 7 July 09:00 to 8 July 17:00."""
+    """Give ST_20260801's round, with the clock in its window of 7 July 09:00 to 8 July 17:00."""
     round = build.short_term()
     build.travel("2026-07-07 10:00")
     return round
@@ -110,23 +120,24 @@ def open_round(alice, bob):
 
 @pytest.fixture
 def operator(market):
+    """Give an operator's user, named olga."""
     return build.operator()
 
 
 @pytest.fixture
 def operators(market):
-    """One to propose, and one to approve."""
+    """Give two operators' actors: one to propose, and one to approve."""
     return build.named_operator("first"), build.named_operator("second")
 
 
 @pytest.fixture
 def books(market):
-    """Whatever a test did, the books agree with their records afterwards."""
+    """Check after the test, whatever it did, that the ledger agrees with its records."""
     yield
     assert differences() == []
 
 
 @pytest.fixture
 def august(books):
-    """ST_20260801: it closes on 8 July, is invoiced on the 20th, and is due on the 22nd."""
+    """Schedule ST_20260801 and give its round. It closes on 8 July, is invoiced on the 20th, and is due on the 22nd."""
     return build.short_term(offers={"ON-NY": 100, "NY-ON": 100})

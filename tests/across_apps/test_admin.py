@@ -1,3 +1,5 @@
+"""An operator's everyday work in the admin: scheduling, registering, confirming deposits and holidays."""
+
 import pytest
 
 from auctions.models import Auction, Offer

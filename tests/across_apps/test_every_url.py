@@ -43,7 +43,7 @@ def _names(cell):
 
 
 def row_for(route, rows):
-    return route if route in rows else next((each for each in rows if fnmatchcase(route, each)), None)
+    return route if route in rows else next((pattern for pattern in rows if fnmatchcase(route, pattern)), None)
 
 
 @pytest.fixture

@@ -1,3 +1,5 @@
+"""The file readers survive damaged and hostile files, under caps on memory and CPU time."""
+
 import os
 import subprocess
 import sys

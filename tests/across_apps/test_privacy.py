@@ -1,3 +1,5 @@
+"""No page or route shows a participant's bids to a rival, the public or an operator, or its deposits to a rival."""
+
 import re
 
 import pytest

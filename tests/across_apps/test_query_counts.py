@@ -91,7 +91,7 @@ def counts(client, urls, round):
         with CaptureQueriesContext(connection) as queries:
             response = client.get(url.format(round=round.pk))
             assert response.status_code == 200, url
-            assert bool(response.getvalue()), url
+            assert response.getvalue(), url
         found[url] = len(queries)
     return found
 
@@ -107,7 +107,7 @@ def test_query_counts_are_pinned(alice, bob, monkeypatch):
         ("2026-09-01", "2026-08-11"),
         ("2026-10-01", "2026-09-09"),
     ]
-    rounds = [build.short_term(*each, dict.fromkeys(paths, 50)) for each in dates]
+    rounds = [build.short_term(*start_and_opening, dict.fromkeys(paths, 50)) for start_and_opening in dates]
     build.import_hours("2026-07-01", "2026-09-30", ["NY", "MICH"], 1, schedule=(0, 99))
     client = build.browser(alice)
     api = Api(alice)

@@ -57,9 +57,9 @@ def test_no_server_error_and_no_mismatch(busy, alice, operator, role, settings):
     failures = []
     tried = Counter()
     schema = schemathesis.openapi.from_wsgi("/api/v1/schema/?format=json", WSGIHandler())
-    operations = [each.ok() for each in schema.exclude(path_regex="sandbox").get_all_operations()]
+    operations = [loaded.ok() for loaded in schema.exclude(path_regex="sandbox").get_all_operations()]
     for operation in sorted(
-        operations, key=lambda each: (each.method.upper() != "GET", each.method.upper() == "DELETE")
+        operations, key=lambda operation: (operation.method.upper() != "GET", operation.method.upper() == "DELETE")
     ):
         names = real_names(api, operation.path, busy) if "{" in operation.path else {}
         for mode in schemathesis.GenerationMode:

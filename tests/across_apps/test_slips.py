@@ -1,3 +1,5 @@
+"""Everyday slips do no harm: a misspelt route, a lapsed session, a bad filter, a late worker, a retired path."""
+
 import pytest
 from django.test import Client
 

@@ -1,3 +1,5 @@
+"""The fixtures of settlement's tests."""
+
 import pytest
 
 from tests.support import build
@@ -5,6 +7,6 @@ from tests.support import build
 
 @pytest.fixture
 def holder(august, alice):
-    """Alice, with 10 MW of ON-NY for August, bought with $100 of her cash."""
+    """Give Alice, with 10 MW of ON-NY for August, bought with $100 of her cash."""
     build.win(alice, august, "ON-NY", 10, 10)
     return alice

@@ -1,3 +1,5 @@
+"""Assigning rights to another participant: applying, accepting, verifying, and who is then paid."""
+
 import pytest
 
 from auctions.models import Path
@@ -42,7 +44,7 @@ def test_part_of_a_holding_for_chosen_months_is_paid_to_the_assignee(apply, alic
     assert held(bob) == {("ON-NY", "2026-10"): 5, ("ON-NY", "2027-03"): 5}
     build.import_hours("2026-10-01", "2026-10-01", ["NY"], 1)
     travel("2026-10-17 00:00")
-    assert [each.statements.get(run__booking=None).total_cents for each in (alice, bob)] == [cents(360), cents(120)]
+    assert [holder.statements.get(run__booking=None).total_cents for holder in (alice, bob)] == [cents(360), cents(120)]
 
 
 def test_a_pending_application_reserves_its_mw(apply, alice, bob):
@@ -66,7 +68,7 @@ def test_it_takes_effect_from_the_month_after_the_answer_which_comes_by_itself(a
     assert held(bob) == {}
     travel("2026-10-02 17:00")  # 30 September is a holiday.
     assert held(bob) == {("ON-NY", "2026-11"): 5}
-    assert [each.status for each in Assignment.objects.order_by("pk")] == ["recognised", "lapsed"]
+    assert [assignment.status for assignment in Assignment.objects.order_by("pk")] == ["recognised", "lapsed"]
 
 
 def test_an_assignee_that_is_not_authorised_is_refused(apply):

@@ -1,3 +1,5 @@
+"""Awards that are not paid for in time: the forfeit, the multiplier, and undoing a default."""
+
 from decimal import Decimal
 
 import pytest
@@ -73,7 +75,7 @@ def test_no_round_of_the_auction_is_issued(bob):
 def test_the_multiplier_steps_down_and_back_up_and_a_step_can_be_waived(bob):
     months = ["2026-07", "2026-08", "2026-09", "2026-10", "2026-11", "2026-12"]
     opens = ["2026-06-09", "2026-07-07", "2026-08-11", "2026-09-09", "2026-10-06", "2026-11-03"]
-    rounds = [build.short_term(f"{month}-01", each) for month, each in zip(months, opens, strict=True)]
+    rounds = [build.short_term(f"{month}-01", opens_date) for month, opens_date in zip(months, opens, strict=True)]
     steps = []
     for round, pays in zip(rounds, [False, False, False, True, True, False], strict=True):
         win(bob, round, "ON-NY", 10, 1)
@@ -144,7 +146,7 @@ def test_only_months_that_were_not_resold_are_restored(alice, bob):
     assert sorted(month for _, month in held(bob)) == ["2026-10", *(f"2027-0{month}" for month in range(1, 10))]
     assert invoices(bob)[2][2:] == ("-320.00", "credit")  # Two months of twelve, and the forfeit.
     travel("2026-11-04 00:00")
-    assert [each.total_cents for each in bob.statements.filter(run__day__date="2026-10-01")] == [cents(240)]
+    assert [statement.total_cents for statement in bob.statements.filter(run__day__date="2026-10-01")] == [cents(240)]
 
 
 @pytest.fixture
@@ -168,7 +170,9 @@ def test_a_default_that_was_voided_takes_no_share_of_a_payment_and_says_why_it_i
     approve(actor=operators[1], proposal=propose_voiding(actor=operators[0], round=august, reason="Wrong MW"))
     pay(bob, 1000, received="2026-07-22")
     assert not Default.objects.filter(undone_at=None).exists()
-    voided, paid = (build.browser(bob).get(each.get_absolute_url()).text for each in Default.objects.order_by("pk"))
+    voided, paid = (
+        build.browser(bob).get(default.get_absolute_url()).text for default in Default.objects.order_by("pk")
+    )
     assert "because the result was voided" in voided
     assert "because the payment had arrived" in paid
 
@@ -178,9 +182,9 @@ def test_the_operator_is_told_to_draw_a_forfeit_that_falls_on_a_letter(august):
     win(carol, august, "ON-NY", 50, 100)
     travel(OVERDUE)
     letter = carol.deposits.get(kind="letter_of_credit")
-    assert [each for each in build.alerts() if "Draw" in each] == [f"Draw $400.00 on CAROL's {letter}"]
+    assert [subject for subject in build.alerts() if "Draw" in subject] == [f"Draw $400.00 on CAROL's {letter}"]
     pay(carol, 4900, received="2026-07-22")
-    assert not [each for each in build.alerts() if "Draw" in each]
+    assert not [subject for subject in build.alerts() if "Draw" in subject]
 
 
 def test_undoing_an_older_default_leaves_the_newer_ones_step(bob, two_defaults):

@@ -1,3 +1,5 @@
+"""The ledger's guarantees, `check_books`, and the clearing account's shortfalls and disbursements."""
+
 import io
 from copy import copy
 
@@ -103,7 +105,7 @@ def test_a_balance_as_of_any_day_is_the_sum_of_its_lines(settled):
     for as_of in map(day, ["2026-05-03", "2026-07-31", "2026-08-20", "2026-09-01", "2026-09-15", "2026-12-31"]):
         lines = list(Line.objects.filter(date__lte=as_of))
         assert trial_balance(as_of) == {
-            each: sum(line.amount_cents for line in lines if line.account == each) for each in Account
+            account: sum(line.amount_cents for line in lines if line.account == account) for account in Account
         }
 
 
@@ -165,7 +167,7 @@ def test_a_shortfall_is_borrowed_recovered_and_made_good_in_order(holder, operat
     figures = months.values_list(
         "borrowed_cents", "repaid_cents", "reimbursed_cents", "reserve_cents", "above_reserve_cents"
     )
-    assert [tuple(each // 100 for each in row) for row in figures] == [
+    assert [tuple(figure_cents // 100 for figure_cents in row) for row in figures] == [
         (7340, 0, 0, 0, 0),
         (0, 3000, 0, 0, 0),
         (0, 340, 1500, 500, 0),

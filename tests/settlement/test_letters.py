@@ -1,3 +1,5 @@
+"""Letters of credit that expire: the warnings, drawing on them, and what they still back."""
+
 import pytest
 
 from deposits.actions.deposits import write_down_deposit
@@ -15,7 +17,7 @@ def letter(bob):
 
 
 def warnings(participant):
-    return [each.subject for each in participant.notices.filter(subject__contains="letter of credit")]
+    return [notice.subject for notice in participant.notices.filter(subject__contains="letter of credit")]
 
 
 def test_a_letter_that_is_not_replaced_is_warned_of_and_then_drawn(bob, letter):
@@ -58,7 +60,7 @@ def test_drawing_one_letter_does_not_replace_another(bob, letter):
     other = build.deposit(bob, "10000", kind="letter_of_credit")
     record_non_renewal(actor=OPERATOR, deposit=other, expiry_date=day("2026-07-31"))
     travel("2026-07-20 00:00")
-    assert [draw_letter(actor=OPERATOR, deposit=each).balance_cents for each in (letter, other)] == [0, 0]
+    assert [draw_letter(actor=OPERATOR, deposit=deposit).balance_cents for deposit in (letter, other)] == [0, 0]
 
 
 def test_a_letter_that_backed_the_bids_sets_the_forfeit_even_once_it_has_expired(bob):

@@ -1,3 +1,5 @@
+"""Importing prices and schedules, which version of a value is in force, and the `value` command."""
+
 import io
 import json
 
@@ -25,7 +27,8 @@ def value(*arguments):
 
 def load(*contents, **options):
     files = [
-        (f"file{number}", each.encode() if isinstance(each, str) else each) for number, each in enumerate(contents)
+        (f"file{number}", content.encode() if isinstance(content, str) else content)
+        for number, content in enumerate(contents)
     ]
     return import_market_data(actor=OPERATOR, files=files, **options)
 
@@ -118,7 +121,7 @@ def test_a_revision_keeps_the_earlier_values_and_an_older_version_does_not_undo_
     assert "a later version" in str(load(report("2.00", made="2025-07-27T13:00:00"))[0])
     assert load(report("1.00"))[0].is_repeat
     assert series("2025-07-28", "NY")[:3] == [300, None, None]
-    assert [each.hundredths[0] for each in Reading.objects.order_by("pk")] == [100, 300]
+    assert [reading.hundredths[0] for reading in Reading.objects.order_by("pk")] == [100, 300]
 
 
 @pytest.mark.parametrize(
@@ -138,7 +141,7 @@ def test_a_revision_keeps_the_earlier_values_and_an_older_version_does_not_undo_
         ('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "has a DOCTYPE"),
         ("<a>" * 100_000, "nested more than"),
     ],
-    ids=lambda each: each[-30:],
+    ids=lambda text: text[-30:],
 )
 def test_one_bad_file_stops_the_whole_import_with_its_cause(market, bad, cause):
     with pytest.raises(Refusal, match=f"file1.*{cause}"):

@@ -1,3 +1,5 @@
+"""Settlement's pages, API routes, documents and admin, as participants and operators use them."""
+
 import csv
 import io
 import re
@@ -44,7 +46,10 @@ def test_a_participant_reads_everything_as_page_route_pdf_and_csv(story, alice, 
     assert invoice["amount_due"] == "-93520.80"
     assert invoice["due_date"] == "2026-09-21"
     assert invoice["status"] == "credit"
-    assert [(each["path"], each["mw"], each["valid_from"], each["valid_to"]) for each in api.list("holdings/")] == [
+    assert [
+        (holding["path"], holding["mw"], holding["valid_from"], holding["valid_to"])
+        for holding in api.list("holdings/")
+    ] == [
         ("ON-NY", 20, "2026-10-01", "2027-09-30"),
         ("ON-NY", 10, "2026-08-01", "2026-08-31"),
     ]
@@ -98,7 +103,7 @@ def test_nothing_of_one_participants_reaches_another(story, alice, bob):
 
 
 def test_assigning_and_disagreeing_on_the_web_and_deciding_in_the_admin(story, alice, bob, operator):
-    own, other, admin = (build.browser(each) for each in (alice, bob, operator))
+    own, other, admin = (build.browser(who) for who in (alice, bob, operator))
     form = {"assignee": "bob", "mw": "21", "months": ["2026-10-01", "2026-12-01"], "once": "a"}
     assert "you hold 20 MW" in own.post("/holdings/LT_20261001/ON-NY/assign/", form).text
     for _ in range(2):
@@ -166,11 +171,14 @@ def test_importing_in_the_admin_and_by_api(operator):
 
     revised = TABLE.replace("-3.00", "4")
     assert send(revised, key="k").content == send(revised, key="k").content
-    assert send(revised).json()["results"][0]["is_repeat"]
+    assert send(revised).json()["results"][0]["is_repeat"] is True
     assert send(TABLE, key="k").status_code == 409
     assert errors(send("")) == (400, [("unreadable_file", "file")])
     assert send(b"x" * 33 * 2**20).status_code == 413
-    assert [each["values"][1] for each in api.list("market-data/values/?date=2025-07-28&zone=ny")] == ["-3.00", "4.00"]
+    assert [reading["values"][1] for reading in api.list("market-data/values/?date=2025-07-28&zone=ny")] == [
+        "-3.00",
+        "4.00",
+    ]
 
     outage = {
         "kind": "outage",
@@ -218,7 +226,7 @@ def test_the_operators_routes(story, alice, bob, operator):
         api.post("clearing-account/adjustments/", {"amount": "-2", "reason": "x", "path": "ON-NY"}).status_code == 201
     )
 
-    assert sum(cents(each["balance"]) for each in api.list("ledger/trial-balance/")) == 0
+    assert sum(cents(account["balance"]) for account in api.list("ledger/trial-balance/")) == 0
     line = api.list("ledger/lines/?account=stated&participant=ALICE")[0]
     assert api.get(f"ledger/entries/{line['entry']}/").json()["cause_type"] == "statementrun"
     assert all(api.list(route) for route in ("clearing-account/months/", "bookings/", "clearing-account/adjustments/"))

@@ -1,3 +1,5 @@
+"""Payouts and congestion rent: statements, revisions, interruptions, disagreements and adjustments."""
+
 import json
 from collections import Counter
 from datetime import timedelta
@@ -26,7 +28,10 @@ def go_back_to(instant):
 
 def stated(participant, date):
     found = participant.statements.filter(run__day__date=date).order_by("pk")
-    return [(each.run.stage, str(each.run.issue_date), each.total_cents, each.difference_cents) for each in found]
+    return [
+        (statement.run.stage, str(statement.run.issue_date), statement.total_cents, statement.difference_cents)
+        for statement in found
+    ]
 
 
 def test_july_2025_through_import_statements_and_the_ledger(shared):
@@ -102,8 +107,8 @@ def test_a_revision_flows_into_the_next_recalculation_and_no_document_changes(ho
     client = build.browser(holder)
     first = holder.statements.filter(run__day__date="2026-08-04").first()
     urls = [
-        f"{each.get_absolute_url()}?format={kind}"
-        for each in (first, holder.invoices.last())
+        f"{document.get_absolute_url()}?format={kind}"
+        for document in (first, holder.invoices.last())
         for kind in ("pdf", "csv")
     ]
     issued = [client.get(url).getvalue() for url in urls]
@@ -209,7 +214,7 @@ def test_adjustments_to_a_purchase_are_billed_once_even_after_its_last_statement
     travel("2028-06-01 00:00")
     last = adjust(1)
     assert [total for _, total, _, _ in invoices(holder)] == ["-7.00", "2.00", "-1.00"]
-    assert [each.total_cents for each in holder.statements.order_by("pk")] == [10000, 9300, 9500, 9500]
+    assert [statement.total_cents for statement in holder.statements.order_by("pk")] == [10000, 9300, 9500, 9500]
     with refused("wrong_kind"):
         file(holder, last, "notice")
     assert file(holder, last, "dispute").pk

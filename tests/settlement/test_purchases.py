@@ -1,3 +1,5 @@
+"""Paying for awards: deposits that are applied or returned, invoices, payments, refunds and reversals."""
+
 import pytest
 
 from deposits.actions.participants import set_cash_only
@@ -70,7 +72,9 @@ def test_statements_and_the_invoice_come_on_their_dates(bob, august):
     pay(bob, 5000)
     travel("2028-06-01 00:00")
     stated = bob.statements.filter(run__day=None).order_by("pk")
-    assert [(each.run.stage, str(each.run.issue_date), str(each.run.deadline_date)) for each in stated] == [
+    assert [
+        (statement.run.stage, str(statement.run.issue_date), str(statement.run.deadline_date)) for statement in stated
+    ] == [
         ("preliminary", "2026-07-10", "2026-07-14"),
         ("final", "2026-07-16", "2026-07-20"),
         ("final recalculated", "2028-05-31", "2028-06-28"),
@@ -175,11 +179,13 @@ def test_a_pending_assignment_does_not_keep_rights_whose_payment_is_reversed(ali
     win(bob, august, "ON-NY", 50, 100)
     payment = pay(bob, 5000)
     rights = {"auction": august.auction, "path": bob.holdings.get().path, "mw": 1}
-    made = apply_to_assign(actor=build.actor(bob), assignor=bob, assignee="ALICE", months=[day("2026-08-01")], **rights)
+    assignment = apply_to_assign(
+        actor=build.actor(bob), assignor=bob, assignee="ALICE", months=[day("2026-08-01")], **rights
+    )
     reverse_payment(actor=OPERATOR, payment=payment, reason="Recalled")
-    made.refresh_from_db()
+    assignment.refresh_from_db()
     assert held(bob) == {}
-    assert made.status == "lapsed"
+    assert assignment.status == "lapsed"
 
 
 def test_excess_cash_is_a_credit_that_the_operator_pays_in_four_days(august):

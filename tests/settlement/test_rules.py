@@ -1,3 +1,5 @@
+"""Settlement's arithmetic, with no database: payouts, rent, forfeits, the multiplier and sharing a surplus."""
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st

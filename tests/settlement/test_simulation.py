@@ -1,4 +1,4 @@
-"""A seeded market, run through the real actions and compared with `model.py` every day.
+"""A seeded market, run through the real actions and compared with `settlement_model.py` every day.
 
 CI runs six months. For two years: SIMULATION_MONTHS=24 SIMULATION_SEED=2 make test ARGS="-k simulation"
 """
@@ -40,7 +40,9 @@ class Simulation:
         self.random = Random(SEED)
         self.calendar = business_calendar()
         self.real = {code: build.participant(code, cash=cash, credit=lc) for code, (cash, lc) in DEPOSITS.items()}
-        traders = {code: Trader(*(build.cents(each or 0) for each in amounts)) for code, amounts in DEPOSITS.items()}
+        traders = {
+            code: Trader(*(build.cents(amount or 0) for amount in amounts)) for code, amounts in DEPOSITS.items()
+        }
         self.model = Model(self.calendar.holidays, traders)
         self.closing = {}
         self.awards = defaultdict(list)
@@ -95,7 +97,7 @@ class Simulation:
         for path, total_mw in OFFERS.items():
             left = total_mw if auction.kind == "ST" else total_mw // 4
             if round.number == 2:
-                left = total_mw - sum(mw for _, each, mw, _ in self.awards[auction] if each == path)
+                left = total_mw - sum(mw for _, won_path, mw, _ in self.awards[auction] if won_path == path)
             prices = sorted(self.random.sample(range(5_000, 30_000), len(DEPOSITS)), reverse=True)
             offered = left
             won = []
@@ -157,11 +159,11 @@ class Simulation:
             mw = self.random.randint(1, holding.mw)
             assignee = self.real[self.random.choice([code for code in DEPOSITS if code != assignor.code])]
             rights = {"auction": holding.auction, "path": holding.path, "mw": mw, "months": [holding.month]}
-            made = assignments.apply_to_assign(
+            application = assignments.apply_to_assign(
                 actor=build.actor(assignor), assignor=assignor, assignee=assignee.code, **rights
             )
-            assignments.accept_assignment(actor=build.actor(assignee), assignment=made)
-            assignments.verify_assignment(actor=OPERATOR, assignment=made)
+            assignments.accept_assignment(actor=build.actor(assignee), assignment=application)
+            assignments.verify_assignment(actor=OPERATOR, assignment=application)
             moved = Counter({(holding.path.name, holding.month): mw})
             self.model.traders[assignor.code].rights.subtract(moved)
             self.model.traders[assignee.code].rights.update(moved)

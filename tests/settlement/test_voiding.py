@@ -1,3 +1,5 @@
+"""Voiding a round's result and clearing it again, and what that does to money, rights and later rounds."""
+
 import pytest
 from django.test import Client
 
@@ -76,8 +78,8 @@ def test_a_result_that_is_voided_and_run_again_counts_once(august, void, when, p
     assert balance("bank") == cents(4000)
     assert {due for _, _, due, _ in invoices(carol)} == {"0.00"}
     travel("2026-09-01 00:00")
-    assert sum(each.difference_cents for each in carol.statements.filter(run__day=None)) == cents(4000)
-    revoked_cents = sum(each.unpaid_cents for each in Default.objects.all())
+    assert sum(statement.difference_cents for statement in carol.statements.filter(run__day=None)) == cents(4000)
+    revoked_cents = sum(default.unpaid_cents for default in Default.objects.all())
     assert sum(cents(total) for _, total, _, _ in invoices(carol)) - revoked_cents == cents(
         2000
     )  # The rest came from its cash.
@@ -85,7 +87,7 @@ def test_a_result_that_is_voided_and_run_again_counts_once(august, void, when, p
 
 def test_it_needs_a_second_operator_and_the_old_result_stays_visible(alice, august, operators):
     win(alice, august, "ON-NY", "12.34", 10)
-    one, other = (Api(User.objects.get(username=each.name)) for each in operators)
+    one, other = (Api(User.objects.get(username=operator.name)) for operator in operators)
     route = f"voidings/{one.post('voidings/', {'round': august.pk, 'reason': 'Wrong MW'}).json()['id']}/approve/"
     assert one.post(route).status_code == 403
     assert status(august) == "published"
@@ -93,7 +95,9 @@ def test_it_needs_a_second_operator_and_the_old_result_stays_visible(alice, augu
     assert Api().get(f"rounds/{august.pk}/results/").status_code == 404
     one.post(f"rounds/{august.pk}/clear-again/")
     build.sweep()
-    assert [each["price"] for each in Api().list(f"rounds/{august.pk}/void-results/") if each["sold_mw"]] == ["12.34"]
+    assert [result["price"] for result in Api().list(f"rounds/{august.pk}/void-results/") if result["sold_mw"]] == [
+        "12.34"
+    ]
     assert Client().get(august.get_absolute_url()).text.count("$12.34") == 2
     assert len(Api(alice).list(f"rounds/{august.pk}/awards/")) == 1
     assert published_rounds().get().sold_mw == 10
@@ -121,7 +125,7 @@ def test_voiding_round_two_leaves_round_one_committed_and_it_can_be_reopened(ali
     win(alice, first, "ON-NY", 10, 5)
     win(alice, second, "ON-NY", 10, 95)
     void(second)
-    assert [each.amount_cents for each in position(alice).commitments] == [cents(50), cents(950)]
+    assert [commitment.amount_cents for commitment in position(alice).commitments] == [cents(50), cents(950)]
     extend_round(actor=OPERATOR, round=second, closes_at=build.est("2026-07-16 17:00"), reason="x")
     bid(alice, second, "ON-NY", (1, 1))
     travel("2026-07-16 17:00")

@@ -1,3 +1,5 @@
+"""The fixtures of the tests that run the real processes."""
+
 import os
 import shutil
 
@@ -9,6 +11,7 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 
 @pytest.fixture(scope="module")
 def chromium():
+    """Launch the machine's Chromium. Without one the test is skipped, or in CI fails."""
     path = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
     if not path:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Install Chromium, or name it in CHROMIUM.")

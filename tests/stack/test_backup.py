@@ -1,3 +1,5 @@
+"""Backing a market up and restoring it, and the backups that are refused."""
+
 import json
 import stat
 import zipfile

@@ -41,7 +41,7 @@ def sign_in(chromium, portal):
 
 def violations(page):
     found = Axe().run(page, options={"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]}).response["violations"]
-    return [(each["id"], each["nodes"][0]["html"][:200]) for each in found]
+    return [(violation["id"], violation["nodes"][0]["html"][:200]) for violation in found]
 
 
 def type_bid(page, path, *cells):
@@ -146,10 +146,10 @@ def test_every_page_passes_axe_and_fits_its_width(portal, sign_in, width, scheme
     faults = {}
     while queue:
         page.goto(queue.pop())
-        page.evaluate("document.querySelectorAll('details').forEach((each, index) => each.open ||= index < 4)")
+        page.evaluate("document.querySelectorAll('details').forEach((details, index) => details.open ||= index < 4)")
         if found := violations(page) + ["too wide"] * (page.evaluate("document.documentElement.scrollWidth") > width):
             faults[page.url] = found
-        for url, text in page.evaluate("[...document.links].map(each => [each.pathname + each.search, each.text])"):
+        for url, text in page.evaluate("[...document.links].map(link => [link.pathname + link.search, link.text])"):
             shape = re.sub(r"[\w-]*[0-9A-Z][\w-]*", "*", url) + (
                 text.partition(":")[0] if url.startswith("/reports/") and ":" in text else ""
             )

@@ -1,3 +1,5 @@
+"""The `demo`, `serve`, `create_operator` and `clear` commands, as real processes and from a wheel."""
+
 import json
 import os
 import subprocess
@@ -31,9 +33,12 @@ def test_the_demo_from_a_wheel_clears_by_itself_stops_cleanly_and_carries_on(tmp
         trader = logins["participants"][0]
         accounts = [portal.get("account/", who) for who in logins["participants"]]
         assert len(accounts) >= 6
-        assert all(Decimal(each["remaining_limit"]) == Decimal(each["bidding_limit"]) >= 10**6 for each in accounts)
+        assert all(
+            Decimal(account["remaining_limit"]) == Decimal(account["bidding_limit"]) >= 10**6 for account in accounts
+        )
         kinds = [
-            {each["kind"] for each in portal.get("deposits/", who)["results"]} for who in logins["participants"][:2]
+            {deposit["kind"] for deposit in portal.get("deposits/", who)["results"]}
+            for who in logins["participants"][:2]
         ]
         assert kinds == [{"cash"}, {"letter_of_credit"}]
         [round] = portal.get("rounds/?status=open")["results"]
@@ -41,7 +46,7 @@ def test_the_demo_from_a_wheel_clears_by_itself_stops_cleanly_and_carries_on(tmp
         assert min(offers[path] for path in ("MICH-ON", "ON-MICH", "NY-ON", "ON-NY")) >= 200
         assert all(portal.page(url) for url in ("/", "/static/desk.js", "/admin/login/", "/api/v1/docs/"))
 
-        assert {each["status"] for each in portal.get("invoices/", trader)["results"]} == {"paid"}
+        assert {invoice["status"] for invoice in portal.get("invoices/", trader)["results"]} == {"paid"}
         assert len(portal.get("revocations/", logins["operator"])["results"]) == 1
         assert run("check_books", TRA_DATA_DIR=str(portal.folder)).stdout.startswith("The books agree")
 
@@ -60,8 +65,8 @@ def test_the_demo_from_a_wheel_clears_by_itself_stops_cleanly_and_carries_on(tmp
         assert second.returncode == 1
         assert second.stderr == f"The portal is already running on {portal.folder}.\n"
         children = psutil.Process(portal.process.pid).children(recursive=True)
-        listening = [each for child in children if child.is_running() for each in child.net_connections()]
-        assert {each.laddr.ip for each in listening if each.status == "LISTEN"} == {"127.0.0.1"}
+        listening = [connection for child in children if child.is_running() for connection in child.net_connections()]
+        assert {connection.laddr.ip for connection in listening if connection.status == "LISTEN"} == {"127.0.0.1"}
     assert not psutil.wait_procs(children, timeout=10)[1]
 
     assert "is a sandbox" in run("serve", "--port", "0", "--data-dir", portal.folder).stderr
@@ -71,7 +76,7 @@ def test_the_demo_from_a_wheel_clears_by_itself_stops_cleanly_and_carries_on(tmp
         assert again.get("rounds/?status=scheduled")["results"]
 
         def payout_invoices():
-            return sum(each["kind"] == "payouts" for each in again.get("invoices/", trader)["results"])
+            return sum(invoice["kind"] == "payouts" for invoice in again.get("invoices/", trader)["results"])
 
         before = payout_invoices()
         again.call("POST", "sandbox/clock/", {"now": str(closes_at + timedelta(days=20))}, who=logins["operator"])

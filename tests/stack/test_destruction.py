@@ -1,4 +1,4 @@
-"""Django's own commands, on a real market."""
+"""Django's own commands on a real market: those that destroy records are refused, and the rest are audited."""
 
 import json
 import os

@@ -1,3 +1,5 @@
+"""The drills in benchmarks/drill lose nothing, and a machine can run only some of the portal's parts."""
+
 import os
 import re
 import subprocess
@@ -64,6 +66,6 @@ def test_one_of_several_machines_needs_the_shared_settings(tmp_path):
 def test_an_embedded_market_can_start_with_no_scheduled_work(tmp_path):
     assert run("prepare", TRA_DATA_DIR=str(tmp_path / "data")).returncode == 0
     with running("serve", tmp_path / "data", "--only", "web") as portal:
-        lines = [" ".join(each.cmdline()) for each in psutil.Process(portal.process.pid).children()]
+        lines = [" ".join(child.cmdline()) for child in psutil.Process(portal.process.pid).children()]
         assert portal.get("rounds/")["results"] == []
         assert [line for line in lines if "celery" in line] == []

@@ -1,3 +1,5 @@
+"""The example bidder, against the real demo."""
+
 import json
 
 from examples import bidder
@@ -12,7 +14,7 @@ def test_the_example_bidder_survives_a_lost_answer_and_reads_its_awards(tmp_path
         response = urlopen(request, **options)
         if request.full_url.endswith("/bids/") and not lost:
             with response:
-                lost.extend(each["id"] for each in json.load(response)["results"])
+                lost.extend(receipt["id"] for receipt in json.load(response)["results"])
             raise ConnectionResetError
         return response
 
@@ -25,7 +27,7 @@ def test_the_example_bidder_survives_a_lost_answer_and_reads_its_awards(tmp_path
         closes_at = demo.get(f"rounds/{round_id}/")["closes_at"]
         demo.call("POST", "sandbox/clock/", {"now": closes_at}, who=demo.logins["operator"])
         bidder.wait_for_awards(portal, round_id)
-        assert sorted(each["id"] for each in demo.get("receipts/", login)["results"]) == sorted(lost)
+        assert sorted(receipt["id"] for receipt in demo.get("receipts/", login)["results"]) == sorted(lost)
         assert eventually(lambda: list(demo.folder.glob("mail/*")))
     output = capsys.readouterr().out
     assert output.count(": receipt") == output.count(": won") == len(lost) > 5

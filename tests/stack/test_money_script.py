@@ -1,3 +1,5 @@
+"""The desk's script reads typed amounts in Chromium as the server does."""
+
 from pathlib import Path
 from urllib.parse import quote
 

@@ -1,3 +1,5 @@
+"""The command line's version and help."""
+
 import re
 import tomllib
 from pathlib import Path

@@ -52,64 +52,73 @@ cents = parse_cents
 
 
 def est(text):
+    """Read an ISO date and time as an instant in market time."""
     return datetime.fromisoformat(text).replace(tzinfo=EST)
 
 
 def set_clock(instant):
-    """Time passes while the worker is down, so whatever fell due will be done late."""
+    """Move the clock as if the worker were down, so that whatever fell due will be done late."""
     _leap(instant)
     Clock.objects.update(leapt_from=None, leapt_to=None)
 
 
 def _leap(instant):
+    """Move the sandbox's clock to an instant, or to a text in market time."""
     move_clock(actor=OPERATOR, to=est(instant) if isinstance(instant, str) else instant)
 
 
 def sweep():
+    """Run the clearing and market steps until none is due, and check that none failed. Mail is not sent."""
     while schedule.run_due(schedule.Queue.CLEARING) + schedule.run_due(schedule.Queue.MARKET):
         pass
     assert not list(StepFailure.objects.values_list("what", flat=True))
 
 
 def travel(instant):
-    """Time passes, and everything is done when it falls due."""
+    """Move the clock, and run each step as of the time when it fell due."""
     _leap(instant)
     sweep()
 
 
 def operator(username="olga", **roles):
+    """Create an operator and give its user."""
     return create_operator(
         actor=OPERATOR, username=username, email=f"{username}@example.com", password=PASSWORD, **roles
     )
 
 
 def named_operator(username):
+    """Create an operator and give its actor, for actions that must know who acts."""
     return Actor(username, "admin", OPERATORS, user_id=operator(username).pk)
 
 
 def participant(code, *, cash=None, credit=None, authorised=True, **terms):
-    made = register_participant(actor=OPERATOR, code=code, name=f"{code.title()} Ltd")
+    """Register a participant with one administrator, and confirm its cash and letter of credit, in dollars."""
+    registered = register_participant(actor=OPERATOR, code=code, name=f"{code.title()} Ltd")
     if authorised:
-        made = authorise_participant(actor=OPERATOR, participant=made, agreement_date=clock.today())
-    add_user(actor=OPERATOR, participant=made, username=code.lower(), password=PASSWORD, role="administrator")
+        registered = authorise_participant(actor=OPERATOR, participant=registered, agreement_date=clock.today())
+    add_user(actor=OPERATOR, participant=registered, username=code.lower(), password=PASSWORD, role="administrator")
     for kind, amount in (("cash", cash), ("letter_of_credit", credit)):
         if amount:
-            deposit(made, amount, kind=kind, **terms)
-    return made
+            deposit(registered, amount, kind=kind, **terms)
+    return registered
 
 
 def actor(participant):
+    """Give the actor of the participant's first user, as an administrator on the web."""
     user = User.objects.filter(memberships__participant=participant).order_by("pk").first()
     return Actor(user.username, "web", ADMINISTRATORS, participant.pk, user.pk)
 
 
 def member(participant, role, username=None):
+    """Add a user with that role to the participant, and give the user."""
     username = username or f"{participant.code.lower()}-{role}"
     details = {"username": username, "email": f"{username}@example.com", "password": PASSWORD}
     return add_user(actor=OPERATOR, participant=participant, role=role, **details)
 
 
 def declare(participant, amount, *, kind="cash", excess="carry_forward", **terms):
+    """Declare a deposit of that many dollars, and leave it unconfirmed."""
     terms = {"bank": "A Bank", "issue_date": clock.today(), "renews": True} | terms
     return declare_deposit(
         actor=actor(participant), participant=participant, kind=kind, amount_cents=cents(amount), excess=excess, **terms
@@ -117,48 +126,57 @@ def declare(participant, amount, *, kind="cash", excess="carry_forward", **terms
 
 
 def deposit(participant, amount, *, received=None, **terms):
+    """Declare and confirm a deposit of that many dollars."""
     received_date = day(received) if received else clock.today()
     declared = declare(participant, amount, **terms)
     return confirm_deposit(actor=OPERATOR, deposit=declared, received_date=received_date, terms_checked=True)
 
 
 def auction(kind, start, opens, offers=OFFERS, **more):
+    """Schedule an auction whose rights start on `start` and whose first window opens on `opens`."""
     return schedule_auction(
         actor=OPERATOR, kind=kind, start_date=day(start), opens_date=day(opens), offers=offers, reason="A test", **more
     )
 
 
 def capability(path, atc_mw, **more):
+    """Set a path's capability, the same in summer and winter, and give it."""
     row = Capability(**{"path": Path.objects.get(name=path), "summer_mw": atc_mw, "winter_mw": atc_mw} | more)
     return set_capabilities(actor=OPERATOR, rows=[row])[0]
 
 
 def offered(round):
+    """Give the MW that the round offers, by path name."""
     return {offer.path.name: offer.offered_mw for offer in round.offers.all()}
 
 
 def short_term(start="2026-08-01", opens="2026-07-07", offers=OFFERS):
+    """Schedule a short-term auction and give its one round."""
     return auction("ST", start, opens, offers).rounds.get()
 
 
 def long_term(start="2026-10-01", opens="2026-07-07", offers=OFFERS, **more):
-    """By default its rounds are on 7 to 8 and 14 to 15 July."""
+    """Schedule a long-term auction and give its rounds, which by default are on 7 to 8 and 14 to 15 July."""
     return list(auction("LT", start, opens, offers, **more).rounds.all())
 
 
 def entry(path, *laminations):
-    return BidEntry(path, [LaminationEntry(*each) for each in laminations])
+    """Make one path's bid, unsent, from (price, MW) pairs."""
+    return BidEntry(path, [LaminationEntry(*lamination) for lamination in laminations])
 
 
 def submit(participant, round, *entries, **more):
+    """Submit bids that `entry` made, as the participant's administrator."""
     return submit_bids(actor=actor(participant), round=round, participant=participant, entries=entries, **more)
 
 
 def bid(participant, round, path, *laminations):
+    """Submit one path's bid from (price, MW) pairs, and give its receipt."""
     return submit(participant, round, entry(path, *laminations)).receipts[0]
 
 
 def win(participant, round, path, price, mw):
+    """Bid one lamination and travel to the close, so that the round clears. It waits for the window if need be."""
     if clock.now() < round.opens_at:
         travel(round.opens_at)
     bid(participant, round, path, (price, mw))
@@ -166,6 +184,7 @@ def win(participant, round, path, price, mw):
 
 
 def pay(participant, amount, *, received=None, reference=None):
+    """Record a payment of that many dollars from the participant."""
     return record_payment(
         actor=OPERATOR,
         participant=participant,
@@ -176,61 +195,75 @@ def pay(participant, amount, *, received=None, reference=None):
 
 
 def import_hours(first, last, zones, price, *, schedule=(0, 0)):
-    """`price` is a constant, or a function of zone, date and hour that gives None for an hour to leave out."""
+    """Import a congestion price and an (import, export) schedule for every hour from `first` to `last`.
+
+    `price` is a constant, or a function of zone, date and hour that gives None for an hour to leave out.
+    """
     rows = ["date,hour,zone,congestion_price,import_mw,export_mw"]
-    for zone, each, hour in product(zones, days_from(day(first), day(last)), range(1, 25)):
-        if (value := price(zone, str(each), hour) if callable(price) else price) is not None:
-            rows.append(f"{each},{hour},{zone},{value},{schedule[0]},{schedule[1]}")
+    for zone, trading_date, hour in product(zones, days_from(day(first), day(last)), range(1, 25)):
+        if (value := price(zone, str(trading_date), hour) if callable(price) else price) is not None:
+            rows.append(f"{trading_date},{hour},{zone},{value},{schedule[0]},{schedule[1]}")
     return import_market_data(actor=OPERATOR, files=[("prices.csv", "\n".join(rows).encode())])
 
 
 def balance(account, participant=None, path=None):
-    """Positive on the account's usual side."""
-    book = Subledger(Account(account), participant, path and Path.objects.get(name=path))
-    return book.account.sign * book.balance_cents(clock.today())
+    """Give a subledger's balance today in cents, positive on the account's usual side."""
+    subledger = Subledger(Account(account), participant, path and Path.objects.get(name=path))
+    return subledger.account.sign * subledger.balance_cents(clock.today())
 
 
 def invoices(participant):
-    """Each one's kind, total, amount due and status."""
-    found = Invoice.objects.with_amount_due().filter(participant=participant).order_by("number")
+    """Give the kind, total, amount due and status of each of the participant's invoices, oldest first."""
+    issued = Invoice.objects.with_amount_due().filter(participant=participant).order_by("number")
     return [
-        (each.kind, decimal_string(each.total_cents), decimal_string(each.due_cents), each.status_on(clock.today()))
-        for each in found
+        (
+            invoice.kind,
+            decimal_string(invoice.total_cents),
+            decimal_string(invoice.due_cents),
+            invoice.status_on(clock.today()),
+        )
+        for invoice in issued
     ]
 
 
 def held(participant):
-    found = Counter()
+    """Give the MW of rights that the participant holds, by path name and month."""
+    held_mw = Counter()
     for path, month, mw in participant.holdings.values_list("path__name", "month", "mw"):
-        found[path, f"{month:%Y-%m}"] += mw
-    return dict(found)
+        held_mw[path, f"{month:%Y-%m}"] += mw
+    return dict(held_mw)
 
 
 def alerts():
+    """Give the subjects of the open alerts, sorted."""
     return sorted(alert.subject for alert in open_alerts())
 
 
 def position(participant, round=None):
+    """Reload the participant, and give its cover, limit and commitments as they stand now."""
     participant.refresh_from_db()
     return position_in(round, participant, clock.now())
 
 
 def status(round):
+    """Give the round's status, read afresh."""
     return Round.objects.with_status().get(pk=round.pk).status
 
 
 def awards(round):
-    found = Award.objects.filter(result__round=round)
-    return {(award.result.path.name, award.participant.code): award.mw for award in found}
+    """Give the round's awarded MW, by path name and participant code."""
+    awarded = Award.objects.filter(result__round=round)
+    return {(award.result.path.name, award.participant.code): award.mw for award in awarded}
 
 
 def row_counts():
+    """Count the rows of every model."""
     return {model._meta.label: model.objects.count() for model in apps.get_models()}
 
 
 @contextmanager
 def refused(*codes):
-    """The block is refused with exactly these reasons, and leaves no row behind, in the audit log or anywhere."""
+    """Check that the block is refused with exactly these codes, and leaves no row, in the audit log or anywhere."""
     before = row_counts()
     with pytest.raises(Refusal) as caught:
         yield caught
@@ -240,14 +273,14 @@ def refused(*codes):
 
 @contextmanager
 def triggers_off():
-    """To damage records as someone with the database's password could."""
+    """Run the block with triggers off, to damage records as someone with the database's password could."""
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("SET LOCAL session_replication_role = replica")
         yield
 
 
 def at_once(*jobs):
-    """Run each job on its own thread and connection. Gives each one's result or refusal."""
+    """Run each job on its own thread and connection, and give each one's result or refusal."""
     start = Barrier(len(jobs))
 
     def run(job):
@@ -265,17 +298,22 @@ def at_once(*jobs):
 
 
 def _user(who):
+    """Give the user itself, or a participant's first user."""
     return who if isinstance(who, User) else User.objects.get(pk=actor(who).user_id)
 
 
 def browser(who):
+    """Give a test client that is signed in as that user, or as that participant's first user."""
     client = Client()
     client.force_login(_user(who))
     return client
 
 
 class Api:
-    """A program with a key of `who`, who is a participant or an operator."""
+    """An API client with a key of `who`, who is a participant or an operator, or with no key.
+
+    `get`, `post` and the other methods take a route below /api/v1/, and check each answer against the schema.
+    """
 
     def __init__(self, who=None, scope="full", user=None):
         self.headers = {}
@@ -299,11 +337,12 @@ class Api:
         return call
 
     def list(self, route):
+        """Give the rows on a list's first page, which must be answered with 200."""
         response = self.get(route)
         assert response.status_code == 200, response.content
         return response.json()["results"]
 
 
 def errors(response):
-    """A refusal's status, and its reasons as (code, attr)."""
+    """Give a refusal's status, and its reasons as (code, attr)."""
     return response.status_code, [(error["code"], error["attr"]) for error in response.json()["errors"]]

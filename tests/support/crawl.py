@@ -1,3 +1,5 @@
+"""Follows a site's links and collects its pages and files."""
+
 import io
 import re
 import zipfile
@@ -9,7 +11,10 @@ from pypdf import PdfReader
 
 
 def crawl(client, *starts, files=None):
-    """Every page that links lead to, by address, with no more than a few that differ only in a number or a query."""
+    """Follow links from the starts, and give each page's HTML by its address. Every answer must be a 200.
+
+    Only a few addresses that differ in just a number or a query are followed. Each file's text is put in `files`.
+    """
     pages = {}
     seen = Counter()
     queue = list(starts)
@@ -31,6 +36,7 @@ def crawl(client, *starts, files=None):
 
 
 def _text(content):
+    """Give the text of a PDF, of the parts of a workbook, or of a plain file."""
     if content.startswith(b"%PDF"):
         return " ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages)
     if content.startswith(b"PK"):

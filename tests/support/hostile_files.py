@@ -23,9 +23,10 @@ seeded = settings(derandomize=True, database=None, deadline=None, suppress_healt
 
 
 def parts():
+    """Give the files inside a sound workbook of TABLE, by name."""
     file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"in_memory": True}) as made:
-        sheet = made.add_worksheet()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as new_workbook:
+        sheet = new_workbook.add_worksheet()
         for number, line in enumerate(TABLE.decode().split()):
             sheet.write_row(number, 0, line.split(","))
     with zipfile.ZipFile(file) as archive:
@@ -36,6 +37,7 @@ PARTS = parts()
 
 
 def workbook(changes):
+    """Zip the sound workbook up, with some of its parts replaced."""
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in (PARTS | changes).items():
@@ -44,17 +46,19 @@ def workbook(changes):
 
 
 def with_rows(rows, strings=b""):
+    """Make the sound workbook with raw XML added to its sheet and its shared strings."""
     sheet = PARTS[SHEET].replace(b"</sheetData>", rows + b"</sheetData>")
     return workbook({SHEET: sheet, STRINGS: PARTS[STRINGS].replace(b"</sst>", strings + b"</sst>")})
 
 
 def laughs(size):
+    """Make a "billion laughs" report, whose entities expand tenfold at each level."""
     levels = b"".join(b'<!ENTITY e%d "%s">' % (n + 1, b"&e%d;" % n * 10) for n in range(8 + size))
     return b'<!DOCTYPE d [<!ENTITY e0 "ha">%s]>' % levels + XML % (b"&e%d;" % (8 + size))
 
 
 def understated(size):
-    """Its directory gives the sheet's size as a few bytes."""
+    """Make a workbook whose directory gives a huge sheet's size as a few bytes."""
     data = bytearray(workbook({SHEET: b" " * size * 2**26}))
     at = data.rindex(SHEET.encode()) - 22
     data[at : at + 4] = (500).to_bytes(4, "little")
@@ -95,7 +99,7 @@ HOSTILE = {
 
 
 def refusals(data):
-    """How many of the two readers refused it. Any other error ends the run."""
+    """Count how many of the two readers, of bids and of market data, refuse the file. Any other error ends the run."""
     from auctions.formats.bids import read_bid_table
     from auctions.rules.zones import ZoneNames
     from settlement.formats import read_market_files
@@ -111,12 +115,13 @@ def refusals(data):
             read()
         except Refusal as refusal:
             messages.append(str(refusal))
-    assert all(each.startswith("file") and len(each) < 5000 for each in messages), str(messages)[:300]
+    assert all(message.startswith("file") and len(message) < 5000 for message in messages), str(messages)[:300]
     return len(messages)
 
 
 @st.composite
 def damaged(draw, data):
+    """Draw a copy of the data with bytes put in, replaced or cut out, in up to three places."""
     for _ in range(draw(st.integers(1, 3))):
         at = draw(st.integers(0, len(data)))
         insert = draw(st.binary(max_size=4) | st.sampled_from([b'"', b"<", b">", b"9" * 40, b"-", b"\n", b"&"]))
@@ -130,6 +135,7 @@ damaged_part = st.sampled_from(
 
 
 def damage_is_read_or_refused():
+    """Check that no damaged file crashes a reader, that many are refused, and that the sound ones are read."""
     counts = []
 
     @settings(seeded, max_examples=1500)
@@ -144,6 +150,7 @@ def damage_is_read_or_refused():
 
 
 def hostile_files_are_refused():
+    """Check that both readers refuse each kind of hostile file."""
     for name, make in HOSTILE.items():
         print(name, flush=True)  # noqa: T201 (If a cap ends the process, this says where.)
 

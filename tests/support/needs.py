@@ -41,6 +41,7 @@ def modules_in(package):
 
 
 def public_functions(package):
+    """Give the public functions that are defined in that subpackage of each app."""
     for module in modules_in(package):
         for name, function in inspect.getmembers(module, inspect.isfunction):
             if function.__module__ == module.__name__ and not name.startswith("_"):
@@ -48,11 +49,12 @@ def public_functions(package):
 
 
 def _held():
+    """Give the names of the locks that this transaction holds."""
     return {name for _, hook, _ in connection.run_on_commit if isinstance(hook, _Held) for name in hook.names}
 
 
 def _is_met(need, arguments):
-    """Where the fragment is given a round or a participant, it has to be that one's lock."""
+    """Say whether a need is met. If the fragment is given a round or a participant, it has to be that one's lock."""
     if need == Need.TRANSACTION:
         return connection.in_atomic_block
     held = _held()
@@ -68,6 +70,8 @@ def _is_met(need, arguments):
 
 
 def _checked(fragment):
+    """Wrap a fragment so that it fails when a need is not met."""
+
     @wraps(fragment)
     def call(*arguments, **named):
         caller = sys._getframe(1)
@@ -82,6 +86,8 @@ def _checked(fragment):
 
 
 def _noting(take, names_of):
+    """Wrap a function that takes locks so that it notes them, under the names that `names_of` gives."""
+
     @wraps(take)
     def call(*arguments, **named):
         taken = take(*arguments, **named)

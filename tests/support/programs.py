@@ -1,4 +1,4 @@
-"""Other programs that some tests need. CI installs them all, so there a missing one is a failure."""
+"""Finds and runs the other programs that some tests need. CI installs them all, so there a missing one fails."""
 
 import os
 import shutil
@@ -12,6 +12,7 @@ from tests.support.portal import eventually
 
 
 def needed(name):
+    """Give a program's path. Without the program the test is skipped, or in CI fails."""
     path = shutil.which(name, path=os.pathsep.join([*os.get_exec_path(), "/usr/sbin"]))
     if not path:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"Install {name}.")

@@ -19,6 +19,7 @@ NOT_IMPORTABLE = re.compile(r"\.migrations\b|\.__main__$|\.wsgi$")
 
 
 def own_apps():
+    """Give the installed apps that are in this checkout."""
     root = Path(apps.get_app_config("tra_portal").path).parent
     return [app for app in apps.get_app_configs() if Path(app.path).parent == root]
 
@@ -42,6 +43,7 @@ def api_surface():
 
 
 def _type(schema):
+    """Name a schema's type: a component, a JSON type, or a list of either in brackets."""
     if inner := schema.get("items"):
         return f"[{_type(inner)}]"
     if inner := schema.get("allOf"):
@@ -77,6 +79,7 @@ def python_surface():
 
 
 def _words(body, is_core):
+    """Give the record's word for each public name in a module's body."""
     for name, node in _public(body):
         if not is_core:
             if isinstance(node, ast.FunctionDef | ast.ClassDef):
@@ -90,6 +93,7 @@ def _words(body, is_core):
 
 
 def _public(body):
+    """Give each public name that the statements define, with its statement."""
     for node in body:
         if isinstance(node, ast.FunctionDef | ast.ClassDef):
             names = [node.name]

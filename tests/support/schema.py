@@ -9,7 +9,7 @@ from jsonschema import Draft4Validator
 
 
 def _strict(node):
-    """OpenAPI 3.0 as JSON Schema, in which an undocumented field is a fault too."""
+    """Turn OpenAPI 3.0 into JSON Schema, in which an undocumented field is a fault too."""
     if isinstance(node, list):
         return [_strict(item) for item in node]
     if not isinstance(node, dict):
@@ -22,10 +22,12 @@ def _strict(node):
 
 @cache
 def document():
+    """Give the API's schema, made strict."""
     return _strict(SchemaGenerator().get_schema(public=True))
 
 
 def _content(response):
+    """Give a response's body, and leave a streamed one readable."""
     content = response.getvalue()
     if response.streaming:
         response.streaming_content = [content]
@@ -33,6 +35,7 @@ def _content(response):
 
 
 def check(response):
+    """Check that the schema lists a response's status and describes its JSON. A route that it lacks is passed over."""
     path = response.request["PATH_INFO"]
     method = response.request["REQUEST_METHOD"].lower()
     for pattern, operations in document()["paths"].items():

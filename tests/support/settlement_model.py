@@ -10,17 +10,22 @@ LADDER = (10, 8, 5, 1)
 
 
 def month_of(day, later=0):
+    """Give the first day of the month that is `later` months after the day's."""
     return date(day.year + (day.month - 1 + later) // 12, (day.month - 1 + later) % 12 + 1, 1)
 
 
 @dataclass(eq=False)
 class Debt:
+    """What a trader still owes, on a purchase or on another bill."""
+
     cents: int
     purchase: "Purchase | None" = None
 
 
 @dataclass(eq=False)
 class Purchase:
+    """One trader's awards in one auction, with what was paid or forfeited for them."""
+
     rights: Counter  # MW by (path, month).
     value: int
     deposit: int
@@ -32,6 +37,8 @@ class Purchase:
 
 @dataclass
 class Trader:
+    """One participant's deposits, debts, credits and rights. Amounts are in cents."""
+
     cash: int
     letter: int
     ahead: int = 0  # Paid, and not yet needed.
@@ -43,6 +50,7 @@ class Trader:
 
     @property
     def multiplier(self):
+        """Give the multiplier: a step down the ladder for each default, and one up for each purchase that was paid."""
         step = 0
         for purchase in sorted(self.record, key=lambda purchase: purchase.due_date):
             step = min(3, max(0, step + (-1 if self.record[purchase] else 1)))
@@ -50,15 +58,19 @@ class Trader:
 
     @property
     def unpaid(self):
+        """Give the purchases on which something is still owed."""
         return [debt.purchase for debt in self.debts if debt.purchase]
 
     @property
     def limit(self):
-        tenths = 10 * self.cash + max(0, 10 * self.letter - sum(each.debt.cents for each in self.unpaid))
+        """Give the bidding limit in cents, rounded up to a dollar."""
+        tenths = 10 * self.cash + max(0, 10 * self.letter - sum(purchase.debt.cents for purchase in self.unpaid))
         return -(-tenths * self.multiplier // 1000) * 100
 
 
 class Model:
+    """The whole market's money, in cents. `seen` counts the kinds of event that have happened."""
+
     def __init__(self, holidays, traders):
         self.holidays = holidays
         self.traders = traders
@@ -76,17 +88,19 @@ class Model:
         self.seen = Counter()
 
     def after(self, day, business_days):
+        """Give the date that many business days after the day."""
         while business_days:
             day += DAY
             business_days -= day.weekday() < 5 and day not in self.holidays
         return day
 
     def invoice_date(self, month):
+        """Give the date on which a month's payouts are invoiced: the tenth business day after it."""
         return self.after(month_of(month, 1) - DAY, 10)
 
     def balances(self):
-        """Each on its usual side."""
-        found = {
+        """Give each balance that is not zero, on its usual side, by account and by trader or path."""
+        balances = {
             ("bank", None): self.bank,
             ("letters", None): sum(trader.letter for trader in self.traders.values()),
             ("clearing", None): self.clearing,
@@ -96,31 +110,32 @@ class Model:
             **{("clearing", path): cents for path, cents in self.by_path.items()},
         }
         for code, trader in self.traders.items():
-            found["cash_deposits", code] = trader.cash
-            found["letter_deposits", code] = trader.letter
-            found["receivable", code] = sum(debt.cents for debt in trader.debts)
-            found["payable", code] = trader.ahead + trader.credits.total()
-            found["stated", code] = trader.stated.total()
-            found["unissued", code] = sum(each.value for each in trader.unpaid)
-        return {key: cents for key, cents in found.items() if cents}
+            balances["cash_deposits", code] = trader.cash
+            balances["letter_deposits", code] = trader.letter
+            balances["receivable", code] = sum(debt.cents for debt in trader.debts)
+            balances["payable", code] = trader.ahead + trader.credits.total()
+            balances["stated", code] = trader.stated.total()
+            balances["unissued", code] = sum(purchase.value for purchase in trader.unpaid)
+        return {key: cents for key, cents in balances.items() if cents}
 
     # Buying
 
     def book(self, today, months, awards):
-        """`awards` is a list of (code, path, MW, price)."""
+        """Book an auction: charge each winner, and plan the payouts. `awards` is a list of (code, path, MW, price)."""
         due_date = self.after(today + (6 - today.weekday()) * DAY, 6 + 2)
         for code, trader in self.traders.items():
             rights = Counter()
-            own = [award for award in awards if award[0] == code]
-            for _, path, mw, _ in own:
+            won = [award for award in awards if award[0] == code]
+            for _, path, mw, _ in won:
                 rights.update({(path, month): mw for month in months})
-            if value := sum(mw * price for _, _, mw, price in own):
+            if value := sum(mw * price for _, _, mw, price in won):
                 self._charge(trader, Purchase(rights, value, trader.cash + trader.letter, due_date))
         self.next_month = self.next_month or months[0]
         for offset in range((month_of(months[-1], 1) - months[0]).days):
             self._plan(months[0] + offset * DAY)
 
     def _charge(self, trader, purchase):
+        """Pay for a purchase from the trader's cash, and make the rest a debt."""
         purchase.cash = min(trader.cash, purchase.value)
         trader.cash -= purchase.cash
         purchase.debt = Debt(purchase.value - purchase.cash, purchase)
@@ -128,11 +143,13 @@ class Model:
         self._apply(trader)
 
     def pay(self, trader, cents):
+        """Take a trader's payment, and put it towards its debts."""
         self.bank += cents
         trader.ahead += cents
         self._apply(trader)
 
     def _apply(self, trader):
+        """Put what was paid ahead towards the debts, earliest due first, and issue the rights that are paid for."""
         for debt in sorted(trader.debts, key=lambda debt: debt.purchase.due_date if debt.purchase else date.max):
             used = min(debt.cents, trader.ahead)
             debt.cents -= used
@@ -145,6 +162,7 @@ class Model:
                     trader.record[debt.purchase] = True
 
     def _bill(self, trader, today, cents):
+        """Add a debt, or for a negative amount a credit that is paid four business days later."""
         if cents < 0:
             trader.credits[self.after(today, 4)] -= cents
         elif cents:
@@ -152,6 +170,7 @@ class Model:
             self._apply(trader)
 
     def _default(self, trader, purchase, today):
+        """Revoke a purchase: take the forfeit from cash and then the letter, and bill or credit what is left."""
         trader.debts.remove(purchase.debt)
         trader.record[purchase] = False
         trader.cash += purchase.cash
@@ -168,7 +187,7 @@ class Model:
         self.seen["default"] += 1
 
     def undo(self, trader, purchase, today):
-        """For one of which nothing had been paid, and whose whole payment turns out to have been on time."""
+        """Undo a default of which nothing had been paid, and whose whole payment turns out to have been on time."""
         forfeit, from_cash, drawn = purchase.forfeit
         trader.cash += from_cash
         self.clearing -= forfeit
@@ -181,7 +200,10 @@ class Model:
     # Being paid
 
     def _plan(self, day):
-        """A recalculation that finds no change moves no money, so every one of them can be run."""
+        """Put a trading day's statements on the agenda.
+
+        A recalculation that finds no change moves no money, so every one of them can be run.
+        """
         if day not in self.days:
             self.days.add(day)
             recalculations = (self.invoice_date(month_of(day, later)) for later in (1, 2, 5, 8, 11, 17, 23))
@@ -189,6 +211,7 @@ class Model:
                 self.agenda[when].add(day)
 
     def collect_rent(self, day):
+        """Collect the change in a trading day's congestion rent since it was last worked out."""
         for zone in {zone for zone, _ in self.prices}:
             hours = list(zip(self.prices[zone, day], self.net_exports[zone, day], strict=True))
             for path, sign in ((f"ON-{zone}", 1), (f"{zone}-ON", -1)):
@@ -200,6 +223,7 @@ class Model:
                 self.by_path[path] += change
 
     def _state(self, day):
+        """State the change in each holder's payout for a trading day."""
         for code, trader in self.traders.items():
             for (path, month), mw in trader.rights.items():
                 if month == month_of(day):
@@ -212,6 +236,7 @@ class Model:
                     self.by_path[path] -= change
 
     def _close_month(self, today):
+        """Invoice a month's payouts, borrow or repay for the clearing account, and reimburse claims from the rest."""
         self.next_month = month_of(self.next_month, 1)
         for trader in self.traders.values():
             days = [day for day in trader.stated if day < self.next_month]
@@ -237,7 +262,7 @@ class Model:
                     self.seen["reimbursement"] += share > 0
 
     def begin(self, today):
-        """All that happens by itself at midnight."""
+        """Do all that happens by itself at midnight: defaults, statements, the month's close and paying credits."""
         for trader in self.traders.values():
             for purchase in trader.unpaid:
                 if purchase.due_date < today and purchase.debt in trader.debts:

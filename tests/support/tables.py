@@ -12,21 +12,23 @@ from django.test.client import MULTIPART_CONTENT
 def workbook(*rows, change=None):
     """Make an xlsx file of the rows. `change` is given the workbook and its sheet before it is saved."""
     file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        sheet = book.add_worksheet()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as xlsx:
+        sheet = xlsx.add_worksheet()
         for number, row in enumerate(rows):
             sheet.write_row(number, 0, row)
         if change:
-            change(book, sheet)
+            change(xlsx, sheet)
     return file.getvalue()
 
 
 def formatted(reference, number, number_format):
-    return lambda book, sheet: sheet.write_number(reference, number, book.add_format({"num_format": number_format}))
+    """Give a `change` for `workbook` that writes a number with a number format in one cell."""
+    return lambda xlsx, sheet: sheet.write_number(reference, number, xlsx.add_format({"num_format": number_format}))
 
 
 def hiding(columns):
-    return lambda book, sheet: sheet.set_column(columns, None, None, {"hidden": True})
+    """Give a `change` for `workbook` that hides columns."""
+    return lambda xlsx, sheet: sheet.set_column(columns, None, None, {"hidden": True})
 
 
 def as_bytes(content):
@@ -34,19 +36,22 @@ def as_bytes(content):
 
 
 def upload(content, name="table.csv"):
+    """Make an uploaded file of text or bytes."""
     return SimpleUploadedFile(name, as_bytes(content))
 
 
 def post_file(api, route, content, **fields):
+    """Post the content to an API route as its `file`, with the other fields."""
     return api.post(route, {"file": upload(content), **fields}, content_type=MULTIPART_CONTENT)
 
 
 def warnings_in(response):
+    """Give the text of each warning in an API response."""
     return [warning["detail"] for warning in response.json()["warnings"]]
 
 
 def run(command, *arguments):
-    """Give a command's JSON and its warnings."""
+    """Run a command in this process, and give its JSON and its warnings."""
     output, warnings = io.StringIO(), io.StringIO()
     call_command(command, *map(str, arguments), "--json", stdout=output, stderr=warnings)
     return json.loads(output.getvalue()), warnings.getvalue()

@@ -12,29 +12,30 @@ _PARAMETER = re.compile(r"\(\?P<(\w+)>(?:[^()]|\([^()]*\))*\)|<(?:\w+:)?(\w+)>")
 
 
 def routes():
-    """Each route, as /rounds/{pk}/, with the methods to try. Each of the admin's operations is a route."""
-    found = dict(_routes(get_resolver().url_patterns, "/"))
+    """Give each route, as /rounds/{pk}/, with the methods to try. Each of the admin's operations is a route."""
+    methods_of = dict(_routes(get_resolver().url_patterns, "/"))
     for model, site in admin.site._registry.items():
         base = f"/admin/{model._meta.app_label}/{model._meta.model_name}/"
         for stem, operations in (("{object_id}/do/", "operations"), ("do/", "list_operations")):
-            methods = found.pop(f"{base}{stem}{{slug}}/")
-            found |= {f"{base}{stem}{each.slug}/": methods for each in getattr(site, operations)}
-    return found
+            methods = methods_of.pop(f"{base}{stem}{{slug}}/")
+            methods_of |= {f"{base}{stem}{operation.slug}/": methods for operation in getattr(site, operations)}
+    return methods_of
 
 
 def _routes(patterns, prefix):
-    for each in patterns:
+    """Give the routes under these patterns, each with its viewset's methods, or else with GET and POST."""
+    for pattern in patterns:
         route = prefix + re.sub(
-            r"^\^|\$$", "", _PARAMETER.sub(lambda name: f"{{{name[1] or name[2]}}}", str(each.pattern))
+            r"^\^|\$$", "", _PARAMETER.sub(lambda name: f"{{{name[1] or name[2]}}}", str(pattern.pattern))
         )
-        if isinstance(each, URLResolver):
-            yield from _routes(each.url_patterns, route)
+        if isinstance(pattern, URLResolver):
+            yield from _routes(pattern.url_patterns, route)
         else:
-            yield route, sorted(set(getattr(each.callback, "actions", ("get", "post"))) - {"head"})
+            yield route, sorted(set(getattr(pattern.callback, "actions", ("get", "post"))) - {"head"})
 
 
 class Asker:
-    """Has a session, for pages, and a key, for the API. Nothing that it does is kept."""
+    """A caller with a session, for pages, and a key, for the API. Nothing that it does is kept."""
 
     def __init__(self, browser=None, api=None):
         self.client = browser or Client()
@@ -42,6 +43,7 @@ class Asker:
         self.headers = api.headers if api else {}
 
     def ask(self, method, url):
+        """Send a request with an empty body, roll it back, and give its status. Being sent to sign in is a 401."""
         self.client.cookies = deepcopy(self.cookies)
         body = {"data": {}, "content_type": "application/json"} if method != "get" and url.startswith("/api/") else {}
         with transaction.atomic():

@@ -17,7 +17,7 @@ def offers(round_id, least_mw):
 
 def fields(row):
     own = {name: value for name, value in vars(row).items() if name != "_state"}
-    related = {name: fields(each) for name, each in row._state.fields_cache.items()}
+    related = {name: fields(related_row) for name, related_row in row._state.fields_cache.items()}
     return type(row), own, related, row._state.adding, row._state.db
 
 

@@ -1,3 +1,5 @@
+"""A lane's queue of requests: when it is full, has waited too long, or is stalled."""
+
 import asyncio
 from threading import Event
 

@@ -1,3 +1,5 @@
+"""The health probes, the request log and the metrics, also while the database or Redis is unavailable."""
+
 import json
 import logging
 from contextlib import contextmanager
@@ -35,7 +37,9 @@ def metrics(operator, servers, settings):
 
     def read():
         families = text_string_to_metric_families(Api(operator).get("metrics/").text)
-        return {(each.name, *each.labels.values()): each.value for family in families for each in family.samples}
+        return {
+            (sample.name, *sample.labels.values()): sample.value for family in families for sample in family.samples
+        }
 
     return read
 
@@ -93,7 +97,7 @@ def test_without_the_database_routes_and_pages_say_when_to_try_again(alice, open
 def test_a_request_is_logged_under_its_id_without_its_bid(alice, open_round, log):
     api = Api(alice)
     answer = api.put(f"rounds/{open_round.pk}/bids/ON-NY/", BID)
-    [line] = [each for each in log if each.get("request_id") == answer["X-Request-ID"]]
+    [line] = [entry for entry in log if entry.get("request_id") == answer["X-Request-ID"]]
     assert line["method"] == "PUT"
     assert line["status"] == answer.status_code
     assert "/bids/" in line["route"]
@@ -113,7 +117,7 @@ def test_metrics_count_bids_apart_from_other_requests(alice, open_round, metrics
     api.get("account/")
     after = metrics()
     series = [("tra_bid_seconds_count", "2xx"), ("tra_bid_seconds_count", "4xx"), ("tra_request_seconds_count", "2xx")]
-    assert [after[each] - before.get(each, 0) for each in series] == [2, 1, 2]  # The first reading was a request too.
+    assert [after[key] - before.get(key, 0) for key in series] == [2, 1, 2]  # The first reading was a request too.
     assert after["tra_bid_seconds_sum", "2xx"] > before.get(("tra_bid_seconds_sum", "2xx"), 0)
 
 

@@ -1,3 +1,5 @@
+"""Paged lists give each row once, even while rows come and go."""
+
 import html
 import re
 from datetime import timedelta

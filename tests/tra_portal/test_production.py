@@ -1,3 +1,5 @@
+"""Production's settings and guards: checks at start, headers, proxies, the rate limit and discreet logs."""
+
 import logging
 import os
 import secrets
@@ -88,13 +90,13 @@ def test_the_rate_limit_is_per_participant_and_spares_its_desk(alice, bob, serve
     with Redis.from_url(settings.REDIS_URL) as redis:
         redis.flushall()
     answers = [api.get("account/") for api in [Api(alice), Api(alice)] * 3]
-    assert [each.status_code for each in answers] == [200] * 4 + [429] * 2
+    assert [answer.status_code for answer in answers] == [200] * 4 + [429] * 2
     assert errors(answers[-1])[1] == [("throttled", None)]
     assert 0 < int(answers[-1]["Retry-After"]) <= 61
     assert Api(bob).get("account/").status_code == 200
     client = build.browser(alice)
     pages = [client.get("/deposits/") for _ in range(5)]
-    assert [each.status_code for each in pages] == [200] * 4 + [429]
+    assert [page.status_code for page in pages] == [200] * 4 + [429]
     assert "Retry-After" in pages[-1]
 
 
@@ -110,7 +112,7 @@ def test_no_bid_key_or_password_reaches_the_log_when_things_fail(alice, open_rou
     def fail(*args, **kwargs):
         raise ValueError(f"{args} {kwargs}")
 
-    [handler] = [each for each in logging.root.handlers if isinstance(each.formatter, Discreet)]
+    [handler] = [handler for handler in logging.root.handlers if isinstance(handler.formatter, Discreet)]
     lines = []
     api = Api(alice)
     client = Client(raise_request_exception=False)

@@ -1,3 +1,5 @@
+"""Signing in: passwords, second factors, limits on attempts, sessions and OpenID Connect."""
+
 import json
 import re
 from datetime import timedelta
@@ -46,7 +48,7 @@ def test_two_factor_with_a_code_or_a_recovery_code_each_used_once(alice):
         assert ended_at(sign_in(client, "alice")) == ASK
         assert client.get("/portfolio/").status_code == 302
         assert ended_at(client.post(ASK, {"code": given}, follow=True)) == end
-    assert [len(logged(each)) for each in ("sign_in", "refuse_sign_in", "use_recovery_code")] == [3, 3, 1]
+    assert [len(logged(action)) for action in ("sign_in", "refuse_sign_in", "use_recovery_code")] == [3, 3, 1]
     first.post(f"{SET_UP}remove/")
     assert ended_at(sign_in(Client(), "alice")) == "/dashboard/"
 
@@ -58,7 +60,7 @@ def test_outside_a_sandbox_an_operator_does_nothing_without_a_second_factor(oper
         ended_at(Client().post("/admin/login/", {"username": "olga", "password": build.PASSWORD}, follow=True))
         == "/accounts/login/"
     )
-    assert {ended_at(sign_in(each, "olga")) for each in (client, thief)} == {CONFIRM}
+    assert {ended_at(sign_in(browser, "olga")) for browser in (client, thief)} == {CONFIRM}
     assert {client.post(url).url for url in ("/admin/", "/accounts/keys/", "/admin/deposits/participant/add/")} == {
         SET_UP
     }
@@ -75,15 +77,17 @@ def test_a_password_is_reset_by_a_link_that_works_once_and_ends_other_sessions(a
     user = build.member(alice, "trader", "tom")
     old = build.browser(user)
     client = Client()
-    pages = [client.post("/accounts/reset/", {"email": each}, follow=True) for each in ("no@example.com", user.email)]
-    assert {ended_at(each) for each in pages} == {"/accounts/reset/sent/"}
+    pages = [
+        client.post("/accounts/reset/", {"email": address}, follow=True) for address in ("no@example.com", user.email)
+    ]
+    assert {ended_at(page) for page in pages} == {"/accounts/reset/sent/"}
     link = mailed_link(mailoutbox, user.email)
     client.post(client.get(link).url, dict.fromkeys(["password1", "password2"], "another long password"))
     assert "has been used" in Client().get(link, follow=True).text
     assert old.get("/portfolio/").status_code == 302
     assert ended_at(sign_in(client, "tom", "another long password")) == "/dashboard/"
     assert logged("set_password") == [("tom", "Set the password of tom")]
-    assert {each.to[0] for each in mailoutbox} == {user.email}
+    assert {mail.to[0] for mail in mailoutbox} == {user.email}
 
 
 def test_failed_sign_ins_are_limited_for_a_name_wherever_they_come_from(alice, bob):

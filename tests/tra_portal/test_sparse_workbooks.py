@@ -25,13 +25,13 @@ def padded(content):
     return file.getvalue()
 
 
-def far_cell(book, sheet):
+def far_cell(xlsx, sheet):
     sheet.write(999_999, 19, "x")
 
 
-def many_sparse_sheets(book, sheet):
+def many_sparse_sheets(xlsx, sheet):
     for _ in range(5):
-        book.add_worksheet().write(49_999, 19, "x")
+        xlsx.add_worksheet().write(49_999, 19, "x")
 
 
 @pytest.fixture
@@ -55,12 +55,12 @@ def test_market_data_which_takes_large_files_refuses_it(never_loaded, operator):
 
 
 def test_a_far_cell_that_is_only_styled_costs_nothing():
-    content = workbook(*CELLS, change=lambda book, sheet: sheet.write_blank(999_999, 99, None, book.add_format()))
+    content = workbook(*CELLS, change=lambda xlsx, sheet: sheet.write_blank(999_999, 99, None, xlsx.add_format()))
     assert read_table(content, "styled.xlsx", COLUMNS).row_numbers == [2]
 
 
 def test_a_table_away_from_the_corner_keeps_its_rows_and_columns():
-    def fill(book, sheet):
+    def fill(xlsx, sheet):
         sheet.write_row("C3", CELLS[0])
         sheet.write_row("C4", ["A", "=1+1"])
 

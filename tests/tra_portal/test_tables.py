@@ -1,3 +1,5 @@
+"""The table reader takes ordinary variants of CSV and xlsx, and refuses what is ambiguous or damaged."""
+
 import io
 from datetime import datetime
 from decimal import Decimal
@@ -21,8 +23,8 @@ def read(data):
 
 def workbook(*rows, far_cell=False):
     file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"default_date_format": "yyyy-mm-dd hh:mm:ss"}) as book:
-        sheet = book.add_worksheet()
+    with xlsxwriter.Workbook(file, {"default_date_format": "yyyy-mm-dd hh:mm:ss"}) as xlsx:
+        sheet = xlsx.add_worksheet()
         for number, row in enumerate(rows):
             sheet.write_row(number, 0, row)
         if far_cell:
