@@ -28,14 +28,19 @@ GROUPS = {
     "traders": "trader administrator",
     "staff": "auctions finance",
     "nobody": "",
-    "-": "",
 }
 
 
 def table():
+    """Read who_may.txt: for each route, the methods that it takes, each with the names of those whom it lets in."""
     lines = (Path(__file__).parent / "who_may.txt").read_text().splitlines()
     rows = [line.split() for line in lines if line and not line.startswith("#")]
-    return {route: {"read": _names(read), "write": _names(write)} for route, read, write in rows}
+    return {route: _admitted_by_method(*cells) for route, *cells in rows}
+
+
+def _admitted_by_method(readers, writers, write_methods="POST"):
+    cells = {"get": readers} | dict.fromkeys(write_methods.lower().split("+"), writers)
+    return {method: _names(cell) for method, cell in cells.items() if cell != "-"}
 
 
 def _names(cell):
@@ -48,7 +53,7 @@ def row_for(route, rows):
 
 @pytest.fixture
 def world(alice, bob, august, settings, tmp_path):
-    """One of each private thing, all Alice's. Gives each route's parameters by how it starts, and the askers."""
+    """Make one of each private thing, all Alice's. Give the askers, those things' ids, and the public parameters."""
     settings.SIGNING_KEYS = tmp_path / "keys.pem"
     ensure_signing_key()
     build.participant("CAROL")
@@ -101,7 +106,7 @@ def world(alice, bob, august, settings, tmp_path):
 
 
 def address(route, private, public):
-    """Gives whether it names something of Alice's, in which case a 404 is a refusal too."""
+    """Fill a route in, and say whether it names something of Alice's, in which case a 404 is a refusal too."""
     if model := re.match(r"/admin/(\w+)/(\w+)/\{object_id", route):
         row = apps.get_model(*model.groups())._default_manager.first()
         return route.format(object_id=row.pk if row else 1), False
@@ -112,14 +117,23 @@ def address(route, private, public):
     return route.format_map(public | ({"name": "ST_20261101"} if "/auctions/" in route else {})), False
 
 
-def observe(route, methods, askers, private, public):
+def faults_of(route, methods, admitted_by_method, askers, private, public):
+    """Try the route's own methods and the table's as every asker, and say how the answers differ from the table."""
     url, is_private = address(route, private, public)
     resolve(url)  # Or the 404 of an address that matches nothing would pass for a welcome.
-    for method in methods:
+    refusals = (401, 403, 404) if is_private else (401, 403)
+    for method in sorted({*methods, *admitted_by_method}):
         statuses = {name: asker.ask(method, url) for name, asker in askers.items()}
-        if 405 not in statuses.values():
-            refusals = (401, 403, 404) if is_private else (401, 403)
-            yield method, {name for name, status in statuses.items() if status not in refusals}
+        admitted = {name for name, status in statuses.items() if status not in refusals}
+        expected = admitted_by_method.get(method)
+        if expected is None:
+            # Some are refused, or redirected by the admin's sign-out, before the method is looked at.
+            if set(statuses.values()) - {302, 401, 403} != {405}:
+                yield f"{method} {route}: the table does not give it this method, but it answers {statuses}"
+        elif method not in methods or 405 in statuses.values():
+            yield f"{method} {route}: the table gives it this method, but it does not take it"
+        elif admitted != expected:
+            yield f"{method} {route}: also {admitted - expected}, but not {expected - admitted}"
 
 
 def test_the_table_has_every_route_and_no_others():
@@ -132,8 +146,5 @@ def test_every_url_lets_in_whom_the_table_says(world):
     rows = table()
     faults = []
     for route, methods in routes().items():
-        for method, admitted in observe(route, methods, *world):
-            expected = rows[row_for(route, rows)]["read" if method == "get" else "write"]
-            if admitted != expected:
-                faults.append(f"{method} {route}: also {admitted - expected}, but not {expected - admitted}")
+        faults += faults_of(route, methods, rows[row_for(route, rows)], *world)
     assert not faults, "\n".join(faults)

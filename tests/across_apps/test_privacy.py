@@ -44,14 +44,19 @@ def test_no_route_gives_a_rival_anything_private(alice, bob, open_round, receipt
         build.travel(open_round.closes_at)
     api = Api(bob)
     names = {"{path}": "ON-NY", "{reference}": str(receipt.reference), "{name}": "ST_20260801"}
+    answered = set()
     for route, operations in schema.document()["paths"].items():
         route = route.replace("{id}", str(alice.deposits.last().pk if "deposits" in route else open_round.pk))
         for placeholder, name in names.items():
             route = route.replace(placeholder, name)
         if "get" in operations:
-            text = api.get(f"{route.removeprefix('/api/v1/')}?participant=ALICE&include_lost=true").text
-            assert not SECRETS.search(text), route
-            assert "alice" not in text.lower(), route
+            route = route.removeprefix("/api/v1/")
+            response = api.get(f"{route}?participant=ALICE&include_lost=true")
+            assert not SECRETS.search(response.text), route
+            assert "alice" not in response.text.lower(), route
+            if response.status_code == 200:
+                answered.add(route)
+    assert answered >= {"account/", "deposits/", "receipts/", f"rounds/{open_round.pk}/bids/"}
 
 
 def test_a_rivals_things_are_not_found_by_their_address(alice, bob, receipt):
@@ -97,6 +102,7 @@ def test_no_operator_sees_a_bid_or_its_exposure(alice, operator, open_round, rec
         pages[model] = str(list(model.objects.values()))
         assert not re.search(r"\b(3,?700|37) MW", pages[model])
     assert len(pages) > 50
+    assert "43210.98" in pages["deposits/"]  # So the routes were answered, and not all refused.
     for url, page in pages.items():
         assert set(SECRETS.findall(page)) <= {"43,210.98", "43210.98"}, url
     assert client.get(receipt.get_absolute_url()).status_code == 403

@@ -62,7 +62,7 @@ def test_a_name_a_parameter_or_a_member_that_is_gone_is_noticed():
 
 def test_an_old_name_is_the_same_object_even_without_django():
     script = (
-        "from auctions.rules.bids import ParsedBid, ParsedBid; assert ParsedBid is ParsedBid; "
-        "import auctions.formats.books as old, auctions.formats.books as new; assert old is new"
+        "from auctions.rules.bids import ParsedBid, Reading; assert Reading is ParsedBid; "
+        "import auctions.book_files as old, auctions.formats.books as new; assert old is new"
     )
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -35,7 +35,9 @@ def test_an_impossible_year_in_the_admin_is_no_server_error(operator, year):
 
 def test_the_admin_says_when_the_worker_is_behind(operator, open_round):
     client = build.browser(operator)
-    assert "more than a minute late" not in client.get("/admin/").text
+    on_time = client.get("/admin/")
+    assert on_time.status_code == 200
+    assert "more than a minute late" not in on_time.text
     build.set_clock("2026-07-08 17:02")
     assert "more than a minute late" in client.get("/admin/").text
 

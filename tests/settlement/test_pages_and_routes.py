@@ -19,6 +19,7 @@ from tests.support.crawl import crawl
 
 
 def table(response):
+    assert response.status_code == 200
     return list(csv.DictReader(io.StringIO(response.getvalue().decode())))
 
 
@@ -96,7 +97,10 @@ def test_nothing_of_one_participants_reaches_another(story, alice, bob):
         "notices",
         "revocations",
     ):
-        assert "ALICE" not in api.get(f"{route}/").text
+        response = api.get(f"{route}/")
+        assert response.status_code == 200, route
+        assert "ALICE" not in response.text, route
+    assert "ALICE" in Api(alice).get("invoices/").text  # So a row of hers would be recognised.
     assert not any("ALICE" in page for page in crawl(client, "/").values())
     for route in ("ledger/trial-balance/", "clearing-account/", "market-data/imports/", "bookings/"):
         assert api.get(route).status_code == 403

@@ -111,7 +111,9 @@ def test_a_revision_flows_into_the_next_recalculation_and_no_document_changes(ho
         for document in (first, holder.invoices.last())
         for kind in ("pdf", "csv")
     ]
-    issued = [client.get(url).getvalue() for url in urls]
+    downloads = [client.get(url) for url in urls]
+    assert {download.status_code for download in downloads} == {200}
+    issued = [download.getvalue() for download in downloads]
 
     import_hours(
         "2026-08-04", "2026-08-04", ["NY"], lambda _, date, hour: "0.50" if hour == 3 else None, schedule=(0, 100)

@@ -89,6 +89,7 @@ def test_a_running_market_is_restored_elsewhere_and_its_books_and_proofs_hold(tm
         )
         (key := tmp_path / "key.pem").write_text(old.page("/api/v1/signing-key/"))
         invoices = old.get("invoices/", trader)
+        assert invoices is not None
         assert run("backup", file, TRA_DATA_DIR=str(old.folder)).stdout.startswith("Wrote")
         assert "is not empty" in run("restore", file, TRA_DATA_DIR=str(old.folder)).stderr
     assert stat.S_IMODE(file.stat().st_mode) == 0o600

@@ -100,7 +100,7 @@ def test_serve_is_empty_has_no_sandbox_and_takes_a_first_operator(tmp_path):
         assert "already exists" in run("create_operator", "first", **environment).stderr
         assert portal.get("rounds/") == {"results": [], "next": None}
         assert portal.call("POST", "sandbox/clock/", {"now": "2090-01-01T00:00:00-05:00"})[0] == 404
-        assert portal.page("/sandbox/skip/") is None
+        assert portal.status("/sandbox/skip/") == 404  # A sandbox answers a GET with 405.
         assert "andbox" not in portal.page("/")
         asked = (
             "from django.db import connection as c; print([t for t in c.introspection.table_names() if 'sandbox' in t])"

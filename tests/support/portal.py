@@ -68,6 +68,11 @@ class Portal:
         with _open(self.url + path) as response:
             return response.read().decode() if response.status == 200 else None
 
+    def status(self, path):
+        """Give the status of a GET of that path."""
+        with _open(self.url + path) as response:
+            return response.status
+
     def save(self, route, file, who=None):
         """Write an API route's JSON to the file, and give the file."""
         file.write_text(json.dumps(self.get(route, who)))

@@ -30,7 +30,9 @@ def test_the_deployment_check_is_clean():
     checked = run("check", "--deploy", "--fail-level", "WARNING", **PRODUCTION)
     assert checked.returncode == 0
     assert checked.stderr == ""
-    assert run("check", "--deploy", "--fail-level", "WARNING", TRA_SECRET_KEY=PRODUCTION["TRA_SECRET_KEY"]).returncode
+    without_https = run("check", "--deploy", "--fail-level", "WARNING", TRA_SECRET_KEY=PRODUCTION["TRA_SECRET_KEY"])
+    assert without_https.returncode
+    assert "(security.W" in without_https.stderr
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,9 @@ def test_two_factor_with_a_code_or_a_recovery_code_each_used_once(alice):
     sign_in(first, "alice")
     secret, recovery = set_up_two_factor(first)
     assert len(recovery) == 10
-    assert recovery[0] not in first.get("/accounts/sign-in/codes/").text
+    codes_page = first.get("/accounts/sign-in/codes/")
+    assert codes_page.status_code == 200
+    assert recovery[0] not in codes_page.text
     good = code(secret, 1)
     for given, end in (
         ("1", ASK),
