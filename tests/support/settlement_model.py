@@ -78,8 +78,8 @@ class Model:
         self.clearing = self.borrowing = self.shortfall = 0
         self.by_path = Counter()
         self.claims = []  # [cents, whether the party can be found]
-        self.prices = {}
-        self.net_exports = {}  # 24 of each, by (zone, day).
+        self.prices = {}  # 24 hours of them, by (zone, day).
+        self.net_exports = {}  # The same.
         self.rents = Counter()
         self.payouts = defaultdict(Counter)
         self.days = set()

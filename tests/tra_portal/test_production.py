@@ -114,7 +114,7 @@ def test_no_bid_key_or_password_reaches_the_log_when_things_fail(alice, open_rou
     def fail(*args, **kwargs):
         raise ValueError(f"{args} {kwargs}")
 
-    [handler] = [handler for handler in logging.root.handlers if isinstance(handler.formatter, Discreet)]
+    [handler] = [candidate for candidate in logging.root.handlers if isinstance(candidate.formatter, Discreet)]
     lines = []
     api = Api(alice)
     client = Client(raise_request_exception=False)
