@@ -1,3 +1,5 @@
+"""No page or route shows a participant's bids to a rival, the public or an operator, or its deposits to a rival."""
+
 import re
 
 import pytest
@@ -40,21 +42,29 @@ def test_no_page_shows_a_rival_or_the_public_anything_private(bob, open_round, r
 def test_no_route_gives_a_rival_anything_private(alice, bob, open_round, receipt, published):
     if published:
         build.travel(open_round.closes_at)
-    api, names = Api(bob), {"{path}": "ON-NY", "{reference}": str(receipt.reference), "{name}": "ST_20260801"}
+    api = Api(bob)
+    names = {"{path}": "ON-NY", "{reference}": str(receipt.reference), "{name}": "ST_20260801"}
+    answered = set()
     for route, operations in schema.document()["paths"].items():
         route = route.replace("{id}", str(alice.deposits.last().pk if "deposits" in route else open_round.pk))
         for placeholder, name in names.items():
             route = route.replace(placeholder, name)
         if "get" in operations:
-            text = api.get(f"{route.removeprefix('/api/v1/')}?participant=ALICE&include_lost=true").text
-            assert not SECRETS.search(text), route
-            assert "alice" not in text.lower(), route
+            route = route.removeprefix("/api/v1/")
+            response = api.get(f"{route}?participant=ALICE&include_lost=true")
+            assert not SECRETS.search(response.text), route
+            assert "alice" not in response.text.lower(), route
+            if response.status_code == 200:
+                answered.add(route)
+    assert answered >= {"account/", "deposits/", "receipts/", f"rounds/{open_round.pk}/bids/"}
 
 
 def test_a_rivals_things_are_not_found_by_their_address(alice, bob, receipt):
     Api(alice)
-    key, deposit = ApiKey.objects.get(), alice.deposits.get(status="declared")
-    client, api = build.browser(bob), Api(bob)
+    key = ApiKey.objects.get()
+    deposit = alice.deposits.get(status="declared")
+    client = build.browser(bob)
+    api = Api(bob)
     answers = [
         client.get(receipt.get_absolute_url()),
         client.post(f"/deposits/{deposit.pk}/cancel/"),
@@ -80,7 +90,8 @@ def test_no_operator_sees_a_bid_or_its_exposure(alice, operator, open_round, rec
     client = build.browser(operator)
     Api(alice).put(f"rounds/{open_round.pk}/bids/ON-NY/", {"laminations": [{"price": "731.19", "quantity": 3700}]})
     Desk(alice, open_round).type("ON-MICH", ("731.19", "37")).send(draft="")
-    api, files = Api(operator), {}
+    api = Api(operator)
+    files = {}
     pages = crawl(client, "/admin/", "/", files=files) | files
     assert len(files) > 5
     for route, operations in schema.document()["paths"].items():
@@ -91,6 +102,7 @@ def test_no_operator_sees_a_bid_or_its_exposure(alice, operator, open_round, rec
         pages[model] = str(list(model.objects.values()))
         assert not re.search(r"\b(3,?700|37) MW", pages[model])
     assert len(pages) > 50
+    assert "43210.98" in pages["deposits/"]  # So the routes were answered, and not all refused.
     for url, page in pages.items():
         assert set(SECRETS.findall(page)) <= {"43,210.98", "43210.98"}, url
     assert client.get(receipt.get_absolute_url()).status_code == 403

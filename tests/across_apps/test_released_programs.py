@@ -41,7 +41,8 @@ def has_grown(word, offered, released, today):
 @pytest.mark.parametrize("release", RELEASES, ids=lambda file: file.stem)
 def test_all_that_a_release_offered_is_still_there(release):
     released = {(kind, subject): words for kind, subject, *words in map(str.split, release.read_text().splitlines())}
-    today, lost = release_record.api_surface() | release_record.command_surface(), []
+    today = release_record.api_surface() | release_record.command_surface()
+    lost = []
     for (kind, subject), words in released.items():
         if kind == "module":
             lost += [f"{subject}: {name}" for name in lost_from_module(subject, words)]
@@ -61,7 +62,7 @@ def test_a_name_a_parameter_or_a_member_that_is_gone_is_noticed():
 
 def test_an_old_name_is_the_same_object_even_without_django():
     script = (
-        "from auctions.rules.bids import ParsedBid, ParsedBid; assert ParsedBid is ParsedBid; "
-        "import auctions.formats.books as old, auctions.formats.books as new; assert old is new"
+        "from auctions.rules.bids import ParsedBid, Reading; assert Reading is ParsedBid; "
+        "import auctions.book_files as old, auctions.formats.books as new; assert old is new"
     )
     subprocess.run([sys.executable, "-c", script], check=True)

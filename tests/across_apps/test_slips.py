@@ -1,3 +1,5 @@
+"""Everyday slips do no harm: a misspelt route, a lapsed session, a bad filter, a late worker, a retired path."""
+
 import pytest
 from django.test import Client
 
@@ -10,14 +12,16 @@ BID = {"laminations": [{"price": "5.00", "quantity": 7}]}
 
 
 def test_a_write_that_is_misspelt_does_nothing(alice, open_round):
-    api, route = Api(alice), f"rounds/{open_round.pk}/bids/ON-NY"
+    api = Api(alice)
+    route = f"rounds/{open_round.pk}/bids/ON-NY"
     assert Client().put(f"/api/v1/{route}", BID, "application/json", headers=api.headers).status_code == 404
     assert errors(api.put(f"{route}/?dryrun=true", BID)) == (400, [("unknown_parameter", None)])
     assert api.list(f"rounds/{open_round.pk}/bids/") == []
 
 
 def test_the_desk_keeps_what_was_typed_across_a_sign_in(alice, open_round):
-    client, desk = Client(), f"/rounds/{open_round.pk}/desk/"
+    client = Client()
+    desk = f"/rounds/{open_round.pk}/desk/"
     client.post(desk, {"participant": "ALICE", "price-ON-NY": "731.19", "quantity-ON-NY": "7"})
     page = client.post(f"/accounts/login/?next={desk}", {"login": "alice", "password": build.PASSWORD}, follow=True)
     assert 'value="731.19"' in page.text
@@ -31,7 +35,9 @@ def test_an_impossible_year_in_the_admin_is_no_server_error(operator, year):
 
 def test_the_admin_says_when_the_worker_is_behind(operator, open_round):
     client = build.browser(operator)
-    assert "more than a minute late" not in client.get("/admin/").text
+    on_time = client.get("/admin/")
+    assert on_time.status_code == 200
+    assert "more than a minute late" not in on_time.text
     build.set_clock("2026-07-08 17:02")
     assert "more than a minute late" in client.get("/admin/").text
 

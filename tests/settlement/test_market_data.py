@@ -1,3 +1,5 @@
+"""Importing prices and schedules, which version of a value is in force, and the `value` command."""
+
 import io
 import json
 
@@ -25,7 +27,8 @@ def value(*arguments):
 
 def load(*contents, **options):
     files = [
-        (f"file{number}", each.encode() if isinstance(each, str) else each) for number, each in enumerate(contents)
+        (f"file{number}", content.encode() if isinstance(content, str) else content)
+        for number, content in enumerate(contents)
     ]
     return import_market_data(actor=OPERATOR, files=files, **options)
 
@@ -43,7 +46,8 @@ def report(price, *, made="2025-07-27T12:00:00", kind="DAHourlyIntertieLMP", hou
 
 
 def test_value_gives_the_shared_cases(shared, tmp_path):
-    data, (old, one_day, july) = shared / "data", json.loads((shared / "cases/payouts.json").read_text()).values()
+    data = shared / "data"
+    old, one_day, july = json.loads((shared / "cases/payouts.json").read_text()).values()
     rows = (data / "congestion-prices-2025.csv").read_text().splitlines()
     for name, prefix in (("day.csv", "2025-07-28"), ("summer.csv", ("2025-06-30", "2025-07", "2025-08-01"))):
         (tmp_path / name).write_text("\n".join([rows[0], *(row for row in rows if row.startswith(prefix))]))
@@ -54,7 +58,9 @@ def test_value_gives_the_shared_cases(shared, tmp_path):
             assert value(file, "--path", path, "--date", "2025-07-28")[0]["payout"] == payout
     for path, figures in july.items():
         found, warnings = value(tmp_path / "summer.csv", "--path", path, "--month", "2025-07")
-        assert (found["payout"], found["hours"], warnings) == (figures["payout_per_mw"], 744, "")
+        assert found["payout"] == figures["payout_per_mw"]
+        assert found["hours"] == 744
+        assert warnings == ""
 
 
 def test_value_warns_and_refuses(shared, tmp_path):
@@ -101,7 +107,8 @@ def test_each_of_iesos_formats_is_imported_once(market, shared):
     outputs = [io.StringIO(), io.StringIO()]
     for output in outputs:
         call_command("import_market_data", *arguments, "--date", "2025-07-28", "--accept-pre-dispatch", stdout=output)
-        assert (DataImport.objects.count(), Reading.objects.count()) == (13, 10 * 28 + 2 * 28 + 42)
+        assert DataImport.objects.count() == 13
+        assert Reading.objects.count() == 10 * 28 + 2 * 28 + 42
     assert "2025-07-28 to 2025-07-28, 14 zones. 0 new values, 0 revised, 672 unchanged." in outputs[0].getvalue()
     assert outputs[1].getvalue().count("so nothing changed") == 13
     assert series("2017-06-30", "MAN", "import_mw")[6:10] == [0, 2000, 10000, 6500]
@@ -114,7 +121,7 @@ def test_a_revision_keeps_the_earlier_values_and_an_older_version_does_not_undo_
     assert "a later version" in str(load(report("2.00", made="2025-07-27T13:00:00"))[0])
     assert load(report("1.00"))[0].is_repeat
     assert series("2025-07-28", "NY")[:3] == [300, None, None]
-    assert [each.hundredths[0] for each in Reading.objects.order_by("pk")] == [100, 300]
+    assert [reading.hundredths[0] for reading in Reading.objects.order_by("pk")] == [100, 300]
 
 
 @pytest.mark.parametrize(
@@ -134,7 +141,7 @@ def test_a_revision_keeps_the_earlier_values_and_an_older_version_does_not_undo_
         ('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "has a DOCTYPE"),
         ("<a>" * 100_000, "nested more than"),
     ],
-    ids=lambda each: each[-30:],
+    ids=lambda text: text[-30:],
 )
 def test_one_bad_file_stops_the_whole_import_with_its_cause(market, bad, cause):
     with pytest.raises(Refusal, match=f"file1.*{cause}"):

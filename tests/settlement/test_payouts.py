@@ -1,3 +1,5 @@
+"""Payouts and congestion rent: statements, revisions, interruptions, disagreements and adjustments."""
+
 import json
 from collections import Counter
 from datetime import timedelta
@@ -26,7 +28,10 @@ def go_back_to(instant):
 
 def stated(participant, date):
     found = participant.statements.filter(run__day__date=date).order_by("pk")
-    return [(each.run.stage, str(each.run.issue_date), each.total_cents, each.difference_cents) for each in found]
+    return [
+        (statement.run.stage, str(statement.run.issue_date), statement.total_cents, statement.difference_cents)
+        for statement in found
+    ]
 
 
 def test_july_2025_through_import_statements_and_the_ledger(shared):
@@ -54,11 +59,9 @@ def test_july_2025_through_import_statements_and_the_ledger(shared):
         assert paid[path] == by_event["state_payouts"] == 7 * cents(figures["payout_per_mw"]), path
         assert -by_event["collect_rent"] == cents(figures["congestion_rent"]), path
     invoice = carol.invoices.get(kind="payouts")
-    assert (invoice.total_cents, str(invoice.issue_date), str(invoice.due_date)) == (
-        -paid.total(),
-        "2025-08-15",
-        "2025-08-21",
-    )
+    assert invoice.total_cents == -paid.total()
+    assert str(invoice.issue_date) == "2025-08-15"
+    assert str(invoice.due_date) == "2025-08-21"
 
 
 @pytest.mark.parametrize(
@@ -75,7 +78,8 @@ def test_a_right_pays_every_hour_of_its_month_and_no_other(alice, start, opens, 
     travel(f"{after[:8]}25 00:00")
     assert invoices(alice)[1] == ("payouts", f"-{hours}.00", "0.00", "paid")
     last = hours_of(alice.statements.filter(run__stage="preliminary").order_by("pk").last())[-1]
-    assert (last.hour, last.amount_cents) == (24, 100)
+    assert last.hour == 24
+    assert last.amount_cents == 100
 
 
 def test_a_missing_hour_blocks_its_day_alone_and_is_billed_once_when_it_comes(holder):
@@ -84,7 +88,8 @@ def test_a_missing_hour_blocks_its_day_alone_and_is_billed_once_when_it_comes(ho
     )
     travel("2026-09-16 09:00")
     assert alerts()[1:] == ["Congestion rent for 2026-08-05 is held up", "Overdue: Prices are missing for 2026-08-05"]
-    assert (TradingDay.objects.get(date="2026-08-05").missing_prices, stated(holder, "2026-08-05")) == ("NY hour 7", [])
+    assert TradingDay.objects.get(date="2026-08-05").missing_prices == "NY hour 7"
+    assert stated(holder, "2026-08-05") == []
     assert invoices(holder)[1][1] == f"-{30 * 240}.00"
     import_hours("2026-08-05", "2026-08-05", ["NY"], 1)
     travel("2026-11-20 00:00")
@@ -99,13 +104,16 @@ def test_a_missing_hour_blocks_its_day_alone_and_is_billed_once_when_it_comes(ho
 def test_a_revision_flows_into_the_next_recalculation_and_no_document_changes(holder):
     import_hours("2026-08-01", "2026-08-31", ["NY"], 2, schedule=(0, 100))
     travel("2026-10-16 09:00")
-    client, first = build.browser(holder), holder.statements.filter(run__day__date="2026-08-04").first()
+    client = build.browser(holder)
+    first = holder.statements.filter(run__day__date="2026-08-04").first()
     urls = [
-        f"{each.get_absolute_url()}?format={kind}"
-        for each in (first, holder.invoices.last())
+        f"{document.get_absolute_url()}?format={kind}"
+        for document in (first, holder.invoices.last())
         for kind in ("pdf", "csv")
     ]
-    issued = [client.get(url).getvalue() for url in urls]
+    downloads = [client.get(url) for url in urls]
+    assert {download.status_code for download in downloads} == {200}
+    issued = [download.getvalue() for download in downloads]
 
     import_hours(
         "2026-08-04", "2026-08-04", ["NY"], lambda _, date, hour: "0.50" if hour == 3 else None, schedule=(0, 100)
@@ -208,7 +216,7 @@ def test_adjustments_to_a_purchase_are_billed_once_even_after_its_last_statement
     travel("2028-06-01 00:00")
     last = adjust(1)
     assert [total for _, total, _, _ in invoices(holder)] == ["-7.00", "2.00", "-1.00"]
-    assert [each.total_cents for each in holder.statements.order_by("pk")] == [10000, 9300, 9500, 9500]
+    assert [statement.total_cents for statement in holder.statements.order_by("pk")] == [10000, 9300, 9500, 9500]
     with refused("wrong_kind"):
         file(holder, last, "notice")
     assert file(holder, last, "dispute").pk

@@ -1,4 +1,4 @@
-"""A seeded market, run through the real actions and compared with `model.py` every day.
+"""A seeded market, run through the real actions and compared with `settlement_model.py` every day.
 
 CI runs six months. For two years: SIMULATION_MONTHS=24 SIMULATION_SEED=2 make test ARGS="-k simulation"
 """
@@ -37,11 +37,15 @@ FIRST_RIGHTS = build.day("2026-08-01")
 
 class Simulation:
     def __init__(self):
-        self.random, self.calendar = Random(SEED), business_calendar()
+        self.random = Random(SEED)
+        self.calendar = business_calendar()
         self.real = {code: build.participant(code, cash=cash, credit=lc) for code, (cash, lc) in DEPOSITS.items()}
-        traders = {code: Trader(*(build.cents(each or 0) for each in amounts)) for code, amounts in DEPOSITS.items()}
+        traders = {
+            code: Trader(*(build.cents(amount or 0) for amount in amounts)) for code, amounts in DEPOSITS.items()
+        }
         self.model = Model(self.calendar.holidays, traders)
-        self.closing, self.awards = {}, defaultdict(list)
+        self.closing = {}
+        self.awards = defaultdict(list)
 
     def run(self):
         for today in days_from(clock.today() + DAY, month_of(FIRST_RIGHTS, MONTHS)):
@@ -93,9 +97,10 @@ class Simulation:
         for path, total_mw in OFFERS.items():
             left = total_mw if auction.kind == "ST" else total_mw // 4
             if round.number == 2:
-                left = total_mw - sum(mw for _, each, mw, _ in self.awards[auction] if each == path)
+                left = total_mw - sum(mw for _, won_path, mw, _ in self.awards[auction] if won_path == path)
             prices = sorted(self.random.sample(range(5_000, 30_000), len(DEPOSITS)), reverse=True)
-            offered, won = left, []
+            offered = left
+            won = []
             for code, price in zip(self.random.sample(list(DEPOSITS), len(DEPOSITS)), prices, strict=True):
                 mw = self.random.randint(1, offered // 2)
                 build.bid(self.real[code], round, path, (decimal_string(price * len(months)), mw))
@@ -108,7 +113,8 @@ class Simulation:
 
     def pay(self, code, today):
         """Mostly in full on the last day. Also early, in part, too much, never, or on time and recorded late."""
-        trader, random = self.model.traders[code], self.random
+        trader = self.model.traders[code]
+        random = self.random
         for purchase, was_paid in list(trader.record.items()) if code == "LATE" else ():
             if not was_paid and today == purchase.due_date + DAY and purchase.debt.cents == purchase.value:
                 build.pay(self.real[code], decimal_string(purchase.value), received=str(purchase.due_date))
@@ -149,14 +155,15 @@ class Simulation:
     def assign(self, today):
         if ahead := list(Holding.objects.filter(month__gt=today).order_by("pk")):
             holding = self.random.choice(ahead)
-            assignor, mw = holding.participant, self.random.randint(1, holding.mw)
+            assignor = holding.participant
+            mw = self.random.randint(1, holding.mw)
             assignee = self.real[self.random.choice([code for code in DEPOSITS if code != assignor.code])]
             rights = {"auction": holding.auction, "path": holding.path, "mw": mw, "months": [holding.month]}
-            made = assignments.apply_to_assign(
+            application = assignments.apply_to_assign(
                 actor=build.actor(assignor), assignor=assignor, assignee=assignee.code, **rights
             )
-            assignments.accept_assignment(actor=build.actor(assignee), assignment=made)
-            assignments.verify_assignment(actor=OPERATOR, assignment=made)
+            assignments.accept_assignment(actor=build.actor(assignee), assignment=application)
+            assignments.verify_assignment(actor=OPERATOR, assignment=application)
             moved = Counter({(holding.path.name, holding.month): mw})
             self.model.traders[assignor.code].rights.subtract(moved)
             self.model.traders[assignee.code].rights.update(moved)

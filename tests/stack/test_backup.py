@@ -1,3 +1,5 @@
+"""Backing a market up and restoring it, and the backups that are refused."""
+
 import json
 import stat
 import zipfile
@@ -75,9 +77,11 @@ def changed(file, *, tables=None, **manifest):
 
 
 def test_a_running_market_is_restored_elsewhere_and_its_books_and_proofs_hold(tmp_path):
-    file, new = tmp_path / "market.zip", {"TRA_DATA_DIR": str(tmp_path / "new")}
+    file = tmp_path / "market.zip"
+    new = {"TRA_DATA_DIR": str(tmp_path / "new")}
     with running("demo", tmp_path / "old") as old:
-        trader, operator = old.logins["participants"][0], old.logins["operator"]
+        trader = old.logins["participants"][0]
+        operator = old.logins["operator"]
         [round] = old.get("rounds/?status=open")["results"]
         route = f"rounds/{round['id']}/"
         (receipt := tmp_path / "receipt.json").write_text(
@@ -85,6 +89,7 @@ def test_a_running_market_is_restored_elsewhere_and_its_books_and_proofs_hold(tm
         )
         (key := tmp_path / "key.pem").write_text(old.page("/api/v1/signing-key/"))
         invoices = old.get("invoices/", trader)
+        assert invoices is not None
         assert run("backup", file, TRA_DATA_DIR=str(old.folder)).stdout.startswith("Wrote")
         assert "is not empty" in run("restore", file, TRA_DATA_DIR=str(old.folder)).stderr
     assert stat.S_IMODE(file.stat().st_mode) == 0o600
@@ -92,13 +97,15 @@ def test_a_running_market_is_restored_elsewhere_and_its_books_and_proofs_hold(tm
     assert run("restore", file, "--signing-keys", old.folder / "signing-keys.pem", **new).returncode == 0
     assert run("check_books", **new).stdout.startswith("The books agree")
     with running("demo", tmp_path / "new") as restored:
-        trader, operator = restored.logins["participants"][0], restored.logins["operator"]
+        trader = restored.logins["participants"][0]
+        operator = restored.logins["operator"]
         assert restored.get("invoices/", trader) == invoices
         restored.call("POST", "sandbox/clock/", {"now": round["closes_at"]}, who=operator)
         eventually(lambda: restored.get(f"{route}awards/", trader))
         bundle = restored.save(f"{route}bundle/", tmp_path / "bundle.json", operator)
     proof = run("verify", receipt, bundle, "--key", key)
-    assert (proof.returncode, "was in the book" in proof.stdout) == (0, True), proof.stdout
+    assert proof.returncode == 0, proof.stdout
+    assert "was in the book" in proof.stdout, proof.stdout
 
 
 def test_every_row_comes_back_with_its_triggers_and_sequences(servers, backup, elsewhere):
@@ -125,7 +132,8 @@ def test_a_backup_is_of_one_instant(alice, open_round, tmp_path, monkeypatch):
     monkeypatch.setattr(copying, "copy_out", bid_meanwhile)
     backups.back_up(tmp_path / "market.zip")
     with reading_backup(tmp_path / "market.zip") as saved:
-        assert (b"".join(saved.table("auctions_bidrevision")).count(b"\n"), BidRevision.objects.count()) == (1, 2)
+        assert b"".join(saved.table("auctions_bidrevision")).count(b"\n") == 1
+        assert BidRevision.objects.count() == 2
 
 
 @pytest.mark.parametrize("file", RELEASED, ids=lambda file: file.stem)
@@ -143,7 +151,8 @@ def test_an_earlier_schema_is_migrated_after_it_is_filled(backup, elsewhere):
 def test_a_restore_that_is_refused_leaves_the_database_empty(backup, elsewhere, tmp_path, settings):
     def refusal(*arguments):
         result = run("restore", *arguments, **elsewhere, TRA_SANDBOX="1")
-        assert (result.returncode, len(result.stderr.splitlines())) == (1, 1), result.stderr
+        assert result.returncode == 1, result.stderr
+        assert len(result.stderr.splitlines()) == 1, result.stderr
         return result.stderr
 
     assert "of a later release" in refusal(changed(backup, migrations=lambda names: [*names, "auctions.0099_new"]))
@@ -164,7 +173,8 @@ def test_a_damaged_file_is_named_as_such(backup):
             list(opened.table("auctions_bidrevision"))
         return str(refusal.value)
 
-    data, other = backup.read_bytes(), backup.with_name("other.zip")
+    data = backup.read_bytes()
+    other = backup.with_name("other.zip")
     assert "cannot be opened" in fault(other)
     for junk in (b"", b"path,price\n", data[: len(data) // 2]):
         other.write_bytes(junk)

@@ -17,7 +17,8 @@ def portal(chromium, tmp_path_factory):
 
 @pytest.fixture
 def sign_in(chromium, portal):
-    contexts, faults = [], []
+    contexts = []
+    faults = []
 
     def open_page(login, **options):
         contexts.append(chromium.new_context(base_url=portal.url, timezone_id="Europe/London", **options))
@@ -40,7 +41,7 @@ def sign_in(chromium, portal):
 
 def violations(page):
     found = Axe().run(page, options={"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]}).response["violations"]
-    return [(each["id"], each["nodes"][0]["html"][:200]) for each in found]
+    return [(violation["id"], violation["nodes"][0]["html"][:200]) for violation in found]
 
 
 def type_bid(page, path, *cells):
@@ -82,7 +83,8 @@ def test_the_editor_grows_to_twenty_rows_and_withdraws(portal, sign_in):
 
 def test_upload_preview_conflict_and_confirm(portal, sign_in):
     login = portal.logins["participants"][2]
-    page, [round] = sign_in(login), portal.get("rounds/?status=open")["results"]
+    page = sign_in(login)
+    [round] = portal.get("rounds/?status=open")["results"]
     page.goto(f"/rounds/{round['id']}/desk/upload/")
     for table in (b"MW;Path;Price\n30;on-ny;x", b"MW;Path;Price\n30;on-ny;2 500,50\n5;NY-ON;9000"):
         page.get_by_label("A CSV or Excel file").set_input_files(
@@ -139,13 +141,15 @@ def test_every_page_passes_axe_and_fits_its_width(portal, sign_in, width, scheme
     page = sign_in(portal.logins["participants"][0], viewport={"width": width, "height": 800}, color_scheme=scheme)
     if not is_signed_in:
         page.context.clear_cookies()
-    queue, seen, faults = ["/", "/nothing-here/"], set(), {}
+    queue = ["/", "/nothing-here/"]
+    seen = set()
+    faults = {}
     while queue:
         page.goto(queue.pop())
-        page.evaluate("document.querySelectorAll('details').forEach((each, index) => each.open ||= index < 4)")
+        page.evaluate("document.querySelectorAll('details').forEach((details, index) => details.open ||= index < 4)")
         if found := violations(page) + ["too wide"] * (page.evaluate("document.documentElement.scrollWidth") > width):
             faults[page.url] = found
-        for url, text in page.evaluate("[...document.links].map(each => [each.pathname + each.search, each.text])"):
+        for url, text in page.evaluate("[...document.links].map(link => [link.pathname + link.search, link.text])"):
             shape = re.sub(r"[\w-]*[0-9A-Z][\w-]*", "*", url) + (
                 text.partition(":")[0] if url.startswith("/reports/") and ":" in text else ""
             )
@@ -153,7 +157,8 @@ def test_every_page_passes_axe_and_fits_its_width(portal, sign_in, width, scheme
             if shape not in seen and not re.search(r"format=|\.ics|/api/|/seal/|hourly|\?(kind|page|year|next)", url):
                 seen.add(shape)
                 queue.append(url)
-    assert (faults, len(seen) > (30 if is_signed_in else 12)) == ({}, True)
+    assert faults == {}
+    assert len(seen) > (30 if is_signed_in else 12)
 
 
 def test_the_countdown_ignores_this_machines_clock(portal, sign_in):

@@ -19,6 +19,7 @@ NOT_IMPORTABLE = re.compile(r"\.migrations\b|\.__main__$|\.wsgi$")
 
 
 def own_apps():
+    """Give the installed apps that are in this checkout."""
     root = Path(apps.get_app_config("tra_portal").path).parent
     return [app for app in apps.get_app_configs() if Path(app.path).parent == root]
 
@@ -27,7 +28,8 @@ def api_surface():
     """Give each route's parameters and bodies, and each body's fields with their types."""
     from drf_spectacular.generators import SchemaGenerator
 
-    schema, surface = SchemaGenerator().get_schema(public=True), {}
+    schema = SchemaGenerator().get_schema(public=True)
+    surface = {}
     for path, operations in schema["paths"].items():
         for method, operation in operations.items():
             words = [parameter["name"] for parameter in operation.get("parameters", ())]
@@ -41,6 +43,7 @@ def api_surface():
 
 
 def _type(schema):
+    """Name a schema's type: a component, a JSON type, or a list of either in brackets."""
     if inner := schema.get("items"):
         return f"[{_type(inner)}]"
     if inner := schema.get("allOf"):
@@ -50,7 +53,8 @@ def _type(schema):
 
 def command_surface():
     """Give each command's own flags, and the variables that settings are read from."""
-    labels, surface = {app.name for app in own_apps()}, {}
+    labels = {app.name for app in own_apps()}
+    surface = {}
     for name, app in get_commands().items():
         if app in labels:
             command = load_command_class(app, name)
@@ -75,6 +79,7 @@ def python_surface():
 
 
 def _words(body, is_core):
+    """Give the record's word for each public name in a module's body."""
     for name, node in _public(body):
         if not is_core:
             if isinstance(node, ast.FunctionDef | ast.ClassDef):
@@ -88,6 +93,7 @@ def _words(body, is_core):
 
 
 def _public(body):
+    """Give each public name that the statements define, with its statement."""
     for node in body:
         if isinstance(node, ast.FunctionDef | ast.ClassDef):
             names = [node.name]

@@ -1,3 +1,5 @@
+"""Production's settings and guards: checks at start, headers, proxies, the rate limit and discreet logs."""
+
 import logging
 import os
 import secrets
@@ -26,8 +28,11 @@ PRODUCTION = {
 
 def test_the_deployment_check_is_clean():
     checked = run("check", "--deploy", "--fail-level", "WARNING", **PRODUCTION)
-    assert (checked.returncode, checked.stderr) == (0, "")
-    assert run("check", "--deploy", "--fail-level", "WARNING", TRA_SECRET_KEY=PRODUCTION["TRA_SECRET_KEY"]).returncode
+    assert checked.returncode == 0
+    assert checked.stderr == ""
+    without_https = run("check", "--deploy", "--fail-level", "WARNING", TRA_SECRET_KEY=PRODUCTION["TRA_SECRET_KEY"])
+    assert without_https.returncode
+    assert "(security.W" in without_https.stderr
 
 
 @pytest.mark.parametrize(
@@ -45,13 +50,16 @@ def test_production_refuses_to_start(market, servers, process, fault, cause):
     ended = subprocess.run(
         [sys.executable, *process.split()], env=environment, capture_output=True, text=True, timeout=40
     )
-    assert (ended.returncode, cause in ended.stderr, "Traceback" in ended.stderr) == (1, True, False)
+    assert ended.returncode == 1
+    assert cause in ended.stderr
+    assert "Traceback" not in ended.stderr
 
 
 def test_every_kind_of_answer_has_the_content_policy(operator):
     client = build.browser(operator)
     [policy] = {client.get(url)["Content-Security-Policy"] for url in ("/", "/admin/", "/nothing/", "/api/v1/docs/")}
-    assert (policy.startswith("default-src 'none'; script-src 'self';"), "unsafe" in policy) == (True, False)
+    assert policy.startswith("default-src 'none'; script-src 'self';")
+    assert "unsafe" not in policy
 
 
 @pytest.mark.parametrize(("proxies", "address"), [(0, "127.0.0.1"), (1, "192.0.2.7")])
@@ -79,20 +87,24 @@ def test_an_issuer_may_end_in_a_slash():
 
 
 def test_the_rate_limit_is_per_participant_and_spares_its_desk(alice, bob, servers, settings):
-    settings.REDIS_URL, settings.REQUESTS_A_MINUTE = servers.urls["REDIS_URL"], 4
+    settings.REDIS_URL = servers.urls["REDIS_URL"]
+    settings.REQUESTS_A_MINUTE = 4
     with Redis.from_url(settings.REDIS_URL) as redis:
         redis.flushall()
     answers = [api.get("account/") for api in [Api(alice), Api(alice)] * 3]
-    assert [each.status_code for each in answers] == [200] * 4 + [429] * 2
-    assert (errors(answers[-1])[1], 0 < int(answers[-1]["Retry-After"]) <= 61) == ([("throttled", None)], True)
+    assert [answer.status_code for answer in answers] == [200] * 4 + [429] * 2
+    assert errors(answers[-1])[1] == [("throttled", None)]
+    assert 0 < int(answers[-1]["Retry-After"]) <= 61
     assert Api(bob).get("account/").status_code == 200
     client = build.browser(alice)
     pages = [client.get("/deposits/") for _ in range(5)]
-    assert ([each.status_code for each in pages], "Retry-After" in pages[-1]) == ([200] * 4 + [429], True)
+    assert [page.status_code for page in pages] == [200] * 4 + [429]
+    assert "Retry-After" in pages[-1]
 
 
 def test_without_redis_people_still_sign_in_and_bid(alice, open_round, settings, tmp_path):
-    settings.REDIS_URL, settings.REQUESTS_A_MINUTE = f"unix://{tmp_path}/gone.sock", 1
+    settings.REDIS_URL = f"unix://{tmp_path}/gone.sock"
+    settings.REQUESTS_A_MINUTE = 1
     api = Api(alice)
     assert [api.put(f"rounds/{open_round.pk}/bids/ON-NY/", BID).status_code for _ in range(3)] == [200] * 3
     assert "Open the desk" in sign_in(Client(), "alice").text
@@ -102,8 +114,10 @@ def test_no_bid_key_or_password_reaches_the_log_when_things_fail(alice, open_rou
     def fail(*args, **kwargs):
         raise ValueError(f"{args} {kwargs}")
 
-    [handler] = [each for each in logging.root.handlers if isinstance(each.formatter, Discreet)]
-    lines, api, client = [], Api(alice), Client(raise_request_exception=False)
+    [handler] = [candidate for candidate in logging.root.handlers if isinstance(candidate.formatter, Discreet)]
+    lines = []
+    api = Api(alice)
+    client = Client(raise_request_exception=False)
     monkeypatch.setattr(handler, "emit", lambda record: lines.append(handler.format(record)))
     for name in (
         "auctions.api.bids.submit_bids",
