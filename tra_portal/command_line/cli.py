@@ -22,6 +22,7 @@ FOUNDING = {"migrate", "prepare", "create_operator", "restore"}
 
 
 def main() -> None:
+    """Print the help or the version, or run the command that the arguments name."""
     os.environ["DJANGO_SETTINGS_MODULE"] = "tra_portal.settings"
     arguments = sys.argv[1:] or ["help"]
     if arguments in (["help"], ["--help"], ["-h"]):
@@ -29,10 +30,10 @@ def main() -> None:
     elif arguments == ["version"] or "--version" in arguments:
         sys.stdout.write(version_text())
     else:
-        _run(arguments)
+        _run_command(arguments)
 
 
-def _run(arguments: list[str]) -> None:
+def _run_command(arguments: list[str]) -> None:
     """Run a command, and turn any refusal into one message and a non-zero exit."""
     try:
         with ExitStack() as exits:
@@ -61,7 +62,10 @@ def _run(arguments: list[str]) -> None:
 
 
 def _find_market(command: str, exits: ExitStack) -> None:
-    """Use the data folder's servers if they are running, and otherwise run them for as long as the command takes."""
+    """Point the environment at the market that a command is for.
+
+    It uses the data folder's servers if they are running, and otherwise runs them for as long as the command takes.
+    """
     data_dir = DataDir.choose()
     urls = outside_urls()
     if "DATABASE_URL" not in urls:

@@ -1,10 +1,15 @@
+"""Lays out tables as plain text, for commands to print."""
+
 from collections.abc import Sequence
 
 from rich.cells import cell_len
 
 
 def text_table(headings: Sequence[str], rows: Sequence[Sequence[str]], *, text_columns: int = 1) -> str:
-    """Text on the left and figures on the right. Unlike rich's tables, it is never cut to fit and takes any length."""
+    """Lay out a table, with its first `text_columns` aligned left and the rest, which are figures, aligned right.
+
+    Unlike rich's tables, it is never cut to fit and takes any length.
+    """
     widths = [max(map(cell_len, column)) for column in zip(headings, *rows, strict=True)]
 
     def line(cells: Sequence[str]) -> str:

@@ -1,4 +1,7 @@
-"""Django's PostgreSQL backend, with what the busiest paths need: statements that are compiled and planned only once."""
+"""The portal's PostgreSQL backend for Django, and helpers for locks, fast queries, triggers and backups.
+
+The backend adds what the busiest requests need: statements that are compiled and planned only once.
+"""
 
 from django.db import InterfaceError, OperationalError
 
@@ -6,15 +9,18 @@ UNAVAILABLE_ERRORS = (OperationalError, InterfaceError)  # What a query raises w
 
 # The starts of the SQLSTATEs that any statement would meet: no connection, a shutdown, a full disk, no more
 # connections, and a read-only server.
-_STATES_OF_AN_OUTAGE = ("08", "57P", "53100", "53300", "25006")
+_UNAVAILABLE_STATES = ("08", "57P", "53100", "53300", "25006")
 
 
 def is_unavailable(fault: BaseException) -> bool:
-    """Say whether the database is away for all work. A timeout or a deadlock is one piece of work's own failure."""
+    """Say whether a fault shows the database to be unavailable for all work.
+
+    A timeout or a deadlock does not: it is one piece of work's own failure.
+    """
     states = []
     cause: BaseException | None = fault
     while cause is not None:
         if state := getattr(cause, "sqlstate", None):
             states.append(state)
         cause = cause.__cause__ or cause.__context__
-    return isinstance(fault, UNAVAILABLE_ERRORS) and all(state.startswith(_STATES_OF_AN_OUTAGE) for state in states)
+    return isinstance(fault, UNAVAILABLE_ERRORS) and all(state.startswith(_UNAVAILABLE_STATES) for state in states)

@@ -1,4 +1,7 @@
-"""A backup is a zip file: a manifest, and each table's rows in PostgreSQL's COPY text format. It holds no SQL."""
+"""Writes and reads backup files.
+
+A backup is a zip file: a manifest, and each table's rows in PostgreSQL's COPY text format. It holds no SQL.
+"""
 
 import json
 import zlib
@@ -26,6 +29,8 @@ _DAMAGE = (BadZipFile, zlib.error, EOFError, KeyError, NotImplementedError, OSEr
 
 @dataclass(frozen=True, slots=True)
 class Manifest:
+    """A backup's account of itself: when it was taken, of what kind of market, and with what schema."""
+
     taken_at: str
     is_sandbox: bool
     signing_key_id: str  # Empty if the key could not be read then.
@@ -36,25 +41,34 @@ class Manifest:
 
 @dataclass(frozen=True, slots=True)
 class NewBackup:
+    """A backup file that is being written."""
+
     archive: ZipFile
 
     def table(self, name: str) -> IO[bytes]:
-        return self.archive.open(_member(name), "w", force_zip64=True)
+        """Open the member of the archive to which a table's rows are to be written."""
+        return self.archive.open(_member_name(name), "w", force_zip64=True)
 
     def describe(self, manifest: Manifest) -> None:
+        """Write the backup's manifest."""
         self.archive.writestr(MANIFEST, json.dumps({"format": FORMAT, **asdict(manifest)}, indent=1))
 
 
 @dataclass(frozen=True, slots=True)
 class Backup:
+    """A backup file that is open for reading."""
+
     name: str
     archive: ZipFile
     manifest: Manifest
 
     def table(self, name: str) -> Iterator[bytes]:
-        """A checksum is tested as the last piece is read."""
+        """Yield a table's rows in pieces, and refuse if they are damaged.
+
+        A checksum is tested as the last piece is read.
+        """
         try:
-            with self.archive.open(_member(name)) as rows:
+            with self.archive.open(_member_name(name)) as rows:
                 while piece := rows.read(_CHUNK_BYTES):
                     yield piece
         except _DAMAGE as fault:
@@ -63,6 +77,7 @@ class Backup:
 
 @contextmanager
 def writing_backup(path: Path) -> Iterator[NewBackup]:
+    """Open a new backup file, which appears only if the block ends well. It never replaces a file."""
     try:
         if path.exists():
             raise cannot_run(f"{path} exists, and a backup never replaces a file. Give another name.")
@@ -74,6 +89,7 @@ def writing_backup(path: Path) -> Iterator[NewBackup]:
 
 @contextmanager
 def reading_backup(path: Path) -> Iterator[Backup]:
+    """Open a backup file and read its manifest. Refuse a file that is damaged, too large unpacked, or no backup."""
     name = str(path)
     try:
         file = path.open("rb")
@@ -86,35 +102,39 @@ def reading_backup(path: Path) -> Iterator[Backup]:
             content = json.loads(archive.read(MANIFEST))
         except _DAMAGE as fault:
             raise _not_a_backup(name) from fault
-        yield Backup(name, archive, _manifest(name, content))
+        yield Backup(name, archive, _parse_manifest(name, content))
 
 
-def _member(table: str) -> str:
+def _member_name(table: str) -> str:
+    """Give the name under which a table's rows are kept in the archive."""
     return f"tables/{table}.tsv"
 
 
 def _refuse_bombs(name: str, archive: ZipFile, size: int) -> None:
+    """Refuse an archive that would unpack to far more than its size, or that is compressed as no backup is."""
     members = archive.infolist()
-    if any(each.compress_type not in (ZIP_STORED, ZIP_DEFLATED) for each in members):
+    if any(member.compress_type not in (ZIP_STORED, ZIP_DEFLATED) for member in members):
         raise _not_a_backup(name)
     if archive.getinfo(MANIFEST).file_size > MAX_MANIFEST_BYTES:
         raise unreadable(name, f"has a manifest of more than {MAX_MANIFEST_BYTES // 2**20} MB.")
-    if sum(each.file_size for each in members) > MAX_GROWTH * size:
+    if sum(member.file_size for member in members) > MAX_GROWTH * size:
         raise unreadable(name, f"unpacks to more than {MAX_GROWTH} times its size, which no backup does.")
 
 
-def _manifest(name: str, content: Any) -> Manifest:
-    if not isinstance(content, dict) or not str(found := content.pop("format", "")).startswith("tra-backup-"):
+def _parse_manifest(name: str, content: Any) -> Manifest:
+    """Make a Manifest of a backup's JSON. Refuse another format, or a field of the wrong type."""
+    file_format = content.pop("format", "") if isinstance(content, dict) else ""
+    if not str(file_format).startswith("tra-backup-"):
         raise _not_a_backup(name)
-    if found != FORMAT:
-        raise unreadable(name, f"is in the format {quoted(found)}, of a later release. Upgrade, and try again.")
+    if file_format != FORMAT:
+        raise unreadable(name, f"is in the format {quoted(file_format)}, of a later release. Upgrade, and try again.")
     try:
         manifest = Manifest(**content)
         datetime.fromisoformat(manifest.taken_at)
-        lists = [manifest.migrations, *manifest.columns.values(), [manifest.signing_key_id]]
+        word_lists = [manifest.migrations, *manifest.columns.values(), [manifest.signing_key_id]]
         is_sound = (
             type(manifest.is_sandbox) is bool
-            and all(type(each) is list and all(type(word) is str for word in each) for each in lists)
+            and all(type(words) is list and all(type(word) is str for word in words) for words in word_lists)
             and all(type(last) is int for last in manifest.sequences.values())
         )
     except (AttributeError, TypeError, ValueError):

@@ -1,4 +1,4 @@
-"""Django finds a backend by this module's name and its class's."""
+"""The portal's database backend. Django finds a backend by this module's name and its class's."""
 
 import os
 import threading
@@ -37,7 +37,10 @@ class _ThreadsConnections(list[psycopg.Connection]):
 
 
 class _Errors(DatabaseErrorWrapper):
-    """Treats a server that takes no writes as one that is away, so that the next request connects afresh."""
+    """Turns psycopg's errors into Django's, and treats a server that takes no writes as unavailable.
+
+    The next request then connects afresh.
+    """
 
     wrapper: Any
 
@@ -49,6 +52,8 @@ class _Errors(DatabaseErrorWrapper):
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
+    """Django's PostgreSQL connection, with prepared statements, cheap health checks and standby-confirmed commits."""
+
     _cursors: dict[str, psycopg.Cursor[Any]]
     _is_commit_unconfirmed = False
 
@@ -64,6 +69,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
         return connection
 
     def _note_unconfirmed_commit(self, notice: psycopg.errors.Diagnostic) -> None:
+        """Remember PostgreSQL's warning that a commit stopped waiting for its standby."""
         if notice.source_function == "SyncRepWaitForLSN":
             self._is_commit_unconfirmed = True
 
@@ -86,7 +92,10 @@ class DatabaseWrapper(base.DatabaseWrapper):
         self.connection.execute("; ".join(f"SET {name} = {value}" for name, value in _SETTINGS.items()), prepare=False)
 
     def is_usable(self) -> bool:
-        """Asked before each request. An idle server sends nothing but its farewell, so silence saves a round trip."""
+        """Say whether the connection still works, which Django asks before each request.
+
+        An idle server sends nothing but its farewell, so silence saves a round trip.
+        """
         if self.connection is None or self.connection.closed:
             return False
         socket = poll()
@@ -94,7 +103,10 @@ class DatabaseWrapper(base.DatabaseWrapper):
         return super().is_usable() if socket.poll(0) or self.errors_occurred else True
 
     def prepared_cursor(self, sql: str) -> CursorWrapper:
-        """One for each statement, since a cursor remembers how to convert the last one's values."""
+        """Give the cursor that runs this statement as a prepared one.
+
+        Each statement has its own, since a cursor remembers how to convert the last one's values.
+        """
         self.close_if_health_check_failed()
         self.ensure_connection()
         if sql not in self._cursors:

@@ -14,31 +14,43 @@ Row = TypeVar("Row", bound=Model)
 
 
 def insert(new: Iterable[Row], *, replacing: tuple[str, ...] = ()) -> list[Row]:
-    """Saves rows of one model. `replacing` names a unique key's columns, and a row that has the key is updated."""
+    """Save new rows of one model, and give them back with their ids.
+
+    `replacing` names a unique key's columns, and a stored row that has the same key is updated.
+    """
     if not (rows := list(new)):
         return rows
-    columns = _columns(model := type(rows[0]))
+    model = type(rows[0])
+    columns = _columns(model)
     values = [{column: fields[column] for column in columns} for fields in map(vars, rows)]
     for row, pk in zip(rows, insert_values(model, values, replacing=replacing), strict=True):
-        row.pk, row._state.adding, row._state.db = pk, False, DEFAULT_DB_ALIAS
+        row.pk = pk
+        row._state.adding = False
+        row._state.db = DEFAULT_DB_ALIAS
     return rows
 
 
 def insert_values(model: type[Model], rows: Sequence[dict[str, Any]], *, replacing: tuple[str, ...] = ()) -> list[int]:
-    """For so many rows that making models would take longer than saving them. No default applies. Gives the ids."""
-    return [pk for (pk,) in fetch(_statement(model, replacing), orjson.dumps(rows).decode())]
+    """Save rows that are given as dicts by column, and give their ids.
+
+    It is for so many rows that making models would take longer than saving them. No default applies.
+    """
+    return [pk for (pk,) in fetch(_insert_statement(model, replacing), orjson.dumps(rows).decode())]
 
 
 @cache
 def _columns(model: type[Model]) -> list[str]:
-    return [each.attname for each in model._meta.fields if not each.primary_key]
+    """Give the names of a model's columns, less its primary key."""
+    return [field.attname for field in model._meta.fields if not field.primary_key]
 
 
 @cache
-def _statement(model: type[Model], key: tuple[str, ...]) -> str:
-    table, columns = model._meta.db_table, _columns(model)
-    listed = ", ".join(f'"{column}"' for column in columns)
-    sql = f"INSERT INTO {table} ({listed}) SELECT {listed} FROM json_populate_recordset(NULL::{table}, %s)"
+def _insert_statement(model: type[Model], key: tuple[str, ...]) -> str:
+    """Give the SQL that inserts a JSON array of a model's rows. With a `key`, a row that has it is updated."""
+    table = model._meta.db_table
+    columns = _columns(model)
+    column_list = ", ".join(f'"{column}"' for column in columns)
+    sql = f"INSERT INTO {table} ({column_list}) SELECT {column_list} FROM json_populate_recordset(NULL::{table}, %s)"
     if key:
         changes = ", ".join(f'"{column}" = excluded."{column}"' for column in columns if column not in key)
         sql += f" ON CONFLICT ({', '.join(key)}) DO UPDATE SET {changes}"

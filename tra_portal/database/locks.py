@@ -12,30 +12,34 @@ from tra_portal.database.prepared import fetch
 def hold(name: str, *, shared: bool = False) -> None:
     """Wait for the lock, and keep it until the transaction ends."""
     assert connection.in_atomic_block, "Outside a transaction the lock would end with the statement."
-    _call("pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock", name)
+    _call_lock_function("pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock", name)
 
 
 @contextmanager
 def attempt(name: str) -> Iterator[bool]:
-    """Take the lock if it is free, and keep it across transactions. It ends with the connection at the latest."""
-    taken = _call("pg_try_advisory_lock", name)
+    """Take the lock if it is free, and give whether it was taken.
+
+    It is kept across transactions until the block ends, or the connection does.
+    """
+    taken = _call_lock_function("pg_try_advisory_lock", name)
     try:
         yield taken
     finally:
         if taken:
-            _call("pg_advisory_unlock", name)
+            _call_lock_function("pg_advisory_unlock", name)
 
 
 @contextmanager
 def holding(name: str) -> Iterator[None]:
-    """Wait for the lock, and keep it across transactions."""
-    _call("pg_advisory_lock", name)
+    """Wait for the lock, and keep it across transactions until the block ends."""
+    _call_lock_function("pg_advisory_lock", name)
     try:
         yield
     finally:
-        _call("pg_advisory_unlock", name)
+        _call_lock_function("pg_advisory_unlock", name)
 
 
-def _call(function: str, name: str) -> bool:
+def _call_lock_function(function: str, name: str) -> bool:
+    """Call one of PostgreSQL's advisory lock functions on a name's hash, and say whether it returned true."""
     key = int.from_bytes(blake2b(name.encode(), digest_size=8).digest(), signed=True)
     return fetch(f"SELECT {function}(%s::bigint)::text", key) == [("true",)]

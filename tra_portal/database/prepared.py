@@ -1,4 +1,7 @@
-"""Building a query costs the ORM several times what running it does, so a bid's queries are built once."""
+"""Runs queries as prepared statements.
+
+Building a query costs the ORM several times what running it does, so a bid's queries are built once.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import cache, wraps
@@ -14,7 +17,10 @@ Row = TypeVar("Row")
 
 
 def fetch(sql: str, *values: object) -> list[Any]:
-    """`sql` has to be one of a fixed few, since each connection keeps its plan."""
+    """Run SQL as a prepared statement, and give its rows.
+
+    `sql` has to be one of a fixed few, since each connection keeps its plan.
+    """
     connection: Any = connections[DEFAULT_DB_ALIAS]
     cursor = connection.prepared_cursor(sql)
     cursor.execute(sql, values)
@@ -23,7 +29,7 @@ def fetch(sql: str, *values: object) -> list[Any]:
 
 
 def prepared(build: Callable[..., QuerySet[Any, Row]]) -> Callable[..., list[Row]]:
-    """Turns a function that makes a queryset into one that gives its rows.
+    """Turn a function that makes a queryset into one that gives its rows.
 
     It is called once, with a placeholder for each argument, so it cannot branch on them. Callers give plain values,
     such as ids. It selects a `values_list`, or models with their annotations and foreign keys, but no JSON column.
@@ -34,18 +40,18 @@ def prepared(build: Callable[..., QuerySet[Any, Row]]) -> Callable[..., list[Row
         query = build(*map(_Argument, range(len(signature(build).parameters)))).query
         compiler = query.get_compiler(DEFAULT_DB_ALIAS)
         sql, values = compiler.as_sql()
-        return sql, values, _reader(compiler)
+        return sql, values, _row_reader(compiler)
 
     @wraps(build)
     def run(*arguments: object) -> list[Row]:
         sql, values, read = compiled()
-        return read(fetch(sql, *(arguments[each.index] if type(each) is _Argument else each for each in values)))
+        return read(fetch(sql, *(arguments[value.index] if type(value) is _Argument else value for value in values)))
 
     return run
 
 
 class Among(Lookup):
-    """`__in`, for a list that is an argument of a prepared query."""
+    """The `__in` lookup, for a list that is an argument of a prepared query."""
 
     prepare_rhs = False
 
@@ -55,6 +61,8 @@ class Among(Lookup):
 
 
 class _Argument(Expression):
+    """Stands for a prepared query's argument while the query is compiled."""
+
     def __init__(self, index: int) -> None:
         super().__init__(Field())
         self.index = index
@@ -63,8 +71,11 @@ class _Argument(Expression):
         return "%s", [self]
 
 
-def _reader(compiler: Any) -> Callable[[list[Any]], list[Any]]:
-    """What Django's own iterables do with each row, less what they work out again for each query."""
+def _row_reader(compiler: Any) -> Callable[[list[Any]], list[Any]]:
+    """Give a function that turns a query's raw rows into its tuples or models.
+
+    It does what Django's own iterables do with each row, less what they work out again for each query.
+    """
     converters = compiler.get_converters([column for column, *_ in compiler.select])
 
     def converted(rows: list[Any]) -> list[Any]:
@@ -72,30 +83,40 @@ def _reader(compiler: Any) -> Callable[[list[Any]], list[Any]]:
 
     if not compiler.query.default_cols:
         return converted
-    make = _maker(compiler.klass_info, compiler.select)
+    make_instance = _model_maker(compiler.klass_info, compiler.select)
 
-    def instance(row: Sequence[object]) -> object:
-        found = make(row)
+    def annotated_instance(row: Sequence[object]) -> object:
+        instance = make_instance(row)
         for name, index in compiler.annotation_col_map.items():
-            setattr(found, name, row[index])
-        return found
+            setattr(instance, name, row[index])
+        return instance
 
-    return lambda rows: list(map(instance, converted(rows)))
+    return lambda rows: list(map(annotated_instance, converted(rows)))
 
 
-def _maker(info: dict[str, Any], select: Sequence[Any]) -> Callable[[Sequence[object]], Any]:
-    """Makes a model, and those selected with it, as unpickling does: `__init__` would take most of the time."""
-    model, columns = info["model"], info["select_fields"]
-    names, values = [select[index][0].target.attname for index in columns], itemgetter(*columns)
-    related = {each["field"].name: _maker(each, select) for each in info.get("related_klass_infos", ())}
+def _model_maker(info: dict[str, Any], select: Sequence[Any]) -> Callable[[Sequence[object]], Any]:
+    """Give a function that makes a model, and those selected with it, from a row.
+
+    It makes them as unpickling does, since `__init__` would take most of the time.
+    """
+    model = info["model"]
+    columns = info["select_fields"]
+    names = [select[index][0].target.attname for index in columns]
+    values_of = itemgetter(*columns)
+    related_makers = {
+        related_info["field"].name: _model_maker(related_info, select)
+        for related_info in info.get("related_klass_infos", ())
+    }
 
     def make(row: Sequence[object]) -> Any:
         if row[columns[0]] is None:  # The id, on the empty side of an outer join.
             return None
-        found, state = model.__new__(model), ModelState()
-        state.db, state.adding = DEFAULT_DB_ALIAS, False
-        state.fields_cache = {name: make_one(row) for name, make_one in related.items()}
-        vars(found).update(zip(names, values(row), strict=True), _state=state)
-        return found
+        instance = model.__new__(model)
+        state = ModelState()
+        state.db = DEFAULT_DB_ALIAS
+        state.adding = False
+        state.fields_cache = {name: make_one(row) for name, make_one in related_makers.items()}
+        vars(instance).update(zip(names, values_of(row), strict=True), _state=state)
+        return instance
 
     return make

@@ -8,19 +8,23 @@ from django.db.migrations.executor import MigrationExecutor
 
 
 def known_migrations() -> list[str]:
-    return list(map(str, _in_order(MigrationExecutor(connection))))
+    """List this release's migrations as app.name, in the order in which they apply."""
+    return list(map(str, _migrations_in_order(MigrationExecutor(connection))))
 
 
 def applied_migrations() -> set[str]:
+    """Give the migrations that the database has had, as app.name."""
     return {f"{app}.{name}" for app, name in MigrationExecutor(connection).loader.applied_migrations}
 
 
 def migrate_only(names: Collection[str]) -> None:
-    """Builds an earlier release's schema, inside the caller's transaction."""
+    """Apply only the named migrations, to build an earlier release's schema inside the caller's transaction."""
     # PostgreSQL will not alter a table that has checks pending from an earlier migration.
     executor = MigrationExecutor(connection, lambda *_: connection.check_constraints())
-    executor.migrate([], plan=[(each, False) for each in _in_order(executor) if str(each) in names])
+    plan = [(migration, False) for migration in _migrations_in_order(executor) if str(migration) in names]
+    executor.migrate([], plan=plan)
 
 
-def _in_order(executor: MigrationExecutor) -> list[Migration]:
-    return [each for each, _ in executor.migration_plan(executor.loader.graph.leaf_nodes(), clean_start=True)]
+def _migrations_in_order(executor: MigrationExecutor) -> list[Migration]:
+    plan = executor.migration_plan(executor.loader.graph.leaf_nodes(), clean_start=True)
+    return [migration for migration, _ in plan]

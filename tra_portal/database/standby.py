@@ -24,7 +24,7 @@ def wait_for_standby_on_connecting() -> None:
 
 
 def _wait_for_standby(connection: Any, **details: Any) -> None:
-    """Wait, and if no standby answers in time give the connection up, so that the request gets a 503."""
+    """Wait for a standby to catch up. If none does in time, give the connection up, so that the request gets a 503."""
     give_up = Timer(PATIENCE_SECONDS, connection.connection.cancel)
     give_up.start()
     try:

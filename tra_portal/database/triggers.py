@@ -36,7 +36,8 @@ def trigger_faults() -> list[str]:
         if table in tables and not is_enabled
     ]
     for model, trigger in pgtrigger.registered():
-        table, name = model._meta.db_table, trigger.get_pgid(model)
+        table = model._meta.db_table
+        name = trigger.get_pgid(model)
         if (table, name) not in triggers:
             faults.append(f"The trigger {name} on {table} is missing.")
         elif triggers[table, name][1] != trigger.compile(model).hash:
@@ -51,7 +52,7 @@ def trigger_faults() -> list[str]:
 
 
 def guard_against_truncate() -> None:
-    """Give a guard to each table that lacks one. Row triggers do not fire on TRUNCATE."""
+    """Add the trigger that refuses TRUNCATE to each table that lacks it. Row triggers do not fire on TRUNCATE."""
     triggers = _triggers()
     unguarded = [table for table in _model_tables() if (table, GUARD) not in triggers]
     create = SQL("CREATE OR REPLACE TRIGGER {0} BEFORE TRUNCATE ON {1} EXECUTE FUNCTION {0}()")
@@ -64,7 +65,8 @@ def guard_against_truncate() -> None:
 
 def enable_all() -> None:
     """Switch on every trigger of the market's tables that is off."""
-    tables, enable = _model_tables(), SQL("ALTER TABLE {} ENABLE TRIGGER {}")
+    tables = _model_tables()
+    enable = SQL("ALTER TABLE {} ENABLE TRIGGER {}")
     with connection.cursor() as cursor:
         for (table, name), (is_enabled, _) in _triggers().items():
             if table in tables and not is_enabled:
@@ -73,7 +75,7 @@ def enable_all() -> None:
 
 @contextmanager
 def truncate_allowed() -> Iterator[None]:
-    """Let this connection past the guards."""
+    """Let this connection truncate guarded tables until the block ends."""
     connection.cursor().execute("SET tra.may_truncate = on")
     try:
         yield
@@ -82,14 +84,17 @@ def truncate_allowed() -> Iterator[None]:
 
 
 def _triggers() -> dict[tuple[str, str], tuple[bool, str | None]]:
-    """Give, by table and name, whether each is on, and the hash that pgtrigger keeps of its definition."""
+    """Give, by table and name, whether each trigger is on, and the hash that pgtrigger keeps of its definition."""
     with connection.cursor() as cursor:
         cursor.execute(_TRIGGERS)
         return {(table, name): (is_enabled, digest) for table, name, is_enabled, digest in cursor.fetchall()}
 
 
 def _model_tables() -> set[str]:
-    """Give the tables in the database that belong to a model. Emptying the sessions only signs people out."""
+    """Give the tables in the database that belong to a model, less the sessions' table.
+
+    Emptying that only signs people out.
+    """
     declared = {model._meta.db_table for model in apps.get_models(include_auto_created=True)}
     return declared.intersection(connection.introspection.table_names()) - {"django_session"}
 

@@ -10,7 +10,10 @@ from tra_portal.runner.data_dir import cannot_run
 
 
 def refuse_unless_meant(harm: str) -> None:
-    """Refuse on a real market, unless TRA_ALLOW_DESTRUCTION is set. `harm` follows "This would"."""
+    """Refuse a destructive command on a real market, unless TRA_ALLOW_DESTRUCTION is set.
+
+    In the message, `harm` follows "This would".
+    """
     if not (settings.SANDBOX or settings.ALLOW_DESTRUCTION):
         raise cannot_run(
             f"This would {harm}, and this is a real market. Nothing was changed. If that is what you mean, make a "

@@ -17,7 +17,10 @@ _SECRET = re.compile(r"(/join/|/reset/key/|/bids/|/drafts/|\btra_(?=[0-9a-f]{16}
 
 
 class OncePerMinute(logging.Filter):
-    """While Redis or PostgreSQL is away, every sweep and request logs the same fault, which would bury all else."""
+    """Lets each line about an unavailable database, or from Celery, through only once a minute.
+
+    While Redis or PostgreSQL is unavailable, every sweep and request logs the same fault, which would bury all else.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -35,7 +38,10 @@ class OncePerMinute(logging.Filter):
 
 
 class Discreet(logging.Formatter):
-    """Text. An error's message can quote a secret, so only its type is shown."""
+    """Formats a record as text, with secrets hidden.
+
+    An error's message can quote a secret, so only its type is shown.
+    """
 
     def format(self, record: logging.LogRecord) -> str:
         fields = self.fields(record)
@@ -46,7 +52,7 @@ class Discreet(logging.Formatter):
         )
 
     def fields(self, record: logging.LogRecord) -> dict[str, Any]:
-        """A line's `facts`, given in `extra`, become fields of their own."""
+        """Give a record's fields by name. Its `facts`, given in `extra`, become fields of their own."""
         fields = {
             "at": datetime.fromtimestamp(record.created, EST).isoformat(timespec="milliseconds"),
             "level": record.levelname,
@@ -61,8 +67,10 @@ class Discreet(logging.Formatter):
         return fields
 
     def formatException(self, ei: Any) -> str:  # noqa: N802
+        """Give the tracebacks of an error and its causes, without any message that could quote a secret."""
         lines: list[str] = []
-        seen, error = set(), ei[1]
+        seen = set()
+        error = ei[1]
         while error is not None and id(error) not in seen:
             seen.add(id(error))
             # These tell of a connection or a file, and are of no use without their text.
@@ -78,11 +86,12 @@ class Discreet(logging.Formatter):
 
 
 class Structured(Discreet):
-    """One JSON object a line."""
+    """Formats a record as one JSON object on one line, with secrets hidden."""
 
     def format(self, record: logging.LogRecord) -> str:
         return orjson.dumps(self.fields(record)).decode()
 
 
 def _hide_secrets(text: str) -> str:
+    """Cut out API keys, and whatever follows /join/, /reset/key/, /bids/ or /drafts/ in an address."""
     return _SECRET.sub(r"\1...", text).encode(errors="backslashreplace").decode()

@@ -15,9 +15,11 @@ from tra_portal.scheduling import schedule
 
 
 class _Market(Collector):
+    """Collects the market's metrics: timings, backlogs, pulses, failing steps and open alerts."""
+
     def collect(self) -> Iterator[Metric]:
-        yield from _timings()
-        yield from _backlogs()
+        yield from _timing_metrics()
+        yield from _backlog_metrics()
         silence = GaugeMetricFamily("tra_silence_seconds", "Since a part last showed it was running.", labels=["part"])
         pulses = list(Pulse.objects.order_by("part"))
         real_now = clock.real_now()
@@ -31,10 +33,12 @@ class _Market(Collector):
 
 
 def exposition() -> bytes:
+    """Give every metric, in Prometheus's text format."""
     return generate_latest(_Market())
 
 
-def _timings() -> Iterator[Metric]:
+def _timing_metrics() -> Iterator[Metric]:
+    """Yield whether Redis answers, and the histograms of how long bids and other requests took."""
     histograms = timings.histograms()
     yield GaugeMetricFamily("tra_redis_up", "Whether Redis answers.", int(histograms is not None))
     families = {
@@ -44,12 +48,15 @@ def _timings() -> Iterator[Metric]:
     bounds = [*(str(float(bound)) for bound in timings.BOUNDS), "+Inf"]
     # A series that first appeared with its first event would show no rise, and so raise no alarm.
     empty = {(kind, f"{digit}xx"): timings.Histogram() for kind in families for digit in "2345"}
-    for (kind, status), each in ({} if histograms is None else empty | histograms).items():
-        families[kind].add_metric([status], list(zip(bounds, accumulate(each.counts), strict=True)), each.seconds)
+    series = {} if histograms is None else empty | histograms
+    for (kind, status), histogram in series.items():
+        buckets = list(zip(bounds, accumulate(histogram.counts), strict=True))
+        families[kind].add_metric([status], buckets, histogram.seconds)
     yield from families.values()
 
 
-def _backlogs() -> Iterator[Metric]:
+def _backlog_metrics() -> Iterator[Metric]:
+    """Yield how far each queue is behind, and how many of its steps are overdue."""
     lag = GaugeMetricFamily("tra_sweep_lag_seconds", "How long the oldest due step has waited.", labels=["queue"])
     overdue = GaugeMetricFamily("tra_overdue_steps", "Steps that fell due over a minute ago.", labels=["queue"])
     for queue in schedule.Queue:

@@ -17,6 +17,8 @@ _SUM = "sum"
 
 @dataclass
 class Histogram:
+    """How many requests fell in each band of duration, and the seconds that they took in all."""
+
     counts: list[int] = field(default_factory=lambda: [0] * (len(BOUNDS) + 1))  # Up to each bound, then beyond.
     seconds: float = 0
 
@@ -26,6 +28,7 @@ _lock = Lock()
 
 
 def record(kind: str, status: int, seconds: float) -> None:
+    """Count one request's duration in this process, under its kind and class of status."""
     series = f"{kind} {status // 100}xx"
     with _lock:
         _unshared[f"{series} {bisect_left(BOUNDS, seconds)}"] += 1
@@ -33,7 +36,7 @@ def record(kind: str, status: int, seconds: float) -> None:
 
 
 def share() -> None:
-    """Counts that Redis does not take are dropped."""
+    """Move this process's counts to Redis. Counts that Redis does not take are dropped."""
     with _lock:
         amounts = dict(_unshared)
         _unshared.clear()
@@ -49,16 +52,16 @@ def share() -> None:
 
 
 def histograms() -> dict[tuple[str, str], Histogram] | None:
-    """By kind and class of status. None while Redis is away."""
+    """Give all processes' timings by kind and class of status, or None while Redis is unavailable."""
     share()
     stored: Any = counters.ask(lambda redis: redis.hgetall(_KEY))
     if stored is None:
         return None
-    found: defaultdict[tuple[str, str], Histogram] = defaultdict(Histogram)
+    by_series: defaultdict[tuple[str, str], Histogram] = defaultdict(Histogram)
     for name, amount in sorted(stored.items()):
         kind, status, bucket = name.decode().split()
         if bucket == _SUM:
-            found[kind, status].seconds = float(amount)
+            by_series[kind, status].seconds = float(amount)
         else:
-            found[kind, status].counts[int(bucket)] = int(float(amount))
-    return found
+            by_series[kind, status].counts[int(bucket)] = int(float(amount))
+    return by_series

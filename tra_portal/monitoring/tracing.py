@@ -12,6 +12,8 @@ _ID = re.compile(r"[\w-]{8,64}", re.ASCII)
 
 @dataclass(slots=True)
 class Trace:
+    """The id of one request or step, and whether it is a bid."""
+
     id: str
     is_bid: bool = False
 
@@ -21,7 +23,10 @@ _current: ContextVar[Trace | None] = ContextVar("trace", default=None)
 
 @contextmanager
 def traced(given_id: str = "") -> Iterator[Trace]:
-    """A proxy's or a client's own id is kept, if it is fit for a log."""
+    """Give the block a trace, whose id goes on every line that it logs.
+
+    A proxy's or a client's own id is kept, if it is fit for a log.
+    """
     trace = Trace(given_id if _ID.fullmatch(given_id) else secrets.token_hex(8))
     token = _current.set(trace)
     try:
@@ -31,10 +36,11 @@ def traced(given_id: str = "") -> Iterator[Trace]:
 
 
 def current_id() -> str | None:
+    """Give the id of the request or step in hand, if there is one."""
     return trace.id if (trace := _current.get()) else None
 
 
 def mark_as_bid() -> None:
-    """This request's time then counts among the bids'."""
+    """Mark the request in hand as a bid, so that its time counts among the bids'."""
     if trace := _current.get():
         trace.is_bid = True

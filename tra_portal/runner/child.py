@@ -21,6 +21,8 @@ _PR_SET_PDEATHSIG = 1
 
 @dataclass
 class Child:
+    """A process to run under the runner. As a context manager, it is started on entry and stopped on exit."""
+
     name: str
     command: Sequence[str | Path]
     log: Path | None = None  # Without one, it writes where the runner does.
@@ -38,6 +40,7 @@ class Child:
         self.stop()
 
     def start(self) -> None:
+        """Start the process, without waiting for it to be ready."""
         if self.socket:
             self.socket.unlink(missing_ok=True)
         with ExitStack() as stack:
@@ -49,38 +52,41 @@ class Child:
                 stdout=output,
                 stderr=output,
                 start_new_session=True,
-                preexec_fn=self._follow_parent if sys.platform == "linux" else None,
+                preexec_fn=self._stop_with_parent if sys.platform == "linux" else None,
                 **self.options,
             )
         if self.niceness:
             self._lower_priority()
 
     def run(self) -> None:
-        """Start it, and wait for it to finish well."""
+        """Start the process and wait for it to end. Refuse to go on if it fails."""
         with self:
             if self.process.wait():
-                raise cannot_run(f"{self.name} failed.{self._last_words()}")
+                raise cannot_run(f"{self.name} failed.{self._log_tail()}")
 
     @property
     def is_alive(self) -> bool:
         return self.process.poll() is None
 
     def wait_until(self, is_ready: Callable[[], bool]) -> None:
+        """Wait until the process is ready. Refuse to go on if it dies first, or takes too long."""
         deadline = time.monotonic() + START_SECONDS
         while not is_ready():
             if not self.is_alive or time.monotonic() > deadline:
-                raise cannot_run(f"{self.name} did not start.{self._last_words()}")
+                raise cannot_run(f"{self.name} did not start.{self._log_tail()}")
             time.sleep(0.05)
 
     def ask_to_stop(self) -> None:
+        """Send the process its stop signal, without waiting."""
         self.process.send_signal(self.stop_signal)
 
     def stop(self) -> None:
+        """Ask the process to stop and wait for it, killing it if it takes too long."""
         self.ask_to_stop()
         self.reap()
 
     def reap(self) -> None:
-        """Wait for it to end, then end whatever is left of its process group."""
+        """Wait a while for the process to end, then kill whatever is left of its process group."""
         with suppress(subprocess.TimeoutExpired):
             self.process.wait(STOP_SECONDS)
         with suppress(ProcessLookupError, PermissionError):
@@ -94,10 +100,12 @@ class Child:
         with suppress(OSError):
             Path(f"/proc/{self.process.pid}/autogroup").write_text(str(self.niceness))
 
-    def _follow_parent(self) -> None:
+    def _stop_with_parent(self) -> None:
+        """Have Linux send the stop signal when the runner dies. This runs in the child, before its program does."""
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(self.stop_signal))
 
-    def _last_words(self) -> str:
+    def _log_tail(self) -> str:
+        """Give the last lines of the process's log, as the end of an error message."""
         if self.log is None:
             return ""
         lines = self.log.read_text(errors="replace").splitlines()[-5:]

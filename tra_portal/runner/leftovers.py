@@ -1,4 +1,4 @@
-"""Processes that outlived a runner which was killed. They would keep the next one from its port and its database."""
+"""Ends processes that outlived a killed runner. They would keep the next one from its port and its database."""
 
 import time
 from contextlib import suppress
@@ -14,13 +14,16 @@ KILL_SECONDS = 10
 
 
 def end_leftovers(data_dir: DataDir) -> None:
-    """Called under the folder's lock, so no living runner owns them. Killing is safe: all work is in transactions."""
+    """Wait briefly for an earlier run's processes to end, kill those that do not, and remove a stale pid file.
+
+    The caller holds the folder's lock, so no living runner owns them. Killing is safe: all work is in transactions.
+    """
     start = time.monotonic()
-    while found := [each for each in psutil.process_iter() if _is_left_over(each, data_dir)]:
+    while leftovers := [process for process in psutil.process_iter() if _is_left_over(process, data_dir)]:
         waited = time.monotonic() - start
         if waited > GRACE_SECONDS + KILL_SECONDS:
-            raise cannot_run(f"Process {found[0].pid}, from an earlier run on {data_dir.path}, will not end.")
-        for process in found if waited > GRACE_SECONDS else ():
+            raise cannot_run(f"Process {leftovers[0].pid}, from an earlier run on {data_dir.path}, will not end.")
+        for process in leftovers if waited > GRACE_SECONDS else ():
             with suppress(psutil.Error):
                 process.kill()
         time.sleep(0.1)
@@ -28,7 +31,10 @@ def end_leftovers(data_dir: DataDir) -> None:
 
 
 def _is_left_over(process: psutil.Process, data_dir: DataDir) -> bool:
-    """The servers write their status over their environment, so they are known by the folder that they work in."""
+    """Say whether a process was started for this data folder.
+
+    The servers write their status over their environment, so they are known by the folder that they work in.
+    """
     homes = {"postgres": data_dir.postgres, "valkey-server": data_dir.path, "redis-server": data_dir.path}
     try:
         if home := homes.get(process.name()):
@@ -39,7 +45,10 @@ def _is_left_over(process: psutil.Process, data_dir: DataDir) -> bool:
 
 
 def _remove_if_stale(pid_file: Path) -> None:
-    """PostgreSQL takes any process with that id for itself, though after a reboot it is another program."""
+    """Delete PostgreSQL's pid file, unless the process that it names is a living PostgreSQL.
+
+    PostgreSQL takes any process with that id for itself, though after a reboot it is another program.
+    """
     with suppress(OSError, ValueError, psutil.Error):
         process = psutil.Process(int(pid_file.read_text().partition("\n")[0]))
         if process.name() == "postgres" and process.status() != psutil.STATUS_ZOMBIE:

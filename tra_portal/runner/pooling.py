@@ -24,4 +24,5 @@ def _connect(database_url: str) -> psycopg.Connection:
 
 
 def _session_of(connection: psycopg.Connection) -> object:
+    """Give what identifies the PostgreSQL session that is serving a connection now."""
     return connection.execute("SELECT pg_backend_pid(), pg_postmaster_start_time()").fetchone()

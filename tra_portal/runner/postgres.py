@@ -30,7 +30,7 @@ INSTALLATION = "pginstall18"
 
 @contextmanager
 def embedded_postgres(data_dir: DataDir, run_dir: Path) -> Iterator[tuple[Child, str]]:
-    """Gives the running server and its URL."""
+    """Run the data folder's PostgreSQL for the block, making its cluster if need be. Give the server and its URL."""
     home = run_dir / "pg"
     home.mkdir(mode=0o700)
     url = f"postgresql://{ROLE}@{quote(str(home), safe='')}/{DATABASE}"
@@ -55,7 +55,7 @@ def embedded_postgres(data_dir: DataDir, run_dir: Path) -> Iterator[tuple[Child,
         flags = ["-k", str(home), "-c", "listen_addresses=", *quiet]
         command = [str(binaries / "postgres"), "-D", cluster, *flags]
         server = stack.enter_context(Child(str(program), command, log, signal.SIGINT, options))
-        server.wait_until(lambda: _answers(url))
+        server.wait_until(lambda: _accepts_connections(url))
         yield server, url
 
 
@@ -84,7 +84,7 @@ def _prepare_for_unprivileged_user(program: Program, run_dir: Path, home: Path) 
 
 @contextmanager
 def _access_to(cluster: Path) -> Iterator[tuple[str, dict[str, Any]]]:
-    """The path by which the server reaches its cluster, and the options to start it with.
+    """Give the path by which the server reaches its cluster, and the options to start it with.
 
     Under root, the unprivileged user is handed the folder already open. It then needs no right to pass through the
     folders above, so none of their permissions has to change.
@@ -105,7 +105,7 @@ def _access_to(cluster: Path) -> Iterator[tuple[str, dict[str, Any]]]:
         os.close(descriptor)
 
 
-def _answers(url: str) -> bool:
+def _accepts_connections(url: str) -> bool:
     try:
         psycopg.connect(url, connect_timeout=2).close()
     except psycopg.OperationalError:

@@ -1,3 +1,5 @@
+"""Writes files that hold secrets or bids."""
+
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,7 +9,7 @@ from typing import BinaryIO
 
 @contextmanager
 def writing_private(path: Path) -> Iterator[BinaryIO]:
-    """The file appears whole or not at all, even across a power cut, and only its owner can read it."""
+    """Open a file for writing that only its owner can read. It appears whole or not at all, even across a power cut."""
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     draft.touch(mode=0o600)
     try:

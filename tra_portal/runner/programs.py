@@ -47,8 +47,8 @@ class Program:
 def postgres_for(cluster: Path) -> Program:
     """Choose the PostgreSQL for a cluster's folder: its own major version if it exists, and else the newest."""
     needed = _major_version_of(cluster)
-    own = [] if needed is None and _prefers_bundled() else _machines_postgres()
-    for candidates in (own, _bundled_postgres()):
+    installed = [] if needed is None and _prefers_bundled() else _machines_postgres()
+    for candidates in (installed, _bundled_postgres()):
         suitable = [program for program in candidates if needed in (None, program.major)]
         if suitable:
             return max(suitable, key=lambda program: (program.major, program.minor))
@@ -88,6 +88,7 @@ def as_unprivileged_user() -> dict[str, Any]:
 
 
 def _prefers_bundled() -> bool:
+    """Say whether TRA_SERVERS asks for the bundled servers in place of the machine's own."""
     choice = os.environ.get("TRA_SERVERS", "").lower() or "machine"
     if choice not in ("machine", "bundled"):
         raise cannot_run("TRA_SERVERS is not one of: bundled, machine.")
@@ -95,6 +96,7 @@ def _prefers_bundled() -> bool:
 
 
 def _major_version_of(cluster: Path) -> int | None:
+    """Give the major version of the PostgreSQL that made a cluster, or None if there is no cluster yet."""
     if not cluster.exists():
         return None
     try:

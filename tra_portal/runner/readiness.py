@@ -15,6 +15,7 @@ MIN_SECRET_LENGTH = 50
 
 
 def refuse_unsafe_start() -> None:
+    """Refuse to start a real market with a short secret key, without signing keys, or on a sandbox's database."""
     if settings.SANDBOX:
         return
     secret = ""
@@ -23,13 +24,14 @@ def refuse_unsafe_start() -> None:
     if len(secret) < MIN_SECRET_LENGTH:
         raise cannot_run(f"TRA_SECRET_KEY must be set, to {MIN_SECRET_LENGTH} random characters or more.")
     keyring()
-    with suppress(OperationalError):  # A process that restarts while the database is away has to wait for it.
+    with suppress(OperationalError):  # A process that restarts while the database is unavailable has to wait for it.
         if "sandbox_clock" in connection.introspection.table_names():
             raise cannot_run("This database is a sandbox, with sample logins. A real market needs another.")
     connection.close()
 
 
 def exit_if_unsafe() -> None:
+    """Exit the process with the reason, if `refuse_unsafe_start` refuses."""
     try:
         refuse_unsafe_start()
     except Refusal as refusal:

@@ -26,6 +26,8 @@ MAX_SOCKET_DIR_LENGTH = 50  # A socket's whole path has to fit in about 100 byte
 
 @dataclass
 class Servers:
+    """A market's running PostgreSQL and Redis: their URLs, and the processes of those that are embedded."""
+
     urls: dict[str, str]  # DATABASE_URL and REDIS_URL.
     children: list[Child] = field(default_factory=list)
     run_dir: Path = Path()  # A private folder for sockets, which goes when the servers stop.
@@ -36,12 +38,17 @@ class Servers:
 
 
 def outside_urls() -> dict[str, str]:
+    """Give whichever of DATABASE_URL and REDIS_URL the environment sets, with their passwords escaped."""
     urls = {name: os.environ.get(name) for name in ("DATABASE_URL", "REDIS_URL")}
     return {name: with_password_escaped(url) for name, url in urls.items() if url}
 
 
 @contextmanager
 def running_servers(data_dir: DataDir) -> Iterator[Servers]:
+    """Lock the data folder, and run an embedded server for the block in place of each whose URL is not set.
+
+    It raises InUse if another process holds the folder.
+    """
     servers = Servers(outside_urls())
     with ExitStack() as stack:
         stack.enter_context(data_dir.lock())
@@ -60,12 +67,15 @@ def running_servers(data_dir: DataDir) -> Iterator[Servers]:
 
 
 def holds_sandbox(database_url: str) -> bool | None:
-    """Whether the database is a sandbox. None while it is too empty to be either that or a real market."""
+    """Say whether the database is a sandbox, or give None while it is too empty to be that or a real market.
+
+    It refuses a database that the portal cannot use.
+    """
     try:
         refuse_shared_sessions(database_url)
         with psycopg.connect(database_url, connect_timeout=10) as connection:
-            ours = "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()"
-            tables = {name for (name,) in connection.execute(ours)}
+            list_tables = "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()"
+            tables = {name for (name,) in connection.execute(list_tables)}
             may_create = "SELECT WHERE has_schema_privilege(current_schema(), 'CREATE')"
             if "django_migrations" not in tables and not connection.execute(may_create).rowcount:
                 raise cannot_run("The user in DATABASE_URL may not create tables. Make it the database's owner.")
@@ -78,6 +88,7 @@ def holds_sandbox(database_url: str) -> bool | None:
 
 
 def redis_fault(url: str) -> str | None:
+    """Ping Redis, and give the error's text if it does not answer."""
     try:
         with redis.Redis.from_url(url, socket_connect_timeout=2, socket_timeout=2) as client:
             client.ping()
@@ -90,7 +101,7 @@ def redis_fault(url: str) -> str | None:
 
 @contextmanager
 def _run_dir(data_dir: DataDir) -> Iterator[Path]:
-    """A private folder with a short path, for sockets. One left behind by a killed runner is cleared away."""
+    """Make a private folder with a short path, for sockets. One left behind by a killed runner is cleared away."""
     stale = Path(data_dir.read(ADDRESSES).get("run_dir", ""))
     if stale.name.startswith(RUN_DIR_PREFIX):
         shutil.rmtree(stale, ignore_errors=True)
@@ -106,10 +117,11 @@ def _run_dir(data_dir: DataDir) -> Iterator[Path]:
 
 @contextmanager
 def _embedded_redis(data_dir: DataDir, run_dir: Path) -> Iterator[tuple[Child, str]]:
-    """It saves nothing: PostgreSQL is the only record."""
+    """Run Redis for the block, and give the server and its URL. It saves nothing: PostgreSQL is the only record."""
     socket = run_dir / "redis.sock"
     flags = ["--port", "0", "--unixsocket", str(socket), "--unixsocketperm", "700", "--save", ""]
-    program, url = redis_server(), f"unix://{socket}"
+    program = redis_server()
+    url = f"unix://{socket}"
     command = [str(program.path), *flags, "--dir", str(data_dir.path)]
     with Child(str(program), command, data_dir.log("redis")) as server:
         server.wait_until(lambda: socket.exists() and redis_fault(url) is None)

@@ -35,11 +35,13 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class _Stop(BaseException):
-    pass
+    """Raised by a stop signal, to unwind the runner."""
 
 
 @dataclass
 class Stack:
+    """A market whose servers are up, on which the runner starts and supervises the portal's processes."""
+
     data_dir: DataDir
     host: str
     port: int
@@ -50,11 +52,12 @@ class Stack:
 
     @property
     def url(self) -> str:
+        """The address at which users reach the portal."""
         return os.environ.get("TRA_PUBLIC_URL") or f"http://{LOOPBACK}:{self.port}"
 
     def manage(self, name: str, *arguments: str) -> None:
         """Run a management command to its end."""
-        self._python(name, "tra_portal", *arguments).run()
+        self._python_child(name, "tra_portal", *arguments).run()
 
     def start_portal(self, parts: Collection[str] = PARTS, *, meanwhile: Callable[[], None] = lambda: None) -> None:
         """Start those parts of the portal. `meanwhile` runs while they load, which takes them a few seconds."""
@@ -64,9 +67,9 @@ class Stack:
         if "worker" in parts:
             queues = ("--queues", ",".join(QUEUES), "--concurrency", str(len(QUEUES)))
             alone = ("--without-gossip", "--without-mingle", "--without-heartbeat")
-            children.append(self._python("The worker", *celery, "worker", *queues, *alone))
+            children.append(self._python_child("The worker", *celery, "worker", *queues, *alone))
         if "scheduler" in parts:
-            children.append(self._python("The scheduler", *celery, "beat"))
+            children.append(self._python_child("The scheduler", *celery, "beat"))
 
         started: list[Child] = []
         self.exits.callback(_stop_together, started)
@@ -80,7 +83,7 @@ class Stack:
         self.children += started
 
     def supervise(self) -> None:
-        """Until a signal says stop, start again any process that ends."""
+        """Restart any process that ends, until a signal says stop."""
         while True:
             time.sleep(1)
             for child in self.children:
@@ -89,7 +92,8 @@ class Stack:
                     child.reap()
                     child.start()
 
-    def _python(self, name: str, *arguments: str) -> Child:
+    def _python_child(self, name: str, *arguments: str) -> Child:
+        """Give a child, not yet started, that runs a Python module in the market's environment."""
         # -P keeps the current folder, which may hold anything, off the import path.
         options = {"env": {**self.environment, MARK: str(self.data_dir.path)}, "cwd": self.data_dir.path}
         return Child(name, [sys.executable, "-P", "-m", *arguments], options=options)
@@ -100,29 +104,33 @@ class Stack:
         sockets = Path(self.environment[lanes.SOCKETS_VARIABLE])
         sockets.mkdir(mode=0o700)
         (sockets / lanes.SPOOL_FOLDER).mkdir()
-        front = self._python("The web server", *web.front_arguments(self.host, self.port))
+        front = self._python_child("The web server", *web.front_arguments(self.host, self.port))
         servers = [(front, HTTPConnection(LOOPBACK if self.host == "0.0.0.0" else self.host, self.port, timeout=5))]
         for lane in lanes.BACK_LANES:
-            back = self._python(f"The web server for {lane.name}", *web.back_arguments(lane, sockets))
-            back.niceness, back.socket = lane.niceness, sockets / lane.name
+            back = self._python_child(f"The web server for {lane.name}", *web.back_arguments(lane, sockets))
+            back.niceness = lane.niceness
+            back.socket = sockets / lane.name
             servers.append((back, UnixConnection(back.socket, timeout=5)))
         return servers
 
 
 @contextmanager
 def migrated_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) -> Iterator[Stack]:
-    """Servers up and the schema current. SIGINT or SIGTERM leaves the block quietly, stopping all that was started."""
+    """Start the market's servers, migrate its database, and give the Stack on which to start the portal.
+
+    SIGINT or SIGTERM leaves the block quietly, stopping all that was started.
+    """
     console = Console(highlight=False, markup=False, soft_wrap=True)
     for number in _STOP_SIGNALS:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup keeps its meaning.
-            signal.signal(number, _stop)
+            signal.signal(number, _raise_stop)
 
     with suppress(_Stop), ExitStack() as exits:
         with console.status("Starting PostgreSQL and Redis"):
             servers = exits.enter_context(running_servers(data_dir))
         console.print(f"Using {servers}.")
         port = _free_port(host, port)
-        _check_mode(servers.urls["DATABASE_URL"], sandbox=sandbox)
+        _refuse_wrong_mode(servers.urls["DATABASE_URL"], sandbox=sandbox)
         if fault := redis_fault(servers.urls["REDIS_URL"]):
             console.print(
                 f"Redis is not answering: {fault}\nBids are taken without it, but nothing clears until it is."
@@ -140,7 +148,7 @@ def migrated_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) ->
 
 
 def market_environment(data_dir: DataDir, urls: dict[str, str], *, sandbox: bool) -> dict[str, str]:
-    """What settings.py needs to know about a market."""
+    """Give the environment variables by which settings.py finds a market."""
     keys = os.environ.get("TRA_SIGNING_KEYS")
     return {
         **urls,
@@ -151,16 +159,17 @@ def market_environment(data_dir: DataDir, urls: dict[str, str], *, sandbox: bool
     }
 
 
-def _check_mode(database_url: str, *, sandbox: bool) -> None:
-    found = holds_sandbox(database_url)
-    if found is True and not sandbox:
+def _refuse_wrong_mode(database_url: str, *, sandbox: bool) -> None:
+    """Refuse to run a sandbox's database as a real market, or a real market's as a sandbox."""
+    is_sandbox = holds_sandbox(database_url)
+    if is_sandbox is True and not sandbox:
         raise cannot_run("This database is a sandbox, with sample logins. Run `demo` on it, or give `serve` another.")
-    if found is False and sandbox:
+    if is_sandbox is False and sandbox:
         raise cannot_run("This database holds a real market. Run `serve` on it, or give `demo` another.")
 
 
 def _free_port(host: str, port: int) -> int:
-    """Port 0 asks for any free one."""
+    """Give the port to listen on, and refuse one that cannot be had. Port 0 asks for any free one."""
     try:
         with socket.create_server((host, port)) as probe:
             return int(probe.getsockname()[1])
@@ -168,13 +177,15 @@ def _free_port(host: str, port: int) -> int:
         raise cannot_run(f"Cannot listen on {host}:{port}: {fault}. Choose another with --port.") from fault
 
 
-def _stop(number: int, frame: FrameType | None) -> None:
-    for each in _STOP_SIGNALS:
-        signal.signal(each, signal.SIG_IGN)  # A second Ctrl-C must not cut the shutdown short.
+def _raise_stop(number: int, frame: FrameType | None) -> None:
+    """Handle a stop signal: ignore any more of them, and unwind the runner."""
+    for stop_signal in _STOP_SIGNALS:
+        signal.signal(stop_signal, signal.SIG_IGN)  # A second Ctrl-C must not cut the shutdown short.
     raise _Stop
 
 
 def _stop_together(children: list[Child]) -> None:
+    """Ask every child to stop before waiting for any."""
     for child in children:
         child.ask_to_stop()
     for child in children:

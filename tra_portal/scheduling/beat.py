@@ -28,10 +28,11 @@ class SweepScheduler(Scheduler):
             now = time.monotonic()
             if self._next_at.get(name, now) <= now:
                 self._next_at[name] = now + sweep["schedule"]
-                self._send(sweep)
+                self._replace_waiting_sweep(sweep)
         return min(self._next_at.values()) - time.monotonic()
 
-    def _send(self, sweep: dict[str, Any]) -> None:
+    def _replace_waiting_sweep(self, sweep: dict[str, Any]) -> None:
+        """Empty a sweep's queue and send the sweep to it. A failure is only logged."""
         queue = sweep["options"]["queue"]
         try:
             self._broker.ensure_connection(max_retries=0)

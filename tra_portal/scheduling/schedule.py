@@ -36,6 +36,8 @@ SWEEP_SECONDS = 5  # A sweep then ends, so that a worker can stop. The next one 
 
 
 class Queue(StrEnum):
+    """A line of scheduled work, which one process at a time runs in date order."""
+
     CLEARING = "clearing"  # Never waits for another queue.
     MARKET = "market"  # Waits for any clearing that fell due earlier.
     MAIL = "mail"  # Nothing waits for it.
@@ -46,7 +48,10 @@ _DATED = (Queue.CLEARING, Queue.MARKET)
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """A row is due at the time in `field`. Once `run` has dealt with it, it leaves `rows` or has a later time."""
+    """A kind of scheduled work: the rows that await it, and the action that deals with one.
+
+    A row is due at the time in `field`. Once `run` has dealt with it, it leaves `rows` or has a later time.
+    """
 
     rows: QuerySet
     field: str
@@ -56,20 +61,26 @@ class Step:
     is_shown: bool = True  # Among what happens next, on the admin's front page.
 
     def in_order(self) -> QuerySet:
+        """Give the rows that have a due time, earliest first."""
         return self.rows.filter(**{f"{self.field}__isnull": False}).order_by(self.field, "pk")
 
     def due_by(self, until: datetime) -> QuerySet:
+        """Give the rows that are due at or before `until`, earliest first."""
         return self.in_order().filter(**{f"{self.field}__lte": until})
 
 
 @dataclass(frozen=True, slots=True)
 class Backlog:
+    """How far a queue is behind."""
+
     lag: timedelta  # How long the oldest work that is due has waited.
     overdue_count: int
 
 
 @dataclass(frozen=True, slots=True)
 class _Due:
+    """One piece of work that is due: a step, and the row to run it on."""
+
     step: Step
     row: Any
     at: datetime
@@ -92,18 +103,21 @@ def run_due(queue: Queue) -> int:
 
 
 def _queue_for(due: _Due) -> Queue:
-    """One queue lives through a sandbox's leap, or rounds would run months ahead of the payments behind them."""
+    """Give the queue that is to run this work: its step's own, except for a clearing that a sandbox leapt over.
+
+    One queue lives through a sandbox's leap, or rounds would run months ahead of the payments behind them.
+    """
     return Queue.MARKET if due.step.queue == Queue.CLEARING and clock.has_leapt_over(due.at) else due.step.queue
 
 
 def upcoming(most: int) -> list[tuple[datetime, str]]:
-    """When each kind of work is next due."""
-    found = []
+    """List when each kind of work is next due and what it is, soonest first, up to `most` of them."""
+    next_work = []
     for step in _earliest_times_query(_DATED)[0]:
         if rows := list(step.in_order()[:2]) if step.is_shown else []:
             at, *later = (getattr(row, step.field) for row in rows)
-            found.append((at, step.what.format(rows[0]) + (", among others" if at in later else "")))
-    return sorted(found, key=lambda pair: pair[0])[:most]
+            next_work.append((at, step.what.format(rows[0]) + (", among others" if at in later else "")))
+    return sorted(next_work, key=lambda pair: pair[0])[:most]
 
 
 def take_over() -> None:
@@ -113,11 +127,15 @@ def take_over() -> None:
 
 
 def is_caught_up() -> bool:
+    """Say whether no clearing or market work is due, other than failed work that awaits its retry."""
     return _first_due(_DATED, clock.now()) is None
 
 
 def is_behind() -> bool:
-    """Asked by a page, because a worker that is down cannot report it."""
+    """Say whether any clearing or market work is overdue.
+
+    A page asks, because a worker that is down cannot report it.
+    """
     return _first_due(_DATED, clock.now() - OVERDUE_AFTER) is not None
 
 
@@ -127,17 +145,18 @@ def is_stuck() -> bool:
 
 
 def backlog(queue: Queue) -> Backlog:
-    """Work that failed counts too."""
+    """Measure how far a queue is behind. Work that failed counts too."""
     now = clock.now()
-    due, overdue_at = _earliest((queue,), now), now - OVERDUE_AFTER
+    due = _steps_with_work_due((queue,), now)
+    overdue_at = now - OVERDUE_AFTER
     return Backlog(
         lag=now - min((at for at, _ in due), default=now),
         overdue_count=sum(step.due_by(overdue_at).count() for at, step in due if at <= overdue_at),
     )
 
 
-def _earliest(queues: tuple[Queue, ...], until: datetime) -> list[tuple[datetime, Step]]:
-    """Each step that has work due, and since when."""
+def _steps_with_work_due(queues: tuple[Queue, ...], until: datetime) -> list[tuple[datetime, Step]]:
+    """List each step of these queues that has work due by `until`, with the time of its earliest."""
     steps, sql, parameters = _earliest_times_query(queues)
     with connection.cursor() as cursor:
         cursor.execute(sql, parameters)
@@ -145,30 +164,35 @@ def _earliest(queues: tuple[Queue, ...], until: datetime) -> list[tuple[datetime
 
 
 def _first_due(queues: tuple[Queue, ...], until: datetime) -> _Due | None:
-    """Work that failed is passed over until its retry, so that nothing else stops."""
-    if not (earliest := _earliest(queues, until)):
+    """Give the earliest work in these queues that is due by `until`, if there is any.
+
+    Work that failed is passed over until its retry, so that nothing else stops.
+    """
+    if not (earliest := _steps_with_work_due(queues, until)):
         return None
-    resting = set(StepFailure.objects.filter(retry_at__gt=until).values_list("what", flat=True))
+    awaiting_retry = set(StepFailure.objects.filter(retry_at__gt=until).values_list("what", flat=True))
     first = None
     for at, step in sorted(earliest, key=lambda pair: pair[0]):
         if first and first.at <= at:
             break
-        if (due := _first_of(step, until, resting)) and (first is None or due.at < first.at):
+        if (due := _first_due_of_step(step, until, awaiting_retry)) and (first is None or due.at < first.at):
             first = due
     return first
 
 
-def _first_of(step: Step, until: datetime, resting: Container[str]) -> _Due | None:
+def _first_due_of_step(step: Step, until: datetime, awaiting_retry: Container[str]) -> _Due | None:
+    """Give a step's earliest work that is due by `until` and does not await a retry, if there is any."""
     rows = step.due_by(until)
     for offset in count():
         if (row := next(iter(rows[offset : offset + 1]), None)) is None:
             break
-        if (what := step.what.format(row)) not in resting:
+        if (what := step.what.format(row)) not in awaiting_retry:
             return _Due(step, row, getattr(row, step.field), what)
     return None
 
 
 def _run(due: _Due) -> None:
+    """Run one piece of work and log it. Record a failure for a retry, but raise if the database is unavailable."""
     start = time.perf_counter()
     try:
         with nullcontext() if due.step.queue == Queue.MAIL else clock.running_work_due(due.at):
@@ -177,7 +201,7 @@ def _run(due: _Due) -> None:
         if is_unavailable(fault):
             raise  # A later sweep will find this work again.
         logger.exception("Failed: %s", due.what)
-        record_failure(what=due.what, cause=_name_of(fault))
+        record_failure(what=due.what, cause=_fault_name(fault))
     else:
         forget_failure(what=due.what)
         facts = {
@@ -188,7 +212,7 @@ def _run(due: _Due) -> None:
         logger.info("Done: %s", due.what, extra={"facts": facts})
 
 
-def _name_of(fault: Exception) -> str:
+def _fault_name(fault: Exception) -> str:
     """Name a fault's kind. Django's name for a database's error says less than that of the error behind it."""
     is_wrapped = isinstance(fault, Error) and fault.__cause__ is not None
     return type(fault.__cause__ if is_wrapped else fault).__name__
@@ -196,10 +220,18 @@ def _name_of(fault: Exception) -> str:
 
 @cache
 def _earliest_times_query(queues: tuple[Queue, ...]) -> tuple[list[Step], str, list[Any]]:
-    """One query for every step, since it is asked every second. At the same instant, a lower app's steps go first."""
-    found = [app for app in apps.get_app_configs() if module_has_submodule(app.module, "steps")]
+    """Give the queues' steps, and the SQL and parameters that select each one's earliest due time.
+
+    It is one query for every step, since it is asked every second. At the same instant, a lower app's steps go first.
+    """
+    apps_with_steps = [app for app in apps.get_app_configs() if module_has_submodule(app.module, "steps")]
     steps = [
-        step for app in reversed(found) for step in import_module(f"{app.name}.steps").STEPS if step.queue in queues
+        step
+        for app in reversed(apps_with_steps)
+        for step in import_module(f"{app.name}.steps").STEPS
+        if step.queue in queues
     ]
-    parts = [step.in_order().values(step.field)[:1].query.sql_with_params() for step in steps]
-    return steps, "SELECT " + ", ".join(f"({sql})" for sql, _ in parts), [value for _, each in parts for value in each]
+    subqueries = [step.in_order().values(step.field)[:1].query.sql_with_params() for step in steps]
+    select = "SELECT " + ", ".join(f"({sql})" for sql, _ in subqueries)
+    parameters = [value for _, values in subqueries for value in values]
+    return steps, select, parameters

@@ -32,7 +32,7 @@ class Back:
             if environ["REQUEST_METHOD"] != "HEAD":
                 answer.file = _file_behind(response)
                 if not answer.file:
-                    self._collect(response, answer)
+                    self._read_into_answer(response, answer)
         while environ["wsgi.input"].read(MEMORY_BYTES):
             pass  # The front listens only once it has sent the whole body, which a refusal has left unread.
         if answer.file:
@@ -41,17 +41,19 @@ class Back:
         start_response(f"{answer.status} {HTTPStatus(answer.status).phrase}", answer.headers)
         return [answer.body]
 
-    def _collect(self, pieces: Iterable[bytes], answer: Answer) -> None:
+    def _read_into_answer(self, pieces: Iterable[bytes], answer: Answer) -> None:
         """Read a response into the answer's body or, if it is long, into a file that the front will delete."""
-        body, rest = bytearray(), iter(pieces)
+        body = bytearray()
+        rest = iter(pieces)
         for piece in rest:
             body += piece
             if len(body) > MEMORY_BYTES:
-                answer.file = self._spooled(body, rest)
+                answer.file = self._write_to_spool(body, rest)
                 return
         answer.body = bytes(body)
 
-    def _spooled(self, start: bytearray, rest: Iterable[bytes]) -> str:
+    def _write_to_spool(self, start: bytearray, rest: Iterable[bytes]) -> str:
+        """Write a long body to a new file in the spool folder, and give the file's name."""
         with NamedTemporaryFile(dir=self._spool, delete=False) as file:
             try:
                 file.write(start)

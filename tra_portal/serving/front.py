@@ -49,10 +49,12 @@ class Front:
             protocol.response_bytes(answer.status, answer.headers, answer.body)
             return
         protocol.response_file(answer.status, answer.headers, answer.file)
-        if (file := Path(answer.file)).parent == self._sockets / lanes.SPOOL_FOLDER:
+        file = Path(answer.file)
+        if file.parent == self._sockets / lanes.SPOOL_FOLDER:
             asyncio.get_running_loop().call_later(SPOOLED_FILE_SECONDS, partial(file.unlink, missing_ok=True))
 
     async def _answer(self, environ: Environ, protocol: HTTPProtocol) -> Answer:
+        """Answer a probe, or else receive the request's body and wait for its lane's answer."""
         path = environ["PATH_INFO"]
         if path == HEALTH:
             return answer_of(probe_response([]))
@@ -78,6 +80,7 @@ class Front:
         return await asyncio.shield(self._readiness)
 
     async def _check_readiness(self, environ: Environ) -> Answer:
+        """Have the probes' lane check readiness, and arrange for the answer to be forgotten a second later."""
         try:
             return await self._queues[lanes.PROBES].answer(environ)
         finally:

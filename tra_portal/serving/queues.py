@@ -37,13 +37,14 @@ class LaneQueue:
         self._waiting += 1
         try:
             return await asyncio.get_running_loop().run_in_executor(
-                self._threads, self._take, environ, time.monotonic()
+                self._threads, self._respond_unless_late, environ, time.monotonic()
             )
         finally:
             self._waiting -= 1
             self._moved_at = time.monotonic()
 
-    def _take(self, environ: Environ, queued_at: float) -> Answer:
+    def _respond_unless_late(self, environ: Environ, queued_at: float) -> Answer:
+        """Answer a request whose turn has come, or refuse it if it has waited longer than its lane allows."""
         patience = self._lane.patience_seconds
         if patience is not None and time.monotonic() - queued_at > patience:
             raise Unavailable(_BUSY)

@@ -1,4 +1,4 @@
-"""Counts requests in Redis, a minute at a time. While Redis is away nothing is counted, and nothing is refused."""
+"""Counts requests in Redis, a minute at a time. While Redis is unavailable, nothing is counted or refused."""
 
 from typing import Any
 
@@ -17,10 +17,15 @@ _COUNT = """
 
 
 def count(actor: Actor) -> None:
-    """By channel, and by participant, or else by user, or else by address."""
-    if not (most := settings.REQUESTS_A_MINUTE):
+    """Count one of an actor's requests, and raise TooMany if it is over the minute's limit.
+
+    Counts are kept by channel, and by participant, or else by user, or else by address.
+    """
+    if not (limit := settings.REQUESTS_A_MINUTE):
         return
-    who = f"participant {actor.participant_id}" if actor.participant_id else actor.user_id or actor.address
-    wait_seconds: Any = counters.ask(lambda redis: redis.eval(_COUNT, 1, f"tra:requests:{actor.channel}:{who}", most))
+    requester = f"participant {actor.participant_id}" if actor.participant_id else actor.user_id or actor.address
+    wait_seconds: Any = counters.ask(
+        lambda redis: redis.eval(_COUNT, 1, f"tra:requests:{actor.channel}:{requester}", limit)
+    )
     if wait_seconds:
-        raise TooMany(f"The limit is {most:,} requests a minute.", wait_seconds=wait_seconds)
+        raise TooMany(f"The limit is {limit:,} requests a minute.", wait_seconds=wait_seconds)

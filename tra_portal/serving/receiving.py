@@ -74,16 +74,16 @@ class Receiver:
             raise refusal
         length = int(environ.get("CONTENT_LENGTH") or 0)
         if length <= MEMORY_BYTES:
-            yield BytesIO(await _read_short(protocol, length) if length else b"")
+            yield BytesIO(await _read_short_body(protocol, length) if length else b"")
             return
         with TemporaryFile() as file:
             received = 0
             try:
-                async with _in_time(length):
+                async with _deadline_for(length):
                     async for piece in protocol:
                         received += len(piece)
                         self.bytes_on_disk += len(piece)
-                        self._write(file, piece)
+                        self._write_within_quota(file, piece)
                 if received != length:
                     raise Incomplete
                 file.seek(0)
@@ -91,7 +91,8 @@ class Receiver:
             finally:
                 self.bytes_on_disk -= received
 
-    def _write(self, file: IO[bytes], piece: bytes) -> None:
+    def _write_within_quota(self, file: IO[bytes], piece: bytes) -> None:
+        """Write a piece of a body to its file. Raise Unavailable if bodies take too much disk, or the write fails."""
         if self.bytes_on_disk <= MOST_BYTES_ON_DISK:
             with suppress(OSError):
                 file.write(piece)
@@ -105,8 +106,9 @@ def may_hold_workbook(body: IO[bytes]) -> bool:
     return not isinstance(body, BytesIO) or b"PK\x03\x04" in body.getvalue()
 
 
-async def _read_short(protocol: HTTPProtocol, length: int) -> bytes:
-    async with _in_time(length):
+async def _read_short_body(protocol: HTTPProtocol, length: int) -> bytes:
+    """Read a body into memory, or raise Incomplete if it is late or cut short."""
+    async with _deadline_for(length):
         body = await protocol()
     if len(body) != length:
         raise Incomplete
@@ -114,7 +116,8 @@ async def _read_short(protocol: HTTPProtocol, length: int) -> bytes:
 
 
 @asynccontextmanager
-async def _in_time(length: int) -> AsyncIterator[None]:
+async def _deadline_for(length: int) -> AsyncIterator[None]:
+    """Allow the block the time that a body of this length may take. Raise Incomplete if it is late or cut off."""
     try:
         async with asyncio.timeout(GRACE_SECONDS + length / SLOWEST_BYTES_A_SECOND):
             yield
@@ -124,7 +127,8 @@ async def _in_time(length: int) -> AsyncIterator[None]:
 
 async def _discard(protocol: HTTPProtocol) -> None:
     """Read a refused body while it keeps coming, or its sender would see a broken connection and not the reason."""
-    discarded, loop = 0, asyncio.get_running_loop()
+    discarded = 0
+    loop = asyncio.get_running_loop()
     with suppress(TimeoutError, ProtocolClosed, ProtocolError):
         async with asyncio.timeout(GRACE_SECONDS), asyncio.timeout(DISCARD_SECONDS) as silence:
             async for piece in protocol:

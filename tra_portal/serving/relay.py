@@ -24,13 +24,13 @@ def relay(socket_path: Path, environ: Environ) -> Answer:
         target += "?" + quote(query, safe=_VISIBLE_ASCII, encoding="latin-1")
     body = environ["wsgi.input"] if environ.get("CONTENT_LENGTH") else None
     try:
-        with closing(_connected(socket_path)) as connection:
-            connection.request(environ["REQUEST_METHOD"], target, body, _headers_of(environ))
+        with closing(_connect_with_retries(socket_path)) as connection:
+            connection.request(environ["REQUEST_METHOD"], target, body, _headers_to_relay(environ))
             response = connection.getresponse()
             dropped = _HOP_BY_HOP | _SET_BY_THE_SERVER
             headers = [(name, value) for name, value in response.getheaders() if name.lower() not in dropped]
             if file := response.getheader(FILE_HEADER):
-                return _with_file(response.status, headers, bytes.fromhex(file).decode())
+                return _answer_with_file(response.status, headers, bytes.fromhex(file).decode())
             return Answer(response.status, headers, response.read())
     except (OSError, HTTPException) as fault:
         raise Unavailable(
@@ -38,12 +38,14 @@ def relay(socket_path: Path, environ: Environ) -> Answer:
         ) from fault
 
 
-def _with_file(status: int, headers: list[tuple[str, str]], file: str) -> Answer:
+def _answer_with_file(status: int, headers: list[tuple[str, str]], file: str) -> Answer:
+    """Make an answer whose body is a file on disk, with that file's length in its headers."""
     others = [(name, value) for name, value in headers if name.lower() != "content-length"]
     return Answer(status, [*others, ("content-length", str(Path(file).stat().st_size))], file=file)
 
 
-def _connected(socket_path: Path) -> UnixConnection:
+def _connect_with_retries(socket_path: Path) -> UnixConnection:
+    """Connect to a lane's socket, trying for a few seconds in case its server is restarting."""
     give_up_at = time.monotonic() + RESTART_SECONDS
     while True:
         connection = UnixConnection(socket_path, LONGEST_ANSWER_SECONDS)
@@ -58,7 +60,8 @@ def _connected(socket_path: Path) -> UnixConnection:
             return connection
 
 
-def _headers_of(environ: Environ) -> dict[str, str]:
+def _headers_to_relay(environ: Environ) -> dict[str, str]:
+    """Give a request's headers for the back: its own less the hop-by-hop ones, and the client's address."""
     headers = {"host": f"{environ['SERVER_NAME']}:{environ['SERVER_PORT']}"}
     for key, value in environ.items():
         name = key.removeprefix("HTTP_").lower().replace("_", "-")

@@ -1,3 +1,5 @@
+"""HTTP over a Unix socket, by which the front and the runner reach the back."""
+
 import socket
 from http.client import HTTPConnection
 from pathlib import Path

@@ -41,12 +41,16 @@ class OtherColumn:
 
     @property
     def label(self) -> str:
+        """How a message names the column: by its heading, or else by its number."""
         return quoted(self.heading) if self.heading else f"{self.position + 1} (no heading)"
 
 
 @dataclass
 class Table:
-    """Held by column, so that each distinct cell is parsed once however many rows repeat it."""
+    """A table read from a user's file, whose methods parse a column or refuse its faulty cells.
+
+    It is held by column, so that each distinct cell is parsed once however many rows repeat it.
+    """
 
     name: str
     columns: Sequence[Column]
@@ -64,19 +68,23 @@ class Table:
 
     @property
     def read_columns(self) -> list[Column]:
-        """The columns that the file has."""
+        """Those of the columns asked for that the file has."""
         return [column for column in self.columns if column.name in self.cells]
 
     def index_of(self, row_number: int) -> int:
+        """Give the index, among the table's rows, of the row that has this number in the file."""
         return bisect_left(self.row_numbers, row_number)
 
     def row(self, index: int) -> dict[str, Cell]:
+        """Give the cells of the row at an index, by column name."""
         return {name: cells[index] for name, cells in self.cells.items()}
 
     def warn(self, text: str) -> None:
+        """Add a warning for the user, under the file's name."""
         self.warnings.append(f"{self.name}: {text}")
 
     def drop_rows(self, indexes: Collection[int]) -> None:
+        """Remove the rows at these indexes from every column, read or not."""
         dropped = {self.row_numbers[index] for index in indexes}
         is_kept = [row_number not in dropped for row_number in self.row_numbers]
         self.row_numbers = list(compress(self.row_numbers, is_kept))
@@ -86,19 +94,23 @@ class Table:
                 del other.cells[row_number]
 
     def problem(self, index: int, column: str, cause: str, code: str = "invalid_cell") -> Problem:
+        """Make a problem that names the file, and the row and column of a cell."""
         return Problem(code, f"{self.name}, row {self.row_numbers[index]}, column {column}: {cause}", "file")
 
     def refuse_if_any(self, problems: Iterable[Problem]) -> None:
-        found = list(islice(problems, MAX_PROBLEMS + 1))
-        if len(found) > MAX_PROBLEMS:
-            found[-1] = Problem("more_problems", f"{self.name} has more faults than these {MAX_PROBLEMS}.", "file")
-        if found:
-            raise Refusal(*found)
+        """Raise a refusal of the first MAX_PROBLEMS problems, if there are any, and say if there are more."""
+        reported = list(islice(problems, MAX_PROBLEMS + 1))
+        if len(reported) > MAX_PROBLEMS:
+            reported[-1] = Problem("more_problems", f"{self.name} has more faults than these {MAX_PROBLEMS}.", "file")
+        if reported:
+            raise Refusal(*reported)
 
     def texts(self, column: str, convert: Callable[[str], T]) -> list[T]:
-        return self.read(column, lambda cell: convert(_text(cell)))
+        """Read a column as tidied text, and give what `convert` makes of each cell."""
+        return self.read(column, lambda cell: convert(_tidy_text(cell)))
 
     def numbers(self, column: str, convert: Callable[[Decimal], T]) -> list[T]:
+        """Read a column as numbers, and give what `convert` makes of each."""
         return self.read(column, lambda cell: convert(self.number(cell, column)))
 
     def number(self, cell: Cell, column: str = "") -> Decimal:
@@ -110,7 +122,7 @@ class Table:
         return numbers.read_number(cell, self._decimal_mark_for(cell))
 
     def optional_numbers(self, column: str, convert: Callable[[Decimal], T]) -> list[T | None]:
-        """None for an empty cell, and for every row if the column is absent."""
+        """Read a column as `numbers` does, with None for an empty cell, and for every row if the column is absent."""
         if column not in self.cells:
             return [None] * len(self.row_numbers)
         return self.read(
@@ -118,17 +130,20 @@ class Table:
         )
 
     def dates(self, column: str) -> list[date]:
-        order = _agreed(dates.readings(cell) for cell in set(self.cells[column]))
+        """Read a column as dates. Cells that can be read only one way settle whether day or month comes first."""
+        order = _agreed_convention(dates.readings(cell) for cell in set(self.cells[column]))
         return self.read(column, lambda cell: dates.read_date(cell, order))
 
     def optional_dates(self, column: str) -> list[date | None]:
+        """Read a column as `dates` does, with None for an empty cell, and for every row if the column is absent."""
         if column not in self.cells:
             return [None] * len(self.row_numbers)
-        order = _agreed(dates.readings(cell) for cell in set(self.cells[column]) if cell != "")
+        order = _agreed_convention(dates.readings(cell) for cell in set(self.cells[column]) if cell != "")
         return self.read(column, lambda cell: dates.read_date(cell, order) if cell else None, allow_empty=True)
 
     def instants(self, column: str) -> list[datetime]:
-        order = _agreed(dates.readings(cell) for cell in set(self.cells[column]))
+        """Read a column as instants. Each cell must have a time of day."""
+        order = _agreed_convention(dates.readings(cell) for cell in set(self.cells[column]))
 
         def instant(cell: Cell) -> datetime:
             value = dates.read_instant(cell, order)
@@ -139,8 +154,12 @@ class Table:
         return self.read(column, instant)
 
     def read(self, column: str, parse: Callable[[Cell], T], *, allow_empty: bool = False) -> list[T]:
-        """`parse` raises ValueError with the cause."""
-        values, faults = {}, {}
+        """Parse a column into a value for each row, and refuse the table if any cell is faulty.
+
+        `parse` raises ValueError with the cause.
+        """
+        values = {}
+        faults = {}
         for cell in set(self.cells[column]):
             try:
                 if cell == "" and not allow_empty:
@@ -155,42 +174,45 @@ class Table:
 
     def _decimal_mark_for(self, cell: Cell) -> str | None:
         """Say which decimal mark to read a cell with, if anything settles it. See docs/files.md."""
-        shown = self._decimal_marks_shown
+        marks = self._decimal_marks_shown
         if isinstance(cell, str) and "," in cell:
             if self.is_pasted:
-                return None if "," in shown else "."
-            if self.separator == "," and not shown:
+                return None if "," in marks else "."
+            if self.separator == "," and not marks:
                 return "."  # Whoever writes a decimal comma separates cells with something else.
-        return next(iter(shown)) if len(shown) == 1 else None
+        return next(iter(marks)) if len(marks) == 1 else None
 
     @cached_property
     def _decimal_marks_shown(self) -> set[str]:
-        """The marks of the cells that can be read only one way."""
+        """The decimal marks of the cells that can be read only one way."""
         cells = {cell for column in self.read_columns if column.is_number for cell in self.cells[column.name]}
-        shown = _shown(numbers.readings(cell) for cell in cells)
+        marks = _conventions_shown(numbers.readings(cell) for cell in cells)
         # Between commas, 31.855 has a decimal point. 93.000 stays in doubt, since it is whole cents either way.
-        if not shown and self.separator == "," and any(re.search(r"\.\d\d[1-9]$", str(cell)) for cell in cells):
+        if not marks and self.separator == "," and any(re.search(r"\.\d\d[1-9]$", str(cell)) for cell in cells):
             return {"."}
-        return shown
+        return marks
 
 
 def listed(names: Sequence[object]) -> str:
+    """Join names with commas, and give only the count of those beyond the first MAX_NAMED."""
     more = f" and {len(names) - MAX_NAMED:,} more" if len(names) > MAX_NAMED else ""
     return ", ".join(map(str, names[:MAX_NAMED])) + more
 
 
-def _text(cell: Cell) -> str:
+def _tidy_text(cell: Cell) -> str:
+    """Give a cell's text with its spaces and accents normalised. Raise ValueError if it is too long or unprintable."""
     text = unicodedata.normalize("NFC", " ".join(str(cell).split()))
     if len(text) > MAX_TEXT_LENGTH or not text.isprintable():
         raise ValueError(f"{quoted(cell)} is longer than {MAX_TEXT_LENGTH} characters or holds a control character.")
     return text
 
 
-def _shown(readings: Iterable[Mapping[str, object]]) -> set[str]:
-    """The conventions of the cells that can be read only one way."""
-    return {next(iter(reading)) for reading in readings if len(reading) == 1}
+def _conventions_shown(readings: Iterable[Mapping[str, object]]) -> set[str]:
+    """Give the conventions (decimal marks, or orders of day and month) of the cells that can be read only one way."""
+    return {next(iter(by_convention)) for by_convention in readings if len(by_convention) == 1}
 
 
-def _agreed(readings: Iterable[Mapping[str, object]]) -> str | None:
-    shown = _shown(readings)
-    return shown.pop() if len(shown) == 1 else None
+def _agreed_convention(readings: Iterable[Mapping[str, object]]) -> str | None:
+    """Give the convention of the cells that can be read only one way, if there are some and they all agree."""
+    conventions = _conventions_shown(readings)
+    return conventions.pop() if len(conventions) == 1 else None

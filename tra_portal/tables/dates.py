@@ -28,7 +28,7 @@ _MAX_LENGTH = 60
 
 
 def readings(cell: Cell) -> dict[str, datetime]:
-    """The cell's instant under each order of day and month that makes one of it. With no zone, it is EST."""
+    """Give the cell's instant under each order of day and month that makes one of it. With no zone, it is EST."""
     text = str(cell).removeprefix("'")
     if len(text) > _MAX_LENGTH:
         return {}
@@ -36,33 +36,39 @@ def readings(cell: Cell) -> dict[str, datetime]:
         milliseconds = round(Decimal(text.replace(",", ".")) * 86_400_000)
         return dict.fromkeys((DAY_FIRST, MONTH_FIRST), _SPREADSHEET_EPOCH + timedelta(milliseconds=milliseconds))
 
-    clock = _TIME.search(text)
-    found = {}
-    for order, (year, month, day) in _date_parts(text[: clock.start()] if clock else text).items():
+    time_match = _TIME.search(text)
+    by_order = {}
+    for order, (year, month, day) in _date_parts(text[: time_match.start()] if time_match else text).items():
         try:
-            instant = datetime.combine(date(year, month, day), _time(clock) if clock else time(tzinfo=EST))
+            instant = datetime.combine(
+                date(year, month, day), _time_of_day(time_match) if time_match else time(tzinfo=EST)
+            )
         except (ValueError, OverflowError):
             continue
         if year in YEARS:
-            found[order] = instant
-    return found
+            by_order[order] = instant
+    return by_order
 
 
 def has_time(cell: Cell) -> bool:
+    """Say whether a cell has a time of day. A spreadsheet's serial number always has."""
     return bool(_TIME.search(str(cell)) or _SERIAL.fullmatch(str(cell)))
 
 
 def read_instant(cell: Cell, order: str | None) -> datetime:
-    """`order` is the one that the rest of the column uses, where that is known."""
-    found = readings(cell)
-    if not found:
+    """Read a cell as an instant, or raise ValueError if it is none or is ambiguous.
+
+    `order` is the order of day and month that the rest of the column uses, where that is known.
+    """
+    by_order = readings(cell)
+    if not by_order:
         raise ValueError(f"{quoted(cell)} is not a date from {YEARS[0]} to {YEARS[-1]}. Write it as 2026-07-31.")
-    instants = sorted(set(found.values()))
+    instants = sorted(set(by_order.values()))
     if len(instants) == 1:
         return instants[0]
     if order is None:
         raise ValueError(f"{quoted(cell)} could be {instants[0].date()} or {instants[1].date()}. Write the year first.")
-    return found[order]
+    return by_order[order]
 
 
 def read_date(cell: Cell, order: str | None) -> date:
@@ -77,6 +83,7 @@ def read_date(cell: Cell, order: str | None) -> date:
 
 
 def _date_parts(text: str) -> dict[str, tuple[int, int, int]]:
+    """Give a date's year, month and day under each order of day and month that its spelling allows."""
     text = re.sub(r"(?<=\d)(?:st|nd|rd|th|er)\b", "", _WEEKDAY.sub("", text.casefold()))
     if re.fullmatch(r"\d{8}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
@@ -87,7 +94,7 @@ def _date_parts(text: str) -> dict[str, tuple[int, int, int]]:
 
     if len(numbers) == 2 and len(words) == 1:
         day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-        parts = (_year(year), _month(words[0]), int(day))
+        parts = (_full_year(year), _month_number(words[0]), int(day))
     elif len(numbers) != 3 or words:
         return {}
     elif len(numbers[0]) == 4:
@@ -96,18 +103,22 @@ def _date_parts(text: str) -> dict[str, tuple[int, int, int]]:
         first, second = int(numbers[0]), int(numbers[1])
         if len(numbers[2]) != 4 and "-" in text:
             return {}  # 25-07-28 starts with the year as often as it ends with it.
-        parts = (_year(numbers[2]), second, first)
+        parts = (_full_year(numbers[2]), second, first)
         if "." not in text:  # Nobody writes the month first with points.
             return {DAY_FIRST: parts, MONTH_FIRST: (parts[0], first, second)}
     return {DAY_FIRST: parts, MONTH_FIRST: parts}
 
 
-def _year(digits: str) -> int:
+def _full_year(digits: str) -> int:
+    """Read a year, taking two digits to be in the 2000s."""
     return int(digits) + (2000 if len(digits) == 2 else 0)
 
 
-def _month(word: str) -> int:
-    """Zero, which makes no date, unless the word starts the name of exactly one month."""
+def _month_number(word: str) -> int:
+    """Give the number of the one month whose English or French name starts with the word.
+
+    Give 0, which makes no date, if none or several do, or the word has fewer than three letters.
+    """
     months = [
         number
         for number, names in enumerate(_MONTH_NAMES, start=1)
@@ -116,16 +127,17 @@ def _month(word: str) -> int:
     return months[0] if len(months) == 1 and len(word) >= 3 else 0
 
 
-def _time(clock: re.Match[str]) -> time:
-    hour = int(clock["hour"])
-    if clock["half"]:
+def _time_of_day(match: re.Match[str]) -> time:
+    """Make a time with its zone from a match of `_TIME`. With no zone, it is EST."""
+    hour = int(match["hour"])
+    if match["half"]:
         if not 1 <= hour <= 12:
             raise ValueError
-        hour = hour % 12 + (12 if clock["half"].lower() == "p" else 0)
-    if offset := clock["offset"]:
+        hour = hour % 12 + (12 if match["half"].lower() == "p" else 0)
+    if offset := match["offset"]:
         digits = offset[1:].replace(":", "").ljust(4, "0")
         shift = timedelta(hours=int(digits[:2]), minutes=int(digits[2:])) * (-1 if offset[0] == "-" else 1)
     else:
-        shift = timedelta(hours=_ZONE_HOURS[(clock["zone"] or "EST").upper()])
-    microsecond = int((clock["fraction"] or "").ljust(6, "0")[:6])
-    return time(hour, int(clock["minute"]), int(clock["second"] or 0), microsecond, timezone(shift))
+        shift = timedelta(hours=_ZONE_HOURS[(match["zone"] or "EST").upper()])
+    microsecond = int((match["fraction"] or "").ljust(6, "0")[:6])
+    return time(hour, int(match["minute"]), int(match["second"] or 0), microsecond, timezone(shift))

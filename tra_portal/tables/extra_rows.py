@@ -16,7 +16,7 @@ _NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
 
 
 def pass_over_units(table: Table) -> None:
-    """Move a first row of units from the table's rows to its `units`, and name it."""
+    """Move a first row of units from the table's rows to its `units`, and name it in a warning."""
     if not table.row_numbers or not _starts_with_units(table):
         return
     row_number = table.row_numbers[0]
@@ -45,6 +45,7 @@ def pass_over_totals(table: Table, distinct_cells: Iterable[Cell]) -> None:
 
 
 def is_unit(cell: Cell) -> bool:
+    """Say whether a cell names a unit, such as "$/MW", and holds no figure."""
     return not _has_figure(cell) and bool(ANY_UNIT.search(str(cell)[:MAX_TEXT_LENGTH]))
 
 
@@ -59,6 +60,7 @@ def _starts_with_units(table: Table) -> bool:
 
 
 def is_bare_total(text: str) -> bool:
+    """Say whether a text is only a word for a total, such as "Total" or "Subtotal:", with no name beside it."""
     return bool(_BARE_TOTAL.fullmatch(text))
 
 
@@ -73,8 +75,10 @@ def _is_totals_row(label: Cell, row: Mapping[str, Cell], columns: Sequence[Colum
 
 
 def _lacks_any(row: Mapping[str, Cell], columns: Collection[Column]) -> bool:
+    """Say whether a row has an empty cell, or only a dash, in any of these columns."""
     return any(row[column.name] in _NOTHING for column in columns)
 
 
 def _has_figure(cell: Cell) -> bool:
+    """Say whether a cell holds a figure, other than one that belongs to a unit, as in "1-24" or "$000s"."""
     return not isinstance(cell, str) or bool(re.search(r"\d", _FIGURES_IN_UNITS.sub("", cell)))

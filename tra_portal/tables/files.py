@@ -25,6 +25,7 @@ _BYTE_ORDER_MARKS = (
 
 
 def read_file(path: Path) -> bytes:
+    """Read a file's bytes, and refuse one that cannot be opened or is too large."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
@@ -36,18 +37,19 @@ def read_file(path: Path) -> bytes:
 
 
 def grids(data: bytes, name: str) -> Iterator[Grid]:
+    """Yield each way to see a file as rows: a workbook's visible sheets, or text split at each separator in turn."""
     if data.startswith(b"PK\x03\x04"):
         yield from sheets(data, name)
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
         raise unreadable(name, "is an old or password-protected Excel file. Save it as xlsx or CSV.")
     else:
-        encoding, warning = _encoding(data, name)
+        encoding, warning = _detect_encoding(data, name)
         for separator in SEPARATORS:
-            yield Grid(_split(data, encoding, separator, name), separator=separator, warning=warning)
+            yield Grid(_split_rows(data, encoding, separator, name), separator=separator, warning=warning)
 
 
-def _encoding(data: bytes, name: str) -> tuple[str, str]:
-    """The encoding, and a warning if it had to be assumed."""
+def _detect_encoding(data: bytes, name: str) -> tuple[str, str]:
+    """Give a text file's encoding, and a warning if it had to be assumed. Refuse a file that is empty or not text."""
     head = data[:200]
     candidates = [encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)][:1]
     if not candidates and head.count(0) > len(head) // 3:
@@ -59,8 +61,8 @@ def _encoding(data: bytes, name: str) -> tuple[str, str]:
             continue
         if not text.strip():
             raise unreadable(name, "is empty.")
-        if encoding == "cp1252" and (found := _NOT_WESTERN.search(data)):
-            line = data.count(b"\n", 0, found.start()) + 1
+        if encoding == "cp1252" and (not_western := _NOT_WESTERN.search(data)):
+            line = data.count(b"\n", 0, not_western.start()) + 1
             raise unreadable(
                 name, f"is not UTF-8, and line {line} is not Windows-1252 either. Save it as CSV in UTF-8."
             )
@@ -70,7 +72,8 @@ def _encoding(data: bytes, name: str) -> tuple[str, str]:
     raise unreadable(name, "is not a text or xlsx table, or is damaged. Save it as CSV in UTF-8, or as xlsx.")
 
 
-def _split(data: bytes, encoding: str, separator: str, name: str) -> Iterator[Sequence[Cell]]:
+def _split_rows(data: bytes, encoding: str, separator: str, name: str) -> Iterator[Sequence[Cell]]:
+    """Yield a text file's rows, split into cells at one separator."""
     with io.TextIOWrapper(io.BytesIO(data.removesuffix(b"\x1a")), encoding, newline="") as text:
         reader = csv.reader(text, delimiter=separator, skipinitialspace=True)
         try:

@@ -1,3 +1,5 @@
+"""What all readers of files share: a cell, a grid of cells, and the refusal of a file."""
+
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -20,4 +22,5 @@ class Grid:
 
 
 def unreadable(name: str, cause: str) -> Refusal:
+    """Make the refusal of a whole file, which gives its name and the cause."""
     return Refusal(Problem("unreadable_file", f"{name}: {cause}", "file"))

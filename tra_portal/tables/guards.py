@@ -1,4 +1,4 @@
-"""Columns that are not read, but whose values could change what the others mean."""
+"""Guards on columns that are not read, but whose values could change what the others mean."""
 
 import re
 from collections.abc import Callable, Collection, Sequence
@@ -66,6 +66,7 @@ def usual_guards(columns: Sequence[Column]) -> list[Guard]:
     others = [unit for unit in amounts if not unit.is_money]
 
     def fits(text: str) -> bool:
+        """Say whether a cell of a column of units fits the table's amounts of its kind: money, or the rest."""
         meant = money if re.search(r"(?i)[$/]|cad|\bper\b", text) else others
         return not any(unit.fault(text) for unit in meant or amounts)
 

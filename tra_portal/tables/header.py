@@ -28,11 +28,12 @@ class Column:
 
     @property
     def own_spellings(self) -> list[str]:
+        """The column's name and aliases, less any that is also a fallback."""
         return [spelling for spelling in (self.name, *self.aliases) if spelling not in self.fallbacks]
 
 
 def heading(cell: Cell) -> str:
-    """A heading without its case, spacing, punctuation and units: "Price ($/MW)" gives "price"."""
+    """Give a heading without its case, spacing, punctuation and units: "Price ($/MW)" gives "price"."""
     return _NOT_IN_A_NAME.sub("", str(cell)[:MAX_TEXT_LENGTH].casefold())
 
 
@@ -44,25 +45,29 @@ def match_header(row: Sequence[Cell], columns: Sequence[Column], hidden: Collect
             places.setdefault(heading(cell), []).append(index)
 
     def places_of(spellings: Sequence[str]) -> list[int]:
-        """A spelling with a dollar sign, such as "bid $", matches only a heading that has one."""
-        found = {
+        """Give the indexes of the headings that match.
+
+        A spelling with a dollar sign, such as "bid $", matches only a heading that has one.
+        """
+        matches = {
             index
             for spelling in spellings
             for index in places.get(heading(spelling), ())
             if "$" not in spelling or "$" in str(row[index])
         }
-        return sorted(found)
+        return sorted(matches)
 
     positions = {}
     for column in columns if places else ():
-        own = column.own_spellings
-        for spellings in (own[:1], own[1:], *([fallback] for fallback in column.fallbacks)):
-            if found := places_of(spellings):
-                positions[column.name] = [index for index in found if index not in hidden] or found
+        own_spellings = column.own_spellings
+        for spellings in (own_spellings[:1], own_spellings[1:], *([fallback] for fallback in column.fallbacks)):
+            if matches := places_of(spellings):
+                positions[column.name] = [index for index in matches if index not in hidden] or matches
                 break
     return positions
 
 
 def is_header(row: Sequence[Cell], columns: Sequence[Column]) -> bool:
+    """Say whether a row has a heading for every required column."""
     positions = match_header(row, columns)
     return all(column.name in positions for column in columns if column.required)

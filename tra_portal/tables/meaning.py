@@ -10,7 +10,7 @@ from tra_portal.tables.extra_rows import is_unit
 from tra_portal.tables.grid import Cell, unreadable
 from tra_portal.tables.guards import Guard
 from tra_portal.tables.header import MAX_TEXT_LENGTH, heading
-from tra_portal.tables.units import FOREIGN_CURRENCY
+from tra_portal.tables.units import FOREIGN_CURRENCY, Unit
 
 NOTES_HEADINGS = r"\w*(?:notes?|comments?|remarks?|memo|description)"
 _EVERYDAY_WORDS = ("offer", "ask")  # Telling anywhere but in a column of notes.
@@ -46,8 +46,7 @@ def check_titles(table: Table, above: Sequence[Sequence[Cell]]) -> None:
         if has_money and FOREIGN_CURRENCY.search(title) and not _CANADIAN.search(title):
             raise unreadable(table.name, f"{place} names another currency. Give Canadian dollars.")
         for unit in units:
-            statements = _UNIT_OF_MONEY if unit.is_money else _UNIT_OF_TIME if not unit.is_amount else None
-            for statement in statements.findall(title) if statements else ():
+            for statement in _unit_statements(title, unit):
                 if fault := unit.fault(statement):
                     raise unreadable(table.name, f"{place} {fault}")
 
@@ -84,6 +83,7 @@ def check_rivals(table: Table) -> None:
 
 
 def refuse_if_different(table: Table, column: str, rival: OtherColumn) -> None:
+    """Refuse a table in which any filled cell of a rival column differs from that of the column that is read."""
     for row_number, cell in rival.cells.items():
         if not _are_alike(cell, table.cells[column][table.index_of(row_number)]):
             both = f"{quoted(table.headings[column])} and {quoted(rival.heading)}"
@@ -122,7 +122,15 @@ def guarded_problems(table: Table, guards: Sequence[Guard]) -> Iterator[Problem]
                 yield table.problem(table.index_of(row_number), other.label, causes[cell])
 
 
+def _unit_statements(title: str, unit: Unit) -> list[str]:
+    """Give the phrases in which a title states a unit of this one's kind, if that is money or time."""
+    if unit.is_money:
+        return _UNIT_OF_MONEY.findall(title)
+    return [] if unit.is_amount else _UNIT_OF_TIME.findall(title)
+
+
 def _are_alike(one: Cell, other: Cell) -> bool:
+    """Say whether two cells are the same text in any case, or the same unambiguous number."""
     if str(one).casefold() == str(other).casefold():
         return True
     values = set(numbers.readings(one).values())

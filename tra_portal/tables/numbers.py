@@ -22,7 +22,7 @@ _FLOAT_DECIMALS = 9
 
 
 def readings(cell: Cell) -> dict[str, Decimal]:
-    """The cell's value under each decimal mark that makes a number of it."""
+    """Give the cell's value under each decimal mark that makes a number of it."""
     if isinstance(cell, Decimal):
         return dict.fromkeys(_SPELLINGS, cell) if cell.is_finite() else {}
     if len(cell) > _MAX_LENGTH or _UNIT_WITHIN.search(cell):
@@ -30,22 +30,25 @@ def readings(cell: Cell) -> dict[str, Decimal]:
     sign, text = _split_sign(_UNITS.sub("", cell.removeprefix("'")).strip())
     if _SPACED_THOUSANDS.fullmatch(text):
         text = re.sub(r"[^\d.,]", "", text)
-    found = {
+    by_mark = {
         mark: Decimal(sign + text.replace("," if mark == "." else ".", "").replace(",", "."))
         for mark, spelling in _SPELLINGS.items()
         if spelling.fullmatch(text)
     }
-    if len(found) > 1 and "," in text and _LEADING_DOLLAR.match(cell):
-        del found[","]  # Whoever writes a decimal comma puts the dollar sign last.
-    return found
+    if len(by_mark) > 1 and "," in text and _LEADING_DOLLAR.match(cell):
+        del by_mark[","]  # Whoever writes a decimal comma puts the dollar sign last.
+    return by_mark
 
 
 def read_number(cell: Cell, decimal_mark: str | None) -> Decimal:
-    """`decimal_mark` is the one that the rest of the table uses, where that is known."""
-    found = readings(cell)
-    if not found:
+    """Read a cell as a number, or raise ValueError if it is none or is ambiguous.
+
+    `decimal_mark` is the one that the rest of the table uses, where that is known.
+    """
+    by_mark = readings(cell)
+    if not by_mark:
         raise ValueError(f"{quoted(cell)} is not a number.")
-    values = set(found.values())
+    values = set(by_mark.values())
     if len(values) == 1:
         return _without_float_noise(values.pop())
     if decimal_mark is None:
@@ -54,7 +57,7 @@ def read_number(cell: Cell, decimal_mark: str | None) -> Decimal:
             f"{quoted(cell)} could be {small.normalize():f} or {large:f}. Write it without a thousands separator, "
             "and with two decimals at most."
         )
-    return found[decimal_mark]
+    return by_mark[decimal_mark]
 
 
 def typed_number(text: str) -> object:
@@ -62,13 +65,13 @@ def typed_number(text: str) -> object:
 
     Text that is no number comes back as it is, for `parse_cents` or `parse_whole` to name the fault.
     """
-    found = readings(text) if re.fullmatch(r"[-+]?[\d\s.,$]+", text) else {}
-    values = set(found.values())
+    by_mark = readings(text) if re.fullmatch(r"[-+]?[\d\s.,$]+", text) else {}
+    values = set(by_mark.values())
     if not values:
         return text
     if len(values) == 1:
         return values.pop()
-    return found["."] if "," in text else Ambiguous(text, *sorted(values, key=abs))
+    return by_mark["."] if "," in text else Ambiguous(text, *sorted(values, key=abs))
 
 
 def _without_float_noise(number: Decimal) -> Decimal:
@@ -80,6 +83,7 @@ def _without_float_noise(number: Decimal) -> Decimal:
 
 
 def _split_sign(text: str) -> tuple[str, str]:
+    """Split a number's text into its sign and the rest. Brackets, or a minus at either end, make it negative."""
     text = text.replace("\u2212", "-").replace("\u2013", "-")
     if text.startswith("(") and text.endswith(")"):
         return "-", text[1:-1].strip()

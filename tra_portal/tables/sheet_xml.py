@@ -29,6 +29,8 @@ _OTHER_UNITS = (units.PERCENTAGE, units.FOREIGN_CURRENCY, units.PER_HOUR, re.com
 
 
 class XmlCell(NamedTuple):
+    """A cell as a sheet's XML has it."""
+
     row: int  # Counted from 1.
     column: int  # Likewise.
     attributes: bytes
@@ -80,13 +82,20 @@ def other_units(styles_xml: bytes) -> dict[str, str]:
     codes = dict(_BUILT_IN_FORMATS)
     for number_format in _elements(_section(styles_xml, b"numFmts"), b"numFmt"):
         codes[number_format.get("numFmtId", "")] = html.unescape(number_format.get("formatCode", ""))
-    shown = {key: _words_shown(code) for key, code in codes.items()}
-    unusual = {key: words for key, words in shown.items() if any(sign.search(words) for sign in _OTHER_UNITS)}
+    words_by_format = {key: _words_shown(code) for key, code in codes.items()}
+    units_by_format = {
+        key: words for key, words in words_by_format.items() if any(sign.search(words) for sign in _OTHER_UNITS)
+    }
     styles = enumerate(_elements(_section(styles_xml, b"cellXfs"), b"xf"))
-    return {str(number): unusual[style["numFmtId"]] for number, style in styles if style.get("numFmtId") in unusual}
+    return {
+        str(number): units_by_format[style["numFmtId"]]
+        for number, style in styles
+        if style.get("numFmtId") in units_by_format
+    }
 
 
 def hidden_rows(xml: bytes) -> set[int]:
+    """Give the rows, counted from 1, that are hidden."""
     return {int(number) for number in _HIDDEN_ROW.findall(xml)}
 
 
@@ -101,6 +110,7 @@ def hidden_columns(xml: bytes) -> set[int]:
 
 
 def attributes_in(tag: bytes) -> dict[str, str]:
+    """Give an XML tag's attributes, by name."""
     return {name.decode(): (double or single).decode() for name, double, single in _ATTRIBUTE.findall(tag)}
 
 
@@ -111,6 +121,7 @@ def _section(xml: bytes, name: bytes) -> bytes:
 
 
 def _elements(xml: bytes, name: bytes) -> Iterator[dict[str, str]]:
+    """Yield the attributes of each element of this name."""
     return (attributes_in(tag[1]) for tag in re.finditer(rb"<(?:\w+:)?%b(?=[\s/>])([^<]*)" % name, xml))
 
 
@@ -123,6 +134,7 @@ def _words_shown(format_code: str) -> str:
 
 
 def _with_unit(number: float, unit: str) -> str:
+    """Write a number as text with the unit that its format shows. A percentage is multiplied by 100."""
     if "%" in unit:
         return f"{number * 100:.15g}%"
     digits = f"{number:.15g}"
@@ -131,6 +143,7 @@ def _with_unit(number: float, unit: str) -> str:
 
 
 def _column_number(letters: bytes) -> int:
+    """Turn a column's letters into its number: A is 1, and AA is 27."""
     number = 0
     for letter in letters.upper():
         number = number * 26 + letter - ord("A") + 1

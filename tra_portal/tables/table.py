@@ -78,7 +78,7 @@ def table_below(
     for column, unit in meaning.units_above(above[-1] if above else (), positions).items():
         table.units[column] = {header_row - 1: unit}
 
-    distinct_cells = _fill(table, grid, header, header_row, positions, max_rows)
+    distinct_cells = _fill_rows(table, grid, header, header_row, positions, max_rows)
     extra_rows.pass_over_units(table)
     extra_rows.pass_over_totals(table, distinct_cells)
     table.others = [other for other in table.others if other.heading or other.cells]
@@ -99,6 +99,7 @@ def table_below(
 def _empty_table(
     grid: Grid, name: str, columns: Sequence[Column], header: Sequence[Cell], positions: Mapping[str, int]
 ) -> Table:
+    """Make a table with a header's columns and no rows. Refuse too many columns, or a hidden column of numbers."""
     titles = [str(cell).strip() for cell in header]
     width = max(index for index, title in enumerate(titles) if title) + 1
     if width > MAX_COLUMNS:
@@ -121,7 +122,7 @@ def _empty_table(
     return table
 
 
-def _fill(
+def _fill_rows(
     table: Table, grid: Grid, header: Sequence[Cell], header_row: int, positions: Mapping[str, int], max_rows: int
 ) -> Iterable[Cell]:
     """Add the grid's rows to the table, and give the distinct cells among them."""

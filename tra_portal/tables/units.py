@@ -31,7 +31,10 @@ class Unit:
     is_amount: bool = True  # Not a time.
 
     def fault(self, text: str) -> str | None:
-        """Say what is wrong if a heading, a unit or a cell's words name another unit. It follows the subject."""
+        """Say what is wrong if a heading, a unit or a cell's words name another unit.
+
+        In a message, the answer follows the name of what is at fault.
+        """
         for sign, cause in self.misfits.items():
             if sign.search(text):
                 return f"{cause}, so it may not be {self.meaning}. {self.advice}"

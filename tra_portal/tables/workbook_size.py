@@ -22,7 +22,10 @@ _STRING_COUNT = re.compile(rb"""uniqueCount\s*=\s*["']\+?(\d{1,30})""")
 
 
 def check_size(archive: zipfile.ZipFile, name: str, *, file_bytes: int) -> None:
-    """Measure every sheet. Each is loaded as a full rectangle, so one far cell costs as much as filling it."""
+    """Refuse a workbook that unpacks to too many bytes, or whose sheets span too many cells.
+
+    Each sheet is loaded as a full rectangle, so one far cell costs as much as filling it.
+    """
     megabytes = max(1, file_bytes / SMALL_FILE_BYTES)
     most_bytes = min(MAX_UNPACKED_BYTES, int(megabytes * SMALL_UNPACKED_BYTES))
     cells_for_size = min(MAX_SHEET_CELLS, int(megabytes * SMALL_SHEET_CELLS))

@@ -40,11 +40,12 @@ _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError
 
 
 def sheets(data: bytes, name: str) -> Iterator[Grid]:
+    """Yield a grid for each visible sheet of a workbook. Refuse one that is damaged or too large."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_size(archive, name, file_bytes=len(data))
-            index = _index(archive, "xl/workbook.xml")
-            members = _visible_sheets(index, _index(archive, "xl/_rels/workbook.xml.rels"))
+            index = _parse_index(archive, "xl/workbook.xml")
+            members = _visible_sheets(index, _parse_index(archive, "xl/_rels/workbook.xml.rels"))
             awaits_calculation = any(
                 settings.get("fullCalcOnLoad") in ("1", "true") for settings in index.iterfind("{*}calcPr")
             )
@@ -63,7 +64,8 @@ def sheets(data: bytes, name: str) -> Iterator[Grid]:
         raise unreadable(name, "is not an xlsx workbook, or is damaged. Save it again, as xlsx or CSV.") from fault
 
 
-def _index(archive: zipfile.ZipFile, member: str) -> Element:
+def _parse_index(archive: zipfile.ZipFile, member: str) -> Element:
+    """Parse one of the small XML files that list a workbook's parts. A large one counts as damage."""
     if archive.getinfo(member).file_size > MAX_INDEX_BYTES:
         raise zipfile.BadZipFile
     root: Element = fromstring(archive.read(member))
@@ -71,7 +73,7 @@ def _index(archive: zipfile.ZipFile, member: str) -> Element:
 
 
 def _visible_sheets(workbook: Element, relations: Element) -> dict[str, str]:
-    """Give each one's member of the archive, by the sheet's name."""
+    """Give the member of the archive that holds each visible sheet, by the sheet's name."""
     targets = {relation.attrib["Id"]: relation.attrib["Target"] for relation in relations}
     members = {}
     for sheet in workbook.iterfind(".//{*}sheet"):
@@ -92,7 +94,7 @@ def _rows(sheet: CalamineSheet, texts: Mapping[int, Mapping[int, str]]) -> Itera
         row: list[Cell] = []
         if values.count("") < len(values):
             row += [""] * (width - len(values))  # Calamine leaves out empty columns on the left.
-            row += [value if isinstance(value, str) else _cell(value) for value in values]
+            row += [value if isinstance(value, str) else _as_cell(value) for value in values]
         if number in texts:
             row += [""] * (max(texts[number]) - len(row))
             for column, text in texts[number].items():
@@ -101,7 +103,8 @@ def _rows(sheet: CalamineSheet, texts: Mapping[int, Mapping[int, str]]) -> Itera
         yield row
 
 
-def _cell(value: object) -> Cell:
+def _as_cell(value: object) -> Cell:
+    """Turn a value from calamine into a cell: a Decimal for a number, and text for all else."""
     if isinstance(value, bool):
         return str(value)
     if isinstance(value, int | float):

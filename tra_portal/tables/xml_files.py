@@ -15,6 +15,7 @@ MAX_ELEMENTS = 200_000
 
 
 def is_xml(data: bytes) -> bool:
+    """Say whether a file starts as XML does."""
     return bool(re.match(rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\x00]{0,200}<\x00?[?!A-Za-z]", data))
 
 

@@ -13,7 +13,8 @@ class Command(migrate.Command):
 
     def handle(self, *args: Any, **options: Any) -> None:
         only_looks = options["plan"] or options["check_unapplied"]
-        app, target = options["app_label"], options["migration_name"]
+        app = options["app_label"]
+        target = options["migration_name"]
         if target and not only_looks and _goes_backwards(app, target):
             refuse_unless_meant("undo migrations, which drops tables or columns with all that they hold")
             audit_command("migrate", f"Began to migrate {app} back to {target}")
@@ -23,6 +24,7 @@ class Command(migrate.Command):
 
 
 def _goes_backwards(app: str, target: str) -> bool:
+    """Say whether migrating an app to `target` would undo any migration."""
     executor = MigrationExecutor(connection)
     names = [name for label, name in executor.loader.graph.nodes if label == app and name.startswith(target)]
     if target != "zero" and len(names) != 1:

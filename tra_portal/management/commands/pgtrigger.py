@@ -10,12 +10,13 @@ class Command(pgtrigger.Command):
     """django-pgtrigger's command, audited. Taking triggers off is refused on a real market unless it is meant."""
 
     def handle(self, *args: Any, method: Any, **options: Any) -> None:
-        verb, chosen = method.__name__, options.get("uris")
+        verb = method.__name__
+        trigger_uris = options.get("uris")
         if verb in ("disable", "uninstall", "prune"):
             refuse_unless_meant("let the market's history be changed or deleted")
         super().handle(*args, method=method, **options)
-        if verb in ("enable", "install") and not chosen:
+        if verb in ("enable", "install") and not trigger_uris:
             guard_against_truncate()
             enable_all()
         if verb != "ls":
-            audit_command("pgtrigger", f"Ran pgtrigger {verb} on {', '.join(chosen or ['all triggers'])}")
+            audit_command("pgtrigger", f"Ran pgtrigger {verb} on {', '.join(trigger_uris or ['all triggers'])}")

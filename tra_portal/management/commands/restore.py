@@ -25,10 +25,11 @@ class Command(BaseCommand):
     def handle(self, *, file: Path, signing_keys: Path | None, **options: Any) -> None:
         with reading_backup(file) as backup:
             refuse_unless_empty()
-            if (is_sandbox := backup.manifest.is_sandbox) != settings.SANDBOX:
+            is_sandbox = backup.manifest.is_sandbox
+            if is_sandbox != settings.SANDBOX:
                 # A sandbox has an app of its own, and Django's apps are fixed once it has started.
-                again = [sys.executable, "-P", "-m", "tra_portal", *sys.argv[1:]]
-                sys.exit(subprocess.call(again, env=os.environ | {"TRA_SANDBOX": str(int(is_sandbox))}))
+                same_command = [sys.executable, "-P", "-m", "tra_portal", *sys.argv[1:]]
+                sys.exit(subprocess.call(same_command, env=os.environ | {"TRA_SANDBOX": str(int(is_sandbox))}))
             row_count = restore(backup, signing_keys=signing_keys)
         self.stdout.write(f"Restored {row_count:,} rows: the market as at {backup.manifest.taken_at}.")
         if not keyring.exists():

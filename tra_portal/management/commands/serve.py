@@ -23,21 +23,22 @@ class Command(BaseCommand):
         )
 
     def handle(self, *, port: int, host: str, data_dir: str | None, only: list[str] | None, **options: Any) -> None:
-        folder, parts = DataDir.choose(data_dir), only or PARTS
+        folder = DataDir.choose(data_dir)
+        parts = only or PARTS
         is_embedded = folder.postgres.exists() and not os.environ.get("DATABASE_URL")
         if only and not is_embedded and (unset := [name for name in SHARED_SETTINGS if not os.environ.get(name)]):
             raise cannot_run(f"With --only, every machine needs the same {', '.join(unset)}. Set them, and try again.")
         with migrated_stack(folder, host=host, port=port if "web" in parts else 0, sandbox=False) as stack:
             stack.start_portal(parts)
             if "web" in parts:
-                behind = f", by way of http://{host}:{stack.port}" if "TRA_PUBLIC_URL" in os.environ else ""
-                stack.console.print(f"TRA Portal is serving at {stack.url}{behind}", style="bold")
+                local_address = f", by way of http://{host}:{stack.port}" if "TRA_PUBLIC_URL" in os.environ else ""
+                stack.console.print(f"TRA Portal is serving at {stack.url}{local_address}", style="bold")
             if only:
                 stack.console.print(f"This machine runs: {', '.join(part for part in PARTS if part in only)}.")
             else:
-                outside = "DATABASE_URL=... " if "DATABASE_URL" in os.environ else ""
+                url_setting = "DATABASE_URL=... " if "DATABASE_URL" in os.environ else ""
                 stack.console.print(
-                    f"To add an operator: {outside}TRA_DATA_DIR={folder.path} tra-portal create_operator NAME"
+                    f"To add an operator: {url_setting}TRA_DATA_DIR={folder.path} tra-portal create_operator NAME"
                 )
             stack.console.print("Ctrl-C stops everything.")
             stack.supervise()
