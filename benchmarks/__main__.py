@@ -25,6 +25,7 @@ console = Console(highlight=False, markup=False, width=160)
 
 
 def main() -> None:
+    """Measure the parts that the command line names, and print a table for each."""
     parser = ArgumentParser(prog="make bench ARGS=", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default: all")
     parser.add_argument("--years", type=int, default=10, help="the age of the old market; default: 10")
@@ -43,42 +44,49 @@ def main() -> None:
     with TemporaryDirectory() as scratch:
         for part in (part for part in PARTS if part in (options.parts or PARTS)):
             if part in MARKETS:
-                _show(f"The {part} market", _one_market(Path(scratch) / part, part, paid))
+                _print_figures(f"The {part} market", _measure_market(Path(scratch) / part, part, paid))
             elif part == "engine":
-                _show("The engine", engine.measure(Random(SEED)))
+                _print_figures("The engine", engine.measure(Random(SEED)))
             else:
-                _show("History", history.measure((options.keep or Path(scratch)).resolve(), options.years))
+                _print_figures("History", history.measure((options.keep or Path(scratch)).resolve(), options.years))
 
 
-def _one_market(folder: Path, name: str, paid: dict[str, payouts.Paid]) -> Iterator[Figure]:
-    """From deposits to payouts. `paid` keeps each market's last figure, as the baseline of the next."""
+def _measure_market(folder: Path, name: str, paid: dict[str, payouts.Paid]) -> Iterator[Figure]:
+    """Measure one market, from deposits to payouts.
+
+    `paid` keeps each market's last figure, as the baseline of the next.
+    """
     random = Random(SEED)
     with Portal(folder) as portal:
-        bidders, round = market.admit(MARKETS[name]), market.next_round(MARKETS[name], market.path_names())
+        bidders = market.admit(MARKETS[name])
+        round = market.next_round(MARKETS[name], market.path_names())
         market.set_time(round.opens_at + timedelta(hours=1))
         market.catch_up(portal)
         yield from bidding.measure(portal, round, bidders, random)
         yield from clearing.measure(portal, round, has_target=name == "large")
-        paid[name] = own = payouts.pay_out(portal, round, random)
-        what = f"A month's payouts ({own.statements:,} statements, {own.invoices:,} invoices)"
+        payout = payouts.pay_out(portal, round, random)
+        paid[name] = payout
+        what = f"A month's payouts ({payout.statements:,} statements, {payout.invoices:,} invoices)"
         if name == "large" and "usual" in paid:
-            yield Figure.beside(what, own.seconds, paid["usual"].seconds, unit="s", of="the usual market", most=14)
+            yield Figure.beside(what, payout.seconds, paid["usual"].seconds, unit="s", of="the usual market", most=14)
         else:
-            yield Figure(what, f"{own.seconds:.3g} s")
+            yield Figure(what, f"{payout.seconds:.3g} s")
         yield from memory.measure(portal)
-        if (check := portal.manage("check_books")).returncode:
+        check = portal.manage("check_books")
+        if check.returncode:
             raise SystemExit(check.stdout + check.stderr)
 
 
-def _show(title: str, figures: Iterator[Figure]) -> None:
+def _print_figures(title: str, figures: Iterator[Figure]) -> None:
+    """Print figures as a table once they are measured. If measuring fails, print those that there are."""
     table = Table("Measure", "Figure", "Baseline", "Ratio", "Target", "", box=box.MARKDOWN)
     console.print(title, style="bold")
     try:
         with console.status("Measuring") as status:
-            for each in figures:
-                verdict = {True: "met", False: "MISSED", None: ""}[each.is_met]
-                table.add_row(each.what, each.value, each.baseline, each.ratio, each.reach, verdict)
-                status.update(f"{each.what}: {each.value}")
+            for figure in figures:
+                verdict = {True: "met", False: "MISSED", None: ""}[figure.is_met]
+                table.add_row(figure.what, figure.value, figure.baseline, figure.ratio, figure.reach, verdict)
+                status.update(f"{figure.what}: {figure.value}")
     finally:
         console.print(table)
 

@@ -1,4 +1,4 @@
-"""The last minute: whole portfolios, then single bids that replace them."""
+"""Measures bidding in a window's last minute: whole portfolios, then single bids that replace them."""
 
 from collections.abc import Iterator, Sequence
 from itertools import cycle, islice
@@ -24,9 +24,11 @@ PORTFOLIOS = market.LARGE  # In the usual market, each participant sends several
 
 
 def measure(portal: Portal, round: Round, bidders: Sequence[Bidder], random: Random) -> Iterator[Figure]:
+    """Yield how fast the portal takes single bids and whole portfolios, each beside its baseline."""
     paths = market.path_names()
 
     def singles(count: int, *, with_keys: bool = False) -> Run:
+        """Send that many single bids, each from a random bidder on a random path."""
         requests = [
             request(
                 "PUT",
@@ -40,31 +42,41 @@ def measure(portal: Portal, round: Round, bidders: Sequence[Bidder], random: Ran
         return send_all(portal.port, requests, CLIENTS)
 
     singles(WARM_UP_BIDS)
-    whole = send_portfolios(portal, round, list(islice(cycle(bidders), PORTFOLIOS)), random)
+    portfolio_run = send_portfolios(portal, round, list(islice(cycle(bidders), PORTFOLIOS)), random)
 
-    runs, baselines = [], []
+    runs = []
+    baselines = []
     for _ in range(TURNS):
         baselines.append(bare_bids_a_second(portal.urls["DATABASE_URL"], len(bidders), len(paths), BASELINE_SECONDS))
         runs.append(singles(BIDS_A_TURN))
     waits_ms = [1000 * wait for run in runs for wait in run.waits]
-    rate, keyed = len(waits_ms) / sum(run.seconds for run in runs), singles(BIDS_A_TURN, with_keys=True)
+    rate = len(waits_ms) / sum(run.seconds for run in runs)
+    keyed_run = singles(BIDS_A_TURN, with_keys=True)
 
     yield Figure.beside("Single bids", rate, mean(baselines), unit="a second", of="pgbench", least=0.4)
     yield Figure.beside("Their p99", quantiles(waits_ms, n=100)[98], median(waits_ms), unit="ms", of="median", most=3)
-    yield Figure.beside("With Idempotency-Key", BIDS_A_TURN / keyed.seconds, rate, unit="a second", of="without")
-    idle = send_all(
+    yield Figure.beside("With Idempotency-Key", BIDS_A_TURN / keyed_run.seconds, rate, unit="a second", of="without")
+    clock_run = send_all(
         portal.port, [request("GET", "clock/", random.choice(bidders).key, None) for _ in range(BIDS_A_TURN)], CLIENTS
     )
     yield Figure.beside(
-        "Requests that only read the clock", BIDS_A_TURN / idle.seconds, mean(baselines), unit="a second", of="pgbench"
+        "Requests that only read the clock",
+        BIDS_A_TURN / clock_run.seconds,
+        mean(baselines),
+        unit="a second",
+        of="pgbench",
     )
     count = PORTFOLIOS * len(paths) * MAX_LAMINATIONS
-    what = f"Laminations as portfolios ({count:,} in {whole.seconds:.1f} s)"
-    yield Figure.beside(what, count / whole.seconds, rate * MAX_LAMINATIONS, unit="a second", of="singly", least=5)
+    what = f"Laminations as portfolios ({count:,} in {portfolio_run.seconds:.1f} s)"
+    yield Figure.beside(
+        what, count / portfolio_run.seconds, rate * MAX_LAMINATIONS, unit="a second", of="singly", least=5
+    )
 
 
 def send_portfolios(portal: Portal, round: Round, senders: Sequence[Bidder], random: Random) -> Run:
-    paths, route = market.path_names(), f"rounds/{round.pk}/bids/"
+    """Send one request for each sender, with a random bid on every path, and give the timings."""
+    paths = market.path_names()
+    route = f"rounds/{round.pk}/bids/"
     requests = [
         request("POST", route, sender.key, {"bids": [{"path": path, **market.bid(random)} for path in paths]})
         for sender in senders

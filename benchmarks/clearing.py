@@ -1,4 +1,4 @@
-"""From the close to published results, by the portal's own scheduler and worker."""
+"""Measures the time from the close to published results, by the portal's own scheduler and worker."""
 
 from collections.abc import Iterator
 from datetime import timedelta
@@ -22,19 +22,23 @@ _BOOK = f"""
 
 
 def measure(portal: Portal, round: Round, *, has_target: bool) -> Iterator[Figure]:
+    """Let a round close, and yield how long its results took and how soon the sweep noticed the close."""
     baseline = median(seconds(lambda: _fetch_and_sort(portal, round)) for _ in range(5))
     market.set_time(round.closes_at - timedelta(seconds=3))
     published = eventually(Round.objects.filter(pk=round.pk, stage=Round.Stage.PUBLISHED).first, "the results")
     seen_at = clock.now()  # Later than `published_at`, by the commit.
     assert published.closed_at is not None
-    noticed, took = (published.closed_at - round.closes_at).total_seconds(), seen_at - published.closed_at
-    what, most = "Close to published results", 5 if has_target else 0
+    noticed = (published.closed_at - round.closes_at).total_seconds()
+    took = seen_at - published.closed_at
+    what = "Close to published results"
+    most = 5 if has_target else 0
     yield Figure.beside(what, took.total_seconds(), baseline, unit="s", of="fetch and sort", most=most)
     reach = f"{NOTICE_SECONDS} s or less"
     yield Figure("Before that, the sweep's notice", f"{number(noticed)} s", "", "", reach, noticed <= NOTICE_SECONDS)
 
 
 def _fetch_and_sort(portal: Portal, round: Round) -> None:
+    """Fetch a round's book and sort its laminations: the baseline, since any clearing must do that much."""
     with psycopg.connect(portal.urls["DATABASE_URL"]) as database:
         rows = database.execute(_BOOK, [round.pk], binary=True).fetchall()
     sorted(

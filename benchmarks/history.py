@@ -1,4 +1,4 @@
-"""Whether pages and the ledger slow down as a market ages."""
+"""Measures whether pages and the ledger slow down as a market ages."""
 
 import shutil
 from collections.abc import Callable, Iterator
@@ -38,25 +38,32 @@ USERNAME = "regular"  # At a rival that bids in every round.
 
 
 def measure(folder: Path, years: int) -> Iterator[Figure]:
-    """Markets that are already in `folder` are used again, since living through the years is the slow part."""
-    young, old = folder / "years-1", folder / f"years-{years}"
+    """Yield the speed of pages and the ledger in a market `years` old, beside those of one a year old.
+
+    Markets that are already in `folder` are used again, since living through the years is the slow part.
+    """
+    young = folder / "years-1"
+    old = folder / f"years-{years}"
     if not young.exists():
-        _age(young, 12 - PAST_MONTHS)
+        _build_aged_market(young, 12 - PAST_MONTHS)
     if not old.exists():
-        _age(old, 12 * (years - 1), start=young)
-    with Portal(young, "demo") as first, Portal(old, "demo") as second:
-        pages = _pages(first), _pages(second)
+        _build_aged_market(old, 12 * (years - 1), start=young)
+    with Portal(young, "demo") as young_portal, Portal(old, "demo") as old_portal:
+        pages = _page_fetchers(young_portal), _page_fetchers(old_portal)
         for name in pages[0]:
             times = medians_in_turn({"young": pages[0][name], "old": pages[1][name]}, REPEATS)
             what = f"The {name}, {years} years on"
             yield Figure.beside(what, times["old"], times["young"], unit="ms", of="one year on", most=1.5)
-        before, after = _ledger(first), _ledger(second)
+        before, after = _measure_ledger(young_portal), _measure_ledger(old_portal)
     for name, unit in (("Ledger", "lines"), ("Trial balance", "ms"), ("Month-end", "ms")):
         yield Figure.beside(f"{name}, {years} years on", after[name], before[name], unit=unit, of="one year on")
 
 
-def _age(folder: Path, months: int, start: Path | None = None) -> None:
-    """The sample market lives on by the real steps, and stops an hour into a short-term window."""
+def _build_aged_market(folder: Path, months: int, start: Path | None = None) -> None:
+    """Build in `folder` the sample market, or a copy of `start`, as it is `months` later.
+
+    It lives on by the real steps, and stops an hour into a short-term window.
+    """
     draft = folder.with_suffix(".new")
     shutil.rmtree(draft, ignore_errors=True)
     if start:
@@ -77,9 +84,11 @@ def _age(folder: Path, months: int, start: Path | None = None) -> None:
     draft.rename(folder)
 
 
-def _pages(portal: Portal) -> dict[str, Callable[[], None]]:
+def _page_fetchers(portal: Portal) -> dict[str, Callable[[], None]]:
+    """Give, by name, a function that fetches each measured page as a signed-in trader."""
     portal.attach()
-    browser, rounds = Client(), Round.objects.filter(auction__kind=SHORT_TERM)
+    browser = Client()
+    rounds = Round.objects.filter(auction__kind=SHORT_TERM)
     browser.force_login(User.objects.get(username=USERNAME))
     published = rounds.filter(stage=Round.Stage.PUBLISHED).latest("closes_at")
     addresses = {
@@ -88,15 +97,17 @@ def _pages(portal: Portal) -> dict[str, Callable[[], None]]:
         "results": published.get_absolute_url(),
     }
     cookie = f"sessionid={browser.cookies['sessionid'].value}"
-    return {name: partial(_get, portal, address, cookie) for name, address in addresses.items()}
+    return {name: partial(_fetch_page, portal, address, cookie) for name, address in addresses.items()}
 
 
-def _get(portal: Portal, address: str, cookie: str) -> None:
+def _fetch_page(portal: Portal, address: str, cookie: str) -> None:
     status = portal.fetch("GET", address, None, {"Cookie": cookie}).status
     assert status == HTTPStatus.OK, f"{address} gave {status}."
 
 
-def _ledger(portal: Portal) -> dict[str, float]:
+def _measure_ledger(portal: Portal) -> dict[str, float]:
+    """Give the ledger's number of lines, and the median milliseconds of a trial balance and of a month-end."""
+
     def month_end() -> None:
         with transaction.atomic():
             month = Month.objects.filter(closed_at=None).earliest("closes_at")

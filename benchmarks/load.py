@@ -12,11 +12,14 @@ from tra_portal.runner.stack import LOOPBACK
 
 @dataclass(frozen=True, slots=True)
 class Run:
+    """The timings of a batch of requests."""
+
     seconds: float
     waits: Sequence[float]  # For each request, in seconds.
 
 
 def request(method: str, route: str, key: str, body: object, idempotency_key: str = "") -> bytes:
+    """Make the bytes of an API request, to be sent later."""
     content = b"" if body is None else json.dumps(body).encode()
     lines = [
         f"{method} /api/v1/{route} HTTP/1.1",
@@ -30,22 +33,27 @@ def request(method: str, route: str, key: str, body: object, idempotency_key: st
 
 
 def send_all(port: int, requests: Sequence[bytes], clients: int) -> Run:
-    """Each client sends the next request as soon as its last is answered. Any answer but 200 ends the run."""
+    """Send the requests from that many clients at once, and give the timings.
+
+    Each client sends the next request as soon as its last is answered. Any answer but 200 ends the run.
+    """
 
     async def run() -> Run:
-        unsent, start = iter(requests), time.perf_counter()
-        waits = await asyncio.gather(*(_client(port, unsent) for _ in range(clients)))
-        return Run(time.perf_counter() - start, [wait for each in waits for wait in each])
+        unsent = iter(requests)
+        start = time.perf_counter()
+        waits_by_client = await asyncio.gather(*(_run_client(port, unsent) for _ in range(clients)))
+        return Run(time.perf_counter() - start, [wait for waits in waits_by_client for wait in waits])
 
     return asyncio.run(run())
 
 
-async def _client(port: int, unsent: Iterator[bytes]) -> list[float]:
+async def _run_client(port: int, unsent: Iterator[bytes]) -> list[float]:
+    """Send requests on one connection until none is left, and give the seconds that each took."""
     reader, writer = await asyncio.open_connection(LOOPBACK, port)
     waits = []
-    for each in unsent:
+    for message in unsent:
         start = time.perf_counter()
-        writer.write(each)
+        writer.write(message)
         head = (await reader.readuntil(b"\r\n\r\n")).lower()
         body = await reader.readexactly(int(head.partition(b"content-length:")[2].split()[0]))
         waits.append(time.perf_counter() - start)

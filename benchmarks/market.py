@@ -41,12 +41,17 @@ DEPOSIT_CENTS = 5_000_000_00  # Enough to pay for all that one can win.
 
 @dataclass(frozen=True, slots=True)
 class Bidder:
+    """A simulated participant's code, and its API key."""
+
     code: str
     key: str
 
 
 def set_time(instant: datetime) -> None:
-    """`serve` has no clock that can be moved, so the database's own is given an offset. It runs on from there."""
+    """Move the market's clock to an instant, from which it runs on.
+
+    `serve` has no clock that can be moved, so the database's own is given an offset.
+    """
     offset = (instant - clock.real_now()).total_seconds()
     connection.cursor().execute(
         "CREATE OR REPLACE FUNCTION market_now() RETURNS timestamptz LANGUAGE sql "
@@ -55,7 +60,7 @@ def set_time(instant: datetime) -> None:
 
 
 def catch_up(portal: Portal, seconds: int = 600) -> None:
-    """Waits until nothing but mail is due."""
+    """Wait until nothing but mail is due."""
     queues = [f'tra_sweep_lag_seconds{{queue="{queue}"}} 0.0\n' for queue in (Queue.CLEARING, Queue.MARKET)]
     key = operator_key(portal.folder)
 
@@ -70,20 +75,20 @@ def catch_up(portal: Portal, seconds: int = 600) -> None:
 
 @cache
 def operator_key(folder: PurePath) -> str:
-    """One for each market."""
+    """Create an operator and give its read-only API key, once for each market's folder."""
     user = create_operator(actor=COMMAND_LINE, username="operator", email="ops@example.com", password="simulated only")
     actor = Actor(user.username, "system", OPERATORS, None, user.pk)
     return create_api_key(actor=actor, name="Simulated", scope=ApiKey.Scope.READ, days=1)
 
 
 def admit(count: int) -> list[Bidder]:
-    """Each has cash, a user with an e-mail address, and an API key."""
+    """Admit that many participants, each with cash, a user with an e-mail address, and an API key."""
     with transaction.atomic():
         return [_admit(f"SIM{number:03}") for number in range(count)]
 
 
 def next_round(participants: int, paths: Sequence[str]) -> Round:
-    """A short-term round, far enough ahead to have its notice, and prices to compare bids with."""
+    """Schedule a short-term round far enough ahead to have its notice, with past prices to compare bids with."""
     start_date = add_months(clock.today(), 4)
     past = {"kind": SHORT_TERM, "round_number": 1, "sold_mw": 100, "price_cents": 1000_00}
     months = [add_months(start_date, -back) for back in range(1, HISTORY_MONTHS + 1)]
@@ -106,17 +111,20 @@ def path_names() -> list[str]:
 
 
 def laminations(random: Random) -> list[Lamination]:
+    """Make a random bid's laminations, as many as a bid may have."""
     prices = sorted(random.sample(range(100_00, 2000_00), MAX_LAMINATIONS), reverse=True)
     return list(map(Lamination, prices, accumulate(random.randint(1, 4) for _ in prices)))
 
 
 def bid(random: Random) -> dict[str, Any]:
-    """As the API takes it."""
+    """Make a random bid, as the API takes it."""
     return {"laminations": [{"price": decimal_string(cents), "quantity": mw} for cents, mw in laminations(random)]}
 
 
 def _admit(code: str) -> Bidder:
-    today, name = clock.today(), code.lower()
+    """Register and authorise one participant, and give it a user, a cash deposit and an API key."""
+    today = clock.today()
+    name = code.lower()
     participant = register_participant(actor=COMMAND_LINE, code=code, name=f"Simulated trader {code}")
     authorise_participant(actor=COMMAND_LINE, participant=participant, agreement_date=today)
     login = {"username": name, "email": f"{name}@example.com", "password": "simulated only"}

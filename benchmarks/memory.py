@@ -14,14 +14,16 @@ MOST_MB = 500
 
 
 def measure(portal: Portal) -> Iterator[Figure]:
+    """Yield, for each part of the portal, the highest peak of memory among its processes."""
     for part in PARTS:
         peak_mb = max(map(_peak_bytes, portal.processes(part))) / 10**6
-        what, reach = f"Peak memory of a {part} process", f"under {MOST_MB} MB"
+        what = f"Peak memory of a {part} process"
+        reach = f"under {MOST_MB} MB"
         yield Figure(what, f"{peak_mb:.0f} MB", reach=reach, is_met=peak_mb < MOST_MB)
 
 
 def _peak_bytes(process: psutil.Process) -> int:
-    """Only Linux keeps the peak. Elsewhere this is the present size."""
+    """Give a process's peak resident memory. Only Linux keeps the peak. Elsewhere this is the present size."""
     with suppress(OSError, IndexError):
         return 1024 * int(re.findall(r"VmHWM:\s*(\d+) kB", Path(f"/proc/{process.pid}/status").read_text())[0])
     with suppress(psutil.Error):

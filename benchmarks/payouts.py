@@ -22,37 +22,47 @@ from tra_portal.rules.money import decimal_string
 
 @dataclass(frozen=True, slots=True)
 class Paid:
+    """How long a month's payouts took, and how many statements and invoices they made."""
+
     seconds: float
     statements: int
     invoices: int
 
 
 def pay_out(portal: Portal, round: Round, random: Random) -> Paid:
-    """The clock leaps to where all of a stage is due, and the worker does it in one stretch."""
+    """Take a round's rights through their month of payouts on random prices, and time the worker.
+
+    The clock leaps to where all of a stage is due, and the worker does it in one stretch.
+    """
     auction = round.auction
     for day in (auction.invoice_date, auction.start_date):
         market.set_time(start_of(day))
         market.catch_up(portal)
     with transaction.atomic():  # So that the worker sees the prices and the date together.
         market.set_time(Month.objects.get(start_date=auction.start_date).closes_at)
-        import_market_data(actor=COMMAND_LINE, files=[("simulated-prices.csv", _prices(auction, random))])
+        import_market_data(actor=COMMAND_LINE, files=[("simulated-prices.csv", _random_prices_csv(auction, random))])
         since = clock.now()
-    seconds = _stating_seconds(portal, since)
-    market.set_time(since := TradingDay.objects.aggregate(last=Max("statement_at"))["last"])
-    seconds += _stating_seconds(portal, since)
+    seconds = _seconds_issuing_statements(portal, since)
+    since = TradingDay.objects.aggregate(last=Max("statement_at"))["last"]
+    market.set_time(since)
+    seconds += _seconds_issuing_statements(portal, since)
     statements = Statement.objects.filter(run__day__isnull=False).count()
     return Paid(seconds, statements, Invoice.objects.filter(kind=Invoice.Kind.PAYOUTS).count())
 
 
-def _stating_seconds(portal: Portal, since: datetime) -> float:
-    """By the audit log, which leaves out the wait for the sweep."""
+def _seconds_issuing_statements(portal: Portal, since: datetime) -> float:
+    """Wait for the worker, and give the seconds that it has spent on statements and month-ends since then.
+
+    They are read from the audit log, which leaves out the wait for the sweep.
+    """
     market.catch_up(portal)
     entries = AuditEntry.objects.filter(at__gte=since, action__in=["issue_statements", "close_month"])
     times = entries.aggregate(first=Min("at"), last=Max("at"))
     return float((times["last"] - times["first"]).total_seconds())
 
 
-def _prices(auction: Auction, random: Random) -> bytes:
+def _random_prices_csv(auction: Auction, random: Random) -> bytes:
+    """Make a file of random congestion prices for every zone and hour of an auction's term."""
     rows = [
         f"{day},{hour},{zone},{decimal_string(random.randint(-5_00, 5_00))},100,100"
         for zone in Zone.objects.all()

@@ -38,6 +38,7 @@ COMMIT;
 
 
 def bare_bids_a_second(database_url: str, participants: int, paths: int, seconds: int) -> float:
+    """Measure with pgbench how many bids a second the database alone can take, on scratch tables."""
     numbers = ",".join(map(str, range(1, MAX_LAMINATIONS + 1)))
     values = {"participants": participants, "paths": paths, "array": f"'{{{numbers}}}'"}
     connection.cursor().execute(_TABLES.format(**values))

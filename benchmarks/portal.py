@@ -39,12 +39,13 @@ def source_folder() -> Path:
 
 
 def eventually(get: Callable[[], Found | None], what: str, seconds: float = 120, *, every: float = 0.05) -> Found:
+    """Call `get` until it gives something true, and give that. Raise TimeoutError, naming `what`, after `seconds`."""
     deadline = time.monotonic() + seconds
-    while not (found := get()):
+    while not (result := get()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"Waited {seconds} s for {what}.")
         time.sleep(every)
-    return found
+    return result
 
 
 def attach(database_url: str, signing_keys: Path) -> None:
@@ -59,6 +60,8 @@ def attach(database_url: str, signing_keys: Path) -> None:
 
 @dataclass(frozen=True, slots=True)
 class Answer:
+    """An HTTP response, read whole."""
+
     status: int
     headers: Message
     body: bytes
@@ -66,6 +69,8 @@ class Answer:
 
 @dataclass
 class Portal:
+    """A portal run by `serve` or `demo` on a data folder. As a context manager, it is started and then stopped."""
+
     folder: Path
     mode: str = "serve"
     flags: Sequence[str] = ()
@@ -92,13 +97,16 @@ class Portal:
 
     @property
     def log(self) -> Path:
+        """The file that takes the portal's output."""
         return self.folder.with_suffix(".log")
 
     @property
     def urls(self) -> dict[str, str]:
+        """The URLs of the portal's embedded servers, with its own environment variables laid over them."""
         return {**DataDir(self.folder).read(ADDRESSES).get("urls", {}), **self.environment}
 
     def launch(self) -> None:
+        """Start the portal's command, without waiting for it."""
         line = [*COMMAND, self.mode, "--port", str(self.port), "--data-dir", str(self.folder), *self.flags]
         with self.log.open("w") as output:
             self.process = subprocess.Popen(
@@ -106,39 +114,44 @@ class Portal:
             )
 
     def wait(self) -> None:
+        """Wait until the portal has started, note its port, and point this process's Django at its market."""
         output = eventually(self._output_once_started, "the portal to start")
         if address := re.search(r"http://127\.0\.0\.1:(\d+)", output):
             self.port = int(address[1])
         self.attach()
 
     def attach(self) -> None:
+        """Point this process's Django at this portal's market."""
         attach(self.urls["DATABASE_URL"], Path(self.environment.get("TRA_SIGNING_KEYS", self.folder / KEYS)))
 
     def call(self, method: str, route: str, key: str, body: object = None, **headers: str) -> Answer:
+        """Send a request to the API with a key, and give the answer."""
         headers |= {"Authorization": f"Bearer {key}", "Content-Type": "application/json"}
         return self.fetch(method, f"/api/v1/{route}", None if body is None else json.dumps(body), headers)
 
     def fetch(self, method: str, address: str, body: str | None, headers: Mapping[str, str]) -> Answer:
-        """Raises OSError or HTTPException if there is no answer."""
+        """Send a request to any of the portal's addresses. Raises OSError or HTTPException if there is no answer."""
         with closing(HTTPConnection(LOOPBACK, self.port, timeout=60)) as client:
             client.request(method, address, body, headers)
             response = client.getresponse()
             return Answer(response.status, response.headers, response.read())
 
     def manage(self, *arguments: str) -> subprocess.CompletedProcess[str]:
+        """Run a `tra-portal` command on this market, and give its status and output."""
         environment = {**os.environ, **self.environment, "TRA_DATA_DIR": str(self.folder)}
         return subprocess.run([*COMMAND, *arguments], env=environment, capture_output=True, text=True)
 
     def processes(self, part: str) -> list[psutil.Process]:
         """Give the runner's children that are that part, oldest first, each followed by those under it."""
-        found = []
+        processes = []
         for child in sorted(psutil.Process(self.process.pid).children(), key=lambda child: child.pid):
             with suppress(psutil.Error):
                 if PARTS[part] in " ".join(child.cmdline()):
-                    found += [child, *child.children(recursive=True)]
-        return found
+                    processes += [child, *child.children(recursive=True)]
+        return processes
 
     def _output_once_started(self) -> str:
+        """Give the portal's output if it has started, and nothing until then. Raise RuntimeError if it has ended."""
         output = self.log.read_text()
         if self.process.poll() is not None:
             raise RuntimeError(f"The portal did not start:\n{output}")

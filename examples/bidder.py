@@ -18,11 +18,18 @@ ATTEMPTS = 8
 
 
 class Portal:
+    """A client of the portal's API, with one API key."""
+
     def __init__(self, url: str, key: str) -> None:
-        self.url, self.key = url.rstrip("/"), key
+        self.url = url.rstrip("/")
+        self.key = key
 
     def call(self, route: str, body: object = None) -> Any:
-        """Every attempt has the same Idempotency-Key, so a write whose answer was lost is never done twice."""
+        """GET a route, or POST `body` to it, and give the answer's JSON.
+
+        Retry if the portal is busy or silent, and exit if it refuses. Every attempt has the same Idempotency-Key, so a
+        write whose answer was lost is never done twice.
+        """
         headers = {
             "Authorization": f"Bearer {self.key}",
             "Content-Type": "application/json",
@@ -44,24 +51,31 @@ class Portal:
 
 
 def plan(portal: Portal, round: dict[str, Any], budget: Decimal) -> list[dict[str, Any]]:
-    """On each path, a few MW at what a right has lately paid, and twice as many at a fifth less."""
-    offers, bids = [offer for offer in round["offers"] if offer["offered_mw"] >= 2], []
+    """Choose a bid for each path: a few MW at what a right has lately paid, and twice as many at a fifth less."""
+    offers = [offer for offer in round["offers"] if offer["offered_mw"] >= 2]
+    bids = []
     for offer in offers:
         months = portal.call(f"paths/{offer['path']}/history/")["months"][-6:]
-        hourly = sum(Decimal(each["paid"]) for each in months) / Decimal(sum(each["hours"] for each in months) or 1)
+        paid = sum(Decimal(month["paid"]) for month in months)
+        hours = sum(month["hours"] for month in months)
+        hourly = paid / Decimal(hours or 1)
         price = int(hourly * round["hours"])
         if price >= 5 and (mw := min(5, offer["offered_mw"] // 2, int(budget / len(offers) / price / 2))):
-            steps = [{"price": f"{price}.00", "quantity": mw}, {"price": f"{price * 4 // 5}.00", "quantity": 2 * mw}]
-            bids.append({"path": offer["path"], "laminations": steps})
+            laminations = [
+                {"price": f"{price}.00", "quantity": mw},
+                {"price": f"{price * 4 // 5}.00", "quantity": 2 * mw},
+            ]
+            bids.append({"path": offer["path"], "laminations": laminations})
     return bids
 
 
 def bid(portal: Portal) -> int:
-    """Gives the round's id."""
+    """Bid up to half the remaining limit in an open round, unless a dry run gives a warning. Give the round's id."""
     if not (rounds := portal.call("rounds/?status=open")["results"]):
         sys.exit("No round is open.")
     round = rounds[0]
-    bids = {"bids": plan(portal, round, Decimal(portal.call(f"account/?round={round['id']}")["remaining_limit"]) / 2)}
+    account = portal.call(f"account/?round={round['id']}")
+    bids = {"bids": plan(portal, round, Decimal(account["remaining_limit"]) / 2)}
     if warnings := portal.call(f"rounds/{round['id']}/bids/?dry_run=true", bids)["warnings"]:
         sys.exit(f"Not sent: {warnings[0]['detail']}")
     for receipt in portal.call(f"rounds/{round['id']}/bids/", bids)["results"]:
@@ -70,6 +84,7 @@ def bid(portal: Portal) -> int:
 
 
 def wait_for_awards(portal: Portal, round_id: int) -> None:
+    """Follow the event feed until a round's results are out, and print what was won. Exit if it is cancelled."""
     cursor = "0"
     while True:
         feed = portal.call(f"events/?after={cursor}")

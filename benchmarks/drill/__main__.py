@@ -1,3 +1,5 @@
+"""The command behind `make drill`."""
+
 import os
 import shutil
 import sys
@@ -23,6 +25,7 @@ console = Console(highlight=False, markup=False, soft_wrap=True)
 
 
 def main() -> None:
+    """Run the drills that the command line names, print each verdict, and exit with 1 if any failed."""
     parser = ArgumentParser(prog="make drill ARGS=", description=drill.__doc__)
     parser.add_argument("faults", nargs="*", metavar="FAULT", help=f"any of {', '.join(FAULTS)}; default: all")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="a new folder, in which to leave the markets and logs")
@@ -39,7 +42,7 @@ def main() -> None:
     with TemporaryDirectory() as scratch:
         folder = (options.keep or Path(scratch)).resolve()
         folder.mkdir(parents=True, exist_ok=True)
-        for name, verdict in _verdicts(options.faults or FAULTS, folder):
+        for name, verdict in _run_drills(options.faults or FAULTS, folder):
             console.print(f"{'FAILED' if verdict.wrongs else 'OK    '} {name}: {'; '.join(verdict.facts)}")
             for wrong in verdict.wrongs:
                 console.print(f"       {wrong}", style="red")
@@ -47,7 +50,9 @@ def main() -> None:
     sys.exit(has_failed)
 
 
-def _verdicts(names: Sequence[str], folder: Path) -> Iterator[tuple[str, Verdict]]:
+def _run_drills(names: Sequence[str], folder: Path) -> Iterator[tuple[str, Verdict]]:
+    """Run the named drills, each on the kind of portal that it needs, and yield each one's name and verdict."""
+
     def in_turn(faults: Mapping[str, Fault], servers: Sequence[Portal]) -> Iterator[tuple[str, Verdict]]:
         bidders = market.admit(BIDDERS)
         return ((name, run_auction(fault, servers, bidders)) for name, fault in faults.items() if name in names)
@@ -61,10 +66,11 @@ def _verdicts(names: Sequence[str], folder: Path) -> Iterator[tuple[str, Verdict
     if WITH_A_STANDBY.keys() & names:
         with with_standby(folder) as portal:
             yield from in_turn(WITH_A_STANDBY, [portal])
-    yield from ((name, _ordinary_day(name, folder / name)) for name in ORDINARY_DAYS if name in names)
+    yield from ((name, _run_ordinary_day(name, folder / name)) for name in ORDINARY_DAYS if name in names)
 
 
-def _ordinary_day(name: str, folder: Path) -> Verdict:
+def _run_ordinary_day(name: str, folder: Path) -> Verdict:
+    """Run one of the drills in which nothing is killed. A missing program or a timeout fails it."""
     if (program := NEEDED_PROGRAMS.get(name)) and not shutil.which(program):
         return Verdict(["not run"], [f"It needs the program {program}. Install that, and run it again."])
     folder.mkdir()

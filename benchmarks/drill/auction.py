@@ -28,7 +28,10 @@ ON_TIME_SECONDS = 2  # In a timed drill, a bid that is sent this long before the
 
 
 def run_auction(fault: Fault, servers: Sequence[Portal], bidders: Sequence[Bidder]) -> Verdict:
-    """Run one. The first server takes the blows, and the last one is asked what came of them."""
+    """Run one auction through a fault, and give the verdict.
+
+    The first server takes the blows, and the last one is asked what came of them.
+    """
     victim, witness = servers[0], servers[-1]
     round = market.next_round(len(bidders), PATHS)
     market.set_time(round.closes_at - timedelta(hours=1))
@@ -46,7 +49,8 @@ def run_auction(fault: Fault, servers: Sequence[Portal], bidders: Sequence[Bidde
     connection.close()  # It may have died with the database.
     market.catch_up(witness, fault.patience_seconds)
     round.refresh_from_db()
-    facts, wrongs = _facts(crowd), []
+    facts = _facts(crowd)
+    wrongs = []
     if fault.is_timed:
         facts.append(f"the slowest in {max(crowd.waits):.2f} s")
         if late := [sent_at for sent_at in crowd.refused_as_late if sent_at <= closes_at - ON_TIME_SECONDS]:
@@ -65,6 +69,7 @@ def run_auction(fault: Fault, servers: Sequence[Portal], bidders: Sequence[Bidde
 
 
 def _facts(crowd: Crowd) -> list[str]:
+    """Sum up what the bidders met with: unanswered tries, 503s, and receipts from each server."""
     facts = []
     if crowd.unanswered:
         facts.append(f"{len(crowd.unanswered)} tries unanswered")

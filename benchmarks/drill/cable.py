@@ -21,7 +21,10 @@ class Cable:
         Thread(target=self._accept, daemon=True).start()
 
     def go_silent(self, seconds: float) -> None:
-        """Drop for good all that is sent on any connection made before that time is up, and close none of them."""
+        """Go silent for `seconds`, closing no connection.
+
+        All that is sent on any connection made before that time is up is dropped for good.
+        """
         self._silent_until = time.monotonic() + seconds
 
     def close(self) -> None:
@@ -31,15 +34,18 @@ class Cable:
             end.close()
 
     def _accept(self) -> None:
+        """Join each new connection to the target, with a thread for each direction."""
         with suppress(OSError):
             while True:
-                near, far = self._listener.accept()[0], socket.socket(socket.AF_UNIX)
+                near = self._listener.accept()[0]
+                far = socket.socket(socket.AF_UNIX)
                 self._sockets += [near, far]
                 far.connect(self._target)
                 for ends in ((near, far), (far, near)):
                     Thread(target=self._carry, args=[*ends, time.monotonic()], daemon=True).start()
 
     def _carry(self, source: socket.socket, sink: socket.socket, made_at: float) -> None:
+        """Copy one direction of a connection, or drop its data if it was made before a silence ended."""
         with suppress(OSError):
             while data := source.recv(2**16):
                 if made_at > self._silent_until:
@@ -50,6 +56,7 @@ class Cable:
 
 @contextmanager
 def cable_to(target: str) -> Iterator[Cable]:
+    """Give a cable to a Unix socket, and close it when the block ends."""
     cable = Cable(target)
     try:
         yield cable

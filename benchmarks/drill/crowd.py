@@ -25,7 +25,10 @@ WITHDRAWALS = 0.1  # The share of bids that are then withdrawn.
 
 @dataclass
 class Crowd:
-    """Each sends to the web servers in turn, as a load balancer would."""
+    """Bidders who trade in one round, each on a thread, and the record of the answers that they got.
+
+    Each sends to the web servers in turn, as a load balancer would.
+    """
 
     servers: Sequence[Portal]
     round_id: int
@@ -54,21 +57,29 @@ class Crowd:
             thread.join()
 
     def has_gone_home(self) -> bool:
-        """Each goes on until it is told that the window has closed."""
+        """Say whether every bidder has stopped.
+
+        Each goes on until it is refused, as it is once the window has closed.
+        """
         return not any(thread.is_alive() for thread in self._threads)
 
     @property
     def receipts_by_server(self) -> list[int]:
+        """The number of receipts that each web server gave."""
         counts = Counter(self.ports)
         return [counts[server.port] for server in self.servers]
 
     def _trade(self, bidder: Bidder) -> None:
-        random, servers = Random(f"{self.round_id} {bidder.code}"), cycle(self.servers)
+        """Send one bidder's random bids, and withdraw some, until one is refused or the drill is over."""
+        random = Random(f"{self.round_id} {bidder.code}")
+        servers = cycle(self.servers)
 
         def send(method: str, path: str, body: object) -> bool:
+            """Send one write until it gets a real answer, and say whether that was a receipt."""
             key = {"Idempotency-Key": str(uuid4())}
             while not self._is_over.wait(PAUSE_SECONDS):
-                server, start = next(servers), time.perf_counter()
+                server = next(servers)
+                start = time.perf_counter()
                 try:
                     if desk := self.desks.get(bidder.code):
                         answer = desk.send(server, method, self.round_id, path)
@@ -78,15 +89,19 @@ class Crowd:
                     self.unanswered.append(type(fault).__name__)
                     continue
                 if answer.status != HTTPStatus.SERVICE_UNAVAILABLE or "Retry-After" not in answer.headers:
-                    return self._keep(answer, server, start)
+                    return self._record_answer(answer, server, start)
                 self.unavailable.append(time.perf_counter() - start)
             return False
 
-        while send("PUT", path := random.choice(self.paths), market.bid(random)):
+        while True:
+            path = random.choice(self.paths)
+            if not send("PUT", path, market.bid(random)):
+                break
             if random.random() < WITHDRAWALS and not send("DELETE", path, None):
                 break
 
-    def _keep(self, answer: Answer, server: Portal, sent_at: float) -> bool:
+    def _record_answer(self, answer: Answer, server: Portal, sent_at: float) -> bool:
+        """Record an answer as a receipt, a late refusal or a surprise, and say whether it was a receipt."""
         self.waits.append(time.perf_counter() - sent_at)
         if answer.status == HTTPStatus.OK:
             self.receipts.append(json.loads(answer.body))

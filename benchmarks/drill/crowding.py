@@ -24,8 +24,9 @@ LONGEST_SECONDS = 120
 
 
 def import_a_year_of_prices() -> None:
-    """Give the pre-auction report the largest export that it can have."""
-    random, today = Random(0), clock.today()
+    """Import a year of random prices, to give the pre-auction report the largest export that it can have."""
+    random = Random(0)
+    today = clock.today()
     rows = [
         f"{day},{hour},{code},{random.randint(-500, 500) / 100:.2f},100,100"
         for code in Zone.objects.values_list("code", flat=True)
@@ -45,7 +46,7 @@ def crowding(portal: Portal) -> Iterator[None]:
     with fetching(portal, addresses * DOWNLOADERS), ExitStack() as sockets:
         for _ in range(SLOW_CLIENTS):
             sockets.enter_context(stalled(portal.port, b"GET / HTTP/1.1\r\nHost: 127."))
-            sockets.enter_context(stalled(portal.port, _head("GET", f"{hourly}?format=csv", 0)))
+            sockets.enter_context(stalled(portal.port, _request_head("GET", f"{hourly}?format=csv", 0)))
             sockets.enter_context(stalled_upload(portal.port, "/api/v1/rounds/1/bids/", 20_000))
             sockets.enter_context(stalled_upload(portal.port, "/api/v1/rounds/1/bids/", 2 * 2**20))
             sockets.enter_context(stalled_upload(portal.port, "/api/v1/market-data/imports/", 2 * 2**20))
@@ -56,7 +57,8 @@ def crowding(portal: Portal) -> Iterator[None]:
 @contextmanager
 def fetching(portal: Portal, addresses: Sequence[str]) -> Iterator[None]:
     """Have a visitor for each address fetch it again and again."""
-    is_over, give_up_at = Event(), time.monotonic() + LONGEST_SECONDS
+    is_over = Event()
+    give_up_at = time.monotonic() + LONGEST_SECONDS
 
     def visit(address: str) -> None:
         while not is_over.wait(0.2) and time.monotonic() < give_up_at:
@@ -76,7 +78,7 @@ def fetching(portal: Portal, addresses: Sequence[str]) -> Iterator[None]:
 
 def stalled_upload(port: int, address: str, length: int) -> socket.socket:
     """Send a little over half of an upload, and then nothing."""
-    return stalled(port, _head("POST", address, length) + b"-" * (length * 6 // 10))
+    return stalled(port, _request_head("POST", address, length) + b"-" * (length * 6 // 10))
 
 
 def stalled(port: int, sent: bytes) -> socket.socket:
@@ -90,7 +92,8 @@ def stalled(port: int, sent: bytes) -> socket.socket:
     return client
 
 
-def _head(method: str, address: str, length: int) -> bytes:
+def _request_head(method: str, address: str, length: int) -> bytes:
+    """Make a request's first line and headers. With a `length`, they announce an upload of that size."""
     lines = [
         f"{method} {address} HTTP/1.1",
         f"Host: {LOOPBACK}",

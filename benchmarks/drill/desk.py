@@ -20,12 +20,15 @@ _CSRF_TOKEN = "a" * 32
 
 @dataclass(frozen=True, slots=True)
 class Desk:
+    """One bidder's signed-in session at the desk."""
+
     code: str
     cookie: str
     random: Random
 
     @classmethod
     def signed_in(cls, bidder: Bidder) -> Self:
+        """Sign a bidder's user in, and give its session."""
         browser = Client()
         browser.force_login(User.objects.get(username=bidder.code.lower()))
         cookie = f"sessionid={browser.cookies['sessionid'].value}; csrftoken={_CSRF_TOKEN}"
@@ -47,6 +50,7 @@ class Desk:
         return page
 
     def _latest_receipt(self) -> object:
+        """Read the bidder's newest receipt from the database, since the desk answers with only a redirect."""
         try:
             return BidRevision.objects.filter(participant__code=self.code).latest("pk").document
         finally:

@@ -21,6 +21,8 @@ Blow = Callable[[Portal], AbstractContextManager[object]]
 
 @dataclass(frozen=True, slots=True)
 class Fault:
+    """One drill's blows, by when they fall in an auction, and what is expected of the portal meanwhile."""
+
     at_close: Blow = nullcontext
     at_invoicing: Blow = nullcontext
     takes_the_database: bool = False  # While the web server stays up, so that it has to answer 503.
@@ -31,7 +33,7 @@ class Fault:
 
 
 def _kill(processes: Iterable[psutil.Process]) -> None:
-    """All are stopped first, so that none sees another die and tidies up."""
+    """Kill processes as if at one instant. All are stopped first, so that none sees another die and tidies up."""
     victims = list(processes)
     assert victims, "There was nothing to kill."
     for strike in (psutil.Process.suspend, psutil.Process.kill):
@@ -41,13 +43,14 @@ def _kill(processes: Iterable[psutil.Process]) -> None:
 
 
 @contextmanager
-def _part(name: str, portal: Portal) -> Iterator[None]:
+def _kill_part(name: str, portal: Portal) -> Iterator[None]:
+    """Kill every process of one part of the portal, once the block ends."""
     yield
     _kill(portal.processes(name))
 
 
 @contextmanager
-def _web(portal: Portal) -> Iterator[None]:
+def _kill_web(portal: Portal) -> Iterator[None]:
     """Kill a process that takes bids, and a second later every server that looks after web processes."""
     yield
     servers = [process for process in portal.processes("web") if process.ppid() == portal.process.pid]
@@ -57,7 +60,8 @@ def _web(portal: Portal) -> Iterator[None]:
 
 
 @contextmanager
-def _redis(portal: Portal) -> Iterator[None]:
+def _wipe_and_kill_redis(portal: Portal) -> Iterator[None]:
+    """Empty Redis once the block ends, and kill it a second later."""
     yield
     with Redis.from_url(portal.urls["REDIS_URL"]) as redis:
         redis.flushall()
@@ -66,10 +70,11 @@ def _redis(portal: Portal) -> Iterator[None]:
 
 
 @contextmanager
-def _worker_writing(model: type[Model], portal: Portal) -> Iterator[None]:
-    """A lock on that table holds the worker in the middle of its transaction, where it is killed."""
+def _kill_worker_writing(model: type[Model], portal: Portal) -> Iterator[None]:
+    """Kill the worker in the middle of a transaction that writes a model's rows. A lock on the table holds it there."""
     with psycopg.connect(portal.urls["DATABASE_URL"]) as database:
-        database.execute(SQL("LOCK {} IN SHARE MODE").format(Identifier(table := model._meta.db_table)))
+        table = model._meta.db_table
+        database.execute(SQL("LOCK {} IN SHARE MODE").format(Identifier(table)))
         yield
         waiting = "SELECT FROM pg_locks WHERE relation = %s::regclass AND NOT granted"
         eventually(lambda: database.execute(waiting, [table]).rowcount, f"the worker to write to {table}")
@@ -77,7 +82,8 @@ def _worker_writing(model: type[Model], portal: Portal) -> Iterator[None]:
 
 
 @contextmanager
-def _machine(portal: Portal) -> Iterator[None]:
+def _kill_machine(portal: Portal) -> Iterator[None]:
+    """Kill the runner and every process under it, once the block ends."""
     yield
     runner = psutil.Process(portal.process.pid)
     _kill([runner, *runner.children(recursive=True)])
@@ -85,15 +91,19 @@ def _machine(portal: Portal) -> Iterator[None]:
 
 
 @contextmanager
-def _everything(portal: Portal) -> Iterator[None]:
-    with _machine(portal):
+def _kill_machine_and_restart(portal: Portal) -> Iterator[None]:
+    """Kill the runner and every process under it, and start the portal again."""
+    with _kill_machine(portal):
         yield
     _start_again(portal)
 
 
 @contextmanager
-def _runner(portal: Portal) -> Iterator[None]:
-    """Its children are frozen, so they are still there, with its port and its database, when the next one starts."""
+def _kill_runner_and_restart(portal: Portal) -> Iterator[None]:
+    """Kill only the runner, and start the portal again.
+
+    Its children are frozen, so they are still there, with its port and its database, when the next one starts.
+    """
     yield
     for child in psutil.Process(portal.process.pid).children(recursive=True):
         with suppress(psutil.NoSuchProcess):
@@ -104,10 +114,15 @@ def _runner(portal: Portal) -> Iterator[None]:
 
 
 @contextmanager
-def _primary(portal: Portal) -> Iterator[None]:
-    """It is cut off from its standby a second before it dies, so a commit that did not wait for the standby is lost."""
+def _kill_primary_and_promote(portal: Portal) -> Iterator[None]:
+    """Kill the primary database, and promote its standby.
+
+    The primary is cut off from its standby a second before it dies, so a commit that did not wait for the standby is
+    lost.
+    """
     yield
-    with psycopg.connect(url := portal.urls["DATABASE_URL"]) as primary:
+    url = portal.urls["DATABASE_URL"]
+    with psycopg.connect(url) as primary:
         (sender,) = (psutil.Process(pid) for (pid,) in primary.execute("SELECT pid FROM pg_stat_replication"))
     sender.suspend()
     time.sleep(1)
@@ -119,20 +134,20 @@ def _primary(portal: Portal) -> Iterator[None]:
 
 
 def _start_again(portal: Portal) -> None:
-    """With the same command, as systemd or Docker would."""
+    """Start the portal again with the same command, as systemd or Docker would."""
     portal.launch()
     portal.wait()
 
 
 ON_ONE_MACHINE = {
-    "web": Fault(_web),
-    "clearing": Fault(partial(_worker_writing, Award)),
-    "settlement": Fault(partial(_worker_writing, Purchase), partial(_worker_writing, Purchase)),
-    "beat": Fault(partial(_part, "beat")),
-    "redis": Fault(_redis),
-    "postgres": Fault(partial(_part, "PostgreSQL"), takes_the_database=True),
-    "serve": Fault(_runner),
-    "everything": Fault(_everything),
+    "web": Fault(_kill_web),
+    "clearing": Fault(partial(_kill_worker_writing, Award)),
+    "settlement": Fault(partial(_kill_worker_writing, Purchase), partial(_kill_worker_writing, Purchase)),
+    "beat": Fault(partial(_kill_part, "beat")),
+    "redis": Fault(_wipe_and_kill_redis),
+    "postgres": Fault(partial(_kill_part, "PostgreSQL"), takes_the_database=True),
+    "serve": Fault(_kill_runner_and_restart),
+    "everything": Fault(_kill_machine_and_restart),
 }
-ON_SEVERAL = {"machines": Fault(), "lost-machine": Fault(_machine)}
-WITH_A_STANDBY = {"failover": Fault(_primary, takes_the_database=True)}
+ON_SEVERAL = {"machines": Fault(), "lost-machine": Fault(_kill_machine)}
+WITH_A_STANDBY = {"failover": Fault(_kill_primary_and_promote, takes_the_database=True)}

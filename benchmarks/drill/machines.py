@@ -24,7 +24,7 @@ def several_machines(folder: Path) -> Iterator[list[Portal]]:
 def machines(
     folder: Path, flags: Mapping[str, Sequence[str]], environments: Mapping[str, Mapping[str, str]]
 ) -> Iterator[list[Portal]]:
-    """Start them all at once on an empty database. Their flags, and any variables of their own, are by name."""
+    """Start several portals at once on one empty database. Their flags, and any variables of their own, are by name."""
     with ExitStack() as exits:
         servers = exits.enter_context(running_servers(DataDir(folder / "shared")))
         shared = {

@@ -33,7 +33,8 @@ PATIENCE_SECONDS = 45
 
 def quiet_day(folder: Path) -> Verdict:
     """Send bursts of requests with idle gaps between them, and count the database's connections after each gap."""
-    counts, statuses = [], []
+    counts = []
+    statuses = []
     with Portal(folder / "market") as portal, ThreadPoolExecutor(BURST_REQUESTS) as clients:
         for _ in range(BURSTS):
             burst = clients.map(lambda _: portal.fetch("GET", "/", None, {}).status, range(BURST_REQUESTS))

@@ -18,9 +18,10 @@ def free_port() -> int:
 
 @contextmanager
 def caddy(caddyfile: Path, folder: Path, *, public_url: str, port: int, portal_ports: Sequence[int]) -> Iterator[None]:
-    """Run it on loopback, with no admin port. Raises RuntimeError, with its log, if it does not start."""
+    """Run Caddy on loopback, with no admin port. Raises RuntimeError, with its log, if it does not start."""
     folder.mkdir()
-    configuration, log = folder / "Caddyfile", folder / "caddy.log"
+    configuration = folder / "Caddyfile"
+    log = folder / "caddy.log"
     configuration.write_text(f'{{\n\tadmin off\n\tdefault_bind {LOOPBACK}\n}}\nimport "{caddyfile}"\n')
     environment = os.environ | {
         "TRA_PUBLIC_URL": public_url,

@@ -30,10 +30,13 @@ LONGEST_WAIT_SECONDS = 120
 
 
 def rush(folder: Path) -> Verdict:
+    """Send a rush of portfolios through the proxy to two web servers, and check that every bid is taken."""
     allow_many_connections()
-    random, port = Random(0), free_port()
+    random = Random(0)
+    port = free_port()
     with several_machines(folder) as portals, ExitStack() as exits:
-        bidders, paths = market.admit(market.USUAL), market.path_names()
+        bidders = market.admit(market.USUAL)
+        paths = market.path_names()
         round = market.next_round(len(bidders), paths)
         market.set_time(round.opens_at + timedelta(hours=1))
         route = f"rounds/{round.pk}/bids/"
@@ -61,7 +64,8 @@ def rush(folder: Path) -> Verdict:
         start = time.perf_counter()
         outcomes = Counter(asyncio.run(_send_all(port, timetable)))
         seconds = time.perf_counter() - start
-        stored, sent = BidRevision.objects.count(), PORTFOLIOS * len(paths) + LATER_BIDS
+        stored = BidRevision.objects.count()
+        sent = PORTFOLIOS * len(paths) + LATER_BIDS
 
     wrongs = [f"{count:,} got {outcome}." for outcome, count in outcomes.items() if outcome != str(HTTPStatus.OK)]
     if stored != sent:
@@ -70,6 +74,7 @@ def rush(folder: Path) -> Verdict:
 
 
 async def _send_all(port: int, timetable: Sequence[tuple[float, bytes]]) -> list[str]:
+    """Send each request after its own delay, and give each one's outcome."""
     return await asyncio.gather(*(_send(port, delay, message) for delay, message in timetable))
 
 

@@ -1,4 +1,4 @@
-"""A portal on a PostgreSQL that has a synchronous standby, set up as docs/operations.md says."""
+"""A portal on a PostgreSQL that has a synchronous standby, set up as docs/deployment.md says."""
 
 import subprocess
 from collections.abc import Iterator
@@ -16,6 +16,7 @@ from tra_portal.runner.servers import running_servers
 
 @contextmanager
 def with_standby(folder: Path) -> Iterator[Portal]:
+    """Run a portal on a primary with a synchronous standby. Its URL leads to whichever of them takes writes."""
     with ExitStack() as exits:
         primary = exits.enter_context(running_servers(DataDir(folder / "primary"))).urls["DATABASE_URL"]
         copy = DataDir(folder / "standby")
@@ -26,5 +27,5 @@ def with_standby(folder: Path) -> Iterator[Portal]:
             database.execute("ALTER SYSTEM SET synchronous_standby_names = '*'")
             database.execute("SELECT pg_reload_conf()")
         hosts = ",".join(str(conninfo_to_dict(url)["host"]) for url in (primary, standby))
-        either = make_conninfo(primary, host=hosts, target_session_attrs="read-write")
-        yield exits.enter_context(Portal(folder / "replicated", environment={"DATABASE_URL": either}))
+        failover_url = make_conninfo(primary, host=hosts, target_session_attrs="read-write")
+        yield exits.enter_context(Portal(folder / "replicated", environment={"DATABASE_URL": failover_url}))

@@ -1,3 +1,5 @@
+"""The outcome of a drill."""
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 
