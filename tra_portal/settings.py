@@ -1,6 +1,6 @@
 """Django's settings. All that differs between installations comes from the environment.
 
-docs/operations.md lists the variables.
+docs/deployment.md lists the variables.
 """
 
 import sys

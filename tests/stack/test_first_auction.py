@@ -1,4 +1,4 @@
-"""Follows "From nothing to a first auction" in docs/operators.md, and touches nothing that it does not name."""
+"""Follows "From nothing to a first auction" in docs/running-auctions.md, and touches nothing that it does not name."""
 
 import re
 from pathlib import Path
@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from tests.support.portal import eventually, run, running
 from tests.support.sign_in import code
 
-GUIDE = (Path(__file__).parents[2] / "docs/operators.md").read_text()
+GUIDE = (Path(__file__).parents[2] / "docs/running-auctions.md").read_text()
 STEPS = " ".join(GUIDE.split("## From nothing to a first auction")[1].split("\n## ")[0].split())
 PASSWORD = "a long enough password"
 

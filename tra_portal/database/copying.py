@@ -8,7 +8,6 @@ from django.apps import apps
 from django.db import connection
 from psycopg.sql import SQL, Composed, Identifier
 
-from tra_portal.database import copying
 from tra_portal.runner.data_dir import cannot_run
 
 
@@ -94,7 +93,7 @@ def _copy_statement(table: str, columns: Sequence[str], direction: str) -> Compo
 
 def refuse_unless_empty() -> None:
     """Refuse a restore into a database that has any table."""
-    if copying.all_columns():
+    if all_columns():
         raise cannot_run(
             "This database is not empty, and a restore never replaces one. "
             "Set DATABASE_URL to a new database, or else unset it and set TRA_DATA_DIR to a new folder."
