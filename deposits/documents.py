@@ -7,6 +7,7 @@ from tra_portal.rules.market_time import market_date
 
 
 def deposits_document(deposits: Iterable[Deposit], today: date) -> Document:
+    """Lay out the movements of some deposits as a document, oldest first, with the total that is held."""
     movements = [(deposit, movement) for deposit in deposits for movement in deposit.movements.all()]
     rows: list[list[Cell]] = [
         [

@@ -29,18 +29,20 @@ class DepositForm(forms.Form):
 
 
 class ApiKeyForm(forms.Form):
+    """A new API key's name, scope and life. An operator is not offered the scope for trading."""
+
     name = forms.CharField(
         max_length=100, help_text="What will use it.", error_messages={"required": "Give the key a name."}
     )
     scope = forms.ChoiceField(label="It may", choices=ApiKey.Scope.choices, initial=ApiKey.Scope.TRADE)
     days = forms.TypedChoiceField(
-        label="It expires in", choices=[(each, f"{each} days") for each in (7, 30, 90, 365)], coerce=int, initial=90
+        label="It expires in", choices=[(count, f"{count} days") for count in (7, 30, 90, 365)], coerce=int, initial=90
     )
 
     def __init__(self, *args: Any, is_operator: bool) -> None:
         super().__init__(*args)
         if is_operator:
-            self.fields["scope"].widget.choices = [each for each in ApiKey.Scope.choices if each[0] != "trade"]
+            self.fields["scope"].widget.choices = [choice for choice in ApiKey.Scope.choices if choice[0] != "trade"]
 
 
 class RoleForm(forms.Form):

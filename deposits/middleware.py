@@ -8,7 +8,10 @@ from tra_portal.views.errors import refusal_response
 
 
 def limit_rate(get_response: Handler) -> Handler:
-    """Pages are counted apart from the API, so that a program that runs wild does not shut its traders out."""
+    """Make the middleware that refuses requests for pages beyond the rate limit.
+
+    Pages are counted apart from the API, so that a program that runs wild does not shut its traders out.
+    """
 
     def middleware(request: HttpRequest) -> HttpResponse:
         if not request.path.startswith("/api/"):

@@ -29,7 +29,10 @@ class Security:
     lapse_date: date | None  # The last day of a letter of credit that does not renew itself.
 
     def counts(self, *, cut_off_date: date, today: date) -> bool:
-        """New money waits for the cut-off (4.8.2). Reductions are already in the balance, so they count at once."""
+        """Say whether this counts for a round: it arrived by the cut-off (4.8.2), and has not lapsed.
+
+        Only new money waits for the cut-off. Reductions are already in the balance, so they count at once.
+        """
         return self.received_date <= cut_off_date and (self.lapse_date is None or today <= self.lapse_date)
 
 
@@ -46,11 +49,12 @@ class Cover:
 
 
 def cut_off_date(opens_date: date, calendar: BusinessCalendar) -> date:
-    """The last day on which a deposit can arrive and count for a window that opens on `opens_date`."""
+    """Give the last day on which a deposit can arrive and count for a window that opens on `opens_date`."""
     return calendar.add(opens_date, -CUT_OFF_BUSINESS_DAYS)
 
 
 def cover(securities: Iterable[Security], *, cut_off_date: date, today: date) -> Cover:
+    """Add up the cash and the letters of credit that count for a round with this cut-off."""
     counted = [security for security in securities if security.counts(cut_off_date=cut_off_date, today=today)]
     return Cover(
         cash_cents=sum(security.balance_cents for security in counted if security.is_cash),
@@ -59,39 +63,47 @@ def cover(securities: Iterable[Security], *, cut_off_date: date, today: date) ->
 
 
 def bidding_limit_cents(cover: Cover, *, multiplier: int, unpaid_cents: int) -> int:
-    """Book value times the multiplier, rounded up to a dollar (4.14.1).
+    """Give the bidding limit: the deposits' value times the multiplier, rounded up to a dollar (4.14.1).
 
-    A letter of credit's book value is down by a tenth of the awards still unpaid.
+    The value of letters of credit is down by a tenth of the awards still unpaid, but never below zero.
     """
-    book_value_cents = cover.cash_cents + max(Fraction(0), cover.credit_cents - unpaid_cents * UNPAID_SHARE)
-    return ceil(Fraction(book_value_cents * multiplier, 100)) * 100
+    value_cents = cover.cash_cents + max(Fraction(0), cover.credit_cents - unpaid_cents * UNPAID_SHARE)
+    return ceil(Fraction(value_cents * multiplier, 100)) * 100
 
 
 def cash_applied_cents(*, cash_cents: int, awards_cents: int) -> int:
-    """Cash pays for awards first (4.14.3)."""
+    """Give how much of a cash deposit goes to pay for awards. Cash pays for them first (4.14.3)."""
     return min(cash_cents, awards_cents)
 
 
 def may_commit(*, limit_cents: int, before_cents: int, after_cents: int) -> bool:
-    """Whether total commitments may change so (4.14.2). Past a limit that has fallen, they may only go down."""
+    """Say whether total commitments may go from `before_cents` to `after_cents` (4.14.2).
+
+    Past a limit that has fallen, they may only go down.
+    """
     return after_cents <= limit_cents or after_cents < before_cents
 
 
 def spare_cents(cover: Cover, *, multiplier: int, committed_cents: int) -> int:
-    """How much of the deposits could go back, and leave the commitments covered."""
+    """Give how much of the deposits could go back, and leave the commitments covered."""
     return max(0, cover.total_cents - ceil(Fraction(committed_cents, multiplier)))
 
 
 def warning_date(lapse_date: date) -> date:
+    """Give the day on which a participant is warned that its letter of credit will lapse."""
     return lapse_date - WARNING_DAYS * DAY
 
 
 def drawable_date(lapse_date: date, calendar: BusinessCalendar) -> date:
-    """A replacement is due ten business days before the expiry (4.8.2B.4). From the next day it is late."""
+    """Give the first day on which a lapsing letter of credit may be drawn.
+
+    A replacement is due ten business days before the expiry (4.8.2B.4). From the next day it is late.
+    """
     return calendar.add(lapse_date, -DRAWABLE_BUSINESS_DAYS) + DAY
 
 
 def amount_problems(amount_cents: int) -> Iterator[Problem]:
+    """Yield a problem if a deposit's amount is too small or too large."""
     if not MIN_DEPOSIT_CENTS <= amount_cents <= MAX_DEPOSIT_CENTS:
         detail = f"A deposit is from {dollars(MIN_DEPOSIT_CENTS)} to {dollars(MAX_DEPOSIT_CENTS)}."
         yield Problem("invalid_amount", detail, "amount_cents")
@@ -100,7 +112,10 @@ def amount_problems(amount_cents: int) -> Iterator[Problem]:
 def letter_of_credit_problems(
     *, bank: str, issue_date: date | None, expiry_date: date | None, renews: bool, today: date
 ) -> Iterator[Problem]:
-    """A letter of credit runs for a year or more, or renews itself (4.8.2B.4)."""
+    """Yield what is missing from a declared letter of credit, or wrong with its term.
+
+    It must run for a year or more, or renew itself (4.8.2B.4).
+    """
     if not bank:
         yield Problem("required", "Name the bank that issued the letter of credit.", "bank")
     if issue_date is None:
@@ -111,13 +126,14 @@ def letter_of_credit_problems(
         yield Problem("required", "Give the expiry date, or say that the letter renews itself.", "expiry_date")
     elif expiry_date < today:
         yield Problem("expired", f"This letter of credit expired on {show_date(expiry_date)}.", "expiry_date")
-    elif issue_date is not None and expiry_date < (shortest := _last_day_of_a_year_from(issue_date)):
+    elif issue_date is not None and expiry_date < (earliest_expiry := _last_day_of_a_year_from(issue_date)):
         detail = (
             "A letter of credit must renew itself or run for a year (4.8.2B.4), "
-            f"which for this one means to {show_date(shortest)} or later."
+            f"which for this one means to {show_date(earliest_expiry)} or later."
         )
         yield Problem("term_too_short", detail, "expiry_date")
 
 
 def _last_day_of_a_year_from(day: date) -> date:
+    """Give the last day of a one-year term that starts on `day`."""
     return date(day.year + 1, day.month, 1) + (day.day - 2) * DAY

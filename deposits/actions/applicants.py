@@ -1,3 +1,5 @@
+"""An organisation's application to become a participant, and the operator's decision on it."""
+
 from datetime import date, timedelta
 
 from django.db import transaction
@@ -24,7 +26,10 @@ MAX_AN_HOUR_FROM_ONE_ADDRESS = 5
 
 @transaction.atomic
 def apply_to_join(*, actor: Actor, name: str, code: str, email: str, note: str = "") -> Applicant:
-    """It gives no access, and does not say whether the code is taken, which would tell who is in the market."""
+    """Record an organisation's application to become a participant, and alert the operators.
+
+    It gives no access, and does not say whether the code is taken, which would tell who is in the market.
+    """
     locks.hold("applicants")
     now = clock.now()
     recent = Applicant.objects.filter(applied_at__gt=now - timedelta(hours=1))
@@ -45,8 +50,8 @@ def apply_to_join(*, actor: Actor, name: str, code: str, email: str, note: str =
 
 @transaction.atomic
 def authorise_applicant(*, actor: Actor, applicant: Applicant, agreement_date: date, code: str = "") -> Applicant:
-    """4.8.1. It becomes a participant, and its contact is invited as its administrator."""
-    applicant = _decide(actor, applicant, Applicant.Status.AUTHORISED)
+    """Make an applicant an authorised participant, and invite its contact as its administrator (4.8.1)."""
+    applicant = _record_decision(actor, applicant, Applicant.Status.AUTHORISED)
     participant = register_participant(actor=actor, code=code or applicant.code, name=applicant.name)
     authorise_participant(actor=actor, participant=participant, agreement_date=agreement_date)
     invite(actor=actor, participant=participant, email=applicant.email, role=Role.ADMINISTRATOR)
@@ -55,14 +60,16 @@ def authorise_applicant(*, actor: Actor, applicant: Applicant, agreement_date: d
 
 @transaction.atomic
 def decline_applicant(*, actor: Actor, applicant: Applicant, reason: str) -> Applicant:
-    applicant = _decide(actor, applicant, Applicant.Status.DECLINED)
+    """Decline an application, and mail the reason to its contact."""
+    applicant = _record_decision(actor, applicant, Applicant.Status.DECLINED)
     text = f"The application for {applicant.code} is declined: {reason}"
     audit(actor, "decline_applicant", text)
     queue_mail(applicant.email, subject="Your application is declined", text=text, url=reverse("apply"))
     return applicant
 
 
-def _decide(actor: Actor, applicant: Applicant, status: Applicant.Status) -> Applicant:
+def _record_decision(actor: Actor, applicant: Applicant, status: Applicant.Status) -> Applicant:
+    """Give a waiting application its final status and close its alert. Refuse if it is already decided."""
     actor.must_be(STAFF)
     if not Applicant.objects.filter(pk=applicant.pk, status=Applicant.Status.WAITING).update(status=status):
         raise Refusal(Problem("already_decided", f"The application of {applicant} is already decided."))

@@ -1,3 +1,5 @@
+"""A deposit's life: it is declared, then confirmed, rejected or cancelled, and later returned or written down."""
+
 from datetime import date
 
 from django.db import transaction
@@ -41,7 +43,10 @@ def declare_deposit(
     expiry_date: date | None = None,
     renews: bool = False,
 ) -> Deposit:
-    """Form 1361. An operator can enter one that came on paper."""
+    """Record a deposit that a participant declares (Form 1361), and alert the operators to confirm it.
+
+    It counts for nothing until then. An operator can enter one that came on paper.
+    """
     actor.must_act_for(participant.pk, or_operators=FINANCE)
     lock_participant(participant.pk)
     now = clock.now()
@@ -64,11 +69,11 @@ def declare_deposit(
     refuse_if_any(problems)
 
     deposit.save()
-    what = f"{dollars(amount_cents)} as {deposit.get_kind_display().lower()}"
-    audit(actor, "declare_deposit", f"Declared {what} ({deposit})", participant=participant.code)
+    amount_and_kind = f"{dollars(amount_cents)} as {deposit.get_kind_display().lower()}"
+    audit(actor, "declare_deposit", f"Declared {amount_and_kind} ({deposit})", participant=participant.code)
     raise_alert(
         key=f"confirm:{deposit.pk}",
-        subject=f"Confirm {participant.code}'s deposit of {what}",
+        subject=f"Confirm {participant.code}'s deposit of {amount_and_kind}",
         detail="It counts towards the participant's limit once you confirm that it has arrived.",
         url=admin_url(deposit),
         overdue_at=business_days_on(CONFIRM_WITHIN),
@@ -78,9 +83,12 @@ def declare_deposit(
 
 @transaction.atomic
 def confirm_deposit(*, actor: Actor, deposit: Deposit, received_date: date, terms_checked: bool = False) -> Deposit:
-    """`received_date` is the day it arrived, however much later it is confirmed, and is what cut-offs look at."""
+    """Confirm that a declared deposit has arrived, so that it counts towards the bidding limit.
+
+    `received_date` is the day it arrived, however much later it is confirmed, and is what cut-offs look at.
+    """
     actor.must_be(FINANCE)
-    deposit = _awaiting(deposit)
+    deposit = _lock_undecided(deposit)
     now = clock.now()
     problems = []
     if received_date > now.date():
@@ -102,7 +110,7 @@ def confirm_deposit(*, actor: Actor, deposit: Deposit, received_date: date, term
 
     deposit.received_date = received_date
     plan_lapse(deposit)
-    _decide(actor, deposit, Deposit.Status.CONFIRMED, "confirm_deposit", f", received on {received_date}")
+    _record_decision(actor, deposit, Deposit.Status.CONFIRMED, "confirm_deposit", f", received on {received_date}")
     deposit.movements.create(kind=DepositMovement.Kind.RECEIVED, amount_cents=deposit.amount_cents, at=now)
     alert_if_overcommitted(deposit.participant, today=now.date())
     return locked_deposit(deposit)
@@ -110,24 +118,26 @@ def confirm_deposit(*, actor: Actor, deposit: Deposit, received_date: date, term
 
 @transaction.atomic
 def reject_deposit(*, actor: Actor, deposit: Deposit, reason: str) -> Deposit:
+    """Reject a deposit that awaits confirmation, and tell the participant why."""
     actor.must_be(FINANCE)
-    deposit = _awaiting(deposit)
+    deposit = _lock_undecided(deposit)
     deposit.rejection_reason = reason
-    _decide(actor, deposit, Deposit.Status.REJECTED, "reject_deposit", f": {reason}")
+    _record_decision(actor, deposit, Deposit.Status.REJECTED, "reject_deposit", f": {reason}")
     return deposit
 
 
 @transaction.atomic
 def cancel_deposit(*, actor: Actor, deposit: Deposit) -> Deposit:
+    """Cancel, at the participant's own wish, a deposit that awaits confirmation."""
     actor.must_act_for(deposit.participant_id)
-    deposit = _awaiting(deposit)
-    _decide(actor, deposit, Deposit.Status.CANCELLED, "cancel_deposit")
+    deposit = _lock_undecided(deposit)
+    _record_decision(actor, deposit, Deposit.Status.CANCELLED, "cancel_deposit")
     return deposit
 
 
 @transaction.atomic
 def return_deposit(*, actor: Actor, deposit: Deposit, amount_cents: int, reason: str) -> Deposit:
-    """Give some or all of it back. Nothing that backs a commitment is returned."""
+    """Record that some or all of a deposit is given back. Nothing that backs a commitment is returned."""
     actor.must_be(FINANCE)
     deposit = locked_deposit(deposit)
     participant = deposit.participant
@@ -137,7 +147,7 @@ def return_deposit(*, actor: Actor, deposit: Deposit, amount_cents: int, reason:
         raise Refusal(Problem("backs_a_commitment", detail))
     if participant.unpaid_cents:
         raise Refusal(Problem("backs_a_commitment", f"{participant.code} has not yet paid for all its awards."))
-    _take(actor, deposit, DepositMovement.Kind.RETURNED, amount_cents, reason)
+    _reduce_balance(actor, deposit, DepositMovement.Kind.RETURNED, amount_cents, reason)
     if is_overcommitted(participant, today=clock.today()):
         detail = f"What would be left does not cover {participant.code}'s awards. Return less."
         raise Refusal(Problem("backs_a_commitment", detail, "amount_cents"))
@@ -146,22 +156,27 @@ def return_deposit(*, actor: Actor, deposit: Deposit, amount_cents: int, reason:
 
 @transaction.atomic
 def write_down_deposit(*, actor: Actor, deposit: Deposit, amount_cents: int, reason: str) -> Deposit:
-    """For money that turns out not to be there. It counts at once, whatever it backs."""
+    """Reduce a deposit by money that turns out not to be there. The limit falls at once, whatever the deposit backs."""
     actor.must_be(FINANCE)
     deposit = locked_deposit(deposit)
-    _take(actor, deposit, DepositMovement.Kind.REDUCED, amount_cents, reason)
+    _reduce_balance(actor, deposit, DepositMovement.Kind.REDUCED, amount_cents, reason)
     alert_if_overcommitted(deposit.participant, today=clock.today())
     return locked_deposit(deposit)
 
 
-def _awaiting(deposit: Deposit) -> Deposit:
+def _lock_undecided(deposit: Deposit) -> Deposit:
+    """Give the deposit as it stands under its participant's lock. Refuse unless it awaits confirmation."""
     deposit = locked_deposit(deposit)
     if deposit.status != Deposit.Status.DECLARED:
         raise Refusal(Problem("already_decided", f"{deposit} is already {deposit.status}."))
     return deposit
 
 
-def _decide(actor: Actor, deposit: Deposit, status: Deposit.Status, action: str, remark: str = "") -> None:
+def _record_decision(actor: Actor, deposit: Deposit, status: Deposit.Status, action: str, remark: str = "") -> None:
+    """Save a deposit with its new status, audit that and close its alert.
+
+    If an operator decided, notify the participant.
+    """
     deposit.status = status
     deposit.save()
     summary = f"{status.label} {deposit} of {dollars(deposit.amount_cents)}{remark}"
@@ -178,7 +193,8 @@ def _decide(actor: Actor, deposit: Deposit, status: Deposit.Status, action: str,
     close_alerts(f"confirm:{deposit.pk}")
 
 
-def _take(actor: Actor, deposit: Deposit, kind: DepositMovement.Kind, amount_cents: int, reason: str) -> None:
+def _reduce_balance(actor: Actor, deposit: Deposit, kind: DepositMovement.Kind, amount_cents: int, reason: str) -> None:
+    """Take an amount off a deposit's balance, and audit that. If an operator did it, notify the participant."""
     if not 0 < amount_cents <= deposit.balance_cents:
         detail = f"Give an amount above zero and no more than the {dollars(deposit.balance_cents)} held."
         raise Refusal(Problem("invalid_amount", detail, "amount_cents"))

@@ -1,3 +1,5 @@
+"""Making and revoking API keys, and recording their use."""
+
 import secrets
 from datetime import timedelta
 
@@ -20,7 +22,7 @@ PREFIX_LENGTH = 10
 
 @transaction.atomic
 def create_api_key(*, actor: Actor, name: str, scope: str, days: int) -> str:
-    """A key that acts as the actor. Gives the secret, which is stored nowhere."""
+    """Make an API key that acts as the actor, and give its secret, which is stored nowhere."""
     actor.must_be(ADMINISTRATORS | OPERATORS)
     assert actor.user_id is not None
     if scope == ApiKey.Scope.TRADE and actor.is_operator:
@@ -39,28 +41,35 @@ def create_api_key(*, actor: Actor, name: str, scope: str, days: int) -> str:
         created_at=clock.now(),
         expires_at=timezone.now() + timedelta(days=days),
     )
-    audit(actor, "create_api_key", f"Made the API key {key}: {scope}, for {days} days", participant=_code(key))
+    audit(
+        actor, "create_api_key", f"Made the API key {key}: {scope}, for {days} days", participant=_participant_code(key)
+    )
     return secret
 
 
 @transaction.atomic
 def revoke_api_key(*, actor: Actor, key: ApiKey) -> None:
+    """Revoke an API key. Revoking it again does nothing."""
     if key.participant_id:
         actor.must_act_for(key.participant_id, ADMINISTRATORS, or_operators=STAFF)
     elif key.user_id != actor.user_id:
         actor.must_be(STAFF)
     if ApiKey.objects.filter(pk=key.pk, revoked_at=None).update(revoked_at=clock.now()):
-        audit(actor, "revoke_api_key", f"Revoked the API key {key}", participant=_code(key))
+        audit(actor, "revoke_api_key", f"Revoked the API key {key}", participant=_participant_code(key))
 
 
 def note_use(*, key: ApiKey) -> None:
-    """Once a minute at most, and never waiting for another request, so that it does not slow a bid."""
+    """Record when a key was last used.
+
+    It writes once a minute at most, and never waits for another request, so that it does not slow a bid.
+    """
     now = timezone.now()
     if key.last_used_at is None or now - key.last_used_at > timedelta(minutes=1):
         with transaction.atomic():
-            free = ApiKey.objects.filter(pk=key.pk).select_for_update(skip_locked=True, no_key=True)
-            ApiKey.objects.filter(pk__in=free).update(last_used_at=now)
+            unlocked_key = ApiKey.objects.filter(pk=key.pk).select_for_update(skip_locked=True, no_key=True)
+            ApiKey.objects.filter(pk__in=unlocked_key).update(last_used_at=now)
 
 
-def _code(key: ApiKey) -> str:
+def _participant_code(key: ApiKey) -> str:
+    """Give the code of the key's participant, or "" for an operator's key."""
     return key.participant.code if key.participant else ""

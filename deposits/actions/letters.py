@@ -26,14 +26,15 @@ from tra_portal.rules.roles import FINANCE
 
 @transaction.atomic
 def record_non_renewal(*, actor: Actor, deposit: Deposit, expiry_date: date) -> Deposit:
-    """The bank has said that a letter which renews itself will not."""
+    """Record the bank's word that a self-renewing letter of credit will end on `expiry_date`, and plan its lapse."""
     actor.must_be(FINANCE)
     letter = locked_deposit(deposit)
     if not (letter.renews and letter.balance_cents):
         raise Refusal(Problem("does_not_renew", f"{letter} is not a letter of credit that is held and renews itself."))
     if expiry_date < clock.today():
         raise Refusal(Problem("in_the_past", "For a letter that has already ended, write it down.", "expiry_date"))
-    letter.renews, letter.expiry_date = False, expiry_date
+    letter.renews = False
+    letter.expiry_date = expiry_date
     plan_lapse(letter)
     letter.save()
     audit(actor, "record_non_renewal", f"{letter} ends on {expiry_date}", participant=letter.participant.code)
@@ -42,9 +43,13 @@ def record_non_renewal(*, actor: Actor, deposit: Deposit, expiry_date: date) -> 
 
 @transaction.atomic
 def draw_letter(*, actor: Actor, deposit: Deposit) -> Deposit:
-    """It becomes cash that counts from the same day, so that the limit never dips."""
+    """Turn a lapsing letter of credit that was not replaced into a cash deposit, and give the emptied letter.
+
+    The cash counts from the day that the letter did, so that the limit never dips.
+    """
     actor.must_be(FINANCE)
-    letter, now = locked_deposit(deposit), clock.now()
+    letter = locked_deposit(deposit)
+    now = clock.now()
     if not (letter.balance_cents and letter.drawable_date and letter.lapse_date):
         raise Refusal(Problem("not_drawable", "Only a letter of credit that is held and will lapse can be drawn."))
     if not letter.drawable_date <= now.date() <= letter.lapse_date:
@@ -85,17 +90,24 @@ def draw_letter(*, actor: Actor, deposit: Deposit) -> Deposit:
 
 @transaction.atomic
 def take_lapse_step(*, deposit: Deposit) -> None:
-    letter, now = locked_deposit(deposit), clock.now()
+    """Take the next step towards a letter of credit's expiry, if it is due.
+
+    The steps are: warn the participant, alert the operators that the letter may be drawn, and record that it has
+    expired. The first two tell nobody if the letter has been replaced or nothing is left of it.
+    """
+    letter = locked_deposit(deposit)
+    now = clock.now()
     if letter.lapse_step_at is None or letter.lapse_step_at > now:
         return
     assert letter.expiry_date is not None
     assert letter.drawable_date is not None
-    participant, needs_replacing = letter.participant, letter.balance_cents and not is_replaced(letter)
-    expires = f"{letter}, for {dollars(letter.balance_cents)}, expires on {show_date(letter.expiry_date)}."
+    participant = letter.participant
+    needs_replacing = letter.balance_cents and not is_replaced(letter)
+    expiry_text = f"{letter}, for {dollars(letter.balance_cents)}, expires on {show_date(letter.expiry_date)}."
 
     if letter.lapse_step == "warn":
         if needs_replacing:
-            text = f"{expires} Replace it before {show_date(letter.drawable_date)}, or the operator may draw it."
+            text = f"{expiry_text} Replace it before {show_date(letter.drawable_date)}, or the operator may draw it."
             notify(
                 participant,
                 Notice.Kind.DEPOSIT,
@@ -110,7 +122,7 @@ def take_lapse_step(*, deposit: Deposit) -> None:
             raise_alert(
                 key=f"drawable:{letter.pk}",
                 subject=f"{participant.code}'s letter of credit may be drawn",
-                detail=f"{expires} It has not been replaced.",
+                detail=f"{expiry_text} It has not been replaced.",
                 url=admin_url(letter),
             )
         letter.lapse_step, letter.lapse_step_at = "expire", end_of(letter.expiry_date)

@@ -1,3 +1,5 @@
+"""Mailing notices, numbering them for the feed, and keeping what each user has read and wants mailed."""
+
 from collections.abc import Collection
 
 from django.db import transaction
@@ -20,9 +22,13 @@ MOST_IN_A_MAIL = 500
 @transaction.atomic
 def mail_notice(*, notice: Notice) -> None:
     """Put a notice in the outbox for each user who wants it. A receipt takes along any others that are waiting."""
-    subject, text, url, ids = notice.subject, notice.text, notice.url, [notice.pk]
-    if notice.kind == Notice.Kind.RECEIPT and len(waiting := _waiting_receipts(notice.participant_id)) > 1:
-        subject, url, ids = f"{len(waiting)} receipts", reverse("receipts"), [pk for pk, *_ in waiting]
+    subject, text, url = notice.subject, notice.text, notice.url
+    ids = [notice.pk]
+    waiting = _waiting_receipts(notice.participant_id) if notice.kind == Notice.Kind.RECEIPT else []
+    if len(waiting) > 1:
+        subject = f"{len(waiting)} receipts"
+        url = reverse("receipts")
+        ids = [pk for pk, *_ in waiting]
         text = "\n".join(f"{title}. {body}" for _, title, body in waiting)
     users = User.objects.filter(memberships__participant=notice.participant_id).exclude(
         reader__muted__contains=[notice.kind]
@@ -33,38 +39,42 @@ def mail_notice(*, notice: Notice) -> None:
 
 @prepared
 def _waiting_receipts(participant_id: int) -> QuerySet[Notice, tuple[int, str, str]]:
+    """Give the id, subject and text of a participant's oldest unmailed receipts, as many as one mail holds."""
     waiting = Notice.objects.filter(participant=participant_id, kind=Notice.Kind.RECEIPT, mail_at__isnull=False)
     return waiting.order_by("mail_at", "pk").values_list("pk", "subject", "text")[:MOST_IN_A_MAIL]
 
 
 @transaction.atomic
 def number_notices(participant: Participant) -> int:
-    """Gives the feed's last position.
+    """Give a participant's new notices their positions in its feed, and return the last position.
 
     Ids are handed out before commit, so a notice can appear behind one that a reader has passed. Positions are given
     only to what is committed, by one reader at a time, so a cursor never skips.
     """
     locks.hold(f"feed:{participant.pk}")
-    last: int = participant.notices.aggregate(last=Max("position"))["last"] or 0
-    new = list(participant.notices.filter(position=None).order_by("pk").only("pk", "participant"))
-    for position, notice in enumerate(new, start=last + 1):
+    last_position: int = participant.notices.aggregate(last=Max("position"))["last"] or 0
+    unnumbered = list(participant.notices.filter(position=None).order_by("pk").only("pk", "participant"))
+    for position, notice in enumerate(unnumbered, start=last_position + 1):
         notice.position = position
-    Notice.objects.bulk_update(new, ["position"], batch_size=1000)
-    return last + len(new)
+    Notice.objects.bulk_update(unnumbered, ["position"], batch_size=1000)
+    return last_position + len(unnumbered)
 
 
 @transaction.atomic
 def mark_read(*, actor: Actor, participant: Participant) -> int:
-    """Gives the position up to which the user had read before."""
+    """Mark all of a participant's notices as read by the actor, and give the position that they had reached before."""
     membership = participant.memberships.filter(user=actor.user_id or 0)
-    before = membership.get().read_position
+    previous_position = membership.get().read_position
     membership.update(read_position=number_notices(participant))
-    return before
+    return previous_position
 
 
 @transaction.atomic
 def choose_mail(*, actor: Actor, mailed: Collection[str]) -> None:
-    """The inbox and the feed have everything, whatever is chosen."""
+    """Save which kinds of notice are mailed to the actor.
+
+    Some kinds are always mailed. The inbox and the feed have everything, whatever is chosen.
+    """
     assert actor.user_id is not None
     muted = [kind for kind in Notice.Kind if kind not in mailed and kind not in Notice.ALWAYS_MAILED]
     Reader.objects.update_or_create(user_id=actor.user_id, defaults={"muted": muted})

@@ -1,3 +1,5 @@
+"""Registering participants, and changing their standing and the terms of their limits."""
+
 from datetime import date
 
 from django.db import transaction
@@ -19,6 +21,7 @@ from tra_portal.rules.roles import ADMINISTRATORS, STAFF
 
 @transaction.atomic
 def register_participant(*, actor: Actor, code: str, name: str) -> Participant:
+    """Create a participant, which cannot bid until it is authorised."""
     actor.must_be(STAFF)
     participant = Participant(code=code.upper(), name=name)
     save_valid(participant)
@@ -28,6 +31,7 @@ def register_participant(*, actor: Actor, code: str, name: str) -> Participant:
 
 @transaction.atomic
 def rename_participant(*, actor: Actor, participant: Participant, name: str) -> Participant:
+    """Change a participant's name. Its code never changes."""
     actor.must_be(STAFF)
     participant = lock_participant(participant.pk)
     audit(actor, "rename_participant", f"Renamed {participant} to {name}", participant=participant.code)
@@ -38,7 +42,7 @@ def rename_participant(*, actor: Actor, participant: Participant, name: str) -> 
 
 @transaction.atomic
 def authorise_participant(*, actor: Actor, participant: Participant, agreement_date: date) -> Participant:
-    """4.8.1."""
+    """Authorise a participant that has signed the participation agreement, so that it may bid (4.8.1)."""
     actor.must_be(STAFF)
     participant = lock_participant(participant.pk)
     now = clock.now()
@@ -46,7 +50,8 @@ def authorise_participant(*, actor: Actor, participant: Participant, agreement_d
         raise Refusal(Problem("already_authorised", f"{participant} is already authorised."))
     if agreement_date > now.date():
         raise Refusal(Problem("in_the_future", "The agreement must already be signed.", "agreement_date"))
-    participant.agreement_date, participant.authorised_at = agreement_date, now
+    participant.agreement_date = agreement_date
+    participant.authorised_at = now
     participant.save(update_fields=["agreement_date", "authorised_at"])
     audit(actor, "authorise_participant", f"Authorised {participant}", participant=participant.code)
     return participant
@@ -54,7 +59,10 @@ def authorise_participant(*, actor: Actor, participant: Participant, agreement_d
 
 @transaction.atomic
 def suspend_participant(*, actor: Actor, participant: Participant, reason: str) -> Participant:
-    """Ch.3 6.3A. The auctions app finds the suspension, and removes the bids that stood when it began."""
+    """Suspend a participant from bidding, and tell it why (Ch.3 6.3A).
+
+    The auctions app finds the suspension, and removes the bids that stood when it began.
+    """
     actor.must_be(STAFF)
     participant = lock_participant(participant.pk)
     if participant.is_suspended:
@@ -72,6 +80,7 @@ def suspend_participant(*, actor: Actor, participant: Participant, reason: str) 
 
 @transaction.atomic
 def reinstate_participant(*, actor: Actor, participant: Participant) -> Participant:
+    """Lift a participant's suspension. Bids that the suspension removed do not come back."""
     actor.must_be(STAFF)
     participant = lock_participant(participant.pk)
     if not participant.suspensions.filter(lifted_at=None).update(lifted_at=clock.now()):
@@ -92,7 +101,10 @@ def reinstate_participant(*, actor: Actor, participant: Participant) -> Particip
 
 @transaction.atomic
 def set_cash_only(*, actor: Actor, participant: Participant, is_cash_only: bool) -> Participant:
-    """4.20.2.1. While it holds, letters of credit count for nothing."""
+    """Demand cash deposits only from a participant, or lift that demand (4.20.2.1).
+
+    While it holds, letters of credit count for nothing.
+    """
     actor.must_be(STAFF)
     participant = lock_participant(participant.pk)
     if participant.is_cash_only != is_cash_only:
@@ -113,7 +125,10 @@ def set_cash_only(*, actor: Actor, participant: Participant, is_cash_only: bool)
 
 @transaction.atomic
 def set_own_limit(*, actor: Actor, participant: Participant, own_limit_cents: int | None) -> Participant:
-    """It guards against the participant's own mistakes. Bids that stand are unaffected."""
+    """Set the lower bidding limit that a participant chooses for itself, or with None remove it.
+
+    It guards against the participant's own mistakes. Bids that stand are unaffected.
+    """
     actor.must_act_for(participant.pk, ADMINISTRATORS)
     participant = lock_participant(participant.pk)
     if own_limit_cents is not None and own_limit_cents < 0:

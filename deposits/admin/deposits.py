@@ -18,6 +18,8 @@ _LETTER_FIELDS = ["bank", "issue_date", "expiry_date", "renews"]
 
 
 class PaperDepositForm(DepositForm):
+    """A declaration that came on paper, which an operator enters for a participant."""
+
     participant = forms.ModelChoiceField(Participant.objects.all())
     field_order = ["participant"]
 
@@ -42,21 +44,26 @@ class ReductionForm(ReasonForm):
 
 
 class Movements(ReadOnlyInline):
+    """A deposit's movements, listed on its page."""
+
     model = DepositMovement
     fields = ["at", "kind", "amount", "note"]
     amount = money_column("amount_cents", "Amount")
 
 
-def _awaits(deposit: Deposit) -> bool:
+def _awaits_confirmation(deposit: Deposit) -> bool:
     return deposit.status == Deposit.Status.DECLARED
 
 
 def _received_today(deposit: Deposit) -> dict[str, Any]:
+    """Give the confirmation form's initial values: the deposit arrived today."""
     return {"received_date": clock.today()}
 
 
 @admin.register(Deposit)
 class DepositAdmin(ActionAdmin):
+    """The pages on which an operator enters, confirms, rejects, returns, draws and writes down deposits."""
+
     roles = FINANCE
     list_display = ["__str__", "participant", "kind", "status", "received_date", "amount", "held"]
     list_filter = ["status", "kind"]
@@ -77,7 +84,7 @@ class DepositAdmin(ActionAdmin):
             actions.confirm_deposit,
             ConfirmationForm,
             slug="confirm-receipt",
-            applies=lambda deposit: _awaits(deposit) and deposit.is_cash,
+            applies=lambda deposit: _awaits_confirmation(deposit) and deposit.is_cash,
             initial=_received_today,
         ),
         Operation(
@@ -85,10 +92,10 @@ class DepositAdmin(ActionAdmin):
             actions.confirm_deposit,
             LetterConfirmationForm,
             slug="confirm-the-letter",
-            applies=lambda deposit: _awaits(deposit) and not deposit.is_cash,
+            applies=lambda deposit: _awaits_confirmation(deposit) and not deposit.is_cash,
             initial=_received_today,
         ),
-        Operation("Reject", actions.reject_deposit, ReasonForm, slug="reject", applies=_awaits),
+        Operation("Reject", actions.reject_deposit, ReasonForm, slug="reject", applies=_awaits_confirmation),
         Operation(
             "Return",
             actions.return_deposit,

@@ -8,6 +8,8 @@ from tra_portal.rules.roles import STAFF
 
 @admin.register(ApiKey)
 class ApiKeyAdmin(ActionAdmin):
+    """The pages on which an operator sees everyone's API keys, and can revoke one."""
+
     list_display = ["name", "prefix", "user", "participant", "scope", "status", "expires_at", "last_used_at"]
     roles = STAFF
     list_select_related = ["user", "participant"]

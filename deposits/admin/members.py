@@ -20,6 +20,8 @@ def _is_waiting(applicant: Applicant) -> bool:
 
 @admin.register(Applicant)
 class ApplicantAdmin(ActionAdmin):
+    """The pages on which an operator authorises or declines applications to join."""
+
     list_display = ["name", "code", "email", "applied_at", "status"]
     fields = ["name", "code", "email", "note", "applied_at", "address", "status"]
     list_filter = ["status"]
@@ -41,11 +43,17 @@ class ApplicantAdmin(ActionAdmin):
 
 @admin.register(Membership)
 class MembershipAdmin(DetailAdmin):
+    """The page on which an operator changes a user's role at a participant, or removes the user from it."""
+
     list_display = ["user", "participant", "role", "joined_at"]
     roles = STAFF
     operations = [
         Operation(
-            "Change role", members.change_role, RoleForm, slug="change-role", initial=lambda found: {"role": found.role}
+            "Change role",
+            members.change_role,
+            RoleForm,
+            slug="change-role",
+            initial=lambda membership: {"role": membership.role},
         ),
         Operation(
             "Remove",

@@ -35,16 +35,20 @@ class MemberForm(RoleForm, NewUserForm):
     pass
 
 
-def _first_role(participant: Participant) -> dict[str, str]:
+def _initial_role(participant: Participant) -> dict[str, str]:
+    """Give a new user's form its initial values: administrator, if the participant has no user yet."""
     return {} if participant.memberships.exists() else {"role": Role.ADMINISTRATOR}
 
 
 class Users(ReadOnlyInline):
+    """A participant's users, listed on its page."""
+
     model = Membership
     fields = ["member", "role", "email", "has_access"]
 
     @admin.display(description="User")
     def member(self, membership: Membership) -> str:
+        """Link to the membership's page, under the user's name."""
         return link(membership, membership.user)
 
     def email(self, membership: Membership) -> str:
@@ -52,10 +56,13 @@ class Users(ReadOnlyInline):
 
     @admin.display(boolean=True)
     def has_access(self, membership: Membership) -> bool:
+        """Say whether the user's account is active."""
         return membership.user.is_active
 
 
 class Deposits(ReadOnlyInline):
+    """A participant's deposits, listed on its page."""
+
     model = Deposit
     fields = ["deposit", "kind", "status", "received_date", "amount", "held"]
     amount = money_column("amount_cents", "Amount")
@@ -65,17 +72,23 @@ class Deposits(ReadOnlyInline):
         return Deposit.objects.with_balance().order_by("-pk")
 
     def deposit(self, deposit: Deposit) -> str:
+        """Link to the deposit's page."""
         return link(deposit)
 
 
 class Suspensions(ReadOnlyInline):
+    """A participant's suspensions, past and present, listed on its page."""
+
     model = Suspension
     fields = ["started_at", "lifted_at", "reason"]
 
 
 @admin.register(Participant)
 class ParticipantAdmin(ActionAdmin):
-    """What a participant has committed is not shown: while a round is open, that is its bids' exposure."""
+    """The pages on which an operator registers participants, and manages their standing and users.
+
+    What a participant has committed is not shown: while a round is open, that is its bids' exposure.
+    """
 
     roles = STAFF
     list_display = ["code", "name", "status"]
@@ -108,14 +121,23 @@ class ParticipantAdmin(ActionAdmin):
             invite,
             InvitationForm,
             slug="invite-a-user",
-            initial=_first_role,
+            initial=_initial_role,
             help="They choose their own password.",
         ),
         Operation(
-            "Add a user", add_user, MemberForm, slug="add-a-user", initial=_first_role, help="Its other users are told."
+            "Add a user",
+            add_user,
+            MemberForm,
+            slug="add-a-user",
+            initial=_initial_role,
+            help="Its other users are told.",
         ),
         Operation(
-            "Rename", actions.rename_participant, NameForm, slug="rename", initial=lambda found: {"name": found.name}
+            "Rename",
+            actions.rename_participant,
+            NameForm,
+            slug="rename",
+            initial=lambda participant: {"name": participant.name},
         ),
         Operation(
             "Suspend",
@@ -148,5 +170,6 @@ class ParticipantAdmin(ActionAdmin):
 
     @admin.display(description="Limit from all confirmed deposits")
     def bidding_limit(self, participant: Participant) -> str:
+        """Show the limit that the market gives the participant today, whatever lower one it has set itself."""
         today = clock.today()
         return dollars(position(participant, cut_off_date=today, today=today).market_limit_cents)

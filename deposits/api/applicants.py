@@ -28,7 +28,7 @@ class AdmissionSerializer(AuthorisationSerializer):
 
 @extend_schema(tags=["access"])
 class Applicants(Resource):
-    """Organisations apply on the web."""
+    """Organisations that have applied to become participants. They apply on the web."""
 
     queryset = Applicant.objects.order_by("-pk")
     serializer_class = ApplicantSerializer

@@ -14,6 +14,8 @@ from tra_portal.serving import rate_limits
 
 
 class ApiKeyAuthentication(BaseAuthentication):
+    """Authentication by an API key, sent as `Authorization: Bearer KEY`."""
+
     def authenticate(self, request: Request) -> tuple[User, ApiKey] | None:
         header = request.META.get("HTTP_AUTHORIZATION")
         if header is None:
@@ -33,6 +35,8 @@ class ApiKeyAuthentication(BaseAuthentication):
 
 
 class ApiKeyScheme(OpenApiAuthenticationExtension):
+    """How the OpenAPI schema describes authentication by an API key."""
+
     target_class = ApiKeyAuthentication
     name = "apiKey"
 
@@ -41,6 +45,7 @@ class ApiKeyScheme(OpenApiAuthenticationExtension):
 
 
 def participant_of(request: Request) -> Participant:
+    """Give the participant that the request's API key acts for. Refuse a request that has no participant's key."""
     if not isinstance(request.auth, ApiKey) or request.auth.participant is None:
         raise PermissionDenied("This route takes a participant's key.")
     return request.auth.participant

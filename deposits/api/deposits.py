@@ -68,6 +68,8 @@ class ReductionSerializer(ReasonSerializer):
 
 
 class Deposits(Resource):
+    """Deposits of cash and letters of credit. Once confirmed, they count towards a participant's bidding limit."""
+
     writers = TRADERS | FINANCE
     queryset = Deposit.objects.none()
     serializer_class = DepositSerializer
@@ -89,9 +91,9 @@ class Deposits(Resource):
     @extend_schema(summary="Declare a deposit", request=DeclarationSerializer)
     @idempotent
     def create(self, request: Request) -> Response:
-        declared = self.body(DeclarationSerializer)
-        participant = participant_named(request, declared.pop("participant", ""))
-        return self.show(actions.declare_deposit(actor=self.actor, participant=participant, **declared), 201)
+        declaration = self.body(DeclarationSerializer)
+        participant = participant_named(request, declaration.pop("participant", ""))
+        return self.show(actions.declare_deposit(actor=self.actor, participant=participant, **declaration), 201)
 
     @extend_schema(summary="Cancel a deposit that is not yet confirmed", request=None)
     @action(["post"], detail=True, permission_classes=[IsParticipant])

@@ -26,7 +26,7 @@ class ApiKeySerializer(serializers.Serializer):
 
 
 class Keys(Resource):
-    """Keys are made only on the web, where a second factor can be asked for."""
+    """API keys, to list and revoke. They are made only on the web, where a second factor can be asked for."""
 
     queryset = ApiKey.objects.none()
     serializer_class = ApiKeySerializer

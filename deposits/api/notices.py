@@ -40,6 +40,8 @@ class PreferencesSerializer(serializers.Serializer):
 
 @extend_schema(tags=["events"])
 class Notices(Resource):
+    """Your participant's notices, as its inbox shows them."""
+
     serializer_class = NoticeSerializer
     permission_classes = [IsParticipant]
 
@@ -50,22 +52,30 @@ class Notices(Resource):
 
 @extend_schema(tags=["events"])
 class Events(Resource):
+    """Your participant's notices, as a feed for a program to follow with a cursor."""
+
     serializer_class = EventsSerializer
     permission_classes = [IsParticipant]
 
     @extend_schema(summary="Your notices as a feed, oldest first, that never skips one", parameters=[EventQuery])
     def retrieve(self, request: Request) -> Response:
-        participant, after = participant_of(request), int(self.query(EventQuery)["after"])
-        if after > (last := number_notices(participant)):
+        participant = participant_of(request)
+        after = int(self.query(EventQuery)["after"])
+        last_position = number_notices(participant)
+        if after > last_position:
             raise Refusal(Problem("invalid_cursor", "This cursor is not one that your feed gave.", "after"))
-        cursor = min(last, after + PAGE_SIZE)
+        cursor = min(last_position, after + PAGE_SIZE)
         notices = participant.notices.filter(position__gt=after, position__lte=cursor).order_by("position")
-        next_url = replace_query_param(request.build_absolute_uri(), "after", cursor) if cursor < last else None
+        next_url = (
+            replace_query_param(request.build_absolute_uri(), "after", cursor) if cursor < last_position else None
+        )
         return self.show({"results": notices, "next": next_url, "cursor": cursor})
 
 
 @extend_schema(tags=["events"])
 class Preferences(Resource):
+    """Your choice of which notices are mailed. The inbox and the feed have them all, whatever you choose."""
+
     writers = MEMBERS
     serializer_class = PreferencesSerializer
     permission_classes = [IsParticipant]

@@ -31,6 +31,8 @@ class AuthorisationSerializer(serializers.Serializer):
 
 
 class Participants(Resource):
+    """The organisations in the market, and their standing."""
+
     writers = STAFF
     queryset = Participant.objects.all()
     serializer_class = ParticipantSerializer
@@ -72,12 +74,15 @@ class Participants(Resource):
 
 
 def participant_named(request: Request, code: str) -> Participant:
-    """The one that a request is about: an operator names it, and anyone else can only mean their own."""
+    """Give the participant that a request is about.
+
+    An operator names it by its code, and anyone else can only mean their own.
+    """
     if not request.user.is_staff:
-        own = participant_of(request)
-        if code.upper() not in ("", own.code):
+        own_participant = participant_of(request)
+        if code.upper() not in ("", own_participant.code):
             raise Forbidden(Problem("permission_denied", "You do not act for this participant.", "participant"))
-        return own
+        return own_participant
     if participant := Participant.objects.filter(code=code.upper()).first():
         return participant
     raise Refusal(Problem("unknown_participant", "Give the code of a registered participant.", "participant"))

@@ -55,11 +55,15 @@ class AuditQuery(serializers.Serializer):
 
 @extend_schema(tags=["access"])
 class Managed(Resource):
+    """Routes for a participant's administrators, and for operators."""
+
     permission_classes = [IsAdministratorOrOperator]
     writers = ADMINISTRATORS | STAFF
 
 
 class Members(Managed):
+    """The users who act for a participant, and their roles."""
+
     queryset = Membership.objects.none()
     serializer_class = MemberSerializer
 
@@ -83,6 +87,8 @@ class Members(Managed):
 
 
 class Invitations(Managed):
+    """Invitations to act for a participant that can still be accepted."""
+
     queryset = Invitation.objects.none()
     serializer_class = InvitationSerializer
 
@@ -96,9 +102,9 @@ class Invitations(Managed):
     @extend_schema(summary="Invite a colleague by e-mail (administrator)", request=InviteSerializer)
     @idempotent
     def create(self, request: Request) -> Response:
-        asked = self.body(InviteSerializer)
-        asked["participant"] = participant_named(request, asked["participant"])
-        return self.show(members.invite(actor=self.actor, **asked), 201)
+        fields = self.body(InviteSerializer)
+        fields["participant"] = participant_named(request, fields["participant"])
+        return self.show(members.invite(actor=self.actor, **fields), 201)
 
     @extend_schema(summary="Withdraw an invitation (administrator)")
     @idempotent
@@ -108,6 +114,8 @@ class Invitations(Managed):
 
 
 class AuditLog(Managed):
+    """The record of who did what, and when."""
+
     serializer_class = AuditEntrySerializer
 
     @extend_schema(

@@ -1,4 +1,4 @@
-"""Parts of other apps' actions, which have opened the transaction and hold the locks."""
+"""Fragments that keep what each round holds of a participant's limit, and watch that the limit covers it."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -13,7 +13,10 @@ from tra_portal.models.admin_urls import admin_url
 
 @needs(Need.TRANSACTION)
 def set_commitments(purpose: str, amounts_cents: Mapping[int, int], *, cut_off_date: date, is_sealed: bool) -> None:
-    """`amounts_cents` is by participant id. Zero releases one."""
+    """Set what one round, named by `purpose`, holds of each given participant's limit.
+
+    `amounts_cents` is by participant id. Zero releases a commitment.
+    """
     if released := [participant_id for participant_id, cents in amounts_cents.items() if not cents]:
         Commitment.objects.filter(purpose=purpose, participant_id__in=released).delete()
     insert(
@@ -30,12 +33,16 @@ def set_commitments(purpose: str, amounts_cents: Mapping[int, int], *, cut_off_d
 
 @needs(Need.ROUND)
 def move_cut_off(purpose: str, cut_off_date: date) -> None:
+    """Change the deposit cut-off of all commitments to one round, named by `purpose`."""
     Commitment.objects.filter(purpose=purpose).update(cut_off_date=cut_off_date)
 
 
 @needs(Need.PARTICIPANT)
 def alert_if_overcommitted(participant: Participant, *, today: date) -> None:
-    """Follows any change of a limit. It gives no figure, since commitments can be sealed bids' exposure."""
+    """Alert the operators if a participant's limit is below its commitments, and otherwise close that alert.
+
+    Call it after any change of a limit. The alert gives no figure, since commitments can be sealed bids' exposure.
+    """
     if is_overcommitted(participant, today=today):
         raise_alert(
             key=f"overcommitted:{participant.pk}",

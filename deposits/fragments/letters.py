@@ -9,7 +9,10 @@ from tra_portal.rules.market_time import start_of
 
 @needs(Need.PARTICIPANT)
 def plan_lapse(deposit: Deposit) -> None:
-    """Set, without saving, the first step towards a letter's expiry, if it has one."""
+    """Set, without saving, the day from which a letter may be drawn and its first step towards expiry.
+
+    A deposit that will not lapse is left as it is.
+    """
     if deposit.lapse_date:
         deposit.drawable_date = rules.drawable_date(deposit.lapse_date, business_calendar())
         deposit.lapse_step, deposit.lapse_step_at = "warn", start_of(rules.warning_date(deposit.lapse_date))

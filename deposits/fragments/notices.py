@@ -25,12 +25,16 @@ def notify(
     at: datetime | None = None,
     **data: object,
 ) -> None:
-    """Called inside an action's transaction, so that nobody is told of what did not happen."""
+    """Create a notice for one participant.
+
+    It is part of the action's transaction, so that nobody is told of what did not happen.
+    """
     notify_each({participant.pk: text}, kind, subject=subject, url=url, at=at, **data)
 
 
 @needs(Need.TRANSACTION)
 def notify_all(kind: Notice.Kind, *, subject: str, text: str, url: str, **data: object) -> None:
+    """Create the same notice for every participant that has been authorised, even if it is suspended."""
     notify_each(dict.fromkeys(authorised_ids(), text), kind, subject=subject, url=url, at=None, **data)
 
 
@@ -38,8 +42,8 @@ def notify_all(kind: Notice.Kind, *, subject: str, text: str, url: str, **data: 
 def notify_each(
     texts: Mapping[int, str], kind: Notice.Kind, *, subject: str, url: str, at: datetime | None = None, **data: object
 ) -> None:
-    """`texts` is by participant id."""
+    """Create a notice for each of several participants, with a text of its own. `texts` is by participant id."""
     at = at or clock.now()
     mail_at = at + GATHER_RECEIPTS if kind == Notice.Kind.RECEIPT else at
-    shared = {"kind": kind, "at": at, "subject": subject, "url": url, "data": data, "mail_at": mail_at}
-    insert([Notice(participant_id=pk, text=text, **shared) for pk, text in texts.items()])
+    common_fields = {"kind": kind, "at": at, "subject": subject, "url": url, "data": data, "mail_at": mail_at}
+    insert([Notice(participant_id=pk, text=text, **common_fields) for pk, text in texts.items()])

@@ -12,11 +12,16 @@ from tra_portal.rules.roles import MEMBER_ROLES, TRADERS, Role, choices
 
 
 def digest_of(secret: str) -> str:
-    """Secrets here are 256 random bits, so a fast hash is as safe to store as a slow one."""
+    """Give the hash that is stored in place of a key's or an invitation's secret.
+
+    Secrets here are 256 random bits, so a fast hash is as safe to store as a slow one.
+    """
     return sha256(secret.encode(errors="replace")).hexdigest()
 
 
 class Membership(models.Model):
+    """A user's role at one participant. A user may act for several."""
+
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="memberships", db_index=False)
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="memberships")
     role = models.CharField(max_length=20, choices=choices(MEMBER_ROLES))
@@ -40,7 +45,10 @@ class Membership(models.Model):
 
 
 class FormerMembership(models.Model):
-    """So that removing a user does not take their sign-ins out of the participant's audit log."""
+    """The time for which a user, since removed, acted for a participant.
+
+    It is kept so that removing a user does not take their sign-ins out of the participant's audit log.
+    """
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", db_index=False)
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="former_memberships")
@@ -55,7 +63,7 @@ class FormerMembership(models.Model):
 
 
 class Invitation(models.Model):
-    """Deleted once it is accepted or withdrawn."""
+    """A mailed offer of a role at a participant. It is deleted once it is accepted or withdrawn."""
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="invitations")
     email = models.EmailField("e-mail")
@@ -69,7 +77,7 @@ class Invitation(models.Model):
 
 
 class ApiKey(models.Model):
-    """Acts as its user, within its scope."""
+    """A key with which a program acts as its user, within a scope. Only a digest and a prefix of it are stored."""
 
     class Scope(models.TextChoices):
         READ = "read", "Read only"
@@ -98,6 +106,7 @@ class ApiKey(models.Model):
 
     @property
     def status(self) -> str:
+        """Give "live", "expired" or "revoked". A key from an earlier generation of its user counts as revoked."""
         if self.revoked_at or self.generation != self.user.generation:
             return "revoked"
         return "live" if timezone.now() < self.expires_at else "expired"
@@ -108,7 +117,10 @@ class ApiKey(models.Model):
 
     @property
     def role(self) -> str:
-        """At its participant: its user's role there now, held to its scope. Empty for an operator's key."""
+        """Give the key's role at its participant: its user's role there now, held to its scope.
+
+        It is empty for an operator's key.
+        """
         if self.participant_id is None:
             return ""
         if self.is_read_only or self.member_role not in TRADERS:

@@ -11,12 +11,18 @@ from tra_portal.models import append_only
 
 
 class DepositQuerySet(models.QuerySet["Deposit"]):
+    """Deposits, which can be read with their balances."""
+
     def with_balance(self) -> models.QuerySet[Any]:
+        """Annotate each deposit with `balance_cents`, the sum of its movements."""
         return self.annotate(balance_cents=Coalesce(Sum("movements__amount_cents"), 0))
 
 
 class Deposit(models.Model):
-    """What a participant declared (Form 1361). What is held of it is the sum of its movements."""
+    """Cash or a letter of credit that a participant has declared to back its bids (Form 1361).
+
+    What is held of it is the sum of its movements.
+    """
 
     class Kind(models.TextChoices):
         CASH = "cash", "Cash"
@@ -77,10 +83,13 @@ class Deposit(models.Model):
 
     @property
     def lapse_date(self) -> date | None:
+        """Give the last day of a letter of credit that does not renew itself, and None for any other deposit."""
         return None if self.renews else self.expiry_date
 
 
 class DepositMovement(models.Model):
+    """One change in what is held of a deposit: positive if it adds, negative if it takes away. It is never altered."""
+
     class Kind(models.TextChoices):
         RECEIVED = "received", "Received"
         RETURNED = "returned", "Returned"

@@ -45,7 +45,7 @@ class Notice(models.Model):
 
 
 class Reader(models.Model):
-    """One user's choice of mail."""
+    """One user's choice of which kinds of notice are not mailed to them."""
 
     user = models.OneToOneField(settings.AUTH_USER_MODEL, models.PROTECT)
     muted = ArrayField(models.CharField(max_length=12), default=list, help_text="Kinds that are not mailed.")

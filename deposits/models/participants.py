@@ -35,11 +35,16 @@ class Participant(models.Model):
 
     @property
     def status(self) -> str:
-        return "suspended" if self.is_suspended else "authorised" if self.authorised_at else "not authorised"
+        if self.is_suspended:
+            return "suspended"
+        return "authorised" if self.authorised_at else "not authorised"
 
 
 class Suspension(models.Model):
-    """Kept after it is lifted: the bids that stood when it began stay removed."""
+    """A period in which a participant may not bid.
+
+    It is kept after it is lifted, since the bids that stood when it began stay removed.
+    """
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="suspensions")
     started_at = models.DateTimeField()

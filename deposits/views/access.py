@@ -1,4 +1,4 @@
-"""Who a page is for."""
+"""Who is asking for a page, which participant they act for, and whether their role allows it."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -16,49 +16,66 @@ from tra_portal.rules.roles import MEMBERS, TRADERS, Roles
 
 View = Callable[..., HttpResponseBase]
 
-_CHOSEN = "participant"  # In the session.
+_CHOSEN_PARTICIPANT = "participant"  # In the session.
 
 
 def memberships_of(request: HttpRequest) -> list[Membership]:
+    """Give the signed-in user's memberships, read once for each request. A visitor has none."""
     if "memberships" not in vars(request):
-        own = Membership.objects.filter(user=request.user.pk or 0).select_related("participant").order_by("pk")
-        vars(request)["memberships"] = list(own) if request.user.is_authenticated else []
+        memberships = Membership.objects.filter(user=request.user.pk or 0).select_related("participant").order_by("pk")
+        vars(request)["memberships"] = list(memberships) if request.user.is_authenticated else []
     return list(vars(request)["memberships"])
 
 
 def membership_of(request: HttpRequest) -> Membership | None:
-    """The one that the signed-in user has chosen. If that has been taken away, the user has to choose again."""
+    """Give the membership that the signed-in user has chosen to act under, at first their oldest.
+
+    If that has been taken away, give None: the user has to choose again.
+    """
     memberships = memberships_of(request)
-    if memberships and _CHOSEN not in request.session:
-        request.session[_CHOSEN] = memberships[0].participant_id
-    return next((each for each in memberships if each.participant_id == request.session.get(_CHOSEN)), None)
+    if memberships and _CHOSEN_PARTICIPANT not in request.session:
+        request.session[_CHOSEN_PARTICIPANT] = memberships[0].participant_id
+    for membership in memberships:
+        if membership.participant_id == request.session.get(_CHOSEN_PARTICIPANT):
+            return membership
+    return None
 
 
 def act_for(request: HttpRequest, participant: Participant) -> None:
-    request.session[_CHOSEN] = participant.pk
+    """Make this the participant that the session acts for."""
+    request.session[_CHOSEN_PARTICIPANT] = participant.pk
     rotate_token(request)  # So that a form still open in another tab cannot act for this one.
 
 
 def participant_of(request: HttpRequest) -> Participant | None:
+    """Give the participant that the signed-in user acts for, or None."""
     membership = membership_of(request)
     return membership.participant if membership else None
 
 
 def actor_of(request: HttpRequest) -> Actor:
+    """Give the actor behind a request for a page: a visitor, a participant's user or an operator."""
     if not request.user.is_authenticated:
         return Actor.visitor(request)
     membership = membership_of(request)
-    return Actor.of(request, "web", *((membership.participant_id, membership.role) if membership else ()))
+    if membership:
+        return Actor.of(request, "web", membership.participant_id, membership.role)
+    return Actor.of(request, "web")
 
 
 def page_for(readers: Roles, *, writers: Roles | None = None) -> Callable[[View], View]:
-    """The view's second argument is the participant that the signed-in user acts for."""
+    """Make a decorator that keeps a view for a participant's users who have one of the roles in `readers`.
+
+    Anything but a GET or a HEAD also needs one of `writers`, if given. The view's second argument is the participant
+    that the signed-in user acts for.
+    """
 
     def decorator(view: View) -> View:
         @login_required
         @wraps(view)
         def wrapper(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-            participant, actor = participant_of(request), actor_of(request)
+            participant = participant_of(request)
+            actor = actor_of(request)
             if participant is None:
                 hint = "Operators work in the admin." if actor.is_operator else "You are not acting for one."
                 raise PermissionDenied(f"This page is for a participant's users. {hint}")
@@ -77,5 +94,5 @@ participant_page = page_for(MEMBERS, writers=TRADERS)
 
 
 def acting_for(request: HttpRequest) -> dict[str, Any]:
-    """A context processor."""
+    """Give every template the user's chosen membership and all their memberships, as a context processor."""
     return {"membership": membership_of(request), "memberships": memberships_of(request)}

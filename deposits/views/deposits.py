@@ -22,6 +22,7 @@ from tra_portal.rules.roles import ADMINISTRATORS, MEMBERS, TRADERS
 
 @page_for(MEMBERS, writers=ADMINISTRATORS)
 def deposit_list(request: HttpRequest, participant: Participant) -> HttpResponseBase:
+    """Show a participant's deposits, as a page or a file, and let an administrator set its own limit."""
     deposits = deposits_seen_by(actor_of(request))
     if download := as_file(request, lambda: deposits_document(deposits, clock.today())):
         return download
@@ -36,17 +37,20 @@ def deposit_list(request: HttpRequest, participant: Participant) -> HttpResponse
 
 @page_for(TRADERS)
 def declare(request: HttpRequest, participant: Participant) -> HttpResponse:
+    """Show the form that declares a deposit, and declare one when it is sent."""
     actor = actor_of(request)
     form = DepositForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         with refusals_shown_on(form):
-            name = run_once(  # So that a double click declares one deposit.
+            deposit_name = run_once(  # So that a double click declares one deposit.
                 actor=actor,
                 key=request.POST.get("once") or uuid4().hex,
                 request=repr(form.cleaned_data),
                 work=lambda: str(declare_deposit(actor=actor, participant=participant, **form.cleaned_data)),
             )
-            messages.success(request, f"{name} is declared. It counts once the operator confirms that it has arrived.")
+            messages.success(
+                request, f"{deposit_name} is declared. It counts once the operator confirms that it has arrived."
+            )
             return redirect("deposits")
     return render(request, "deposits/declare.html", {"form": form, "once": uuid4().hex})
 
@@ -54,6 +58,7 @@ def declare(request: HttpRequest, participant: Participant) -> HttpResponse:
 @require_POST
 @participant_page
 def cancel(request: HttpRequest, participant: Participant, pk: int) -> HttpResponse:
+    """Cancel a deposit that awaits confirmation, and go back to the list."""
     actor = actor_of(request)
     deposit = get_object_or_404(deposits_seen_by(actor), pk=pk)
     try:

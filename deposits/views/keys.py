@@ -15,6 +15,7 @@ from tra_portal.rules.roles import ADMINISTRATORS, OPERATORS
 
 @login_required
 def key_list(request: HttpRequest) -> HttpResponse:
+    """List the API keys that the user may see, and make a new one when the form is sent."""
     actor = actor_of(request)
     actor.must_be(ADMINISTRATORS | OPERATORS)
     form = ApiKeyForm(request.POST if request.method == "POST" else None, is_operator=actor.is_operator)
@@ -31,6 +32,7 @@ def key_list(request: HttpRequest) -> HttpResponse:
 @require_POST
 @login_required
 def revoke(request: HttpRequest, pk: int) -> HttpResponse:
+    """Revoke an API key, and go back to the list."""
     actor = actor_of(request)
     actor.must_be(ADMINISTRATORS | OPERATORS)
     key = get_object_or_404(keys_seen_by(actor), pk=pk)

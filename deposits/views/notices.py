@@ -13,6 +13,7 @@ from tra_portal.views.paging import page_of
 
 @page_for(MEMBERS, writers=MEMBERS)
 def notice_list(request: HttpRequest, participant: Participant) -> HttpResponse:
+    """Show the inbox and mark it as read, or save the user's choice of which notices are mailed."""
     actor = actor_of(request)
     form = MailForm(request.POST if request.method == "POST" else None, initial={"mailed": mailed_kinds(actor.user_id)})
     if form.is_valid():

@@ -17,6 +17,7 @@ from tra_portal.views.paging import page_of
 
 @page_for(MEMBERS, writers=ADMINISTRATORS)
 def team(request: HttpRequest, participant: Participant) -> HttpResponse:
+    """Show a participant's users and open invitations, and let an administrator invite someone."""
     form = InvitationForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         with refusals_shown_on(form):
@@ -35,7 +36,10 @@ def team(request: HttpRequest, participant: Participant) -> HttpResponse:
 @require_POST
 @page_for(ADMINISTRATORS)
 def change_member(request: HttpRequest, participant: Participant, pk: int) -> HttpResponse:
-    actor, member, form = actor_of(request), get_object_or_404(members_of(participant), pk=pk), RoleForm(request.POST)
+    """Change a user's role or remove the user, according to the button that was pressed."""
+    actor = actor_of(request)
+    member = get_object_or_404(members_of(participant), pk=pk)
+    form = RoleForm(request.POST)
     try:
         if "remove" in request.POST:
             remove_member(actor=actor, membership=member)
@@ -53,6 +57,7 @@ def change_member(request: HttpRequest, participant: Participant, pk: int) -> Ht
 @require_POST
 @page_for(ADMINISTRATORS)
 def withdraw(request: HttpRequest, participant: Participant, pk: int) -> HttpResponse:
+    """Withdraw an invitation, and go back to the team's page."""
     invitation = get_object_or_404(participant.invitations.all(), pk=pk)
     withdraw_invitation(actor=actor_of(request), invitation=invitation)
     messages.success(request, f"You have withdrawn {invitation}.")
@@ -61,6 +66,7 @@ def withdraw(request: HttpRequest, participant: Participant, pk: int) -> HttpRes
 
 @login_required
 def switch(request: HttpRequest) -> HttpResponse:
+    """Let a user choose which of their participants to act for."""
     for membership in memberships_of(request):
         if request.POST.get("participant") == membership.participant.code:
             act_for(request, membership.participant)
@@ -70,6 +76,7 @@ def switch(request: HttpRequest) -> HttpResponse:
 
 @page_for(ADMINISTRATORS)
 def audit_log(request: HttpRequest, participant: Participant) -> HttpResponse:
+    """Show an administrator the participant's audit log, narrowed by any search."""
     form = SearchForm(request.GET)
     entries = audit_entries_seen_by(actor_of(request), form.cleaned_data["search"] if form.is_valid() else "")
     return render(request, "account/audit.html", {"form": form, "page": page_of(request, entries)})
