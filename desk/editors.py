@@ -22,18 +22,22 @@ MAX_KEPT_ROWS = 2 * MAX_LAMINATIONS
 
 @dataclass
 class Row:
+    """One lamination's price and quantity as they were typed, with the errors to show beside them."""
+
     price: str = ""
     quantity: str = ""
     errors: dict[str, list[str]] = field(default_factory=dict)  # By "price" or "quantity".
 
     @property
     def entry(self) -> LaminationEntry:
-        return LaminationEntry(
-            typed_number(self.price), self.quantity if "$" in self.quantity else typed_number(self.quantity)
-        )
+        """Give the row as a lamination for the action to read. A quantity with a dollar sign is left as typed."""
+        price = typed_number(self.price)
+        quantity = self.quantity if "$" in self.quantity else typed_number(self.quantity)
+        return LaminationEntry(price, quantity)
 
     @property
     def price_cents(self) -> int | None:
+        """Give the typed price in cents, or None if it cannot be read."""
         try:
             return read_price(self.entry.price)
         except BadNumber:
@@ -41,6 +45,7 @@ class Row:
 
     @property
     def exposure_cents(self) -> int | None:
+        """Give the most that this row alone could cost, or None if it is incomplete or cannot be read."""
         if not (self.price and self.quantity):
             return None
         return exposure_cents(read_bid([self.entry], offered_mw=None).laminations) or None
@@ -48,6 +53,8 @@ class Row:
 
 @dataclass
 class Editor:
+    """One path's part of the desk's form: its offer, standing bid, draft and past prices, and the rows to edit."""
+
     offer: Offer
     standing: BidRevision | None
     draft: Draft | None
@@ -64,55 +71,74 @@ class Editor:
 
     def __post_init__(self) -> None:
         self.rows = _rows_of(self.standing)
-        self.shown, self.version = _as_text(self.rows), version_of(self.standing)
+        self.shown = _as_text(self.rows)
+        self.version = version_of(self.standing)
         self.seen_draft = self.draft_text
 
     def load_draft(self) -> None:
+        """Put the draft's rows, if there is a draft, in place of the standing bid's, and open the editor."""
         if self.draft:
-            self.rows, self.is_open = _rows_of(self.draft), True
+            self.rows = _rows_of(self.draft)
+            self.is_open = True
 
     @property
     def draft_text(self) -> str:
+        """Give the saved draft's rows as one string, which the page sends back to say which draft it saw."""
         return _as_text(_rows_of(self.draft))
 
     @property
     def name(self) -> str:
+        """Give the path's name."""
         return self.offer.path.name
 
     @property
     def is_changed(self) -> bool:
+        """Say whether the rows differ from the bid that the page first showed."""
         return _as_text(self.rows) != self.shown
 
     @property
     def is_new_draft(self) -> bool:
+        """Say whether the rows are worth saving: there is no draft, or they differ from the one that the page saw."""
         return self.draft is None or _as_text(self.rows) != self.seen_draft
 
     @property
     def padded_rows(self) -> list[Row]:
+        """Give the rows and then some empty ones to type in, within the most laminations that a bid may have."""
         return self.rows + [Row() for _ in range(min(self.spare_rows, MAX_LAMINATIONS - len(self.rows)))]
 
     def take(self, sent: QueryDict) -> None:
         """Take the rows that were typed for this path, if they differ from what the page showed."""
         pairs = zip_longest(sent.getlist(f"price-{self.name}"), sent.getlist(f"quantity-{self.name}"), fillvalue="")
         rows = [Row(price.strip(), quantity.strip()) for price, quantity in pairs if price.strip() or quantity.strip()]
-        shown = str(sent.get(f"shown-{self.name}", ""))
-        if _as_text(rows) != shown:
-            self.rows, self.shown, self.is_open = rows[:MAX_KEPT_ROWS], shown, True
+        shown_text = str(sent.get(f"shown-{self.name}", ""))
+        if _as_text(rows) != shown_text:
+            self.rows = rows[:MAX_KEPT_ROWS]
+            self.shown = shown_text
+            self.is_open = True
             self.version = str(sent.get(f"version-{self.name}", self.version))
             self.seen_draft = str(sent.get(f"draft-{self.name}", ""))
         if sent.get("more") == self.name:
-            self.spare_rows, self.is_open = MAX_LAMINATIONS, True
+            self.spare_rows = MAX_LAMINATIONS
+            self.is_open = True
 
     def accept_conflict(self) -> None:
-        """The user has now been shown the bid that stands, so sending again replaces it on purpose."""
-        self.shown, self.version, self.is_open = _as_text(_rows_of(self.standing)), version_of(self.standing), True
+        """Treat the bid that now stands as the one that the page showed.
+
+        The user is about to be shown it, so sending again replaces it on purpose.
+        """
+        self.shown = _as_text(_rows_of(self.standing))
+        self.version = version_of(self.standing)
+        self.is_open = True
 
     def entry(self) -> BidEntry:
+        """Give the rows as a bid for the action to read."""
         return BidEntry(self.name, [row.entry for row in self.rows])
 
 
 @dataclass(frozen=True, slots=True)
 class SummaryLine:
+    """One line of the summary of problems, and the id of the element that it links to, if any."""
+
     text: str
     anchor: str = ""
 
@@ -123,7 +149,8 @@ def place_problems(problems: Iterable[Problem], submitted: Sequence[Editor]) -> 
     for problem in problems:
         match (problem.attr or "").split("."):
             case ["bids", index, "laminations", row, name]:
-                editor, number = submitted[int(index)], int(row) + 1
+                editor = submitted[int(index)]
+                number = int(row) + 1
                 editor.rows[int(row)].errors.setdefault(name, []).append(problem.detail)
                 summary.append(
                     SummaryLine(f"{editor.name}, row {number}: {problem.detail}", f"{name}-{editor.name}-{number}")
@@ -139,13 +166,18 @@ def place_problems(problems: Iterable[Problem], submitted: Sequence[Editor]) -> 
 
 
 def _rows_of(bid: BidRevision | Draft | None) -> list[Row]:
+    """Give a bid's or a draft's laminations as rows to edit."""
     return [Row(decimal_string(cents), str(mw)) for cents, mw in (bid.laminations if bid else ())]
 
 
 def warnings_token(warnings: Iterable[Problem]) -> str:
-    """A confirmation holds only for the warnings that were shown, so a second slip is asked about too."""
-    return sha256("".join(each.detail for each in warnings).encode()).hexdigest()[:16]
+    """Give a short hash of some warnings, which the page sends back to confirm them.
+
+    A confirmation holds only for the warnings that were shown, so a second slip is asked about too.
+    """
+    return sha256("".join(warning.detail for warning in warnings).encode()).hexdigest()[:16]
 
 
 def _as_text(rows: Iterable[Row]) -> str:
+    """Give rows as one string, so that they can be compared and kept in a hidden field."""
     return ";".join(f"{row.price}|{row.quantity}" for row in rows)

@@ -17,27 +17,34 @@ from tra_portal.rules.refusals import Problem, refuse_if_any
 
 @dataclass(frozen=True, slots=True)
 class Change:
+    """A proposed bid on one path, beside the standing bid that it would replace."""
+
     path: Path
     before: BidRevision | None
     laminations: Sequence[Lamination]
 
     @property
     def kind(self) -> str:
-        return (
-            "new" if self.before is None else "unchanged" if self.before.laminations == self.laminations else "changed"
-        )
+        """Give "new", "changed" or "unchanged", by comparison with the standing bid."""
+        if self.before is None:
+            return "new"
+        return "unchanged" if self.before.laminations == self.laminations else "changed"
 
     @property
     def exposure_cents(self) -> int:
+        """Give the most that the proposed bid could cost."""
         return exposure_cents(self.laminations)
 
     @property
     def version(self) -> str:
+        """Give the version of the standing bid, so that submitting can be refused if that has since changed."""
         return version_of(self.before)
 
 
 @dataclass(frozen=True, slots=True)
 class Preview:
+    """What a participant's bids in a round, its exposure and its limit left would be if some bids were submitted."""
+
     changes: Sequence[Change]
     untouched: Sequence[BidRevision]
     warnings: Sequence[Problem]
@@ -47,39 +54,38 @@ class Preview:
 
     @property
     def count(self) -> int:
-        return sum(each.kind != "unchanged" for each in self.changes)
+        """Count the bids that are new or changed."""
+        return sum(change.kind != "unchanged" for change in self.changes)
 
     @property
     def cells(self) -> str:
-        return as_csv([entry_of(each.path.name, each.laminations) for each in self.changes])
+        """Give the proposed bids as CSV, which the preview page sends back as pasted cells."""
+        return as_csv([entry_of(change.path.name, change.laminations) for change in self.changes])
 
 
 def preview_of(round: Round, participant: Participant, entries: Sequence[BidEntry]) -> Preview:
-    """Refused only for what no draft could hold. Quantities over their offers are then named too."""
+    """Work out what submitting these bids would change, and save nothing.
+
+    It refuses only for what no draft could hold. Quantities over their offers are then named too.
+    """
     offers = {offer.path.name: offer for offer in draftable_offers(round)}
     bids, faults = read_entries(entries, round, offers, within_offers=False)
     refuse_if_any(read_entries(entries, round, offers)[1] if faults else ())
-    standing, now = {bid.path: bid for bid in standing_bids(round, participant)}, clock.now()
+    standing = {bid.path: bid for bid in standing_bids(round, participant)}
+    now = clock.now()
     changes = [Change(path, standing.get(path), laminations) for path, laminations in bids.items()]
-    untouched, position = (
-        [bid for path, bid in standing.items() if path not in bids],
-        position_in(round, participant, now),
-    )
-    cents = sum(each.exposure_cents for each in changes) + sum(each.exposure_cents for each in untouched)
+    untouched = [bid for path, bid in standing.items() if path not in bids]
+    position = position_in(round, participant, now)
+    total_cents = sum(change.exposure_cents for change in changes) + sum(bid.exposure_cents for bid in untouched)
     warnings = price_warnings(
-        round, {each.path: each.laminations for each in changes if each.kind != "unchanged"}, now.date()
+        round, {change.path: change.laminations for change in changes if change.kind != "unchanged"}, now.date()
     )
-    return Preview(
-        changes,
-        untouched,
-        warnings,
-        position,
-        cents,
-        position.limit_cents - position.committed_elsewhere_cents(round.key) - cents,
-    )
+    remaining_cents = position.limit_cents - position.committed_elsewhere_cents(round.key) - total_cents
+    return Preview(changes, untouched, warnings, position, total_cents, remaining_cents)
 
 
 def as_csv(entries: Iterable[BidEntry]) -> str:
+    """Write bids as CSV under a heading, with a line for each lamination."""
     return "\n".join(
         ["path,price,quantity", *(f"{bid.path},{price},{mw}" for bid in entries for price, mw in bid.laminations)]
     )

@@ -1,3 +1,5 @@
+"""The desk: the page on which a trader enters, submits, withdraws and drafts a round's bids."""
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -30,12 +32,14 @@ PAST_AUCTIONS = 4
 
 
 def desk(request: HttpRequest, pk: int) -> HttpResponseBase:
+    """Serve a round's desk. Bids that are sent while signed out are kept, and shown again after signing in."""
     keep_unsent(request, f"typed:{pk}")
-    return _desk(request, pk=pk, typed=take_unsent(request, f"typed:{pk}"))
+    return _signed_in_desk(request, pk=pk, typed=take_unsent(request, f"typed:{pk}"))
 
 
 @participant_page
-def _desk(request: HttpRequest, participant: Participant, pk: int, typed: QueryDict) -> HttpResponse:
+def _signed_in_desk(request: HttpRequest, participant: Participant, pk: int, typed: QueryDict) -> HttpResponse:
+    """Show the desk, or do what its form asks. `typed` is what was sent while the user was signed out."""
     page = Desk(request, get_object_or_404(Round.objects.with_status(), pk=pk), participant)
     if typed:
         unsent = SummaryLine("You were signed out when you submitted this. Check it, and submit it again.")
@@ -53,45 +57,55 @@ def _desk(request: HttpRequest, participant: Participant, pk: int, typed: QueryD
 
 @dataclass
 class Desk:
+    """One request to a participant's desk for a round: it builds the editors, acts on them and shows the page."""
+
     request: HttpRequest
     round: Round
     participant: Participant
 
     @property
     def whose(self) -> dict[str, Any]:
+        """Give the actor, round and participant, as the keyword arguments that every bidding action takes."""
         return {"actor": actor_of(self.request), "round": self.round, "participant": self.participant}
 
     def act(self, editors: Sequence[Editor]) -> HttpResponse:
-        sent, changed = self.request.POST, [editor for editor in editors if editor.is_changed]
+        """Do what the pressed button asks: add rows, withdraw a bid, discard or save drafts, or submit.
+
+        A refusal is shown on the page, with what was typed.
+        """
+        sent = self.request.POST
+        changed = [editor for editor in editors if editor.is_changed]
         try:
             if "more" in sent:
                 return self.show(editors)
             if "withdraw" in sent or "discard" in sent:
-                return self._remove(sent)
-            refuse_if_any(_lost_paths(sent, editors))
+                return self._withdraw_or_discard(sent)
+            refuse_if_any(_lost_path_problems(sent, editors))
             if "draft" in sent:
                 changed = [editor for editor in changed if editor.is_new_draft]
             if not changed:
                 raise Refusal(Problem("no_change", "Nothing was sent, because no path's rows have changed."))
-            return self._save(changed) if "draft" in sent else self._submit(editors, changed)
+            return self._save_drafts(changed) if "draft" in sent else self._submit(editors, changed)
         except Stale as refusal:
             editors = self.editors(sent)  # As they stand now.
             for editor in editors:
-                if editor.name in {each.attr for each in refusal.problems}:
+                if editor.name in {problem.attr for problem in refusal.problems}:
                     editor.accept_conflict()
             hint = "It is shown beside yours. To go ahead anyway, do the same again."
             return self.show(
-                editors, problems=[SummaryLine(f"{each.detail} {hint}", each.attr or "") for each in refusal.problems]
+                editors,
+                problems=[SummaryLine(f"{problem.detail} {hint}", problem.attr or "") for problem in refusal.problems],
             )
         except Refusal as refusal:
             return self.show(editors, problems=place_problems(refusal.problems, changed))
 
     def _submit(self, editors: Sequence[Editor], changed: Sequence[Editor]) -> HttpResponse:
+        """Submit the changed bids, unless they draw warnings that the user has yet to confirm."""
         submit = partial(
             submit_bids,
             **self.whose,
-            entries=[each.entry() for each in changed],
-            expected={each.name: [each.version] for each in changed},
+            entries=[editor.entry() for editor in changed],
+            expected={editor.name: [editor.version] for editor in changed},
         )
         with refusals_audited(**self.whose):
             warnings = submit(dry_run=True).warnings
@@ -100,31 +114,35 @@ class Desk:
             confirm_receipts(self.request, submit().receipts)
         return redirect("desk", pk=self.round.pk)
 
-    def _save(self, changed: Sequence[Editor]) -> HttpResponse:
-        confirm_drafts(self.request, save_drafts(**self.whose, entries=[each.entry() for each in changed]))
+    def _save_drafts(self, changed: Sequence[Editor]) -> HttpResponse:
+        confirm_drafts(self.request, save_drafts(**self.whose, entries=[editor.entry() for editor in changed]))
         return redirect("desk", pk=self.round.pk)
 
-    def _remove(self, sent: QueryDict) -> HttpResponse:
+    def _withdraw_or_discard(self, sent: QueryDict) -> HttpResponse:
+        """Withdraw one path's bid or discard its draft, and keep what is typed on other paths."""
         if path := sent.get("discard"):
             discard_drafts(**self.whose, path=path)
             messages.success(self.request, "The draft is discarded.")
         else:
             path = str(sent.get("withdraw", ""))
-            expected = {path: [version]} if (version := sent.get(f"version-{path}")) else {}
+            version = sent.get(f"version-{path}")
+            expected = {path: [version]} if version else {}
             with refusals_audited(**self.whose):
                 confirm_receipts(self.request, [withdraw_bid(**self.whose, path=path, expected=expected)])
-        others = sent.copy()
+        sent_for_other_paths = sent.copy()
         for name in ("price", "quantity", "shown"):
-            others.pop(f"{name}-{path}", None)
-        editors = self.editors(others)
+            sent_for_other_paths.pop(f"{name}-{path}", None)
+        editors = self.editors(sent_for_other_paths)
         if any(editor.is_changed for editor in editors):  # A redirect would lose what is typed on other paths.
             return self.show(editors)
         return redirect("desk", pk=self.round.pk)
 
     def editors(self, sent: QueryDict) -> list[Editor]:
+        """Build an editor for each path on offer, holding its standing bid or the rows that were typed for it."""
         standing = {bid.path_id: bid for bid in standing_bids(self.round, self.participant)}
         drafts = {draft.path_id: draft for draft in drafts_of(self.round, self.participant)}
-        histories, kind = path_histories(clock.today()), self.round.auction.kind
+        histories = path_histories(clock.today())
+        kind = self.round.auction.kind
         editors = [
             Editor(
                 offer,
@@ -139,6 +157,7 @@ class Desk:
         return editors
 
     def show(self, editors: Sequence[Editor], **more: Any) -> HttpResponse:
+        """Render the desk with these editors. `more` is added to the template's context."""
         position = position_in(self.round, self.participant, clock.now())
         may_trade = actor_of(self.request).is_one_of(TRADERS)
         context = {
@@ -156,19 +175,22 @@ class Desk:
         return render(self.request, "desk/desk.html", context | more)
 
 
-def _lost_paths(sent: QueryDict, editors: Sequence[Editor]) -> Iterator[Problem]:
-    """Paths that were filled in, and have been cancelled since the page was opened."""
+def _lost_path_problems(sent: QueryDict, editors: Sequence[Editor]) -> Iterator[Problem]:
+    """Yield a problem for each path that was filled in, and has been cancelled since the page was opened."""
     offered = {editor.name for editor in editors}
     for name, prices in sent.lists():
-        if name.startswith("price-") and (path := name.removeprefix("price-")) not in offered and any(prices):
+        path = name.removeprefix("price-")
+        if name.startswith("price-") and path not in offered and any(prices):
             yield Problem(
                 "unknown_path", f"{quoted(path)} is no longer on offer. To go on without it, do the same again."
             )
 
 
 def confirm_receipts(request: HttpRequest, receipts: Sequence[BidRevision]) -> None:
+    """Show these receipts in a message on the next page."""
     messages.success(request, render_to_string("desk/receipts.html", {"receipts": receipts}))
 
 
 def confirm_drafts(request: HttpRequest, drafts: Sequence[Draft]) -> None:
+    """Say in a message on the next page which paths were saved as drafts."""
     messages.info(request, f"Saved as a draft: {', '.join(draft.path.name for draft in drafts)}.")
