@@ -9,7 +9,7 @@ from tra_portal.admin.base import ActionAdmin
 
 @admin.register(Report)
 class ReportAdmin(ActionAdmin):
-    """Only the public ones, since the others hold bids."""
+    """The operators' list of published reports. It has only the public ones, since the others hold bids."""
 
     list_display = ["subject", "kind", "version", "published_at"]
     search_fields = ["subject"]

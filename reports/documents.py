@@ -1,4 +1,4 @@
-"""A report as a page or a file."""
+"""Reports and the portfolio, laid out as documents for pages and files, or as JSON."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
@@ -22,21 +22,24 @@ PUBLIC = (Report.Kind.PRE_AUCTION, Report.Kind.POST_AUCTION, Report.Kind.MONTHLY
 
 
 def report_document(report: Report, table: str = "") -> Document:
-    """With `table`, only that one. A CSV file has one table, and is the first unless told."""
-    layouts, tables, facts = TABLES[report.kind], tables_of(report), report.content["facts"]
+    """Lay out a report as a document, with all its tables or only the one that `table` names.
+
+    A CSV file has one table, which is the first unless another is named.
+    """
+    layouts = TABLES[report.kind]
+    tables = tables_of(report)
+    facts = report.content["facts"]
     if table and table not in layouts:
         raise Refusal(Problem("no_such_table", f"This report's tables are: {', '.join(layouts)}.", "table"))
     sections = []
     for name, layout in layouts.items():
         if table in ("", name):
             rows = tables[name]
-            fields = [each for each in layout.fields if not (isinstance(rows, list) and rows) or each.key in rows[0]]
-            sections.append(
-                Section(
-                    layout.title, [each.heading for each in fields], _rows(rows, fields), is_folded=layout.is_folded
-                )
-            )
-    published_date, is_public = market_date(report.published_at), report.kind in PUBLIC
+            fields = [field for field in layout.fields if not (isinstance(rows, list) and rows) or field.key in rows[0]]
+            headings = [field.heading for field in fields]
+            sections.append(Section(layout.title, headings, _rows(rows, fields), is_folded=layout.is_folded))
+    published_date = market_date(report.published_at)
+    is_public = report.kind in PUBLIC
     name = f"PUB_{document_id(report.kind, report.content)}" if is_public else report.kind
     xml = partial(
         to_xml,
@@ -51,7 +54,7 @@ def report_document(report: Report, table: str = "") -> Document:
         file_name="_".join(filter(None, [name, report.subject.replace(" ", "_"), table, f"v{report.version}"])),
         issue_date=published_date,
         facts=[
-            *((each.heading, _cell(facts[each.key], each)) for each in FACTS if each.key in facts),
+            *((fact.heading, _cell(facts[fact.key], fact)) for fact in FACTS if fact.key in facts),
             ("Published", published_date),
             ("Version", report.version),
         ],
@@ -70,7 +73,7 @@ def _results_with_round(report: Report) -> Section:
 
 
 def hourly_document(report: Report, zone: Zone | None) -> Document:
-    """In the layout that `import_market_data` reads."""
+    """Lay out a pre-auction report's hourly data, for one zone or all, in the form that `import_market_data` reads."""
     readings = hourly_readings(report, zone)
     rows: Iterator[list[Cell]] = (
         [day, hour, code, *map(Money, values)] for day, hour, code, values in hourly_rows(readings)
@@ -82,12 +85,14 @@ def hourly_document(report: Report, zone: Zone | None) -> Document:
 
 
 def report_json(report: Report) -> dict[str, Any]:
+    """Give a report's identity, facts and tables, to be streamed as JSON."""
     about = {"id": report.pk, "kind": report.kind, "subject": report.subject, "version": report.version}
     published_at = report.published_at.astimezone(EST).isoformat()
     return about | {"published_at": published_at, "facts": report.content["facts"], "tables": tables_of(report)}
 
 
 def hourly_json(report: Report, zone: Zone | None) -> dict[str, Any]:
+    """Give a pre-auction report's hourly data, for one zone or all, to be streamed as one page of JSON."""
     rows = hourly_rows(hourly_readings(report, zone))
     hours = (
         {"date": str(day), "hour": hour, "zone": code}
@@ -101,16 +106,20 @@ def hourly_json(report: Report, zone: Zone | None) -> dict[str, Any]:
 
 
 def portfolio_document(portfolio: Portfolio, today: date) -> Document:
+    """Lay out what a participant's rights have cost and earned, with a row for each auction and path."""
     rows: list[list[Cell]] = [
         [
-            str(each.auction),
-            each.path,
-            each.mw,
-            each.stated_days,
-            each.held_days,
-            *map(Money, (each.cost_cents, each.payouts_cents, each.profit_to_date_cents, each.profit_cents)),
+            str(earnings.auction),
+            earnings.path,
+            earnings.mw,
+            earnings.stated_days,
+            earnings.held_days,
+            *map(
+                Money,
+                (earnings.cost_cents, earnings.payouts_cents, earnings.profit_to_date_cents, earnings.profit_cents),
+            ),
         ]
-        for each in portfolio.rights
+        for earnings in portfolio.rights
     ]
     headings = [
         "Auction",
@@ -128,10 +137,12 @@ def portfolio_document(portfolio: Portfolio, today: date) -> Document:
 
 
 def _rows(rows: Iterable[Content], fields: Sequence[Field]) -> Iterator[list[Cell]]:
-    return ([_cell(row[each.key], each) for each in fields] for row in rows)
+    """Turn a report's stored rows into a document's, with a cell for each of `fields`."""
+    return ([_cell(row[field.key], field) for field in fields] for row in rows)
 
 
 def _cell(value: Any, field: Field) -> Cell:
+    """Turn a value that is stored as JSON into a document's cell, according to its field's type."""
     if field.type == "money":
         return Money(None if value is None else int(Decimal(value) * 100))
     cell: Cell = date.fromisoformat(value) if field.type == "date" else value

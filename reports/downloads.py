@@ -22,7 +22,7 @@ def report_download(request: HttpRequest, report: Report, table: str = "") -> Ht
     def describe() -> Document:
         document = report_document(report, table)
         is_history = report.kind == Report.Kind.BID_HISTORY
-        return _counted(document, partial(history_row_count, report)) if is_history else document
+        return _with_row_count(document, partial(history_row_count, report)) if is_history else document
 
     def build() -> HttpResponseBase:
         return as_file(request, describe) or json_stream(report_json(report))
@@ -34,7 +34,7 @@ def hourly_download(request: HttpRequest, report: Report, zone: Zone | None) -> 
     """Give a pre-auction report's hourly data in the format that is asked for, and otherwise as JSON."""
 
     def describe() -> Document:
-        return _counted(hourly_document(report, zone), partial(hourly_row_count, report, zone))
+        return _with_row_count(hourly_document(report, zone), partial(hourly_row_count, report, zone))
 
     def build() -> HttpResponseBase:
         return as_file(request, describe) or json_stream(hourly_json(report, zone))
@@ -42,7 +42,8 @@ def hourly_download(request: HttpRequest, report: Report, zone: Zone | None) -> 
     return _kept_if_public(request, report, ("hourly", zone and zone.code), build)
 
 
-def _counted(document: Document, count_rows: Callable[[], int]) -> Document:
+def _with_row_count(document: Document, count_rows: Callable[[], int]) -> Document:
+    """Give a copy of a one-table document that can count its rows without reading them."""
     [section] = document.sections
     return replace(document, sections=[replace(section, count_rows=count_rows)])
 
@@ -53,6 +54,6 @@ def _kept_if_public(
     """Build a public report's file once. A participant's own report holds bids, which stay in the database."""
     if report.kind not in PUBLIC or report.pk is None:
         return build()
-    form = request.GET["format"] if asks_for_file(request) else "json"
-    has_mark = form == "csv" and is_for_a_person(request)
-    return built_once((report.pk, report.published_at.timestamp(), part, form, has_mark), build)
+    file_format = request.GET["format"] if asks_for_file(request) else "json"
+    has_byte_order_mark = file_format == "csv" and is_for_a_person(request)
+    return built_once((report.pk, report.published_at.timestamp(), part, file_format, has_byte_order_mark), build)

@@ -39,7 +39,10 @@ class Report(models.Model):
 
 
 class Handled(models.Model):
-    """A step here has dealt with a row of a lower app, for this time. If the time moves, it is due again."""
+    """A record that one of this app's steps has dealt with a row of a lower app, for a given time.
+
+    If the row's time moves, the step is due again.
+    """
 
     step = models.CharField(max_length=20)
     row_id = models.BigIntegerField()

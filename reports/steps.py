@@ -1,3 +1,5 @@
+"""Scheduled work: publishing reports, and reminding participants of dates."""
+
 from datetime import timedelta
 
 from django.db.models import DateTimeField, Exists, OuterRef, QuerySet
@@ -12,6 +14,7 @@ from tra_portal.scheduling.schedule import Step
 
 
 def _unhandled(step: str, rows: QuerySet, field: str) -> QuerySet:
+    """Give the rows that a step has not yet handled for the time that is now in their `field`."""
     return rows.exclude(Exists(Handled.objects.filter(step=step, row_id=OuterRef("pk"), at=OuterRef(field))))
 
 
@@ -25,30 +28,30 @@ STEPS = [
         _unhandled("pre_auction", Auction.objects.all(), "revised_at"),
         "revised_at",
         "The pre-auction report of {} is published",
-        lambda row: publish_pre_auction(auction=row),
+        lambda auction: publish_pre_auction(auction=auction),
     ),
     Step(
         _unhandled("results", _rounds, "result_changed_at"),
         "result_changed_at",
         "The reports of {} are published",
-        lambda row: publish_results(round=row),
+        lambda round: publish_results(round=round),
     ),
     Step(
         _unhandled("financials", Month.objects.all(), "closed_at"),
         "closed_at",
         "The financial report for {} is published",
-        lambda row: publish_financials(month=row),
+        lambda month: publish_financials(month=month),
     ),
     Step(
         _unhandled("deposits", _bidding, "opens_at").annotate(due_at=_reminder_at),
         "due_at",
         "Participants are reminded of deposits for {}",
-        lambda row: remind_of_deposits(round=row),
+        lambda round: remind_of_deposits(round=round),
     ),
     Step(
         _unhandled("opening", _bidding, "opened_at"),
         "opened_at",
         "Participants are told that {} is open",
-        lambda row: tell_of_opening(round=row),
+        lambda round: tell_of_opening(round=round),
     ),
 ]

@@ -14,12 +14,13 @@ def number_revisions(events: Sequence[CalendarEvent]) -> dict[str, int]:
     states = {event.key: _state_of(event) for event in events}
     known = EventRevision.objects.in_bulk(states, field_name="key")
     if any(key not in known or known[key].state != state for key, state in states.items()):
-        known = _record(states)
+        known = _save_revisions(states)
     return {key: revision.sequence for key, revision in known.items()}
 
 
 @transaction.atomic
-def _record(states: dict[str, str]) -> dict[str, EventRevision]:
+def _save_revisions(states: dict[str, str]) -> dict[str, EventRevision]:
+    """Save the state of each event that is new or has changed, with its next number. Give all the revisions by key."""
     locks.hold("event-revisions")
     known = EventRevision.objects.in_bulk(states, field_name="key")
     changed = [
@@ -34,6 +35,7 @@ def _record(states: dict[str, str]) -> dict[str, EventRevision]:
 
 
 def _state_of(event: CalendarEvent) -> str:
+    """Give an event's time, and whether it is cancelled, as text to compare with its last revision's."""
     window = event.window
     when = f"{window.starts_at.timestamp():.0f} to {window.ends_at.timestamp():.0f}" if window else str(event.date)
     return f"{when}, cancelled" if event.is_cancelled else when

@@ -33,26 +33,30 @@ REVISED_MONTHS = 24  # After its final recalculated statement, nothing about a m
 
 @transaction.atomic
 def publish_pre_auction(*, auction: Auction) -> None:
+    """Publish an auction's pre-auction report, once for each revision of the auction that changes it."""
     auction = Auction.objects.get(pk=auction.pk)
     if auction.revised_at and is_first_time("pre_auction", auction.pk, auction.revised_at):
-        _publish(Kind.PRE_AUCTION, auction.name, {None: contents.pre_auction(auction)})
+        _publish_if_changed(Kind.PRE_AUCTION, auction.name, {None: contents.pre_auction(auction)})
 
 
 @transaction.atomic
 def publish_results(*, round: Round) -> None:
-    """Also when they are voided, so that the latest version of each report says so."""
+    """Publish a round's post-auction report, bidder notifications and bid histories, and notify participants.
+
+    It also runs when the results are voided, so that the latest post-auction report and notifications say so.
+    """
     round = lock_round(round.pk, shared=True)
     if not (round.result_changed_at and is_first_time("results", round.pk, round.result_changed_at)):
         return
-    _publish(Kind.POST_AUCTION, round.key, {None: contents.post_auction(round)})
+    _publish_if_changed(Kind.POST_AUCTION, round.key, {None: contents.post_auction(round)})
     bidders = contents.bidders_in(round)
     for start in range(0, len(bidders), BIDDERS_AT_A_TIME):
         notifications = contents.bidder_notifications(round, bidders[start : start + BIDDERS_AT_A_TIME])
-        _publish(Kind.BIDDER_NOTIFICATION, round.key, notifications)
+        _publish_if_changed(Kind.BIDDER_NOTIFICATION, round.key, notifications)
     if round.is_published:
-        _publish(Kind.BID_HISTORY, "Last 18 months", contents.bid_histories(round))
+        _publish_if_changed(Kind.BID_HISTORY, "Last 18 months", contents.bid_histories(round))
         texts = dict.fromkeys(authorised_ids(), "You had no bid in it.")
-        texts |= dict.fromkeys((each.pk for each in bidders), "Its page says what each of your bids won, and why.")
+        texts |= dict.fromkeys((bidder.pk for bidder in bidders), "Its page says what each of your bids won, and why.")
         notify_each(
             texts, Notice.Kind.RESULT, subject=f"Results of {round}", url=round.get_absolute_url(), round=round.pk
         )
@@ -60,7 +64,7 @@ def publish_results(*, round: Round) -> None:
 
 @transaction.atomic
 def publish_financials(*, month: Month) -> None:
-    """The month that has just closed, and again any earlier one that has been revised since."""
+    """Publish the financial report of a month that has closed, and again that of any earlier one since revised."""
     lock_books()
     month = Month.objects.get(pk=month.pk)
     if not (month.closed_at and is_first_time("financials", month.pk, month.closed_at)):
@@ -70,20 +74,24 @@ def publish_financials(*, month: Month) -> None:
         .order_by("start_date")
         .values_list("start_date", flat=True)
     )
-    out = latest_only(
-        Report.objects.filter(kind=Kind.MONTHLY_FINANCIAL, subject__in=[f"{each:%Y-%m}" for each in months])
-    )
-    earlier = {date.fromisoformat(f"{each.subject}-01"): each.content for each in out}
+    subjects = [f"{start_date:%Y-%m}" for start_date in months]
+    published = latest_only(Report.objects.filter(kind=Kind.MONTHLY_FINANCIAL, subject__in=subjects))
+    earlier = {date.fromisoformat(f"{report.subject}-01"): report.content for report in published}
     for start_date, content in monthly_financials(months, earlier).items():
         if content != earlier.get(start_date):
-            _publish(Kind.MONTHLY_FINANCIAL, f"{start_date:%Y-%m}", {None: content})
+            _publish_if_changed(Kind.MONTHLY_FINANCIAL, f"{start_date:%Y-%m}", {None: content})
 
 
-def _publish(kind: Kind, subject: str, by_participant: Mapping[Any, Content]) -> None:
-    whose = Q(participant=None) if None in by_participant else Q(participant__in=by_participant)
-    now, out = clock.now(), latest_only(Report.objects.filter(whose, kind=kind, subject=subject))
-    latest = {each.participant_id: each for each in out}
-    made = insert(
+def _publish_if_changed(kind: Kind, subject: str, by_participant: Mapping[Any, Content]) -> None:
+    """Save a new version of each report whose content differs from its latest, and audit a public one.
+
+    `by_participant` is by participant id, or has the one key None for a public report.
+    """
+    audience = Q(participant=None) if None in by_participant else Q(participant__in=by_participant)
+    now = clock.now()
+    published = latest_only(Report.objects.filter(audience, kind=kind, subject=subject))
+    latest = {report.participant_id: report for report in published}
+    new_versions = insert(
         (
             Report(
                 kind=kind,
@@ -97,9 +105,10 @@ def _publish(kind: Kind, subject: str, by_participant: Mapping[Any, Content]) ->
             if pk not in latest or latest[pk].content != content
         )
     )
-    if made and None in by_participant:
+    if new_versions and None in by_participant:
+        title = str(new_versions[0])
         audit(
             SCHEDULER,
             "publish_report",
-            f"Published version {made[0].version} of the {str(made[0])[0].lower()}{str(made[0])[1:]}",
+            f"Published version {new_versions[0].version} of the {title[0].lower()}{title[1:]}",
         )

@@ -17,6 +17,7 @@ DEPOSIT_WARNING = timedelta(days=5)
 
 @transaction.atomic
 def remind_of_deposits(*, round: Round) -> None:
+    """Remind all participants of a round's deposit cut-off, once for each opening time, unless the day has passed."""
     round = Round.objects.select_related("auction").get(pk=round.pk)
     if is_first_time("deposits", round.pk, round.opens_at) and clock.today() <= round.deposit_due_date:
         subject = f"Deposits for {round} are due by {show_date(round.deposit_due_date)}"
@@ -26,7 +27,9 @@ def remind_of_deposits(*, round: Round) -> None:
 
 @transaction.atomic
 def tell_of_opening(*, round: Round) -> None:
+    """Notify all participants, once, that a round has opened, if it is still open."""
     round = Round.objects.with_status().get(pk=round.pk)
     if round.opened_at and is_first_time("opening", round.pk, round.opened_at) and round.status == "open":
-        text, url = f"Bids are taken until {show_instant(round.closes_at)}.", reverse("desk", args=[round.pk])
+        text = f"Bids are taken until {show_instant(round.closes_at)}."
+        url = reverse("desk", args=[round.pk])
         notify_all(Notice.Kind.WINDOW, subject=f"{round} is open", text=text, url=url, round=round.pk)

@@ -80,6 +80,8 @@ class AccountOverviewSerializer(serializers.Serializer):
 
 
 class History(Resource):
+    """A path's past clearing prices, beside what its rights paid."""
+
     serializer_class = PathHistorySerializer
     permission_classes = []
 
@@ -90,17 +92,21 @@ class History(Resource):
 
 
 class Performance(Resource):
+    """What your participant's rights have cost and earned."""
+
     serializer_class = PerformanceSerializer
     permission_classes = [IsParticipant]
 
     @extend_schema(summary="Your cost, payouts so far, and profit or loss, by right and by path", tags=["holdings"])
     @also_as_file
     def retrieve(self, request: Request) -> HttpResponseBase:
-        found = portfolio_of(participant_of(request))
-        return self.file(lambda: portfolio_document(found, clock.today())) or self.show(found)
+        portfolio = portfolio_of(participant_of(request))
+        return self.file(lambda: portfolio_document(portfolio, clock.today())) or self.show(portfolio)
 
 
 class AccountOverview(Resource):
+    """The TR clearing account's balance and its reserve threshold."""
+
     serializer_class = AccountOverviewSerializer
     permission_classes = []
 

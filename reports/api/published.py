@@ -62,6 +62,8 @@ class ResultsSerializer(serializers.Serializer):
 
 
 class Reports(Resource):
+    """Published reports. A version never changes: a correction is a new version."""
+
     queryset = Report.objects.none()
     serializer_class = ReportSerializer
     permission_classes = []
@@ -71,13 +73,17 @@ class Reports(Resource):
 
     @extend_schema(summary="Public reports, and with a key your own, newest first", parameters=[ReportQuery])
     def list(self, request: Request) -> Response:
-        asked, reports = self.query(ReportQuery), self.get_queryset().defer("content")
-        return self.show_page((reports if asked.pop("all_versions") else latest_only(reports)).filter(**asked))
+        filters = self.query(ReportQuery)
+        reports = self.get_queryset().defer("content")
+        if not filters.pop("all_versions"):
+            reports = latest_only(reports)
+        return self.show_page(reports.filter(**filters))
 
     @extend_schema(summary="One version of a report", parameters=[TableQuery], responses=FullReportSerializer)
     @also_as_file
     def retrieve(self, request: Request, id: str) -> HttpResponseBase:
-        report, table = self.get_object(), self.query(TableQuery)["table"]
+        report = self.get_object()
+        table = self.query(TableQuery)["table"]
         return report_download(request, report, table)
 
     @extend_schema(
@@ -94,6 +100,8 @@ class Reports(Resource):
 
 
 class Results(Resource):
+    """What each path sold in a round, and at what price."""
+
     serializer_class = ResultsSerializer
     permission_classes = []
 
@@ -107,10 +115,14 @@ class Results(Resource):
 
 
 def _post_auction_report(round: Round) -> Report:
-    """The report follows the results by a moment. Until then, this is what it will be."""
+    """Give a round's post-auction report.
+
+    It follows the results by a moment. Until then, give an unsaved one that says what it will.
+    """
     assert round.published_at is not None
     key = {"kind": Report.Kind.POST_AUCTION, "subject": round.key}
-    latest, content = Report.objects.filter(**key).first(), post_auction(round)
+    latest = Report.objects.filter(**key).first()
+    content = post_auction(round)
     if latest and latest.content == content:
         return latest
     return Report(**key, version=latest.version + 1 if latest else 1, published_at=round.published_at, content=content)

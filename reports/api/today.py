@@ -34,6 +34,8 @@ class TodaySerializer(serializers.Serializer):
 
 
 class Today(Resource):
+    """An overview of the operator's day."""
+
     serializer_class = TodaySerializer
 
     @extend_schema(summary="What needs a decision, what happens next, and what is running (operator)", tags=["alerts"])

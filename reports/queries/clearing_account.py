@@ -6,6 +6,7 @@ from settlement.rules.accounts import Account
 
 
 def account_overview() -> dict[str, Any]:
+    """Give the TR clearing account's funds, reserve threshold and shortfall, and the closed months, oldest first."""
     balances = trial_balance()
     return {
         "funds_cents": -balances[Account.CLEARING],

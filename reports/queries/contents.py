@@ -26,48 +26,54 @@ HOURLY_MONTHS = 12
 
 
 def pre_auction(auction: Auction) -> Content:
+    """Give the content of an auction's pre-auction report: offers, outages, shared limits and past prices.
+
+    A year of hourly data is fixed by its dates and its last reading's id.
+    """
     rounds = list(auction.rounds.order_by("number"))
-    live, whole = [each for each in rounds if each.stage != Round.Stage.CANCELLED], _term(auction)
+    live_rounds = [round for round in rounds if round.stage != Round.Stage.CANCELLED]
+    term = _term(auction)
     restrictions = list(
-        Restriction.objects.filter(starts_at__lt=whole.ends_at, ends_at__gt=whole.starts_at).select_related("path")
+        Restriction.objects.filter(starts_at__lt=term.ends_at, ends_at__gt=term.starts_at).select_related("path")
     )
-    grid, latest = path_limits_from(auction.start_date), assumptions()
+    path_limits = path_limits_from(auction.start_date)
+    assumed = assumptions()
     facts = {
         "auction": auction.name,
         "opens_date": str(market_date(rounds[0].opens_at)),
         **_validity(auction),
-        **({} if live else {"status": "Cancelled"}),
-        **({"confidence_percent": str(latest.confidence_percent), "assumptions": latest.text} if latest else {}),
+        **({} if live_rounds else {"status": "Cancelled"}),
+        **({"confidence_percent": str(assumed.confidence_percent), "assumptions": assumed.text} if assumed else {}),
     }
     tables = {
-        "paths": _offer_rows(auction, rounds, grid, restrictions),
+        "paths": _offer_rows(auction, rounds, path_limits, restrictions),
         "outages": [
             {
-                "id": str(each.pk),
-                "path": each.path.name,
-                "kind": each.kind,
-                "starts_at": _instant(each.starts_at),
-                "ends_at": _instant(each.ends_at),
-                "available_mw": each.available_mw,
-                "reason": each.reason,
+                "id": str(restriction.pk),
+                "path": restriction.path.name,
+                "kind": restriction.kind,
+                "starts_at": _iso_instant(restriction.starts_at),
+                "ends_at": _iso_instant(restriction.ends_at),
+                "available_mw": restriction.available_mw,
+                "reason": restriction.reason,
             }
-            for each in restrictions
+            for restriction in restrictions
         ],
         "shared_limits": [
-            {"name": each.name, "formula": each.formula, "limit_mw": each.limit_mw}
-            for each in SharedLimit.objects.exclude(end_date__lt=auction.start_date).exclude(
+            {"name": limit.name, "formula": limit.formula, "limit_mw": limit.limit_mw}
+            for limit in SharedLimit.objects.exclude(end_date__lt=auction.start_date).exclude(
                 start_date__gt=auction.end_date
             )
         ],
         "clearing_prices": [
             {
-                "auction": each.auction,
-                "round": each.round_number,
-                "path": each.path,
-                "sold_mw": each.sold_mw,
-                "price": decimal_string(each.price_cents),
+                "auction": price.auction,
+                "round": price.round_number,
+                "path": price.path,
+                "sold_mw": price.sold_mw,
+                "price": decimal_string(price.price_cents),
             }
-            for each in recent_prices(clock.today())
+            for price in recent_prices(clock.today())
         ],
     }
     # Readings are append-only, and have one writer at a time, so the last id fixes a year of hours without copying it.
@@ -80,22 +86,26 @@ def pre_auction(auction: Auction) -> Content:
 
 
 def _offer_rows(
-    auction: Auction, rounds: Sequence[Round], grid: PathLimits, restrictions: Sequence[Restriction]
+    auction: Auction, rounds: Sequence[Round], path_limits: PathLimits, restrictions: Sequence[Restriction]
 ) -> list[Content]:
-    """For a long-term auction, each limit is that of its tightest month."""
-    offered = {
-        (each.path_id, each.round_id): each.offered_mw
-        for each in Offer.objects.filter(round__in=rounds).exclude(round__stage=Round.Stage.CANCELLED)
+    """Give a pre-auction report's row for each path: its limits, the MW already sold, and the MW on offer.
+
+    For a long-term auction, each limit is that of its tightest month.
+    """
+    offered_mw = {
+        (offer.path_id, offer.round_id): offer.offered_mw
+        for offer in Offer.objects.filter(round__in=rounds).exclude(round__stage=Round.Stage.CANCELLED)
     }
-    held, rows = outstanding(auction.start_date, auction.end_date, apart_from=auction), []
+    held_mw = outstanding(auction.start_date, auction.end_date, apart_from=auction)
+    rows = []
     for quantity in auction.quantities.select_related("path"):
         name = quantity.path.name
-        rating = grid.ratings.get(name)
+        rating = path_limits.ratings.get(name)
         atc_mw = upper_mw = None
         if rating:
-            atc_mw = min(grid.atc_mw(name, auction.kind, month) for month in auction.months)
-            upper_mw = min(published_mw(grid.upper_limit_mw(name, month)) for month in auction.months)
-        keys = ["offered_mw"] if auction.kind == SHORT_TERM else [f"round_{each.number}_mw" for each in rounds]
+            atc_mw = min(path_limits.atc_mw(name, auction.kind, month) for month in auction.months)
+            upper_mw = min(published_mw(path_limits.upper_limit_mw(name, month)) for month in auction.months)
+        keys = ["offered_mw"] if auction.kind == SHORT_TERM else [f"round_{round.number}_mw" for round in rounds]
         rows.append(
             {
                 "path": name,
@@ -103,9 +113,14 @@ def _offer_rows(
                 "upper_limit_mw": upper_mw,
                 "base_mw": rating and rating.base_mw,
                 "available_mw": None if atc_mw is None or upper_mw is None else min(atc_mw, upper_mw),
-                "sold_mw": max(sum(held[name, month, kind] for kind in Auction.KINDS) for month in auction.months),
-                **{key: offered.get((quantity.path_id, each.pk), 0) for key, each in zip(keys, rounds, strict=True)},
-                "outage_ids": ", ".join(str(each.pk) for each in restrictions if each.path_id == quantity.path_id),
+                "sold_mw": max(sum(held_mw[name, month, kind] for kind in Auction.KINDS) for month in auction.months),
+                **{
+                    key: offered_mw.get((quantity.path_id, round.pk), 0)
+                    for key, round in zip(keys, rounds, strict=True)
+                },
+                "outage_ids": ", ".join(
+                    str(restriction.pk) for restriction in restrictions if restriction.path_id == quantity.path_id
+                ),
                 "notes": quantity.binding if quantity.override_mw is None else "Set by the operator",
             }
         )
@@ -113,97 +128,105 @@ def _offer_rows(
 
 
 def post_auction(round: Round) -> Content:
+    """Give the content of a round's post-auction report: the MW offered and sold on each path, and the price."""
     rows = [
         {
-            "path": each.path.name,
-            "injection_zone": each.path.name.split("-")[0],
-            "withdrawal_zone": each.path.name.split("-")[1],
-            "offered_mw": each.offered_mw,
-            "sold_mw": each.sold_mw,
-            "price": _money(each.price_cents),
+            "path": result.path.name,
+            "injection_zone": result.path.name.split("-")[0],
+            "withdrawal_zone": result.path.name.split("-")[1],
+            "offered_mw": result.offered_mw,
+            "sold_mw": result.sold_mw,
+            "price": _decimal_or_none(result.price_cents),
             **_validity(round.auction),
         }
-        for each in results_of(round)
+        for result in results_of(round)
     ]
     facts = _round_facts(round)
     if round.closes_at != at_hour(market_date(round.closes_at), CLOSING_HOUR):
-        facts["closes_at"] = _instant(round.closes_at)  # Without it, a report means the usual hour of `close_date`.
+        facts["closes_at"] = _iso_instant(round.closes_at)  # Without it, a report means the usual hour of `close_date`.
     return {"facts": facts, "tables": {"paths": rows}}
 
 
 def bidders_in(round: Round) -> list[Participant]:
-    """Everyone who had a bid in the book, now or in a result that was voided."""
+    """Give everyone who had a bid in the round's book, now or in a result that was voided."""
     return list(Participant.objects.filter(pk__in=Award.with_void.filter(result__round=round).values("participant")))
 
 
 def bidder_notifications(round: Round, bidders: Sequence[Participant]) -> dict[int, Content]:
-    """By participant id."""
+    """Give the content of each bidder's notification of a round's results, by participant id."""
     awards = Award.objects.filter(result__round=round, participant__in=bidders)
     by_bidder = defaultdict(list)
     for award in awards.select_related("result__path", "bid").order_by("result__path"):
         by_bidder[award.participant_id].append(award)
-    return {each.pk: _notification(round, each, by_bidder[each.pk]) for each in bidders}
+    return {bidder.pk: _notification(round, bidder, by_bidder[bidder.pk]) for bidder in bidders}
 
 
 def _notification(round: Round, bidder: Participant, awards: Sequence[Award]) -> Content:
-    total = decimal_string(sum(each.amount_cents for each in awards))
-    won = [
+    """Give the content of one bidder's notification: what each of its bids won and why, and the bids themselves."""
+    total = decimal_string(sum(award.amount_cents for award in awards))
+    award_rows = [
         {
-            "path": each.result.path.name,
-            "mw": each.mw,
-            "price": _money(each.result.price_cents),
-            "amount": decimal_string(each.amount_cents),
-            "explanation": each.explanation,
+            "path": award.result.path.name,
+            "mw": award.mw,
+            "price": _decimal_or_none(award.result.price_cents),
+            "amount": decimal_string(award.amount_cents),
+            "explanation": award.explanation,
         }
-        for each in awards
+        for award in awards
     ]
-    bids = [row for each in awards for row in lamination_rows(each.bid, each.result.path.name)]
+    bid_rows = [row for award in awards for row in lamination_rows(award.bid, award.result.path.name)]
     return {
         "facts": {"participant": str(bidder), **_round_facts(round), "total": total},
-        "tables": {"awards": won, "bids": bids},
+        "tables": {"awards": award_rows, "bids": bid_rows},
     }
 
 
 def bid_histories(round: Round) -> dict[int, Content]:
-    """For everyone who sent anything in the round. Receipts are append-only, so each round's last id fixes its rows."""
+    """Give, by participant id, the content of the bid history of everyone who sent anything in the round.
+
+    Receipts are append-only, so each round's last id fixes its rows.
+    """
     since = add_months(clock.today(), -HISTORY_MONTHS)
     senders = Participant.objects.filter(pk__in=round.revisions.values("participant")).in_bulk()
-    over = BidRevision.objects.filter(participant__in=senders, round__closes_at__gte=start_of(since)).exclude(
-        round__stage__in=Round.PENDING
-    )
+    finished_receipts = BidRevision.objects.filter(
+        participant__in=senders, round__closes_at__gte=start_of(since)
+    ).exclude(round__stage__in=Round.PENDING)
     last_ids: dict[int, dict[str, int]] = {pk: {} for pk in senders}
-    for participant_id, round_id, last in over.values_list("participant", "round").annotate(Max("pk")):
-        last_ids[participant_id][str(round_id)] = last
+    for participant_id, round_id, last_id in finished_receipts.values_list("participant", "round").annotate(Max("pk")):
+        last_ids[participant_id][str(round_id)] = last_id
     dates = {"from_date": str(since), "to_date": str(clock.today())}
     return {
-        pk: {"facts": {"participant": str(each), **dates}, "tables": {}, "last_receipts": last_ids[pk]}
-        for pk, each in senders.items()
+        pk: {"facts": {"participant": str(sender), **dates}, "tables": {}, "last_receipts": last_ids[pk]}
+        for pk, sender in senders.items()
     }
 
 
 def lamination_rows(bid: BidRevision, path: str) -> list[Content]:
-    """A withdrawal or removal has one, with no figures."""
-    shared = {"path": path, "received_at": _instant(bid.received_at), "receipt": str(bid.reference)}
-    steps: Sequence[tuple[int | None, int | None]] = bid.laminations or [(None, None)]
-    return [{**shared, "price": _money(cents), "quantity": mw} for cents, mw in steps]
+    """Give a report's row for each lamination of a bid. A withdrawal or removal has one row, with no figures."""
+    common_fields = {"path": path, "received_at": _iso_instant(bid.received_at), "receipt": str(bid.reference)}
+    laminations: Sequence[tuple[int | None, int | None]] = bid.laminations or [(None, None)]
+    return [{**common_fields, "price": _decimal_or_none(cents), "quantity": mw} for cents, mw in laminations]
 
 
 def _round_facts(round: Round) -> Content:
+    """Give the facts that head a round's reports. Unless its results stand published, they say that it is void."""
     facts = {"auction": round.auction.name, "round": round.number, "close_date": str(market_date(round.closes_at))}
     return facts | _validity(round.auction) | ({} if round.is_published else {"status": "Void"})
 
 
 def _validity(auction: Auction) -> dict[str, str]:
+    """Give the first and last days of an auction's rights, as a report's facts."""
     return {"valid_from": str(auction.start_date), "valid_to": str(auction.end_date)}
 
 
 def _term(auction: Auction) -> Period:
+    """Give the period for which an auction's rights are valid."""
     return Period(start_of(auction.start_date), end_of(auction.end_date))
 
 
-def _instant(at: datetime) -> str:
+def _iso_instant(at: datetime) -> str:
     return at.astimezone(EST).isoformat(timespec="seconds")
 
 
-def _money(cents: int | None) -> str | None:
+def _decimal_or_none(cents: int | None) -> str | None:
     return None if cents is None else decimal_string(cents)

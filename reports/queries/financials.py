@@ -16,32 +16,40 @@ _EVENTS = {"collect_rent": "rents", "state_payouts": "payouts"}  # Any other ent
 
 
 def monthly_financials(months: Sequence[date], earlier: Mapping[date, Content]) -> dict[date, Content]:
-    """A month that has been reported keeps the dead-bands and resets that it was reported with."""
+    """Give the content of each month's financial report: rents, payouts and adjustments by path.
+
+    `earlier` holds what has been published. A month in it keeps the dead-bands and resets that it was reported with.
+    """
     figures: defaultdict[int, Counter[tuple[date, str]]] = defaultdict(Counter)
-    for each in PathTotal.objects.all():
-        name = _EVENTS.get(each.event, "adjustments")
-        figures[each.path_id][each.month, name] += each.amount_cents * (1 if name == "payouts" else -1)
-    terms = _terms_by_path()
+    for total in PathTotal.objects.all():
+        name = _EVENTS.get(total.event, "adjustments")
+        figures[total.path_id][total.month, name] += total.amount_cents * (1 if name == "payouts" else -1)
+    terms_of = _load_terms()
     paths = list(Path.objects.filter(Q(pk__in=figures) | Q(capability__isnull=False)))
     contents = {}
     for month in months:
-        before = {row["path"]: row for row in earlier[month]["tables"]["paths"]} if month in earlier else {}
+        reported_rows = {row["path"]: row for row in earlier[month]["tables"]["paths"]} if month in earlier else {}
         rows = [
-            _financial_row(path.name, month, figures[path.pk], before.get(path.name) or terms(path, month))
+            _financial_row(path.name, month, figures[path.pk], reported_rows.get(path.name) or terms_of(path, month))
             for path in paths
-            if month not in earlier or path.name in before or any(at <= month for at, _ in figures[path.pk])
+            if month not in earlier
+            or path.name in reported_rows
+            or any(entry_month <= month for entry_month, _ in figures[path.pk])
         ]
         contents[month] = {"facts": {"month": f"{month:%Y-%m}"}, "tables": {"paths": rows}}
     return contents
 
 
-def _terms_by_path() -> Callable[[Path, date], Content]:
-    bands = {each.path_id: each for each in Capability.objects.all()}
+def _load_terms() -> Callable[[Path, date], Content]:
+    """Read all dead-bands and balance resets, and give a function that says which apply to a path in a month."""
+    bands = {capability.path_id: capability for capability in Capability.objects.all()}
     resets = list(BalanceReset.objects.order_by("-pk"))
 
     def terms(path: Path, month: date) -> Content:
         band = bands.get(path.pk)
-        reset = next((each for each in resets if each.path_id == path.pk and each.month <= month), None)
+        reset = next(
+            (candidate for candidate in resets if candidate.path_id == path.pk and candidate.month <= month), None
+        )
         return {
             "dead_band": f"{decimal_string(band.dead_band_low_cents)} to {decimal_string(band.dead_band_high_cents)}"
             if band
@@ -54,10 +62,14 @@ def _terms_by_path() -> Callable[[Path, date], Content]:
 
 
 def _financial_row(path: str, month: date, figures: Counter[tuple[date, str]], terms: Content) -> Content:
-    names, first = ("rents", "payouts", "adjustments"), terms["counts_from"] or ""
+    """Give a path's row for a month: that month's figures, their totals since any reset, and the net balance."""
+    names = ("rents", "payouts", "adjustments")
+    counts_from = terms["counts_from"] or ""
     so_far = {
         name: sum(
-            cents for (at, each), cents in figures.items() if each == name and at <= month and f"{at:%Y-%m}" >= first
+            cents
+            for (entry_month, figure), cents in figures.items()
+            if figure == name and entry_month <= month and f"{entry_month:%Y-%m}" >= counts_from
         )
         for name in names
     }

@@ -13,42 +13,55 @@ from tra_portal.rules.market_time import add_months
 
 @dataclass(frozen=True, slots=True)
 class PastAuction:
+    """A path's clearing price in one past round, beside what 1 MW of those rights has paid so far."""
+
     price: Price
     paid_cents: int  # For 1 MW, over the hours that have a price so far.
     paid_hours: int
 
     @property
     def is_complete(self) -> bool:
+        """Say whether every hour of the rights' term has a price, so that all that they pay is known."""
         return self.paid_hours == self.price.hours
 
 
 @dataclass
 class PathHistory:
+    """One path's past clearing prices, and what 1 MW on it paid in each month."""
+
     auctions: list[PastAuction] = field(default_factory=list)  # Oldest first.
     months: list[PathMonth] = field(default_factory=list)
 
     @property
     def paid_cents(self) -> int:
-        return sum(each.paid_cents for each in self.months)
+        """Give what 1 MW paid over all the months."""
+        return sum(month.paid_cents for month in self.months)
 
     @property
     def paid_hours(self) -> int:
-        return sum(each.hours for each in self.months)
+        """Count the hours that have a price, over all the months."""
+        return sum(month.hours for month in self.months)
 
     def latest(self, kind: str, count: int = 1) -> list[PastAuction]:
-        return [each for each in reversed(self.auctions) if each.price.kind == kind][:count]
+        """Give the last `count` results in auctions of one kind, latest first."""
+        return [past for past in reversed(self.auctions) if past.price.kind == kind][:count]
 
 
 def path_histories(today: date, paths: Sequence[Path] | None = None) -> defaultdict[str, PathHistory]:
-    """By path name, for the last 18 months."""
+    """Give the last 18 months' history of the given paths, or of all, by path name."""
     histories: defaultdict[str, PathHistory] = defaultdict(PathHistory)
     months = PathMonth.objects.filter(month__range=(add_months(today, -HISTORY_MONTHS), today)).select_related("path")
-    for each in months.filter(**{} if paths is None else {"path__in": paths}).order_by("month"):
-        histories[each.path.name].months.append(each)
+    if paths is not None:
+        months = months.filter(path__in=paths)
+    for path_month in months.order_by("month"):
+        histories[path_month.path.name].months.append(path_month)
     for price in recent_prices(today, paths):
-        history, term = histories[price.path], price.months
-        paid = [each for each in history.months if each.month in term]
+        history = histories[price.path]
+        term = price.months
+        paid_months = [month for month in history.months if month.month in term]
         history.auctions.append(
-            PastAuction(price, sum(each.paid_cents for each in paid), sum(each.hours for each in paid))
+            PastAuction(
+                price, sum(month.paid_cents for month in paid_months), sum(month.hours for month in paid_months)
+            )
         )
     return histories

@@ -11,12 +11,12 @@ from deposits.models import Participant
 from settlement.models import Purchase, TradingDay
 from settlement.queries.ledger import totals
 from settlement.queries.rights import kept_months
-from tra_portal.rules.market_time import add_months, month_end, months_from
+from tra_portal.rules.market_time import month_end, month_start, months_from
 
 
 @dataclass
 class Earnings:
-    """Its rights on one path, from one auction or from all of them."""
+    """What some of a participant's rights have cost and paid: one auction's on a path, all on a path, or all."""
 
     path: str
     auction: Auction | None = None
@@ -29,15 +29,19 @@ class Earnings:
 
     @property
     def profit_cents(self) -> int:
+        """Give the payouts so far, less the whole cost."""
         return self.payouts_cents - self.cost_cents
 
     @property
     def profit_to_date_cents(self) -> int:
+        """Give the payouts so far, less only the cost of the days that have been stated."""
         return self.payouts_cents - self.cost_to_date_cents
 
 
 @dataclass(frozen=True, slots=True)
 class Portfolio:
+    """A participant's earnings by right, by path and in all, with the MW held and the payouts in each month."""
+
     rights: list[Earnings]  # Latest auction first.
     paths: list[Earnings]
     total: Earnings
@@ -46,70 +50,84 @@ class Portfolio:
 
 
 def portfolio_of(participant: Participant) -> Portfolio:
-    """Payouts are as last stated. Cost stays with the buyer, since the portal knows no price for an assignment."""
-    stakes: dict[tuple[Auction, str], Earnings] = {}
+    """Work out what a participant's rights have cost and earned.
+
+    Payouts are as last stated. Cost stays with the buyer, since the portal knows no price for an assignment.
+    """
+    by_auction_and_path: dict[tuple[Auction, str], Earnings] = {}
     holdings = list(participant.holdings.select_related("auction", "path"))
-    rates_cents, stated_days = _stated({each.month for each in holdings})
-    mw_by_month, payouts_by_month = Counter[date](), Counter[date]()
-    for each in holdings:
-        stake = stakes.setdefault((each.auction, each.path.name), Earnings(each.path.name, each.auction))
-        cents = each.mw * rates_cents[each.path.name, each.month]
-        stake.mw, stake.payouts_cents = max(stake.mw, each.mw), stake.payouts_cents + cents
-        stake.stated_days += stated_days[each.month]
-        stake.held_days += month_end(each.month).day
-        mw_by_month[each.month] += each.mw
-        payouts_by_month[each.month] += cents
-    for (auction, path), cents in _costs(participant).items():
-        stake = stakes.setdefault((auction, path), Earnings(path, auction))
-        share = Fraction(stake.stated_days, stake.held_days) if stake.held_days else 1
-        stake.cost_cents, stake.cost_to_date_cents = cents, round(cents * share)
+    rates_cents, stated_days = _stated_rates_and_days({holding.month for holding in holdings})
+    mw_by_month = Counter[date]()
+    payouts_by_month = Counter[date]()
+    for holding in holdings:
+        earnings = by_auction_and_path.setdefault(
+            (holding.auction, holding.path.name), Earnings(holding.path.name, holding.auction)
+        )
+        cents = holding.mw * rates_cents[holding.path.name, holding.month]
+        earnings.mw = max(earnings.mw, holding.mw)
+        earnings.payouts_cents += cents
+        earnings.stated_days += stated_days[holding.month]
+        earnings.held_days += month_end(holding.month).day
+        mw_by_month[holding.month] += holding.mw
+        payouts_by_month[holding.month] += cents
+    for (auction, path), cents in _costs_by_auction_and_path(participant).items():
+        earnings = by_auction_and_path.setdefault((auction, path), Earnings(path, auction))
+        share = Fraction(earnings.stated_days, earnings.held_days) if earnings.held_days else 1
+        earnings.cost_cents = cents
+        earnings.cost_to_date_cents = round(cents * share)
     rights = [
-        stakes[key] for key in sorted(stakes, key=lambda key: (-key[0].start_date.toordinal(), key[0].kind, key[1]))
+        by_auction_and_path[key]
+        for key in sorted(by_auction_and_path, key=lambda key: (-key[0].start_date.toordinal(), key[0].kind, key[1]))
     ]
-    paths = [
-        _sum(name, [each for each in rights if each.path == name]) for name in sorted({each.path for each in rights})
-    ]
+    path_names = sorted({right.path for right in rights})
+    paths = [_total_earnings(name, [right for right in rights if right.path == name]) for name in path_names]
     months = months_from(min(mw_by_month), max(mw_by_month)) if mw_by_month else []
     return Portfolio(
         rights,
         paths,
-        _sum("", rights),
-        {each: mw_by_month[each] for each in months},
-        {each: payouts_by_month[each] for each in months},
+        _total_earnings("", rights),
+        {month: mw_by_month[month] for month in months},
+        {month: payouts_by_month[month] for month in months},
     )
 
 
-def _stated(months: set[date]) -> tuple[Counter[tuple[str, date]], Counter[date]]:
-    rates_cents, days = Counter[tuple[str, date]](), Counter[date]()
+def _stated_rates_and_days(months: set[date]) -> tuple[Counter[tuple[str, date]], Counter[date]]:
+    """Give what 1 MW has been stated to pay, by path and month, and how many days of each month are stated.
+
+    Both run from the earliest of `months`.
+    """
+    rates_cents = Counter[tuple[str, date]]()
+    days = Counter[date]()
     stated = TradingDay.objects.filter(billed_month__isnull=False, date__gte=min(months, default=date.max))
     for day, rates in stated.values_list("date", "rates_cents"):
-        days[add_months(day, 0)] += 1
-        rates_cents.update({(path, add_months(day, 0)): cents for path, cents in rates.items()})
+        month = month_start(day)
+        days[month] += 1
+        rates_cents.update({(path, month): cents for path, cents in rates.items()})
     return rates_cents, days
 
 
-def _costs(participant: Participant) -> Counter[tuple[Auction, str]]:
-    """Of rights that were issued, less any months that were refunded."""
+def _costs_by_auction_and_path(participant: Participant) -> Counter[tuple[Auction, str]]:
+    """Give the cost of the rights that were issued to a participant, less any months that were refunded."""
     issued = {
-        each.booking.auction_id: each
-        for each in participant.purchases.filter(status=Purchase.Status.ISSUED).select_related("booking__auction")
+        purchase.booking.auction_id: purchase
+        for purchase in participant.purchases.filter(status=Purchase.Status.ISSUED).select_related("booking__auction")
     }
     awards = participant.awards.filter(result__round__auction__in=issued, mw__gt=0)
     costs = Counter[tuple[Auction, str]]()
-    for (auction_id, path_id, name), cents in totals(
-        awards, "result__round__auction", "result__path", "result__path__name"
-    ).items():
+    awarded_cents = totals(awards, "result__round__auction", "result__path", "result__path__name")
+    for (auction_id, path_id, name), cents in awarded_cents.items():
         purchase = issued[auction_id]
         costs[purchase.booking.auction, name] = sum(
-            each.cost_cents for each in kept_months(purchase, path_id, 1, cents)
+            right.cost_cents for right in kept_months(purchase, path_id, 1, cents)
         )
     return costs
 
 
-def _sum(path: str, stakes: Sequence[Earnings]) -> Earnings:
+def _total_earnings(path: str, parts: Sequence[Earnings]) -> Earnings:
+    """Add up the costs and payouts of several earnings, under one path's name."""
     return Earnings(
         path,
-        cost_cents=sum(each.cost_cents for each in stakes),
-        cost_to_date_cents=sum(each.cost_to_date_cents for each in stakes),
-        payouts_cents=sum(each.payouts_cents for each in stakes),
+        cost_cents=sum(part.cost_cents for part in parts),
+        cost_to_date_cents=sum(part.cost_to_date_cents for part in parts),
+        payouts_cents=sum(part.payouts_cents for part in parts),
     )

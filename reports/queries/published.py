@@ -1,4 +1,4 @@
-"""Reads reports that are out, including the long tables that they fix by id instead of copying."""
+"""Reads of published reports, including the long tables that they fix by id instead of copying."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -19,22 +19,30 @@ from settlement.rules.payouts import HOURS
 
 
 def reports_seen_by(participant_id: int | None) -> QuerySet[Report]:
-    """The public ones, and a participant's own. An operator sees only the public ones, since the rest hold bids."""
+    """Give the public reports, and a participant's own.
+
+    An operator sees only the public ones, since the rest hold bids.
+    """
     return Report.objects.filter(Q(participant=None) | Q(participant=participant_id or 0))
 
 
 def latest_only(reports: QuerySet[Report]) -> QuerySet[Report]:
-    same = Report.objects.filter(kind=OuterRef("kind"), subject=OuterRef("subject"), version__gt=OuterRef("version"))
-    return reports.exclude(Exists(same.filter(Q(participant=None) | Q(participant=OuterRef("participant")))))
+    """Narrow some reports to those that have no later version."""
+    later_versions = Report.objects.filter(
+        kind=OuterRef("kind"), subject=OuterRef("subject"), version__gt=OuterRef("version")
+    )
+    return reports.exclude(Exists(later_versions.filter(Q(participant=None) | Q(participant=OuterRef("participant")))))
 
 
 def versions_of(report: Report) -> QuerySet[Report]:
+    """Give every version of a report, newest first, without their content."""
     return Report.objects.filter(kind=report.kind, subject=report.subject, participant=report.participant_id).defer(
         "content"
     )
 
 
 def tables_of(report: Report) -> dict[str, Iterable[Content]]:
+    """Give a report's rows by table name. A bid history's are read from its receipts as they are consumed."""
     return {"bids": _history_rows(report)} if report.kind == Report.Kind.BID_HISTORY else dict(report.content["tables"])
 
 
@@ -45,24 +53,26 @@ def history_row_count(report: Report) -> int:
 
 
 def _history_receipts(report: Report) -> QuerySet[BidRevision]:
-    fixed = Q(pk=0)
-    for round_id, last in report.content["last_receipts"].items():
-        fixed |= Q(round=round_id, pk__lte=last)
-    return BidRevision.objects.filter(fixed, participant=report.participant_id)
+    """Give the receipts that a bid history covers: in each round, those up to the last id that it recorded."""
+    in_report = Q(pk=0)
+    for round_id, last_id in report.content["last_receipts"].items():
+        in_report |= Q(round=round_id, pk__lte=last_id)
+    return BidRevision.objects.filter(in_report, participant=report.participant_id)
 
 
 def _history_rows(report: Report) -> Iterator[Content]:
-    """Latest first."""
+    """Yield a bid history's rows, latest first, each saying whether its bid stood at the close."""
     receipts = _history_receipts(report).select_related("round__auction", "path")
-    seen = set()
+    superseded = set()
     for receipt in receipts.order_by("-pk").iterator():
-        stood = bool(receipt.laminations) and (receipt.round_id, receipt.path_id) not in seen
-        seen.add((receipt.round_id, receipt.path_id))
+        stood = bool(receipt.laminations) and (receipt.round_id, receipt.path_id) not in superseded
+        superseded.add((receipt.round_id, receipt.path_id))
         for row in lamination_rows(receipt, receipt.path.name):
             yield {"round": str(receipt.round), "kind": receipt.kind, "stood": "yes" if stood else "no", **row}
 
 
 def hourly_readings(report: Report, zone: Zone | None = None) -> QuerySet[Reading]:
+    """Give the readings behind a pre-auction report's hourly data, as they were when it was published."""
     hourly = report.content["hourly"]
     readings = Reading.objects.filter(zone=zone) if zone else Reading.objects.all()
     return readings.filter(pk__lte=hourly["last_reading"], date__range=(hourly["from_date"], hourly["to_date"]))
@@ -74,7 +84,7 @@ def hourly_row_count(report: Report, zone: Zone | None) -> int:
 
 
 def hourly_rows(readings: QuerySet[Reading]) -> Iterator[tuple[date, int, str, list[int | None]]]:
-    """The day, hour and zone, and each Series' value in hundredths. It reads as it is consumed."""
+    """Yield each day, hour and zone, with each series' value in hundredths. It reads as it is consumed."""
     rows = readings.order_by("date", "zone__code", "pk").values_list("date", "zone__code", "series", "hundredths")
     for (day, zone), versions in groupby(rows.iterator(), lambda row: row[:2]):
         by_series = defaultdict(list)

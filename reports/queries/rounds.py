@@ -5,11 +5,13 @@ from deposits.models import Participant
 
 
 def rounds_ahead() -> QuerySet[Round]:
+    """Give the rounds that are scheduled, open, closed or held, each with its MW on offer, earliest first."""
     rounds = Round.objects.with_status().filter(stage__in=Round.PENDING)
     return rounds.annotate(offered_mw=Sum("offers__planned_mw") + Sum("offers__carried_mw")).order_by("opens_at")
 
 
 def published_rounds() -> QuerySet[Round]:
+    """Give the rounds whose results stand published, each with its MW offered and sold, latest first."""
     rounds = Round.objects.with_status().filter(stage=Round.Stage.PUBLISHED, results__voided_at=None)
     return rounds.annotate(offered_mw=Sum("results__offered_mw"), sold_mw=Sum("results__sold_mw")).order_by(
         "-closes_at"
@@ -17,7 +19,7 @@ def published_rounds() -> QuerySet[Round]:
 
 
 def recent_outcomes(participant: Participant, count: int) -> list[dict[str, object]]:
-    """The last rounds in which the participant had a bid, and what it won in each."""
+    """Give the last `count` rounds in which a participant had a bid, and what it won in each."""
     totals = list(
         Award.objects.filter(participant=participant)
         .values("result__round")

@@ -19,6 +19,8 @@ NEXT_STEPS = 10
 
 @dataclass(frozen=True, slots=True)
 class Duty:
+    """One kind of thing that waits for an operator: how many there are, and the admin page that lists them."""
+
     key: str
     label: str
     count: int
@@ -26,6 +28,7 @@ class Duty:
 
 
 def duties() -> list[Duty]:
+    """Count each kind of thing that waits for an operator, such as deposits to confirm and held rounds."""
     proposed = [
         (f"{name.lower()}s", f"{name}s to approve", model.objects.filter(status="proposed"), "status__exact=proposed")
         for name, model in (("Adjustment", Adjustment), ("Disbursement", Disbursement), ("Voiding", Voiding))
@@ -45,20 +48,21 @@ def duties() -> list[Duty]:
         ("drafts", "Drafts to publish", Auction.with_drafts.filter(is_draft=True), "is_draft__exact=1"),
         *proposed,
     ]
-    return [Duty(key, label, rows.count(), f"{_list_url(rows)}?{query}") for key, label, rows, query in waiting]
+    return [Duty(key, label, rows.count(), f"{_admin_list_url(rows)}?{query}") for key, label, rows, query in waiting]
 
 
 def today() -> dict[str, Any]:
+    """Give the operator's overview: duties, the next scheduled steps, what is running, and when the calendar ends."""
     return {
         "duties": duties(),
         "next": [{"at": at, "what": what} for at, what in schedule.upcoming(NEXT_STEPS)],
         "health": [
-            {"part": each.part, "label": str(each), "at": each.at, "is_alive": alive} for each, alive in health()
+            {"part": pulse.part, "label": str(pulse), "at": pulse.at, "is_alive": alive} for pulse, alive in health()
         ],
         "is_behind": schedule.is_behind(),
         "calendar_ends_at": Round.objects.aggregate(last=Max("closes_at"))["last"],
     }
 
 
-def _list_url(rows: QuerySet) -> str:
+def _admin_list_url(rows: QuerySet) -> str:
     return reverse(f"admin:{rows.model._meta.app_label}_{rows.model._meta.model_name}_changelist")

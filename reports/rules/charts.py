@@ -13,6 +13,8 @@ MOST_LABELS = 9
 
 
 class Bar(NamedTuple):
+    """One bar's place and size, the number of its series, and the text that describes it."""
+
     x: float
     y: float
     width: float
@@ -22,12 +24,16 @@ class Bar(NamedTuple):
 
 
 class Mark(NamedTuple):
+    """A text at a place on one of a chart's axes."""
+
     at: float
     text: str
 
 
 @dataclass(frozen=True, slots=True)
 class Chart:
+    """A bar chart that is ready to draw: its series' names, bars, ticks, labels and any level line."""
+
     names: Sequence[str]
     bars: Sequence[Bar]
     ticks: Sequence[Mark]
@@ -42,50 +48,61 @@ def bar_chart(
     is_money: bool = True,
     line: tuple[str, int] | None = None,
 ) -> Chart:
-    """A group of bars for each label. Money is in cents, and None leaves a gap."""
-    values = [0, *(value for each in series.values() for value in each if value), *([line[1]] if line else [])]
+    """Lay out a chart with a group of bars for each label.
+
+    Money is in cents, and None leaves a gap. `line` is the name and value of a level to draw across it.
+    """
+    values = [0, *(value for amounts in series.values() for value in amounts if value), *([line[1]] if line else [])]
     step = _round_step((max(values) - min(values)) / 4)
-    low, high = floor(min(values) / step) * step, max(step, ceil(max(values) / step) * step)
+    low = floor(min(values) / step) * step
+    high = max(step, ceil(max(values) / step) * step)
 
     def y(value: int) -> float:
+        """Give how many pixels from the top a value is drawn."""
         return round(TOP + HEIGHT * (high - value) / (high - low), 1)
 
-    group = 100 / max(1, len(labels))
-    width = min(8, 0.76 * group / len(series))
+    group_width = 100 / max(1, len(labels))
+    width = min(8, 0.76 * group_width / len(series))
     bars = [
         Bar(
-            round((index + 0.5) * group + (number - len(series) / 2) * width, 2),
+            round((index + 0.5) * group_width + (number - len(series) / 2) * width, 2),
             min(y(value), y(0)),
             round(width * 0.92, 2),
             round(abs(y(value) - y(0)), 1),
             number,
             f"{labels[index]}, {name}: {dollars(value) if is_money else f'{value:,}'}",
         )
-        for number, (name, each) in enumerate(series.items())
-        for index, value in enumerate(each)
+        for number, (name, amounts) in enumerate(series.items())
+        for index, value in enumerate(amounts)
         if value
     ]
-    every = ceil(len(labels) / MOST_LABELS) or 1
+    label_every = ceil(len(labels) / MOST_LABELS) or 1
     return Chart(
         names=list(series),
         bars=bars,
-        ticks=[Mark(y(value), _short(value, is_money=is_money)) for value in range(low, high + 1, step)],
-        labels=[Mark(round((index + 0.5) * group, 2), text) for index, text in enumerate(labels) if index % every == 0],
+        ticks=[Mark(y(value), _tick_label(value, is_money=is_money)) for value in range(low, high + 1, step)],
+        labels=[
+            Mark(round((index + 0.5) * group_width, 2), text)
+            for index, text in enumerate(labels)
+            if index % label_every == 0
+        ],
         line=line and Mark(y(line[1]), line[0]),
     )
 
 
 def month_label(month: date) -> str:
+    """Give a month's short name and two-digit year, for a chart's axis."""
     return f"{month:%b} \N{RIGHT SINGLE QUOTATION MARK}{month:%y}"
 
 
 def _round_step(rough: float) -> int:
-    """1, 2 or 5 times a power of ten."""
+    """Round a step between ticks up to 1, 2 or 5 times a power of ten."""
     power: int = 10 ** floor(log10(max(1, rough)))
-    return next(power * each for each in (1, 2, 5, 10) if power * each >= rough)
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
 
 
-def _short(value: int, *, is_money: bool) -> str:
+def _tick_label(value: int, *, is_money: bool) -> str:
+    """Write a value for an axis, with money cut short as in $2.5k or $3M."""
     if not is_money:
         return f"{value:,}"
     for size, suffix in ((10**8, "M"), (10**5, "k")):

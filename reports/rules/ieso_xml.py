@@ -17,6 +17,7 @@ _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def document_id(kind: str, content: Content) -> str:
+    """Give the IESO's name for a public report, which is its XML's `docID` and part of its file's name."""
     facts = content["facts"]
     if kind == "monthly_financial":
         return "TRAMonthlyFinancial"
@@ -25,25 +26,31 @@ def document_id(kind: str, content: Content) -> str:
 
 
 def to_xml(kind: str, content: Content, *, title: str, version: int, published_at: datetime) -> bytes:
+    """Write a public report's table of paths as XML in the IESO's layout."""
     root = Element("Document", docID=document_id(kind, content), xmlns=NAMESPACE)
-    header, created_at = SubElement(root, "DocHeader"), published_at.astimezone(EST)
-    _add(header, {"DocTitle": title, "DocRevision": version})
-    _add(SubElement(header, "DocConfidentiality"), {"DocConfClass": "PUB"})
-    _add(header, {"CreatedAt": f"{created_at:%Y-%m-%dT%H:%M:%S}"})
-    body, (head, row_element) = SubElement(root, "DocBody"), _head(kind, content["facts"], created_at.date())
-    _add(body, head)
+    header = SubElement(root, "DocHeader")
+    created_at = published_at.astimezone(EST)
+    _add_children(header, {"DocTitle": title, "DocRevision": version})
+    _add_children(SubElement(header, "DocConfidentiality"), {"DocConfClass": "PUB"})
+    _add_children(header, {"CreatedAt": f"{created_at:%Y-%m-%dT%H:%M:%S}"})
+    body = SubElement(root, "DocBody")
+    head, row_element = _body_head_and_row_element(kind, content["facts"], created_at.date())
+    _add_children(body, head)
     left_out = {"BaseQuantity"} if content["facts"].get("auction", "").startswith(SHORT_TERM) else set()
-    fields = [each for each in TABLES[kind]["paths"].fields if each.element and each.element not in left_out]
+    fields = [field for field in TABLES[kind]["paths"].fields if field.element and field.element not in left_out]
     rows = content["tables"]["paths"]
     for row in map(_with_one_dead_band, rows) if kind == "monthly_financial" else rows:
         if kind != "post_auction" or row["sold_mw"]:  # A path that sold nothing has no price.
-            _add(SubElement(body, row_element), {each.element: row[each.key] for each in fields if each.key in row})
+            _add_children(
+                SubElement(body, row_element), {field.element: row[field.key] for field in fields if field.key in row}
+            )
     indent(root)
     xml: bytes = tostring(root, encoding="UTF-8", xml_declaration=True)
     return xml
 
 
-def _head(kind: str, facts: Mapping[str, Any], today: date) -> tuple[dict[str, Any], str]:
+def _body_head_and_row_element(kind: str, facts: Mapping[str, Any], today: date) -> tuple[dict[str, Any], str]:
+    """Give the values that open a report's body, by element name, and the name of the element for each row."""
     if kind == "monthly_financial":
         return {"TRValidityPeriod": f"{date.fromisoformat(facts['month'] + '-01'):%b %Y}"}, "PathData"
     if kind == "pre_auction":
@@ -64,6 +71,7 @@ def _head(kind: str, facts: Mapping[str, Any], today: date) -> tuple[dict[str, A
 
 
 def _closes_at(facts: Mapping[str, Any]) -> datetime:
+    """Give when a round closed: the time that its report states, or else the usual hour of its closing day."""
     if "closes_at" in facts:
         return datetime.fromisoformat(facts["closes_at"])
     return at_hour(date.fromisoformat(facts["close_date"]), CLOSING_HOUR)
@@ -79,6 +87,7 @@ def _with_one_dead_band(row: Content) -> Content:
     return row | {"dead_band": half_width, "notes": f"{ends} {row['notes']}".strip()}
 
 
-def _add(parent: Element, values: Mapping[str, object]) -> None:
+def _add_children(parent: Element, values: Mapping[str, object]) -> None:
+    """Add a child element for each name and value. A character that XML cannot hold becomes a space."""
     for name, value in values.items():
         SubElement(parent, name).text = _NOT_IN_XML.sub(" ", "" if value is None else str(value))

@@ -1,4 +1,4 @@
-"""Each report's facts and tables. A column has its key in JSON, its heading, its type, and any element name in XML."""
+"""The facts and tables that each kind of report has."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
@@ -9,6 +9,8 @@ Content = dict[str, Any]  # {"facts": {key: value}, "tables": {name: [{key: valu
 
 
 class Field(NamedTuple):
+    """One fact or column of a report: its key in JSON, its heading, its type, and any element name in XML."""
+
     key: str
     heading: str
     type: Literal["text", "whole", "money", "date"] = "text"
@@ -16,6 +18,8 @@ class Field(NamedTuple):
 
 
 class TableLayout(NamedTuple):
+    """One table of a report: its title, its columns, and whether a page shows it folded away."""
+
     title: str
     fields: Sequence[Field]
     is_folded: bool = False

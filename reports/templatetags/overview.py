@@ -1,3 +1,5 @@
+"""Template tags for what surrounds a page: the navigation, the advisories in force and the operator's day."""
+
 from typing import Any, NamedTuple
 
 from django import template
@@ -38,6 +40,8 @@ _VISITOR = {**_PUBLIC, "API": {"api-docs": ""}}
 
 
 class NavLink(NamedTuple):
+    """One link of the navigation, and whether the page being shown is under it."""
+
     url: str
     text: str
     is_here: bool
@@ -45,17 +49,24 @@ class NavLink(NamedTuple):
 
 @register.simple_tag(takes_context=True)
 def navigation(context: template.Context) -> dict[str, Any]:
+    """Give the sections that this user may see, the pages of the current one, and the count of unread notices."""
     if (request := context.get("request")) is None:  # An error page, which must not use the database.
         return {}
-    membership, sections, pages = membership_of(request), [], []
+    membership = membership_of(request)
+    sections = []
+    pages = []
     hidden = _ADMINISTRATORS_ONLY if membership and not membership.is_administrator else ()
-    for name, named in (_PARTICIPANT if membership else _OPERATOR if request.user.is_staff else _VISITOR).items():
-        links = [
-            NavLink(url := reverse(each), text, request.path.startswith(url))
-            for each, text in named.items()
-            if each not in hidden
-        ]
-        sections.append(NavLink(links[0].url, name, is_here := any(link.is_here for link in links)))
+    if membership:
+        menu = _PARTICIPANT
+    elif request.user.is_staff:
+        menu = _OPERATOR
+    else:
+        menu = _VISITOR
+    for name, texts in menu.items():
+        urls = {url_name: reverse(url_name) for url_name in texts if url_name not in hidden}
+        links = [NavLink(url, texts[url_name], request.path.startswith(url)) for url_name, url in urls.items()]
+        is_here = any(link.is_here for link in links)
+        sections.append(NavLink(links[0].url, name, is_here))
         if is_here and len(links) > 1 and "/desk/" not in request.path:
             pages = links
     return {

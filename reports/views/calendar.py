@@ -17,10 +17,12 @@ FEED_PAST = timedelta(days=400)
 
 
 def calendar_page(request: HttpRequest) -> HttpResponse:
+    """Show one year's auction calendar: the year asked for, or else the first from now that has auctions."""
     years = sorted({(day - DAY).year for day in Auction.objects.values_list("start_date", flat=True)})
-    asked, today = request.GET.get("year"), clock.today()
-    default = next((year for year in years if year >= today.year), today.year)
-    year = next((year for year in years if str(year) == asked), default)
+    requested_year = request.GET.get("year")
+    today = clock.today()
+    default_year = next((year for year in years if year >= today.year), today.year)
+    year = next((year for year in years if str(year) == requested_year), default_year)
     context = {
         "year": year,
         "years": years,
@@ -31,20 +33,26 @@ def calendar_page(request: HttpRequest) -> HttpResponse:
 
 
 def feed(request: HttpRequest) -> HttpResponse:
-    now, calendar = clock.now(), icalendar.Calendar()
+    """Give the auction calendar as an iCalendar feed, for calendar programs to subscribe to."""
+    now = clock.now()
+    calendar = icalendar.Calendar()
     name = f"Transmission rights auctions{' (simulated)' if settings.SANDBOX else ''}"
     for key, value in {"prodid": "-//TRA Portal//Auctions//EN", "version": "2.0", "x-wr-calname": name}.items():
         calendar.add(key, value)
     events = events_of(Round.objects.with_status().filter(auction__payment_due_date__gt=now - FEED_PAST))
     sequences = number_revisions(events)
     for event in events:
-        calendar.add_component(_component(event, sequences[event.key], now))
+        calendar.add_component(_ical_event(event, sequences[event.key], now))
     return HttpResponse(calendar.to_ical(), "text/calendar; charset=utf-8")
 
 
-def _component(event: CalendarEvent, sequence: int, now: datetime) -> icalendar.Event:
-    """A window is in UTC, since a calendar program would take EST for Toronto's time. A date is a whole day."""
-    window, component = event.window, icalendar.Event()
+def _ical_event(event: CalendarEvent, sequence: int, now: datetime) -> icalendar.Event:
+    """Write one of the calendar's events in iCalendar's form.
+
+    A window is in UTC, since a calendar program would take EST for Toronto's time. A date is a whole day.
+    """
+    window = event.window
+    component = icalendar.Event()
     fields = {
         "uid": f"{event.key}@{urlsplit(settings.PUBLIC_URL).hostname}",
         "sequence": sequence,

@@ -13,9 +13,14 @@ from tra_portal import clock
 
 @login_required
 def dashboard(request: HttpRequest) -> HttpResponse:
+    """Show a participant's first page: rounds ahead, its bids and limit, what it owes, notices and recent results.
+
+    An operator is sent to the admin, and anyone else who acts for nobody is sent to choose a participant.
+    """
     if (membership := membership_of(request)) is None:
         return redirect("admin:index" if request.user.is_staff else "switch")
-    participant, now = membership.participant, clock.now()
+    participant = membership.participant
+    now = clock.now()
     ahead = list(rounds_ahead()[:8])
     current = current_round(now)
     # Every round that is under way, or else the next one.

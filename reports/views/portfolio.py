@@ -14,26 +14,30 @@ from tra_portal.views.paging import page_of
 
 @participant_page
 def portfolio(request: HttpRequest, participant: Participant) -> HttpResponseBase:
-    found, today = portfolio_of(participant), clock.today()
-    if download := as_file(request, lambda: portfolio_document(found, today)):
+    """Show what a participant's rights have cost and earned, as a page with charts or as a file."""
+    performance = portfolio_of(participant)
+    today = clock.today()
+    if download := as_file(request, lambda: portfolio_document(performance, today)):
         return download
-    months = [each for each in found.mw_by_month if each >= add_months(today, -12)]
-    paid_months = [each for each in months if each <= today]
+    months = [month for month in performance.mw_by_month if month >= add_months(today, -12)]
+    paid_months = [month for month in months if month <= today]
     context = {
-        "portfolio": found,
-        "page": page_of(request, found.rights),
+        "portfolio": performance,
+        "page": page_of(request, performance.rights),
         "held_chart": bar_chart(
-            [month_label(each) for each in months], {"MW": [found.mw_by_month[each] for each in months]}, is_money=False
+            [month_label(month) for month in months],
+            {"MW": [performance.mw_by_month[month] for month in months]},
+            is_money=False,
         ),
         "paid_chart": bar_chart(
-            [month_label(each) for each in paid_months],
-            {"Payouts": [found.payouts_by_month[each] for each in paid_months]},
+            [month_label(month) for month in paid_months],
+            {"Payouts": [performance.payouts_by_month[month] for month in paid_months]},
         ),
         "path_chart": bar_chart(
-            [each.path for each in found.paths],
+            [earnings.path for earnings in performance.paths],
             {
-                "Cost to date": [each.cost_to_date_cents for each in found.paths],
-                "Payouts so far": [each.payouts_cents for each in found.paths],
+                "Cost to date": [earnings.cost_to_date_cents for earnings in performance.paths],
+                "Payouts so far": [earnings.payouts_cents for earnings in performance.paths],
             },
         ),
     }

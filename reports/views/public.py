@@ -16,6 +16,10 @@ from tra_portal.views.paging import page_of
 
 
 def home(request: HttpRequest) -> HttpResponse:
+    """Show the public front page, with the next rounds and the latest results.
+
+    A participant's user is sent to the dashboard.
+    """
     if participant_of(request):
         return redirect("dashboard")
     latest = published_rounds().first()
@@ -24,12 +28,16 @@ def home(request: HttpRequest) -> HttpResponse:
 
 
 def round_list(request: HttpRequest) -> HttpResponse:
+    """Show the next rounds, and a page of those that are published."""
     page = page_of(request, published_rounds())
     return render(request, "public/rounds.html", {"ahead": rounds_ahead()[:8], "page": page})
 
 
 def round_page(request: HttpRequest, pk: int) -> HttpResponse:
-    """Public. Once it is published, a participant also sees its own awards here."""
+    """Show anyone a round's offers or, once it is published, its results.
+
+    A participant then also sees its own awards.
+    """
     round = get_object_or_404(Round.objects.with_status(), pk=pk)
     context: dict[str, Any] = {
         "round": round,
@@ -57,4 +65,5 @@ def round_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def advisory_list(request: HttpRequest) -> HttpResponse:
+    """Show a page of the operator's advisories, whether or not they are still in force."""
     return render(request, "public/advisories.html", {"page": page_of(request, Advisory.objects.all())})

@@ -19,8 +19,10 @@ MOST_ROWS_SHOWN = 600
 
 
 def report_list(request: HttpRequest) -> HttpResponse:
-    reports, kind = latest_only(_seen(request)).defer("content"), request.GET.get("kind")
-    kinds = [each for each in Report.Kind if each in PUBLIC or participant_of(request)]
+    """List the latest version of each report that the user may see, of one kind if `?kind=` asks."""
+    reports = latest_only(_visible_reports(request)).defer("content")
+    kind = request.GET.get("kind")
+    kinds = [choice for choice in Report.Kind if choice in PUBLIC or participant_of(request)]
     context = {
         "page": page_of(request, reports.filter(kind=kind) if kind in kinds else reports),
         "kinds": kinds,
@@ -30,11 +32,12 @@ def report_list(request: HttpRequest) -> HttpResponse:
 
 
 def report_page(request: HttpRequest, pk: int) -> HttpResponseBase:
-    report = get_object_or_404(_seen(request), pk=pk)
+    """Show one version of a report, with long tables cut short, or give all of it as a file or as JSON."""
+    report = get_object_or_404(_visible_reports(request), pk=pk)
     if request.GET.get("format") == "json" or asks_for_file(request):
         return report_download(request, report, request.GET.get("table", ""))
     document = report_document(report)
-    sections = [replace(each, rows=list(islice(each.rows, MOST_ROWS_SHOWN))) for each in document.sections]
+    sections = [replace(section, rows=list(islice(section.rows, MOST_ROWS_SHOWN))) for section in document.sections]
     context = {
         "report": report,
         "document": document,
@@ -48,11 +51,13 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 
 def hourly(request: HttpRequest, pk: int) -> HttpResponseBase:
-    report = get_object_or_404(_seen(request), pk=pk, kind=Report.Kind.PRE_AUCTION)
+    """Give a pre-auction report's hourly data as a file or as JSON, for one zone if `?zone=` asks."""
+    report = get_object_or_404(_visible_reports(request), pk=pk, kind=Report.Kind.PRE_AUCTION)
     zone = get_object_or_404(Zone, code=request.GET["zone"].upper()) if "zone" in request.GET else None
     return hourly_download(request, report, zone)
 
 
-def _seen(request: HttpRequest) -> QuerySet[Report]:
+def _visible_reports(request: HttpRequest) -> QuerySet[Report]:
+    """Give the public reports, and those of the participant that the user acts for."""
     participant = participant_of(request)
     return reports_seen_by(participant.pk if participant else None)
