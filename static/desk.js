@@ -33,7 +33,8 @@ function fault(entry, entries, offered) {
   const others = entries.filter((other) => other !== entry && other.price && other.mw);
   if (others.some((other) => other.price === entry.price)) return [0, "Another row has this price."];
   const dearer = others.find((other) => other.price > entry.price && other.mw >= entry.mw);
-  return dearer ? [1, `Quantities are cumulative: ask for more than the ${dearer.mw} MW at ${dollars(dearer.price)}.`] : null;
+  if (!dearer) return null;
+  return [1, `Quantities are cumulative: ask for more than the ${dearer.mw} MW at ${dollars(dearer.price)}.`];
 }
 
 function showFaults(path, { except } = {}) {
@@ -84,6 +85,11 @@ function refreshPath(path) {
   return exposure;
 }
 
+function submitLabel(unsent) {
+  if (unsent.length > 1) return `Submit ${unsent.length} bids`;
+  return unsent.length ? `Submit ${unsent[0].id}` : "Submit changes";
+}
+
 function refresh() {
   const exposure = paths.map(refreshPath).reduce((a, b) => a + b, 0n);
   const remaining = BigInt(form.dataset.limit) - BigInt(form.dataset.elsewhere) - exposure;
@@ -93,7 +99,7 @@ function refresh() {
   document.getElementById("remaining").classList.toggle("urgent", remaining < 0n);
   const note = remaining < 0n ? "over your limit" : unsent.length ? "once you submit" : "";
   document.getElementById("remaining-note").textContent = note;
-  const label = unsent.length > 1 ? `Submit ${unsent.length} bids` : unsent.length ? `Submit ${unsent[0].id}` : "Submit changes";
+  const label = submitLabel(unsent);
   for (const button of form.querySelectorAll("[data-submit]")) button.textContent = label;
   for (const button of form.querySelectorAll("[data-needs-changes]")) button.disabled = !unsent.length;
 }

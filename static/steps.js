@@ -18,7 +18,8 @@ function draw(svg, steps, price) {
   svg.replaceChildren();
   let from = 0;
   for (const step of steps) {
-    const size = { x: `${from}%`, width: `${Math.max(0, x(step.mw) - from)}%`, y: y(step.price), height: BOTTOM - y(step.price) };
+    const width = Math.max(0, x(step.mw) - from);
+    const size = { x: `${from}%`, width: `${width}%`, y: y(step.price), height: BOTTOM - y(step.price) };
     add(svg, "rect", { ...size, class: price && step.price >= price ? "won" : "lost" });
     from = Math.max(from, x(step.mw));
   }
@@ -46,7 +47,9 @@ export function showSteps(path, laminations) {
   const steps = [...laminations].sort((a, b) => Number(b.price - a.price));
   const input = panel.querySelector("input");
   input.oninput = () => (input.dataset.isChosen = "yes");
-  if (!input.dataset.isChosen) input.value = dollars(BigInt(path.dataset.last || steps.at(-1).price)).replace(/[$,]/g, "");
+  if (!input.dataset.isChosen) {
+    input.value = dollars(BigInt(path.dataset.last || steps.at(-1).price)).replace(/[$,]/g, "");
+  }
   draw(panel.querySelector("svg"), steps, cents(input.value));
   panel.querySelector("output").textContent = outcome(steps, cents(input.value));
 }
