@@ -127,7 +127,7 @@ def test_an_export_comes_back_unchanged(send, alice, open_round, kind):
 
 
 def test_columns_that_are_not_read_are_named(send):
-    [warning] = send("path,price,quantity,note\nON-NY,1250,5,25", "?dry_run=true").json()["warnings"]
+    [warning] = send("path,price,quantity,note\nON-NY,1250,5,hedge", "?dry_run=true").json()["warnings"]
     assert warning["detail"] == 'These columns were not read: "note".'
 
 
