@@ -19,6 +19,7 @@ from tra_portal.scheduling import schedule
 from tra_portal.scheduling.schedule import Queue
 
 
+@transaction.atomic
 def tell(participant, subject):
     notify(participant, Notice.Kind.WINDOW, subject=subject, text="", url="/")
 

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 from aiosmtpd.controller import Controller
+from django.db import transaction
 
 from deposits.fragments.notices import notify
 from deposits.models import Notice
@@ -51,7 +52,8 @@ def postmaster(alice, settings):
     settings.EMAIL_HOST = "127.0.0.1"
     settings.EMAIL_PORT = controller.port
     controller.start()
-    notify(alice, Notice.Kind.ADVISORY, subject="The window is extended", text="By an hour.", url="/")
+    with transaction.atomic():
+        notify(alice, Notice.Kind.ADVISORY, subject="The window is extended", text="By an hour.", url="/")
     yield controller.handler
     controller.stop()
     assert not StepFailure.objects.exists()

@@ -5,6 +5,7 @@ import re
 from datetime import timedelta
 
 import pytest
+from django.db import transaction
 from django.test import Client
 
 from deposits.fragments.notices import notify
@@ -23,6 +24,7 @@ def short_pages(monkeypatch):
     monkeypatch.setattr(paging, "ROWS_A_PAGE", 3)
 
 
+@transaction.atomic
 def tell(participant, subject):
     notify(participant, Notice.Kind.ADVISORY, subject=subject, text="", url="/")
 

@@ -105,7 +105,10 @@ def refuse_mixed(table: Table, headings: str, what: str, advice: str) -> None:
 
 
 def guarded_problems(table: Table, guards: Sequence[Guard]) -> Iterator[Problem]:
-    """Yield a problem for each cell of an unread column that a guard does not let by."""
+    """Yield a problem for each cell of an unread column that could change what the table means.
+
+    Such a cell fails the guard for its heading, or is any guard's telling word. In notes, everyday words are not.
+    """
     causes_by_word = {word: guard.cause for guard in guards for word in guard.telling_words}
     for other in table.others:
         watching = [guard for guard in guards if re.fullmatch(guard.headings, heading(other.heading))]
