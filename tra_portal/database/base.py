@@ -16,6 +16,7 @@ from django.db.utils import DatabaseErrorWrapper
 
 _SETTINGS = {
     "plan_cache_mode": "force_generic_plan",
+    "jit": "off",  # In a large market it would spend a quarter of a second compiling each sweep's query.
     # A machine that vanishes would otherwise keep its locks, and so hold up a close, for two hours.
     "tcp_keepalives_idle": "2",
     "tcp_keepalives_interval": "1",
