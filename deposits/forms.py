@@ -26,6 +26,9 @@ class DepositForm(forms.Form):
     issue_date = DateField(required=False)
     expiry_date = DateField(required=False, help_text="A year or more after its issue, unless it renews itself.")
     renews = forms.BooleanField(label="It renews itself", required=False)
+    practice = forms.ChoiceField(
+        label="Rules that it follows", choices=[("", "Not stated"), *Deposit.Practice.choices], required=False
+    )
 
 
 class ApiKeyForm(forms.Form):

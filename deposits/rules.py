@@ -1,6 +1,6 @@
 """Deposits and the bidding limit (4.8, 4.14)."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
@@ -17,6 +17,10 @@ NORMAL_MULTIPLIER = 10
 WARNING_DAYS = 45
 DRAWABLE_BUSINESS_DAYS = 10
 UNPAID_SHARE = Fraction(1, 10)
+LETTER_TERMS = (
+    "is irrevocable, is from a Bank Act bank, names the operator as beneficiary, follows UCP or ISP98, "
+    "allows partial draws, and needs only the operator's certificate to draw (4.8.2A, 4.8.2B)"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +31,8 @@ class Security:
     balance_cents: int
     received_date: date
     lapse_date: date | None  # The last day of a letter of credit that does not renew itself.
+    drawable_date: date | None = None  # The day from which that letter is due to have been replaced.
+    is_drawn: bool = False  # It is cash that was drawn from a letter.
 
     def counts(self, *, cut_off_date: date, today: date) -> bool:
         """Say whether this counts for a round: it arrived by the cut-off (4.8.2), and has not lapsed.
@@ -54,21 +60,58 @@ def cut_off_date(opens_date: date, calendar: BusinessCalendar) -> date:
 
 
 def cover(securities: Iterable[Security], *, cut_off_date: date, today: date) -> Cover:
-    """Add up the cash and the letters of credit that count for a round with this cut-off."""
-    counted = [security for security in securities if security.counts(cut_off_date=cut_off_date, today=today)]
+    """Add up the cash and the letters of credit, given oldest first, that count for a round with this cut-off.
+
+    A letter that is about to lapse stops counting once its replacement counts, since it will be left to expire.
+    """
+    in_time = [security for security in securities if security.counts(cut_off_date=cut_off_date, today=today)]
+    counted = [
+        security
+        for index, security in enumerate(in_time)
+        if not (security.drawable_date and security.drawable_date <= today and has_replacement(in_time, index))
+    ]
     return Cover(
         cash_cents=sum(security.balance_cents for security in counted if security.is_cash),
         credit_cents=sum(security.balance_cents for security in counted if not security.is_cash),
     )
 
 
+def has_replacement(securities: Sequence[Security], index: int) -> bool:
+    """Say whether later deposits replace the lapsing letter at `index` of these securities, which are oldest first.
+
+    They do if they outlast it, and are worth as much as it and the older letters that lapse no later. Cash that was
+    drawn from a letter replaces nothing.
+    """
+    last_date = securities[index].lapse_date or date.max
+
+    def lapses_by_then(security: Security) -> bool:
+        return security.lapse_date is not None and security.lapse_date <= last_date
+
+    lapsing = [older for older in securities[: index + 1] if lapses_by_then(older)]
+    lasting = [later for later in securities[index + 1 :] if not lapses_by_then(later) and not later.is_drawn]
+    return sum(later.balance_cents for later in lasting) >= sum(older.balance_cents for older in lapsing)
+
+
 def bidding_limit_cents(cover: Cover, *, multiplier: int, unpaid_cents: int) -> int:
     """Give the bidding limit: the deposits' value times the multiplier, rounded up to a dollar (4.14.1).
 
-    The value of letters of credit is down by a tenth of the awards still unpaid, but never below zero.
+    Cash is set against the whole of what is unpaid. Letters of credit lose a tenth of the rest, down to zero.
     """
-    value_cents = cover.cash_cents + max(Fraction(0), cover.credit_cents - unpaid_cents * UNPAID_SHARE)
-    return ceil(Fraction(value_cents * multiplier, 100)) * 100
+    cash_cents = max(0, cover.cash_cents - unpaid_cents)
+    uncovered_cents = max(0, unpaid_cents - cover.cash_cents)
+    credit_cents = max(Fraction(0), cover.credit_cents - uncovered_cents * UNPAID_SHARE)
+    return ceil(Fraction((cash_cents + credit_cents) * multiplier, 100)) * 100
+
+
+def room_cents(commitments: Sequence[tuple[date, int]], limit_by: Callable[[date], int], *, cut_off_date: date) -> int:
+    """Give how much more a round with this cut-off may commit. It is negative if too much is committed already.
+
+    Each commitment is its round's cut-off and its cents, and `limit_by` gives the limit from the deposits received by a
+    day. For this cut-off and each later one, what is committed up to it must fit its limit. So the order in which bids
+    are made does not matter.
+    """
+    cut_offs = {cut_off_date, *(day for day, _ in commitments if day > cut_off_date)}
+    return min(limit_by(last) - sum(cents for day, cents in commitments if day <= last) for last in cut_offs)
 
 
 def cash_applied_cents(*, cash_cents: int, awards_cents: int) -> int:

@@ -132,7 +132,11 @@ def portfolio_document(portfolio: Portfolio, today: date) -> Document:
         "Profit to date",
         "Payouts less cost",
     ]
-    section = Section("Rights", headings, rows, ("Payouts less cost", Money(portfolio.total.profit_cents)))
+    total = portfolio.total
+    for label, cents in (("Adjustments", total.adjustments_cents), ("Forfeits", -total.forfeits_cents)):
+        if cents:
+            rows.append([label, None, None, None, None, None, None, Money(cents), Money(cents)])
+    section = Section("Rights", headings, rows, ("Payouts less cost", Money(total.profit_cents)))
     return Document("Portfolio", f"portfolio-{today}", today, [("As of", today)], [section])
 
 

@@ -1,10 +1,12 @@
-"""The sandbox's scheduled work: rivals bid and pay, prices are simulated, and the calendar is extended."""
+"""The sandbox's scheduled work: rivals bid and pay, money moves, prices are simulated, and the calendar is extended."""
 
 from datetime import timedelta
 
-from django.db.models import Exists, F, Q
+from django.db.models import DateTimeField, Exists, F, Q
+from django.db.models.functions import Cast
 
 from auctions.models import Round
+from sandbox.actions.bank import simulate_collecting, simulate_sending
 from sandbox.actions.calendar import extend_calendar
 from sandbox.actions.clock import end_leap
 from sandbox.actions.payments import simulate_payment
@@ -12,7 +14,7 @@ from sandbox.actions.prices import simulate_prices
 from sandbox.actions.rivals import place_rival_bids
 from sandbox.models import Clock, RivalTurn
 from sandbox.rules import DEFAULTER, RIVALS
-from settlement.models import Default, Item
+from settlement.models import Collection, Default, Item, Remittance
 from tra_portal.scheduling.schedule import Queue, Step
 
 _clock = Clock.objects.all()
@@ -23,7 +25,17 @@ _rounds_for_rivals = Round.objects.filter(
 _rivals_debts = (
     Item.objects.filter(open_cents__gt=0, participant__code__in=[company.code for company in RIVALS])
     .filter(~Q(participant__code=DEFAULTER) | Exists(Default.objects.filter(purchase__participant__code=DEFAULTER)))
-    .annotate(pays_at=F("invoice__follow_up_at") - timedelta(hours=12))
+    .annotate(pays_at=Cast("invoice__due_date", DateTimeField()) + timedelta(hours=17))  # From midnight UTC.
+)
+# The back office leaves a newcomer time to try it first, and never draws on a newcomer's letter.
+_is_simulating = Exists(_clock.filter(simulate_prices_at__isnull=False))
+_to_send = Remittance.objects.filter(_is_simulating, status=Remittance.Status.QUEUED).annotate(
+    sends_at=F("queued_at") + timedelta(hours=15)
+)
+_to_collect = (
+    Collection.objects.filter(_is_simulating, status=Collection.Status.AWAITED)
+    .filter(Q(item=None) | Q(item__participant__code__in=[company.code for company in RIVALS]))
+    .annotate(comes_at=F("raised_at") + timedelta(days=1))
 )
 
 STEPS = [
@@ -43,6 +55,8 @@ STEPS = [
         lambda row: simulate_payment(participant=row.participant, invoice=row.invoice),
         is_shown=False,
     ),
+    Step(_to_send, "sends_at", "{} is sent", lambda row: simulate_sending(remittance=row), is_shown=False),
+    Step(_to_collect, "comes_at", "{} comes in", lambda row: simulate_collecting(collection=row), is_shown=False),
     Step(_clock, "simulate_prices_at", "Prices are simulated", lambda _: simulate_prices(), is_shown=False),
     Step(_clock, "leapt_to", "The leap ends", lambda row: end_leap(to=row.leapt_to), is_shown=False),
 ]

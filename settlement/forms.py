@@ -6,9 +6,37 @@ from typing import Any
 
 from django import forms
 
+from deposits.forms import DepositForm
 from settlement.actions.disagreements import MAX_REASON_LENGTH
 from settlement.models import Disagreement
-from tra_portal.forms import WholeField
+from settlement.queries.deposits import auctions_ahead
+from tra_portal.forms import MoneyField, WholeField
+
+
+class AuctionField(forms.ChoiceField):
+    """The name of the auction that a deposit is for, or nothing for the first whose cut-off it meets."""
+
+    def __init__(self) -> None:
+        help_text = "Its excess goes back after this auction. It counts for every round whose cut-off it meets."
+        super().__init__(label="For auction", choices=self._choices, required=False, help_text=help_text)
+
+    @staticmethod
+    def _choices() -> list[tuple[str, str]]:
+        named = [(auction.name, f"{auction.name}, for {auction.term}") for auction in auctions_ahead()]
+        return [("", "The first that it is in time for"), *named]
+
+
+class DeclarationForm(DepositForm):
+    auction_name = AuctionField()
+
+
+class ExcessForm(forms.Form):
+    excess = DepositForm.base_fields["excess"]
+    auction_name = AuctionField()
+
+
+class ReturnForm(forms.Form):
+    amount_cents = MoneyField(label="Amount ($)", error_messages={"required": "Give the amount."})
 
 
 class AssignmentForm(forms.Form):

@@ -1,13 +1,16 @@
 """Settlement's scheduled steps: for each, the rows to watch, the field that says when one is due, and the action."""
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import DateTimeField, Exists, OuterRef, Q
+from django.db.models.functions import Cast
 
-from auctions.models import Round
+from auctions.models import Auction, Round
+from deposits.models import Deposit
 from settlement.actions.assignments import answer_when_due
 from settlement.actions.booking import book_auction, invoice_purchases
 from settlement.actions.defaults import revoke_purchase
+from settlement.actions.deposits import review_deposit
 from settlement.actions.ledger import post_movement
-from settlement.actions.months import close_month, move_limits_after
+from settlement.actions.months import close_month, move_limits_after, plan_term
 from settlement.actions.payments import follow_up
 from settlement.actions.rent import collect_rent
 from settlement.actions.statements import state_auction, state_trading_day
@@ -24,11 +27,22 @@ _unfinished = Round.objects.filter(auction=OuterRef("auction")).filter(
 _concluding = Round.objects.exclude(auction__in=booked_auctions()).exclude(Exists(_unfinished))
 _purchases = Purchase.objects.all()
 _days = TradingDay.objects.all()
+_unplanned = Auction.objects.exclude(
+    Exists(_days.filter(date=OuterRef("start_date"))) & Exists(_days.filter(date=OuterRef("end_date")))
+).annotate(plan_at=Cast("report_due_date", DateTimeField()))
 
 # Work that is due at the same instant runs in this order: a month's last statement comes before its invoices.
 STEPS = [
     Step(unposted_movements(), "at", "Deposit movement {0.pk} is posted", lambda row: post_movement(movement=row)),
+    Step(_unplanned, "plan_at", "The days of {} are planned", lambda row: plan_term(auction=row), is_shown=False),
     Step(_concluding, "published_at", "{0.auction} is booked", lambda row: book_auction(auction=row.auction)),
+    Step(
+        Deposit.objects.all(),
+        "review_at",
+        "{} goes back if it is due to",
+        lambda row: review_deposit(deposit=row),
+        is_shown=False,
+    ),
     Step(_purchases, "default_at", "{} is revoked if still unpaid", lambda row: revoke_purchase(purchase=row)),
     Step(
         Booking.objects.filter(is_delayed=False), "statement_at", "{} is stated", lambda row: state_auction(booking=row)
@@ -37,7 +51,10 @@ STEPS = [
     Step(Assignment.objects.all(), "due_at", "{} is answered", lambda row: answer_when_due(assignment=row)),
     Step(_days, "rent_at", "Rent for {} is collected", lambda row: collect_rent(day=row), is_shown=False),
     Step(_days, "statement_at", "Payouts for {} are stated", lambda row: state_trading_day(day=row)),
-    Step(Month.objects.filter(closed_at=None), "closes_at", "{} closes", lambda row: close_month(month=row)),
+    Step(Month.objects.filter(invoiced_at=None), "closes_at", "{} closes", lambda row: close_month(month=row)),
+    Step(
+        Month.objects.all(), "retry_at", "{} tries again to close", lambda row: close_month(month=row), is_shown=False
+    ),
     Step(
         Month.objects.filter(has_moved_limits=False),
         "closed_at",

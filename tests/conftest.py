@@ -84,18 +84,27 @@ def migrated(servers, django_db_blocker, tmp_path_factory):
 
 
 @pytest.fixture
-def market(migrated, django_db_blocker, tmp_path_factory):
-    """Start an empty market on 4 May 2026.
+def empty_the_market(migrated, django_db_blocker, tmp_path_factory):
+    """Give a function that starts an empty market on 4 May 2026.
 
     Tests really commit, so other connections and deferred triggers see their work.
     """
-    settings.DATA_DIR = tmp_path_factory.mktemp("data")
-    with django_db_blocker.unblock():
+
+    def empty():
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute(migrated)
         start_clock(at=build.est("2026-05-04 09:00"))
         Clock.objects.update(rivals_bid=False, extend_calendar_at=None, simulate_prices_at=None)
-        yield
+
+    settings.DATA_DIR = tmp_path_factory.mktemp("data")
+    with django_db_blocker.unblock():
+        yield empty
+
+
+@pytest.fixture
+def market(empty_the_market):
+    """Start an empty market."""
+    empty_the_market()
 
 
 @pytest.fixture

@@ -45,6 +45,9 @@ try:
     RENEWED_MARKET_DATE = date.fromisoformat(env.str("TRA_RENEWED_MARKET_DATE", default="2025-05-01"))
 except ValueError:
     raise SystemExit("TRA_RENEWED_MARKET_DATE is not a date such as 2025-05-01.") from None
+# Past either of these, market data waits for a second operator. Both are set in whole dollars.
+PRICE_LIMIT_CENTS = 100 * _whole_from_env("TRA_PRICE_LIMIT", 4000)
+REVISION_LIMIT_CENTS = 100 * _whole_from_env("TRA_REVISION_LIMIT", 100_000)
 
 # The portal's own, from the top layer down. Each one's `urls`, `api.urls`, `steps` and `admin` are found by name.
 PORTAL_APPS = [*(["sandbox"] if SANDBOX else []), "desk", "reports", "settlement", "auctions", "deposits", "tra_portal"]

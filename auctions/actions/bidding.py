@@ -89,14 +89,12 @@ def submit_bids(
         path.pk: BidExposure(version_of(bid), bid.exposure_cents) for path, bid in changed.items()
     }
     position = position_in(round, participant, now)
-    after_cents = position.committed_elsewhere_cents(round.key) + sum(
-        exposure.exposure_cents for exposure in exposures_after.values()
-    )
-    if changed and not may_commit(
-        limit_cents=position.limit_cents, before_cents=position.committed_cents, after_cents=after_cents
-    ):
+    elsewhere_cents = position.committed_elsewhere_cents(round.key)
+    before_cents = elsewhere_cents + _total_cents(exposures)
+    after_cents = elsewhere_cents + _total_cents(exposures_after)
+    if changed and not may_commit(limit_cents=position.limit_cents, before_cents=before_cents, after_cents=after_cents):
         faults.append(_limit_problem(round, position, after_cents, list(changed.values())))
-    _refuse_if_any(participant, [*_window_problems(round, now), *faults])
+    _refuse_if_any(participant, round, [*_window_problems(round, now), *faults])
 
     if changed and not dry_run:
         for bid in changed.values():
@@ -129,7 +127,7 @@ def withdraw_bid(
     round, participant, exposures, now = _lock_for_bidding(actor, round, participant)
     offer = offers_by_name(round, [path]).get(path_name(path))
     _refuse_if_any(
-        participant, [*_window_problems(round, now), *([] if offer else [unknown_path(path, round, "path")])]
+        participant, round, [*_window_problems(round, now), *([] if offer else [unknown_path(path, round, "path")])]
     )
     assert offer is not None
     _refuse_if_stale(expected or {}, exposures, standing_on(round, participant, [offer.path]))
@@ -233,15 +231,22 @@ def _notify_receipts(actor: Actor, round: Round, participant: Participant, recei
 
 def _commit_exposure(round: Round, participant: Participant, exposures: Mapping[int, BidExposure]) -> None:
     """Set what the participant has committed in the round to the sum of these exposures."""
-    total_cents = sum(exposure.exposure_cents for exposure in exposures.values())
-    set_commitments(round.key, {participant.pk: total_cents}, cut_off_date=round.deposit_due_date, is_sealed=True)
+    amounts_cents = {participant.pk: _total_cents(exposures)}
+    set_commitments(round.key, amounts_cents, cut_off_date=round.deposit_due_date, is_sealed=True)
 
 
-def _refuse_if_any(participant: Participant, problems: Sequence[Problem]) -> None:
+def _total_cents(exposures: Mapping[int, BidExposure]) -> int:
+    return sum(exposure.exposure_cents for exposure in exposures.values())
+
+
+def _refuse_if_any(participant: Participant, round: Round, problems: Sequence[Problem]) -> None:
     """Refuse if there are problems, or if the participant is unauthorised or suspended. Every reason is given."""
     barred = []
     if participant.authorised_at is None:
         barred.append(Problem("not_authorised", f"{participant.name} is not authorised to bid (4.8.1)."))
+    elif participant.authorised_at > round.opens_at:
+        detail = f"{participant.name} was authorised after {round} opened, so it bids from the next round (Manual 2.1)."
+        barred.append(Problem("not_authorised", detail))
     if participant.is_suspended:
         barred.append(Problem("suspended", f"{participant.name} is suspended and cannot bid. Ask the operator."))
     if barred or problems:

@@ -14,6 +14,7 @@ from auctions.models import Auction, Path, Round
 from auctions.queries.offers import is_under_way
 from auctions.queries.rounds import offers_in, with_status
 from auctions.rules.timeline import LONG_TERM
+from deposits.fragments.returns import review_returns
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.fragments.alerts import close_alerts
@@ -117,8 +118,10 @@ def _cancel_and_remove_bids(actor: Actor, round: Round, reason: str) -> None:
     if round.has_opened(clock.now()):
         round.first_opened_at = round.first_opened_at or round.opens_at
     round.stage = Round.Stage.CANCELLED
+    round.cancelled_at = clock.now()
     round.hold_reason = reason
     round.save()
+    review_returns()
     Auction.objects.filter(pk=round.auction_id).update(work_out_at=None)
     mark_changed(round.auction)
     close_alerts(round.hold_key)

@@ -36,6 +36,9 @@ class AccountSerializer(serializers.Serializer):
     is_cash_only = serializers.BooleanField(source="participant.is_cash_only")
     unpaid = MoneyField(source="participant.unpaid_cents", help_text="Still owed for awards.")
     committed = MoneyField(source="position.committed_cents")
+    backed_later = MoneyField(
+        source="position.backed_later_cents", help_text="The part of that which later deposits back."
+    )
     remaining_limit = MoneyField(source="position.remaining_cents")
     commitments = CommitmentSerializer(source="position.commitments", many=True)
 

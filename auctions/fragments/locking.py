@@ -43,6 +43,18 @@ def lock_rounds(auction_id: int) -> list[Round]:
 
 
 @needs(Need.TRANSACTION)
+def lock_rounds_on_offer() -> None:
+    """Lock the calendar and every round of the auctions that have rights on offer.
+
+    It is for an action that may cut offers after it has locked a participant, since a round's lock comes first.
+    """
+    lock_calendar()
+    on_offer = Round.objects.filter(stage__in=Round.PENDING, offers__isnull=False).values("auction")
+    for round_id in Round.objects.filter(auction__in=on_offer).order_by("pk").values_list("pk", flat=True):
+        lock_round(round_id)
+
+
+@needs(Need.TRANSACTION)
 def lock_pending(actor: Actor, round: Round) -> tuple[Round, list[Round]]:
     """Check the operator and lock the whole auction, for a change to a round that is still to clear.
 

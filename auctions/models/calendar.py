@@ -118,6 +118,7 @@ class Round(models.Model):
     closed_at = models.DateTimeField("book closed", null=True)
     published_at = models.DateTimeField("published", null=True)
     result_changed_at = models.DateTimeField(null=True, help_text="When it was last published or voided.")
+    cancelled_at = models.DateTimeField("cancelled", null=True)
     hold_reason = models.TextField(blank=True)
     first_opened_at = models.DateTimeField(null=True, help_text="If it was postponed after it had opened.")
     reopened_at = models.DateTimeField(null=True, help_text="If it took bids again after its book had closed.")

@@ -4,7 +4,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.core.validators import RegexValidator
 from django.db import models
 
-HOME = "ON"
+from auctions.rules.zones import HOME
 
 
 class Zone(models.Model):

@@ -146,6 +146,19 @@ def breaches(offers: Mapping[str, int], rooms: Iterable[Room]) -> list[Room]:
     return list(tightest.values())
 
 
+def restorable_mw(path: str, revoked_mw: int, rooms: Iterable[Room], taken_mw: Mapping[str, int]) -> int:
+    """Give how many revoked MW can be restored: those that fit, or those that nobody has taken, whichever is more.
+
+    `taken_mw` is what has been sold or put on offer since they were revoked, by path name.
+    """
+    kept_mw = revoked_mw
+    for room in rooms:
+        if weight := room.weights.get(path):
+            taken = sum(other_weight * taken_mw.get(other, 0) for other, other_weight in room.weights.items())
+            kept_mw = min(kept_mw, int(max(room.mw, weight * revoked_mw - taken) // weight))
+    return kept_mw
+
+
 def fit(wanted: Mapping[str, int], rooms: Sequence[Room]) -> dict[str, int]:
     """Give as much of each path's wanted MW as there is room for. Paths that share a limit give way in proportion."""
     offers = dict(wanted)

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping
 
+HOME = "ON"  # Ontario, which is at one end of every path.
+
 # By code: its name, then its aliases. The last is the one pricing location whose prices settle it; IESO publishes
 # others on the same ties, which sometimes differ.
 DEFAULT_ZONES = {

@@ -1,4 +1,4 @@
-"""A deposit's life: it is declared, then confirmed, rejected or cancelled, and later returned or written down."""
+"""How a deposit comes in: it is declared, and then confirmed, rejected or cancelled."""
 
 from datetime import date
 
@@ -12,7 +12,6 @@ from deposits.fragments.locking import lock_participant, locked_deposit
 from deposits.fragments.notices import notify
 from deposits.models import Deposit, DepositMovement, Participant
 from deposits.models.notices import Notice
-from deposits.queries.deposits import is_overcommitted
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.fragments.alerts import close_alerts, raise_alert
@@ -42,10 +41,13 @@ def declare_deposit(
     issue_date: date | None = None,
     expiry_date: date | None = None,
     renews: bool = False,
+    practice: str = "",
+    auction_name: str = "",
 ) -> Deposit:
     """Record a deposit that a participant declares (Form 1361), and alert the operators to confirm it.
 
-    It counts for nothing until then. An operator can enter one that came on paper.
+    It counts for nothing until then. An operator can enter one that came on paper. `auction_name` is the auction
+    that it is for, if that is not the first whose cut-off it meets.
     """
     actor.must_act_for(participant.pk, or_operators=FINANCE)
     lock_participant(participant.pk)
@@ -55,6 +57,7 @@ def declare_deposit(
         kind=kind,
         amount_cents=amount_cents,
         excess=excess,
+        auction_name=auction_name,
         reference=reference,
         declared_at=now,
     )
@@ -64,6 +67,7 @@ def declare_deposit(
             bank=bank, issue_date=issue_date, expiry_date=expiry_date, renews=renews, today=now.date()
         )
         deposit.bank, deposit.issue_date, deposit.expiry_date, deposit.renews = bank, issue_date, expiry_date, renews
+        deposit.practice = practice
     if participant.deposits.filter(status=Deposit.Status.DECLARED).count() >= MAX_AWAITING:
         problems.append(Problem("too_many_deposits", f"{MAX_AWAITING} deposits await confirmation. Cancel one first."))
     refuse_if_any(problems)
@@ -102,13 +106,11 @@ def confirm_deposit(*, actor: Actor, deposit: Deposit, received_date: date, term
     if deposit.lapse_date and deposit.lapse_date < now.date():
         problems.append(Problem("expired", f"This letter of credit expired on {show_date(deposit.lapse_date)}."))
     if not deposit.is_cash and not terms_checked:
-        detail = (
-            "Check that the letter is irrevocable, is from a Bank Act bank and names the operator (4.8.2A, 4.8.2B)."
-        )
-        problems.append(Problem("terms_not_checked", detail, "terms_checked"))
+        problems.append(Problem("terms_not_checked", f"Check that the letter {rules.LETTER_TERMS}.", "terms_checked"))
     refuse_if_any(problems)
 
     deposit.received_date = received_date
+    deposit.review_at = now
     plan_lapse(deposit)
     _record_decision(actor, deposit, Deposit.Status.CONFIRMED, "confirm_deposit", f", received on {received_date}")
     deposit.movements.create(kind=DepositMovement.Kind.RECEIVED, amount_cents=deposit.amount_cents, at=now)
@@ -133,35 +135,6 @@ def cancel_deposit(*, actor: Actor, deposit: Deposit) -> Deposit:
     deposit = _lock_undecided(deposit)
     _record_decision(actor, deposit, Deposit.Status.CANCELLED, "cancel_deposit")
     return deposit
-
-
-@transaction.atomic
-def return_deposit(*, actor: Actor, deposit: Deposit, amount_cents: int, reason: str) -> Deposit:
-    """Record that some or all of a deposit is given back. Nothing that backs a commitment is returned."""
-    actor.must_be(FINANCE)
-    deposit = locked_deposit(deposit)
-    participant = deposit.participant
-    if participant.commitments.filter(is_sealed=True).exists():
-        # Were some amounts allowed and others not, trying a few would give away the exposure.
-        detail = f"{participant.code} has bids in a round that has not cleared. Return the deposit after the results."
-        raise Refusal(Problem("backs_a_commitment", detail))
-    if participant.unpaid_cents:
-        raise Refusal(Problem("backs_a_commitment", f"{participant.code} has not yet paid for all its awards."))
-    _reduce_balance(actor, deposit, DepositMovement.Kind.RETURNED, amount_cents, reason)
-    if is_overcommitted(participant, today=clock.today()):
-        detail = f"What would be left does not cover {participant.code}'s awards. Return less."
-        raise Refusal(Problem("backs_a_commitment", detail, "amount_cents"))
-    return locked_deposit(deposit)
-
-
-@transaction.atomic
-def write_down_deposit(*, actor: Actor, deposit: Deposit, amount_cents: int, reason: str) -> Deposit:
-    """Reduce a deposit by money that turns out not to be there. The limit falls at once, whatever the deposit backs."""
-    actor.must_be(FINANCE)
-    deposit = locked_deposit(deposit)
-    _reduce_balance(actor, deposit, DepositMovement.Kind.REDUCED, amount_cents, reason)
-    alert_if_overcommitted(deposit.participant, today=clock.today())
-    return locked_deposit(deposit)
 
 
 def _lock_undecided(deposit: Deposit) -> Deposit:
@@ -191,23 +164,3 @@ def _record_decision(actor: Actor, deposit: Deposit, status: Deposit.Status, act
             deposit=deposit.pk,
         )
     close_alerts(f"confirm:{deposit.pk}")
-
-
-def _reduce_balance(actor: Actor, deposit: Deposit, kind: DepositMovement.Kind, amount_cents: int, reason: str) -> None:
-    """Take an amount off a deposit's balance, and audit that. If an operator did it, notify the participant."""
-    if not 0 < amount_cents <= deposit.balance_cents:
-        detail = f"Give an amount above zero and no more than the {dollars(deposit.balance_cents)} held."
-        raise Refusal(Problem("invalid_amount", detail, "amount_cents"))
-    deposit.movements.create(kind=kind, amount_cents=-amount_cents, at=clock.now(), note=reason)
-    summary = f"{kind.label}: {dollars(amount_cents)} of {deposit}. {reason}"
-    audit(actor, f"deposit_{kind}", summary, participant=deposit.participant.code)
-    if actor.is_operator:
-        subject = f"{deposit} is lower by {dollars(amount_cents)}"
-        notify(
-            deposit.participant,
-            Notice.Kind.DEPOSIT,
-            subject=subject,
-            text=summary,
-            url=reverse("deposits"),
-            deposit=deposit.pk,
-        )

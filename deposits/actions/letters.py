@@ -45,7 +45,7 @@ def record_non_renewal(*, actor: Actor, deposit: Deposit, expiry_date: date) -> 
 def draw_letter(*, actor: Actor, deposit: Deposit) -> Deposit:
     """Turn a lapsing letter of credit that was not replaced into a cash deposit, and give the emptied letter.
 
-    The cash counts from the day that the letter did, so that the limit never dips.
+    It is the operator's word that the bank has paid. The cash counts from the day that the letter did.
     """
     actor.must_be(FINANCE)
     letter = locked_deposit(deposit)
@@ -67,6 +67,9 @@ def draw_letter(*, actor: Actor, deposit: Deposit) -> Deposit:
         kind=Deposit.Kind.CASH,
         amount_cents=letter.balance_cents,
         excess=letter.excess,
+        excess_chosen_at=letter.excess_chosen_at,
+        auction_name=letter.auction_name,
+        review_at=now,
         reference=f"Drawn from {letter}",
         status=Deposit.Status.CONFIRMED,
         declared_at=now,
@@ -92,8 +95,8 @@ def draw_letter(*, actor: Actor, deposit: Deposit) -> Deposit:
 def take_lapse_step(*, deposit: Deposit) -> None:
     """Take the next step towards a letter of credit's expiry, if it is due.
 
-    The steps are: warn the participant, alert the operators that the letter may be drawn, and record that it has
-    expired. The first two tell nobody if the letter has been replaced or nothing is left of it.
+    The steps are: warn the participant, alert the operators daily that the letter may be drawn, and record that
+    it has expired. The first two tell nobody if the letter has been replaced or nothing is left of it.
     """
     letter = locked_deposit(deposit)
     now = clock.now()
@@ -125,7 +128,11 @@ def take_lapse_step(*, deposit: Deposit) -> None:
                 detail=f"{expiry_text} It has not been replaced.",
                 url=admin_url(letter),
             )
-        letter.lapse_step, letter.lapse_step_at = "expire", end_of(letter.expiry_date)
+        alert_if_overcommitted(participant, today=now.date())  # A letter that is replaced has now stopped counting.
+        if now.date() < letter.expiry_date and letter.balance_cents:  # By tomorrow its replacement may have gone.
+            letter.lapse_step_at = end_of(now.date())
+        else:
+            letter.lapse_step, letter.lapse_step_at = "expire", end_of(letter.expiry_date)
     else:  # Limits stop counting it by its date alone. This puts that on the record.
         if letter.balance_cents:
             letter.movements.create(kind=DepositMovement.Kind.LAPSED, amount_cents=-letter.balance_cents, at=now)

@@ -42,7 +42,10 @@ def rename_participant(*, actor: Actor, participant: Participant, name: str) -> 
 
 @transaction.atomic
 def authorise_participant(*, actor: Actor, participant: Participant, agreement_date: date) -> Participant:
-    """Authorise a participant that has signed the participation agreement, so that it may bid (4.8.1)."""
+    """Authorise a participant that has signed the participation agreement, so that it may bid (4.8.1).
+
+    It bids from the next window that opens (Manual 2.1).
+    """
     actor.must_be(STAFF)
     participant = lock_participant(participant.pk)
     now = clock.now()
@@ -52,7 +55,8 @@ def authorise_participant(*, actor: Actor, participant: Participant, agreement_d
         raise Refusal(Problem("in_the_future", "The agreement must already be signed.", "agreement_date"))
     participant.agreement_date = agreement_date
     participant.authorised_at = now
-    participant.save(update_fields=["agreement_date", "authorised_at"])
+    participant.left_at = None
+    participant.save(update_fields=["agreement_date", "authorised_at", "left_at"])
     audit(actor, "authorise_participant", f"Authorised {participant}", participant=participant.code)
     return participant
 

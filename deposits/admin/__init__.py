@@ -1,3 +1,3 @@
-from deposits.admin import deposits, keys, members, participants
+from deposits.admin import keys, members, participants
 
-__all__ = ["deposits", "keys", "members", "participants"]
+__all__ = ["keys", "members", "participants"]

@@ -114,7 +114,7 @@ class ParticipantAdmin(ActionAdmin):
             AuthorisationForm,
             slug="authorise",
             applies=lambda participant: participant.authorised_at is None,
-            help="Only an authorised participant may bid or hold rights (4.8.1).",
+            help="Only an authorised participant may bid or hold rights (4.8.1). It bids from the next window to open.",
         ),
         Operation(
             "Invite a user",

@@ -16,7 +16,7 @@ from tra_portal.rules.roles import STAFF
 class ParticipantSerializer(serializers.Serializer):
     code = serializers.CharField(max_length=20)
     name = serializers.CharField(max_length=200)
-    status = serializers.ChoiceField(["not authorised", "authorised", "suspended"], read_only=True)
+    status = serializers.ChoiceField(["not authorised", "authorised", "suspended", "left"], read_only=True)
     agreement_date = DateField(read_only=True, allow_null=True)
     multiplier = serializers.IntegerField(read_only=True)
     is_cash_only = serializers.BooleanField(read_only=True)

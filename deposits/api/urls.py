@@ -2,14 +2,12 @@ from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from deposits.api.applicants import Applicants
-from deposits.api.deposits import Deposits
 from deposits.api.keys import Keys
 from deposits.api.notices import Events, Notices, Preferences
 from deposits.api.participants import Participants
 from deposits.api.team import AuditLog, Invitations, Members
 
 router = SimpleRouter()
-router.register("deposits", Deposits, "api-deposits")
 router.register("keys", Keys, "api-keys")
 router.register("members", Members, "api-members")
 router.register("invitations", Invitations, "api-invitations")

@@ -7,6 +7,7 @@ from django.db.models.functions import Coalesce
 
 from deposits.models.participants import Participant
 from deposits.rules import MIN_DEPOSIT_CENTS
+from tra_portal.clock import MarketNow
 from tra_portal.models import append_only
 
 
@@ -32,6 +33,10 @@ class Deposit(models.Model):
         CARRY_FORWARD = "carry_forward", "Carry it forward"
         RETURN = "return", "Return it"
 
+    class Practice(models.TextChoices):
+        UCP = "UCP", "UCP"
+        ISP98 = "ISP98", "ISP98"
+
     class Status(models.TextChoices):
         DECLARED = "declared", "Awaiting confirmation"
         CONFIRMED = "confirmed", "Confirmed"
@@ -42,11 +47,17 @@ class Deposit(models.Model):
     kind = models.CharField(max_length=20, choices=Kind)
     amount_cents = models.BigIntegerField()
     excess = models.CharField("any excess", max_length=20, choices=Excess)
+    excess_chosen_at = models.DateTimeField(
+        db_default=MarketNow(), help_text="Auctions that were over by then do not send it back."
+    )
+    auction_name = models.CharField("for auction", max_length=11, blank=True)
+    review_at = models.DateTimeField(null=True, db_index=True, help_text="When to see whether it can go back.")
     reference = models.CharField(max_length=100, blank=True)
     bank = models.CharField(max_length=200, blank=True)
     issue_date = models.DateField(null=True)
     expiry_date = models.DateField(null=True)
     renews = models.BooleanField("renews itself", default=False)
+    practice = models.CharField("follows", max_length=5, choices=Practice, blank=True)
     status = models.CharField(max_length=20, choices=Status, default=Status.DECLARED)
     declared_at = models.DateTimeField()
     received_date = models.DateField(null=True)
@@ -80,6 +91,11 @@ class Deposit(models.Model):
     @property
     def is_cash(self) -> bool:
         return self.kind == self.Kind.CASH
+
+    @property
+    def is_live(self) -> bool:
+        """Say whether it awaits confirmation or has something left. It must have been read `with_balance()`."""
+        return self.status == self.Status.DECLARED or self.balance_cents > 0
 
     @property
     def lapse_date(self) -> date | None:

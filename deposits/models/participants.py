@@ -1,3 +1,5 @@
+from datetime import date
+
 from django.core.validators import RegexValidator
 from django.db import models
 
@@ -14,12 +16,14 @@ class Participant(models.Model):
     name = models.CharField(max_length=200)
     agreement_date = models.DateField("participation agreement signed", null=True, blank=True)
     authorised_at = models.DateTimeField(null=True, blank=True)
+    left_at = models.DateTimeField("left the market", null=True, blank=True)
     is_suspended = models.BooleanField(default=False)
     is_cash_only = models.BooleanField("cash only", default=False)
     own_limit_cents = models.BigIntegerField(null=True, blank=True, help_text="A lower limit that it has set itself.")
-    # Settlement keeps these two up to date.
+    # Settlement keeps these three up to date.
     multiplier = models.PositiveSmallIntegerField(default=NORMAL_MULTIPLIER)
     unpaid_cents = models.BigIntegerField(default=0, help_text="Still owed for booked awards.")
+    bills_cents = models.JSONField(default=dict, blank=True, help_text="Its other invoiced debts, by ISO due date.")
 
     class Meta:
         ordering = ["code"]
@@ -37,7 +41,14 @@ class Participant(models.Model):
     def status(self) -> str:
         if self.is_suspended:
             return "suspended"
-        return "authorised" if self.authorised_at else "not authorised"
+        if self.authorised_at:
+            return "authorised"
+        return "left" if self.left_at else "not authorised"
+
+    def owed_cents(self, today: date) -> int:
+        """Give the debts that lower its limit: unpaid awards, and any other invoice that is overdue."""
+        overdue_cents = sum(cents for due_date, cents in self.bills_cents.items() if due_date < today.isoformat())
+        return self.unpaid_cents + int(overdue_cents)
 
 
 class Suspension(models.Model):

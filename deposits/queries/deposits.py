@@ -9,6 +9,7 @@ from django.db.models import Q, QuerySet
 
 from deposits import rules
 from deposits.models import Commitment, Deposit, Participant
+from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.database.prepared import prepared
 
@@ -22,6 +23,7 @@ class Position:
     own_limit_cents: int | None
     late_cents: int  # Confirmed, but after this round's cut-off.
     commitments: Sequence[Commitment]
+    backed_later_cents: int = 0  # The part of later rounds' commitments that deposits too late for this round back.
 
     @property
     def is_own_limit_lower(self) -> bool:
@@ -40,11 +42,12 @@ class Position:
     @property
     def remaining_cents(self) -> int:
         """Give what is left of the limit after all commitments, and never less than zero."""
-        return max(0, self.limit_cents - self.committed_cents)
+        return max(0, self.limit_cents - self.committed_cents + self.backed_later_cents)
 
     def committed_elsewhere_cents(self, purpose: str) -> int:
-        """Give what is committed to all rounds but the one that `purpose` names."""
-        return sum(commitment.amount_cents for commitment in self.commitments if commitment.purpose != purpose)
+        """Give how much of this limit is held by all rounds but the one that `purpose` names."""
+        others_cents = sum(commitment.amount_cents for commitment in self.commitments if commitment.purpose != purpose)
+        return others_cents - self.backed_later_cents
 
 
 def deposits_held(participant: Participant | int) -> QuerySet[Deposit]:
@@ -54,34 +57,65 @@ def deposits_held(participant: Participant | int) -> QuerySet[Deposit]:
 
 
 def is_replaced(letter: Deposit) -> bool:
-    """Say whether a lapsing letter of credit has been replaced.
+    """Say whether a lapsing letter of credit has been replaced, so that it can be left to expire.
 
-    It has if the deposits that came after it, and outlast it, are worth as much as it and the older letters that lapse
-    no later. Cash that was drawn from a letter replaces nothing.
+    It has if later deposits take its place, and are enough for all that the participant has committed or owes.
     """
-    held = deposits_held(letter.participant)
-    lapses_by_then = Q(renews=False, expiry_date__lte=letter.expiry_date)
-    lasting = held.filter(~lapses_by_then, pk__gt=letter.pk, drawn_from=None)
-    lapsing = held.filter(lapses_by_then, pk__lte=letter.pk)
-    return bool(sum(deposit.balance_cents for deposit in lasting) >= sum(deposit.balance_cents for deposit in lapsing))
+    participant = letter.participant
+    held = list(deposits_held(participant))
+    if letter not in held:
+        return True
+    if not rules.has_replacement([_security(deposit) for deposit in held], held.index(letter)):
+        return False
+    today = clock.today()
+    others = [_security(deposit) for deposit in held if deposit != letter]
+    rest = rules.cover(others, cut_off_date=date.max, today=today)
+    committed_cents = sum(commitment.amount_cents for commitment in participant.commitments.all())
+    forfeitable_cents = (committed_cents + participant.owed_cents(today)) * rules.UNPAID_SHARE
+    return rest.total_cents >= forfeitable_cents
 
 
 def position(participant: Participant, *, cut_off_date: date, today: date) -> Position:
     """Give a participant's limit from the deposits received by `cut_off_date`, with all its commitments."""
     securities = [
-        rules.Security(deposit.is_cash, deposit.balance_cents, deposit.received_date, deposit.lapse_date)
+        _security(deposit)
         for deposit in _prepared_deposits_held(participant.pk)
-        if deposit.received_date and (deposit.is_cash or not participant.is_cash_only)
+        if deposit.is_cash or not participant.is_cash_only
     ]
+    owed_cents = participant.owed_cents(today)
+
+    def market_limit_by(day: date) -> int:
+        counted = rules.cover(securities, cut_off_date=day, today=today)
+        return rules.bidding_limit_cents(counted, multiplier=participant.multiplier, unpaid_cents=owed_cents)
+
+    def limit_by(day: date) -> int:
+        own_cents = participant.own_limit_cents
+        return market_limit_by(day) if own_cents is None else min(own_cents, market_limit_by(day))
+
+    commitments = _commitments(participant.pk)
+    amounts = [(commitment.cut_off_date, commitment.amount_cents) for commitment in commitments]
+    room_cents = rules.room_cents(amounts, limit_by, cut_off_date=cut_off_date)
     cover = rules.cover(securities, cut_off_date=cut_off_date, today=today)
     return Position(
         cover=cover,
         own_limit_cents=participant.own_limit_cents,
-        market_limit_cents=rules.bidding_limit_cents(
-            cover, multiplier=participant.multiplier, unpaid_cents=participant.unpaid_cents
-        ),
+        market_limit_cents=market_limit_by(cut_off_date),
         late_cents=rules.cover(securities, cut_off_date=date.max, today=today).total_cents - cover.total_cents,
-        commitments=_commitments(participant.pk),
+        commitments=commitments,
+        backed_later_cents=room_cents - limit_by(cut_off_date) + sum(cents for _, cents in amounts),
+    )
+
+
+def _security(deposit: Deposit) -> rules.Security:
+    """Give a deposit that is held, and was read with its balance, as the rules take it."""
+    assert deposit.received_date is not None
+    return rules.Security(
+        deposit.is_cash,
+        deposit.balance_cents,
+        deposit.received_date,
+        deposit.lapse_date,
+        deposit.drawable_date,
+        is_drawn=deposit.drawn_from_id is not None,
     )
 
 

@@ -60,7 +60,9 @@ class RightSerializer(PathStakeSerializer):
 
 
 class PerformanceSerializer(serializers.Serializer):
-    total = StakeSerializer()
+    total = StakeSerializer(help_text="Its profits take in the next two.")
+    adjustments = MoneyField(source="total.adjustments_cents", help_text="In your favour, on any statement.")
+    forfeits = MoneyField(source="total.forfeits_cents")
     paths = PathStakeSerializer(many=True)
     rights = RightSerializer(many=True)
 

@@ -6,11 +6,15 @@ from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 
+from django.db.models import Sum
+
 from auctions.models import Auction
 from deposits.models import Participant
 from settlement.models import Purchase, TradingDay
-from settlement.queries.ledger import totals
+from settlement.queries.ledger import total
 from settlement.queries.rights import kept_months
+from settlement.queries.standing import standing_defaults
+from settlement.queries.statements import posted_adjustments
 from tra_portal.rules.market_time import month_end, month_start, months_from
 
 
@@ -26,16 +30,18 @@ class Earnings:
     payouts_cents: int = 0
     stated_days: int = 0
     held_days: int = 0
+    adjustments_cents: int = 0  # These two belong to no one right, so only the total has them.
+    forfeits_cents: int = 0
 
     @property
     def profit_cents(self) -> int:
-        """Give the payouts so far, less the whole cost."""
-        return self.payouts_cents - self.cost_cents
+        """Give the payouts so far and adjustments, less forfeits and the whole cost."""
+        return self.payouts_cents + self.adjustments_cents - self.forfeits_cents - self.cost_cents
 
     @property
     def profit_to_date_cents(self) -> int:
-        """Give the payouts so far, less only the cost of the days that have been stated."""
-        return self.payouts_cents - self.cost_to_date_cents
+        """Give the profit with only the cost of the days that have been stated taken off."""
+        return self.profit_cents + self.cost_cents - self.cost_to_date_cents
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,10 +88,13 @@ def portfolio_of(participant: Participant) -> Portfolio:
     path_names = sorted({right.path for right in rights})
     paths = [_total_earnings(name, [right for right in rights if right.path == name]) for name in path_names]
     months = months_from(min(mw_by_month), max(mw_by_month)) if mw_by_month else []
+    overall = _total_earnings("", rights)
+    overall.adjustments_cents = total(posted_adjustments().filter(statement__participant=participant))
+    overall.forfeits_cents = total(standing_defaults(participant), "forfeit_cents")
     return Portfolio(
         rights,
         paths,
-        _total_earnings("", rights),
+        overall,
         {month: mw_by_month[month] for month in months},
         {month: payouts_by_month[month] for month in months},
     )
@@ -114,11 +123,11 @@ def _costs_by_auction_and_path(participant: Participant) -> Counter[tuple[Auctio
     }
     awards = participant.awards.filter(result__round__auction__in=issued, mw__gt=0)
     costs = Counter[tuple[Auction, str]]()
-    awarded_cents = totals(awards, "result__round__auction", "result__path", "result__path__name")
-    for (auction_id, path_id, name), cents in awarded_cents.items():
+    by_right = awards.order_by().values_list("result__round__auction", "result__path", "result__path__name")
+    for auction_id, path_id, name, mw, cents in by_right.annotate(Sum("mw"), Sum("amount_cents")):
         purchase = issued[auction_id]
         costs[purchase.booking.auction, name] = sum(
-            right.cost_cents for right in kept_months(purchase, path_id, 1, cents)
+            right.cost_cents for right in kept_months(purchase, path_id, mw, cents)
         )
     return costs
 

@@ -9,13 +9,14 @@ from django.db.models import Exists, Func, IntegerField, OuterRef, Q, QuerySet, 
 from django.db.models.functions import Greatest
 
 from auctions.models import BidRevision, Zone
+from auctions.rules.zones import HOME
 from reports.models import Report
 from reports.queries.contents import lamination_rows
 from reports.rules.layouts import Content
 from settlement.formats.market_file import Series
 from settlement.models import Reading
 from settlement.queries.market_data import overlay
-from settlement.rules.payouts import HOURS
+from settlement.rules.payouts import HOURS, Day
 
 
 def reports_seen_by(participant_id: int | None) -> QuerySet[Report]:
@@ -74,21 +75,30 @@ def _history_rows(report: Report) -> Iterator[Content]:
 def hourly_readings(report: Report, zone: Zone | None = None) -> QuerySet[Reading]:
     """Give the readings behind a pre-auction report's hourly data, as they were when it was published."""
     hourly = report.content["hourly"]
-    readings = Reading.objects.filter(zone=zone) if zone else Reading.objects.all()
+    readings = Reading.objects.filter(Q(zone=zone) | Q(zone=None)) if zone else Reading.objects.all()
     return readings.filter(pk__lte=hourly["last_reading"], date__range=(hourly["from_date"], hourly["to_date"]))
 
 
 def hourly_row_count(report: Report, zone: Zone | None) -> int:
     """Count the rows of a pre-auction report's hourly data without reading them."""
-    return len(HOURS) * hourly_readings(report, zone).values("date", "zone").distinct().count()
+    readings = hourly_readings(report, zone)
+    zone_days = readings.exclude(zone=None)
+    home_days = readings.filter(zone=None).exclude(date__in=zone_days.values("date"))
+    return len(HOURS) * sum(days.values("date", "zone").distinct().count() for days in (zone_days, home_days))
 
 
 def hourly_rows(readings: QuerySet[Reading]) -> Iterator[tuple[date, int, str, list[int | None]]]:
-    """Yield each day, hour and zone, with each series' value in hundredths. It reads as it is consumed."""
+    """Yield each day, hour and zone, with each series' value in hundredths. It reads as it is consumed.
+
+    Ontario's own price is on every zone's row. It has rows of its own only on a day with no others.
+    """
     rows = readings.order_by("date", "zone__code", "pk").values_list("date", "zone__code", "series", "hundredths")
-    for (day, zone), versions in groupby(rows.iterator(), lambda row: row[:2]):
-        by_series = defaultdict(list)
-        for _, _, series, hours in versions:
-            by_series[series].append(hours)
-        for hour, *values in zip(HOURS, *(overlay(by_series[series]) for series in Series), strict=True):
-            yield day, hour, zone, values
+    for day, versions in groupby(rows.iterator(), lambda row: row[0]):
+        by_zone: defaultdict[str, defaultdict[str, list[Day]]] = defaultdict(lambda: defaultdict(list))
+        for _, zone, series, hours in versions:
+            by_zone[zone or HOME][series].append(hours)
+        home = by_zone.pop(HOME, defaultdict(list))
+        for zone, by_series in (by_zone or {HOME: home}).items():
+            by_series.update(home)
+            for hour, *values in zip(HOURS, *(overlay(by_series[series]) for series in Series), strict=True):
+                yield day, hour, zone, values

@@ -8,8 +8,19 @@ from django.urls import reverse
 
 from auctions.models import Auction, Round
 from deposits.models import Deposit
-from settlement.models import Adjustment, Assignment, Disagreement, Disbursement, Item, Voiding
+from settlement.models import (
+    Adjustment,
+    Assignment,
+    Collection,
+    DataChange,
+    Disagreement,
+    Disbursement,
+    Item,
+    Remittance,
+    Voiding,
+)
 from settlement.queries.market_data import days_waiting
+from settlement.queries.months import months_waiting
 from settlement.queries.records import invoices_owing
 from tra_portal.queries import health
 from tra_portal.scheduling import schedule
@@ -47,6 +58,16 @@ def duties() -> list[Duty]:
         ("missing_data", "Days waiting for data", days_waiting(), "state=waiting"),
         ("drafts", "Drafts to publish", Auction.with_drafts.filter(is_draft=True), "is_draft__exact=1"),
         *proposed,
+        ("remittances", "Payments to send", Remittance.objects.filter(status="queued"), "status__exact=queued"),
+        ("held_remittances", "Payments held", Remittance.objects.filter(status="held"), "status__exact=held"),
+        ("collections", "Amounts to collect", Collection.objects.filter(status="awaited"), "status__exact=awaited"),
+        ("data_changes", "Data to approve", DataChange.objects.filter(status="proposed"), "status__exact=proposed"),
+        (
+            "waiting_months",
+            "Months waiting to close",
+            months_waiting(),
+            "closed_at__isnull=True&invoiced_at__isnull=False",
+        ),
     ]
     return [Duty(key, label, rows.count(), f"{_admin_list_url(rows)}?{query}") for key, label, rows, query in waiting]
 

@@ -29,6 +29,7 @@ def dashboard(request: HttpRequest) -> HttpResponse:
         "featured": [(round, list(standing_bids(round, participant))) for round in featured],
         "ahead": [round for round in ahead if round not in featured],
         "current": current,
+        "owed_cents": participant.owed_cents(now.date()),
         "position": position_in(current, participant, now),
         "awaiting": participant.deposits.filter(status=Deposit.Status.DECLARED).count(),
         "participant": participant,

@@ -22,4 +22,5 @@ def simulate_payment(*, participant: Participant, invoice: Invoice | None = None
             amount_cents=cents,
             received_date=clock.today(),
             reference=reference,
+            invoice=invoice,
         )

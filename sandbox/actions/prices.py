@@ -6,6 +6,7 @@ from random import Random
 from django.db import transaction
 
 from auctions.models import Zone
+from sandbox.actions.bank import simulate_rent_received
 from sandbox.actions.calendar import SIMULATOR
 from sandbox.models import Clock
 from sandbox.rules import PATHS
@@ -26,7 +27,7 @@ OTHER_ZONES_CENTS_AN_HOUR = 50
 def simulate_prices() -> None:
     """Import made-up prices and schedules for the past days whose payouts are still to be stated.
 
-    A zone's day that already has an imported congestion price is left alone.
+    A zone's day that already has an imported congestion price is left alone. The rent worked out so far is received.
     """
     today = clock.today()
     days = list(TradingDay.objects.filter(date__lt=today, billed_month=None).values_list("date", flat=True))
@@ -38,6 +39,7 @@ def simulate_prices() -> None:
     if rows:
         table = "\n".join(["date,hour,zone,congestion_price,import_mw,export_mw", *rows])
         import_market_data(actor=SIMULATOR, files=[(f"simulated-prices-{today}.csv", table.encode())])
+    simulate_rent_received()
     Clock.objects.update(simulate_prices_at=start_of(today + EVERY))
 
 

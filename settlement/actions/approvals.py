@@ -1,38 +1,61 @@
-"""Manual adjustments, disbursements and voidings: one operator proposes, and another approves."""
+"""What one operator proposes and another approves: adjustments, disbursements, voidings, closings and data changes."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from typing import TypeVar
 
 from django.db import transaction
 
 from auctions.models import Award, Path, Round
 from deposits.fragments.locking import lock_participant
-from settlement.fragments.items import add_item, issue_invoice
+from settlement.fragments.adjustments import post_adjustment, start_time_to_dispute
+from settlement.fragments.closing import close
+from settlement.fragments.data_changes import apply_change, drop_change
+from settlement.fragments.invoices import issue_invoice
+from settlement.fragments.items import add_item
 from settlement.fragments.ledger import lock_books, post
+from settlement.fragments.proposals import Proposal, save_proposal
+from settlement.fragments.remittances import queue
 from settlement.fragments.revisions import mark_revised
+from settlement.fragments.standing import bring_up_to_date
 from settlement.fragments.voiding import void_result
-from settlement.models import Adjustment, Approvable, Disbursement, DisbursementShare, Invoice, Item, Statement, Voiding
-from settlement.queries.ledger import threshold_cents, total, trial_balance
+from settlement.models import (
+    Adjustment,
+    Approvable,
+    DataChange,
+    Disagreement,
+    Disbursement,
+    DisbursementShare,
+    Invoice,
+    Item,
+    Month,
+    MonthClosing,
+    Remittance,
+    Statement,
+    Voiding,
+)
+from settlement.queries.ledger import funds_cents, threshold_cents, total, trial_balance
+from settlement.queries.months import closing_problems
 from settlement.queries.voiding import void_problems
 from settlement.rules.accounts import Account, Posting, transfer
 from settlement.rules.clearing_account import Recipient, disbursable_cents, disbursement_shares
 from tra_portal import clock
 from tra_portal.actors import Actor
-from tra_portal.fragments.alerts import close_alerts, raise_alert
+from tra_portal.fragments.alerts import close_alerts
 from tra_portal.fragments.audit import audit
-from tra_portal.models.admin_urls import admin_url
-from tra_portal.queries import business_days_on
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Forbidden, Problem, Refusal, refuse_if_any
 from tra_portal.rules.roles import AUCTIONS, FINANCE
 
-Proposal = TypeVar("Proposal", bound=Approvable)
-
 
 @transaction.atomic
 def propose_adjustment(
-    *, actor: Actor, amount_cents: int, reason: str, statement: Statement | None = None, path: Path | None = None
+    *,
+    actor: Actor,
+    amount_cents: int,
+    reason: str,
+    statement: Statement | None = None,
+    path: Path | None = None,
+    disagreement: Disagreement | None = None,
 ) -> Adjustment:
     """Propose a manual adjustment, for a second operator to approve.
 
@@ -41,7 +64,10 @@ def propose_adjustment(
     actor.must_be(FINANCE)
     if not amount_cents:
         raise Refusal(Problem("invalid_amount", "An adjustment of zero changes nothing.", "amount_cents"))
-    return _save_proposal(actor, Adjustment(amount_cents=amount_cents, reason=reason, statement=statement, path=path))
+    adjustment = Adjustment(
+        amount_cents=amount_cents, reason=reason, statement=statement, path=path, disagreement=disagreement
+    )
+    return save_proposal(actor, adjustment)
 
 
 @transaction.atomic
@@ -51,7 +77,7 @@ def propose_disbursement(
     """Propose to pay funds above the reserve out to these recipients, and work out each one's share (4.18.2)."""
     actor.must_be(FINANCE)
     _check_reserve(amount_cents)
-    disbursement = _save_proposal(actor, Disbursement(amount_cents=amount_cents, reason=reason))
+    disbursement = save_proposal(actor, Disbursement(amount_cents=amount_cents, reason=reason))
     DisbursementShare.objects.bulk_create(
         DisbursementShare(disbursement=disbursement, amount_cents=cents, **asdict(recipient))
         for recipient, cents in zip(recipients, disbursement_shares(amount_cents, recipients), strict=True)
@@ -70,48 +96,52 @@ def propose_voiding(*, actor: Actor, round: Round, reason: str) -> Voiding:
         raise Refusal(Problem("already_proposed", f"Voiding {round} already awaits a second operator.", "round"))
     awards = Award.objects.filter(result__round__auction=round.auction, result__round__number__gte=round.number)
     assert round.published_at is not None
-    return _save_proposal(
+    return save_proposal(
         actor, Voiding(round=round, published_at=round.published_at, amount_cents=total(awards), reason=reason)
     )
 
 
 @transaction.atomic
+def propose_closing(*, actor: Actor, month: Month, reason: str) -> MonthClosing:
+    """Propose to close a month that waits for data, as it is. What comes later counts in a later month-end."""
+    actor.must_be(FINANCE)
+    lock_books()
+    month = Month.objects.get(pk=month.pk)
+    refuse_if_any(closing_problems(month))
+    if month.closings.filter(status=Approvable.Status.PROPOSED).exists():
+        raise Refusal(Problem("already_proposed", f"Closing {month} already awaits a second operator."))
+    closing = MonthClosing(month=month, missing=month.waits_for, amount_cents=funds_cents(), reason=reason)
+    return save_proposal(actor, closing)
+
+
+@transaction.atomic
 def approve(*, actor: Actor, proposal: Proposal) -> Proposal:
-    """Approve another operator's adjustment, voiding or disbursement, and carry it out."""
-    proposal = _record_decision(actor, proposal, Approvable.Status.APPROVED)
-    if isinstance(proposal, Adjustment):
-        _apply_adjustment(proposal)
-    elif isinstance(proposal, Voiding):
-        void_result(actor, proposal)
-    else:
-        _check_reserve(proposal.amount_cents)
-        postings = transfer(Account.CLEARING, Account.BANK, proposal.amount_cents)
-        post(proposal, "disburse", f"{proposal}: {proposal.reason}", postings)
+    """Approve another operator's proposal, and carry it out."""
+    _record_decision(actor, proposal, Approvable.Status.APPROVED)
+    match proposal:
+        case Adjustment():
+            _apply_adjustment(proposal)
+        case Voiding():
+            void_result(actor, proposal)
+        case Disbursement():
+            _disburse(proposal)
+        case DataChange():
+            apply_change(actor, proposal)
+        case MonthClosing():
+            refuse_if_any(closing_problems(proposal.month))
+            close(actor, proposal.month)
     return proposal
 
 
 @transaction.atomic
 def reject(*, actor: Actor, proposal: Proposal) -> Proposal:
     """Reject a proposal. Its proposer can too, which withdraws it."""
-    return _record_decision(actor, proposal, Approvable.Status.REJECTED)
-
-
-def _save_proposal(actor: Actor, proposal: Proposal) -> Proposal:
-    """Save a new proposal, audit it, and alert the operators that it needs a decision."""
-    assert actor.user_id is not None
-    proposal.proposed_by_id = actor.user_id
-    proposal.proposed_at = clock.now()
-    proposal.save()
-    description = f"{str(proposal).lower()}, of {dollars(proposal.amount_cents)}"
-    audit(actor, "propose", f"Proposed {description}: {proposal.reason}")
-    detail = f"{actor.name} proposed it, so another operator must approve it."
-    raise_alert(
-        key=f"approve:{proposal}",
-        subject=f"Approve or reject {description}",
-        detail=detail,
-        url=admin_url(proposal),
-        overdue_at=business_days_on(2),
-    )
+    _record_decision(actor, proposal, Approvable.Status.REJECTED)
+    match proposal:
+        case Adjustment():
+            start_time_to_dispute(proposal)
+        case DataChange():
+            drop_change(proposal)
     return proposal
 
 
@@ -149,17 +179,26 @@ def _check_reserve(amount_cents: int) -> None:
         raise Refusal(Problem("below_the_threshold", detail, "amount_cents"))
 
 
+def _disburse(disbursement: Disbursement) -> None:
+    """Take an approved disbursement from the TR clearing account, and queue each recipient's share."""
+    _check_reserve(disbursement.amount_cents)
+    postings = transfer(Account.CLEARING, Account.TO_SEND, disbursement.amount_cents)
+    post(disbursement, "disburse", f"{disbursement}: {disbursement.reason}", postings)
+    for share in disbursement.shares.filter(amount_cents__gt=0):
+        queue(Remittance.Kind.DISBURSEMENT, share.name, share.amount_cents, f"Share of {str(disbursement).lower()}")
+
+
 def _apply_adjustment(adjustment: Adjustment) -> None:
     """Carry out an approved adjustment.
 
-    One to the TR clearing account is posted at once. One to a statement waits for the next statement, or gets an
-    invoice of its own if the last is out.
+    One to the TR clearing account is posted at once, and waits to be collected as rent does. One to a statement waits
+    for the next statement, or gets an invoice of its own if the last is out.
     """
     cents = adjustment.amount_cents
     memo = f"{adjustment}: {adjustment.reason}"
     statement = adjustment.statement
     if statement is None:
-        postings = [Posting(Account.BANK, cents), Posting(Account.CLEARING, -cents, path_id=adjustment.path_id)]
+        postings = [Posting(Account.RENT_DUE, cents), Posting(Account.CLEARING, -cents, path_id=adjustment.path_id)]
         post(adjustment, "adjust", memo, postings)
         return
     run = statement.run
@@ -169,9 +208,9 @@ def _apply_adjustment(adjustment: Adjustment) -> None:
         adjustment.is_invoiced_alone = True
         adjustment.save(update_fields=["is_invoiced_alone"])
         participant = lock_participant(statement.participant_id)
-        items = add_item(
-            participant, Item.Kind.ADJUSTMENT, -cents, memo, against=Account.CLEARING, path_id=adjustment.path_id
-        )
+        post_adjustment(adjustment)
+        items = add_item(participant, Item.Kind.ADJUSTMENT, -cents, memo, against=Account.STATED)
         issue_invoice(participant, Invoice.Kind.CORRECTION, run.subject, items)
+        bring_up_to_date(participant)
     elif run.day:
         mark_revised([run.day.date])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import Any
 
 from django.db import transaction
 
@@ -11,6 +12,7 @@ from settlement.fragments.assignments import end_assignment, record_progress
 from settlement.fragments.holdings import change_holdings
 from settlement.fragments.ledger import lock_books
 from settlement.models import Assignment
+from settlement.queries.gate import assignment_problems
 from settlement.queries.rights import free_mw
 from settlement.rules.dates import ASSIGNMENT_ANSWER
 from tra_portal import clock
@@ -18,7 +20,7 @@ from tra_portal.actors import SCHEDULER, Actor
 from tra_portal.fragments.alerts import raise_alert
 from tra_portal.models.admin_urls import admin_url
 from tra_portal.queries import business_calendar
-from tra_portal.rules.market_time import at_hour, show_instant, start_of
+from tra_portal.rules.market_time import at_hour, market_date, show_instant, start_of
 from tra_portal.rules.refusals import Problem, Refusal, quoted, refuse_if_any
 from tra_portal.rules.roles import FINANCE
 
@@ -34,14 +36,16 @@ def apply_to_assign(
 ) -> Assignment:
     """Apply to assign some MW of a holding, in these months, to another participant.
 
-    `assignee` is a participant's code. The MW are reserved for as long as the application is pending.
+    `assignee` is a participant's code. The MW are reserved for as long as the application is pending. An operator can
+    enter one that came by other means.
     """
-    actor.must_act_for(assignor.pk)
+    actor.must_act_for(assignor.pk, or_operators=FINANCE)
     lock_books()
     now = clock.now()
     months = sorted(set(months))
     receiver = Participant.objects.filter(code=assignee.upper()).exclude(pk=assignor.pk).first()
     problems = list(_holding_problems(assignor, auction, path, mw, months, now.date()))
+    problems += assignment_problems(assignor, auction)
     if receiver is None:
         problems.append(
             Problem("unknown_assignee", f"{quoted(assignee)} is not another participant's code.", "assignee")
@@ -61,7 +65,25 @@ def apply_to_assign(
         applied_at=now,
         due_at=start_of(months[-1]),
     )
-    record_progress(actor, assignment, "awaits the assignee's acceptance", tell=[receiver])
+    record_progress(
+        actor,
+        assignment,
+        "awaits the assignee's acceptance",
+        tell=[receiver, *([assignor] if actor.is_operator else [])],
+    )
+    return assignment
+
+
+@transaction.atomic
+def enter_assignment(*, actor: Actor, assignor: Participant, is_accepted: bool, **application: Any) -> Assignment:
+    """Enter, as an operator, an application that came by other means, and its acceptance if that came too.
+
+    `application` holds the other arguments of `apply_to_assign`.
+    """
+    actor.must_be(FINANCE)
+    assignment = apply_to_assign(actor=actor, assignor=assignor, **application)
+    if is_accepted:
+        _mark_accepted(actor, assignment)
     return assignment
 
 
@@ -70,17 +92,7 @@ def accept_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
     """Accept an application as its assignee, which starts the operator's time to answer (4.9.2)."""
     actor.must_act_for(assignment.assignee_id)
     _lock_in_status(assignment, Status.APPLIED)
-    assignment.status = Status.ACCEPTED
-    assignment.due_at = at_hour(business_calendar().add(clock.today(), ASSIGNMENT_ANSWER), ANSWER_HOUR)
-    assignment.save()
-    record_progress(actor, assignment, "is accepted, and awaits the operator", tell=[assignment.assignor])
-    detail = f"If nobody does by {show_instant(assignment.due_at)}, the portal answers it then (4.9.2)."
-    raise_alert(
-        key=f"verify:{assignment.pk}",
-        subject=f"Verify {str(assignment).lower()}",
-        detail=detail,
-        url=admin_url(assignment),
-    )
+    _mark_accepted(actor, assignment)
     return assignment
 
 
@@ -107,14 +119,18 @@ def withdraw_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
 def verify_assignment(*, actor: Actor, assignment: Assignment) -> Assignment:
     """Answer an accepted assignment, and move to the assignee the months that have not begun.
 
-    The only ground for refusal is that the assignee is not a participant (4.9.3), so there is nothing to choose. If
-    every month has begun, it lapses.
+    The only ground for refusal is that the assignee is not a participant (4.9.3), so there is nothing to choose. It
+    lapses if every month has begun, or the rights are no longer paid for. A late answer counts from its due date.
     """
     actor.must_be(FINANCE)
     _lock_in_status(assignment, Status.ACCEPTED)
     if assignment.assignee.authorised_at is None:
         return end_assignment(actor, assignment, Status.REFUSED, ": the assignee is not an authorised participant")
-    assignment.moved_months = [month for month in assignment.months if month > clock.today()]  # 4.9.5.
+    if any(assignment_problems(assignment.assignor, assignment.auction)):
+        return end_assignment(actor, assignment, Status.LAPSED, ": the rights are not paid for")
+    assert assignment.due_at is not None
+    answer_date = market_date(min(clock.now(), assignment.due_at))
+    assignment.moved_months = [month for month in assignment.months if month > answer_date]  # 4.9.5.
     if not assignment.moved_months:
         return end_assignment(actor, assignment, Status.LAPSED, ": its months began before the answer")
     for participant_id, mw in ((assignment.assignor_id, -assignment.mw), (assignment.assignee_id, assignment.mw)):
@@ -135,6 +151,26 @@ def answer_when_due(*, assignment: Assignment) -> None:
             end_assignment(SCHEDULER, assignment, Status.LAPSED, ": it was not accepted before its last month began")
 
 
+def _mark_accepted(actor: Actor, assignment: Assignment) -> None:
+    """Mark an application as accepted, and alert the operators that their time to answer has started."""
+    assignment.status = Status.ACCEPTED
+    assignment.due_at = at_hour(business_calendar().add(clock.today(), ASSIGNMENT_ANSWER), ANSWER_HOUR)
+    assignment.save()
+    record_progress(
+        actor,
+        assignment,
+        "is accepted, and awaits the operator",
+        tell=[assignment.assignor, *([assignment.assignee] if actor.is_operator else [])],
+    )
+    detail = f"If nobody does by {show_instant(assignment.due_at)}, the portal answers it then (4.9.2)."
+    raise_alert(
+        key=f"verify:{assignment.pk}",
+        subject=f"Verify {str(assignment).lower()}",
+        detail=detail,
+        url=admin_url(assignment),
+    )
+
+
 def _holding_problems(
     assignor: Participant, auction: Auction, path: Path, mw: int, months: Sequence[date], today: date
 ) -> Iterator[Problem]:
@@ -150,7 +186,7 @@ def _holding_problems(
             yield Problem("month_has_begun", detail, "months")
         elif mw > unreserved[month]:
             detail = (
-                f"For {month:%B %Y} you hold {unreserved[month]:,} MW of {path} from {auction} that is not reserved."
+                f"For {month:%B %Y}, {assignor.code} has {unreserved[month]:,} unreserved MW of {path} from {auction}."
             )
             yield Problem("not_held", detail, "mw")
 

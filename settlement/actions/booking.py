@@ -9,23 +9,24 @@ from auctions.models import Auction, Award, Round
 from auctions.rules.timeline import PARTICIPANT_PAYS
 from deposits.fragments.commitments import set_commitments
 from deposits.fragments.locking import lock_participant
-from deposits.models import Deposit, Participant
-from deposits.queries.deposits import position, spare_cents
-from settlement.fragments.charges import Movement, charge, take_from, watch_due_date
-from settlement.fragments.items import add_item, apply_payments, issue_invoice
+from deposits.fragments.returns import review_returns
+from deposits.models import Participant
+from deposits.queries.deposits import position
+from settlement.fragments.adjustments import bill_adjustments
+from settlement.fragments.charges import charge, watch_due_date
+from settlement.fragments.invoices import issue_invoice
 from settlement.fragments.ledger import lock_books
-from settlement.fragments.months import plan_month
-from settlement.fragments.rights import bring_up_to_date, return_letters
-from settlement.models import Booking, Invoice, Item, Purchase, TradingDay
+from settlement.fragments.months import plan_days
+from settlement.fragments.returns import credit_excess_cash
+from settlement.fragments.standing import bring_up_to_date
+from settlement.models import Booking, Invoice, Purchase
 from settlement.queries.ledger import totals
-from settlement.queries.standing import counted_cash
-from settlement.rules.accounts import Account
-from settlement.rules.dates import PAYOUTS, PURCHASES, Stage
+from settlement.rules.dates import PURCHASES, Stage
 from tra_portal import clock
 from tra_portal.actors import SCHEDULER
 from tra_portal.fragments.audit import audit
 from tra_portal.queries import business_calendar
-from tra_portal.rules.market_time import DAY, days_from, market_date, month_start, start_of
+from tra_portal.rules.market_time import DAY, market_date, start_of
 
 
 @transaction.atomic
@@ -62,15 +63,8 @@ def book_auction(*, auction: Auction) -> None:
     for participant in bidders:
         _create_purchase(booking, participant, won_cents[participant.pk])
 
-    due_at_by_day = {
-        day: start_of(calendar.add(day, PAYOUTS.preliminary_after))
-        for day in days_from(auction.start_date, auction.end_date)
-    }
-    TradingDay.objects.bulk_create(
-        [TradingDay(date=day, statement_at=due_at, rent_at=due_at) for day, due_at in due_at_by_day.items()],
-        ignore_conflicts=True,
-    )
-    plan_month(month_start(auction.start_date), calendar)
+    plan_days(auction, calendar)
+    review_returns()
     audit(SCHEDULER, "book_auction", f"Booked {auction}")
 
 
@@ -89,7 +83,6 @@ def _create_purchase(booking: Booking, participant: Participant, awards_cents: i
     )
     if awards_cents:
         charge(participant, purchase, f"Rights won in {booking}", awards_cents)
-        apply_payments(participant)
     bring_up_to_date(participant)
 
 
@@ -108,22 +101,12 @@ def invoice_purchases(*, purchase: Purchase) -> None:
         return
     purchases = list(participant.purchases.filter(invoice_at=due_at).select_related("booking__auction").order_by("pk"))
     standing = [due for due in purchases if due.status != Purchase.Status.VOID]
-    items = list(participant.items.filter(purchase__in=standing, default=None, invoice=None))
-    for due in purchases:
-        description = f"{due.booking}: stated to date, less what was invoiced"
-        items += add_item(
-            participant,
-            Item.Kind.STATED,
-            due.unbilled_cents,
-            description,
-            against=Account.STATED,
-            purchase=due,
-        )
     concluded = [due for due in standing if due.booking.auction.invoice_date == market_date(due_at)]
+    items = list(participant.items.filter(purchase__in=concluded, default=None, invoice=None))
+    for due in purchases:
+        items += bill_adjustments(participant, due)
     if concluded:
-        cut_off_date = max(due.booking.cut_off_date for due in concluded)
-        items += _return_excess_cash(participant, cut_off_date)
-        return_letters(participant, cut_off_date)
+        items += credit_excess_cash(participant)
 
     # Published dates stand, unless the invoice itself is late.
     is_on_time = concluded and now.date() == market_date(due_at)
@@ -137,21 +120,9 @@ def invoice_purchases(*, purchase: Purchase) -> None:
         is_estimate=any(due.awards_cents and not due.booking.runs.exists() for due in concluded),
         due_date=concluded[0].booking.auction.payment_due_date if is_on_time else None,
     )
-    participant.purchases.filter(invoice_at=due_at).update(invoice_at=None, unbilled_cents=0)
+    participant.purchases.filter(invoice_at=due_at).update(invoice_at=None)
     watch_due_date(concluded, invoice)
     bring_up_to_date(participant)
-
-
-def _return_excess_cash(participant: Participant, cut_off_date: date) -> list[Item]:
-    """Credit the spare part of the cash deposits that were to go back, and give the items to invoice."""
-    items = []
-    left_cents = spare_cents(participant, today=clock.today())
-    for deposit in counted_cash(participant, cut_off_date):
-        if deposit.excess == Deposit.Excess.RETURN:
-            cents = min(left_cents, deposit.balance_cents)
-            items += take_from(deposit, cents, Movement.CREDITED, Item.Kind.EXCESS_DEPOSIT)
-            left_cents -= cents
-    return items
 
 
 def _week_period(day: date) -> str:

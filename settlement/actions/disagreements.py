@@ -2,6 +2,7 @@
 
 from django.db import transaction
 
+from auctions.models import Path
 from deposits.fragments.locking import lock_participant
 from deposits.fragments.notices import notify
 from deposits.models.notices import Notice
@@ -60,11 +61,18 @@ def file_disagreement(*, actor: Actor, statement: Statement, kind: str, reason: 
 
 @transaction.atomic
 def decide_disagreement(
-    *, actor: Actor, disagreement: Disagreement, is_upheld: bool, decision: str, amount_cents: int | None = None
+    *,
+    actor: Actor,
+    disagreement: Disagreement,
+    is_upheld: bool,
+    decision: str,
+    amount_cents: int | None = None,
+    path: Path | None = None,
 ) -> Disagreement:
     """Uphold or reject a notice of disagreement or a dispute, and notify the participant.
 
-    An amount becomes a proposed adjustment. Where a price was wrong, importing the right one mends it for all.
+    An amount becomes a proposed adjustment, on `path` if it is given. Where a price was wrong, importing the right
+    one mends it for all.
     """
     actor.must_be(FINANCE)
     statement = disagreement.statement
@@ -79,11 +87,18 @@ def decide_disagreement(
     disagreement.status = Disagreement.Status.UPHELD if is_upheld else Disagreement.Status.REJECTED
     disagreement.decision = decision
     disagreement.decided_at = now
-    if disagreement.kind == Disagreement.Kind.NOTICE:
+    if disagreement.kind == Disagreement.Kind.NOTICE and not amount_cents:  # Or it runs from the statement.
         disagreement.dispute_by_date = business_calendar().add(now.date(), DISPUTE_WITHIN)
     disagreement.save()
     if amount_cents:
-        propose_adjustment(actor=actor, amount_cents=amount_cents, reason=f"{disagreement} upheld", statement=statement)
+        propose_adjustment(
+            actor=actor,
+            amount_cents=amount_cents,
+            reason=f"{disagreement} upheld",
+            statement=statement,
+            path=path,
+            disagreement=disagreement,
+        )
     subject = f"{disagreement} is {disagreement.status}"
     audit(actor, "decide_disagreement", f"{subject}: {decision}", participant=participant.code)
     notify(participant, Notice.Kind.INVOICE, subject=subject, text=decision, url=statement.get_absolute_url())

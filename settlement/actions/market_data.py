@@ -1,10 +1,9 @@
 """Importing files of hourly prices, schedules and limits."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from math import inf
 from uuid import uuid4
 
 from django.conf import settings
@@ -13,12 +12,12 @@ from django.db import transaction
 from auctions.models import Zone
 from auctions.queries.zones import zone_names
 from settlement.formats import read_market_files
-from settlement.formats.market_file import MarketFile, Rank, rank
+from settlement.formats.market_file import MarketFile
+from settlement.fragments.data_changes import hold_for_approval, store_readings
 from settlement.fragments.ledger import lock_books
-from settlement.fragments.revisions import mark_revised, mark_stale
-from settlement.models import DataImport, Reading
-from settlement.queries.market_data import overlay
-from settlement.rules.payouts import NO_DATA, Day
+from settlement.models import DataImport
+from settlement.queries.effects import effect_of_readings
+from settlement.queries.revisions import Versions
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.fragments.audit import audit
@@ -41,6 +40,9 @@ class Imported:
         contents = (
             f"{self.name}: {record.format}, {record.first_date} to {record.last_date}, {len(record.zones)} zones."
         )
+        if record.awaits_approval:
+            assert record.change is not None
+            return f"{contents} {record.change.warning}"
         if self.is_repeat:
             overtaken = f" {self.overtaken_count:,} of its values are not in force. To restore them, apply it again."
             repeat = f"Already imported on {market_date(record.imported_at)}, so nothing changed."
@@ -63,12 +65,12 @@ def import_market_data(
     """Import market data files, all or none, and give the outcome for each.
 
     A file that was imported before changes nothing, unless `apply_again` restores its values. The files are read before
-    the books' lock is taken. `report` is called as each is stored.
+    the books' lock is taken. `report` is called as each is dealt with. If together they hold an absurd price or move
+    too much stated money, all are stored but wait for a second operator.
     """
     actor.must_be(FINANCE)
-    zones = {zone.code: zone for zone in Zone.objects.all()}
     market_files = read_market_files(
-        files, zone_names(zones.values()), renewed_date=settings.RENEWED_MARKET_DATE, delivery_date=delivery_date
+        files, zone_names(Zone.objects.all()), renewed_date=settings.RENEWED_MARKET_DATE, delivery_date=delivery_date
     )
     refuse_if_any(
         Problem(
@@ -82,21 +84,45 @@ def import_market_data(
     )
     if not settings.SANDBOX:  # A sandbox's clock leaps, so its prices may be loaded ahead.
         _refuse_future_prices(market_files)
-    outcomes = []
     with transaction.atomic():
         lock_books()
-        for file in market_files:
-            if earlier := DataImport.objects.filter(digest=file.digest).first():
-                overtaken_count = _overtaken_count(file)
-                if not overtaken_count or not apply_again:
-                    outcomes.append(Imported(file.name, earlier, True, overtaken_count))
-                    report()
-                    continue
-                # Store it as a table, which revises whatever is there.
+        return _store_files(actor, market_files, apply_again=apply_again, report=report)
+
+
+def _store_files(
+    actor: Actor, files: Sequence[MarketFile], *, apply_again: bool, report: Callable[[], object]
+) -> list[Imported]:
+    """Store the files that are not repeats, in force or held for approval, and give the outcome for every file."""
+    versions = Versions(files)
+    known = DataImport.objects.in_bulk([file.digest for file in files], field_name="digest")
+    outcomes = []
+    new_files = []
+    for file in files:
+        earlier = known.get(file.digest)
+        overtaken_count = versions.overtaken_count(file) if earlier else 0
+        if earlier and (earlier.awaits_approval or not (overtaken_count and apply_again)):
+            outcomes.append(Imported(file.name, earlier, True, overtaken_count))
+        else:
+            if earlier:  # Store it as a table, which revises whatever is there.
                 file.digest = uuid4().hex
                 file.created_at = None
-            outcomes.append(Imported(file.name, _store_file(actor, file, zones), is_repeat=False))
-            report()
+            revision = versions.add(file)
+            known[file.digest] = _new_record(actor, file, revision.counts)
+            outcomes.append(Imported(file.name, known[file.digest], is_repeat=False))
+            new_files.append((file, revision))
+        report()
+
+    effect = effect_of_readings([reading for _, revision in new_files for reading in revision.readings])
+    change = None
+    if effect.why_it_waits:
+        change = hold_for_approval(actor, effect, values={file.digest: _as_rows(file) for file, _ in new_files})
+    for file, revision in new_files:
+        record = known[file.digest]
+        record.change = change
+        record.save()
+        if change is None:
+            store_readings(record, revision)
+        audit(actor, "import_market_data", f"Imported {Imported(file.name, record, is_repeat=False)}")
     return outcomes
 
 
@@ -115,68 +141,14 @@ def _refuse_future_prices(files: Iterable[MarketFile]) -> None:
     )
 
 
-def _stored_versions(file: MarketFile) -> defaultdict[tuple[str, date, str], list[tuple[Day, Rank]]]:
-    """Give every stored version of the days and series that the file covers, oldest first, each with its rank."""
-    history = defaultdict(list)
+def _as_rows(file: MarketFile) -> list[list[object]]:
+    """Give a file's values as `DataChange.values` holds them."""
+    return [[code, str(day), series, hours] for (code, day, series), hours in file.values.items()]
+
+
+def _new_record(actor: Actor, file: MarketFile, counts: Counter[str]) -> DataImport:
+    """Make the unsaved record of a file's import."""
     days = {day for _, day, _ in file.values}
-    file_series = {series for _, _, series in file.values}
-    stored = Reading.objects.filter(date__in=days, series__in=file_series).order_by("pk")
-    fields = ("zone__code", "date", "series", "hundredths", "source__is_pre_dispatch", "source__created_at")
-    for code, day, series, hours, is_pre_dispatch, created_at in stored.values_list(*fields):
-        history[code, day, series].append((hours, rank(is_pre_dispatch, created_at)))
-    return history
-
-
-def _overtaken_count(file: MarketFile) -> int:
-    """Count the file's hourly values that differ from those now in force."""
-    history = _stored_versions(file)
-    return sum(
-        value not in (None, current)
-        for key, hours in file.values.items()
-        for value, current in zip(hours, overlay(version for version, _ in history[key]), strict=True)
-    )
-
-
-def _outcome(current: int | None, *, is_same: bool, is_outdated: bool) -> str:
-    """Name the count that an imported value goes in, given the value in force for its hour."""
-    if is_same:
-        return "unchanged"
-    if is_outdated:
-        return "outdated"
-    return "new" if current is None else "revised"
-
-
-def _store_file(actor: Actor, file: MarketFile, zones: dict[str, Zone]) -> DataImport:
-    """Store a file's record and the values that it adds or revises, and mark the days that changed as revised."""
-    days = {day for _, day, _ in file.values}
-    history = _stored_versions(file)
-    readings = []
-    revised_days = set()
-    counts = Counter[str]()
-    for (code, day, series), hours in file.values.items():
-        versions = history[code, day, series]
-        current = overlay(hours for hours, _ in versions)
-        # An earlier version of a report, imported late, must not undo a later one. A report does revise a table.
-        later = overlay(
-            hours
-            for hours, stored_rank in versions
-            if stored_rank > file.rank and (stored_rank[1] < inf or file.is_pre_dispatch)
-        )
-        # A value that only confirms the one in force is kept if a report could otherwise undo it.
-        keeps_all = file.created_at or any(stored_rank[0] < file.rank[0] for _, stored_rank in versions)
-        kept = list(NO_DATA)
-        for index, value in enumerate(hours):
-            if value is None:
-                continue
-            is_outdated = later[index] is not None
-            is_same = value == current[index]
-            counts[_outcome(current[index], is_same=is_same, is_outdated=is_outdated)] += 1
-            if not is_outdated and (keeps_all or not is_same):
-                kept[index] = value
-            if not (is_same or is_outdated):
-                revised_days.add(day)
-        if kept != list(NO_DATA):
-            readings.append(Reading(zone=zones[code], date=day, series=series, hundredths=kept))
     notes = list(file.warnings)
     if counts["outdated"]:
         notes.append(
@@ -184,7 +156,7 @@ def _store_file(actor: Actor, file: MarketFile, zones: dict[str, Zone]) -> DataI
         )
     if file.unknown_zones:
         notes.append(f"Passed over, as no zone settles on them: {file.passed_over}.")
-    record = DataImport.objects.create(
+    return DataImport(
         name=file.name[-255:],
         format=file.format,
         digest=file.digest,
@@ -200,10 +172,3 @@ def _store_file(actor: Actor, file: MarketFile, zones: dict[str, Zone]) -> DataI
         unchanged_count=counts["unchanged"],
         notes=notes,
     )
-    for reading in readings:
-        reading.source = record
-    Reading.objects.bulk_create(readings, batch_size=2000)
-    mark_revised(revised_days)
-    mark_stale(revised_days)
-    audit(actor, "import_market_data", f"Imported {Imported(file.name, record, is_repeat=False)}")
-    return record

@@ -1,43 +1,60 @@
-"""Month-end: the payout invoices, and then the TR clearing account's shortfall or surplus (4.19)."""
+"""Month-end: the payout invoices on their date, and the close once the month's data is complete (4.19)."""
 
 from collections import defaultdict
+from collections.abc import Mapping
+from datetime import date
 
 from django.db import transaction
 from django.db.models.functions import TruncMonth
 
 from auctions.fragments.limits import move_upper_limits
+from auctions.models import Auction
 from deposits.fragments.locking import lock_participant
-from settlement.fragments.items import add_item, issue_invoice
-from settlement.fragments.ledger import lock_books, post
-from settlement.fragments.months import plan_month
-from settlement.models import Invoice, Item, Month, Recovery, Reimbursement, Statement, StatementRun
-from settlement.queries.ledger import path_balances_cents, threshold_cents, totals, trial_balance
-from settlement.rules.accounts import Account, transfer
-from settlement.rules.clearing_account import Claim, waterfall
+from settlement.fragments.closing import close
+from settlement.fragments.invoices import issue_invoice
+from settlement.fragments.items import add_item
+from settlement.fragments.ledger import lock_books
+from settlement.fragments.months import plan_days, plan_month
+from settlement.fragments.standing import bring_up_to_date
+from settlement.models import Invoice, Item, Month, Statement, StatementRun, TradingDay
+from settlement.queries.ledger import path_balances_cents, totals
+from settlement.queries.months import estimate_changes, lacking
+from settlement.rules.accounts import Account
+from settlement.rules.dates import Stage
 from tra_portal import clock
 from tra_portal.actors import SCHEDULER
 from tra_portal.fragments.alerts import raise_alert
-from tra_portal.fragments.audit import audit
 from tra_portal.models.admin_urls import admin_url
-from tra_portal.queries import business_calendar
+from tra_portal.queries import business_calendar, business_days_on
 from tra_portal.rules.market_time import add_months, month_end
-from tra_portal.rules.money import dollars
+
+
+@transaction.atomic
+def plan_term(*, auction: Auction) -> None:
+    """Put an auction's trading days and its first month-end on the schedule, even if it is never held."""
+    lock_books()
+    plan_days(auction, business_calendar())
 
 
 @transaction.atomic
 def close_month(*, month: Month) -> None:
-    """Close a month that is due: invoice its payouts, then deal with the TR clearing account's shortfall or surplus."""
+    """Invoice the payouts of a month that is due, and close it if its data is complete. Otherwise it waits.
+
+    Until it closes nothing is borrowed, no upper limit moves and its report is not published.
+    """
     lock_books()
     month = Month.objects.get(pk=month.pk)
     now = clock.now()
     if month.closed_at or month.closes_at > now:
         return
-    _invoice_payouts(month)
-    _run_waterfall(month)
-    month.closed_at = now
-    month.save()
-    plan_month(add_months(month.start_date, 1), business_calendar())  # Recalculations need invoices too.
-    audit(SCHEDULER, "close_month", f"Closed {month}")
+    if month.invoiced_at is None:
+        _invoice_payouts(month)
+        month.invoiced_at = now
+        plan_month(add_months(month.start_date, 1), business_calendar())  # Recalculations need invoices too.
+    if missing := lacking(month):
+        _wait_for(month, missing)
+    else:
+        close(SCHEDULER, month)
 
 
 @transaction.atomic
@@ -56,70 +73,55 @@ def move_limits_after(*, month: Month) -> None:
 def _invoice_payouts(month: Month) -> None:
     """Invoice each participant for the payouts stated for days up to the month's end and not yet invoiced.
 
-    So a day that was stated late comes once.
+    So a day that was stated late comes once. Until then it is estimated (Ch.9 6.3.29).
     """
+    days = TradingDay.objects.filter(date__range=(month.start_date, month_end(month.start_date)))
+    is_estimate = days.filter(stage=Stage.PRELIMINARY).exists()
     runs = StatementRun.objects.filter(is_billed=False, day__date__lte=month_end(month.start_date))
     stated = Statement.objects.filter(run__in=runs).annotate(month=TruncMonth("run__day__date"))
-    by_participant = defaultdict(list)
-    stated_cents = totals(stated, "participant", "month", field="difference_cents")
-    for (participant_id, payout_month), cents in sorted(stated_cents.items()):
-        by_participant[participant_id].append((payout_month, cents))
-    for participant_id, amounts in by_participant.items():
+    stated_cents = _by_participant(totals(stated, "participant", "month", field="difference_cents"))
+    estimate_cents = _by_participant(estimate_changes(month.start_date))
+    for participant_id in sorted({*stated_cents, *estimate_cents}):
         participant = lock_participant(participant_id)
         items = []
-        for payout_month, cents in amounts:
+        for payout_month, cents in stated_cents[participant_id]:
             suffix = "" if payout_month == month.start_date else ": stated to date, less what was invoiced"
             description = f"Payouts for {payout_month:%B %Y}{suffix}"
             items += add_item(participant, Item.Kind.STATED, -cents, description, against=Account.STATED)
-        issue_invoice(participant, Invoice.Kind.PAYOUTS, str(month), items)
+        for payout_month, cents in estimate_cents[participant_id]:
+            what = "estimate for the days not yet stated" if cents > 0 else "estimate taken back"
+            description = f"Payouts for {payout_month:%B %Y}: {what}"
+            items += add_item(
+                participant,
+                Item.Kind.ESTIMATE,
+                -cents,
+                description,
+                against=Account.STATED,
+                estimated_month=payout_month,
+            )
+        issue_invoice(participant, Invoice.Kind.PAYOUTS, str(month), items, is_estimate=is_estimate)
+        bring_up_to_date(participant)
     runs.update(is_billed=True)
 
 
-def _run_waterfall(month: Month) -> None:
-    """Borrow a shortfall or share out a surplus (4.19), and post it.
+def _by_participant(cents_by_key: Mapping[tuple[int, date], int]) -> defaultdict[int, list[tuple[date, int]]]:
+    """Turn amounts by participant id and month into each participant's months and amounts, oldest first."""
+    amounts = defaultdict(list)
+    for (participant_id, month), cents in sorted(cents_by_key.items()):
+        amounts[participant_id].append((month, cents))
+    return amounts
 
-    The figures are set on `month`, which the caller saves.
-    """
-    balances = trial_balance()
-    settled_cents = totals(Reimbursement.objects.all(), "recovery")
-    recoveries = [
-        recovery for recovery in Recovery.objects.order_by("pk") if recovery.amount_cents > settled_cents[recovery.pk]
-    ]
-    month.funds_cents = funds_cents = -balances[Account.CLEARING]
-    month.threshold_cents = threshold_cents()
-    flow = waterfall(
-        funds_cents=funds_cents,
-        borrowing_cents=-balances[Account.BORROWING],
-        claims=[
-            Claim(recovery.amount_cents - settled_cents[recovery.pk], recovery.is_found) for recovery in recoveries
-        ],
-        threshold_cents=month.threshold_cents,
-    )
-    month.borrowed_cents = flow.borrowed_cents
-    month.repaid_cents = flow.repaid_cents
-    month.reimbursed_cents = flow.reimbursed_cents
-    month.reserve_cents = flow.reserve_cents
-    month.above_reserve_cents = flow.above_reserve_cents
-    month.reimbursements.bulk_create(
-        Reimbursement(month=month, recovery=recovery, amount_cents=cents, is_paid=recovery.is_found)
-        for recovery, cents in zip(recoveries, flow.shares_cents, strict=True)
-        if cents
-    )
 
-    for event, memo, cents, lender in (
-        ("borrow", "Shortfall borrowed", -flow.borrowed_cents, Account.BORROWING),
-        ("repay", "Borrowing repaid", flow.repaid_cents, Account.BORROWING),
-        ("reimburse", "Recoveries reimbursed", flow.reimbursed_cents, Account.RECOVERIES),
-    ):
-        postings = [*transfer(Account.CLEARING, Account.SHORTFALL, cents), *transfer(lender, Account.BANK, cents)]
-        post(month, event, f"{memo}: {month}", postings)
-        if cents:
-            subject = f"Arrange with the bank for {month}: {memo.lower()}, {dollars(abs(cents))}"
-            raise_alert(key=f"{event}:{month.pk}", subject=subject, detail="It is in the ledger.", url=admin_url(month))
-    kept_cents = sum(flow.shares_cents) - flow.reimbursed_cents
-    post(
-        month,
-        "keep_unclaimed",
-        f"Shares of those not found: {month}",
-        transfer(Account.RECOVERIES, Account.SHORTFALL, kept_cents),
-    )
+def _wait_for(month: Month, missing: str) -> None:
+    """Save what a month waits for, and alert the operators unless they have been told."""
+    if not month.waits_for:
+        raise_alert(
+            key=f"month:{month.pk}",
+            subject=f"{month} cannot close",
+            detail=f"Its invoices are out, but it waits for {missing}. Two operators can close it as it is.",
+            url=admin_url(month),
+            overdue_at=business_days_on(5),
+        )
+    month.waits_for = missing
+    month.retry_at = None
+    month.save()

@@ -4,18 +4,31 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from django.db import transaction
-from django.db.models import F
 
 from auctions.models import Path
 from auctions.rules.timeline import billing
+from deposits.fragments.notices import notify_each
 from deposits.models import Participant
+from deposits.models.notices import Notice
+from settlement.fragments.adjustments import post_adjustment, restate_adjustments
 from settlement.fragments.ledger import lock_books, post
+from settlement.fragments.months import retry_waiting_months
 from settlement.models import Booking, Holding, Purchase, Statement, TradingDay
 from settlement.models.statements import PathHours, StatementLine
 from settlement.queries.ledger import totals
 from settlement.queries.market_data import market_day
 from settlement.queries.rights import awards_in
-from settlement.queries.statements import adjustment_lines, flat_line, latest_statements, lines_total, rights_line
+from settlement.queries.standing import cash_applied
+from settlement.queries.statements import (
+    REVOKED,
+    VOID,
+    adjustment_lines,
+    adjustments_to,
+    flat_line,
+    latest_statements,
+    lines_total,
+    rights_line,
+)
 from settlement.rules import dates
 from settlement.rules.accounts import Account, Posting
 from settlement.rules.dates import Stage
@@ -27,7 +40,7 @@ from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.fragments.audit import audit
 from tra_portal.models.admin_urls import admin_url
 from tra_portal.queries import business_calendar, business_days_on
-from tra_portal.rules.market_time import BusinessCalendar, month_start, start_of
+from tra_portal.rules.market_time import BusinessCalendar, month_start, show_date, start_of
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import FINANCE
 
@@ -68,10 +81,14 @@ def state_trading_day(*, day: TradingDay) -> None:
     previous = latest_statements(day=day)
     if issued := _issue_statements(day, lines, previous, dates.PAYOUTS, calendar, hours):
         _post_payouts(day, issued, previous)
+        for adjustment in adjustments_to(day=day):
+            if not adjustment.is_posted:
+                post_adjustment(adjustment)
     if day.missing_prices:
         close_alerts(f"prices:{day}")
     day.rates_cents = {name: sum(path_hours["rates_cents"]) for name, path_hours in hours.items()}
     _schedule_next_statement(day, calendar)
+    retry_waiting_months()
 
 
 @transaction.atomic
@@ -88,22 +105,15 @@ def state_auction(*, booking: Booking) -> None:
     purchases = {purchase.participant_id: purchase for purchase in booking.purchases.filter(awards_cents__gt=0)}
     lines = {pk: [*_purchase_lines(purchase), *adjustments[pk]] for pk, purchase in purchases.items()}
 
-    issued = _issue_statements(booking, lines, previous, dates.PURCHASES, calendar)
-    postings = []
-    for statement in issued:
-        # Awards and revocations have invoices of their own. Only adjustments wait for a statement.
-        pk = statement.participant_id
-        new_lines = [line for line in adjustments[pk] if pk not in previous or line not in previous[pk].lines]
-        postings += [
-            Posting(Account.CLEARING, -line["amount_cents"], path_id=_path_id(line["path"])) for line in new_lines
-        ]
-        if cents := lines_total(new_lines):
-            postings.append(Posting(Account.STATED, cents, pk))
-            invoice_at = purchases[pk].invoice_at or start_of(billing(now.date(), calendar).invoice_date)
-            unbilled = F("unbilled_cents") + cents
-            Purchase.objects.filter(pk=purchases[pk].pk).update(unbilled_cents=unbilled, invoice_at=invoice_at)
-    if issued:
-        post(issued[0].run, "state_adjustments", str(issued[0].run), postings)
+    cash_cents = {pk: _cash_applied_cents(purchase) for pk, purchase in purchases.items()}
+    issued = _issue_statements(booking, lines, previous, dates.PURCHASES, calendar, cash_cents=cash_cents)
+    _notify_of_purchase_statements(issued)
+    # Awards and revocations have invoices of their own. Only adjustments wait for a statement.
+    for purchase in purchases.values() if adjustments_to(booking=booking) else ():
+        if added_cents := restate_adjustments(purchase):
+            purchase.unbilled_cents += added_cents
+            purchase.invoice_at = purchase.invoice_at or start_of(billing(now.date(), calendar).invoice_date)
+            purchase.save(update_fields=["unbilled_cents", "invoice_at"])
 
     next_statement = dates.next_purchase_statement(
         Stage(booking.stage), trade_date=booking.trade_date, today=now.date(), calendar=calendar
@@ -135,6 +145,7 @@ def _issue_statements(
     cycle: dates.Cycle,
     calendar: BusinessCalendar,
     hours: Mapping[str, PathHours] | None = None,
+    cash_cents: Mapping[int, int] | None = None,
 ) -> list[Statement]:
     """Create a run of statements for a day or an auction, and give them.
 
@@ -161,6 +172,7 @@ def _issue_statements(
             addressee=str(participants[pk]),
             lines=lines.get(pk, []),
             total_cents=totals_cents[pk],
+            cash_applied_cents=(cash_cents or {}).get(pk),
             difference_cents=totals_cents[pk] - (previous[pk].total_cents if pk in previous else 0),
         )
         for pk in participant_ids
@@ -168,29 +180,47 @@ def _issue_statements(
 
 
 def _post_payouts(day: TradingDay, issued: Sequence[Statement], previous: Mapping[int, Statement]) -> None:
-    """Post the change since each holder's last statement, from the TR clearing account by path to "stated"."""
-    by_path: Counter[str | None] = Counter()
+    """Post the change in each holder's payouts since its last statement, from the TR clearing account to "stated"."""
+    by_path = Counter[str]()
+    by_holder = Counter[int]()
     for statement in issued:
         previous_lines = previous[statement.participant_id].lines if statement.participant_id in previous else []
         for sign, lines in ((1, statement.lines), (-1, previous_lines)):
             for line in lines:
-                by_path[line["path"]] += sign * line["amount_cents"]
+                if line["mw"]:  # The others are adjustments, which have entries of their own.
+                    by_path[line["path"]] += sign * line["amount_cents"]
+                    by_holder[statement.participant_id] += sign * line["amount_cents"]
     path_ids = dict(Path.objects.values_list("name", "pk"))
     postings = [
-        *(Posting(Account.CLEARING, cents, path_id=path_ids.get(name or "")) for name, cents in by_path.items()),
-        *(Posting(Account.STATED, -statement.difference_cents, statement.participant_id) for statement in issued),
+        *(Posting(Account.CLEARING, cents, path_id=path_ids[name]) for name, cents in by_path.items()),
+        *(Posting(Account.STATED, -cents, participant_id) for participant_id, cents in by_holder.items()),
     ]
     post(issued[0].run, "state_payouts", str(issued[0].run), postings, for_date=day.date)
 
 
-def _path_id(name: str | None) -> int | None:
-    return Path.objects.get(name=name).pk if name else None
+def _cash_applied_cents(purchase: Purchase) -> int:
+    """Give what cash deposits have paid of a purchase. If it is revoked or void, they have had it back."""
+    return -sum(item.amount_cents for item in cash_applied(purchase)) if purchase.status in Purchase.STANDING else 0
+
+
+def _notify_of_purchase_statements(issued: Sequence[Statement]) -> None:
+    """Notify each buyer of its statement, since the time to disagree with one is short."""
+    for statement in issued:
+        verb = "dispute it" if statement.run.is_last else "disagree"
+        deadline = show_date(statement.run.deadline_date)
+        notify_each(
+            {statement.participant_id: f"Check it. You can {verb} until {deadline}."},
+            Notice.Kind.INVOICE,
+            subject=str(statement),
+            url=statement.get_absolute_url(),
+            statement=statement.pk,
+        )
 
 
 def _purchase_lines(purchase: Purchase) -> list[StatementLine]:
     """Give a purchase's statement lines: one for each award, less what was revoked. A void one has a line of zero."""
     if purchase.status == Purchase.Status.VOID:
-        return [flat_line("The result is void", 0)]
+        return [flat_line(VOID, 0)]
     awards = (
         awards_in(purchase).select_related("result__path", "result__round").order_by("result__round", "result__path")
     )
@@ -202,7 +232,7 @@ def _purchase_lines(purchase: Purchase) -> list[StatementLine]:
     ]
     kept_cents = 0 if purchase.status == Purchase.Status.REVOKED else purchase.value_cents
     if kept_cents != purchase.awards_cents:
-        lines.append(flat_line("Revoked, and not issued", kept_cents - purchase.awards_cents))
+        lines.append(flat_line(REVOKED, kept_cents - purchase.awards_cents))
     return lines
 
 

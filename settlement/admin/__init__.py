@@ -1,3 +1,25 @@
-from settlement.admin import billing, clearing_account, holdings, ledger, market_data, statements, voiding
+from settlement.admin import (
+    billing,
+    cash,
+    clearing_account,
+    deposits,
+    holdings,
+    ledger,
+    market_data,
+    participants,
+    statements,
+    voiding,
+)
 
-__all__ = ["billing", "clearing_account", "holdings", "ledger", "market_data", "statements", "voiding"]
+__all__ = [
+    "billing",
+    "cash",
+    "clearing_account",
+    "deposits",
+    "holdings",
+    "ledger",
+    "market_data",
+    "participants",
+    "statements",
+    "voiding",
+]

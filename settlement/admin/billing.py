@@ -12,6 +12,7 @@ from settlement.actions.defaults import waive_step
 from settlement.actions.payments import record_payment, refund_payment, reverse_payment
 from settlement.documents.reports import transfers_document
 from settlement.models import Default, Invoice, Item, Match, Payment, Purchase
+from settlement.queries import records
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.admin.base import ActionAdmin, DetailAdmin, Operation, ReadOnlyInline, link, money_column
@@ -19,7 +20,10 @@ from tra_portal.documents.document import Document
 from tra_portal.forms import DateField, MoneyField, ReasonForm
 from tra_portal.rules.roles import FINANCE
 
-_PAYMENT_HELP = "It goes to the participant's oldest auction first. One that arrived on time undoes a default."
+_PAYMENT_HELP = (
+    "It goes to its invoice, or the one that its reference quotes, and then to others by due date. "
+    "One that arrived on time undoes a default."
+)
 
 
 class PaymentForm(forms.Form):
@@ -34,8 +38,8 @@ class AnyPaymentForm(PaymentForm):
 
 
 def _pay_invoice(*, actor: Actor, invoice: Invoice, **payment: Any) -> Payment:
-    """Record a payment from an invoice's participant. Like any other, it goes to the oldest auction first."""
-    return record_payment(actor=actor, participant=invoice.participant, **payment)
+    """Record a payment from an invoice's participant, which goes to that invoice first."""
+    return record_payment(actor=actor, participant=invoice.participant, invoice=invoice, **payment)
 
 
 class Items(ReadOnlyInline):
@@ -97,8 +101,7 @@ class PaymentAdmin(ActionAdmin):
 
     roles = FINANCE
     list_display = ["__str__", "participant", "received_date", "reference", "amount", "left", "reversed"]
-    fields = ["participant", "received_date", "reference", "amount", "left", "item", "reversal"]
-    list_select_related = ["participant", "item"]
+    fields = ["participant", "received_date", "reference", "invoice", "amount", "left", "item", "reversal"]
     search_fields = ["participant__code", "reference"]
     amount = money_column("amount_cents", "Amount")
     left = money_column("unapplied_cents", "Left over")
@@ -116,6 +119,7 @@ class PaymentAdmin(ActionAdmin):
             refund_payment,
             slug="refund-what-is-left",
             applies=lambda payment: payment.unapplied_cents > 0,
+            help="It joins the payments to send.",
         ),
         Operation(
             "Reverse",
@@ -126,6 +130,9 @@ class PaymentAdmin(ActionAdmin):
             help="What it paid for is owed again, and defaults if overdue. To correct one, record the right one first.",
         ),
     ]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Payment]:
+        return records.payments(Actor.of(request, "admin"))
 
     @admin.display(boolean=True)
     def reversed(self, payment: Payment) -> bool:
@@ -193,7 +200,7 @@ class AppliedTo(Matches):
 
 @admin.register(Item)
 class ItemAdmin(ActionAdmin):
-    """Participants' debts and credits with their matches. Narrowed to remittances, it lists the payments to send."""
+    """Participants' debts and credits with their matches."""
 
     list_display = ["description", "participant", "at", "amount", "open"]
     fields = ["participant", "kind", "at", "amount", "open", "invoice", "purchase", "default", "deposit"]

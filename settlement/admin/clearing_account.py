@@ -16,6 +16,7 @@ from settlement.models import (
     Disbursement,
     DisbursementShare,
     Month,
+    MonthClosing,
     Recovery,
     Reimbursement,
     ReserveThreshold,
@@ -23,7 +24,7 @@ from settlement.models import (
 from settlement.queries.ledger import threshold_cents
 from settlement.rules.clearing_account import Recipient
 from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, money_column
-from tra_portal.forms import MAX_NOTE_LENGTH, MoneyField
+from tra_portal.forms import MAX_NOTE_LENGTH, MoneyField, ReasonForm
 from tra_portal.rules.refusals import Refusal
 from tra_portal.rules.roles import FINANCE
 from tra_portal.tables import Rows
@@ -116,7 +117,7 @@ class AdjustmentAdmin(ProposalAdmin):
         approvals.propose_adjustment,
         AdjustmentForm,
         slug="propose-an-adjustment",
-        help="Positive is money into the TR clearing account. To adjust a participant, start from its statement.",
+        help="Positive is owed to the TR clearing account. To adjust a participant, start from its statement.",
     )
 
 
@@ -146,7 +147,18 @@ class DisbursementAdmin(ProposalAdmin):
 class MonthAdmin(ActionAdmin):
     """Month-ends, with where each shortfall came from or surplus went."""
 
-    list_display = ["__str__", "closes_at", "funds", "borrowed", "repaid", "reimbursed", "reserve", "above"]
+    list_display = [
+        "__str__",
+        "closes_at",
+        "funds",
+        "borrowed",
+        "repaid",
+        "reimbursed",
+        "reserve",
+        "above",
+        "waits_for",
+    ]
+    roles = FINANCE
     ordering = ["-start_date"]
     inlines = [Reimbursements]
     funds = money_column("funds_cents", "Funds before")
@@ -155,6 +167,26 @@ class MonthAdmin(ActionAdmin):
     reimbursed = money_column("reimbursed_cents", "Reimbursed")
     reserve = money_column("reserve_cents", "In reserve")
     above = money_column("above_reserve_cents", "Above it")
+    operations = [
+        Operation(
+            "Close it as it is",
+            approvals.propose_closing,
+            ReasonForm,
+            slug="close-it-as-it-is",
+            applies=lambda month: bool(month.waits_for),
+            help="Once another operator approves, it borrows, moves the upper limits and reports on what it has.",
+            report=lambda closing: [f"{closing} awaits a second operator."],
+        )
+    ]
+
+
+@admin.register(MonthClosing)
+class MonthClosingAdmin(ProposalAdmin):
+    """Proposals to close a month on incomplete data, to decide. They are made on the month's page."""
+
+    roles = FINANCE
+    list_display = ["__str__", "month", "missing", "amount", "reason", "status", "proposed_by", "decided_by"]
+    amount = money_column("amount_cents", "Funds when proposed")
 
 
 @admin.register(Recovery)

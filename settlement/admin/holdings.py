@@ -1,16 +1,45 @@
 """Operators' pages for the register of rights and for assignments."""
 
+from typing import Any
+
+from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
 
-from settlement.actions.assignments import verify_assignment
+from auctions.models import Auction, Path
+from deposits.models import Participant
+from settlement.actions.assignments import enter_assignment, verify_assignment
 from settlement.documents.reports import holdings_document
 from settlement.models import Assignment, Holding
 from settlement.queries.rights import spans
 from tra_portal import clock
 from tra_portal.admin.base import ActionAdmin, Operation
 from tra_portal.documents.document import Document
+from tra_portal.forms import MonthField, WholeField
+from tra_portal.rules.market_time import months_from
 from tra_portal.rules.roles import FINANCE
+
+
+class EnteredApplicationForm(forms.Form):
+    """An application to assign that came by other means. Its first and last months become the list of `months`."""
+
+    assignor = forms.ModelChoiceField(Participant.objects.all())
+    assignee = forms.CharField(max_length=20, help_text="The other participant's code.")
+    auction = forms.ModelChoiceField(Auction.objects.filter(bookings__isnull=False).distinct().order_by("-start_date"))
+    path = forms.ModelChoiceField(Path.objects.all())
+    mw = WholeField(label="MW")
+    first_month = MonthField()
+    last_month = MonthField()
+    is_accepted = forms.BooleanField(label="The assignee has signed too (Form 85)", required=False)
+
+    def clean(self) -> dict[str, Any]:
+        fields = self.cleaned_data
+        if not self.errors:
+            months = months_from(fields.pop("first_month"), fields.pop("last_month"))
+            if not 0 < len(months) <= 12:
+                raise forms.ValidationError({"last_month": "It is the first month, or one of the eleven after that."})
+            fields["months"] = months
+        return fields
 
 
 @admin.register(Holding)
@@ -33,7 +62,7 @@ class HoldingAdmin(ActionAdmin):
 
 @admin.register(Assignment)
 class AssignmentAdmin(ActionAdmin):
-    """Assignments, with a button to verify one that is accepted."""
+    """Assignments, with buttons to enter one, and to verify one that is accepted."""
 
     roles = FINANCE
     list_display = ["__str__", "assignor", "assignee", "path", "mw", "status"]
@@ -51,6 +80,13 @@ class AssignmentAdmin(ActionAdmin):
     ]
     list_filter = ["status"]
     list_select_related = ["assignor", "assignee", "path"]
+    add_operation = Operation(
+        "Enter an application",
+        enter_assignment,
+        EnteredApplicationForm,
+        slug="enter-an-application",
+        help="For one that came by other means (Form 84). Both participants are told.",
+    )
     operations = [
         Operation(
             "Verify",

@@ -1,16 +1,22 @@
 """Operators' pages for market data files, hourly values, and outages and suspensions."""
 
+from typing import Any
+
 from django import forms
 from django.contrib import admin
 from django.core.files.uploadedfile import UploadedFile
+from django.db.models import QuerySet
+from django.http import HttpRequest
 from django.urls import reverse
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 
 from auctions.models import Zone
 from settlement.actions.interruptions import cancel_interruption, record_interruption
 from settlement.actions.market_data import import_market_data
-from settlement.models import DataImport, Interruption, Reading
-from tra_portal.admin.base import ActionAdmin, Operation
+from settlement.admin.clearing_account import ProposalAdmin
+from settlement.models import DataChange, DataImport, Interruption, Reading
+from settlement.queries.effects import effect_of_change
+from tra_portal.admin.base import ActionAdmin, Operation, link, money_column
 from tra_portal.forms import MAX_NOTE_LENGTH, DateField, InstantField
 from tra_portal.rules.money import decimal_string
 from tra_portal.rules.roles import FINANCE
@@ -58,7 +64,7 @@ class DataImportAdmin(ActionAdmin):
 
     roles = FINANCE
     list_display = _IMPORT_COLUMNS
-    fields = [*_IMPORT_COLUMNS, "imported_by", "is_pre_dispatch", "zones", "notes", "values"]
+    fields = [*_IMPORT_COLUMNS, "imported_by", "is_pre_dispatch", "zones", "notes", "change", "values"]
     search_fields = ["name"]
     add_operation = Operation(
         "Import",
@@ -79,16 +85,50 @@ class DataImportAdmin(ActionAdmin):
 class ReadingAdmin(ActionAdmin):
     """Every stored version of the hourly values, with the file that gave it."""
 
-    list_display = ["date", "zone", "series", "hours", "source"]
+    list_display = ["date", "zone_code", "series", "hours", "source"]
     list_select_related = ["zone", "source"]
     list_filter = ["zone"]
     search_fields = ["date", "series"]
     ordering = ["-date", "zone", "series", "pk"]
     show_full_result_count = False
 
+    @admin.display(description="Zone")
+    def zone_code(self, reading: Reading) -> str:
+        return reading.zone_code
+
     @admin.display(description="Hours 1 to 24 (a dot is one that this file left alone)")
     def hours(self, reading: Reading) -> str:
         return " ".join("·" if value is None else decimal_string(value) for value in reading.hundredths)
+
+
+@admin.register(DataChange)
+class DataChangeAdmin(ProposalAdmin):
+    """Imports, outages and suspensions that wait for a second operator, each with its effect in dollars."""
+
+    roles = FINANCE
+    amount = money_column("amount_cents", "Change in payouts")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[DataChange]:
+        return DataChange.objects.defer("values").order_by("-pk")
+
+    def get_fields(self, request: HttpRequest, obj: DataChange | None = None) -> list[Any]:
+        subject = ["interruption", "is_cancellation"] if obj and obj.interruption_id else ["files"]
+        effect = ["effect_now"] if obj and obj.status == DataChange.Status.PROPOSED else []
+        return ["reason", *effect, *subject, "status", "proposed_by", "decided_by"]
+
+    @admin.display(description="If it is approved now")
+    def effect_now(self, change: DataChange) -> str:
+        return str(effect_of_change(change))
+
+    def files(self, change: DataChange) -> str:
+        """Link to the imports that it holds."""
+        return format_html_join(", ", "{}", ((link(record),) for record in change.imports.order_by("pk")))
+
+
+def _report_waiting(interruption: Interruption) -> list[str]:
+    """Tell the operator if recording or cancelling an interruption waits for another, and why."""
+    waiting = interruption.changes.filter(status=DataChange.Status.PROPOSED)
+    return [change.warning for change in waiting]
 
 
 @admin.register(Interruption)
@@ -96,17 +136,26 @@ class InterruptionAdmin(ActionAdmin):
     """Outages and suspensions, to record and cancel."""
 
     roles = FINANCE
-    list_display = ["__str__", "starts_at", "ends_at", "reason", "cancelled_at"]
+    list_display = ["__str__", "starts_at", "ends_at", "reason", "is_held", "cancelled_at"]
     ordering = ["-starts_at"]
     add_operation = Operation(
         "Record it",
         record_interruption,
         InterruptionForm,
         slug="record-it",
-        help="Rights do not pay in these hours (4.4.2, 4.4.3). Days that have been stated are recalculated.",
+        help=(
+            "Rights do not pay in these hours (4.4.2, 4.4.3), and days that have been stated are recalculated. In the "
+            "renewed market, record only hours in which the day-ahead market had no capability: a real-time trip stops "
+            "nothing. Part of an hour does not count, and an imported day-ahead limit overrules this."
+        ),
+        report=_report_waiting,
     )
     operations = [
         Operation(
-            "Cancel", cancel_interruption, slug="cancel", applies=lambda interruption: interruption.cancelled_at is None
+            "Cancel",
+            cancel_interruption,
+            slug="cancel",
+            applies=lambda interruption: interruption.cancelled_at is None,
+            report=_report_waiting,
         )
     ]

@@ -11,6 +11,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
+from auctions.models import Path
 from settlement.actions.approvals import propose_adjustment
 from settlement.actions.disagreements import MAX_REASON_LENGTH, decide_disagreement
 from settlement.actions.statements import delay_statements
@@ -25,10 +26,12 @@ from tra_portal.rules.money import dollars
 from tra_portal.rules.roles import FINANCE
 
 _IN_FAVOUR = "Positive in the participant's favour. Another operator must approve it."
+_ON_PATH = "Whose balance bears it. If none is given, the paths on a payout statement share it."
 
 
 class StatementAdjustmentForm(ReasonForm):
     amount_cents = MoneyField(label="Amount ($)", help_text=_IN_FAVOUR)
+    path = forms.ModelChoiceField(Path.objects.all(), required=False, help_text=_ON_PATH)
     field_order = ["amount_cents"]
 
 
@@ -38,6 +41,7 @@ class DecisionForm(forms.Form):
 
 class UpholdingForm(DecisionForm):
     amount_cents = MoneyField(label="Adjustment ($)", required=False, help_text=f"Optional. {_IN_FAVOUR}")
+    path = forms.ModelChoiceField(Path.objects.all(), required=False, help_text=_ON_PATH)
 
 
 class LinkedInline(ReadOnlyInline):

@@ -1,5 +1,6 @@
 """The API for invoices, payments and notices of revocation."""
 
+import re
 from typing import Any
 
 from django.db.models import QuerySet
@@ -22,6 +23,7 @@ from tra_portal import clock
 from tra_portal.api.base import Resource, also_as_file, idempotent
 from tra_portal.api.fields import DateField, MoneyField, NamedField, ReasonSerializer
 from tra_portal.api.permissions import IsOperator
+from tra_portal.rules.refusals import quoted
 from tra_portal.rules.roles import FINANCE, TRADERS
 
 
@@ -55,12 +57,30 @@ class InvoiceSerializer(serializers.Serializer):
         return invoice.status_on(self.context["today"])
 
 
+@extend_schema_field({"type": "string", "example": "INV-000012"})
+class InvoiceField(serializers.Field):
+    """An invoice, given by its number with or without "INV-", and shown with it."""
+
+    def to_representation(self, value: Invoice) -> str:
+        return str(value)
+
+    def to_internal_value(self, data: Any) -> Invoice:
+        text = serializers.CharField(max_length=20).run_validation(data)
+        number = re.fullmatch(r"(?i)(?:INV-?)?([0-9]{1,9})", text)
+        if invoice := Invoice.objects.filter(number=int(number[1])).first() if number else None:
+            return invoice
+        raise serializers.ValidationError(f"There is no invoice {quoted(text)}.", "does_not_exist")
+
+
 class PaymentSerializer(serializers.Serializer):
     id = serializers.IntegerField(read_only=True)
     participant = NamedField(Participant, "code")
     amount = MoneyField(source="amount_cents")
     received_date = DateField()
     reference = serializers.CharField(max_length=100)
+    invoice = InvoiceField(
+        default=None, allow_null=True, help_text="It goes here first. Default: what the reference quotes."
+    )
     unapplied = MoneyField(source="unapplied_cents", read_only=True)
     is_reversed = serializers.BooleanField(read_only=True)
 
@@ -117,7 +137,7 @@ class Transfers(Resource):
 
 
 class Payments(Resource):
-    """Money that arrived from participants. It goes to the oldest auction first, and then to other debts."""
+    """Money that arrived from participants. It goes to the invoice that it quotes, and then to others by due date."""
 
     writers = TRADERS | FINANCE
     queryset = Payment.objects.none()
@@ -138,7 +158,7 @@ class Payments(Resource):
         payment = record_payment(actor=self.actor, **self.body(PaymentSerializer))
         return self.show(self.get_queryset().get(pk=payment.pk), 201)
 
-    @extend_schema(summary="Refund what is left of a payment (operator)", request=None)
+    @extend_schema(summary="Queue a refund of what is left of a payment (operator)", request=None)
     @action(["post"], detail=True, permission_classes=[IsOperator])
     @idempotent
     def refund(self, request: Request, id: str) -> Response:

@@ -11,8 +11,9 @@ from auctions.models import Path
 from settlement.actions import approvals
 from settlement.actions.clearing_account import record_recovery, set_party_found, set_threshold
 from settlement.formats.recipients import read_recipients
-from settlement.models import Adjustment, Approvable, Disbursement, Month, Recovery, Statement
+from settlement.models import Adjustment, Approvable, Disbursement, Month, MonthClosing, Recovery, Statement
 from settlement.queries.ledger import threshold_cents, trial_balance
+from settlement.queries.months import months_waiting
 from settlement.rules.accounts import Account
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.fields import MoneyField, MonthField, NamedField, ReasonSerializer, WholeField, reading_warnings
@@ -75,6 +76,18 @@ class MonthSerializer(serializers.Serializer):
     above_reserve = MoneyField(source="above_reserve_cents")
 
 
+class WaitingMonthSerializer(serializers.Serializer):
+    month = MonthField(source="start_date")
+    invoiced_at = serializers.DateTimeField()
+    waits_for = serializers.CharField()
+
+
+class ClosingSerializer(ProposalSerializer):
+    month = MonthField(source="month.start_date")
+    missing = serializers.CharField(read_only=True)
+    amount = MoneyField(source="amount_cents", read_only=True, help_text="The account's funds when it was proposed.")
+
+
 class ClearingAccountSerializer(serializers.Serializer):
     funds = MoneyField()
     threshold = MoneyField()
@@ -109,6 +122,17 @@ class Months(Resource):
     serializer_class = MonthSerializer
 
     @extend_schema(summary="Each month's shortfall or surplus (operator)")
+    def list(self, request: Request) -> Response:
+        return self.show_page(self.get_queryset())
+
+
+class WaitingMonths(Resource):
+    """Months whose payouts are invoiced, and that cannot close until their data is complete."""
+
+    queryset = months_waiting().order_by("start_date")
+    serializer_class = WaitingMonthSerializer
+
+    @extend_schema(summary="Months that wait for data, and what for (operator)")
     def list(self, request: Request) -> Response:
         return self.show_page(self.get_queryset())
 
@@ -149,6 +173,23 @@ class Adjustments(Proposals):
             if body["statement"] is None:
                 raise Refusal(Problem("does_not_exist", f"There is no statement {pk}.", "statement"))
         return self.show(approvals.propose_adjustment(actor=self.actor, **body), 201)
+
+
+class Closings(Proposals):
+    """Proposals to close a month on incomplete data. A second operator approves each."""
+
+    writers = FINANCE
+    queryset = MonthClosing.objects.select_related("month")
+    serializer_class = ClosingSerializer
+
+    @extend_schema(summary="Propose to close a month as it is (operator)")
+    @idempotent
+    def create(self, request: Request) -> Response:
+        body = self.body(ClosingSerializer)
+        month = Month.objects.filter(**body["month"]).first()
+        if month is None:
+            raise Refusal(Problem("does_not_exist", "That month has no month-end.", "month"))
+        return self.show(approvals.propose_closing(actor=self.actor, month=month, reason=body["reason"]), 201)
 
 
 class Disbursements(Proposals):

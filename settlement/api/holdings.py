@@ -11,6 +11,7 @@ from rest_framework.response import Response
 
 from auctions.models import Auction, Path
 from deposits.api.authentication import participant_of
+from deposits.models import Participant
 from settlement.actions import assignments as actions
 from settlement.documents.reports import holdings_document
 from settlement.models import Assignment
@@ -42,6 +43,11 @@ class ApplicationSerializer(serializers.Serializer):
     path = NamedField(Path, "name")
     mw = WholeField()
     months = serializers.ListField(child=MonthField(), max_length=12)
+
+
+class EnteredApplicationSerializer(ApplicationSerializer):
+    assignor = NamedField(Participant, "code")
+    is_accepted = serializers.BooleanField(default=False, help_text="The assignee has signed too.")
 
 
 class AssignmentSerializer(ApplicationSerializer):
@@ -92,6 +98,16 @@ class Assignments(Resource):
         return self.show(
             actions.apply_to_assign(actor=self.actor, assignor=assignor, **self.body(ApplicationSerializer)), 201
         )
+
+    @extend_schema(
+        summary="Enter an application that came by other means (operator)",
+        request=EnteredApplicationSerializer,
+        responses={201: AssignmentSerializer},
+    )
+    @action(["post"], detail=False, permission_classes=[IsOperator])
+    @idempotent
+    def enter(self, request: Request) -> Response:
+        return self.show(actions.enter_assignment(actor=self.actor, **self.body(EnteredApplicationSerializer)), 201)
 
     @extend_schema(summary="Accept an assignment to you", request=None)
     @action(["post"], detail=True, permission_classes=[IsParticipant])

@@ -1,6 +1,8 @@
 """The API for importing and reading market data, and for outages and suspensions."""
 
-from drf_spectacular.utils import extend_schema
+from typing import Any
+
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.parsers import MultiPartParser
@@ -10,7 +12,9 @@ from rest_framework.response import Response
 from auctions.models import Zone
 from settlement.actions.interruptions import cancel_interruption, record_interruption
 from settlement.actions.market_data import import_market_data
-from settlement.models import DataImport, Interruption, Reading
+from settlement.api.clearing_account import Proposals, ProposalSerializer
+from settlement.models import DataChange, DataImport, Interruption, Reading
+from settlement.queries.effects import effect_of_change
 from settlement.queries.market_data import days_waiting
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.fields import DateField, InstantField, MoneyField, NamedField
@@ -37,11 +41,14 @@ class ImportSerializer(serializers.Serializer):
     revised_count = serializers.IntegerField()
     unchanged_count = serializers.IntegerField()
     notes = serializers.ListField(child=serializers.CharField())
+    awaits_approval = serializers.BooleanField(help_text="It is stored, but has no effect until that is given.")
+    change = serializers.IntegerField(source="change_id", allow_null=True, help_text="What a second operator decides.")
 
 
 class ImportedSerializer(serializers.Serializer):
     summary = serializers.CharField(source="__str__")
     is_repeat = serializers.BooleanField(help_text="This very file was imported before, so nothing changed.")
+    awaits_approval = serializers.BooleanField(source="record.awaits_approval")
     record = ImportSerializer()
 
 
@@ -51,7 +58,7 @@ class UploadedSerializer(serializers.Serializer):
 
 
 class ReadingSerializer(serializers.Serializer):
-    zone = serializers.CharField()
+    zone = serializers.CharField(source="zone_code")
     date = DateField()
     series = serializers.CharField()
     file = serializers.IntegerField(source="source_id")
@@ -71,6 +78,27 @@ class InterruptionSerializer(serializers.Serializer):
     ends_at = InstantField()
     reason = serializers.CharField(max_length=MAX_NOTE_LENGTH)
     cancelled_at = serializers.DateTimeField(read_only=True, allow_null=True)
+    awaits_approval = serializers.BooleanField(
+        read_only=True, help_text="Recording or cancelling it has no effect yet."
+    )
+
+
+class EffectSerializer(serializers.Serializer):
+    payouts = MoneyField(source="payouts_cents")
+    rent = MoneyField(source="rent_cents")
+
+
+class DataChangeSerializer(ProposalSerializer):
+    amount = MoneyField(source="amount_cents", help_text="Its effect on payouts when it was entered.")
+    proposed_by = serializers.CharField(allow_null=True, help_text="Null for the command line.")
+    imports = ImportSerializer(many=True)
+    interruption = serializers.IntegerField(source="interruption_id", allow_null=True)
+    is_cancellation = serializers.BooleanField()
+    effect = serializers.SerializerMethodField(help_text="What approving it now would change. Null once decided.")
+
+    @extend_schema_field(EffectSerializer(allow_null=True))
+    def get_effect(self, change: DataChange) -> Any:
+        return EffectSerializer(effect_of_change(change)).data if change.status == DataChange.Status.PROPOSED else None
 
 
 class GapSerializer(serializers.Serializer):
@@ -83,7 +111,7 @@ class Imports(Resource):
     """Files of hourly prices, schedules and limits. Importing a file again changes nothing, unless you ask it to."""
 
     writers = TRADERS | FINANCE
-    queryset = DataImport.objects.order_by("-pk")
+    queryset = DataImport.objects.select_related("change").defer("change__values").order_by("-pk")
     serializer_class = ImportSerializer
     parser_classes = [MultiPartParser]
 
@@ -129,10 +157,14 @@ class Gaps(Resource):
 
 
 class Interruptions(Resource):
-    """Outages and suspensions of the day-ahead market. Rights do not pay in their hours."""
+    """Hours with no day-ahead capability on a path, and suspensions of the day-ahead market. Rights do not pay in them.
+
+    In the renewed market a real-time trip stops nothing: an outage counts only for the whole hours that it fills, and
+    an imported day-ahead limit overrules it.
+    """
 
     writers = TRADERS | FINANCE
-    queryset = Interruption.objects.select_related("zone").order_by("-starts_at", "-pk")
+    queryset = Interruption.objects.select_related("zone").prefetch_related("changes").order_by("-starts_at", "-pk")
     serializer_class = InterruptionSerializer
 
     @extend_schema(summary="Outages and day-ahead suspensions (operator)")
@@ -149,3 +181,11 @@ class Interruptions(Resource):
     @idempotent
     def cancel(self, request: Request, id: str) -> Response:
         return self.act(cancel_interruption, "interruption")
+
+
+class DataChanges(Proposals):
+    """Imports, outages and suspensions that wait for a second operator: an absurd price, or a large revision."""
+
+    writers = FINANCE
+    queryset = DataChange.objects.defer("values").prefetch_related("imports")
+    serializer_class = DataChangeSerializer

@@ -11,6 +11,7 @@ from rest_framework.permissions import IsAuthenticated
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from auctions.models import Path
 from settlement.actions.disagreements import MAX_REASON_LENGTH, decide_disagreement, file_disagreement
 from settlement.actions.statements import delay_statements
 from settlement.documents.issued import statement_document
@@ -19,7 +20,7 @@ from settlement.queries import records
 from settlement.queries.statements import hours_of
 from settlement.rules.dates import Stage
 from tra_portal.api.base import Resource, also_as_file, idempotent
-from tra_portal.api.fields import DateField, MoneyField
+from tra_portal.api.fields import DateField, MoneyField, NamedField
 from tra_portal.api.permissions import IsOperator, IsParticipant
 from tra_portal.rules.roles import FINANCE, TRADERS
 
@@ -54,6 +55,9 @@ class StatementSerializer(serializers.Serializer):
     deadline_date = DateField(source="run.deadline_date", help_text="To disagree, or after the last one to dispute.")
     total = MoneyField(source="total_cents", help_text="What you are paid for a day, or what you pay for an auction.")
     difference = MoneyField(source="difference_cents", help_text="From the statement before it.")
+    cash_applied = MoneyField(
+        source="cash_applied_cents", allow_null=True, help_text="What cash deposits paid of a purchase."
+    )
     lines = StatementLineSerializer(many=True)
 
 
@@ -82,13 +86,14 @@ class DisagreementSerializer(FilingSerializer):
     status = serializers.ChoiceField(Disagreement.Status.values)
     decision = serializers.CharField()
     decided_at = serializers.DateTimeField(allow_null=True)
-    dispute_by_date = DateField(allow_null=True)
+    dispute_by_date = DateField(allow_null=True, help_text="Null until a decision, and until any adjustment is stated.")
 
 
 class DecisionSerializer(serializers.Serializer):
     is_upheld = serializers.BooleanField()
     decision = serializers.CharField(max_length=MAX_REASON_LENGTH)
     amount = MoneyField(source="amount_cents", required=False, help_text="An adjustment in the participant's favour.")
+    path = NamedField(Path, "name", required=False, help_text="Whose balance bears it. Default: the statement's paths.")
 
 
 class DelaySerializer(serializers.Serializer):

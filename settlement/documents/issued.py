@@ -24,6 +24,9 @@ def statement_document(statement: Statement) -> Document:
     ]
     if statement.difference_cents != statement.total_cents and statement.difference_cents:
         facts.append(("Change since the last", Money(statement.difference_cents)))
+    if statement.cash_applied_cents is not None:
+        facts.append(("Cash deposit applied", Money(statement.cash_applied_cents)))
+        facts.append(("Total less that cash", Money(statement.total_cents - statement.cash_applied_cents)))
     summary = Section(
         "Payouts" if is_payouts else "Purchases",
         ["Item", "Path", "MW", "Per MW", "Amount"],
@@ -64,7 +67,9 @@ def invoice_document(invoice: Invoice) -> Document:
     total_cents = invoice.total_cents
     items = invoice.items.order_by("pk")
     note = "Amounts that you pay are positive, and amounts paid to you are negative."
-    if invoice.is_estimate:
+    if invoice.is_estimate and invoice.kind == Invoice.Kind.PAYOUTS:
+        note = f"Some days are not yet stated, so they are estimated, and a later invoice puts that right. {note}"
+    elif invoice.is_estimate:
         note = f"Statements are delayed, so this takes its figures from the auction's results. {note}"
     if total_cents > 0 and any(item.kind == item.Kind.PURCHASE for item in items):
         note += " Unless it is paid in full by the due date, no rights are issued and part of the deposit is forfeited."

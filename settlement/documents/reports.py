@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 
 from deposits.models import Participant
-from settlement.models import Item, Line
+from settlement.models import Item, Line, Remittance
 from settlement.queries.ledger import Subledger, total, totals, trial_balance
 from settlement.queries.rights import Span
 from settlement.rules.accounts import BY_PARTICIPANT, Account
@@ -34,6 +34,24 @@ def transfers_document(items: Iterable[Item], today: date) -> Document:
     ]
     section = Section("Items", ["Date", "Code", "Participant", "Item", "Amount"], rows)
     return Document("Account items", f"items-{today}", today, [("As of", today)], [section])
+
+
+def remittances_document(remittances: Iterable[Remittance], today: date) -> Document:
+    """Lay out payments and letters to send, a row for each."""
+    rows: list[list[Cell]] = [
+        [
+            remittance.pk,
+            market_date(remittance.queued_at),
+            remittance.payee,
+            remittance.description,
+            remittance.get_status_display(),
+            remittance.reference,
+            Money(remittance.amount_cents),
+        ]
+        for remittance in remittances
+    ]
+    section = Section("Remittances", ["Remittance", "Queued", "Payee", "For", "Status", "Reference", "Amount"], rows)
+    return Document("Payments to send", f"remittances-{today}", today, [("As of", today)], [section])
 
 
 def trial_balance_document(as_of: date) -> Document:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
+from auctions.rules.zones import HOME
 from settlement.formats.market_file import Context, MarketFile, Series
 from tra_portal.rules.refusals import quoted
 from tra_portal.tables import Column, Table, units
@@ -54,10 +55,15 @@ GUARDS = (
 )
 
 
-def zone_codes(table: Table, file: MarketFile, context: Context) -> list[str | None]:
-    """Give each row's zone, or None for one of IESO's pricing locations on which no zone settles."""
+def zone_codes(table: Table, file: MarketFile, context: Context, *, with_home: bool = False) -> list[str | None]:
+    """Give each row's zone, or None for one of IESO's pricing locations on which no zone settles.
+
+    With `with_home`, a row may be Ontario's own.
+    """
 
     def zone_code(name: str) -> str | None:
+        if with_home and name == HOME:
+            return HOME
         if _PRICING_LOCATION.fullmatch(name):
             return file.zone_code(name, context.zones)
         if (code := context.zones.code_of(name)) is None:

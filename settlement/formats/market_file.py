@@ -25,6 +25,7 @@ class Series(StrEnum):
     FLOW = "flow_mw"
     IMPORT_LIMIT = "import_limit_mw"
     EXPORT_LIMIT = "export_limit_mw"
+    ONTARIO = "ontario_price"  # Ontario's own price, which is kept under its code and settles no right.
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,8 +60,8 @@ Rank = tuple[int, float]
 def rank(is_pre_dispatch: bool, created_at: datetime | None) -> Rank:
     """Give the key by which files revise one another, the higher over the lower.
 
-    Pre-dispatch prices give way to any others, and a report to its later versions. A table has no version, so it sorts
-    last.
+    Pre-dispatch prices give way to any others, and a report to its later versions. A table has no version, so it
+    outranks the reports that it is imported with.
     """
     return 0 if is_pre_dispatch else 1, created_at.timestamp() if created_at else inf
 
@@ -107,12 +108,15 @@ class MarketFile:
         limits = (Series.IMPORT_LIMIT, Series.EXPORT_LIMIT)
         if any(0 in hours for (_, _, series), hours in self.values.items() if series in limits):
             self.warnings.append(
-                f"{self.name} has hours with a limit of 0 MW. They pay as usual unless an outage is recorded for them."
+                f"{self.name} has hours with a limit of 0 MW. In the renewed market, rights earn nothing in them."
             )
 
     @property
     def last_price_date(self) -> date | None:
-        return max((day for _, day, series in self.values if series in (Series.CONGESTION, Series.LMP)), default=None)
+        return max(
+            (day for _, day, series in self.values if series in (Series.CONGESTION, Series.LMP, Series.ONTARIO)),
+            default=None,
+        )
 
     @property
     def passed_over(self) -> str:

@@ -1,15 +1,17 @@
 """The portal's own table: a row for each date, hour and zone."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
+from auctions.rules.zones import HOME
 from settlement.formats import hourly_columns
 from settlement.formats.market_file import Context, MarketFile, Series, hour_ending, hundredths, megawatts
 from tra_portal.rules.market_time import start_of
-from tra_portal.rules.refusals import Problem, quoted
+from tra_portal.rules.refusals import Problem, Refusal, quoted
 from tra_portal.tables import Column, Table, dates, numbers, read_table, units
 from tra_portal.tables.grid import unreadable
 from tra_portal.tables.header import heading
@@ -49,7 +51,7 @@ def read_own_table(data: bytes, context: Context) -> MarketFile:
     """Read the portal's own table. Without a congestion price, it is the zone's price less Ontario's."""
     table = read_table(data, context.name, COLUMNS, guards=hourly_columns.GUARDS)
     file = MarketFile(context.name, "Hourly table", warnings=table.warnings)
-    zones = hourly_columns.zone_codes(table, file, context)
+    zones = hourly_columns.zone_codes(table, file, context, with_home=Series.ONTARIO in table.cells)
     days = table.dates("date")
     hours = table.numbers("hour", hour_ending)
     table.refuse_if_any(_contradicted_hours(table, days, hours))
@@ -58,10 +60,12 @@ def read_own_table(data: bytes, context: Context) -> MarketFile:
     columns = {
         series: table.optional_numbers(series, parse) for series, parse in _VALUES.items() if series in table.cells
     }
-    two_prices = [quoted(table.headings[name]) for name in _TWO_PRICES if name in table.cells]
-    if two_prices and Series.CONGESTION in columns:
-        table.warn(f"These columns were not read, as the congestion price is given: {', '.join(two_prices)}.")
-    elif two_prices:
+    two_prices = [name for name in _TWO_PRICES if name in table.cells]
+    if Series.CONGESTION in columns and "zone_price" in table.cells:
+        table.warn(
+            f"This column was not read, as the congestion price is given: {quoted(table.headings['zone_price'])}."
+        )
+    elif two_prices and Series.CONGESTION not in columns:
         columns[Series.CONGESTION] = _price_differences(table)
         if any(day >= context.renewed_date for day in days):
             table.warn(
@@ -74,13 +78,42 @@ def read_own_table(data: bytes, context: Context) -> MarketFile:
         hourly_columns.check_market(table, days, file, context)
 
     for series, values in columns.items():
-        for zone, day, hour, value in zip(zones, days, hours, values, strict=True):
-            if zone and value is not None:
-                file.put(zone, day, hour, series, value)
+        _put_column(table, file, series, zip(zones, days, hours, values, strict=True))
         if series == Series.CONGESTION and (empty_count := values.count(None)):
             row = table.row_numbers[values.index(None)]
             table.warn(f"{empty_count:,} row(s) have no price, the first being row {row}.")
+    if Series.ONTARIO in table.cells:
+        _put_ontario_prices(table, file, days, hours)
     return file
+
+
+def _put_column(
+    table: Table, file: MarketFile, series: Series, rows: Iterable[tuple[str | None, date, int, int | None]]
+) -> None:
+    """Put one column's values in the file. Each row is a zone, a day, an hour and a value."""
+    for index, (zone, day, hour, value) in enumerate(rows):
+        if zone == HOME and value is not None:
+            table.refuse_if_any([table.problem(index, "zone", f"a row for {HOME} holds only an ontario_price.")])
+        if zone and value is not None:
+            file.put(zone, day, hour, series, value)
+
+
+def _put_ontario_prices(table: Table, file: MarketFile, days: Sequence[date], hours: Sequence[int]) -> None:
+    """Put Ontario's own prices in the file, to the cent. They settle nothing, so those in doubt are passed over."""
+    try:
+        prices = table.optional_numbers(Series.ONTARIO, _unrounded_cents)
+    except Refusal:
+        table.warn(f"The column {quoted(table.headings[Series.ONTARIO])} was not read, as it holds more than prices.")
+        return
+    by_hour: defaultdict[tuple[date, int], set[int]] = defaultdict(set)
+    for day, hour, price in zip(days, hours, prices, strict=True):
+        if price is not None:
+            by_hour[day, hour].add(round(price))
+    for (day, hour), (cents, *others) in by_hour.items():
+        if not others:
+            file.put(HOME, day, hour, Series.ONTARIO, cents)
+    if differing := [key for key, cents in by_hour.items() if len(cents) > 1]:
+        table.warn(f"Ontario's price was not kept for {len(differing):,} hour(s) in which the rows differ on it.")
 
 
 def _check_other_congestion(table: Table) -> None:
@@ -131,6 +164,6 @@ def _price_differences(table: Table) -> list[int | None]:
 
 
 def _unrounded_cents(price: Decimal) -> Fraction:
-    """Check a price's size and keep its decimals, of which the mean of an hour's twelve prices has any number."""
-    hundredths(price.to_integral_value())
+    """Convert a price to exact cents. The mean of an hour's twelve prices may have any number of decimals."""
+    hundredths(price.to_integral_value())  # This refuses one that is too large.
     return Fraction(price) * 100

@@ -12,10 +12,6 @@ _HOEP = "Hourly Ontario Energy Price (HOEP) report, which holds Ontario's own pr
 _YEAR_OF_PRICES = "yearly report of five-minute prices (RealtimeMktPriceYear), which is not read"
 _BY_DOCUMENT_ID = {
     r"Adequacy\d*": "Adequacy Report, which forecasts supply and demand and holds no price",
-    r"DAHourlyOntarioZonalPrice": (
-        "Day-Ahead Hourly Ontario Zonal Price report (DAHourlyOntarioZonalPrice), "
-        "which holds Ontario's own price and settles no right"
-    ),
     r"\w*HOEP\w*": _HOEP,
     r"RealtimeMktPriceYear": _YEAR_OF_PRICES,
 }

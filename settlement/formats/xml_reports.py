@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import TypeVar
 from xml.etree.ElementTree import Element
 
+from auctions.rules.zones import HOME
 from settlement.formats.market_file import Context, MarketFile, Series, hour_ending, hundredths, megawatts
 from settlement.formats.unread_reports import unread_xml
 from settlement.rules.payouts import INTERVALS, hourly_congestion_cents
@@ -23,10 +24,14 @@ COMPONENTS = {"external congestion price": Series.CONGESTION, "intertie lmp": Se
 
 
 def read_xml_report(data: bytes, context: Context) -> MarketFile:
-    """Read an XML report of real-time prices, intertie LMPs or schedules. Refuse any other document."""
+    """Read an XML report of real-time prices, intertie LMPs, Ontario's price or schedules. Refuse any other."""
     root = parse_xml(data, context.name)
     kind = root.get("docID", root.tag)
-    readers = {"RealtimeMktPrice": _read_realtime_prices, "IntertieScheduleFlow": _read_schedules}
+    readers = {
+        "RealtimeMktPrice": _read_realtime_prices,
+        "IntertieScheduleFlow": _read_schedules,
+        "DAHourlyOntarioZonalPrice": _read_ontario_prices,
+    }
     reader = _read_intertie_lmps if re.fullmatch(r"(DA|Pre[dD]isp\w*|PD)HourlyIntertieLMP", kind) else readers.get(kind)
     if reader is None:
         raise unread_xml(kind, root.findtext(".//DocTitle", ""), context)
@@ -77,6 +82,7 @@ def _read_realtime_prices(root: Element, file: MarketFile, context: Context) -> 
         prices = _five_minute_prices(zone, code)
         file.put(code, day, hour, Series.CONGESTION, hourly_congestion_cents(prices, ontario))
         file.put(code, day, hour, Series.LMP, round(Fraction(sum(prices), INTERVALS)))
+    file.put(HOME, day, hour, Series.ONTARIO, round(Fraction(sum(ontario), INTERVALS)))
     file.unknown_zones.discard("Ontario")
 
 
@@ -106,6 +112,16 @@ def _read_intertie_lmps(root: Element, file: MarketFile, context: Context) -> No
                     hour_tag = "DeliveryHour" if hourly.find("Hour") is None else "Hour"
                     hour = _child_value(hourly, hour_tag, hour_ending, f"{code}: ")
                     file.put(code, day, hour, series, _child_value(hourly, "LMP", hundredths, f"{code}, hour {hour}: "))
+
+
+def _read_ontario_prices(root: Element, file: MarketFile, context: Context) -> None:
+    """Read a day's hourly day-ahead Ontario zonal prices."""
+    day = _child_value(root, ".//DeliveryDate", _parse_date)
+    for hourly in root.iter("HourlyPriceComponents"):
+        if (hourly.findtext("ZonalPrice") or "").strip():
+            hour = _child_value(hourly, "PricingHour", hour_ending)
+            file.put(HOME, day, hour, Series.ONTARIO, _child_value(hourly, "ZonalPrice", hundredths, f"hour {hour}: "))
+    file.warnings.append(f"{context.name} is the Ontario Zonal Price report, which settles no right. {context.needed}")
 
 
 def _read_schedules(root: Element, file: MarketFile, context: Context) -> None:

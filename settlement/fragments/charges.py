@@ -8,9 +8,10 @@ from settlement.fragments.items import add_item, settle
 from settlement.models import Default, Invoice, Item, Purchase
 from settlement.queries.standing import counted_cash
 from settlement.rules.accounts import Account
+from settlement.rules.dates import enforced_at
 from tra_portal import clock
 from tra_portal.database.needs import Need, needs
-from tra_portal.rules.market_time import end_of
+from tra_portal.queries import business_calendar
 
 Movement = DepositMovement.Kind
 
@@ -22,13 +23,26 @@ def charge(participant: Participant, purchase: Purchase, description: str, cents
         participant, Item.Kind.PURCHASE, cents, description, against=Account.UNISSUED, purchase=purchase
     )
     purchase.save()
-    items = [purchase.item]
-    left_cents = purchase.value_cents
-    for deposit in counted_cash(participant, purchase.booking.cut_off_date):
+    return [purchase.item, *apply_cash(participant, purchase, purchase.value_cents)]
+
+
+@needs(Need.BOOKS, Need.PARTICIPANT)
+def apply_cash(participant: Participant, purchase: Purchase, most_cents: int) -> list[Item]:
+    """Pay up to this much of a purchase from the cash deposits that counted for its auction. Give those credits.
+
+    Cash that names the auction goes first, and cash that names another goes last. Otherwise the latest goes first,
+    since earlier cash can back rounds that later cash cannot.
+    """
+    assert purchase.item is not None
+    ranks = {str(purchase.booking): 0, "": 1}
+    latest_first = reversed(counted_cash(participant, purchase.booking.cut_off_date))
+    items = []
+    left_cents = most_cents
+    for deposit in sorted(latest_first, key=lambda deposit: ranks.get(deposit.auction_name, 2)):
         applied_cents = cash_applied_cents(cash_cents=deposit.balance_cents, awards_cents=left_cents)
         items += take_from(deposit, applied_cents, Movement.APPLIED, Item.Kind.CASH_APPLIED, purchase=purchase)
         left_cents -= applied_cents
-    settle(items)
+    settle([purchase.item, *items])
     return items
 
 
@@ -43,13 +57,13 @@ def take_from(
 ) -> list[Item]:
     """Turn some of a deposit into a credit, and give that item in a list, which is empty for zero.
 
-    A letter of credit is drawn, so its money comes through the bank.
+    A letter of credit is to be drawn, so its money waits to be collected.
     """
     if not cents:
         return []
     note = str(purchase.booking) if purchase else ""
     deposit.movements.create(kind=movement, amount_cents=-cents, at=clock.now(), note=note)
-    against = Account.CASH_DEPOSITS if deposit.is_cash else Account.BANK
+    against = Account.CASH_DEPOSITS if deposit.is_cash else Account.TO_COLLECT
     description = f"{deposit}: {movement.label.lower()}"
     return add_item(
         deposit.participant,
@@ -65,8 +79,9 @@ def take_from(
 
 @needs(Need.BOOKS, Need.PARTICIPANT)
 def watch_due_date(purchases: Sequence[Purchase], invoice: Invoice | None) -> None:
-    """Schedule those of the purchases that are unpaid to default at the end of the invoice's due date."""
+    """Give purchases their invoice's due date, and schedule those that are unpaid to be revoked after it."""
     if invoice:
-        purchase_ids = [purchase.pk for purchase in purchases]
-        unpaid = Purchase.objects.filter(pk__in=purchase_ids, status=Purchase.Status.UNPAID)
-        unpaid.update(default_at=end_of(invoice.due_date))
+        invoiced = Purchase.objects.filter(pk__in=[purchase.pk for purchase in purchases])
+        invoiced.update(due_date=invoice.due_date)
+        default_at = enforced_at(invoice.due_date, business_calendar())
+        invoiced.filter(status=Purchase.Status.UNPAID).update(default_at=default_at)

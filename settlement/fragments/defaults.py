@@ -1,97 +1,128 @@
-"""Undoing a default, and the fragments that this shares with revoking and voiding (4.20)."""
+"""Revoking a purchase, and taking and returning its forfeit (4.20)."""
 
 from collections.abc import Iterable
+from datetime import date
 
 from auctions.models.limits import ReturnedRights
 from deposits.fragments.notices import notify
 from deposits.models import DepositMovement, Participant
 from deposits.models.notices import Notice
-from settlement.fragments.charges import charge, watch_due_date
-from settlement.fragments.items import add_item, apply_payments, issue_invoice, settle
-from settlement.models import Default, Invoice, Item, Purchase
-from settlement.queries.rights import Right, no_longer_feasible, rights_of
-from settlement.rules.accounts import Account
-from settlement.rules.defaults import Sum, uncovered_cents
+from deposits.queries.deposits import deposits_held
+from settlement.fragments.adjustments import bill_adjustments, restate_adjustments
+from settlement.fragments.charges import take_from
+from settlement.fragments.collections import await_collection, cancel_draw
+from settlement.fragments.invoices import issue_invoice
+from settlement.fragments.items import add_item, settle, unmatch
+from settlement.fragments.ledger import post
+from settlement.models import Collection, Default, Invoice, Item, Match, Purchase
+from settlement.queries.rights import Right, outstanding_by_month, rights_of
+from settlement.queries.standing import cash_applied
+from settlement.rules.accounts import Account, transfer
+from settlement.rules.defaults import forfeit_cents
 from tra_portal import clock
-from tra_portal.actors import Actor
+from tra_portal.actors import SCHEDULER
 from tra_portal.database.needs import Need, needs
-from tra_portal.fragments.alerts import close_alerts
+from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.fragments.audit import audit
+from tra_portal.models.admin_urls import admin_url
 from tra_portal.rules.money import dollars
 
 Kind = Item.Kind
 Movement = DepositMovement.Kind
+FORFEIT_DEBTS = (Kind.FORFEIT, Kind.DRAW_CANCELLED)
 
 
 @needs(Need.BOOKS, Need.PARTICIPANT)
-def undo_defaults_paid_on_time(actor: Actor, participant: Participant) -> None:
-    """Undo each of a participant's defaults that its payments now show to have been paid on time.
+def revoke(participant: Participant, purchase: Purchase) -> None:
+    """Revoke an unpaid purchase: put its rights back on the market, take the forfeit, and issue the notice."""
+    assert purchase.item is not None
+    assert purchase.due_date is not None
+    booking = purchase.booking
+    cash_items = cash_applied(purchase)
+    cash_cents = -sum(item.amount_cents for item in cash_items)
+    return_to_market(purchase, rights_of(purchase), sign=1)
+    default = purchase.defaults.create(
+        addressee=str(participant),
+        at=clock.now(),
+        due_date=purchase.due_date,
+        value_cents=purchase.value_cents,
+        unpaid_cents=min(purchase.item.open_cents, purchase.value_cents - cash_cents),
+        forfeit_cents=forfeit_cents(deposit_cents=purchase.deposit_cents, awards_cents=purchase.value_cents),
+        outstanding_mw=[[path, str(month), mw] for (path, month), mw in outstanding_by_month(booking.auction).items()],
+    )
+    purchase.status = Purchase.Status.REVOKED
+    purchase.default_at = None
+    purchase.save(update_fields=["status", "default_at"])
 
-    The oldest comes first, and no payment undoes two defaults with the same dollar.
-    """
-    defaults = Default.objects.filter(purchase__participant=participant).exclude(purchase__status=Purchase.Status.VOID)
-    for default in defaults.filter(undone_at=None).order_by("pk"):
-        unreversed = participant.payments.filter(reversal=None).order_by("pk")
-        payments = [Sum(payment.amount_cents, payment.received_date, payment.item_id) for payment in unreversed]
-        latest_defaults = {other.purchase_id: other for other in defaults.order_by("pk")}.values()
-        undone_debts = [_unpaid_debt(other) for other in latest_defaults if other.undone_at]
-        if uncovered_cents([*undone_debts, _unpaid_debt(default)], payments) == uncovered_cents(undone_debts, payments):
-            _undo_default(actor, participant, default)
-
-
-def _unpaid_debt(default: Default) -> Sum:
-    """Give what a default left unpaid, with its due date and its place among the participant's items."""
-    return Sum(default.unpaid_cents, default.due_date, default.items.earliest("pk").pk)
-
-
-def _undo_default(actor: Actor, participant: Participant, default: Default) -> None:
-    """Undo a default: return the forfeit, charge for the purchase again, and refund months that no longer fit."""
-    purchase = default.purchase
-    booking = default.purchase.booking
-    earlier_items = list(default.items.all())
-    lost_rights = no_longer_feasible(purchase)
-    return_to_market(purchase, [right for right in rights_of(purchase) if right not in lost_rights], sign=-1)
-    lost_cents = sum(right.cost_cents for right in lost_rights)
-    items = return_forfeit(default)  # First, so that the cash it took can pay for the rights again.
-
-    purchase.status = Purchase.Status.UNPAID
-    purchase.value_cents = default.value_cents - lost_cents
-    purchase.lost_months += [right.key for right in lost_rights]
-    charged = charge(participant, purchase, f"Rights won in {booking}, reinstated", default.value_cents)
-    settle([*charged, *(item for item in earlier_items if item.kind == Kind.REFUND)])  # Unless it has been paid out.
-    apply_payments(participant)
-    items += [
-        *charged,
-        *add_default_item(
-            default, Kind.REFUND, -lost_cents, f"{booking}: months that are no longer feasible", Account.UNISSUED
-        ),
+    # The purchase comes apart: what is unpaid is cancelled, cash goes back to its deposit, and payments are refunded.
+    # Adjustments to its price lapse, which takes back whatever part of the refund they had paid.
+    cancelled = add_default_item(
+        default, Kind.CANCELLED, -default.unpaid_cents, f"{booking}: revoked", Account.UNISSUED
+    )
+    settle([purchase.item, *cancelled])
+    restore_cash(cash_items, f"{booking} was revoked")
+    postings = transfer(Account.UNISSUED, Account.CASH_DEPOSITS, cash_cents, participant.pk)
+    post(default, "restore_cash", f"Cash restored: {default}", postings)
+    paid_cents = purchase.value_cents - cash_cents - default.unpaid_cents
+    items = [
+        *_take_forfeit(participant, default),
+        *add_default_item(default, Kind.REFUND, -paid_cents, f"{booking}: refund of what was paid", Account.UNISSUED),
+        *bill_adjustments(participant, purchase, restate_adjustments(purchase)),
     ]
-    watch_due_date([purchase], issue_invoice(participant, Invoice.Kind.CORRECTION, str(booking), items))
+    issue_invoice(participant, Invoice.Kind.DEFAULT, str(booking), items)
 
-    text = "The payment had arrived on time, so the forfeit is returned and the rights are restored."
-    if lost_rights:
-        months = ", ".join(f"{month:%b %Y}" for month in sorted({right.month for right in lost_rights}))
-        text += f" There is no longer room for some in {months}, and {dollars(lost_cents)} is refunded for those."
-    audit(actor, "undo_default", f"Undid the {default}. {text}", participant=participant.code)
+    text = f"{dollars(default.unpaid_cents)} was unpaid: no rights, and {dollars(default.forfeit_cents)} is forfeited."
+    audit(SCHEDULER, "revoke_purchase", f"Revoked {purchase}. {text}", participant=participant.code)
     notify(
         participant,
         Notice.Kind.REVOCATION,
-        subject=f"The revocation in {booking} is undone",
+        subject=f"Notice of revocation: {booking}",
         text=text,
         url=default.get_absolute_url(),
+        revocation=default.pk,
     )
+    detail = f"{text} If its payment did arrive on time, record it with that date and this is undone."
+    raise_alert(key=f"default:{default.pk}", subject=str(default), detail=detail, url=admin_url(default))
+
+
+def _take_forfeit(participant: Participant, default: Default) -> list[Item]:
+    """Charge a default's forfeit, and give the items to invoice.
+
+    It is taken from cash, then from the letters of credit that can still be drawn, the first to lapse first. Any gap
+    stays owing.
+    """
+    purchase = default.purchase
+    today = clock.today()
+    left_cents = default.forfeit_cents
+    items = add_default_item(default, Kind.FORFEIT, left_cents, f"{purchase.booking}: forfeit", Account.CLEARING)
+    live = [deposit for deposit in deposits_held(participant) if (deposit.lapse_date or today) >= today]
+    for deposit in sorted(live, key=lambda deposit: (not deposit.is_cash, deposit.lapse_date or date.max)):
+        cents = min(left_cents, deposit.balance_cents)
+        left_cents -= cents
+        if deposit.is_cash:
+            items += take_from(deposit, cents, Movement.FORFEITED, Kind.FORFEIT_CASH, purchase, default)
+        elif cents:
+            items += take_from(deposit, cents, Movement.DRAWN, Kind.FORFEIT_LETTER, purchase, default)
+            description = f"a draw on {participant.code}'s {deposit}, for the forfeit in {purchase.booking}"
+            await_collection(Collection.Kind.DRAW, cents, description, items[-1])
+    return items
 
 
 @needs(Need.BOOKS, Need.PARTICIPANT)
 def return_forfeit(default: Default) -> list[Item]:
-    """Mark a default as undone, credit its forfeit and put back the cash that it took. Give the items to invoice."""
+    """Mark a default as undone and credit its forfeit, and give the items to invoice.
+
+    Cash goes back to its deposit, draws that are not collected are cancelled, and payments are free for other debts.
+    Only what really came is left as a credit.
+    """
     booking = default.purchase.booking
     earlier_items = list(default.items.all())
     default.undone_at = clock.now()
     default.save(update_fields=["undone_at"])
 
     cash_items = [item for item in earlier_items if item.kind == Kind.FORFEIT_CASH]
-    restore_cash(cash_items, f"The default in {booking} was undone")
+    note = f"The default in {booking} was undone"
+    restore_cash(cash_items, note)
     taken_cents = -sum(item.amount_cents for item in cash_items)
     items = [
         *add_default_item(
@@ -101,11 +132,12 @@ def return_forfeit(default: Default) -> list[Item]:
             default, Kind.DEPOSIT_RESTORED, taken_cents, "Of which put back in your deposit", Account.CASH_DEPOSITS
         ),
     ]
-    settle([*items, *(item for item in earlier_items if item.kind == Kind.FORFEIT)])
-    draw_alert_keys = (
-        f"draw-forfeit:{default.pk}:{item.deposit_id}" for item in earlier_items if item.kind == Kind.FORFEIT_LETTER
-    )
-    close_alerts(f"default:{default.pk}", *draw_alert_keys)
+    for draw in Collection.objects.filter(item__default=default, status=Collection.Status.AWAITED).order_by("pk"):
+        items += cancel_draw(draw, note)
+    charges = [item for item in earlier_items if item.kind in FORFEIT_DEBTS]
+    unmatch(Match.objects.filter(debit__in=charges, credit__kind=Kind.PAYMENT))
+    settle([*items, *charges])
+    close_alerts(f"default:{default.pk}")
     return items
 
 

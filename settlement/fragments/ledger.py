@@ -6,15 +6,19 @@ from datetime import date
 
 from django.db import connection
 from django.db.models import Model
+from django.urls import reverse
 
 from settlement.models import Entry, Line, MonthTotal
 from settlement.models.ledger import PathTotal
+from settlement.queries.ledger import funds_cents, threshold_cents
 from settlement.rules.accounts import BY_PARTICIPANT, Account, Posting
 from tra_portal import clock
 from tra_portal.database import locks
 from tra_portal.database.inserts import insert
 from tra_portal.database.needs import Need, needs
+from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.rules.market_time import month_start
+from tra_portal.rules.money import dollars
 
 _ADD_TO_TOTALS = f"""
     INSERT INTO {MonthTotal._meta.db_table} AS total (month, account, amount_cents)
@@ -86,3 +90,19 @@ def post(
         cursor.execute(_ADD_TO_TOTALS, [month_start(now.date()), list(map(str, by_account)), list(by_account.values())])
         if any(line.path_id for line in lines):
             cursor.execute(_ADD_TO_PATHS, [month_start(entry.for_date), str(event), entry.pk])
+    if by_account[Account.CLEARING]:
+        _watch_the_funds(-by_account[Account.CLEARING])
+
+
+def _watch_the_funds(change_cents: int) -> None:
+    """Alert the operators if a change took the TR clearing account below its threshold or zero, until it is back."""
+    after_cents = funds_cents()
+    before_cents = after_cents - change_cents
+    for name, floor_cents in (("its reserve threshold", threshold_cents()), ("zero", 0)):
+        key = f"funds below {name}"
+        if before_cents < floor_cents <= after_cents:
+            close_alerts(key)
+        elif after_cents < floor_cents <= before_cents:
+            subject = f"The TR clearing account has fallen below {name}"
+            detail = f"It went from {dollars(before_cents)} to {dollars(after_cents)}."
+            raise_alert(key=key, subject=subject, detail=detail, url=reverse("admin:settlement_book"))

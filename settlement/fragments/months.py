@@ -1,11 +1,14 @@
-"""Putting a month-end on the schedule."""
+"""Putting trading days and month-ends on the schedule."""
 
 from datetime import date
 
-from settlement.models import Month
-from settlement.rules.dates import payout_invoice_date
+from auctions.models import Auction
+from settlement.models import Month, TradingDay
+from settlement.queries.months import months_waiting
+from settlement.rules.dates import PAYOUTS, payout_invoice_date
+from tra_portal import clock
 from tra_portal.database.needs import Need, needs
-from tra_portal.rules.market_time import BusinessCalendar, start_of
+from tra_portal.rules.market_time import BusinessCalendar, days_from, start_of
 
 
 @needs(Need.BOOKS)
@@ -13,3 +16,23 @@ def plan_month(start_date: date, calendar: BusinessCalendar) -> None:
     """Schedule a month to close on the day that its payouts are invoiced, unless it is already scheduled."""
     closes_at = start_of(payout_invoice_date(start_date, calendar))
     Month.objects.get_or_create(start_date=start_date, defaults={"closes_at": closes_at})
+
+
+@needs(Need.BOOKS)
+def plan_days(auction: Auction, calendar: BusinessCalendar) -> None:
+    """Schedule the rent and statements of an auction's days, of any days between it and the others, and its month-end.
+
+    The market's life has no gaps: rent is collected for a day whether or not a right was sold for it.
+    """
+    planned = set(TradingDay.objects.values_list("date", flat=True))
+    life = days_from(min({auction.start_date, *planned}), max({auction.end_date, *planned}))
+    due_at = {day: start_of(calendar.add(day, PAYOUTS.preliminary_after)) for day in life if day not in planned}
+    TradingDay.objects.bulk_create(TradingDay(date=day, statement_at=at, rent_at=at) for day, at in due_at.items())
+    if not Month.objects.filter(start_date__gt=auction.start_date, closed_at__isnull=False).exists():
+        plan_month(auction.start_date, calendar)
+
+
+@needs(Need.BOOKS)
+def retry_waiting_months() -> None:
+    """Have the months that wait for data try to close again, because something that they may lack has come."""
+    months_waiting().filter(retry_at=None).update(retry_at=clock.now())

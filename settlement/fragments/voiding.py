@@ -1,17 +1,24 @@
 """Voiding a published result, and undoing its auction's booking so that the next result is counted alone."""
 
 from auctions.fragments.advisories import announce
-from auctions.fragments.locking import lock_round, lock_rounds
+from auctions.fragments.locking import lock_rounds, lock_rounds_on_offer
 from auctions.fragments.voiding import void_rounds
 from auctions.models import Award, Round
 from deposits.fragments.commitments import set_commitments
 from deposits.fragments.locking import lock_participant
 from deposits.models import Participant
+from settlement.fragments.adjustments import bill_adjustments, restate_adjustments
+from settlement.fragments.allocation import alert_overpaid, apply_payments
+from settlement.fragments.assignments import end_assignment
 from settlement.fragments.defaults import restore_cash, return_forfeit
-from settlement.fragments.items import add_item, alert_overpaid, apply_payments, issue_invoice, settle, unmatch
+from settlement.fragments.invoices import issue_invoice
+from settlement.fragments.items import add_item, settle, unmatch
 from settlement.fragments.ledger import post
-from settlement.fragments.rights import bring_up_to_date, withdraw_rights
-from settlement.models import Invoice, Item, Purchase, Voiding
+from settlement.fragments.returns import recall_returns
+from settlement.fragments.rights import withdraw_rights
+from settlement.fragments.standing import bring_up_to_date
+from settlement.models import Assignment, Invoice, Item, Purchase, Voiding
+from settlement.queries.accounts import payments_left_over
 from settlement.queries.ledger import totals
 from settlement.queries.standing import cash_applied
 from settlement.queries.voiding import void_problems
@@ -40,17 +47,20 @@ def void_result(actor: Actor, voiding: Voiding) -> None:
         "No rights or charges follow from it, or from any later round of the auction. Bids stand, to be run again."
     )
     announce(actor, f"The result of {round} is void", consequence, voiding.reason)
-    for pending_round in Round.objects.filter(stage__in=Round.PENDING, offers__isnull=False).distinct().order_by("pk"):
-        lock_round(pending_round.pk)  # Their offers may be cut, and a round's lock comes before a participant's.
+    lock_rounds_on_offer()
+    for pending in Assignment.objects.filter(auction=auction, status__in=Assignment.PENDING).order_by("pk"):
+        end_assignment(actor, pending, Assignment.Status.LAPSED, ": the result is void")
     bidder_ids = Award.objects.filter(result__round__auction=auction).values_list("participant", flat=True)
     participants = {pk: lock_participant(pk) for pk in sorted(set(bidder_ids))}
     if booking := auction.bookings.filter(voided_at=None).first():
-        for purchase in booking.purchases.order_by("participant"):
-            _void_purchase(participants[purchase.participant_id], purchase)
         booking.voided_at = clock.now()
         if not booking.runs.exists():  # Otherwise its next statement shows the purchase gone.
             booking.stage, booking.statement_at = "", None
         booking.save()
+        for purchase in booking.purchases.order_by("participant"):
+            participant = participants[purchase.participant_id]
+            recall_returns(participant, f"The result of {round} is void, so its bids stand again.")
+            _void_purchase(participant, purchase)
         for earlier in auction.rounds.filter(number__lt=round.number, stage=Round.Stage.PUBLISHED):
             won_cents = totals(Award.objects.filter(result__round=earlier), "participant")
             set_commitments(earlier.key, won_cents, cut_off_date=earlier.deposit_due_date, is_sealed=False)
@@ -70,11 +80,12 @@ def _void_purchase(participant: Participant, purchase: Purchase) -> None:
         items = _cancel_debt(participant, purchase, purchase.item)
     purchase.status = Purchase.Status.VOID
     purchase.default_at = None
-    purchase.invoice_at = purchase.invoice_at if purchase.unbilled_cents else None
+    purchase.invoice_at = None
     purchase.save()
+    items += bill_adjustments(participant, purchase, restate_adjustments(purchase))
     issue_invoice(participant, Invoice.Kind.CORRECTION, str(purchase.booking), items)
     apply_payments(participant)
-    for payment in participant.payments.filter(item__open_cents__lt=0)[:1]:
+    for payment in payments_left_over(participant)[:1]:
         alert_overpaid(payment)
 
 

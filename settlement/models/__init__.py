@@ -1,18 +1,20 @@
 from settlement.models.billing import Invoice, Item, Match, Payment
+from settlement.models.cash import Collection, Remittance
 from settlement.models.clearing_account import (
     Adjustment,
     Approvable,
     Disbursement,
     DisbursementShare,
     Month,
+    MonthClosing,
     Recovery,
     Reimbursement,
     ReserveThreshold,
 )
 from settlement.models.holdings import Assignment, Holding
 from settlement.models.ledger import Entry, Line, MonthTotal, PathTotal
-from settlement.models.market_data import DataImport, Interruption, PathMonth, Reading, StaleMonth
-from settlement.models.purchases import Booking, Default, Purchase
+from settlement.models.market_data import DataChange, DataImport, Interruption, PathMonth, Reading, StaleMonth
+from settlement.models.purchases import Booking, Default, LatePart, Purchase
 from settlement.models.statements import Disagreement, Rent, Statement, StatementRun, TradingDay
 from settlement.models.voiding import Voiding
 
@@ -21,6 +23,8 @@ __all__ = [
     "Approvable",
     "Assignment",
     "Booking",
+    "Collection",
+    "DataChange",
     "DataImport",
     "Default",
     "Disagreement",
@@ -31,9 +35,11 @@ __all__ = [
     "Interruption",
     "Invoice",
     "Item",
+    "LatePart",
     "Line",
     "Match",
     "Month",
+    "MonthClosing",
     "MonthTotal",
     "PathMonth",
     "PathTotal",
@@ -42,6 +48,7 @@ __all__ = [
     "Reading",
     "Recovery",
     "Reimbursement",
+    "Remittance",
     "Rent",
     "ReserveThreshold",
     "StaleMonth",

@@ -39,6 +39,7 @@ class Invoice(models.Model):
         PAYOUTS = "payouts"
         DEFAULT = "default"
         CORRECTION = "correction"
+        DEPOSIT = "deposit"
 
     STATUSES = ("due", "overdue", "credit", "paid", "revoked", "void")
 
@@ -51,7 +52,7 @@ class Invoice(models.Model):
     due_date = models.DateField("due")
     is_estimate = models.BooleanField("estimated", default=False)
     total_cents = models.BigIntegerField()
-    # Its own due step: a credit is paid out, and a debt that is still open is reported.
+    # Its own due step: a credit is queued to be sent, and a debt that is still open is netted and reported.
     follow_up_at = models.DateTimeField(null=True, db_index=True)
 
     objects = InvoiceQuerySet.as_manager()
@@ -104,6 +105,7 @@ class Item(models.Model):
         CASH_APPLIED = "cash_applied"
         EXCESS_DEPOSIT = "excess_deposit"
         STATED = "stated"
+        ESTIMATE = "estimate"
         ADJUSTMENT = "adjustment"
         PAYMENT = "payment"
         REVERSAL = "reversal"
@@ -116,6 +118,7 @@ class Item(models.Model):
         FORFEIT_LETTER = "forfeit_letter"
         FORFEIT_RETURNED = "forfeit_returned"
         DEPOSIT_RESTORED = "deposit_restored"
+        DRAW_CANCELLED = "draw_cancelled"
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="items")
     kind = models.CharField(max_length=20, choices=Kind)
@@ -127,6 +130,7 @@ class Item(models.Model):
     purchase = models.ForeignKey("Purchase", models.PROTECT, null=True, related_name="items")
     default = models.ForeignKey("Default", models.PROTECT, null=True, related_name="items")
     deposit = models.ForeignKey(Deposit, models.PROTECT, null=True, related_name="+")
+    estimated_month = models.DateField(null=True, help_text="For an estimate of payouts, or a change to one.")
 
     class Meta:
         verbose_name = "account item"
@@ -152,6 +156,11 @@ class Item(models.Model):
 
     def __str__(self) -> str:
         return self.description
+
+    @property
+    def due_date(self) -> date:
+        """Give its invoice's due date. Until it is invoiced it is never due, so give the last date there is."""
+        return self.invoice.due_date if self.invoice else date.max
 
 
 class Match(models.Model):
@@ -179,6 +188,7 @@ class Payment(models.Model):
     reference = models.CharField(max_length=100)
     item = models.OneToOneField(Item, models.PROTECT, related_name="payment")
     reversal = models.OneToOneField(Item, models.PROTECT, null=True, related_name="+")
+    invoice = models.ForeignKey(Invoice, models.PROTECT, null=True, related_name="+", verbose_name="quotes")
 
     class Meta:
         constraints = [
@@ -197,5 +207,6 @@ class Payment(models.Model):
 
     @property
     def unapplied_cents(self) -> int:
-        """Give what is left of it: the part that has neither paid a debt nor been refunded."""
-        return -self.item.open_cents
+        """Give what is left of it: the part that has not paid a debt, and is neither refunded nor queued to be."""
+        queued_cents = sum(refund.amount_cents for refund in self.item.remittances.all() if refund.is_unsent)
+        return -self.item.open_cents - queued_cents

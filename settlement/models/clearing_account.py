@@ -5,7 +5,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from auctions.models import Path
-from settlement.models.statements import Statement
+from settlement.models.statements import Disagreement, Statement
 from tra_portal.models import append_only, fixed
 
 
@@ -14,6 +14,9 @@ class Month(models.Model):
 
     start_date = models.DateField(unique=True)
     closes_at = models.DateTimeField("closes")
+    invoiced_at = models.DateTimeField("payouts invoiced", null=True)
+    waits_for = models.TextField(blank=True, help_text="What keeps it from closing, though its invoices are out.")
+    retry_at = models.DateTimeField(null=True, help_text="While it waits: when to look again.")
     closed_at = models.DateTimeField("closed", null=True)
     funds_cents = models.BigIntegerField(null=True)
     borrowed_cents = models.BigIntegerField(null=True)
@@ -122,9 +125,31 @@ class Adjustment(Approvable):
     statement = models.ForeignKey(Statement, models.PROTECT, null=True, related_name="adjustments")
     path = models.ForeignKey(Path, models.PROTECT, null=True, related_name="+")
     is_invoiced_alone = models.BooleanField(default=False, help_text="No later statement was left to carry it.")
+    disagreement = models.ForeignKey(Disagreement, models.PROTECT, null=True, related_name="adjustments")
+    times_posted = models.PositiveSmallIntegerField(default=0, help_text="With a statement. Each second one undoes it.")
 
     class Meta(Approvable.Meta):
         triggers = [fixed("amount_cents", "reason", "statement_id", "path_id", "proposed_by_id")]
+
+    @property
+    def is_posted(self) -> bool:
+        """Whether a statement has carried it into the ledger, and it has not lapsed since."""
+        return self.times_posted % 2 == 1
+
+
+class MonthClosing(Approvable):
+    """A proposal to close a month on incomplete data. The amount is the TR clearing account's funds at the time."""
+
+    month = models.ForeignKey(Month, models.PROTECT, related_name="closings")
+    missing = models.TextField("what it lacks")
+
+    class Meta(Approvable.Meta):
+        verbose_name = "closing of an incomplete month"
+        verbose_name_plural = "closings of incomplete months"
+        triggers = [fixed("amount_cents", "reason", "month_id", "missing", "proposed_by_id")]
+
+    def __str__(self) -> str:
+        return f"Month closing {self.pk}"
 
 
 class Disbursement(Approvable):

@@ -1,10 +1,43 @@
 """Imported prices and schedules, the times in which rights do not pay, and monthly summaries of both."""
 
+from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
 from auctions.models import Path, Zone
+from auctions.rules.zones import HOME
+from settlement.models.clearing_account import Approvable
 from tra_portal.models import append_only, fixed
+
+
+class DataChange(Approvable):
+    """An import, an outage or a suspension that is too large to take effect on one operator's word.
+
+    The amount is what it would have moved in payouts when it was entered.
+    """
+
+    # The command line is no user, so any operator may approve what came from it.
+    proposed_by = models.ForeignKey(  # type: ignore[assignment]
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
+    )
+    interruption = models.ForeignKey("Interruption", models.PROTECT, null=True, related_name="changes")
+    is_cancellation = models.BooleanField(default=False, help_text="It would cancel the interruption.")
+    values = models.JSONField(
+        default=dict, help_text="By each import's digest: rows of zone, date, series and 24 values."
+    )
+
+    class Meta(Approvable.Meta):
+        verbose_name = "large change to market data"
+        verbose_name_plural = "large changes to market data"
+        triggers = [fixed("amount_cents", "reason", "interruption_id", "is_cancellation", "proposed_by_id")]
+
+    def __str__(self) -> str:
+        return f"Data change {self.pk}"
+
+    @property
+    def warning(self) -> str:
+        """What to tell whoever entered it."""
+        return f"It has no effect until another operator approves {str(self).lower()}. {self.reason}"
 
 
 class DataImport(models.Model):
@@ -24,6 +57,7 @@ class DataImport(models.Model):
     revised_count = models.PositiveIntegerField("revised")
     unchanged_count = models.PositiveIntegerField("unchanged")
     notes = ArrayField(models.TextField(), default=list)
+    change = models.ForeignKey(DataChange, models.PROTECT, null=True, related_name="imports")
 
     class Meta:
         verbose_name = "market data file"
@@ -32,12 +66,16 @@ class DataImport(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def awaits_approval(self) -> bool:
+        return self.change is not None and self.change.status == DataChange.Status.PROPOSED
+
 
 class Reading(models.Model):
     """The hours of one series, zone and day that a file added or revised. For each hour, the latest one counts."""
 
     source = models.ForeignKey(DataImport, models.PROTECT, related_name="readings")
-    zone = models.ForeignKey(Zone, models.PROTECT, related_name="+", db_index=False)
+    zone = models.ForeignKey(Zone, models.PROTECT, null=True, related_name="+", db_index=False)  # None is Ontario.
     date = models.DateField(db_index=True)
     series = models.CharField(max_length=20)
     hundredths = ArrayField(models.IntegerField(null=True), size=24)
@@ -47,7 +85,11 @@ class Reading(models.Model):
         triggers = [append_only()]
 
     def __str__(self) -> str:
-        return f"{self.zone} {self.series}, {self.date}"
+        return f"{self.zone_code} {self.series}, {self.date}"
+
+    @property
+    def zone_code(self) -> str:
+        return self.zone.code if self.zone else HOME
 
 
 class Interruption(models.Model):
@@ -67,6 +109,7 @@ class Interruption(models.Model):
     ends_at = models.DateTimeField("until")
     reason = models.TextField()
     cancelled_at = models.DateTimeField("cancelled", null=True)
+    is_held = models.BooleanField("held", default=False, help_text="It has no effect, as nobody has approved it.")
 
     class Meta:
         verbose_name = "outage or suspension"
@@ -76,6 +119,11 @@ class Interruption(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()}{f': {self.zone}' if self.zone else ''}"
+
+    @property
+    def awaits_approval(self) -> bool:
+        """Whether recording it, or cancelling it, waits for a second operator."""
+        return any(change.status == DataChange.Status.PROPOSED for change in self.changes.all())
 
 
 class PathMonth(models.Model):

@@ -5,8 +5,8 @@ from django.urls import reverse
 
 from auctions.models import Auction
 from deposits.models import Participant
-from settlement.models.billing import Item
-from tra_portal.models import fixed
+from settlement.models.billing import Item, Payment
+from tra_portal.models import append_only, fixed
 
 
 class Booking(models.Model):
@@ -48,14 +48,16 @@ class Purchase(models.Model):
     deposit_cents = models.BigIntegerField(help_text="What counted for the auction, before booking.")
     status = models.CharField(max_length=10, choices=Status, default=Status.UNPAID)
     item = models.OneToOneField(Item, models.PROTECT, null=True, related_name="+", help_text="What is owed for it.")
-    # After a default is undone: the [path id, month] pairs that could not be restored, and the value of the rest.
+    # After a default is undone: what could not be restored, and the value of the rest. Each loss is [path id, month]
+    # for all of that month's MW, or [path id, month, MW] for some.
     lost_months = models.JSONField(default=list)
     value_cents = models.BigIntegerField()
     issued_at = models.DateTimeField(null=True)
     times_issued = models.PositiveSmallIntegerField(default=0)
     unbilled_cents = models.BigIntegerField(default=0, help_text="Adjustments that are stated and not yet invoiced.")
     invoice_at = models.DateTimeField(null=True, db_index=True)
-    default_at = models.DateTimeField(null=True, db_index=True, help_text="The end of its due date, while unpaid.")
+    due_date = models.DateField(null=True, help_text="Only money that arrives by this day gets its rights issued.")
+    default_at = models.DateTimeField(null=True, db_index=True, help_text="When it is revoked, if still unpaid.")
 
     class Meta:
         constraints = [models.UniqueConstraint("booking", "participant", name="one_purchase_per_bidder")]
@@ -77,6 +79,9 @@ class Default(models.Model):
     forfeit_cents = models.BigIntegerField()
     waived_at = models.DateTimeField("multiplier step waived", null=True)
     undone_at = models.DateTimeField("undone", null=True)
+    outstanding_mw = models.JSONField(
+        default=list, help_text="Rights outstanding just after it, as [path, month, MW], to tell what is resold."
+    )
 
     class Meta:
         triggers = [
@@ -88,3 +93,21 @@ class Default(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("revocation", args=[self.pk])
+
+
+class LatePart(models.Model):
+    """The part of a payment that came in time for a revoked purchase, but was recorded after the default.
+
+    Until such parts add up to what was unpaid, they are refunded like any other part payment.
+    """
+
+    default = models.ForeignKey(Default, models.PROTECT, related_name="late_parts")
+    payment = models.ForeignKey(Payment, models.PROTECT, related_name="late_parts")
+    amount_cents = models.BigIntegerField()
+    refund = models.OneToOneField("Remittance", models.PROTECT, related_name="+")
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"Part of {self.payment}"

@@ -31,7 +31,7 @@ class PathHours(TypedDict):
 
 
 class TradingDay(models.Model):
-    """A day for which rights were auctioned, and where its statements have got to."""
+    """A day of the market's life, and where its rent and statements have got to."""
 
     date = models.DateField(unique=True)
     stage = models.CharField("next statement", max_length=20, blank=True, default=Stage.PRELIMINARY.value)
@@ -111,6 +111,7 @@ class Statement(models.Model):
     lines = models.JSONField()  # StatementLines.
     total_cents = models.BigIntegerField()
     difference_cents = models.BigIntegerField(help_text="From the statement before it; for the first, the total.")
+    cash_applied_cents = models.BigIntegerField(null=True, help_text="For purchases: what cash deposits paid of them.")
 
     class Meta:
         constraints = [models.UniqueConstraint("run", "participant", name="one_statement_per_run")]

@@ -1,9 +1,8 @@
 """Working every balance and register out again from the records behind it, to name each difference."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import product
-from typing import Any
 
 from django.db import connection, transaction
 from django.db.models import Count, F, Max, Q, Sum
@@ -13,16 +12,16 @@ from auctions.models import Award, Path, Round, StandingBid
 from auctions.models.limits import ReturnedRights
 from deposits.models import Commitment, Deposit, DepositMovement, Participant
 from settlement import models
-from settlement.models import Entry, Item, Line, Purchase, Statement
+from settlement.models import Collection, Entry, Item, Line, Purchase, Remittance, Statement
+from settlement.queries.accounts import bills_of
+from settlement.queries.comparing import compare, negated
 from settlement.queries.ledger import total, totals, unposted_movements
-from settlement.queries.rights import awards_in, booked_auctions, rights_of
+from settlement.queries.promises import broken_promises
+from settlement.queries.rights import Right, awards_in, booked_auctions, lost_mw, rights_of
 from settlement.queries.standing import multiplier_of, unpaid_cents_of
 from settlement.queries.statements import lines_total
 from settlement.rules.accounts import Account
 from tra_portal.database.triggers import trigger_faults
-from tra_portal.rules.money import dollars
-
-Figures = Mapping[Any, int]
 
 
 def differences() -> list[str]:
@@ -42,19 +41,10 @@ def differences() -> list[str]:
             _check_commitments,
             _check_holdings,
             _check_returned_rights,
+            broken_promises,
             trigger_faults,
         )
         return [difference for check in checks for difference in check()]
-
-
-def _compare(what: str, stored: Figures, recomputed: Figures, show: Any = dollars) -> Iterator[str]:
-    """Yield a sentence for each key whose stored figure is not the recomputed one. A missing figure is zero."""
-    for key in sorted({*stored, *recomputed}, key=str):
-        actual = stored.get(key, 0)
-        expected = recomputed.get(key, 0)
-        if actual != expected:
-            name = " ".join(map(str, key)) if isinstance(key, tuple) else key
-            yield f"{what} {name}: {show(actual)}, but the records give {show(expected)}."
 
 
 def _check_ledger() -> Iterator[str]:
@@ -63,10 +53,10 @@ def _check_ledger() -> Iterator[str]:
     for entry in entries.filter(~Q(count=F("line_count")) | ~Q(sum=0)):
         yield f"{entry} does not balance."
     by_month = totals(Line.objects.annotate(month=TruncMonth("date")), "account", "month")
-    yield from _compare("Month's total of", totals(models.MonthTotal.objects.all(), "account", "month"), by_month)
+    yield from compare("Month's total of", totals(models.MonthTotal.objects.all(), "account", "month"), by_month)
     on_paths = Line.objects.exclude(path=None).annotate(month=TruncMonth("entry__for_date"))
     stored = totals(models.PathTotal.objects.all(), "path__name", "month", "event")
-    yield from _compare("Month's total on", stored, totals(on_paths, "path__name", "month", "entry__event"))
+    yield from compare("Month's total on", stored, totals(on_paths, "path__name", "month", "entry__event"))
 
 
 def _check_participant_accounts() -> Iterator[str]:
@@ -77,17 +67,22 @@ def _check_participant_accounts() -> Iterator[str]:
         totals(Statement.objects.filter(run__booking=None, run__is_billed=False), code, field="difference_cents")
     )
     stated.subtract(totals(Purchase.objects.all(), code, field="unbilled_cents"))
+    stated.update(totals(Item.objects.filter(kind=Item.Kind.ESTIMATE), code))
+    payable = Counter(negated(totals(Item.objects.filter(open_cents__lt=0), code, field="open_cents")))
+    payable.subtract(
+        totals(Remittance.objects.filter(status__in=Remittance.UNSENT, letter=None).exclude(participant=None), code)
+    )
     expected = {
         Account.CASH_DEPOSITS: totals(posted.filter(deposit__kind=Deposit.Kind.CASH), f"deposit__{code}"),
         Account.LETTER_DEPOSITS: totals(posted.exclude(deposit__kind=Deposit.Kind.CASH), f"deposit__{code}"),
         Account.RECEIVABLE: totals(Item.objects.filter(open_cents__gt=0), code, field="open_cents"),
-        Account.PAYABLE: _negated(totals(Item.objects.filter(open_cents__lt=0), code, field="open_cents")),
+        Account.PAYABLE: payable,
         Account.STATED: stated,
         Account.UNISSUED: totals(Purchase.objects.filter(status=Purchase.Status.UNPAID), code, field="value_cents"),
     }
     for account, figures in expected.items():
         ledger = totals(Line.objects.filter(account=account), code)
-        yield from _compare(f"{account.label} for", ledger if account.sign > 0 else _negated(ledger), figures)
+        yield from compare(f"{account.label} for", ledger if account.sign > 0 else negated(ledger), figures)
 
 
 def _check_market_accounts() -> Iterator[str]:
@@ -100,14 +95,20 @@ def _check_market_accounts() -> Iterator[str]:
     adjustments = models.Adjustment.objects.filter(status=models.Adjustment.Status.APPROVED)
     borrowed = total(months, "borrowed_cents") - total(months, "repaid_cents")
     recovered = total(models.Recovery.objects.all())
+    unsent = Remittance.objects.filter(status__in=Remittance.UNSENT)
+    rent = sum(sum(rents.values()) for rents in models.TradingDay.objects.values_list("rent_cents", flat=True))
+    rent += total(adjustments.filter(statement=None))
+    # Before migration 0002, rent and adjustments were posted straight to the bank.
+    rent_received = total(Line.objects.filter(account=Account.BANK, entry__event__in=("collect_rent", "adjust")))
+    rent_received += total(Collection.objects.filter(kind=Collection.Kind.RENT, status=Collection.Status.COLLECTED))
     funds = (
-        sum(sum(rents.values()) for rents in models.TradingDay.objects.values_list("rent_cents", flat=True))
+        rent
         + total(Purchase.objects.filter(status=Purchase.Status.ISSUED), "value_cents")
         + total(models.Default.objects.filter(undone_at=None), "forfeit_cents")
         - total(Statement.objects.filter(run__booking=None), "difference_cents")
         + total(Item.objects.filter(kind=Item.Kind.STATED, purchase__isnull=False))
         + total(Purchase.objects.all(), "unbilled_cents")
-        + total(adjustments.filter(statement=None))
+        + total(Remittance.objects.filter(participant=None, status=Remittance.Status.CANCELLED))
         - total(adjustments.filter(is_invoiced_alone=True))
         - total(models.Disbursement.objects.filter(status=models.Disbursement.Status.APPROVED))
         + borrowed
@@ -119,10 +120,16 @@ def _check_market_accounts() -> Iterator[str]:
         Account.BORROWING: borrowed - recovered,
         Account.RECOVERIES: recovered - total(reimbursements),
         Account.SHORTFALL: borrowed - total(reimbursements),
-        Account.LETTERS: -ledger[Account.LETTER_DEPOSITS],
+        Account.LETTERS: -ledger[Account.LETTER_DEPOSITS] - ledger[Account.LETTERS_TO_SEND],
+        Account.LETTERS_TO_SEND: total(unsent.exclude(letter=None)),
+        Account.TO_SEND: total(unsent.filter(letter=None)),
+        Account.TO_COLLECT: total(
+            Collection.objects.filter(status=Collection.Status.AWAITED, account=Account.TO_COLLECT)
+        ),
+        Account.RENT_DUE: rent - rent_received,
     }
     stored = {account.label: account.sign * ledger[account] for account in expected}
-    yield from _compare("The ledger's", stored, {account.label: cents for account, cents in expected.items()})
+    yield from compare("The ledger's", stored, {account.label: cents for account, cents in expected.items()})
 
 
 def _check_billing() -> Iterator[str]:
@@ -133,15 +140,15 @@ def _check_billing() -> Iterator[str]:
     open_cents = Counter(dict(items.values_list("pk", "amount_cents")))
     open_cents.subtract(totals(matches, "debit"))
     open_cents.update(totals(matches, "credit"))
-    yield from _compare("The open part of item", dict(items.values_list("pk", "open_cents")), open_cents)
+    yield from compare("The open part of item", dict(items.values_list("pk", "open_cents")), open_cents)
     billed = totals(items.exclude(invoice=None), "invoice__number")
-    yield from _compare("The total of invoice", dict(invoices.values_list("number", "total_cents")), billed)
+    yield from compare("The total of invoice", dict(invoices.values_list("number", "total_cents")), billed)
     if (invoices.aggregate(last=Max("number"))["last"] or 0) != invoices.count():
         yield "Invoice numbers have a gap."
     payments = models.Payment.objects.all()
-    yield from _compare("Payment", totals(payments, "pk"), _negated(totals(payments, "pk", field="item__amount_cents")))
+    yield from compare("Payment", totals(payments, "pk"), negated(totals(payments, "pk", field="item__amount_cents")))
     booked = Award.objects.filter(result__round__auction__in=booked_auctions())
-    yield from _compare(
+    yield from compare(
         "The purchase of",
         totals(
             Purchase.objects.filter(booking__voided_at=None),
@@ -177,15 +184,16 @@ def _check_deposits() -> Iterator[str]:
     """Check what each deposit received and holds, and each participant's unpaid awards and multiplier."""
     confirmed = totals(Deposit.objects.filter(status=Deposit.Status.CONFIRMED), "pk")
     received = totals(DepositMovement.objects.filter(kind=DepositMovement.Kind.RECEIVED), "deposit")
-    yield from _compare("What was received of deposit", received, confirmed)
+    yield from compare("What was received of deposit", received, confirmed)
     yield from (f"{deposit} is overdrawn." for deposit in Deposit.objects.with_balance().filter(balance_cents__lt=0))
     for participant in Participant.objects.all():
-        yield from _compare(
+        yield from compare(
             "Unpaid awards of",
             {participant.code: participant.unpaid_cents},
             {participant.code: unpaid_cents_of(participant)},
         )
-        yield from _compare(
+        yield from compare(f"What {participant.code} has to pay by", participant.bills_cents, bills_of(participant))
+        yield from compare(
             "The multiplier of",
             {participant.code: participant.multiplier},
             {participant.code: multiplier_of(participant)},
@@ -218,7 +226,7 @@ def _check_holdings() -> Iterator[str]:
         "participant", "booking__auction"
     ):
         rights = rights_of(purchase)
-        yield from _compare(
+        yield from compare(
             "The value of", {purchase: purchase.value_cents}, {purchase: sum(right.cost_cents for right in rights)}
         )
         for right in rights if purchase.status == Purchase.Status.ISSUED else ():
@@ -234,7 +242,7 @@ def _check_holdings() -> Iterator[str]:
     stored = totals(
         models.Holding.objects.all(), "participant__code", "auction__name", "path__name", "month", field="mw"
     )
-    yield from _compare("The holding of", stored, expected, "{} MW".format)
+    yield from compare("The holding of", stored, expected, "{} MW".format)
 
 
 def _check_returned_rights() -> Iterator[str]:
@@ -243,11 +251,8 @@ def _check_returned_rights() -> Iterator[str]:
     for purchase in Purchase.objects.filter(booking__voided_at=None, defaults__isnull=False).distinct():
         won_mw = totals(awards_in(purchase), "result__path", field="mw")
         for (path_id, mw), month in product(won_mw.items(), purchase.booking.auction.months):
-            if purchase.status == Purchase.Status.REVOKED or [path_id, month.isoformat()] in purchase.lost_months:
-                expected[str(purchase.booking), path_id, month] += mw
+            is_revoked = purchase.status == Purchase.Status.REVOKED
+            returned_mw = mw if is_revoked else lost_mw(purchase, Right(path_id, month, mw, cost_cents=0))
+            expected[str(purchase.booking), path_id, month] += returned_mw
     stored = totals(ReturnedRights.objects.all(), "auction__name", "path", "month", field="mw")
-    yield from _compare("What was revoked of", stored, expected, "{} MW".format)
-
-
-def _negated(figures: Figures) -> Figures:
-    return {key: -cents for key, cents in figures.items()}
+    yield from compare("What was revoked of", stored, expected, "{} MW".format)

@@ -16,7 +16,7 @@ from settlement.rules.clearing_account import DEFAULT_THRESHOLD_CENTS
 from tra_portal.rules.market_time import month_start
 
 Movement = DepositMovement.Kind
-# These change what the operator holds. The other kinds are one side of an account item, and are posted with it.
+# These change what the operator holds, and each is the cause of an entry. The others are posted with an account item.
 POSTED_ALONE = (Movement.RECEIVED, Movement.RETURNED, Movement.REDUCED, Movement.LAPSED, Movement.DRAWN)
 
 
@@ -35,6 +35,11 @@ def trial_balance(as_of: date = date.max) -> dict[Account, int]:
         for account, cents in rows.values_list("account").annotate(Sum("amount_cents")):
             balances[Account(account)] += cents
     return balances
+
+
+def funds_cents() -> int:
+    """Give the TR clearing account's balance now."""
+    return -total(MonthTotal.objects.filter(account=Account.CLEARING))
 
 
 def threshold_cents() -> int:

@@ -8,7 +8,7 @@ from functools import cached_property
 from django.conf import settings
 from django.db.models import QuerySet
 
-from auctions.models import Path
+from auctions.models import Offer, Path
 from settlement.formats.market_file import Series
 from settlement.models import Interruption, Reading, TradingDay
 from settlement.models.statements import PathHours
@@ -18,6 +18,7 @@ from tra_portal.rules.market_time import DAY, days_from, end_of, start_of
 from tra_portal.rules.periods import Period
 
 Kind = Interruption.Kind
+_RENT_SERIES = (Series.CONGESTION, Series.IMPORT, Series.EXPORT)
 
 
 def overlay(versions: Iterable[Day]) -> list[int | None]:
@@ -33,7 +34,7 @@ class MarketDay:
     """All that is known today about one trading day."""
 
     date: date
-    values: dict[tuple[int, str], Day]
+    values: dict[tuple[int | None, str], Day]  # By zone id, or None for Ontario, and series.
     interruptions: Sequence[Interruption]
 
     def series(self, zone_id: int, series: Series) -> Day:
@@ -49,6 +50,9 @@ class MarketDay:
         """Give the hours in which a path pays nothing whatever its price, each with the reason."""
         outages = self._periods(path.zone_id, Kind.OUTAGE, Kind.EXPORT_OUTAGE if path.is_export else Kind.IMPORT_OUTAGE)
         outage_hours = payouts.outage_hours(self.date, outages, is_renewed=self._is_renewed)
+        if self._is_renewed:
+            limits = self.series(path.zone_id, Series.EXPORT_LIMIT if path.is_export else Series.IMPORT_LIMIT)
+            outage_hours = payouts.zero_capability_hours(limits, outage_hours)
         return dict.fromkeys(outage_hours, "Outage") | dict.fromkeys(self.suspended_hours, "Day-ahead market suspended")
 
     def missing_prices(self, path: Path) -> list[int]:
@@ -68,6 +72,21 @@ class MarketDay:
         ]
         return {"prices_cents": list(prices), "rates_cents": rates, "notes": [unpaid.get(hour, "") for hour in HOURS]}
 
+    def rent_gaps(self, zone_id: int) -> dict[str, list[int]]:
+        """Give the hours in which a zone lacks a "price" or a "schedule". It is empty if its rent can be worked out."""
+        prices, imports, exports = (self.series(zone_id, series) for series in _RENT_SERIES)
+        gaps = {
+            "price": payouts.missing_hours(prices, excused=self.suspended_hours),
+            "schedule": payouts.missing_hours(imports, exports, excused=self.suspended_hours),
+        }
+        return {lacking: hours for lacking, hours in gaps.items() if hours}
+
+    def rent_cents(self, zone_id: int) -> tuple[int, int]:
+        """Give the rent of a zone that has no `rent_gaps`, on its import path and on its export path."""
+        prices, imports, exports = (self.series(zone_id, series) for series in _RENT_SERIES)
+        traded = [0 if hour in self.suspended_hours else price for hour, price in zip(HOURS, prices, strict=True)]
+        return payouts.rent_cents(traded, imports, exports)
+
     @property
     def _is_renewed(self) -> bool:
         return bool(self.date >= settings.RENEWED_MARKET_DATE)
@@ -84,7 +103,7 @@ class MarketDay:
 def market_days(first: date, last: date) -> list[MarketDay]:
     """Give what is known of each day from the first to the last, both included."""
     near = {"starts_at__lt": end_of(last), "ends_at__gte": start_of(first - DAY)}
-    interruptions = list(Interruption.objects.filter(cancelled_at=None, **near))
+    interruptions = list(Interruption.objects.filter(cancelled_at=None, is_held=False, **near))
     days = {day: MarketDay(day, {}, interruptions) for day in days_from(first, last)}
     readings = Reading.objects.filter(date__range=(first, last)).order_by("pk")
     for day, zone_id, series, hours in readings.values_list("date", "zone", "series", "hundredths"):
@@ -96,6 +115,14 @@ def market_days(first: date, last: date) -> list[MarketDay]:
 def market_day(day: date) -> MarketDay:
     """Give the values and interruptions that are in force for one day."""
     return market_days(day, day)[0]
+
+
+def zones_on_sale(day: date) -> set[int]:
+    """Give the ids of the zones whose rent a day must have: those offered for it, or for days before and after it."""
+    offers = Offer.objects.filter(planned_mw__gt=0, round__auction__is_draft=False).order_by()
+    since = offers.filter(round__auction__start_date__lte=day).values_list("path__zone", flat=True)
+    until = offers.filter(round__auction__end_date__gte=day).values_list("path__zone", flat=True)
+    return set(since.intersection(until))
 
 
 def days_waiting() -> QuerySet[TradingDay]:

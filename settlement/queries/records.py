@@ -5,7 +5,7 @@ from datetime import date
 from django.db.models import QuerySet
 
 from deposits.queries.deposits import belongs_to
-from settlement.models import Assignment, Default, Disagreement, Holding, Invoice, Item, Payment, Statement
+from settlement.models import Assignment, Default, Disagreement, Holding, Invoice, Item, Payment, Remittance, Statement
 from tra_portal.actors import Actor
 
 
@@ -40,13 +40,28 @@ def holdings(actor: Actor) -> QuerySet[Holding]:
 
 def payments(actor: Actor) -> QuerySet[Payment]:
     """Give the payments received that the actor may read, newest first."""
-    return Payment.objects.filter(belongs_to(actor)).select_related("participant", "item").order_by("-pk")
+    return (
+        Payment.objects.filter(belongs_to(actor))
+        .select_related("participant", "item", "invoice")
+        .prefetch_related("item__remittances")
+        .order_by("-pk")
+    )
 
 
 def transfers(actor: Actor) -> QuerySet[Item]:
     """Give the items that the actor may read for money that moved through the bank, either way, newest first."""
     kinds = (Item.Kind.PAYMENT, Item.Kind.REVERSAL, Item.Kind.REMITTANCE)
     return Item.objects.filter(belongs_to(actor), kind__in=kinds).select_related("participant").order_by("-pk")
+
+
+def remittances(actor: Actor) -> QuerySet[Remittance]:
+    """Give the payments and letters to send, sent or not, that the actor may read, newest first."""
+    return Remittance.objects.filter(belongs_to(actor)).select_related("participant", "invoice").order_by("-pk")
+
+
+def unsent(actor: Actor) -> QuerySet[Remittance]:
+    """Give the payments and letters that the actor may read and that are still to be sent, newest first."""
+    return remittances(actor).filter(status__in=Remittance.UNSENT)
 
 
 def defaults(actor: Actor) -> QuerySet[Default]:

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 
 from auctions.models import Auction, Award, Path, Round
 from auctions.queries.limits import outstanding, path_limits_from
-from auctions.rules.feasibility import breaches, rooms_in
+from auctions.rules.feasibility import restorable_mw, rooms_in
 from auctions.rules.timeline import SHORT_TERM
 from deposits.models import Participant
 from settlement.models import Assignment, Booking, Holding, Purchase
@@ -29,8 +29,12 @@ class Right:
 
     @property
     def key(self) -> list[int | str]:
-        """Give the [path id, month] pair by which `Purchase.lost_months` names it."""
+        """Give the [path id, month] pair with which its entries in `Purchase.lost_months` start."""
         return [self.path_id, self.month.isoformat()]
+
+    def part(self, mw: int) -> "Right":
+        """Give some of its MW, at their share of the cost, rounded down."""
+        return replace(self, mw=mw, cost_cents=self.cost_cents * mw // self.mw)
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,8 +71,15 @@ def kept_months(purchase: Purchase, path_id: int, mw: int, cost_cents: int) -> l
     """
     months = purchase.booking.auction.months
     shares = zip(months, split_cents(cost_cents, [1] * len(months)), strict=True)
-    rights = (Right(path_id, month, mw, cents) for month, cents in shares)
-    return [right for right in rights if right.key not in purchase.lost_months]
+    rights = [Right(path_id, month, mw, cents) for month, cents in shares]
+    kept = [right.part(right.mw - lost_mw(purchase, right)) for right in rights]
+    return [right for right in kept if right.mw]
+
+
+def lost_mw(purchase: Purchase, won: Right) -> int:
+    """Give how many MW of one month's award could not be restored when a default was undone."""
+    losses = [loss[2:] for loss in purchase.lost_months if loss[:2] == won.key]
+    return won.mw if [] in losses else sum(mw for (mw,) in losses)
 
 
 def booked_auctions() -> QuerySet[Any]:
@@ -76,25 +87,39 @@ def booked_auctions() -> QuerySet[Any]:
     return Booking.objects.filter(voided_at=None).values("auction")
 
 
+def outstanding_by_month(auction: Auction) -> Counter[tuple[str, date]]:
+    """Give the MW that are sold or on offer in an auction's months, by path name and month."""
+    outstanding_mw = Counter[tuple[str, date]]()
+    for (path, month, _), mw in outstanding(auction.start_date, auction.end_date).items():
+        outstanding_mw[path, month] += mw
+    return outstanding_mw
+
+
 def no_longer_feasible(purchase: Purchase) -> list[Right]:
-    """Give those of a revoked purchase's rights whose room has gone to other auctions or to a lower limit (4.6)."""
+    """Give the part of a revoked purchase's rights whose room has since been sold or put on offer (4.6).
+
+    A limit that has dipped takes none of them, as it would not have had they been issued.
+    """
     auction = purchase.booking.auction
     path_names = dict(Path.objects.values_list("pk", "name"))
     path_limits = path_limits_from(auction.start_date)
     used = outstanding(auction.start_date, auction.end_date)
-    lost = []
+    at_default = purchase.defaults.latest("pk").outstanding_mw
+    since_mw = outstanding_by_month(auction)
+    since_mw.subtract({(path, date.fromisoformat(month)): mw for path, month, mw in at_default})
     # A short planned outage limits only short-term offers, but one of those that is on sale must stay feasible too.
     selling = Round.objects.filter(auction__kind=SHORT_TERM, stage__in=Round.PENDING, offers__planned_mw__gt=0)
     on_sale = set(selling.values_list("auction__start_date", "offers__path"))
+    lost = []
     for right in rights_of(purchase):
         path = path_names[right.path_id]
         kinds = {auction.kind, *([SHORT_TERM] if (right.month, right.path_id) in on_sale else [])}
-        if breaches(
-            {path: right.mw}, (room for kind in kinds for room in rooms_in(path_limits, kind, right.month, used))
-        ):
-            lost.append(right)
-        else:
-            used[path, right.month, auction.kind] += right.mw
+        rooms = [room for kind in kinds for room in rooms_in(path_limits, kind, right.month, used)]
+        taken_mw = {name: mw for (name, month), mw in since_mw.items() if month == right.month}
+        kept_mw = restorable_mw(path, right.mw, rooms, taken_mw)
+        used[path, right.month, auction.kind] += kept_mw
+        if kept_mw < right.mw:
+            lost.append(right.part(right.mw - kept_mw))
     return lost
 
 

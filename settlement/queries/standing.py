@@ -5,11 +5,13 @@ It is always worked out from the whole record, so that undoing a default needs n
 
 from datetime import date
 
+from django.db.models import QuerySet
+
 from deposits.models import Deposit, Participant
 from deposits.queries.deposits import deposits_held
 from settlement.models import Default, Item, Purchase
-from settlement.queries.ledger import total
-from settlement.rules.defaults import multiplier
+from settlement.queries.ledger import total, totals
+from settlement.rules.defaults import multiplier, record_in_order
 
 
 def unpaid_cents_of(participant: Participant) -> int:
@@ -20,11 +22,10 @@ def unpaid_cents_of(participant: Participant) -> int:
 def multiplier_of(participant: Participant) -> int:
     """Work out a participant's multiplier from the auctions it paid for and its defaults not waived or undone."""
     defaults = Default.objects.filter(purchase__participant=participant, waived_at=None, undone_at=None)
-    events = [(day, False) for day in defaults.values_list("purchase__booking__trade_date", flat=True)]
-    if events:
-        paid = participant.purchases.filter(status=Purchase.Status.ISSUED, awards_cents__gt=0)
-        events += [(day, True) for day in paid.values_list("booking__trade_date", flat=True)]
-    return multiplier(was_paid for _, was_paid in sorted(events))
+    default_dates = list(defaults.values_list("due_date", flat=True))
+    paid = participant.purchases.filter(status=Purchase.Status.ISSUED, awards_cents__gt=0, item__open_cents=0)
+    paid_dates = paid.values_list("booking__trade_date", flat=True) if default_dates else []
+    return multiplier(record_in_order(default_dates, paid_dates))
 
 
 def counted_cash(participant: Participant, cut_off_date: date) -> list[Deposit]:
@@ -35,6 +36,27 @@ def counted_cash(participant: Participant, cut_off_date: date) -> list[Deposit]:
 def cash_applied(purchase: Purchase) -> list[Item]:
     """Give the items by which cash deposits paid towards a purchase's present debt.
 
-    What was applied to an earlier debt went back when that was revoked.
+    What was applied to an earlier debt went back when that was revoked. So did cash that turned out not to be there.
     """
-    return list(purchase.items.filter(kind=Item.Kind.CASH_APPLIED, pk__gt=purchase.item_id))
+    applied = purchase.items.filter(kind=Item.Kind.CASH_APPLIED, pk__gt=purchase.item_id or 0)
+    return list(applied.exclude(applied_to__debit__kind=Item.Kind.DEPOSIT_RESTORED))
+
+
+def standing_defaults(participant: Participant) -> QuerySet[Default]:
+    """Give a participant's defaults that have not been undone, in order of due date."""
+    defaults = Default.objects.filter(purchase__participant=participant, undone_at=None)
+    return defaults.select_related("purchase__booking__auction").order_by("due_date", "pk")
+
+
+def still_unpaid_cents(default: Default) -> int:
+    """Give how much more must turn out to have arrived on time for a default that stands to be undone.
+
+    Money that has since been reversed or moved to another debt counts for nothing.
+    """
+    debt = default.purchase.item
+    assert debt is not None
+    by_payments = debt.settled_by.filter(credit__kind=Item.Kind.PAYMENT)
+    now_cents = totals(by_payments, "credit")
+    then_cents = totals(by_payments.filter(at__lte=default.at), "credit")
+    lost_cents = sum(max(0, cents - now_cents[credit_id]) for credit_id, cents in then_cents.items())
+    return default.unpaid_cents + lost_cents - total(default.late_parts.filter(payment__reversal=None))

@@ -5,9 +5,20 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from settlement.models import Adjustment, Disagreement, Statement
+from django.db.models import F, QuerySet
+
+from auctions.models import Path
+from settlement.models import Adjustment, Disagreement, Purchase, Statement
 from settlement.models.statements import StatementLine
+from settlement.rules.dates import DISPUTE_WITHIN
 from settlement.rules.payouts import HOURS
+from tra_portal import clock
+from tra_portal.queries import business_calendar
+from tra_portal.rules.money import split_cents
+
+# The lines by which a statement shows that a purchase has come apart.
+VOID = "The result is void"
+REVOKED = "Revoked, and not issued"
 
 
 def latest_statements(**subject: object) -> dict[int, Statement]:
@@ -16,20 +27,65 @@ def latest_statements(**subject: object) -> dict[int, Statement]:
     return {statement.participant_id: statement for statement in statements.order_by("pk")}
 
 
+def adjustments_to(**subject: object) -> list[Adjustment]:
+    """Give the approved adjustments that statements for the `day` or `booking` given are to carry, oldest first."""
+    approved = Adjustment.objects.filter(status=Adjustment.Status.APPROVED, is_invoiced_alone=False).order_by("pk")
+    to_subject = approved.filter(**{f"statement__run__{name}": value for name, value in subject.items()})
+    return list(to_subject.select_related("statement__run", "path"))
+
+
+def posted_adjustments() -> QuerySet[Adjustment]:
+    """Give the adjustments to participants' statements that are in the ledger, and have not lapsed."""
+    return Adjustment.objects.alias(is_odd=F("times_posted") % 2).filter(is_odd=1)
+
+
+def is_in_force(adjustment: Adjustment) -> bool:
+    """Say whether an approved adjustment to a statement applies.
+
+    One to a purchase applies only while the purchase is as that statement showed it: standing, revoked or void. So a
+    credit on the price of rights lapses if they are never bought.
+    """
+    statement = adjustment.statement
+    assert statement is not None
+    if statement.run.booking is None:
+        return True
+    purchase = statement.run.booking.purchases.get(participant=statement.participant_id)
+    if flat_line(VOID, 0) in statement.lines:
+        return True
+    if flat_line(REVOKED, -purchase.awards_cents) in statement.lines:
+        return purchase.status == Purchase.Status.REVOKED
+    return purchase.status in Purchase.STANDING
+
+
 def adjustment_lines(*, sign: int, **subject: object) -> defaultdict[int, list[StatementLine]]:
-    """Give a statement line for each approved adjustment to the `day` or `booking` given, by participant id.
+    """Give a statement line for each adjustment in force on the `day` or `booking` given, by participant id.
 
     `sign` is that of a line in the participant's favour. Adjustments with an invoice of their own are left out.
     """
-    approved = Adjustment.objects.filter(status=Adjustment.Status.APPROVED, is_invoiced_alone=False).order_by("pk")
     lines = defaultdict(list)
-    for adjustment in approved.filter(**{f"statement__run__{name}": value for name, value in subject.items()}):
+    for adjustment in filter(is_in_force, adjustments_to(**subject)):
         assert adjustment.statement is not None
         path_name = adjustment.path.name if adjustment.path else None
         lines[adjustment.statement.participant_id].append(
             flat_line(f"{adjustment}: {adjustment.reason}", sign * adjustment.amount_cents, path_name)
         )
     return lines
+
+
+def shares_by_path(adjustment: Adjustment) -> dict[int | None, int]:
+    """Give an adjustment's cents by the id of the path whose balance bears them (Manual Appendix C).
+
+    One to payouts that names no path is shared among its statement's paths, by what each paid, or else by MW.
+    """
+    statement = adjustment.statement
+    lines = [line for line in statement.lines if line["mw"]] if statement and statement.run.day_id else []
+    if adjustment.path_id or not lines:
+        return {adjustment.path_id: adjustment.amount_cents}
+    weights = [line["amount_cents" if lines_total(lines) else "mw"] for line in lines]
+    sign = 1 if adjustment.amount_cents > 0 else -1
+    shares = split_cents(abs(adjustment.amount_cents), weights)
+    path_ids = dict(Path.objects.values_list("name", "pk"))
+    return {path_ids[line["path"]]: sign * cents for line, cents in zip(lines, shares, strict=True)}
 
 
 def flat_line(description: str, amount_cents: int, path: str | None = None) -> StatementLine:
@@ -81,6 +137,15 @@ def deadlines(statement: Statement) -> dict[str, date]:
     if run.is_last:
         return {Disagreement.Kind.DISPUTE: run.deadline_date}
     last_dates: dict[str, date] = {Disagreement.Kind.NOTICE: run.deadline_date}
-    if dispute_dates := [notice.dispute_by_date for notice in statement.disagreements.all() if notice.dispute_by_date]:
-        last_dates[Disagreement.Kind.DISPUTE] = max(dispute_dates)
+    notices = Disagreement.objects.filter(
+        kind=Disagreement.Kind.NOTICE,
+        statement__participant=statement.participant_id,
+        statement__run__day=run.day_id,
+        statement__run__booking=run.booking_id,
+        statement__lte=statement.pk,
+    )
+    if decided := list(notices.exclude(decided_at=None)):
+        # The time runs from the statement that holds the adjustment. Until that is out, it ends no sooner than this.
+        soonest_date = business_calendar().add(clock.today(), DISPUTE_WITHIN)
+        last_dates[Disagreement.Kind.DISPUTE] = max(notice.dispute_by_date or soonest_date for notice in decided)
     return last_dates

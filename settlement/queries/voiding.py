@@ -12,7 +12,6 @@ from tra_portal.rules.refusals import Problem
 def void_problems(round: Round) -> Iterator[Problem]:
     """Yield each reason why a round's result cannot be voided now."""
     auction = round.auction
-    live_statuses = [*Assignment.PENDING, Assignment.Status.RECOGNISED]
     if not round.is_published:
         yield Problem("not_published", f"{round} has no result to void.", "round")
     if auction.start_date <= clock.today():
@@ -21,7 +20,5 @@ def void_problems(round: Round) -> Iterator[Problem]:
     if earlier and total(auction.returned.all(), "mw"):
         detail = f"That would undo a default, and bring back rights that may have been resold. Void {earlier} instead."
         yield Problem("rights_were_revoked", detail, "round")
-    if Assignment.objects.filter(auction=auction, status__in=live_statuses).exists():
-        yield Problem(
-            "rights_are_assigned", f"Rights from {auction} are assigned, or an application is pending.", "round"
-        )
+    if Assignment.objects.filter(auction=auction, status=Assignment.Status.RECOGNISED).exists():
+        yield Problem("rights_are_assigned", f"Rights from {auction} have been assigned.", "round")

@@ -10,10 +10,14 @@ class Account(StrEnum):
     BANK = "bank"
     LETTERS = "letters"
     RECEIVABLE = "receivable"
+    TO_COLLECT = "to_collect"
+    RENT_DUE = "rent_due"
     SHORTFALL = "shortfall"
     CASH_DEPOSITS = "cash_deposits"
     LETTER_DEPOSITS = "letter_deposits"
     PAYABLE = "payable"
+    TO_SEND = "to_send"
+    LETTERS_TO_SEND = "letters_to_send"
     STATED = "stated"
     UNISSUED = "unissued"
     BORROWING = "borrowing"
@@ -34,17 +38,21 @@ LABELS = {
     Account.BANK: "Bank",
     Account.LETTERS: "Letters of credit in custody",
     Account.RECEIVABLE: "Receivables",
+    Account.TO_COLLECT: "Draws and loans to collect",
+    Account.RENT_DUE: "Rent and adjustments to collect",
     Account.SHORTFALL: "Shortfall to be made good",
     Account.CASH_DEPOSITS: "Cash deposits held",
     Account.LETTER_DEPOSITS: "Letter of credit deposits held",
     Account.PAYABLE: "Payables",
+    Account.TO_SEND: "Payments to send",
+    Account.LETTERS_TO_SEND: "Letters of credit to send back",
     Account.STATED: "Stated, not yet invoiced",
     Account.UNISSUED: "Awards not yet paid for",
     Account.BORROWING: "Borrowing",
     Account.RECOVERIES: "Recoveries to reimburse",
     Account.CLEARING: "TR clearing account",
 }
-ASSETS = {Account.BANK, Account.LETTERS, Account.RECEIVABLE, Account.SHORTFALL}
+ASSETS = {Account.BANK, Account.LETTERS, Account.RECEIVABLE, Account.TO_COLLECT, Account.RENT_DUE, Account.SHORTFALL}
 BY_PARTICIPANT = {
     Account.RECEIVABLE,
     Account.CASH_DEPOSITS,

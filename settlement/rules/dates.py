@@ -1,13 +1,14 @@
 """When statements, invoices and payments fall due (Ch.9 6.3). Counts are in business days."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from enum import StrEnum
 
 from auctions.rules.timeline import PARTICIPANT_PAYS
-from tra_portal.rules.market_time import BusinessCalendar, add_months, month_end, month_start
+from tra_portal.rules.market_time import BusinessCalendar, add_months, at_hour, month_end, month_start
 
 OPERATOR_PAYS = 4
+ENFORCING_HOUR = 12
 DISPUTE_WITHIN = 20
 ASSIGNMENT_ANSWER = 2
 RECALCULATION_MONTHS = (1, 2, 5, 8, 11, 17)
@@ -39,6 +40,14 @@ PAYOUTS = Cycle(preliminary_after=10, final_after=10, disagree_within=6)
 def payment_date(invoice_date: date, total_cents: int, calendar: BusinessCalendar) -> date:
     """Give an invoice's due date. The total is negative where the operator pays, and it has longer to do so."""
     return calendar.add(invoice_date, OPERATOR_PAYS if total_cents < 0 else PARTICIPANT_PAYS)
+
+
+def enforced_at(due_date: date, calendar: BusinessCalendar) -> datetime:
+    """Give when a debt that is still open is acted on: noon on the business day after it was due.
+
+    The morning's bank statement is in by then.
+    """
+    return at_hour(calendar.add(due_date, 1), ENFORCING_HOUR)
 
 
 def payout_invoice_date(month: date, calendar: BusinessCalendar) -> date:

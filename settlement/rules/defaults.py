@@ -1,22 +1,12 @@
 """What not paying costs (4.20)."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 from datetime import date
 from fractions import Fraction
 
 from deposits.rules import NORMAL_MULTIPLIER
 
 LADDER = (NORMAL_MULTIPLIER, 8, 5, 1)
-
-
-@dataclass(frozen=True, slots=True)
-class Sum:
-    """A debt that defaulted, with its due date, or a payment, with the day on which it arrived."""
-
-    cents: int
-    date: date
-    sequence: int  # The order in which they were recorded.
 
 
 def forfeit_cents(*, deposit_cents: int, awards_cents: int) -> int:
@@ -38,19 +28,10 @@ def multiplier(paid_on_time: Iterable[bool]) -> int:
     return LADDER[step]
 
 
-def uncovered_cents(debts: Iterable[Sum], payments: Sequence[Sum]) -> int:
-    """Give what is left of defaulted debts after the payments that turn out to have been on time.
+def record_in_order(default_dates: Iterable[date], paid_dates: Iterable[date]) -> list[bool]:
+    """Put a participant's defaults, by due date, and the auctions that it paid for, by trade date, in order.
 
-    A payment counts for a debt if it arrived by the due date and was recorded after the default. No cent counts twice.
+    It gives whether each was paid. An auction follows a default only if it closed after that due date.
     """
-    unused_cents = [payment.cents for payment in payments]
-    uncovered = 0
-    for debt in sorted(debts, key=lambda debt: debt.date):
-        needed_cents = debt.cents
-        for index, payment in enumerate(payments):
-            if payment.date <= debt.date and payment.sequence > debt.sequence:
-                used_cents = min(needed_cents, unused_cents[index])
-                needed_cents -= used_cents
-                unused_cents[index] -= used_cents
-        uncovered += needed_cents
-    return uncovered
+    events = [(day, True) for day in default_dates] + [(day, False) for day in paid_dates]
+    return [not is_default for _, is_default in sorted(events)]

@@ -1,6 +1,6 @@
 """What a right pays in an hour (4.4), and the congestion rent that funds it. Hours are hour ending, 1 to 24."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from itertools import groupby
@@ -45,17 +45,49 @@ def hours_touched(day: date, periods: Iterable[Period]) -> set[int]:
 def outage_hours(day: date, outages: Iterable[Period], *, is_renewed: bool) -> set[int]:
     """Give the hours of a day in which these outages stop rights from paying (4.4.2).
 
-    In the renewed market that is every hour touched. Before it, an outage's first hour still paid, and the hour of its
-    return did not.
+    In the renewed market that is each hour that they fill, since the day-ahead market sets capability by the hour.
+    Before it, an outage's first hour still paid, and the hour of its return did not.
     """
     if is_renewed:
-        return hours_touched(day, outages)
+        return {
+            hour
+            for outage in joined(outages)
+            for hour in HOURS
+            if outage.starts_at <= _hour_start(day, hour) <= outage.ends_at - HOUR
+        }
     return {
         hour
         for outage in joined(outages)
         for hour in HOURS
         if outage.starts_at < _hour_start(day, hour) <= outage.ends_at
     }
+
+
+def zero_capability_hours(limits: Day, recorded_hours: Collection[int]) -> set[int]:
+    """Give the hours in which the day-ahead market had no capability on a path (4.4.2).
+
+    Its imported limit decides. Only where there is none do the hours of recorded outages.
+    """
+    return {
+        hour
+        for hour, limit in zip(HOURS, limits, strict=True)
+        if limit == 0 or (limit is None and hour in recorded_hours)
+    }
+
+
+def estimated_cents(
+    *, missing_days: int, final_cents: Sequence[int], invoiced_before_cents: int, stated_cents: int
+) -> int:
+    """Estimate a holder's payouts for the days of a month that are not yet stated.
+
+    `final_cents` holds its final statements for the month before, oldest first. As many of the last of those stand in
+    for the missing days (Ch.9 6.3.29.1). With too few, the month is made up to what that one came to (6.3.30).
+    """
+    if not missing_days:
+        return 0
+    if missing_days <= len(final_cents):
+        return sum(final_cents[-missing_days:])
+    return max(0, invoiced_before_cents - stated_cents)
 
 
 def rent_cents(prices_cents: Day, imports: Day, exports: Day) -> tuple[int, int]:

@@ -38,6 +38,7 @@ def invoice_list(request: HttpRequest, participant: Participant) -> HttpResponse
         "page": page,
         "invoices": [(invoice, invoice.status_on(today)) for invoice in page],
         "transfers": records.transfers(actor)[:RECENT_TRANSFERS],
+        "on_their_way": records.unsent(actor),
         "defaults": records.defaults(actor),
     }
     return render(request, "billing/invoices.html", context)

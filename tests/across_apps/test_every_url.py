@@ -14,6 +14,7 @@ from deposits.models import ApiKey
 from reports.models import Report
 from settlement.actions.assignments import apply_to_assign
 from settlement.actions.disagreements import file_disagreement
+from settlement.actions.payments import refund_payment
 from settlement.models import Default, Statement
 from tests.support import build
 from tests.support.build import Api, travel
@@ -62,7 +63,7 @@ def world(alice, bob, august, settings, tmp_path):
     november = build.short_term("2026-11-01", "2026-10-06")
     build.win(alice, august, "ON-NY", 10, 10)
     build.win(alice, september, "ON-NY", 900, 100)  # Never paid for.
-    build.deposit(alice, "10000")
+    build.deposit(alice, "100000")
     build.win(alice, year, "ON-NY", 1, 1)
     build.import_hours("2026-08-01", "2026-09-30", ["NY"], 1, schedule=(0, 50))
     travel(november.opens_at)
@@ -93,7 +94,12 @@ def world(alice, bob, august, settings, tmp_path):
         "invitations": invite(actor=actor, participant=alice, email="x@example.com", role="viewer").pk,
         "members": alice.memberships.first().pk,
     }
-    private |= {"team": private["members"], "pay": private["invoices"]}
+    refund_payment(actor=build.OPERATOR, payment=alice.payments.get())
+    private |= {
+        "remittances": alice.remittances.latest("pk").pk,
+        "team": private["members"],
+        "pay": private["invoices"],
+    }
     public = {
         "pk": november.pk,
         "id": august.pk,
@@ -110,6 +116,8 @@ def address(route, private, public):
     if model := re.match(r"/admin/(\w+)/(\w+)/\{object_id", route):
         row = apps.get_model(*model.groups())._default_manager.first()
         return route.format(object_id=row.pk if row else 1), False
+    if route.endswith("/{code}/leave/"):
+        return route.format(code="ALICE"), True
     if route.endswith("/hourly/"):
         return re.sub("{.*?}", str(Report.objects.filter(kind="pre_auction").first().pk), route), True
     if (kind := re.search(r"(\w+)/\{(\w+)\}", route)) and kind[1] in private:

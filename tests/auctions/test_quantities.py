@@ -180,7 +180,7 @@ def test_more_long_term_rights_cut_a_short_term_offer_under_a_short_outage():
 def test_a_default_is_not_restored_into_room_that_a_short_term_auction_is_selling(bob):
     capability("ON-NY", 1600)
     win(bob, build.long_term(offers={"ON-NY": 100})[1], "ON-NY", 12, 10)
-    travel("2026-07-30 09:00")
+    travel("2026-07-30 13:00")
     short_outage(100)
     build.short_term("2026-10-01", "2026-09-09", {"ON-NY": 100})
     pay(bob, 120, received="2026-07-29")

@@ -42,13 +42,16 @@ def test_round_two_offers_its_share_and_what_round_one_left(alice):
     assert bid(alice, second, "ON-NY", (5, 90)).pk
 
 
-def test_a_replacement_takes_a_new_place_in_a_tie(alice, bob, open_round):
+def test_a_replacement_takes_a_new_place_in_a_tie(alice, bob):
+    carol = build.participant("CAROL", cash="100")
+    open_round = build.short_term()
+    build.travel(open_round.opens_at)
     bid(alice, open_round, "ON-NY", (5, 50))
     build.travel("2026-07-07 11:00")
     bid(bob, open_round, "ON-NY", (5, 99))
     build.travel("2026-07-07 12:00")
     bid(alice, open_round, "ON-NY", (5, 99))
-    bid(build.participant("CAROL", cash="100", received="2026-06-01"), open_round, "ON-NY", (6, 1))
+    bid(carol, open_round, "ON-NY", (6, 1))
     build.travel(open_round.closes_at)
     assert build.awards(open_round) == {("ON-NY", "ALICE"): 49, ("ON-NY", "BOB"): 50, ("ON-NY", "CAROL"): 1}
 

@@ -26,16 +26,19 @@ def tell(participant, subject):
 
 def test_an_auction_is_told_from_its_deposit_date_to_its_revocation(bob, august):
     build.win(bob, august, "ON-NY", 5, 5)
-    travel("2026-07-23 00:00")
+    travel("2026-07-23 12:00")
     events = [(event["kind"], event["at"][5:16]) for event in Api(bob).get("events/").json()["results"]][1:]
-    assert events[:5] == [
+    assert events[:8] == [
+        ("deposit", "05-04T09:00"),
         ("deposit", "06-24T09:00"),
         ("window", "07-07T09:00"),
         ("receipt", "07-07T09:00"),
         ("result", "07-08T17:00"),
+        ("invoice", "07-10T00:00"),
+        ("invoice", "07-16T00:00"),
         ("invoice", "07-20T00:00"),
     ]
-    assert ("revocation", "07-23T00:00") in events
+    assert ("revocation", "07-23T12:00") in events
 
 
 def test_the_feed_never_skips_a_notice_that_commits_late(alice):

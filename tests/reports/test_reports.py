@@ -107,7 +107,7 @@ def test_the_pre_auction_report_is_out_30_days_ahead_and_is_reissued_only_if_the
         return [hourly.getvalue(), *(fetch(report, f"format={kind}") for kind in ("json", "csv", "xlsx", "xml"))]
 
     issued = everything()
-    assert issued[0].split()[1] == b"2026-04-01,1,MAN,2.00,,3.00,0.00,,,"
+    assert issued[0].split()[1] == b"2026-04-01,1,MAN,2.00,,3.00,0.00,,,,"
     build.import_hours("2026-04-01", "2026-04-02", ["MAN"], 9)
     travel("2026-10-05 12:00")
     assert latest("pre_auction") == report

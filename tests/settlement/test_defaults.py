@@ -8,19 +8,27 @@ from auctions.actions.limits import set_upper_limit
 from deposits.actions.deposits import write_down_deposit
 from settlement.actions.approvals import approve, propose_voiding
 from settlement.actions.defaults import waive_step
-from settlement.actions.payments import reverse_payment
 from settlement.models import Default
 from tests.support import build
-from tests.support.build import OPERATOR, balance, cents, held, invoices, pay, position, refused, travel, win
+from tests.support.build import (
+    OPERATOR,
+    balance,
+    cents,
+    cover,
+    held,
+    invoices,
+    pay,
+    position,
+    refused,
+    reverse,
+    send_all,
+    travel,
+    win,
+)
 
 pytestmark = pytest.mark.usefixtures("books")
 
-DUE, OVERDUE = "2026-07-22 23:59", "2026-07-23 00:00"
-
-
-def cover(participant):
-    found = position(participant).cover
-    return found.cash_cents // 100, found.credit_cents // 100
+DUE, OVERDUE = "2026-07-23 11:59", "2026-07-23 12:00"
 
 
 def test_cash_of_1000_and_an_award_of_10000_forfeits_1000(august):
@@ -48,6 +56,8 @@ def test_the_forfeit_comes_from_cash_then_the_letter_and_the_rest_goes_back(augu
     assert position(carol).limit_cents == cents(8 * sum(left))
     assert invoices(carol)[1] == ("default", "-700.00", "-700.00", "credit")
     travel("2026-07-30 00:00")
+    build.collect_all()
+    assert send_all() == cents(700)
     assert balance("bank") == cents(left[0] + 500)
     assert balance("payable") == 0
     assert balance("receivable") == 0
@@ -67,7 +77,7 @@ def test_no_round_of_the_auction_is_issued(bob):
     win(bob, first, "ON-NY", 10, 10)
     win(bob, second, "ON-MICH", 10, 10)
     pay(bob, "199.99")
-    travel("2026-07-30 00:00")
+    travel("2026-07-30 12:00")
     assert held(bob) == {}
     assert Default.objects.get().forfeit_cents == cents(20)
 
@@ -94,8 +104,9 @@ def test_the_multiplier_steps_down_and_back_up_and_a_step_can_be_waived(bob):
 def test_a_late_payment_does_not_save_the_rights(bob, august, worker_ran):
     win(bob, august, "ON-NY", 50, 100)
     travel(DUE)
-    (travel if worker_ran else build.set_clock)("2026-07-23 09:00")
+    (travel if worker_ran else build.set_clock)("2026-07-23 12:30")
     assert pay(bob, 5000).unapplied_cents == cents(5000)
+    travel("2026-07-23 13:00")
     assert held(bob) == {}
     assert Default.objects.get().undone_at is None
 
@@ -121,6 +132,8 @@ def test_what_was_refunded_before_the_undoing_is_owed_again(bob, august):
     win(bob, august, "ON-NY", 50, 100)
     pay(bob, 2000)
     travel("2026-07-29 12:00")
+    build.collect_all()
+    send_all()
     pay(bob, 3000, received="2026-07-22")
     assert held(bob) == {}
     assert invoices(bob)[2][2:] == ("1500.00", "due")  # Less the $500 drawn from its letter.
@@ -128,23 +141,24 @@ def test_what_was_refunded_before_the_undoing_is_owed_again(bob, august):
     assert held(bob) == {("ON-NY", "2026-08"): 100}
 
 
-def test_only_months_that_were_not_resold_are_restored(alice, bob):
+def test_only_rights_that_were_not_resold_are_restored(alice, bob):
     rating = build.capability("ON-NY", 1600)
     _, second = build.long_term(offers={"ON-NY": 100})
     win(bob, second, "ON-NY", 120, 10)
-    travel("2026-07-30 09:00")
+    travel("2026-07-30 13:00")
     set_upper_limit(actor=OPERATOR, capability=rating, mw=Decimal(15), reason="The board")
     october = build.short_term("2026-10-01", "2026-09-09", {"ON-NY": 15})
     november = build.short_term("2026-11-01", "2026-10-06", {"ON-NY": 15})
     build.short_term("2026-12-01", "2026-11-03", {"ON-NY": 15})  # Still on offer.
     win(alice, october, "ON-NY", 1, 5)  # Which leaves room.
-    win(alice, november, "ON-NY", 1, 6)  # Which does not.
+    win(alice, november, "ON-NY", 1, 6)  # Which takes 1 MW of Bob's.
     build.import_hours("2026-10-01", "2026-10-02", ["NY"], "1.00")
     travel("2026-10-20 09:00")
     pay(bob, 1200, received="2026-07-29")
 
-    assert sorted(month for _, month in held(bob)) == ["2026-10", *(f"2027-0{month}" for month in range(1, 10))]
-    assert invoices(bob)[2][2:] == ("-320.00", "credit")  # Two months of twelve, and the forfeit.
+    kept = {"2026-10": 10, "2026-11": 9} | {f"2027-0{month}": 10 for month in range(1, 10)}
+    assert {month: mw for (_, month), mw in held(bob).items()} == kept
+    assert invoices(bob)[2][2:] == ("-110.00", "credit")  # One month of twelve, and 1 MW of another.
     travel("2026-11-04 00:00")
     assert [statement.total_cents for statement in bob.statements.filter(run__day__date="2026-10-01")] == [cents(240)]
 
@@ -155,7 +169,7 @@ def two_defaults(bob, august):
     _, second = build.long_term()
     win(bob, august, "ON-NY", 50, 100)
     win(bob, second, "ON-MICH", 100, 10)
-    travel("2026-07-30 09:00")
+    travel("2026-07-30 13:00")
 
 
 def test_defaults_can_be_undone_newest_first(bob, two_defaults):
@@ -182,20 +196,18 @@ def test_the_operator_is_told_to_draw_a_forfeit_that_falls_on_a_letter(august):
     win(carol, august, "ON-NY", 50, 100)
     travel(OVERDUE)
     letter = carol.deposits.get(kind="letter_of_credit")
-    assert [subject for subject in build.alerts() if "Draw" in subject] == [f"Draw $400.00 on CAROL's {letter}"]
+    assert [subject for subject in build.alerts() if "Collect" in subject] == [
+        f"Collect $400.00: a draw on CAROL's {letter}, for the forfeit in ST_20260801"
+    ]
     pay(carol, 4900, received="2026-07-22")
-    assert not [subject for subject in build.alerts() if "Draw" in subject]
+    assert not [subject for subject in build.alerts() if "Collect" in subject]
 
 
 def test_undoing_an_older_default_leaves_the_newer_ones_step(bob, two_defaults):
     with refused("too_long_ago"):
         pay(bob, 5000, received="2025-07-22")
     pay(bob, 5000, received="2026-07-22")
-    assert position(bob).limit_cents == cents(8 * 9400)
-
-
-def reverse(payment):
-    reverse_payment(actor=OPERATOR, payment=payment, reason="A mistake")
+    assert position(bob).limit_cents == cents(8 * 9900)
 
 
 @pytest.mark.parametrize("case", ["wrongly dated", "an earlier part bounces", "the real one was late"])

@@ -134,6 +134,8 @@ def test_each_step_run_twice_or_at_once_posts_once(alice, bob, august, monkeypat
         path=august.offers.get(path__name="ON-NY").path, mw=4, months=[day("2026-08-01")],
     )  # fmt: skip
     assignments.accept_assignment(actor=build.actor(bob), assignment=assignment)
+    import_hours("2026-08-01", "2026-08-31", ["NY"], 1, schedule=("", ""))
+    travel("2026-09-16 00:00")
     import_hours("2026-08-01", "2026-08-31", ["NY"], 1, schedule=(0, 1))
     travel("2026-09-22 00:00")
 

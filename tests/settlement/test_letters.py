@@ -66,7 +66,7 @@ def test_drawing_one_letter_does_not_replace_another(bob, letter):
 def test_a_letter_that_backed_the_bids_sets_the_forfeit_even_once_it_has_expired(bob):
     record_non_renewal(actor=OPERATOR, deposit=bob.deposits.get(), expiry_date=day("2026-07-10"))
     build.win(bob, build.long_term()[0], "ON-NY", 1000, 10)
-    travel("2026-07-30 00:00")
+    travel("2026-07-30 12:00")
     assert build.invoices(bob)[1] == ("default", "1000.00", "1000.00", "due")
 
 

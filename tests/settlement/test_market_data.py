@@ -69,7 +69,7 @@ def test_value_warns_and_refuses(shared, tmp_path):
     assert "pre-dispatch" in value(data / WORKBOOK, "--path", "on-ny", "--date", "2025-07-28")[1]
     with pytest.raises(Refusal, match="holds no delivery date"):
         value(data / WORKBOOK, "--path", "ON-NY")
-    with pytest.raises(Refusal, match="DAHourlyIntertieLMP"):
+    with pytest.raises(CommandError, match=r"Ontario Zonal Price.*DAHourlyIntertieLMP"):
         value(data / "da_hourly_ontario_zonal_price_report_20260528.xml", "--path", "ON-NY")
     with pytest.raises(CommandError, match="is not a path"):
         value(data / XML, "--path", "NY-MICH")
@@ -108,7 +108,7 @@ def test_each_of_iesos_formats_is_imported_once(market, shared):
     for output in outputs:
         call_command("import_market_data", *arguments, "--date", "2025-07-28", "--accept-pre-dispatch", stdout=output)
         assert DataImport.objects.count() == 13
-        assert Reading.objects.count() == 10 * 28 + 2 * 28 + 42
+        assert Reading.objects.count() == 10 * 29 + 2 * 28 + 42
     assert "2025-07-28 to 2025-07-28, 14 zones. 0 new values, 0 revised, 672 unchanged." in outputs[0].getvalue()
     assert outputs[1].getvalue().count("so nothing changed") == 13
     assert series("2017-06-30", "MAN", "import_mw")[6:10] == [0, 2000, 10000, 6500]

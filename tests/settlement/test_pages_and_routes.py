@@ -109,7 +109,7 @@ def test_nothing_of_one_participants_reaches_another(story, alice, bob):
 def test_assigning_and_disagreeing_on_the_web_and_deciding_in_the_admin(story, alice, bob, operator):
     own, other, admin = (build.browser(who) for who in (alice, bob, operator))
     form = {"assignee": "bob", "mw": "21", "months": ["2026-10-01", "2026-12-01"], "once": "a"}
-    assert "you hold 20 MW" in own.post("/holdings/LT_20261001/ON-NY/assign/", form).text
+    assert "has 20 unreserved MW" in own.post("/holdings/LT_20261001/ON-NY/assign/", form).text
     for _ in range(2):
         own.post("/holdings/LT_20261001/ON-NY/assign/", form | {"mw": "5"})
     pk = Assignment.objects.get().pk

@@ -76,6 +76,7 @@ def test_a_right_pays_every_hour_of_its_month_and_no_other(alice, start, opens, 
     win(alice, build.short_term(start, opens, {"ON-NY": 1}), "ON-NY", 1, 1)
     import_hours(before, after, ["NY"], lambda _, date, hour: "1.00" if date[:7] == start[:7] else "1000.00")
     travel(f"{after[:8]}25 00:00")
+    build.send_all()
     assert invoices(alice)[1] == ("payouts", f"-{hours}.00", "0.00", "paid")
     last = hours_of(alice.statements.filter(run__stage="preliminary").order_by("pk").last())[-1]
     assert last.hour == 24
@@ -87,7 +88,10 @@ def test_a_missing_hour_blocks_its_day_alone_and_is_billed_once_when_it_comes(ho
         "2026-08-01", "2026-08-31", ["NY"], lambda _, date, hour: None if (date, hour) == ("2026-08-05", 7) else 1
     )
     travel("2026-09-16 09:00")
-    assert alerts()[1:] == ["Congestion rent for 2026-08-05 is held up", "Overdue: Prices are missing for 2026-08-05"]
+    assert [subject for subject in alerts() if "2026-08-05" in subject] == [
+        "Congestion rent for 2026-08-05 is held up",
+        "Overdue: Prices are missing for 2026-08-05",
+    ]
     assert TradingDay.objects.get(date="2026-08-05").missing_prices == "NY hour 7"
     assert stated(holder, "2026-08-05") == []
     assert invoices(holder)[1][1] == f"-{30 * 240}.00"
@@ -104,6 +108,7 @@ def test_a_missing_hour_blocks_its_day_alone_and_is_billed_once_when_it_comes(ho
 def test_a_revision_flows_into_the_next_recalculation_and_no_document_changes(holder):
     import_hours("2026-08-01", "2026-08-31", ["NY"], 2, schedule=(0, 100))
     travel("2026-10-16 09:00")
+    build.send_all()
     client = build.browser(holder)
     first = holder.statements.filter(run__day__date="2026-08-04").first()
     urls = [

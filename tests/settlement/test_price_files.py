@@ -130,7 +130,6 @@ WRONG = {
     "a year of HOEP": ("\\\\Yearly HOEP OR Predispatch Report,,\nDate,Hour,HOEP\n2024-01-01,1,5", r"\(HOEP\)"),
     "a year of prices": (",,,Ontario\nDELIVERY_DATE,DELIVERY_HOUR,INTERVAL,ENGY\n", "RealtimeMktPriceYear"),
     "adequacy": ('<Document docID="Adequacy3"/>', "is IESO's Adequacy Report.*DAHourlyIntertieLMP"),
-    "Ontario's price": ('<Document docID="DAHourlyOntarioZonalPrice"/>', "Ontario's own price and settles no right"),
     "another report": ("\\\\Hourly Demand Report,,\nDate,Hour,Demand\n", 'is IESO\'s "Hourly Demand Report"'),
 }
 
@@ -174,7 +173,6 @@ def test_the_shared_price_files_give_their_amounts(market, shared, value, name, 
         ("cases/files/prices-utc-stamp.csv", "is ambiguous"),
         ("data/not-read/PUB_DispUnconsHOEP_20230901.csv", "HOEP"),
         ("data/not-read/adequacy_report_20250228.xml", "Adequacy Report"),
-        ("data/da_hourly_ontario_zonal_price_report_20260528.xml", "Ontario Zonal Price"),
     ],
 )
 def test_the_shared_files_that_must_be_refused(market, shared, value, name, cause):

@@ -139,6 +139,7 @@ def test_an_excess_payment_is_refunded_or_goes_to_the_next_auction(bob, august):
     extra.item.refresh_from_db()
     assert extra.unapplied_cents == 0
     assert held(bob)["ON-NY", "2026-09"] == 10
+    build.send_all()
     assert balance("bank") == cents(5070)
 
 
@@ -172,7 +173,7 @@ def test_rights_that_have_begun_stay_when_their_payment_is_reversed(bob, august)
     build.import_hours("2026-08-01", "2026-08-31", ["NY"], 1, schedule=(0, 100))
     travel("2026-09-22 00:00")
     assert invoices(bob)[0][3] == "paid"
-    assert bob.items.get(kind="remittance").amount_cents == cents(74_400 - 5000)
+    assert build.send_all() == cents(74_400 - 5000)
 
 
 def test_a_pending_assignment_does_not_keep_rights_whose_payment_is_reversed(alice, bob, august):
@@ -198,19 +199,21 @@ def test_excess_cash_is_a_credit_that_the_operator_pays_in_four_days(august):
     assert invoices(winner) == [("purchases", "-6000.00", "-6000.00", "credit")]
     assert invoices(loser) == [("purchases", "-10000.00", "-10000.00", "credit")]
     travel("2026-07-24 00:00")
+    assert "Payments are waiting to be sent" in alerts()
+    assert invoices(winner)[0][3] == "credit"
+    build.send_all()
     assert invoices(winner)[0][3] == "paid"
     assert balance("bank") == cents(4777)
-    assert "Send the payments of Fri 24 Jul 2026" in alerts()
 
 
-def test_what_backs_another_auction_is_not_returned(august):
+def test_nothing_is_returned_between_the_rounds_of_another_auction(august):
     carol = build.participant("CAROL", cash="10000", excess="return")
     first, _ = build.long_term(opens="2026-07-14", round_gap=10)
     win(carol, august, "ON-NY", 40, 100)
     win(carol, first, "ON-NY", 1000, 20)
     travel("2026-07-20 00:00")
-    assert invoices(carol)[0][1] == "-4000.00"
-    assert position(carol).limit_cents == cents(20_000)
+    assert invoices(carol)[0][1] == "0.00"
+    assert position(carol).limit_cents == cents(60_000)
 
 
 def test_a_letter_goes_back_only_after_full_payment(august):
@@ -222,8 +225,7 @@ def test_a_letter_goes_back_only_after_full_payment(august):
     pay(carol, 1)
     build.sweep()
     assert position(carol).limit_cents == 0
-    assert balance("letters") == 0
-    assert alerts() == ["Send CAROL its letter of credit"]
+    assert build.unsent(carol) == [("letter", "10000.00")]
 
 
 def test_under_cash_only_a_letter_counts_for_nothing():
@@ -238,7 +240,7 @@ def test_invoice_numbers_have_no_gaps_after_a_step_fails(alice, bob, august, mon
     win(bob, august, "ON-NY", 1, 1)
     travel("2026-07-19 12:00")
     with monkeypatch.context() as patch:
-        patch.setattr("settlement.fragments.items.notify", lambda to, kind, **kwargs: 1 / (to != alice))
+        patch.setattr("settlement.fragments.invoices.notify", lambda to, kind, **kwargs: 1 / (to != alice))
         build.set_clock("2026-07-20 00:00")
         schedule.run_due(schedule.Queue.MARKET)
     travel("2026-07-20 01:00")
@@ -246,3 +248,15 @@ def test_invoice_numbers_have_no_gaps_after_a_step_fails(alice, bob, august, mon
         (1, "BOB"),
         (2, "ALICE"),
     ]
+
+
+def test_a_purchase_statement_shows_the_cash_applied_and_comes_with_a_notice(august):
+    carol = build.participant("CAROL", cash="2000", credit="10000")
+    win(carol, august, "ON-NY", 50, 100)
+    travel("2026-07-10 09:00")
+    [statement] = build.Api(carol).list("statements/")
+    assert statement["total"] == "5000.00"
+    assert statement["cash_applied"] == "2000.00"
+    notice = carol.notices.get(subject="Preliminary statement for ST_20260801")
+    assert notice.text == "Check it. You can disagree until Tue 14 Jul 2026."
+    assert "$3,000.00" in build.browser(carol).get(notice.url).text

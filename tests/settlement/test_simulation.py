@@ -10,8 +10,9 @@ from random import Random
 from django.db.models import Sum
 
 from settlement.actions import assignments
+from settlement.actions.approvals import approve
 from settlement.actions.clearing_account import record_recovery, set_party_found
-from settlement.models import Holding, Line
+from settlement.models import DataChange, Holding, Line
 from settlement.queries.ledger import trial_balance
 from settlement.rules.accounts import Account
 from tests.support import build
@@ -44,12 +45,15 @@ class Simulation:
             code: Trader(*(build.cents(amount or 0) for amount in amounts)) for code, amounts in DEPOSITS.items()
         }
         self.model = Model(self.calendar.holidays, traders)
+        self.approver = build.named_operator("approver")
         self.closing = {}
         self.awards = defaultdict(list)
 
     def run(self):
         for today in days_from(clock.today() + DAY, month_of(FIRST_RIGHTS, MONTHS)):
             build.travel(at_hour(today, 12))
+            build.collect_all()
+            build.send_all()
             self.model.begin(today)
             self.compare(today)
             if today.day == 1:
@@ -72,10 +76,16 @@ class Simulation:
                 if whose:
                     balances[account, whose] = cents
                     balances[account, None] -= cents if key == "participant__code" else 0
+        # The model has rent in the bank at once, and a credit among the payables until it is sent.
+        balances["bank", None] += balances.pop(("rent_due", None))
+        for code, participant in self.real.items():
+            unsent_cents = sum(build.cents(amount) for _, amount in build.unsent(participant))
+            balances["payable", code] = balances.get(("payable", code), 0) - unsent_cents
+            balances["to_send", None] += unsent_cents
         usual = {(str(name), whose): Account(name).sign * cents for (name, whose), cents in balances.items() if cents}
         assert usual == self.model.balances(), today
         for code, trader in self.model.traders.items():
-            assert build.position(self.real[code]).limit_cents == trader.limit, (today, code)
+            assert build.position(self.real[code]).limit_cents == trader.limit(today), (today, code)
             held = {(path, f"{month:%Y-%m}"): mw for (path, month), mw in trader.rights.items() if mw}
             assert build.held(self.real[code]) == held, (today, code)
 
@@ -116,7 +126,11 @@ class Simulation:
         trader = self.model.traders[code]
         random = self.random
         for purchase, was_paid in list(trader.record.items()) if code == "LATE" else ():
-            if not was_paid and today == purchase.due_date + DAY and purchase.debt.cents == purchase.value:
+            if (
+                not was_paid
+                and today == self.model.after(purchase.due_date, 1)
+                and purchase.debt.cents == purchase.value
+            ):
                 build.pay(self.real[code], decimal_string(purchase.value), received=str(purchase.due_date))
                 self.model.undo(trader, purchase, today)
         owed = sum(debt.cents for debt in trader.debts)
@@ -143,6 +157,8 @@ class Simulation:
             return decimal_string(self.model.prices[zone, build.day(day)][hour - 1])
 
         build.import_hours(str(first), str(last), ZONES, price, schedule=schedule)
+        for change in DataChange.objects.filter(status="proposed"):
+            approve(actor=self.approver, proposal=change)
 
     def revise(self, today):
         days = sorted({day for _, day in self.model.prices})

@@ -10,7 +10,7 @@ from auctions.actions.windows import extend_round, resume_round
 from auctions.queries.limits import on_offer_mw
 from reports.queries.rounds import published_rounds
 from settlement.actions.approvals import approve, propose_voiding
-from settlement.actions.assignments import apply_to_assign
+from settlement.actions.assignments import accept_assignment, apply_to_assign, verify_assignment
 from settlement.actions.payments import refund_payment
 from settlement.models import Default
 from tests.support import build
@@ -39,9 +39,7 @@ pytestmark = pytest.mark.usefixtures("books")
 
 @pytest.fixture
 def void(operators):
-    return lambda round: approve(
-        actor=operators[1], proposal=propose_voiding(actor=operators[0], round=round, reason="Wrong MW")
-    )
+    return lambda round: build.void(round, operators)
 
 
 @pytest.mark.parametrize(
@@ -73,6 +71,7 @@ def test_a_result_that_is_voided_and_run_again_counts_once(august, void, when, p
     travel("2026-08-10 00:00")
     if left := carol.payments.filter(item__open_cents__lt=0).first():
         refund_payment(actor=OPERATOR, payment=left)
+    build.send_all()
     assert held(carol) == {("ON-NY", "2026-08"): 80}
     assert balance("clearing") == cents(4000)
     assert balance("bank") == cents(4000)
@@ -152,18 +151,20 @@ def test_it_is_refused_once_rights_are_assigned_or_valid(alice, bob, august, ope
     win(alice, august, "ON-NY", 10, 10)
     proposal = propose_voiding(actor=operators[0], round=august, reason="x")
     rights = {"auction": august.auction, "path": alice.holdings.get().path, "mw": 1, "months": [day("2026-08-01")]}
-    apply_to_assign(actor=build.actor(alice), assignor=alice, assignee="BOB", **rights)
+    application = apply_to_assign(actor=build.actor(alice), assignor=alice, assignee="BOB", **rights)
+    accept_assignment(actor=build.actor(bob), assignment=application)
+    verify_assignment(actor=OPERATOR, assignment=application)
     with refused("rights_are_assigned"):
         approve(actor=operators[1], proposal=proposal)
     travel("2026-08-01 00:00")
-    with refused("rights_are_valid"):
+    with refused("rights_are_valid", "rights_are_assigned"):
         approve(actor=operators[1], proposal=proposal)
 
 
 def test_a_later_round_is_not_voided_alone_once_rights_were_revoked(bob, operators):
     first, second = build.long_term()
     win(bob, first, "ON-NY", 10, 25)
-    travel("2026-07-30 09:00")
+    travel("2026-07-30 13:00")
     with refused("rights_were_revoked"):
         propose_voiding(actor=operators[0], round=second, reason="x")
 

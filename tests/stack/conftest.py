@@ -2,11 +2,16 @@
 
 import os
 import shutil
+from itertools import count
 
+import psycopg
 import pytest
 from playwright.sync_api import expect, sync_playwright
+from psycopg.conninfo import make_conninfo
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+_numbers = count()
 
 
 @pytest.fixture(scope="module")
@@ -18,3 +23,14 @@ def chromium():
     expect.set_options(timeout=30_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def elsewhere(servers, tmp_path):
+    """The environment of a new, empty database, whose owner is no superuser."""
+    name = f"restored_{next(_numbers)}"
+    with psycopg.connect(servers.urls["DATABASE_URL"], autocommit=True) as server:
+        server.execute(f"CREATE ROLE {name} LOGIN")
+        server.execute(f"CREATE DATABASE {name} OWNER {name}")
+    url = make_conninfo(servers.urls["DATABASE_URL"], dbname=name, user=name)
+    return {**servers.urls, "DATABASE_URL": url, "TRA_DATA_DIR": str(tmp_path / "restored")}

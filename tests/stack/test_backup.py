@@ -3,12 +3,10 @@
 import json
 import stat
 import zipfile
-from itertools import count
 from pathlib import Path
 
 import psycopg
 import pytest
-from psycopg.conninfo import make_conninfo
 
 from auctions.models import BidRevision
 from tests.support import build
@@ -22,19 +20,6 @@ from tra_portal.signing import keyring
 # One small, simulated market for each schema that was released. Add one with each new migration, and remove none.
 RELEASED = sorted(Path(__file__).with_name("released").glob("*.zip"))
 BID = {"laminations": [{"price": "0.05", "quantity": 7}]}
-
-_numbers = count()
-
-
-@pytest.fixture
-def elsewhere(servers, tmp_path):
-    """The environment of a new, empty database, whose owner is no superuser."""
-    name = f"restored_{next(_numbers)}"
-    with psycopg.connect(servers.urls["DATABASE_URL"], autocommit=True) as server:
-        server.execute(f"CREATE ROLE {name} LOGIN")
-        server.execute(f"CREATE DATABASE {name} OWNER {name}")
-    url = make_conninfo(servers.urls["DATABASE_URL"], dbname=name, user=name)
-    return {**servers.urls, "DATABASE_URL": url, "TRA_DATA_DIR": str(tmp_path / "restored")}
 
 
 @pytest.fixture

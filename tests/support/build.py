@@ -26,9 +26,15 @@ from deposits.actions.members import add_user
 from deposits.actions.participants import authorise_participant, register_participant
 from sandbox.actions.clock import move_clock
 from sandbox.models import Clock
+from settlement.actions.approvals import approve, propose_voiding
+from settlement.actions.assignments import apply_to_assign
+from settlement.actions.collections import record_collected
+from settlement.actions.disagreements import decide_disagreement, file_disagreement
 from settlement.actions.market_data import import_market_data
-from settlement.actions.payments import record_payment
-from settlement.models import Invoice, Payment
+from settlement.actions.payments import record_payment, reverse_payment
+from settlement.actions.remittances import record_sent
+from settlement.models import Adjustment, Collection, Invoice, Payment, Remittance
+from settlement.queries.gate import sending_problems
 from settlement.queries.ledger import Subledger
 from settlement.rules.accounts import Account
 from tests.support import schema
@@ -191,6 +197,66 @@ def pay(participant, amount, *, received=None, reference=None):
         amount_cents=cents(amount),
         received_date=day(received) if received else clock.today(),
         reference=reference or f"wire {Payment.objects.count()}",
+    )
+
+
+def send(remittance):
+    """Have two operators record a remittance as sent, and give it."""
+    for name in ("first sender", "second sender"):
+        sender = replace(OPERATOR, name=name)
+        remittance = record_sent(actor=sender, remittance=remittance, amount_cents=remittance.amount_cents)
+    return remittance
+
+
+def send_all():
+    """Send every queued payment and letter that may go, and give the cents of the payments."""
+    ready = [row for row in Remittance.objects.filter(status="queued").order_by("pk") if not any(sending_problems(row))]
+    return sum(row.amount_cents for row in map(send, ready) if row.letter is None)
+
+
+def collect_all():
+    """Record every draw and loan that is awaited as collected."""
+    for collection in Collection.objects.filter(status="awaited").order_by("pk"):
+        record_collected(actor=OPERATOR, collection=collection, received_date=clock.today())
+
+
+def unsent(participant):
+    """Give the kind and dollars of each payment or letter that is still to be sent to the participant."""
+    rows = participant.remittances.filter(status__in=Remittance.UNSENT).order_by("pk")
+    return [(row.kind, decimal_string(row.amount_cents)) for row in rows]
+
+
+def cover(participant):
+    """Give the whole dollars of cash and of letters of credit that count for the participant now."""
+    counted = position(participant).cover
+    return counted.cash_cents // 100, counted.credit_cents // 100
+
+
+def reverse(payment):
+    """Reverse a payment."""
+    return reverse_payment(actor=OPERATOR, payment=payment, reason="A mistake")
+
+
+def void(round, operators):
+    """Have two operators void a round's result."""
+    return approve(actor=operators[1], proposal=propose_voiding(actor=operators[0], round=round, reason="Wrong MW"))
+
+
+def uphold(statement, amount, operators, **more):
+    """File a notice against a statement, uphold it with an adjustment of that many dollars, and approve that."""
+    notice = file_disagreement(actor=actor(statement.participant), statement=statement, kind="notice", reason="Wrong")
+    decision = {"is_upheld": True, "decision": "Agreed", "amount_cents": cents(amount)}
+    decide_disagreement(actor=operators[0], disagreement=notice, **decision, **more)
+    approve(actor=operators[1], proposal=Adjustment.objects.latest("pk"))
+    return notice
+
+
+def assign(assignor, assignee, auction, path, mw, *months):
+    """Apply to assign rights for these months, each given as "2026-08"."""
+    rights = {"auction": auction, "path": Path.objects.get(name=path), "mw": mw}
+    first_days = [day(f"{month}-01") for month in months]
+    return apply_to_assign(
+        actor=actor(assignor), assignor=assignor, assignee=assignee.code, months=first_days, **rights
     )
 
 

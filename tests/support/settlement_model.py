@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import ROUND_HALF_EVEN, Decimal
+from itertools import product
 
 DAY = timedelta(days=1)
 LADDER = (10, 8, 5, 1)
@@ -19,6 +20,7 @@ class Debt:
     """What a trader still owes, on a purchase or on another bill."""
 
     cents: int
+    due_date: date
     purchase: "Purchase | None" = None
 
 
@@ -29,6 +31,8 @@ class Purchase:
     rights: Counter  # MW by (path, month).
     value: int
     deposit: int
+    trade_date: date
+    invoice_date: date
     due_date: date
     cash: int = 0
     debt: Debt | None = None
@@ -52,7 +56,7 @@ class Trader:
     def multiplier(self):
         """Give the multiplier: a step down the ladder for each default, and one up for each purchase that was paid."""
         step = 0
-        for purchase in sorted(self.record, key=lambda purchase: purchase.due_date):
+        for purchase in sorted(self.record, key=self._place):
             step = min(3, max(0, step + (-1 if self.record[purchase] else 1)))
         return LADDER[step]
 
@@ -61,10 +65,14 @@ class Trader:
         """Give the purchases on which something is still owed."""
         return [debt.purchase for debt in self.debts if debt.purchase]
 
-    @property
-    def limit(self):
+    def _place(self, purchase):
+        """Place a purchase that was paid for at its close, and a default at the end of its due date."""
+        return (purchase.trade_date, 0) if self.record[purchase] else (purchase.due_date, 1)
+
+    def limit(self, today):
         """Give the bidding limit in cents, rounded up to a dollar."""
-        tenths = 10 * self.cash + max(0, 10 * self.letter - sum(purchase.debt.cents for purchase in self.unpaid))
+        owed = sum(debt.cents for debt in self.debts if debt.purchase or debt.due_date < today)
+        tenths = 10 * max(0, self.cash - owed) + max(0, 10 * self.letter - max(0, owed - self.cash))
         return -(-tenths * self.multiplier // 1000) * 100
 
 
@@ -85,6 +93,7 @@ class Model:
         self.days = set()
         self.agenda = defaultdict(set)
         self.next_month = None
+        self.today = None
         self.seen = Counter()
 
     def after(self, day, business_days):
@@ -122,14 +131,15 @@ class Model:
 
     def book(self, today, months, awards):
         """Book an auction: charge each winner, and plan the payouts. `awards` is a list of (code, path, MW, price)."""
-        due_date = self.after(today + (6 - today.weekday()) * DAY, 6 + 2)
+        invoice_date = self.after(today + (6 - today.weekday()) * DAY, 6)
+        dates = today, invoice_date, self.after(invoice_date, 2)
         for code, trader in self.traders.items():
             rights = Counter()
             won = [award for award in awards if award[0] == code]
             for _, path, mw, _ in won:
                 rights.update({(path, month): mw for month in months})
             if value := sum(mw * price for _, _, mw, price in won):
-                self._charge(trader, Purchase(rights, value, trader.cash + trader.letter, due_date))
+                self._charge(trader, Purchase(rights, value, trader.cash + trader.letter, *dates))
         self.next_month = self.next_month or months[0]
         for offset in range((month_of(months[-1], 1) - months[0]).days):
             self._plan(months[0] + offset * DAY)
@@ -138,7 +148,7 @@ class Model:
         """Pay for a purchase from the trader's cash, and make the rest a debt."""
         purchase.cash = min(trader.cash, purchase.value)
         trader.cash -= purchase.cash
-        purchase.debt = Debt(purchase.value - purchase.cash, purchase)
+        purchase.debt = Debt(purchase.value - purchase.cash, purchase.due_date, purchase)
         trader.debts.append(purchase.debt)
         self._apply(trader)
 
@@ -149,8 +159,15 @@ class Model:
         self._apply(trader)
 
     def _apply(self, trader):
-        """Put what was paid ahead towards the debts, earliest due first, and issue the rights that are paid for."""
-        for debt in sorted(trader.debts, key=lambda debt: debt.purchase.due_date if debt.purchase else date.max):
+        """Put what was paid ahead towards the invoiced debts by due date and then the rest, and issue paid rights."""
+
+        def turn(debt):
+            is_invoiced = not debt.purchase or debt.purchase.invoice_date <= self.today
+            return debt.due_date if is_invoiced else date.max, not debt.purchase
+
+        for debt in sorted(trader.debts, key=turn):
+            if debt.purchase and debt.cents and debt.due_date < self.today:
+                continue
             used = min(debt.cents, trader.ahead)
             debt.cents -= used
             trader.ahead -= used
@@ -162,12 +179,17 @@ class Model:
                     trader.record[debt.purchase] = True
 
     def _bill(self, trader, today, cents):
-        """Add a debt, or for a negative amount a credit that is paid four business days later."""
+        """Add a debt, or for a negative amount a credit that is paid four business days later. Then net the two."""
         if cents < 0:
             trader.credits[self.after(today, 4)] -= cents
         elif cents:
-            trader.debts.append(Debt(cents))
+            trader.debts.append(Debt(cents, self.after(today, 2)))
             self._apply(trader)
+        for bill, day in product([debt for debt in trader.debts if not debt.purchase], list(trader.credits)):
+            netted = min(bill.cents, trader.credits[day])
+            bill.cents -= netted
+            trader.credits[day] -= netted
+        trader.debts = [debt for debt in trader.debts if debt.cents]
 
     def _default(self, trader, purchase, today):
         """Revoke a purchase: take the forfeit from cash and then the letter, and bill or credit what is left."""
@@ -192,8 +214,12 @@ class Model:
         trader.cash += from_cash
         self.clearing -= forfeit
         self.bank += purchase.debt.cents
-        trader.ahead += purchase.debt.cents
-        self._charge(trader, purchase)
+        paid = purchase.debt.cents
+        purchase.cash = min(trader.cash, purchase.value)
+        trader.cash -= purchase.cash
+        trader.ahead += paid - (purchase.value - purchase.cash)
+        trader.debts.append(Debt(0, purchase.due_date, purchase))
+        self._apply(trader)
         self._bill(trader, today, -drawn)
         self.seen["undone default"] += 1
 
@@ -262,15 +288,16 @@ class Model:
                     self.seen["reimbursement"] += share > 0
 
     def begin(self, today):
-        """Do all that happens by itself at midnight: defaults, statements, the month's close and paying credits."""
-        for trader in self.traders.values():
-            for purchase in trader.unpaid:
-                if purchase.due_date < today and purchase.debt in trader.debts:
-                    self._default(trader, purchase, today)
+        """Do all that happens by noon: statements, the month's close, defaults, and sending the credits that may go."""
+        self.today = today
         for day in self.agenda[today]:
             self.collect_rent(day)
             self._state(day)
         if self.next_month and today == self.invoice_date(self.next_month):
             self._close_month(today)
         for trader in self.traders.values():
-            self.bank -= trader.credits.pop(today, 0)
+            for purchase in trader.unpaid:
+                if today == self.after(purchase.due_date, 1) and purchase.debt in trader.debts:
+                    self._default(trader, purchase, today)
+            if not any(debt.due_date < today for debt in trader.debts):
+                self.bank -= sum(trader.credits.pop(day) for day in list(trader.credits) if day <= today)

@@ -40,3 +40,9 @@ def test_inserted_rows_get_their_own_ids_and_read_back_unchanged(alice):
         assert stored.data == row.data
         assert stored.at == at
         assert stored.mail_at is None
+
+
+def test_no_query_waits_for_the_jit_compiler(market):
+    with connection.cursor() as cursor:
+        cursor.execute("SHOW jit")
+        assert cursor.fetchone() == ("off",)

@@ -13,6 +13,7 @@ from django.db import OperationalError
 from django.db.backends.postgresql import base
 from django.db.backends.utils import CursorWrapper
 from django.db.utils import DatabaseErrorWrapper
+from psycopg.types.json import set_json_loads
 
 _SETTINGS = {
     "plan_cache_mode": "force_generic_plan",
@@ -35,6 +36,10 @@ class _ThreadsConnections(list[psycopg.Connection]):
         if os.getpid() == self.pid:  # After a fork, they are still the parent's.
             for connection in self:
                 connection.close()
+
+
+def _unparsed(json: str | bytes) -> str | bytes:
+    return json
 
 
 class _Errors(DatabaseErrorWrapper):
@@ -113,4 +118,5 @@ class DatabaseWrapper(base.DatabaseWrapper):
         if sql not in self._cursors:
             self._cursors[sql] = psycopg.Cursor(self.connection)
             self._cursors[sql].format = psycopg.pq.Format.BINARY
+            set_json_loads(_unparsed, self._cursors[sql])  # Django parses JSON itself.
         return self._prepare_cursor(self._cursors[sql])  # type: ignore[attr-defined, no-any-return]

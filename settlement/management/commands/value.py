@@ -52,7 +52,8 @@ class Command(BaseCommand):
         )
         days = _congestion_prices(market_files, zone, month)
         if not days:
-            raise CommandError(f"The files hold no congestion price for {zone}{f' in {month:%B %Y}' if month else ''}.")
+            lack = f"The files hold no congestion price for {zone}{f' in {month:%B %Y}' if month else ''}."
+            raise CommandError(" ".join([lack, *market_files[0].warnings[:1]]))
         for warning in _warnings(market_files, days, month):
             self.stderr.write(f"Warning: {warning}")
 

@@ -1,3 +1,5 @@
+"""Operators' pages for deposits."""
+
 from typing import Any
 
 from django import forms
@@ -7,17 +9,20 @@ from django.http import HttpRequest
 
 from deposits.actions import deposits as actions
 from deposits.actions import letters
-from deposits.forms import DepositForm
 from deposits.models import Deposit, DepositMovement, Participant
+from deposits.rules import LETTER_TERMS
+from settlement.actions.deposits import choose_excess, return_deposit, write_down_deposit
+from settlement.forms import DeclarationForm, ExcessForm
+from settlement.queries.deposits import counts_from, reducible_cents, rounds_ahead
 from tra_portal import clock
 from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, money_column
 from tra_portal.forms import DateField, MoneyField, ReasonForm
 from tra_portal.rules.roles import FINANCE
 
-_LETTER_FIELDS = ["bank", "issue_date", "expiry_date", "renews"]
+_LETTER_FIELDS = ["bank", "issue_date", "expiry_date", "renews", "practice"]
 
 
-class PaperDepositForm(DepositForm):
+class PaperDepositForm(DeclarationForm):
     """A declaration that came on paper, which an operator enters for a participant."""
 
     participant = forms.ModelChoiceField(Participant.objects.all())
@@ -29,9 +34,7 @@ class ConfirmationForm(forms.Form):
 
 
 class LetterConfirmationForm(ConfirmationForm):
-    terms_checked = forms.BooleanField(
-        label="It is irrevocable, is from a Bank Act bank, and names the operator as beneficiary", required=False
-    )
+    terms_checked = forms.BooleanField(label=f"It {LETTER_TERMS}", required=False)
 
 
 class ExpiryForm(forms.Form):
@@ -98,12 +101,21 @@ class DepositAdmin(ActionAdmin):
         Operation("Reject", actions.reject_deposit, ReasonForm, slug="reject", applies=_awaits_confirmation),
         Operation(
             "Return",
-            actions.return_deposit,
+            return_deposit,
             ReductionForm,
             slug="return",
             applies=lambda deposit: deposit.balance_cents > 0,
             initial=lambda deposit: {"amount_cents": deposit.balance_cents},
-            help="Record this before sending the money or the letter back. What backs a commitment cannot be returned.",
+            help="It stops counting, and joins the payments to send. What backs a commitment or a debt cannot go.",
+        ),
+        Operation(
+            "Change the choice",
+            choose_excess,
+            ExcessForm,
+            slug="change-the-choice",
+            applies=lambda deposit: deposit.is_live,
+            initial=vars,
+            help="For a change that the participant sent by other means.",
         ),
         Operation(
             "Record non-renewal",
@@ -122,20 +134,26 @@ class DepositAdmin(ActionAdmin):
         ),
         Operation(
             "Write down",
-            actions.write_down_deposit,
+            write_down_deposit,
             ReductionForm,
             slug="write-down",
-            applies=lambda deposit: deposit.balance_cents > 0,
-            help="For money that is not there, such as a transfer confirmed by mistake. The limit falls at once.",
+            applies=lambda deposit: reducible_cents(deposit) > 0,
+            help="For money that is not there. The limit falls at once, and awards that it paid for are owed again.",
         ),
     ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Deposit]:
         return Deposit.objects.with_balance().select_related("participant").order_by("-pk")
 
+    def counts(self, deposit: Deposit) -> str:
+        """Say which round the deposit next counts for."""
+        return (
+            counts_from(deposit, rounds_ahead(), clock.today()) if deposit.is_live else self.get_empty_value_display()
+        )
+
     def get_fields(self, request: HttpRequest, obj: Deposit | None = None) -> list[Any]:
         return [
-            *["participant", "kind", "status", "amount", "held", "excess", "reference"],
+            *["participant", "kind", "status", "amount", "held", "excess", "auction_name", "counts", "reference"],
             *(_LETTER_FIELDS if obj and not obj.is_cash else []),
             *["declared_at", "rejection_reason" if obj and obj.rejection_reason else "received_date"],
         ]

@@ -1,3 +1,7 @@
+"""The API for deposits."""
+
+from typing import Any
+
 from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema
@@ -13,10 +17,14 @@ from deposits.api.participants import participant_named
 from deposits.documents import deposits_document
 from deposits.models import Deposit, DepositMovement
 from deposits.queries.deposits import deposits_seen_by
+from deposits.rules import LETTER_TERMS
+from settlement.actions.deposits import choose_excess, return_deposit, write_down_deposit
+from settlement.queries.deposits import auctions_ahead, first_round, rounds_ahead
 from tra_portal import clock
 from tra_portal.api.base import Resource, also_as_file, idempotent
 from tra_portal.api.fields import DateField, MoneyField, ReasonSerializer
 from tra_portal.api.permissions import IsOperator, IsParticipant
+from tra_portal.rules.refusals import quoted
 from tra_portal.rules.roles import FINANCE, TRADERS
 
 
@@ -25,6 +33,25 @@ class MovementSerializer(serializers.Serializer):
     amount = MoneyField(source="amount_cents")
     at = serializers.DateTimeField()
     note = serializers.CharField()
+
+
+class AuctionNameField(serializers.CharField):
+    """The name of an auction with a round still to clear, or an empty string."""
+
+    def __init__(self) -> None:
+        help_text = "The auction after which any excess goes back. Default: the first whose cut-off it meets."
+        super().__init__(source="auction_name", max_length=11, default="", allow_blank=True, help_text=help_text)
+
+    def run_validation(self, data: Any = serializers.empty) -> str:
+        name: str = super().run_validation(data).upper()
+        if name and not auctions_ahead().filter(name=name).exists():
+            raise serializers.ValidationError(f"No auction {quoted(name)} is still to be held.", "does_not_exist")
+        return name
+
+
+class ExcessSerializer(serializers.Serializer):
+    excess = serializers.ChoiceField(Deposit.Excess.values)
+    auction = AuctionNameField()
 
 
 class DeclarationSerializer(serializers.Serializer):
@@ -37,6 +64,8 @@ class DeclarationSerializer(serializers.Serializer):
     issue_date = DateField(default=None, allow_null=True)
     expiry_date = DateField(default=None, allow_null=True)
     renews = serializers.BooleanField(default=False)
+    practice = serializers.ChoiceField(Deposit.Practice.values, default="", allow_blank=True)
+    auction = AuctionNameField()
 
 
 class DepositSerializer(DeclarationSerializer):
@@ -48,6 +77,13 @@ class DepositSerializer(DeclarationSerializer):
     received_date = DateField(allow_null=True)
     rejection_reason = serializers.CharField()
     movements = MovementSerializer(many=True)
+    first_round = serializers.SerializerMethodField(
+        help_text="The next round that it counts for, if it is held or arrives today."
+    )
+
+    def get_first_round(self, deposit: Deposit) -> str | None:
+        round = first_round(deposit, self.context["rounds"], self.context["today"]) if deposit.is_live else None
+        return round.key if round else None
 
 
 class DepositQuery(serializers.Serializer):
@@ -56,7 +92,7 @@ class DepositQuery(serializers.Serializer):
 
 class ConfirmationSerializer(serializers.Serializer):
     received_date = DateField()
-    terms_checked = serializers.BooleanField(default=False, help_text="A letter of credit meets 4.8.2A and 4.8.2B.")
+    terms_checked = serializers.BooleanField(default=False, help_text=f"A letter of credit {LETTER_TERMS}.")
 
 
 class ExpirySerializer(serializers.Serializer):
@@ -77,6 +113,9 @@ class Deposits(Resource):
 
     def get_queryset(self) -> QuerySet[Deposit]:
         return deposits_seen_by(self.actor)
+
+    def get_serializer_context(self) -> dict[str, Any]:
+        return {} if getattr(self, "swagger_fake_view", False) else {"rounds": rounds_ahead(), "today": clock.today()}
 
     @extend_schema(summary="Your deposits, or for an operator everyone's", parameters=[DepositQuery])
     @also_as_file
@@ -113,17 +152,23 @@ class Deposits(Resource):
     def reject(self, request: Request, id: str) -> Response:
         return self.act(actions.reject_deposit, "deposit", ReasonSerializer)
 
-    @extend_schema(summary="Return some or all of a deposit (operator)", request=ReductionSerializer)
-    @action(["post"], detail=True, url_path="return", permission_classes=[IsOperator])
+    @extend_schema(summary="Change what becomes of a deposit's excess", request=ExcessSerializer)
+    @action(["put"], detail=True)
+    @idempotent
+    def excess(self, request: Request, id: str) -> Response:
+        return self.act(choose_excess, "deposit", ExcessSerializer)
+
+    @extend_schema(summary="Queue the free part of a deposit, or some of it, to go back", request=ReductionSerializer)
+    @action(["post"], detail=True, url_path="return")
     @idempotent
     def give_back(self, request: Request, id: str) -> Response:
-        return self.act(actions.return_deposit, "deposit", ReductionSerializer)
+        return self.act(return_deposit, "deposit", ReductionSerializer)
 
     @extend_schema(summary="Write a deposit down (operator)", request=ReductionSerializer)
     @action(["post"], detail=True, url_path="write-down", permission_classes=[IsOperator])
     @idempotent
     def write_down(self, request: Request, id: str) -> Response:
-        return self.act(actions.write_down_deposit, "deposit", ReductionSerializer)
+        return self.act(write_down_deposit, "deposit", ReductionSerializer)
 
     @extend_schema(summary="Record that a letter of credit will not renew (operator)", request=ExpirySerializer)
     @action(["post"], detail=True, url_path="non-renewal", permission_classes=[IsOperator])

@@ -1,0 +1,55 @@
+"""Everything that follows from the state of a participant's account, whatever brought it there."""
+
+from django.urls import reverse
+
+from deposits.fragments.commitments import alert_if_overcommitted
+from deposits.fragments.notices import notify
+from deposits.models import Participant
+from deposits.models.notices import Notice
+from settlement.fragments.allocation import apply_payments, close_overpaid_alert, net_debts
+from settlement.fragments.remittances import follow_credits
+from settlement.fragments.returns import recall_needed_returns, return_free_deposits
+from settlement.fragments.rights import issue_paid_rights
+from settlement.queries.accounts import bills_of
+from settlement.queries.gate import money_problems
+from settlement.queries.standing import multiplier_of, unpaid_cents_of
+from tra_portal import clock
+from tra_portal.actors import SCHEDULER
+from tra_portal.database.needs import Need, needs
+from tra_portal.fragments.alerts import close_alerts
+from tra_portal.fragments.audit import audit
+
+
+@needs(Need.BOOKS, Need.PARTICIPANT)
+def bring_up_to_date(participant: Participant) -> None:
+    """Apply a participant's money to its debts, and bring its rights, its limit and what it is to be sent into line.
+
+    Every action that changes what a participant owes or is owed ends with this. It works from the state alone, so the
+    order of the events before it does not matter.
+    """
+    apply_payments(participant)
+    net_debts(participant)
+    issue_paid_rights(participant)
+    _store_standing(participant)
+    recall_needed_returns(participant)
+    return_free_deposits(participant)
+    follow_credits(participant)
+
+    close_overpaid_alert(participant)
+    if not any(money_problems(participant)):
+        close_alerts(f"unpaid:{participant.pk}")
+    alert_if_overcommitted(participant, today=clock.today())
+
+
+def _store_standing(participant: Participant) -> None:
+    """Work out again the debts and the multiplier that the bidding limit uses, and tell of a new multiplier."""
+    old_multiplier = participant.multiplier
+    participant.unpaid_cents = unpaid_cents_of(participant)
+    participant.bills_cents = bills_of(participant)
+    participant.multiplier = multiplier_of(participant)
+    participant.save(update_fields=["unpaid_cents", "bills_cents", "multiplier"])
+    if participant.multiplier != old_multiplier:
+        text = f"The multiplier of {participant.code}'s limit is now {participant.multiplier}. It was {old_multiplier}."
+        audit(SCHEDULER, "set_multiplier", text, participant=participant.code)
+        subject = "Your bidding limit has changed"
+        notify(participant, Notice.Kind.DEPOSIT, subject=subject, text=text, url=reverse("dashboard"))

@@ -1,0 +1,54 @@
+"""Reading a participant's account: what it owes, what it is owed, and what is left of its payments."""
+
+from collections import Counter
+
+from deposits.models import Participant
+from settlement.models import Item, Payment, Purchase
+
+
+def open_debts(participant: Participant) -> list[Item]:
+    """Give a participant's open debts in the order in which money goes to them.
+
+    Invoiced ones come first, by due date. Among equals, awards come first, the oldest auction's before the others.
+    """
+    debts = participant.items.filter(open_cents__gt=0).select_related("invoice", "purchase__booking")
+    by_auction = debts.order_by("purchase__booking__trade_date", "pk")
+    return sorted(by_auction, key=lambda debt: (debt.due_date, not is_award(debt)))
+
+
+def open_credits(participant: Participant) -> list[Item]:
+    """Give the credits that a participant has not yet been sent or had set against a debt, oldest first."""
+    return list(participant.items.filter(open_cents__lt=0).select_related("invoice"))
+
+
+def is_award(debt: Item) -> bool:
+    """Say whether a debt is the price of a purchase that still stands."""
+    purchase = debt.purchase
+    return purchase is not None and purchase.item_id == debt.pk and purchase.status in Purchase.STANDING
+
+
+def awaits_payment(debt: Item) -> bool:
+    """Say whether a debt is the price of rights that are issued only if it is paid in time."""
+    return is_award(debt) and debt.purchase is not None and debt.purchase.status == Purchase.Status.UNPAID
+
+
+def is_on_time(payment: Payment, debt: Item) -> bool:
+    """Say whether a payment arrived by a debt's due date. An award keeps its own, which a reversal can move back."""
+    own_date = debt.purchase.due_date if debt.purchase and is_award(debt) else None
+    return payment.received_date <= (own_date or debt.due_date)
+
+
+def bills_of(participant: Participant) -> dict[str, int]:
+    """Give what a participant owes on invoices other than for its awards, by ISO due date."""
+    bills_cents = Counter[str]()
+    for debt in open_debts(participant):
+        if debt.invoice and not is_award(debt):
+            bills_cents[debt.due_date.isoformat()] += debt.open_cents
+    return dict(bills_cents)
+
+
+def payments_left_over(participant: Participant) -> list[Payment]:
+    """Give a participant's payments of which something is unapplied, in the order in which they arrived."""
+    payments = participant.payments.filter(item__open_cents__lt=0).order_by("received_date", "pk")
+    with_refunds = payments.select_related("item").prefetch_related("item__remittances")
+    return [payment for payment in with_refunds if payment.unapplied_cents > 0]
