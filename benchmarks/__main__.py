@@ -13,12 +13,12 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from benchmarks import bidding, clearing, engine, history, market, memory, payouts
+from benchmarks import bidding, clearing, engine, history, market, memory, payouts, statements
 from benchmarks.figures import Figure
 from benchmarks.portal import Portal
 
 MARKETS = {"usual": market.USUAL, "large": market.LARGE}
-PARTS = ("engine", *MARKETS, "history")
+PARTS = ("engine", *MARKETS, "bank", "history")
 SEED = 7
 
 console = Console(highlight=False, markup=False, width=160)
@@ -47,6 +47,8 @@ def main() -> None:
                 _print_figures(f"The {part} market", _measure_market(Path(scratch) / part, part, paid))
             elif part == "engine":
                 _print_figures("The engine", engine.measure(Random(SEED)))
+            elif part == "bank":
+                _print_figures("Bank statements", statements.measure(Path(scratch) / part, Random(SEED)))
             else:
                 _print_figures("History", history.measure((options.keep or Path(scratch)).resolve(), options.years))
 

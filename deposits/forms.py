@@ -4,7 +4,8 @@ from django import forms
 
 from deposits.models import ApiKey, Deposit
 from deposits.models.notices import Notice
-from tra_portal.forms import MAX_NOTE_LENGTH, DateField, MoneyField
+from deposits.models.participants import MAX_ADDRESS_LENGTH
+from tra_portal.forms import MAX_NOTE_LENGTH, DateField, MoneyField, NarrowingForm
 from tra_portal.rules.roles import MEMBER_ROLES, Role, choices
 
 
@@ -80,8 +81,20 @@ class ApplicantForm(forms.Form):
     )
 
 
-class SearchForm(forms.Form):
+class SearchForm(NarrowingForm):
     search = forms.CharField(max_length=100, required=False, help_text="A user, an address, or any words.")
+    participant = None  # type: ignore[assignment]
+    field_order = ["search"]
+
+
+class AddressForm(forms.Form):
+    address = forms.CharField(
+        label="Address on invoices",
+        max_length=MAX_ADDRESS_LENGTH,
+        required=False,
+        widget=forms.Textarea({"rows": 4}),
+        help_text="As on an envelope, without the name.",
+    )
 
 
 class MailForm(forms.Form):

@@ -2,9 +2,12 @@ import time
 from dataclasses import dataclass
 from datetime import datetime
 
+from django.db.models import CharField, Exists, OuterRef, QuerySet, Value
+from django.db.models.functions import Concat
 from django.urls import reverse
 
 from auctions.models import Round
+from banking.models import LineMatch, Transfer
 from deposits.models import Participant
 from settlement.models import Month, Purchase
 from tra_portal.actors import Actor
@@ -50,6 +53,12 @@ def wait_for_the_worker() -> bool:
     while not (caught_up := schedule.is_caught_up()) and time.monotonic() < deadline:
         time.sleep(0.2)
     return caught_up
+
+
+def unstated_transfers() -> QuerySet[Transfer]:
+    """Give the transfers that are sent, and that no bank line has ever been matched with."""
+    key = Concat(Value("transfer-"), OuterRef("pk"), output_field=CharField())
+    return Transfer.objects.filter(~Exists(LineMatch.objects.filter(key=key)), status=Transfer.Status.SENT)
 
 
 def actor_for(participant: Participant) -> Actor:

@@ -41,6 +41,20 @@ RIVALS = (
     Company("FLINT", "Capital", credit_dollars=30_000_000),
 )
 DEFAULTER = "FLINT"
+_ADDRESS = {"street": "1 Sample Street", "town": "Toronto", "region": "ON", "postal_code": "M0M 0M0", "country": "CA"}
+PAYEE_ACCOUNT = _ADDRESS | {"bank_name": "Simulated Bank", "institution": "000", "transit": "00002"}
+OPERATOR_DETAILS = PAYEE_ACCOUNT | {
+    "name": "Sample Market Operator (simulated)",
+    "street": "100 Sample Avenue",
+    "email": "settlements@example.com",
+    "phone": "+1 416 555 0100",
+    "tax_note": "Simulated: no tax is charged.",
+    "transit": "00001",
+    "account_number": "1002003004",
+}
+# What the simulated bank leaves for a newcomer: a wire that quotes nothing, and a refund in a run to approve.
+STRAY_WIRE = (12_345_67, "Wire from Granite Holdings (simulated), per our call")
+OVERPAYMENT_CENTS = 48_210_55
 # The newcomers that have bid before, and where.
 PAST_BIDDERS = ("ALDER", "BIRCH")
 PAST_PATHS = ("ON-MAN", "ON-MIN", "ON-PQAT")

@@ -12,18 +12,24 @@ from auctions.actions.advisories import issue_advisory
 from auctions.models import Round
 from auctions.queries.rounds import offers_in
 from auctions.rules.timeline import SHORT_TERM
+from banking.actions.runs import prepare_run
+from banking.models import LineMatch
+from banking.queries.parts import Part
 from deposits.actions.deposits import confirm_deposit, declare_deposit
 from deposits.actions.keys import create_api_key
 from deposits.actions.members import add_user
-from deposits.actions.participants import authorise_participant, register_participant
+from deposits.actions.participants import authorise_participant, register_participant, set_address
 from deposits.models import ApiKey, Deposit, Participant
+from sandbox.actions.back_office import simulate_account
+from sandbox.actions.bank import open_the_bank, simulate_credit, simulate_statement
 from sandbox.actions.calendar import SIMULATOR, set_sample_limits
 from sandbox.actions.clock import move_clock, set_rivals, start_clock
 from sandbox.actions.payments import simulate_payment
 from sandbox.actions.rivals import simulate_bids
 from sandbox.queries import actor_for
-from sandbox.rules import NEWCOMERS, PAST_BIDDERS, PAST_PATHS, RIVALS, Company
+from sandbox.rules import NEWCOMERS, OVERPAYMENT_CENTS, PAST_BIDDERS, PAST_PATHS, RIVALS, STRAY_WIRE, Company
 from settlement.actions.assignments import accept_assignment, apply_to_assign, verify_assignment
+from settlement.actions.payments import refund_payment
 from tra_portal import clock
 from tra_portal.actions.users import create_operator, set_password
 from tra_portal.actors import Actor
@@ -50,6 +56,7 @@ def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
     schedule.take_over()
     start_clock(at=start)
     set_sample_limits()
+    open_the_bank()
     for company in (*NEWCOMERS, *RIVALS):
         _admit(company)
     newcomers = list(Participant.objects.filter(code__in=PAST_BIDDERS))
@@ -68,6 +75,7 @@ def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
     live_until(opens_at - timedelta(hours=1))
     set_rivals(bid=rivals)
     live_until(opens_at + timedelta(hours=1))
+    _leave_banking_to_do()
     report(1)
     if failure := StepFailure.objects.first():
         raise Refusal(Problem("cannot_build", f"The sample market could not be built. This step failed: {failure}."))
@@ -91,10 +99,12 @@ def issue_logins() -> dict[str, Any]:
 
 
 def _admit(company: Company) -> None:
-    """Register and authorise a company as a participant, and confirm its deposits."""
+    """Register and authorise a company as a participant, with its bank account and its deposits."""
     today = clock.today()
     participant = register_participant(actor=SIMULATOR, code=company.code, name=company.name)
     authorise_participant(actor=SIMULATOR, participant=participant, agreement_date=today)
+    set_address(actor=SIMULATOR, participant=participant, address="1 Sample Street\nToronto ON M0M 0M0\nCanada")
+    simulate_account(participant=participant)
     amounts = {Deposit.Kind.CASH: company.cash_dollars, Deposit.Kind.LETTER_OF_CREDIT: company.credit_dollars}
     for kind, dollars in amounts.items():
         if dollars:
@@ -108,7 +118,10 @@ def _admit(company: Company) -> None:
                 issue_date=today,
                 renews=True,
             )
-            confirm_deposit(actor=SIMULATOR, deposit=deposit, received_date=today, terms_checked=True)
+            if deposit.is_cash:
+                simulate_statement([(deposit.amount_cents, f"Wire from {company.name} {deposit.payment_reference}")])
+            else:
+                confirm_deposit(actor=SIMULATOR, deposit=deposit, received_date=today, terms_checked=True)
 
 
 def _add_incidents() -> None:
@@ -124,6 +137,18 @@ def _add_incidents() -> None:
         application = apply_to_assign(actor=actor_for(assignor), assignor=assignor, assignee=assignee.code, **rights)
         accepted = accept_assignment(actor=actor_for(assignee), assignment=application)
         verify_assignment(actor=SIMULATOR, assignment=accepted)
+
+
+def _leave_banking_to_do() -> None:
+    """Leave a newcomer one payment to identify, and one run to approve, which refunds a rival that overpaid."""
+    rivals = Participant.objects.filter(code__in=[company.code for company in RIVALS]).order_by("pk")
+    rival = rivals.exclude(items__open_cents__gt=0).first() or rivals[0]
+    simulate_payment(participant=rival)
+    simulate_credit(OVERPAYMENT_CENTS, f"Wire from {rival.name}", Part(LineMatch.Kind.PARTICIPANT, rival.code))
+    refund_payment(actor=SIMULATOR, payment=rival.payments.latest("pk"))
+    prepare_run(actor=SIMULATOR)
+    simulate_statement([STRAY_WIRE])
+    live_until(clock.now() + timedelta(minutes=1))
 
 
 def live_until(instant: datetime) -> None:

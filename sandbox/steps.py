@@ -6,13 +6,16 @@ from django.db.models import DateTimeField, Exists, F, Q
 from django.db.models.functions import Cast
 
 from auctions.models import Round
-from sandbox.actions.bank import simulate_collecting, simulate_sending
+from banking.queries.runs import parts_in_open_runs
+from sandbox.actions.back_office import simulate_sending
+from sandbox.actions.bank import simulate_carrying_out, simulate_collecting
 from sandbox.actions.calendar import extend_calendar
 from sandbox.actions.clock import end_leap
 from sandbox.actions.payments import simulate_payment
 from sandbox.actions.prices import simulate_prices
 from sandbox.actions.rivals import place_rival_bids
 from sandbox.models import Clock, RivalTurn
+from sandbox.queries import unstated_transfers
 from sandbox.rules import DEFAULTER, RIVALS
 from settlement.models import Collection, Default, Item, Remittance
 from tra_portal.scheduling.schedule import Queue, Step
@@ -27,11 +30,14 @@ _rivals_debts = (
     .filter(~Q(participant__code=DEFAULTER) | Exists(Default.objects.filter(purchase__participant__code=DEFAULTER)))
     .annotate(pays_at=Cast("invoice__due_date", DateTimeField()) + timedelta(hours=17))  # From midnight UTC.
 )
-# The back office leaves a newcomer time to try it first, and never draws on a newcomer's letter.
+# The back office leaves a newcomer time to try it first. It never touches an open run, or draws on a newcomer's letter.
 _is_simulating = Exists(_clock.filter(simulate_prices_at__isnull=False))
-_to_send = Remittance.objects.filter(_is_simulating, status=Remittance.Status.QUEUED).annotate(
-    sends_at=F("queued_at") + timedelta(hours=15)
+_to_send = (
+    Remittance.objects.filter(_is_simulating, status=Remittance.Status.QUEUED)
+    .exclude(pk__in=parts_in_open_runs().values("remittance"))
+    .annotate(sends_at=F("queued_at") + timedelta(hours=15))
 )
+_to_carry_out = unstated_transfers().filter(_is_simulating).annotate(paid_at=F("run__sent_at") + timedelta(hours=1))
 _to_collect = (
     Collection.objects.filter(_is_simulating, status=Collection.Status.AWAITED)
     .filter(Q(item=None) | Q(item__participant__code__in=[company.code for company in RIVALS]))
@@ -56,6 +62,7 @@ STEPS = [
         is_shown=False,
     ),
     Step(_to_send, "sends_at", "{} is sent", lambda row: simulate_sending(remittance=row), is_shown=False),
+    Step(_to_carry_out, "paid_at", "{} is paid", lambda row: simulate_carrying_out(run=row.run), is_shown=False),
     Step(_to_collect, "comes_at", "{} comes in", lambda row: simulate_collecting(collection=row), is_shown=False),
     Step(_clock, "simulate_prices_at", "Prices are simulated", lambda _: simulate_prices(), is_shown=False),
     Step(_clock, "leapt_to", "The leap ends", lambda row: end_leap(to=row.leapt_to), is_shown=False),

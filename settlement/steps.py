@@ -11,7 +11,7 @@ from settlement.actions.defaults import revoke_purchase
 from settlement.actions.deposits import review_deposit
 from settlement.actions.ledger import post_movement
 from settlement.actions.months import close_month, move_limits_after, plan_term
-from settlement.actions.payments import follow_up
+from settlement.actions.payments import follow_up, remind_to_pay
 from settlement.actions.rent import collect_rent
 from settlement.actions.statements import state_auction, state_trading_day
 from settlement.actions.summaries import summarise_month
@@ -67,6 +67,9 @@ STEPS = [
         "Prices of {} are summed",
         lambda row: summarise_month(stale=row),
         is_shown=False,
+    ),
+    Step(
+        Invoice.objects.all(), "remind_at", "A reminder of {}", lambda row: remind_to_pay(invoice=row), is_shown=False
     ),
     Step(Invoice.objects.all(), "follow_up_at", "{} falls due", lambda row: follow_up(invoice=row)),
 ]

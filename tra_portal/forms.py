@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.core.files.uploadedfile import UploadedFile
 from django.core.validators import MaxValueValidator, MinValueValidator
 
 from tra_portal.rules.market_time import YEARS, start_of
@@ -95,6 +96,31 @@ class MonthField(DateField):
     widget = forms.DateInput({"type": "month", "placeholder": "2027-01"}, format="%Y-%m")
     input_formats = ["%Y-%m"]
     default_error_messages = {"invalid": "Write the month as 2027-01."}
+
+
+class PeriodForm(forms.Form):
+    since = DateField(label="From", required=False)
+    until = DateField(label="To", required=False)
+
+
+class NarrowingForm(PeriodForm):
+    participant = forms.CharField(max_length=20, required=False, label="Participant's code")
+    actor = forms.CharField(max_length=150, required=False, label="By (username)")
+
+
+class ManyFilesInput(forms.FileInput):
+    """A file input in which several files can be chosen."""
+
+    allow_multiple_selected = True
+
+
+class ManyFilesField(forms.Field):
+    """A field that gives each uploaded file's name and bytes."""
+
+    widget = ManyFilesInput
+
+    def to_python(self, value: list[UploadedFile] | None) -> list[tuple[str, bytes]]:
+        return [(file.name or "", file.read()) for file in value or []]
 
 
 class NewUserForm(forms.Form):

@@ -1,11 +1,11 @@
-"""Reads that every app shares: business days, alerts, the portal's health and its downtime."""
+"""Reads that every app shares: business days, the operator's details, alerts, the portal's health and its downtime."""
 
 from datetime import datetime, timedelta
 
 from django.db.models import QuerySet
 
 from tra_portal import clock
-from tra_portal.models import Alert, Holiday, Pulse, User
+from tra_portal.models import Alert, Holiday, OperatorDetails, Pulse, User
 from tra_portal.models.health import Downtime, ShortBreak
 from tra_portal.rules.market_time import BusinessCalendar, end_of
 from tra_portal.rules.periods import Period
@@ -17,6 +17,17 @@ SHORTEST_BREAK = timedelta(seconds=10)
 def business_calendar() -> BusinessCalendar:
     """Give the calendar of business days, with every holiday on record."""
     return BusinessCalendar(frozenset(Holiday.objects.order_by().values_list("date", flat=True)))
+
+
+def operator_details() -> OperatorDetails | None:
+    """Give the operator's name, address and bank account as they now stand, or None until they are entered."""
+    return OperatorDetails.objects.order_by("pk").last()
+
+
+def how_to_reach_the_operator() -> str:
+    """Give a sentence with the operator's name and contact, or nothing until they are entered."""
+    details = operator_details()
+    return f"{details.name} is at {details.contact}." if details else ""
 
 
 def open_alerts() -> QuerySet[Alert]:

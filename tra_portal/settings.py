@@ -50,7 +50,10 @@ PRICE_LIMIT_CENTS = 100 * _whole_from_env("TRA_PRICE_LIMIT", 4000)
 REVISION_LIMIT_CENTS = 100 * _whole_from_env("TRA_REVISION_LIMIT", 100_000)
 
 # The portal's own, from the top layer down. Each one's `urls`, `api.urls`, `steps` and `admin` are found by name.
-PORTAL_APPS = [*(["sandbox"] if SANDBOX else []), "desk", "reports", "settlement", "auctions", "deposits", "tra_portal"]
+PORTAL_APPS = [
+    *(["sandbox"] if SANDBOX else []),
+    *["desk", "reports", "banking", "settlement", "auctions", "deposits", "tra_portal"],
+]
 INSTALLED_APPS = [
     *PORTAL_APPS,
     "allauth",
@@ -126,7 +129,12 @@ CSRF_FAILURE_VIEW = "tra_portal.views.errors.csrf_failure"
 REQUESTS_A_MINUTE = _whole_from_env("TRA_REQUESTS_A_MINUTE", 3000)
 DATA_UPLOAD_MAX_MEMORY_SIZE = 2**20  # A full portfolio, 28 paths of 20 laminations, is about 25 kB.
 MAX_UPLOAD_BYTES = 32 * 2**20  # At these addresses only. A year of hourly prices is about 3 MB.
-UPLOAD_PATHS = ("/admin/settlement/dataimport/add/", "/api/v1/market-data/imports/")
+UPLOAD_PATHS = (
+    "/admin/settlement/dataimport/add/",
+    "/api/v1/market-data/imports/",
+    "/admin/banking/bankstatement/add/",
+    "/api/v1/bank/statements/",
+)
 DATA_UPLOAD_MAX_NUMBER_FILES = 800  # A month of hourly reports.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 

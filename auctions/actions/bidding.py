@@ -41,6 +41,7 @@ from tra_portal import clock
 from tra_portal.actors import SCHEDULER, Actor
 from tra_portal.database.inserts import insert
 from tra_portal.fragments.audit import audit
+from tra_portal.queries import how_to_reach_the_operator
 from tra_portal.rules.market_time import show_date, show_instant
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Forbidden, Missing, Problem, Refusal, Stale
@@ -248,7 +249,8 @@ def _refuse_if_any(participant: Participant, round: Round, problems: Sequence[Pr
         detail = f"{participant.name} was authorised after {round} opened, so it bids from the next round (Manual 2.1)."
         barred.append(Problem("not_authorised", detail))
     if participant.is_suspended:
-        barred.append(Problem("suspended", f"{participant.name} is suspended and cannot bid. Ask the operator."))
+        detail = f"{participant.name} is suspended and cannot bid. Ask the operator. {how_to_reach_the_operator()}"
+        barred.append(Problem("suspended", detail.strip()))
     if barred or problems:
         raise (Forbidden if barred else Refusal)(*barred, *problems)
 

@@ -86,15 +86,18 @@ def declare_deposit(
 
 
 @transaction.atomic
-def confirm_deposit(*, actor: Actor, deposit: Deposit, received_date: date, terms_checked: bool = False) -> Deposit:
+def confirm_deposit(
+    *, actor: Actor, deposit: Deposit, received_date: date, terms_checked: bool = False, amount_cents: int | None = None
+) -> Deposit:
     """Confirm that a declared deposit has arrived, so that it counts towards the bidding limit.
 
     `received_date` is the day it arrived, however much later it is confirmed, and is what cut-offs look at.
+    `amount_cents` is what arrived, if that is not what was declared.
     """
     actor.must_be(FINANCE)
     deposit = _lock_undecided(deposit)
     now = clock.now()
-    problems = []
+    problems = [] if amount_cents is None else list(rules.amount_problems(amount_cents))
     if received_date > now.date():
         problems.append(Problem("in_the_future", "A deposit is confirmed only once it has arrived.", "received_date"))
     if (market_date(deposit.declared_at) - received_date).days > MAX_DAYS_BEFORE_DECLARED:
@@ -109,10 +112,14 @@ def confirm_deposit(*, actor: Actor, deposit: Deposit, received_date: date, term
         problems.append(Problem("terms_not_checked", f"Check that the letter {rules.LETTER_TERMS}.", "terms_checked"))
     refuse_if_any(problems)
 
+    remark = f", received on {received_date}"
+    if amount_cents not in (None, deposit.amount_cents):
+        remark += f". It was declared as {dollars(deposit.amount_cents)}"
+        deposit.amount_cents = amount_cents or 0
     deposit.received_date = received_date
     deposit.review_at = now
     plan_lapse(deposit)
-    _record_decision(actor, deposit, Deposit.Status.CONFIRMED, "confirm_deposit", f", received on {received_date}")
+    _record_decision(actor, deposit, Deposit.Status.CONFIRMED, "confirm_deposit", remark)
     deposit.movements.create(kind=DepositMovement.Kind.RECEIVED, amount_cents=deposit.amount_cents, at=now)
     alert_if_overcommitted(deposit.participant, today=now.date())
     return locked_deposit(deposit)

@@ -10,6 +10,7 @@ from deposits.fragments.locking import lock_participant
 from deposits.fragments.notices import notify
 from deposits.models import Participant, Suspension
 from deposits.models.notices import Notice
+from deposits.models.participants import MAX_ADDRESS_LINES
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.fragments.audit import audit
@@ -37,6 +38,20 @@ def rename_participant(*, actor: Actor, participant: Participant, name: str) -> 
     audit(actor, "rename_participant", f"Renamed {participant} to {name}", participant=participant.code)
     participant.name = name
     participant.save(update_fields=["name"])
+    return participant
+
+
+@transaction.atomic
+def set_address(*, actor: Actor, participant: Participant, address: str) -> Participant:
+    """Set the address that a participant's invoices will carry."""
+    actor.must_act_for(participant.pk, ADMINISTRATORS, or_operators=STAFF)
+    lines = [" ".join(line.split()) for line in address.splitlines() if line.strip()]
+    if len(lines) > MAX_ADDRESS_LINES:
+        raise Refusal(Problem("too_many_lines", f"An address has {MAX_ADDRESS_LINES} lines at most.", "address"))
+    participant = lock_participant(participant.pk)
+    participant.address = "\n".join(lines)
+    participant.save(update_fields=["address"])
+    audit(actor, "set_address", f"Set the address on invoices: {', '.join(lines)}", participant=participant.code)
     return participant
 
 

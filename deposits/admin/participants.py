@@ -7,7 +7,7 @@ from django.http import HttpRequest
 
 from deposits.actions import participants as actions
 from deposits.actions.members import add_user, invite
-from deposits.forms import InvitationForm, RoleForm
+from deposits.forms import AddressForm, InvitationForm, RoleForm
 from deposits.models import Deposit, Membership, Participant, Suspension
 from deposits.queries.deposits import position
 from tra_portal import clock
@@ -96,6 +96,7 @@ class ParticipantAdmin(ActionAdmin):
     fields = [
         "code",
         "name",
+        "address",
         "status",
         "agreement_date",
         "authorised_at",
@@ -139,6 +140,7 @@ class ParticipantAdmin(ActionAdmin):
             slug="rename",
             initial=lambda participant: {"name": participant.name},
         ),
+        Operation("Set the address", actions.set_address, AddressForm, slug="set-the-address", initial=vars),
         Operation(
             "Suspend",
             actions.suspend_participant,

@@ -7,15 +7,18 @@ from rest_framework.response import Response
 from deposits.actions import participants as actions
 from deposits.api.authentication import participant_of
 from deposits.models import Participant
+from deposits.models.participants import MAX_ADDRESS_LENGTH
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.fields import DateField, ReasonSerializer
+from tra_portal.api.permissions import IsAdministratorOrOperator
 from tra_portal.rules.refusals import Forbidden, Problem, Refusal
-from tra_portal.rules.roles import STAFF
+from tra_portal.rules.roles import ADMINISTRATORS, STAFF
 
 
 class ParticipantSerializer(serializers.Serializer):
     code = serializers.CharField(max_length=20)
     name = serializers.CharField(max_length=200)
+    address = serializers.CharField(read_only=True)
     status = serializers.ChoiceField(["not authorised", "authorised", "suspended", "left"], read_only=True)
     agreement_date = DateField(read_only=True, allow_null=True)
     multiplier = serializers.IntegerField(read_only=True)
@@ -71,6 +74,29 @@ class Participants(Resource):
     @idempotent
     def cash_only(self, request: Request, code: str) -> Response:
         return self.act(actions.set_cash_only, "participant", CashOnlySerializer)
+
+
+class AddressSerializer(serializers.Serializer):
+    participant = serializers.CharField(
+        source="code", max_length=20, default="", help_text="A code. Only an operator gives it."
+    )
+    address = serializers.CharField(max_length=MAX_ADDRESS_LENGTH, allow_blank=True, help_text="In up to six lines.")
+
+
+@extend_schema(tags=["invoices"])
+class Address(Resource):
+    """The address that a participant's invoices carry."""
+
+    writers = ADMINISTRATORS | STAFF
+    serializer_class = AddressSerializer
+    permission_classes = [IsAdministratorOrOperator]
+
+    @extend_schema(summary="Set the address on your invoices (administrator)")
+    @idempotent
+    def update(self, request: Request) -> Response:
+        fields = self.body(AddressSerializer)
+        participant = participant_named(request, fields["code"])
+        return self.show(actions.set_address(actor=self.actor, participant=participant, address=fields["address"]))
 
 
 def participant_named(request: Request, code: str) -> Participant:

@@ -1,4 +1,5 @@
 from django.db.models import QuerySet
+from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -9,8 +10,12 @@ from deposits.api.participants import participant_named
 from deposits.models import Invitation, Membership
 from deposits.queries.access import audit_entries_seen_by, open_invitations
 from deposits.queries.deposits import belongs_to
-from tra_portal.api.base import Resource, idempotent
+from tra_portal import clock
+from tra_portal.api.base import Resource, also_as_file, idempotent
+from tra_portal.api.fields import NarrowingQuery
 from tra_portal.api.permissions import IsAdministratorOrOperator
+from tra_portal.documents.audit_log import audit_log_document
+from tra_portal.narrowing import AUDIT_LOG
 from tra_portal.rules.roles import ADMINISTRATORS, MEMBER_ROLES, STAFF
 
 
@@ -49,7 +54,7 @@ class AuditEntrySerializer(serializers.Serializer):
     summary = serializers.CharField()
 
 
-class AuditQuery(serializers.Serializer):
+class AuditQuery(NarrowingQuery):
     search = serializers.CharField(max_length=100, default="", allow_blank=True)
 
 
@@ -122,5 +127,8 @@ class AuditLog(Managed):
         summary="The audit log, newest first: all for an operator, its own for an administrator",
         parameters=[AuditQuery],
     )
-    def list(self, request: Request) -> Response:
-        return self.show_page(audit_entries_seen_by(self.actor, **self.query(AuditQuery)))
+    @also_as_file
+    def list(self, request: Request) -> HttpResponseBase:
+        query = self.query(AuditQuery)
+        entries = AUDIT_LOG.apply(audit_entries_seen_by(self.actor, query["search"]), query)
+        return self.file(lambda: audit_log_document(entries, clock.today())) or self.show_page(entries)

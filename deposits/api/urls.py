@@ -4,7 +4,7 @@ from rest_framework.routers import SimpleRouter
 from deposits.api.applicants import Applicants
 from deposits.api.keys import Keys
 from deposits.api.notices import Events, Notices, Preferences
-from deposits.api.participants import Participants
+from deposits.api.participants import Address, Participants
 from deposits.api.team import AuditLog, Invitations, Members
 
 router = SimpleRouter()
@@ -17,6 +17,7 @@ router.register("notices", Notices, "api-notices")
 router.register("participants", Participants, "api-participants")
 
 urlpatterns = [
+    path("account/address/", Address.as_view({"put": "update"})),
     path("events/", Events.as_view({"get": "retrieve"})),
     path("notices/preferences/", Preferences.as_view({"get": "retrieve", "put": "update"})),
     *router.urls,

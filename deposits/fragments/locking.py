@@ -1,5 +1,7 @@
 """A participant's lock. It comes after the books', the calendar's and any round's."""
 
+from collections.abc import Collection
+
 from django.db.models import QuerySet
 
 from deposits.models import Deposit, Participant
@@ -14,7 +16,7 @@ def lock_participant(participant_id: int) -> Participant:
 
 
 @needs(Need.TRANSACTION)
-def lock_participants(ids: QuerySet) -> list[int]:
+def lock_participants(ids: QuerySet | Collection[int]) -> list[int]:
     """Lock many participants with one query, in the order of their ids, and give the ids."""
     participants = Participant.objects.filter(pk__in=ids).select_for_update(no_key=True)
     return list(participants.order_by("pk").values_list("pk", flat=True))

@@ -89,6 +89,11 @@ class Deposit(models.Model):
         return f"Deposit {self.pk}"
 
     @property
+    def payment_reference(self) -> str:
+        """Give the reference that a transfer of it is to quote."""
+        return f"DEP-{self.pk:06}"
+
+    @property
     def is_cash(self) -> bool:
         return self.kind == self.Kind.CASH
 

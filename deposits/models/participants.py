@@ -5,6 +5,8 @@ from django.db import models
 
 from deposits.rules import NORMAL_MULTIPLIER
 
+MAX_ADDRESS_LENGTH = 300
+MAX_ADDRESS_LINES = 6
 CODE_PATTERN = r"[A-Z0-9][A-Z0-9_-]{1,19}"
 CODE_VALIDATOR = RegexValidator(rf"\A{CODE_PATTERN}\Z", "A code is 2 to 20 letters, digits, hyphens or underscores.")
 
@@ -14,6 +16,7 @@ class Participant(models.Model):
 
     code = models.CharField(max_length=20, unique=True, validators=[CODE_VALIDATOR])
     name = models.CharField(max_length=200)
+    address = models.TextField("address on invoices", blank=True)
     agreement_date = models.DateField("participation agreement signed", null=True, blank=True)
     authorised_at = models.DateTimeField(null=True, blank=True)
     left_at = models.DateTimeField("left the market", null=True, blank=True)

@@ -1,6 +1,6 @@
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
@@ -9,7 +9,11 @@ from deposits.forms import InvitationForm, RoleForm, SearchForm
 from deposits.models import Participant
 from deposits.queries.access import audit_entries_seen_by, members_of, open_invitations
 from deposits.views.access import act_for, actor_of, memberships_of, page_for
+from tra_portal import clock
+from tra_portal.documents.audit_log import audit_log_document
+from tra_portal.documents.files import as_file
 from tra_portal.forms import refusals_shown_on
+from tra_portal.narrowing import AUDIT_LOG
 from tra_portal.rules.refusals import Refusal
 from tra_portal.rules.roles import ADMINISTRATORS, MEMBER_ROLES, MEMBERS, choices
 from tra_portal.views.paging import page_of
@@ -75,8 +79,11 @@ def switch(request: HttpRequest) -> HttpResponse:
 
 
 @page_for(ADMINISTRATORS)
-def audit_log(request: HttpRequest, participant: Participant) -> HttpResponse:
-    """Show an administrator the participant's audit log, narrowed by any search."""
+def audit_log(request: HttpRequest, participant: Participant) -> HttpResponseBase:
+    """Show an administrator the participant's audit log, narrowed by any search, dates and actor, or send it."""
     form = SearchForm(request.GET)
-    entries = audit_entries_seen_by(actor_of(request), form.cleaned_data["search"] if form.is_valid() else "")
+    chosen = form.cleaned_data if form.is_valid() else {}
+    entries = AUDIT_LOG.apply(audit_entries_seen_by(actor_of(request), chosen.get("search", "")), chosen)
+    if chosen and (download := as_file(request, lambda: audit_log_document(entries, clock.today()))):
+        return download
     return render(request, "account/audit.html", {"form": form, "page": page_of(request, entries)})

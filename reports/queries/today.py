@@ -7,6 +7,8 @@ from django.db.models import Max, QuerySet
 from django.urls import reverse
 
 from auctions.models import Auction, Round
+from banking.models import AccountChange, PayeeAccount, PaymentRun
+from banking.queries.statements import unidentified_lines
 from deposits.models import Deposit
 from settlement.models import (
     Adjustment,
@@ -22,7 +24,7 @@ from settlement.models import (
 from settlement.queries.market_data import days_waiting
 from settlement.queries.months import months_waiting
 from settlement.queries.records import invoices_owing
-from tra_portal.queries import health
+from tra_portal.queries import health, operator_details
 from tra_portal.scheduling import schedule
 
 NEXT_STEPS = 10
@@ -60,6 +62,26 @@ def duties() -> list[Duty]:
         *proposed,
         ("remittances", "Payments to send", Remittance.objects.filter(status="queued"), "status__exact=queued"),
         ("held_remittances", "Payments held", Remittance.objects.filter(status="held"), "status__exact=held"),
+        ("bank_lines", "Bank lines to identify", unidentified_lines(), "status=unidentified"),
+        (
+            "payee_accounts",
+            "Accounts to verify",
+            PayeeAccount.objects.filter(status="entered"),
+            "status__exact=entered",
+        ),
+        ("runs", "Runs to approve", PaymentRun.objects.filter(status="prepared"), "status__exact=prepared"),
+        (
+            "unsent_runs",
+            "Runs to send",
+            PaymentRun.objects.filter(status__in=("approved", "exported")),
+            "status__in=approved,exported",
+        ),
+        (
+            "account_changes",
+            "Account changes to approve",
+            AccountChange.objects.filter(status="proposed"),
+            "status__exact=proposed",
+        ),
         ("collections", "Amounts to collect", Collection.objects.filter(status="awaited"), "status__exact=awaited"),
         ("data_changes", "Data to approve", DataChange.objects.filter(status="proposed"), "status__exact=proposed"),
         (
@@ -80,6 +102,7 @@ def today() -> dict[str, Any]:
         "health": [
             {"part": pulse.part, "label": str(pulse), "at": pulse.at, "is_alive": alive} for pulse, alive in health()
         ],
+        "lacks_details": operator_details() is None,
         "is_behind": schedule.is_behind(),
         "calendar_ends_at": Round.objects.aggregate(last=Max("closes_at"))["last"],
     }

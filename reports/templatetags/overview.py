@@ -25,6 +25,7 @@ _PARTICIPANT = {
     "Portfolio": {"portfolio": "Profit and loss", "holdings": "Holdings", "receipts": "Receipts"},
     "Account": {
         "invoices": "Invoices",
+        "payments": "Payments to you",
         "statements": "Statements",
         "deposits": "Deposits",
         "team": "Team",

@@ -80,6 +80,9 @@ def _invoice_payouts(month: Month) -> None:
     runs = StatementRun.objects.filter(is_billed=False, day__date__lte=month_end(month.start_date))
     stated = Statement.objects.filter(run__in=runs).annotate(month=TruncMonth("run__day__date"))
     stated_cents = _by_participant(totals(stated, "participant", "month", field="difference_cents"))
+    statement_ids = defaultdict(list)
+    for pk, *participant_and_month in stated.order_by("pk").values_list("pk", "participant", "month"):
+        statement_ids[tuple(participant_and_month)].append(pk)
     estimate_cents = _by_participant(estimate_changes(month.start_date))
     for participant_id in sorted({*stated_cents, *estimate_cents}):
         participant = lock_participant(participant_id)
@@ -87,7 +90,14 @@ def _invoice_payouts(month: Month) -> None:
         for payout_month, cents in stated_cents[participant_id]:
             suffix = "" if payout_month == month.start_date else ": stated to date, less what was invoiced"
             description = f"Payouts for {payout_month:%B %Y}{suffix}"
-            items += add_item(participant, Item.Kind.STATED, -cents, description, against=Account.STATED)
+            items += add_item(
+                participant,
+                Item.Kind.STATED,
+                -cents,
+                description,
+                against=Account.STATED,
+                statement_ids=statement_ids[participant_id, payout_month],
+            )
         for payout_month, cents in estimate_cents[participant_id]:
             what = "estimate for the days not yet stated" if cents > 0 else "estimate taken back"
             description = f"Payouts for {payout_month:%B %Y}: {what}"

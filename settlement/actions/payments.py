@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 
 from django.db import transaction
 from django.urls import reverse
@@ -22,20 +22,23 @@ from settlement.fragments.standing import bring_up_to_date
 from settlement.models import Invoice, Item, Payment, Remittance
 from settlement.queries.accounts import payments_left_over
 from settlement.queries.gate import money_problems
+from settlement.queries.invoices import late_payment_terms
 from settlement.queries.standing import standing_defaults
 from settlement.rules.accounts import Account
+from settlement.rules.dates import REMINDING_HOUR
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.fragments.alerts import raise_alert
 from tra_portal.fragments.audit import audit
 from tra_portal.models.admin_urls import admin_url
-from tra_portal.rules.market_time import show_date
+from tra_portal.rules.market_time import at_hour, show_date
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
 from tra_portal.rules.roles import FINANCE
 
 Kind = Item.Kind
 MAX_DAYS_AGO = 180
+SAME_WIRE_WITHIN = timedelta(days=3)
 _INVOICE_NUMBER = re.compile(r"(?i)(?<![a-z])INV[\s-]*(\d{1,9})(?!\d)")
 
 
@@ -48,6 +51,7 @@ def record_payment(
     received_date: date,
     reference: str,
     invoice: Invoice | None = None,
+    is_from_statement: bool = False,
 ) -> Payment:
     """Record money that arrived from a participant, and set it against its debts.
 
@@ -62,6 +66,8 @@ def record_payment(
         lock_rounds_on_offer()  # Undoing one takes room.
     participant = lock_participant(participant.pk)
     refuse_if_any(_payment_problems(participant, amount_cents, received_date, reference, invoice))
+    if not is_from_statement:
+        refuse_if_any(_already_stated_problems(participant, amount_cents, received_date))
 
     description = f"Payment received on {received_date}, reference {reference}"
     [item] = add_item(participant, Kind.PAYMENT, -amount_cents, description, against=Account.BANK)
@@ -71,6 +77,8 @@ def record_payment(
         reference=reference,
         item=item,
         invoice=invoice or _quoted_invoice(participant, reference),
+        recorded_by=actor.name,
+        is_from_statement=is_from_statement,
     )
     audit(actor, "record_payment", f"Recorded {payment} of {dollars(amount_cents)}", participant=participant.code)
     if has_defaults:
@@ -146,6 +154,35 @@ def follow_up(*, invoice: Invoice) -> None:
         )
 
 
+@transaction.atomic
+def remind_to_pay(*, invoice: Invoice) -> None:
+    """Remind a participant of an unpaid invoice, on the business day before it is due and on that day.
+
+    A reminder that the worker reaches after the due date is not sent.
+    """
+    lock_books()
+    invoice = Invoice.objects.with_amount_due().get(pk=invoice.pk)
+    now = clock.now()
+    if invoice.remind_at is None or invoice.remind_at > now:
+        return
+    is_early = now.date() < invoice.due_date
+    invoice.remind_at = at_hour(invoice.due_date, REMINDING_HOUR) if is_early else None
+    invoice.save(update_fields=["remind_at"])
+    if invoice.due_cents > 0 and now.date() <= invoice.due_date:
+        when = f"on {show_date(invoice.due_date)}" if is_early else "today"
+        notify(
+            invoice.participant,
+            Notice.Kind.INVOICE,
+            subject=f"{invoice} is due {when}",
+            text=(
+                f"{dollars(invoice.due_cents)} has to reach the operator's bank by the end of that day. "
+                f"Quote {invoice}. If you have sent it, there is nothing more to do. {late_payment_terms(invoice)}"
+            ),
+            url=invoice.get_absolute_url(),
+            invoice=invoice.number,
+        )
+
+
 def _quoted_invoice(participant: Participant, reference: str) -> Invoice | None:
     """Give the participant's invoice that a payment's reference quotes, if it quotes just one."""
     quoted = list(participant.invoices.filter(number__in=_INVOICE_NUMBER.findall(reference)))
@@ -172,6 +209,18 @@ def _payment_problems(
             "If the money did come twice, give the second its own reference."
         )
         yield Problem("duplicate_payment", detail, "reference")
+
+
+def _already_stated_problems(participant: Participant, amount_cents: int, received_date: date) -> Iterator[Problem]:
+    """Yield a problem if a bank statement has already brought what looks like the payment being entered by hand."""
+    about_then = (received_date - SAME_WIRE_WITHIN, received_date + SAME_WIRE_WITHIN)
+    stated = participant.payments.filter(is_from_statement=True, reversal=None, amount_cents=amount_cents)
+    if payment := stated.filter(received_date__range=about_then).first():
+        detail = (
+            f"A bank statement has already brought this amount, as {payment} of {show_date(payment.received_date)}. "
+            "If the money did come twice, import the statement that shows the second."
+        )
+        yield Problem("duplicate_payment", detail, "amount_cents")
 
 
 def _lock_payment(actor: Actor, payment: Payment) -> tuple[Participant, Payment]:

@@ -6,12 +6,12 @@ from django.db import transaction
 
 from deposits.fragments.locking import lock_participant
 from deposits.models import Deposit
-from settlement.fragments.items import add_item, settle, unmatch
 from settlement.fragments.ledger import lock_books
+from settlement.fragments.overpaying import take_back_charge
 from settlement.fragments.remittances import audit_remittance, cancel, mark_sent, post_step, queue, update_queue_alert
 from settlement.fragments.returns import recall_returns
 from settlement.fragments.standing import bring_up_to_date
-from settlement.models import Item, Remittance
+from settlement.models import Remittance
 from settlement.queries.gate import ready_to_send, sending_problems
 from settlement.rules.accounts import Account, transfer
 from tra_portal.actors import Actor
@@ -81,7 +81,7 @@ def cancel_remittance(*, actor: Actor, remittance: Remittance, reason: str) -> R
     """
     remittance = _lock_in_status(actor, remittance, *Remittance.UNSENT)
     participant = remittance.participant
-    if remittance.kind in (Kind.CREDIT, Kind.REPAYMENT):
+    if remittance.kind in Remittance.OWED:
         raise Refusal(Problem("still_owed", f"{remittance.payee} is owed this. Hold it instead."))
     if participant is None:
         cancel(remittance, reason)
@@ -107,10 +107,7 @@ def record_came_back(*, actor: Actor, remittance: Remittance, reason: str) -> Re
     participant = remittance.participant
     _set_status(actor, remittance, Status.RETURNED, reason)
     if participant and remittance.sent_item:
-        unmatch(remittance.sent_item.settled_by.all())
-        description = f"{remittance} came back: {reason}"
-        credits = add_item(participant, Item.Kind.REMITTANCE, -cents, description, against=Account.BANK)
-        settle([remittance.sent_item, *credits])
+        take_back_charge(participant, remittance.sent_item, f"{remittance} came back: {reason}", cause=remittance)
     else:
         post_step(remittance, "come_back", transfer(Account.BANK, Account.TO_SEND, cents))
     again = {"invoice": remittance.invoice, "item": remittance.item, "status": Status.HELD}
@@ -131,6 +128,9 @@ def _lock_in_status(actor: Actor, remittance: Remittance, *statuses: str) -> Rem
     if remittance.status not in statuses:
         detail = f'{remittance} is marked "{remittance.get_status_display()}". {remittance.note}'
         raise Refusal(Problem("wrong_status", detail.strip()))
+    if remittance.in_file:
+        detail = f"{remittance} is in the bank's file for {remittance.in_file}. Send or cancel that run."
+        raise Refusal(Problem("in_a_run", detail))
     return remittance
 
 

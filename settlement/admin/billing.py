@@ -10,12 +10,15 @@ from django.http import HttpRequest
 from deposits.models import Participant
 from settlement.actions.defaults import waive_step
 from settlement.actions.payments import record_payment, refund_payment, reverse_payment
+from settlement.documents.lists import INVOICES, PAYMENTS, invoices_document, payments_document
 from settlement.documents.reports import transfers_document
 from settlement.models import Default, Invoice, Item, Match, Payment, Purchase
 from settlement.queries import records
+from settlement.queries.invoices import invoice_number_in
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.admin.base import ActionAdmin, DetailAdmin, Operation, ReadOnlyInline, link, money_column
+from tra_portal.admin.filters import NarrowingFilter
 from tra_portal.documents.document import Document
 from tra_portal.forms import DateField, MoneyField, ReasonForm
 from tra_portal.rules.roles import FINANCE
@@ -74,7 +77,8 @@ class InvoiceAdmin(ActionAdmin):
     roles = FINANCE
     list_display = ["__str__", "participant", "kind", "period", "due_date", "total", "due"]
     fields = ["participant", "kind", "period", "is_estimate", "issue_date", "due_date", "total", "due"]
-    list_filter = [Owing, "kind"]
+    list_filter = [NarrowingFilter, Owing, "kind"]
+    narrowing = INVOICES
     search_fields = ["participant__code", "period", "number"]
     inlines = [Items]
     total = money_column("total_cents", "As issued")
@@ -94,6 +98,16 @@ class InvoiceAdmin(ActionAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Invoice]:
         return Invoice.objects.with_amount_due().order_by("-number")
 
+    def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> tuple[QuerySet, bool]:
+        """Find an invoice by its full number, such as INV-000012, or else search as usual."""
+        number = invoice_number_in(search_term)
+        if number is not None and search_term.strip() != str(number):
+            return queryset.filter(number=number), False
+        return super().get_search_results(request, queryset, search_term)
+
+    def list_document(self, rows: QuerySet[Invoice]) -> Document:
+        return invoices_document(rows, clock.today())
+
 
 @admin.register(Payment)
 class PaymentAdmin(ActionAdmin):
@@ -101,7 +115,19 @@ class PaymentAdmin(ActionAdmin):
 
     roles = FINANCE
     list_display = ["__str__", "participant", "received_date", "reference", "amount", "left", "reversed"]
-    fields = ["participant", "received_date", "reference", "invoice", "amount", "left", "item", "reversal"]
+    fields = [
+        "participant",
+        "received_date",
+        "reference",
+        "invoice",
+        "amount",
+        "left",
+        "recorded_by",
+        "item",
+        "reversal",
+    ]
+    list_filter = [NarrowingFilter, "is_from_statement"]
+    narrowing = PAYMENTS
     search_fields = ["participant__code", "reference"]
     amount = money_column("amount_cents", "Amount")
     left = money_column("unapplied_cents", "Left over")
@@ -133,6 +159,9 @@ class PaymentAdmin(ActionAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Payment]:
         return records.payments(Actor.of(request, "admin"))
+
+    def list_document(self, rows: QuerySet[Payment]) -> Document:
+        return payments_document(rows, clock.today())
 
     @admin.display(boolean=True)
     def reversed(self, payment: Payment) -> bool:

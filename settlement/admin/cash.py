@@ -8,19 +8,20 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 
 from settlement.actions import collections, remittances
+from settlement.documents.lists import REMITTANCES
 from settlement.documents.reports import remittances_document
 from settlement.models import Collection, Remittance
 from settlement.queries.gate import ready_to_send, sending_problems
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.admin.base import ActionAdmin, Operation, money_column
+from tra_portal.admin.filters import NarrowingFilter
 from tra_portal.documents.document import Document
 from tra_portal.forms import DateField, MoneyField, ReasonForm
 from tra_portal.rules.money import dollars
 from tra_portal.rules.roles import FINANCE
 
 _TWO_OPERATORS = "Two operators do this, and each is refused if it may no longer go. Send it only once both have."
-_CANNOT_BE_CANCELLED = (Remittance.Kind.CREDIT, Remittance.Kind.REPAYMENT)
 
 
 class SendingForm(forms.Form):
@@ -71,7 +72,8 @@ class RemittanceAdmin(ActionAdmin):
         *["payee", "kind", "description", "amount", "status", "stopped_by", "note", "invoice"],
         *["queued_at", "recorded_by", "confirmed_by", "sent_at", "reference"],
     ]
-    list_filter = ["status", "kind"]
+    list_filter = [NarrowingFilter, "status", "kind"]
+    narrowing = REMITTANCES
     list_select_related = ["participant"]
     search_fields = ["payee", "description", "reference"]
     ordering = ["-pk"]
@@ -116,7 +118,7 @@ class RemittanceAdmin(ActionAdmin):
             remittances.cancel_remittance,
             ReasonForm,
             slug="cancel",
-            applies=lambda remittance: remittance.is_unsent and remittance.kind not in _CANNOT_BE_CANCELLED,
+            applies=lambda remittance: remittance.is_unsent and remittance.kind not in Remittance.OWED,
             help="A refund stays on account, and a deposit counts again. Anything else stays in the clearing account.",
         ),
         Operation(

@@ -4,7 +4,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.core.files.uploadedfile import UploadedFile
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
@@ -17,26 +16,11 @@ from settlement.admin.clearing_account import ProposalAdmin
 from settlement.models import DataChange, DataImport, Interruption, Reading
 from settlement.queries.effects import effect_of_change
 from tra_portal.admin.base import ActionAdmin, Operation, link, money_column
-from tra_portal.forms import MAX_NOTE_LENGTH, DateField, InstantField
+from tra_portal.forms import MAX_NOTE_LENGTH, DateField, InstantField, ManyFilesField
 from tra_portal.rules.money import decimal_string
 from tra_portal.rules.roles import FINANCE
 
 _IMPORT_COLUMNS = ("name", "format", "first_date", "last_date", "new_count", "revised_count", "imported_at")
-
-
-class ManyFilesInput(forms.FileInput):
-    """A file input in which several files can be chosen."""
-
-    allow_multiple_selected = True
-
-
-class ManyFilesField(forms.Field):
-    """A field that gives each uploaded file's name and bytes."""
-
-    widget = ManyFilesInput
-
-    def to_python(self, value: list[UploadedFile] | None) -> list[tuple[str, bytes]]:
-        return [(file.name or "", file.read()) for file in value or []]
 
 
 class ImportForm(forms.Form):

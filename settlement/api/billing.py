@@ -1,6 +1,5 @@
 """The API for invoices, payments and notices of revocation."""
 
-import re
 from typing import Any
 
 from django.db.models import QuerySet
@@ -15,13 +14,24 @@ from rest_framework.response import Response
 from deposits.models import Participant
 from settlement.actions.defaults import waive_step
 from settlement.actions.payments import record_payment, refund_payment, reverse_payment
+from settlement.documents.instructions import CURRENCY
 from settlement.documents.issued import invoice_document, revocation_document
+from settlement.documents.lists import INVOICES, PAYMENTS, invoices_document, payments_document
 from settlement.documents.reports import transfers_document
 from settlement.models import Default, Invoice, Item, Payment
 from settlement.queries import records
+from settlement.queries.invoices import invoice_number_in, lines_of, statements_behind
 from tra_portal import clock
 from tra_portal.api.base import Resource, also_as_file, idempotent
-from tra_portal.api.fields import DateField, MoneyField, NamedField, ReasonSerializer
+from tra_portal.api.fields import (
+    DateField,
+    DatesAndParticipantQuery,
+    MoneyField,
+    NamedField,
+    NarrowingQuery,
+    ReasonSerializer,
+)
+from tra_portal.api.operator import OperatorSerializer
 from tra_portal.api.permissions import IsOperator
 from tra_portal.rules.refusals import quoted
 from tra_portal.rules.roles import FINANCE, TRADERS
@@ -49,12 +59,40 @@ class InvoiceSerializer(serializers.Serializer):
     due_date = DateField()
     total = MoneyField(source="total_cents", help_text="As issued. Negative if the operator pays.")
     amount_due = MoneyField(source="due_cents", help_text="What is left of it now.")
+    currency = serializers.CharField(default=CURRENCY)
     status = serializers.SerializerMethodField()
     items = ItemSerializer(many=True)
 
     @extend_schema_field(serializers.ChoiceField(Invoice.STATUSES))
     def get_status(self, invoice: Invoice) -> str:
         return invoice.status_on(self.context["today"])
+
+
+class InvoiceLineSerializer(serializers.Serializer):
+    description = serializers.CharField()
+    path = serializers.CharField(allow_null=True)
+    mw = serializers.IntegerField(allow_null=True)
+    price = MoneyField(source="price_cents", allow_null=True, help_text="For each MW.")
+    amount = MoneyField(source="amount_cents")
+
+
+class WholeInvoiceSerializer(InvoiceSerializer):
+    addressee = serializers.CharField()
+    address = serializers.CharField()
+    issuer = OperatorSerializer(allow_null=True, help_text="Whom to pay and where, as it was issued. Quote `number`.")
+    lines = serializers.SerializerMethodField()
+    statements = serializers.SerializerMethodField(help_text="The ids of the statements behind it.")
+
+    @extend_schema_field(InvoiceLineSerializer(many=True))
+    def get_lines(self, invoice: Invoice) -> Any:
+        return InvoiceLineSerializer(lines_of(invoice), many=True).data
+
+    def get_statements(self, invoice: Invoice) -> list[int]:
+        return [statement.pk for statement in statements_behind(invoice)]
+
+
+class InvoiceQuery(DatesAndParticipantQuery):
+    number = serializers.CharField(max_length=20, required=False, help_text="As in INV-000012.")
 
 
 @extend_schema_field({"type": "string", "example": "INV-000012"})
@@ -66,8 +104,7 @@ class InvoiceField(serializers.Field):
 
     def to_internal_value(self, data: Any) -> Invoice:
         text = serializers.CharField(max_length=20).run_validation(data)
-        number = re.fullmatch(r"(?i)(?:INV-?)?([0-9]{1,9})", text)
-        if invoice := Invoice.objects.filter(number=int(number[1])).first() if number else None:
+        if invoice := Invoice.objects.filter(number=invoice_number_in(text) or 0).first():
             return invoice
         raise serializers.ValidationError(f"There is no invoice {quoted(text)}.", "does_not_exist")
 
@@ -83,6 +120,7 @@ class PaymentSerializer(serializers.Serializer):
     )
     unapplied = MoneyField(source="unapplied_cents", read_only=True)
     is_reversed = serializers.BooleanField(read_only=True)
+    recorded_by = serializers.CharField(read_only=True)
 
 
 class RevocationSerializer(serializers.Serializer):
@@ -111,15 +149,22 @@ class Invoices(Resource):
     def get_serializer_context(self) -> dict[str, Any]:
         return {} if getattr(self, "swagger_fake_view", False) else {"today": clock.today()}
 
-    @extend_schema(summary="Your invoices, or for an operator everyone's, newest first")
-    def list(self, request: Request) -> Response:
-        return self.show_page(self.get_queryset())
+    @extend_schema(summary="Your invoices, or for an operator everyone's, newest first", parameters=[InvoiceQuery])
+    @also_as_file
+    def list(self, request: Request) -> HttpResponseBase:
+        query = self.query(InvoiceQuery)
+        invoices = INVOICES.apply(records.invoices(self.actor, query.get("number", "")), query)
+        return self.file(lambda: invoices_document(invoices, clock.today())) or self.show_page(
+            invoices.prefetch_related("items")
+        )
 
-    @extend_schema(summary="One invoice")
+    @extend_schema(summary="One invoice", responses=WholeInvoiceSerializer)
     @also_as_file
     def retrieve(self, request: Request, id: str) -> HttpResponseBase:
         invoice = self.get_object()
-        return self.file(lambda: invoice_document(invoice)) or self.show(invoice)
+        return self.file(lambda: invoice_document(invoice)) or Response(
+            WholeInvoiceSerializer(invoice, context=self.get_serializer_context()).data
+        )
 
 
 @extend_schema(tags=["payments"])
@@ -147,9 +192,11 @@ class Payments(Resource):
     def get_queryset(self) -> QuerySet[Payment]:
         return records.payments(self.actor)
 
-    @extend_schema(summary="Payments received from you, or for an operator from everyone")
-    def list(self, request: Request) -> Response:
-        return self.show_page(self.get_queryset())
+    @extend_schema(summary="Payments received from you, or for an operator from everyone", parameters=[NarrowingQuery])
+    @also_as_file
+    def list(self, request: Request) -> HttpResponseBase:
+        payments = PAYMENTS.apply(self.get_queryset(), self.query(NarrowingQuery))
+        return self.file(lambda: payments_document(payments, clock.today())) or self.show_page(payments)
 
     @extend_schema(summary="Record a payment (operator)")
     @idempotent

@@ -1,6 +1,7 @@
 """The API for payments to send and amounts to collect."""
 
 from django.db.models import QuerySet
+from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -9,10 +10,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from settlement.actions import collections, remittances
+from settlement.documents.lists import REMITTANCES
+from settlement.documents.reports import remittances_document
 from settlement.models import Collection, Remittance
 from settlement.queries import records
-from tra_portal.api.base import Resource, idempotent
-from tra_portal.api.fields import DateField, MoneyField, ReasonSerializer
+from tra_portal import clock
+from tra_portal.api.base import Resource, also_as_file, idempotent
+from tra_portal.api.fields import DateField, MoneyField, NarrowingQuery, ReasonSerializer
 from tra_portal.api.permissions import IsOperator
 from tra_portal.rules.roles import FINANCE
 
@@ -33,7 +37,7 @@ class RemittanceSerializer(serializers.Serializer):
     reference = serializers.CharField()
 
 
-class RemittanceQuery(serializers.Serializer):
+class RemittanceQuery(NarrowingQuery):
     status = serializers.ChoiceField(Remittance.Status.values, required=False)
 
 
@@ -85,8 +89,13 @@ class Remittances(Resource):
         return records.remittances(self.actor)
 
     @extend_schema(summary="What is to be sent to you, or for an operator to anyone", parameters=[RemittanceQuery])
-    def list(self, request: Request) -> Response:
-        return self.show_page(self.get_queryset().filter(**self.query(RemittanceQuery)))
+    @also_as_file
+    def list(self, request: Request) -> HttpResponseBase:
+        query = self.query(RemittanceQuery)
+        rows = REMITTANCES.apply(self.get_queryset(), query)
+        if "status" in query:
+            rows = rows.filter(status=query["status"])
+        return self.file(lambda: remittances_document(rows, clock.today())) or self.show_page(rows)
 
     @extend_schema(summary="Record one as sent; a second operator must too (operator)", request=SendingSerializer)
     @action(["post"], detail=True, permission_classes=[IsOperator])

@@ -73,6 +73,9 @@ class DepositSerializer(DeclarationSerializer):
     participant = serializers.CharField(source="participant.code")
     status = serializers.ChoiceField(Deposit.Status.values)
     balance = MoneyField(source="balance_cents")
+    payment_reference = serializers.CharField(
+        help_text="Quote it when you send cash, so that it is confirmed by itself."
+    )
     declared_at = serializers.DateTimeField()
     received_date = DateField(allow_null=True)
     rejection_reason = serializers.CharField()

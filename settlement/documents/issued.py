@@ -3,9 +3,11 @@
 from itertools import groupby
 from operator import attrgetter
 
+from settlement.documents.instructions import CURRENCY, how_to_pay
 from settlement.models import Default, Invoice, Statement
+from settlement.queries.invoices import late_payment_terms, lines_of, statements_behind
 from settlement.queries.statements import StatedHour, hours_of
-from tra_portal.documents.document import Cell, Document, Link, Money, Section
+from tra_portal.documents.document import Cell, Document, Link, Money, Panel, Section
 from tra_portal.rules.market_time import market_date, show_date
 from tra_portal.rules.money import dollars
 
@@ -63,48 +65,88 @@ def _hour_row(hour: StatedHour) -> list[Cell]:
 
 
 def invoice_document(invoice: Invoice) -> Document:
-    """Lay out an invoice as it was issued: its items and total, whatever has been paid since."""
-    total_cents = invoice.total_cents
-    items = invoice.items.order_by("pk")
-    note = "Amounts that you pay are positive, and amounts paid to you are negative."
-    if invoice.is_estimate and invoice.kind == Invoice.Kind.PAYOUTS:
-        note = f"Some days are not yet stated, so they are estimated, and a later invoice puts that right. {note}"
-    elif invoice.is_estimate:
-        note = f"Statements are delayed, so this takes its figures from the auction's results. {note}"
-    if total_cents > 0 and any(item.kind == item.Kind.PURCHASE for item in items):
-        note += " Unless it is paid in full by the due date, no rights are issued and part of the deposit is forfeited."
+    """Lay out an invoice as it was issued, whatever has been paid or changed since."""
+    lines = lines_of(invoice)
+    rows: list[list[Cell]] = [
+        [line["description"], line["path"], line["mw"], Money(line["price_cents"]), Money(line["amount_cents"])]
+        for line in lines
+    ]
+    payable_cents = invoice.total_cents if invoice.payable_cents is None else invoice.payable_cents
+    if netted_cents := payable_cents - invoice.total_cents:
+        netted = "Less what you had paid or were owed" if netted_cents < 0 else "Less what you owed on other invoices"
+        rows.append([netted, None, None, None, Money(netted_cents)])
+    total = ("Net, payable to you" if payable_cents < 0 else "Net, payable by you", Money(payable_cents))
+    sections = [Section("Items", ["Item", "Path", "MW", "Per MW", "Amount"], rows, total)]
+    if statements := list(statements_behind(invoice)):
+        sections.append(_statements_section(statements))
     return Document(
         title=f"{'Estimated invoice' if invoice.is_estimate else 'Invoice'} {invoice}",
         file_name=str(invoice),
         issue_date=invoice.issue_date,
+        sender=invoice.issuer.letterhead if invoice.issuer else (),
+        recipient=[invoice.addressee, *invoice.address.splitlines()],
         facts=[
-            ("Participant", invoice.addressee),
             ("For", f"{invoice.get_kind_display()}, {invoice.period}"),
             ("Issued", invoice.issue_date),
             ("Due", invoice.due_date),
+            ("Currency", f"Canadian dollars ({CURRENCY})"),
         ],
-        sections=[
-            Section(
-                "Items",
-                ["Item", "Amount"],
-                [[item.description, Money(item.amount_cents)] for item in items],
-                ("Net, payable to you" if total_cents < 0 else "Net, payable by you", Money(total_cents)),
-            )
-        ],
-        note=note,
+        sections=sections,
+        note=_invoice_note(invoice),
+        panels=_payment_panels(invoice, payable_cents),
+        table=Section(
+            "Items",
+            ["Item", "Amount", "Path", "MW", "Per MW"],
+            [[description, amount, *rights] for description, *rights, amount in rows[: len(lines)]],
+        ),
     )
+
+
+def _statements_section(statements: list[Statement]) -> Section:
+    rows: list[list[Cell]] = [
+        [Link(str(statement), statement.get_absolute_url()), statement.run.issue_date, Money(statement.total_cents)]
+        for statement in statements
+    ]
+    return Section("Statements behind this invoice", ["Statement", "Issued", "Its total"], rows)
+
+
+def _invoice_note(invoice: Invoice) -> str:
+    """Say why an invoice is an estimate, if it is one, what its signs mean, and what the operator notes on tax."""
+    sentences = ["Amounts that you pay are positive, and amounts paid to you are negative."]
+    if invoice.is_estimate and invoice.kind == Invoice.Kind.PAYOUTS:
+        sentences.insert(0, "Some days are not yet stated, so they are estimated, and a later invoice puts that right.")
+    elif invoice.is_estimate:
+        sentences.insert(0, "Statements are delayed, so this takes its figures from the auction's results.")
+    if invoice.issuer and invoice.issuer.tax_note:
+        sentences.append(invoice.issuer.tax_note)
+    return " ".join(sentences)
+
+
+def _payment_panels(invoice: Invoice, payable_cents: int) -> list[Panel]:
+    """Say how an invoice is paid, by whichever party owes it."""
+    if payable_cents > 0:
+        return [
+            how_to_pay(invoice.issuer, str(invoice), payable_cents),
+            Panel("If you pay late", text=late_payment_terms(invoice)),
+        ]
+    if payable_cents < 0:
+        text = "It goes to your verified bank account on the due date, less anything that you then owe."
+        return [Panel("How you are paid", text=text)]
+    return []
 
 
 def revocation_document(default: Default) -> Document:
     """Lay out a default's notice of revocation, which stands for Form 1374."""
     auction = default.purchase.booking.auction
     settled_on = Invoice.objects.filter(kind=Invoice.Kind.DEFAULT, items__default=default).first()
+    contact = f", at {default.issuer.contact}" if default.issuer else ""
     return Document(
         title=f"Notice of revocation: {auction}",
         file_name=f"revocation-{auction}-{default.pk}",
         issue_date=market_date(default.at),
+        sender=default.issuer.letterhead if default.issuer else (),
+        recipient=[default.addressee, *default.address.splitlines()],
         facts=[
-            ("Participant", default.addressee),
             ("Rights for", auction.term),
             ("Issued", market_date(default.at)),
             ("Settled on", Link(str(settled_on), settled_on.get_absolute_url()) if settled_on else None),
@@ -123,6 +165,7 @@ def revocation_document(default: Default) -> Document:
         note=(
             f"{dollars(default.unpaid_cents)} was still unpaid at the end of {show_date(default.due_date)}. Under "
             f"section 4.20.1 no rights are issued for any round of {auction}. This notice stands for Form 1374. If "
-            "your payment did arrive on time, tell the operator: recording it undoes this."
+            f"your payment did arrive on time, tell the operator{contact}: recording it undoes this."
         ),
+        panels=[Panel("The operator's account", default.issuer.account_facts)] if default.issuer else (),
     )

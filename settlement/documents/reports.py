@@ -47,10 +47,17 @@ def remittances_document(remittances: Iterable[Remittance], today: date) -> Docu
             remittance.get_status_display(),
             remittance.reference,
             Money(remittance.amount_cents),
+            market_date(remittance.sent_at) if remittance.sent_at else None,
+            remittance.recorded_by,
+            remittance.confirmed_by,
         ]
         for remittance in remittances
     ]
-    section = Section("Remittances", ["Remittance", "Queued", "Payee", "For", "Status", "Reference", "Amount"], rows)
+    headings = [
+        *["Remittance", "Queued", "Payee", "For", "Status", "Reference", "Amount"],
+        *["Sent", "First operator", "Second operator"],
+    ]
+    section = Section("Remittances", headings, rows)
     return Document("Payments to send", f"remittances-{today}", today, [("As of", today)], [section])
 
 

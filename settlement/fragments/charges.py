@@ -6,6 +6,7 @@ from deposits.models import Deposit, DepositMovement, Participant
 from deposits.rules import cash_applied_cents
 from settlement.fragments.items import add_item, settle
 from settlement.models import Default, Invoice, Item, Purchase
+from settlement.queries.invoices import award_lines
 from settlement.queries.standing import counted_cash
 from settlement.rules.accounts import Account
 from settlement.rules.dates import enforced_at
@@ -20,7 +21,13 @@ Movement = DepositMovement.Kind
 def charge(participant: Participant, purchase: Purchase, description: str, cents: int) -> list[Item]:
     """Make a participant owe for a purchase, and pay what its cash deposits can. Give the debt and those credits."""
     [purchase.item] = add_item(
-        participant, Item.Kind.PURCHASE, cents, description, against=Account.UNISSUED, purchase=purchase
+        participant,
+        Item.Kind.PURCHASE,
+        cents,
+        description,
+        against=Account.UNISSUED,
+        purchase=purchase,
+        lines=award_lines(purchase),
     )
     purchase.save()
     return [purchase.item, *apply_cash(participant, purchase, purchase.value_cents)]

@@ -25,6 +25,7 @@ from tra_portal.database.needs import Need, needs
 from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.fragments.audit import audit
 from tra_portal.models.admin_urls import admin_url
+from tra_portal.queries import operator_details
 from tra_portal.rules.money import dollars
 
 Kind = Item.Kind
@@ -43,6 +44,8 @@ def revoke(participant: Participant, purchase: Purchase) -> None:
     return_to_market(purchase, rights_of(purchase), sign=1)
     default = purchase.defaults.create(
         addressee=str(participant),
+        address=participant.address,
+        issuer=operator_details(),
         at=clock.now(),
         due_date=purchase.due_date,
         value_cents=purchase.value_cents,

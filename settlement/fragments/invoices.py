@@ -11,12 +11,12 @@ from deposits.models.notices import Notice
 from settlement.fragments.allocation import apply_payments, net_debts
 from settlement.fragments.items import settle
 from settlement.models import Invoice, Item
-from settlement.rules.dates import enforced_at, payment_date
+from settlement.rules.dates import enforced_at, first_reminder_at, payment_date
 from tra_portal import clock
 from tra_portal.actors import SCHEDULER
 from tra_portal.database.needs import Need, needs
 from tra_portal.fragments.audit import audit
-from tra_portal.queries import business_calendar
+from tra_portal.queries import business_calendar, operator_details
 from tra_portal.rules.market_time import BusinessCalendar, show_date, start_of
 from tra_portal.rules.money import dollars
 
@@ -52,17 +52,21 @@ def issue_invoice(
     invoice = participant.invoices.create(
         number=(Invoice.objects.aggregate(last=Max("number"))["last"] or 0) + 1,
         addressee=str(participant),
+        address=participant.address,
+        issuer=operator_details(),
         kind=kind,
         period=period,
         issue_date=today,
         due_date=due_date,
         is_estimate=is_estimate,
         total_cents=sum(item.amount_cents for item in items),
+        payable_cents=open_cents,
+        remind_at=first_reminder_at(due_date, calendar) if open_cents > 0 else None,
         follow_up_at=_follow_up_at(due_date, open_cents, calendar),
     )
     billed.update(invoice=invoice)
     if open_cents > 0:
-        text = f"Pay {dollars(open_cents)} by {show_date(due_date)}."
+        text = f"Pay {dollars(open_cents)} by {show_date(due_date)}, and quote {invoice}."
     elif open_cents:
         text = f"You will be paid {dollars(-open_cents)} on {show_date(due_date)}."
     else:

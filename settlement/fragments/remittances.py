@@ -83,7 +83,7 @@ def cancel(remittance: Remittance, note: str) -> None:
 
 
 @needs(Need.BOOKS)
-def mark_sent(actor: Actor, remittance: Remittance) -> None:
+def mark_sent(actor: Actor, remittance: Remittance, *, advice_url: str = "") -> None:
     """Post a remittance as having left, and tell its payee. The caller has locked the payee, and asked the gate."""
     cents = remittance.amount_cents
     participant = remittance.participant
@@ -108,7 +108,7 @@ def mark_sent(actor: Actor, remittance: Remittance) -> None:
             Notice.Kind.INVOICE,
             subject=subject,
             text=text,
-            url=reverse("invoices"),
+            url=advice_url or reverse("invoices"),
             remittance=remittance.pk,
         )
     update_queue_alert()
@@ -131,7 +131,7 @@ def update_queue_alert() -> None:
     raise_alert(
         key=ALERT_KEY,
         subject="Payments are waiting to be sent",
-        detail="Two operators record each as sent, and only then is it sent. Until then it can still change.",
+        detail="Prepare a payment run, or have two operators record each as sent. Until then it can still change.",
         url=f"{reverse('admin:settlement_remittance_changelist')}?status__exact=queued",
         overdue_at=business_days_on(1),
     )

@@ -10,7 +10,7 @@ from django.db.models.functions import Coalesce
 from django.urls import reverse
 
 from deposits.models import Deposit, Participant
-from tra_portal.models import append_only, fixed
+from tra_portal.models import OperatorDetails, append_only, fixed
 
 
 class InvoiceQuerySet(models.QuerySet["Invoice"]):
@@ -46,12 +46,16 @@ class Invoice(models.Model):
     number = models.PositiveIntegerField(unique=True)
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="invoices")
     addressee = models.CharField(max_length=230)
+    address = models.TextField(blank=True)
+    issuer = models.ForeignKey(OperatorDetails, models.PROTECT, null=True, related_name="+", db_index=False)
     kind = models.CharField(max_length=12, choices=Kind)
     period = models.CharField(max_length=60)
     issue_date = models.DateField("issued")
     due_date = models.DateField("due")
     is_estimate = models.BooleanField("estimated", default=False)
     total_cents = models.BigIntegerField()
+    payable_cents = models.BigIntegerField(null=True, help_text="What was left to pay as it was issued.")
+    remind_at = models.DateTimeField(null=True, db_index=True)
     # Its own due step: a credit is queued to be sent, and a debt that is still open is netted and reported.
     follow_up_at = models.DateTimeField(null=True, db_index=True)
 
@@ -68,6 +72,9 @@ class Invoice(models.Model):
                     "number",
                     "participant_id",
                     "addressee",
+                    "address",
+                    "issuer_id",
+                    "payable_cents",
                     "kind",
                     "period",
                     "issue_date",
@@ -131,6 +138,9 @@ class Item(models.Model):
     default = models.ForeignKey("Default", models.PROTECT, null=True, related_name="items")
     deposit = models.ForeignKey(Deposit, models.PROTECT, null=True, related_name="+")
     estimated_month = models.DateField(null=True, help_text="For an estimate of payouts, or a change to one.")
+    # What an invoice shows of it: a purchase's awards as StatementLines, or the ids of the payout statements it bills.
+    lines = models.JSONField(default=list)
+    statement_ids = models.JSONField(default=list)
 
     class Meta:
         verbose_name = "account item"
@@ -189,6 +199,8 @@ class Payment(models.Model):
     item = models.OneToOneField(Item, models.PROTECT, related_name="payment")
     reversal = models.OneToOneField(Item, models.PROTECT, null=True, related_name="+")
     invoice = models.ForeignKey(Invoice, models.PROTECT, null=True, related_name="+", verbose_name="quotes")
+    recorded_by = models.CharField(max_length=150, blank=True)
+    is_from_statement = models.BooleanField("from a bank statement", default=False)
 
     class Meta:
         constraints = [

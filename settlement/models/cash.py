@@ -26,6 +26,7 @@ class Remittance(models.Model):
         DISBURSEMENT = "disbursement", "Disbursement"
         REIMBURSEMENT = "reimbursement", "Reimbursement"
         REPAYMENT = "repayment", "Repayment of borrowing"
+        STRAY = "stray", "Money that was not the market's"
 
     class Status(models.TextChoices):
         """Whether it is still to go, and if not, how it ended."""
@@ -37,6 +38,7 @@ class Remittance(models.Model):
         RETURNED = "returned", "Came back"
 
     UNSENT = (Status.QUEUED, Status.HELD)
+    OWED = (Kind.CREDIT, Kind.REPAYMENT, Kind.STRAY)  # These can be held, but not cancelled.
 
     kind = models.CharField(max_length=15, choices=Kind)
     payee = models.CharField(max_length=230)
@@ -53,6 +55,7 @@ class Remittance(models.Model):
     recorded_by = models.CharField(max_length=150, blank=True, help_text="The first operator to record it as sent.")
     confirmed_by = models.CharField(max_length=150, blank=True, help_text="The second.")
     reference = models.CharField(max_length=100, blank=True)
+    in_file = models.CharField(max_length=20, blank=True, help_text="The unsent payment run whose file holds it.")
     sent_at = models.DateTimeField("sent", null=True)
     sent_item = models.OneToOneField(Item, models.PROTECT, null=True, related_name="+")
 

@@ -73,6 +73,7 @@ class Line(models.Model):
         indexes = [
             models.Index(fields=["account", "date", "id"], name="lines_by_account"),
             models.Index(fields=["participant", "account", "date"], name="lines_by_participant"),
+            models.Index(fields=["id"], condition=Q(account="bank"), name="bank_lines"),
         ]
         constraints = [
             models.UniqueConstraint("entry", "number", name="one_line_per_number"),

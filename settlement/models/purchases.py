@@ -6,7 +6,7 @@ from django.urls import reverse
 from auctions.models import Auction
 from deposits.models import Participant
 from settlement.models.billing import Item, Payment
-from tra_portal.models import append_only, fixed
+from tra_portal.models import OperatorDetails, append_only, fixed
 
 
 class Booking(models.Model):
@@ -72,6 +72,8 @@ class Default(models.Model):
 
     purchase = models.ForeignKey(Purchase, models.PROTECT, related_name="defaults")
     addressee = models.CharField(max_length=230)
+    address = models.TextField(blank=True)
+    issuer = models.ForeignKey(OperatorDetails, models.PROTECT, null=True, related_name="+", db_index=False)
     at = models.DateTimeField("revoked")
     due_date = models.DateField("payment was due")
     value_cents = models.BigIntegerField()
@@ -85,7 +87,10 @@ class Default(models.Model):
 
     class Meta:
         triggers = [
-            fixed(*["purchase_id", "addressee", "at", "due_date", "value_cents", "unpaid_cents", "forfeit_cents"])
+            fixed(
+                *["purchase_id", "addressee", "address", "issuer_id", "at", "due_date"],
+                *["value_cents", "unpaid_cents", "forfeit_cents"],
+            )
         ]
 
     def __str__(self) -> str:

@@ -1,12 +1,15 @@
 """Working every balance and register out again from the records behind it, to name each difference."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from importlib import import_module
 from itertools import product
 
+from django.conf import settings
 from django.db import connection, transaction
 from django.db.models import Count, F, Max, Q, Sum
 from django.db.models.functions import TruncMonth
+from django.utils.module_loading import module_has_submodule
 
 from auctions.models import Award, Path, Round, StandingBid
 from auctions.models.limits import ReturnedRights
@@ -42,9 +45,16 @@ def differences() -> list[str]:
             _check_holdings,
             _check_returned_rights,
             broken_promises,
+            *_checks_of_higher_apps(),
             trigger_faults,
         )
         return [difference for check in checks for difference in check()]
+
+
+def _checks_of_higher_apps() -> list[Callable[[], Iterable[str]]]:
+    """Find by name the `books.CHECKS` of each app that has them, as its steps and routes are found."""
+    apps = [app for app in settings.PORTAL_APPS if module_has_submodule(import_module(app), "books")]
+    return [check for app in apps for check in import_module(f"{app}.books").CHECKS]
 
 
 def _check_ledger() -> Iterator[str]:
@@ -98,8 +108,10 @@ def _check_market_accounts() -> Iterator[str]:
     unsent = Remittance.objects.filter(status__in=Remittance.UNSENT)
     rent = sum(sum(rents.values()) for rents in models.TradingDay.objects.values_list("rent_cents", flat=True))
     rent += total(adjustments.filter(statement=None))
-    # Before migration 0002, rent and adjustments were posted straight to the bank.
-    rent_received = total(Line.objects.filter(account=Account.BANK, entry__event__in=("collect_rent", "adjust")))
+    # Before migration 0002, rent and adjustments were posted straight to the bank. Rent that is paid back still is.
+    rent_events = ("collect_rent", "adjust", "pay_rent")
+    rent_received = total(Line.objects.filter(account=Account.BANK, entry__event__in=rent_events))
+    kept = Remittance.objects.filter(participant=None, status=Remittance.Status.CANCELLED)
     rent_received += total(Collection.objects.filter(kind=Collection.Kind.RENT, status=Collection.Status.COLLECTED))
     funds = (
         rent
@@ -108,7 +120,7 @@ def _check_market_accounts() -> Iterator[str]:
         - total(Statement.objects.filter(run__booking=None), "difference_cents")
         + total(Item.objects.filter(kind=Item.Kind.STATED, purchase__isnull=False))
         + total(Purchase.objects.all(), "unbilled_cents")
-        + total(Remittance.objects.filter(participant=None, status=Remittance.Status.CANCELLED))
+        + total(kept.exclude(kind=Remittance.Kind.STRAY))
         - total(adjustments.filter(is_invoiced_alone=True))
         - total(models.Disbursement.objects.filter(status=models.Disbursement.Status.APPROVED))
         + borrowed

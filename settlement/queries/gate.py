@@ -78,9 +78,9 @@ def sending_problems(remittance: Remittance) -> Iterator[Problem]:
 
 
 def ready_to_send(actor: Actor) -> list[Remittance]:
-    """Give the payments that may go now, and that this operator has not yet recorded as sent."""
-    queued = Remittance.objects.filter(status=Remittance.Status.QUEUED, letter=None).exclude(recorded_by=actor.name)
-    payments = queued.select_related("participant").order_by("pk")
+    """Give the payments that may go now by hand, and that this operator has not yet recorded as sent."""
+    queued = Remittance.objects.filter(status=Remittance.Status.QUEUED, letter=None, in_file="")
+    payments = queued.exclude(recorded_by=actor.name).select_related("participant").order_by("pk")
     return [remittance for remittance in payments if not any(sending_problems(remittance))]
 
 

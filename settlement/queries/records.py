@@ -6,12 +6,14 @@ from django.db.models import QuerySet
 
 from deposits.queries.deposits import belongs_to
 from settlement.models import Assignment, Default, Disagreement, Holding, Invoice, Item, Payment, Remittance, Statement
+from settlement.queries.invoices import invoice_number_in
 from tra_portal.actors import Actor
 
 
-def invoices(actor: Actor) -> QuerySet[Invoice]:
-    """Give the invoices that the actor may read, newest first, each with its amount due."""
-    return Invoice.objects.with_amount_due().filter(belongs_to(actor)).order_by("-number")
+def invoices(actor: Actor, number: str = "") -> QuerySet[Invoice]:
+    """Give the invoices that the actor may read, newest first, each with its amount due. `number` picks one."""
+    readable = Invoice.objects.with_amount_due().filter(belongs_to(actor)).order_by("-number")
+    return readable.filter(number=invoice_number_in(number) or 0) if number else readable
 
 
 def invoices_owing(items: QuerySet[Item]) -> QuerySet[Invoice]:

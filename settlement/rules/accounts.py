@@ -18,11 +18,14 @@ class Account(StrEnum):
     PAYABLE = "payable"
     TO_SEND = "to_send"
     LETTERS_TO_SEND = "letters_to_send"
+    UNIDENTIFIED = "unidentified"
     STATED = "stated"
     UNISSUED = "unissued"
     BORROWING = "borrowing"
     RECOVERIES = "recoveries"
     CLEARING = "clearing"
+    INTEREST = "interest"
+    BANK_FEES = "bank_fees"
 
     @property
     def label(self) -> str:
@@ -30,8 +33,8 @@ class Account(StrEnum):
 
     @property
     def sign(self) -> int:
-        """Give 1 for an asset and -1 for any other account. Times this, its usual balance is positive."""
-        return 1 if self in ASSETS else -1
+        """Give 1 for an asset or an expense, and otherwise -1. Times this, its usual balance is positive."""
+        return 1 if self in ASSETS or self == Account.BANK_FEES else -1
 
 
 LABELS = {
@@ -46,11 +49,14 @@ LABELS = {
     Account.PAYABLE: "Payables",
     Account.TO_SEND: "Payments to send",
     Account.LETTERS_TO_SEND: "Letters of credit to send back",
+    Account.UNIDENTIFIED: "Bank lines not yet identified",
     Account.STATED: "Stated, not yet invoiced",
     Account.UNISSUED: "Awards not yet paid for",
     Account.BORROWING: "Borrowing",
     Account.RECOVERIES: "Recoveries to reimburse",
     Account.CLEARING: "TR clearing account",
+    Account.INTEREST: "Bank interest",
+    Account.BANK_FEES: "Bank fees",
 }
 ASSETS = {Account.BANK, Account.LETTERS, Account.RECEIVABLE, Account.TO_COLLECT, Account.RENT_DUE, Account.SHORTFALL}
 BY_PARTICIPANT = {

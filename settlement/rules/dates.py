@@ -8,6 +8,7 @@ from auctions.rules.timeline import PARTICIPANT_PAYS
 from tra_portal.rules.market_time import BusinessCalendar, add_months, at_hour, month_end, month_start
 
 OPERATOR_PAYS = 4
+REMINDING_HOUR = 9
 ENFORCING_HOUR = 12
 DISPUTE_WITHIN = 20
 ASSIGNMENT_ANSWER = 2
@@ -48,6 +49,11 @@ def enforced_at(due_date: date, calendar: BusinessCalendar) -> datetime:
     The morning's bank statement is in by then.
     """
     return at_hour(calendar.add(due_date, 1), ENFORCING_HOUR)
+
+
+def first_reminder_at(due_date: date, calendar: BusinessCalendar) -> datetime:
+    """Give when a participant is first reminded of an invoice: the morning of the business day before it is due."""
+    return at_hour(calendar.add(due_date, -1), REMINDING_HOUR)
 
 
 def payout_invoice_date(month: date, calendar: BusinessCalendar) -> date:

@@ -9,14 +9,17 @@ from django.shortcuts import get_object_or_404, redirect, render
 from deposits.models import Participant
 from deposits.views.access import actor_of, participant_page
 from settlement.actions.disagreements import file_disagreement
+from settlement.documents.instructions import new_instructions
 from settlement.documents.issued import invoice_document, revocation_document, statement_document
+from settlement.documents.lists import INVOICES, invoices_document
 from settlement.forms import DisagreementForm
 from settlement.models import Disagreement
 from settlement.queries import records
 from settlement.queries.statements import deadlines
 from tra_portal import clock
 from tra_portal.documents.files import as_file
-from tra_portal.forms import DateField, refusals_shown_on
+from tra_portal.forms import DateField, PeriodForm, refusals_shown_on
+from tra_portal.queries import operator_details
 from tra_portal.rules.roles import TRADERS
 from tra_portal.views.paging import page_of
 
@@ -28,13 +31,24 @@ class StatementFilter(forms.Form):
     day = DateField(label="Trading day", required=False)
 
 
+class InvoiceFilter(PeriodForm):
+    number = forms.CharField(max_length=20, required=False, widget=forms.TextInput({"placeholder": "INV-000012"}))
+    field_order = ["number"]
+
+
 @participant_page
-def invoice_list(request: HttpRequest, participant: Participant) -> HttpResponse:
-    """Show a participant's invoices, the latest money that moved either way, and its defaults."""
+def invoice_list(request: HttpRequest, participant: Participant) -> HttpResponseBase:
+    """Show a participant's invoices, the latest money that moved either way, and its defaults. Or send the list."""
     actor = actor_of(request)
     today = clock.today()
-    page = page_of(request, records.invoices(actor))
+    form = InvoiceFilter(request.GET)
+    chosen = form.cleaned_data if form.is_valid() else {}
+    invoices = INVOICES.apply(records.invoices(actor, chosen.get("number", "")), chosen)
+    if chosen and (download := as_file(request, lambda: invoices_document(invoices, today))):
+        return download
+    page = page_of(request, invoices)
     context = {
+        "form": form,
         "page": page,
         "invoices": [(invoice, invoice.status_on(today)) for invoice in page],
         "transfers": records.transfers(actor)[:RECENT_TRANSFERS],
@@ -49,7 +63,12 @@ def invoice(request: HttpRequest, number: int) -> HttpResponseBase:
     """Show one invoice with its status, or send it as a file."""
     this_invoice = get_object_or_404(records.invoices(actor_of(request)), number=number)
     document = invoice_document(this_invoice)
-    context = {"document": document, "invoice": this_invoice, "status": this_invoice.status_on(clock.today())}
+    context = {
+        "document": document,
+        "invoice": this_invoice,
+        "status": this_invoice.status_on(clock.today()),
+        "new_instructions": new_instructions(this_invoice, operator_details()),
+    }
     return as_file(request, lambda: document) or render(request, "billing/invoice.html", context)
 
 

@@ -16,6 +16,7 @@ from deposits.queries.deposits import deposits_seen_by
 from deposits.rules import LETTER_TERMS
 from deposits.views.access import actor_of, page_for, participant_page
 from settlement.actions.deposits import choose_excess, return_deposit
+from settlement.documents.instructions import deposit_instructions
 from settlement.forms import DeclarationForm, ExcessForm, ReturnForm
 from settlement.queries import records
 from settlement.queries.deposits import auction_of, counts_from, rounds_ahead
@@ -24,6 +25,7 @@ from tra_portal import clock
 from tra_portal.actions.idempotency import run_once
 from tra_portal.documents.files import as_file
 from tra_portal.forms import refusals_shown_on
+from tra_portal.queries import operator_details
 from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Refusal
 from tra_portal.rules.roles import ADMINISTRATORS, MEMBERS, TRADERS
@@ -48,6 +50,9 @@ def deposit_list(request: HttpRequest, participant: Participant) -> HttpResponse
     rows = [
         {
             "deposit": deposit,
+            "instructions": deposit_instructions(deposit, operator_details())
+            if deposit.status == Deposit.Status.DECLARED
+            else None,
             "counts_from": counts_from(deposit, rounds, today) if deposit.is_live else "",
             "returned_after": auction_of(deposit)
             if deposit.is_live and deposit.excess == Deposit.Excess.RETURN

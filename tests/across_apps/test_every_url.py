@@ -16,7 +16,7 @@ from settlement.actions.assignments import apply_to_assign
 from settlement.actions.disagreements import file_disagreement
 from settlement.actions.payments import refund_payment
 from settlement.models import Default, Statement
-from tests.support import build
+from tests.support import banking, build
 from tests.support.build import Api, travel
 from tests.support.urls import Asker, routes
 from tra_portal.actions.signing import ensure_signing_key
@@ -95,7 +95,11 @@ def world(alice, bob, august, settings, tmp_path):
         "members": alice.memberships.first().pk,
     }
     refund_payment(actor=build.OPERATOR, payment=alice.payments.get())
+    banking.details()
+    banking.account(alice)
+    banking.sent_run()
     private |= {
+        **dict.fromkeys(["advices", "transfers"], alice.transfers.get().pk),
         "remittances": alice.remittances.latest("pk").pk,
         "team": private["members"],
         "pay": private["invoices"],

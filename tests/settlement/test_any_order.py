@@ -15,6 +15,7 @@ from hypothesis.internal.conjecture import providers
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 from auctions.models import Award, Round, StandingBid
+from banking.queries.reconciliation import reconciliation
 from deposits.actions.letters import draw_letter
 from deposits.models import Deposit
 from reports.queries.portfolio import portfolio_of
@@ -36,7 +37,7 @@ HAPPENINGS = {
     "pay_as_a_rogue": 6, "send": 5, "own_up": 3, "deposit": 3, "decide_held_round": 3, "bid": 2, "refund": 2,
     "slip": 2, "meddle": 2, "adjust": 2, "revise": 2, "draw_a_letter": 2, "collect": 1, "void": 1, "assign": 1,
     "ask_back": 1, "change_choice": 1, "let_a_letter_lapse": 1, "withdraw": 1, "fill_the_gap": 1,
-    "record_an_outage": 1, "lose_the_worker": 1,
+    "record_an_outage": 1, "lose_the_worker": 1, "reassign": 2,
 }  # fmt: skip
 draws = st.integers(0, 2**32)
 
@@ -76,7 +77,10 @@ class AnyOrder(RuleBasedStateMachine):
     @invariant()
     def the_ledgers_bank_is_the_bank(self):
         bank = self.walk.bank
-        assert build.balance("bank") == sum(bank.believed_cents(code) for code in (*CODES, None))
+        assert build.balance("bank") == bank.known_cents()
+        if any(wire.line for wire in bank.wires):
+            found = reconciliation(clock.today())
+            assert (found.statement_cents, found.difference_cents) == (bank.stated_cents(), 0)
 
     @invariant()
     def whoever_pays_on_time_never_defaults_and_is_never_overdue(self):
@@ -134,6 +138,7 @@ class AnyOrder(RuleBasedStateMachine):
         self.whoever_pays_on_time_never_defaults_and_is_never_overdue()
         assert build.balance("bank") == self.walk.bank.cash.total()
         assert differences() == []
+        self.check_the_reconciliation()
         self.seen.update(AuditEntry.objects.values_list("action", flat=True))
         for code, participant in self.walk.participants.items():
             taken_home_cents = -self.walk.bank.cash[code]
@@ -141,6 +146,16 @@ class AnyOrder(RuleBasedStateMachine):
             assert portfolio_of(participant).total.profit_cents == taken_home_cents, code
         for code in HONEST:
             assert rights_held(code) == rights_bought(code)
+
+    def check_the_reconciliation(self):
+        """Nothing is left between the bank and the ledger, and on no day of the past did they differ."""
+        wires = self.walk.bank.wires
+        found = reconciliation(clock.today())
+        assert [*found.not_on_a_statement, *found.not_in_the_ledger, *found.unidentified] == []
+        for day in sorted({wire.date for wire in wires}):
+            found = reconciliation(day)
+            real_cents = sum(wire.cents for wire in wires if wire.date <= day)
+            assert (found.statement_cents, found.difference_cents) == (real_cents, 0), day
 
     def profit_cents(self, code):
         """Work out a participant's profit from the true prices, the results, and what its statements adjusted."""
@@ -234,4 +249,4 @@ def test_the_money_is_right_in_any_order(empty_the_market, monkeypatch):
         seed(SEED)(lambda: AnyOrder(empty_the_market, seen)),
         settings=settings(max_examples=WALKS, stateful_step_count=STEPS, phases=[Phase.generate]),
     )
-    assert seen.keys() >= {"revoke_purchase", "undo_default", "reverse_payment", "void_result", "remit"}
+    assert seen.keys() >= {"revoke_purchase", "undo_default", "reverse_payment", "void_result", "send_run"}

@@ -4,35 +4,48 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from banking.actions.lines import assign_line, undo_matches
+from banking.actions.statements import import_statements
+from banking.queries.cash_book import outstanding
+from banking.queries.parts import Part
+from banking.queries.statements import live_matches
 from deposits.actions.deposits import confirm_deposit
 from settlement.actions.payments import record_payment
 from settlement.models import Invoice, Payment
-from tests.support import build
+from tests.support import bank_files, banking, build
 from tests.support.build import OPERATOR
 from tra_portal import clock
 from tra_portal.rules.money import decimal_string
+from tra_portal.rules.refusals import Refusal
 
 
 @dataclass(eq=False)
 class Wire:
-    """Money that a participant really sent. The operator may not record it until later."""
+    """Money that really moved. `truth` is what an operator who looks into its line finds that it is."""
 
-    code: str
+    code: str | None
     cents: int
-    received_date: date
+    date: date
+    text: str
+    truth: Part | None  # None if someone has entered it already.
     record_date: date
-    reference: str
+    line: object = None  # In the portal, once it is stated.
 
 
 class Bank:
-    """The market's real bank account, in cents, beside what the operator has yet to record or has recorded wrongly."""
+    """The market's real bank account, in cents, beside what the operator has yet to record or has recorded wrongly.
 
-    def __init__(self, participants):
+    Its statements come in any format, and often overlap.
+    """
+
+    def __init__(self, participants, random):
         self.participants = participants
+        self.random = random
         self.cash = Counter()  # By who it came from or went to. None is anyone who is not a participant.
+        self.wires = []
         self.unrecorded = []
         self.imagined = {}  # The code and cents of each payment or deposit that was recorded and never came.
-        self.wire_count = 0
+        banking.details()
 
     def believed_cents(self, code):
         """Give a participant's net cash as the operator has recorded it, rightly or not."""
@@ -40,29 +53,87 @@ class Bank:
         imagined = sum(cents for owner, cents in self.imagined.values() if owner == code)
         return self.cash[code] - unrecorded + imagined
 
-    def wire(self, code, cents, *, quoting=None, recorded_after=0):
-        """Have a participant send money today, which the operator is to record that many days later."""
+    def known_cents(self):
+        """Give the cash that a statement or a person has told the portal of."""
+        untold = sum(wire.cents for wire in self.unrecorded if wire.line is None)
+        return self.cash.total() - untold + sum(cents for _, cents in self.imagined.values())
+
+    def stated_cents(self):
+        return sum(wire.cents for wire in self.wires if wire.line)
+
+    def move(self, code, cents, text, truth=None, *, recorded_after=0):
+        """Move cash today. With a `truth`, the operator is to see to it that many days later."""
         today = clock.today()
-        self.wire_count += 1
-        reference = f"wire {self.wire_count} {quoting or ''}"
+        text = f"wire {len(self.wires):04} {text}".strip()
+        self.wires.append(Wire(code, cents, today, text, truth, today + timedelta(days=recorded_after)))
         self.cash[code] += cents
-        self.unrecorded.append(Wire(code, cents, today, today + timedelta(days=recorded_after), reference))
-        return self.unrecorded[-1]
+        if truth:
+            self.unrecorded.append(self.wires[-1])
+        return self.wires[-1]
+
+    def wire(self, code, cents, *, quoting=None, recorded_after=0):
+        """Have a participant send money today, under its name or not."""
+        text = f"{self.random.choice(['', self.participants[code].name])} {quoting or ''}"
+        return self.move(code, cents, text, Part("participant", code), recorded_after=recorded_after)
 
     def enter(self, wire, cents=None):
-        """Record a wire in the portal, for its own amount or a wrong one, and give the payment."""
+        """Record a wire by hand, for its own amount or a wrong one, and give the payment."""
         return record_payment(
             actor=OPERATOR,
             participant=self.participants[wire.code],
             amount_cents=cents or wire.cents,
-            received_date=wire.received_date,
-            reference=wire.reference,
+            received_date=wire.date,
+            reference=wire.text,
         )
 
     def record(self, wire):
-        """Record a wire rightly."""
-        self.unrecorded.remove(wire)
-        self.enter(wire)
+        """See that a wire is recorded rightly: now and then by hand, and otherwise from a statement."""
+        if wire not in self.unrecorded:
+            return
+        if wire.line is None and wire.truth.kind == "participant" and self.random.random() < 0.25:
+            try:
+                self.enter(wire)
+            except Refusal as refusal:
+                assert "statement" in str(refusal)  # noqa: PT017
+            else:
+                wire.truth = None
+                self.unrecorded.remove(wire)
+                return
+        self.state()
+        if wire in self.unrecorded:
+            assign_line(actor=OPERATOR, line=wire.line, parts=[wire.truth])
+            self.unrecorded.remove(wire)
+
+    def state(self):
+        """Import a statement of all that is not yet stated, and have the operator look over its matches."""
+        if not (new := [wire for wire in self.wires if wire.line is None]):
+            return
+        since = new[0].date - timedelta(days=self.random.choice([0, 3]))
+        wires = new if self.random.random() < 0.5 else [wire for wire in self.wires if wire.date >= since]
+        entries = [bank_files.Entry(wire.date, wire.cents, wire.text) for wire in wires]
+        opening_cents = self.cash.total() - sum(wire.cents for wire in wires)
+        data = self.random.choice(bank_files.WRITERS)(entries, opening_cents)
+        lines = import_statements(actor=OPERATOR, files=[("statement", data)]).lines
+        assert [(line.date, line.amount_cents) for line in lines] == [(wire.date, wire.cents) for wire in new]
+        for wire, line in zip(new, lines, strict=True):
+            wire.line = line
+            self._undo_if_imagined(line)
+        for wire in new:
+            self._look_over(wire)
+
+    def _undo_if_imagined(self, line):
+        """The portal cannot tell a real wire from an imagined one of the same payer and amount, but a person can."""
+        imagined_keys = [f"{record._meta.model_name}-{record.pk}" for record in self.imagined]
+        if live_matches().filter(line=line, key__in=imagined_keys).exists():
+            line.waiting_cents = undo_matches(actor=OPERATOR, line=line, reason="Other money").waiting_cents
+
+    def _look_over(self, wire):
+        if wire.truth and not wire.line.waiting_cents:
+            self.unrecorded.remove(wire)
+        elif wire.truth is None and wire.line.waiting_cents:
+            imagined_keys = [f"{record._meta.model_name}-{record.pk}" for record in self.imagined]
+            item = next(item for item in outstanding() if item.cents == wire.cents and item.key not in imagined_keys)
+            assign_line(actor=OPERATOR, line=wire.line, parts=[Part("entered", item.key)])
 
     def imagine_payment(self, code, cents):
         """Record a payment that never came."""
@@ -70,14 +141,18 @@ class Bank:
         self.imagined[payment] = code, cents
 
     def deposit(self, code, dollars, *, is_real=True, **terms):
-        """Declare and confirm a deposit. Cash that is not real never reaches the bank."""
-        declared = build.declare(self.participants[code], dollars, **terms)
-        deposit = confirm_deposit(actor=OPERATOR, deposit=declared, received_date=clock.today(), terms_checked=True)
+        """Declare a deposit, and have a statement or a person confirm it. Cash that is not real never comes."""
+        deposit = build.declare(self.participants[code], dollars, **terms)
+        reference = deposit.payment_reference
+        if deposit.is_cash and is_real and self.random.random() < 0.7:
+            self.record(self.move(code, deposit.amount_cents, reference, Part("deposit", reference)))
+            return
+        confirm_deposit(actor=OPERATOR, deposit=deposit, received_date=clock.today(), terms_checked=True)
         if deposit.is_cash and is_real:
-            self.cash[code] += deposit.amount_cents
+            self.move(code, deposit.amount_cents, reference)
         elif deposit.is_cash:
+            deposit.refresh_from_db()
             self.imagined[deposit] = code, deposit.amount_cents
-        return deposit
 
 
 class HonestPayer:

@@ -8,6 +8,7 @@ from auctions.actions.bidding import withdraw_bid
 from auctions.actions.cancelling import cancel_round
 from auctions.actions.rounds import clear_again
 from auctions.models import Round, Zone
+from banking.actions.lines import undo_matches
 from deposits.actions.letters import draw_letter, record_non_renewal
 from deposits.models import Deposit
 from settlement.actions.approvals import approve, propose_adjustment
@@ -16,7 +17,7 @@ from settlement.actions.deposits import return_deposit, write_down_deposit
 from settlement.actions.interruptions import record_interruption
 from settlement.actions.payments import refund_payment
 from settlement.models import Holding, Invoice, Payment, Statement
-from tests.support import build
+from tests.support import banking, build
 from tests.support.back_office import BackOffice
 from tests.support.build import OPERATOR, day
 from tests.support.outside_world import Bank, HonestPayer
@@ -42,7 +43,7 @@ class Walk:
     def __init__(self, random, *, on_sent, on_bid):
         self.participants = {code: build.participant(code) for code in CODES}
         self.operators = build.named_operator("first"), build.named_operator("second")
-        self.bank = Bank(self.participants)
+        self.bank = Bank(self.participants, random)
         self.office = BackOffice(self.bank, on_sent)
         self.on_bid = on_bid
         self.payers = [HonestPayer(code, self.bank, slowest_recording=days) for code, days in HONEST.items()]
@@ -51,6 +52,7 @@ class Walk:
         self.outage_dates = set()
         self.adjustments = []
         for code in CODES:
+            self.office.open_account(self.participants[code])
             excess = random.choice(["return", "carry_forward", "carry_forward"])
             self.bank.deposit(code, 10_000, kind="letter_of_credit", excess=excess)
             if random.random() < 0.5:
@@ -172,7 +174,7 @@ class Walk:
     def draw_a_letter(self, random):
         if letter := self.held_deposit(random, drawable_date__lte=clock.today()):
             draw_letter(actor=OPERATOR, deposit=letter)
-            self.bank.cash[letter.participant.code] += letter.balance_cents
+            self.bank.move(letter.participant.code, letter.balance_cents, letter.participant.name)
 
     # Money in and out
 
@@ -194,10 +196,12 @@ class Walk:
         if self.bank.unrecorded:
             wire = random.choice(self.bank.unrecorded)
             wrong = self.bank.enter(wire, wire.cents * 10)
+            self.bank.imagined[wrong] = wire.code, wrong.amount_cents
             with suppress(Refusal):
                 refund_payment(actor=OPERATOR, payment=wrong)
             self.bank.record(wire)
             build.reverse(wrong)
+            del self.bank.imagined[wrong]
 
     def own_up(self, random):
         """Undo a payment or a deposit that never came."""
@@ -214,7 +218,19 @@ class Walk:
             refund_payment(actor=OPERATOR, payment=random.choice(payments))
 
     def send(self, random):
-        self.office.send_everything()
+        """Send all that can go, or take a run only part of the way, so that things can happen to it."""
+        if random.random() < 0.5:
+            self.office.send_everything()
+        else:
+            self.office.advance_a_run(steps=random.randint(1, 3))
+
+    def reassign(self, random):
+        """Give a rogue's stated payment to the other rogue by mistake, and then put that right."""
+        if wires := [wire for wire in self.bank.unrecorded if wire.line and wire.code in ROGUES]:
+            wire = random.choice(wires)
+            banking.assign(wire.line, ("participant", next(code for code in ROGUES if code != wire.code)))
+            undo_matches(actor=OPERATOR, line=wire.line, reason="A slip")
+            self.bank.record(wire)
 
     def collect(self, random):
         self.office.collect_everything()
@@ -280,3 +296,4 @@ class Walk:
         build.travel(at_hour(clock.today() + 7 * DAY, 10))
         self.office.release_everything()
         self.office.send_everything()
+        self.bank.state()

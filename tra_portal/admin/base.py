@@ -199,7 +199,7 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
                 result = operation.action(actor=Actor.of(request, "admin"), **object_argument, **form.cleaned_data)
                 if isinstance(result, HttpResponse):
                     return result
-                destination = obj or result
+                destination = result if obj is None or isinstance(result, self.model) else obj
                 for message in list(operation.report(result)) or [f"{operation.label}: done."]:
                     messages.success(request, message)
                 if (

@@ -1,9 +1,15 @@
 from django.contrib import admin
+from django.db.models import QuerySet
 from django.utils.html import format_html
 
+from tra_portal import clock
 from tra_portal.actions.alerts import dismiss_alert
 from tra_portal.admin.base import ActionAdmin, Operation
+from tra_portal.admin.filters import NarrowingFilter
+from tra_portal.documents.audit_log import audit_log_document
+from tra_portal.documents.document import Document
 from tra_portal.models import Alert, AuditEntry
+from tra_portal.narrowing import AUDIT_LOG
 from tra_portal.rules.roles import STAFF
 
 
@@ -12,11 +18,15 @@ class AuditEntryAdmin(ActionAdmin):
     """The audit log, newest first, to read and search."""
 
     list_display = ["at", "actor", "channel", "address", "participant", "summary"]
-    list_filter = ["channel", "at"]
+    list_filter = [NarrowingFilter, "channel", "at"]
+    narrowing = AUDIT_LOG
     search_fields = AuditEntry.SEARCHED
     fields = ["at", "actor", "channel", "address", "action", "participant", "summary"]
     ordering = ["-pk"]
     show_full_result_count = False
+
+    def list_document(self, rows: QuerySet[AuditEntry]) -> Document:
+        return audit_log_document(rows, clock.today())
 
 
 @admin.register(Alert)

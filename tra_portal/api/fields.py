@@ -46,6 +46,16 @@ class ReasonSerializer(serializers.Serializer):
     reason = serializers.CharField(max_length=MAX_NOTE_LENGTH)
 
 
+class DatesAndParticipantQuery(serializers.Serializer):
+    since = DateField(required=False, help_text="From this day.")
+    until = DateField(required=False, help_text="To the end of this day.")
+    participant = serializers.CharField(max_length=20, required=False, help_text="A code.")
+
+
+class NarrowingQuery(DatesAndParticipantQuery):
+    actor = serializers.CharField(max_length=150, required=False, help_text="The username of whoever did it.")
+
+
 class InstantField(serializers.DateTimeField):
     """A date and time within the years that the portal knows. With no offset, it is EST."""
 

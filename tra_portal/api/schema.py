@@ -25,7 +25,7 @@ _ANY_ROUTE = {
 _PRIVATE = {403: "This key may not do that."}
 _NAMED = {404: "There is no such thing, or it is not yours."}
 _WRITE = {
-    409: "The idempotency key was used for a different request.",
+    409: "The idempotency key was used for a different request, or this has been done already.",
     413: "The body is too large.",
     415: "The body's Content-Type is not one that this route takes.",
 }

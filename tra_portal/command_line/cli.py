@@ -16,7 +16,10 @@ from tra_portal.runner.servers import ADDRESSES, holds_sandbox, outside_urls, ru
 from tra_portal.runner.stack import market_environment
 
 # These need no database, or start their own.
-STANDALONE = {"serve", "demo", "clear", "value", "verify", "check", "makemigrations", "spectacular", "help", "version"}
+STANDALONE = {
+    *["serve", "demo", "clear", "value", "verify", "read_bank_statement"],
+    *["check", "makemigrations", "spectacular", "help", "version"],
+}
 # These may be the first thing ever run on a data folder.
 FOUNDING = {"migrate", "prepare", "create_operator", "restore"}
 

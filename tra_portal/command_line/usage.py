@@ -8,6 +8,7 @@ _COMMANDS = {
         "demo": "The same, on a simulated market whose clock can be moved",
         "create_operator": "Add an operator",
         "import_market_data": "Load price and schedule files",
+        "import_bank_statement": "Load and match the market's bank statements",
     },
     "Look after it": {
         "check_books": "Work the books out again from their records",
@@ -22,6 +23,7 @@ _COMMANDS = {
     "With no database": {
         "clear": "Clear a book of bids from two tables",
         "value": "Work out what a right would have paid, from price files",
+        "read_bank_statement": "Show a bank statement, and check that it adds up",
         "verify": "Check receipts, seals and audit bundles",
     },
 }
@@ -36,7 +38,7 @@ def help_text() -> str:
     """List the portal's own commands."""
     lines = ["usage: tra-portal COMMAND [OPTIONS]", "", "Runs an auction market for transmission rights."]
     for heading, commands in _COMMANDS.items():
-        lines += ["", f"{heading}:", *(f"  {name:<20}{summary}" for name, summary in commands.items())]
+        lines += ["", f"{heading}:", *(f"  {name:<23}{summary}" for name, summary in commands.items())]
     return "\n".join(
         [
             *lines,

@@ -46,6 +46,15 @@ class Section:
 
 
 @dataclass(frozen=True, slots=True)
+class Panel:
+    """A titled box of labelled facts and sentences, such as how to pay."""
+
+    title: str
+    facts: Sequence[tuple[str, Cell]] = ()
+    text: str = ""
+
+
+@dataclass(frozen=True, slots=True)
 class Document:
     """A statement, invoice or report, described once for every format: labelled facts, a note, then tables."""
 
@@ -57,6 +66,10 @@ class Document:
     note: str = ""
     xml: Callable[[], bytes] | None = None
     table: Section | None = None  # A CSV file is one plain table: this, or else the first section.
+    # For a document that one party sends another: each one's name and address, a line at a time.
+    sender: Sequence[str] = ()
+    recipient: Sequence[str] = ()
+    panels: Sequence[Panel] = ()  # They follow the first section.
 
 
 def plain(cell: Cell) -> Cell:

@@ -64,6 +64,11 @@ def as_file(request: HttpRequest, describe: Callable[[], Document]) -> HttpRespo
     return response
 
 
+def csv_text(section: Section) -> str:
+    """Write a short section as CSV."""
+    return "".join(_csv_pieces(section))
+
+
 def _csv_pieces(section: Section) -> Iterator[str]:
     """Write a section as CSV, a piece at a time, so that a long one is never all in memory."""
     text = io.StringIO()

@@ -19,8 +19,8 @@ def to_xlsx(document: Document) -> IO[bytes]:
     """
     file = io.BytesIO()
     sections = [document.table] if document.table else list(document.sections)
-    if document.facts:
-        sections.append(Section("About", [document.title, ""], document.facts))
+    if facts := _all_facts(document):
+        sections.append(Section("About", [document.title, ""], facts))
     if any(section.is_longer_than(MAX_ROWS) for section in sections):
         raise _too_long()
     with Workbook(file, {"constant_memory": True}) as workbook:
@@ -30,6 +30,17 @@ def to_xlsx(document: Document) -> IO[bytes]:
             _write_sheet(workbook.add_worksheet(section.title[:31]), section, styles)
     file.seek(0)
     return file
+
+
+def _all_facts(document: Document) -> list[tuple[str, Cell]]:
+    """Give a document's own facts, then its parties and what its panels say."""
+    facts = list(document.facts)
+    for label, lines in (("From", document.sender), ("To", document.recipient)):
+        if lines:
+            facts.append((label, ", ".join(lines)))
+    for panel in document.panels:
+        facts += [(panel.title, panel.text), *panel.facts]
+    return facts
 
 
 _STYLES = {"heading": {"bold": True}, "money": {"num_format": "#,##0.00"}, "date": {"num_format": "yyyy-mm-dd"}}

@@ -49,6 +49,7 @@ MODULES = {
 
 # By the module that had the name when it was released.
 NAMES = {
+    "settlement.admin.market_data.ManyFilesInput": "tra_portal.forms.ManyFilesInput",
     "auctions.actions.advisories.SHOWN_BUSINESS_DAYS": "auctions.fragments.advisories.SHOWN_BUSINESS_DAYS",
     "auctions.actions.advisories.announce": "auctions.fragments.advisories.announce",
     "auctions.actions.bidding.remove_bids": "auctions.fragments.bids.remove_bids",

@@ -43,12 +43,12 @@ def grids(data: bytes, name: str) -> Iterator[Grid]:
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
         raise unreadable(name, "is an old or password-protected Excel file. Save it as xlsx or CSV.")
     else:
-        encoding, warning = _detect_encoding(data, name)
+        encoding, warning = detect_encoding(data, name)
         for separator in SEPARATORS:
             yield Grid(_split_rows(data, encoding, separator, name), separator=separator, warning=warning)
 
 
-def _detect_encoding(data: bytes, name: str) -> tuple[str, str]:
+def detect_encoding(data: bytes, name: str) -> tuple[str, str]:
     """Give a text file's encoding, and a warning if it had to be assumed. Refuse a file that is empty or not text."""
     head = data[:200]
     candidates = [encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)][:1]

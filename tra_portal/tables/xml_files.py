@@ -19,12 +19,12 @@ def is_xml(data: bytes) -> bool:
     return bool(re.match(rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\x00]{0,200}<\x00?[?!A-Za-z]", data))
 
 
-def parse_xml(data: bytes, name: str) -> Element:
-    """Give the document's root. Namespaces are dropped, since IESO has used more than one."""
-    if len(data) > MAX_XML_BYTES:
-        raise unreadable(name, f"is XML larger than {MAX_XML_BYTES // 2**20} MB.")
-    if data.count(b"<") > 2 * MAX_ELEMENTS:
-        raise unreadable(name, f"is XML with more than {MAX_ELEMENTS:,} elements.")
+def parse_xml(data: bytes, name: str, *, max_bytes: int = MAX_XML_BYTES, max_elements: int = MAX_ELEMENTS) -> Element:
+    """Give the document's root. Namespaces are dropped, since they differ between a format's versions."""
+    if len(data) > max_bytes:
+        raise unreadable(name, f"is XML larger than {max_bytes // 2**20} MB.")
+    if data.count(b"<") > 2 * max_elements:
+        raise unreadable(name, f"is XML with more than {max_elements:,} elements.")
     depth = 0
     try:
         for event, element in iterparse(BytesIO(data.lstrip(b" \t\r\n")), ("start", "end"), forbid_dtd=True):
@@ -34,7 +34,7 @@ def parse_xml(data: bytes, name: str) -> Element:
             element.tag = element.tag.rpartition("}")[2]
     except DefusedXmlException as fault:
         raise unreadable(
-            name, "has a DOCTYPE, which IESO's reports never do. Download the XML report itself."
+            name, "has a DOCTYPE, which no report or statement does. Download the XML file itself."
         ) from fault
     except (ParseError, LookupError, ValueError) as fault:
         raise unreadable(name, f"is not well-formed XML: {fault}.") from fault

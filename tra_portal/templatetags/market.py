@@ -15,7 +15,9 @@ from tra_portal.rules.market_time import EST, show_date, show_instant
 NOTHING = "\N{EN DASH}"
 
 register = template.Library()
+register.filter(money.decimal_string)
 register.simple_tag(queries.open_alerts)
+register.simple_tag(queries.how_to_reach_the_operator)
 
 
 @register.filter

@@ -5,6 +5,7 @@ from django.conf import settings
 from django.core.management import BaseCommand
 from rich.progress import Progress
 
+from sandbox.actions.bank import open_the_bank
 from sandbox.actions.clock import set_rivals
 from sandbox.models import Clock
 from sandbox.sample import build_market, issue_logins
@@ -31,5 +32,5 @@ class Command(BaseCommand):
             with Progress() as progress:
                 task = progress.add_task("Building the sample market", total=1)
                 build_market(rivals=not no_rivals, report=lambda done: progress.update(task, completed=done))
-        if not folder.read(LOGINS):
-            folder.write(LOGINS, issue_logins())
+        logins = folder.read(LOGINS) or issue_logins()
+        folder.write(LOGINS, logins | {"bank_account": open_the_bank().account_number})

@@ -1,0 +1,110 @@
+"""Keeping the cash book, and recording that a bank line is matched with it."""
+
+from collections.abc import Collection
+from datetime import date
+
+from django.urls import reverse
+
+from auctions.fragments.locking import lock_rounds_on_offer
+from banking.models import BankLine, BankStatement, CashEntry, LineMatch, Transfer
+from banking.queries.cash_book import record_id, unread_entries
+from banking.queries.statements import unidentified_lines
+from deposits.fragments.locking import lock_participants
+from settlement.fragments.ledger import post
+from settlement.models import Default, Entry, Remittance
+from settlement.queries.ledger import total
+from settlement.rules.accounts import Account, transfer
+from tra_portal import clock
+from tra_portal.database.needs import Need, needs
+from tra_portal.fragments.alerts import close_alerts, raise_alert
+from tra_portal.models import Alert
+from tra_portal.queries import business_days_on
+from tra_portal.rules.money import dollars
+
+CREDITS_ALERT = "unidentified credits"
+DEBITS_ALERT = "unexplained debits"
+
+
+@needs(Need.BOOKS)
+def lock_payers(participant_ids: Collection[int]) -> None:
+    """Take, in their order, all the locks that recording money from or to these participants can need."""
+    if Default.objects.filter(purchase__participant__in=participant_ids, undone_at=None).exists():
+        lock_rounds_on_offer()  # A payment may undo the default, which takes room.
+    lock_participants(participant_ids)
+
+
+@needs(Need.BOOKS)
+def write_up_the_cash_book() -> None:
+    """Take the ledger's new bank lines into the cash book. A transfer whose payments all came back is marked so."""
+    entries = CashEntry.objects.bulk_create(unread_entries(), batch_size=1000)
+    for transfer_id in {record_id(entry.key, "transfer") for entry in entries if entry.amount_cents > 0} - {None}:
+        in_books = CashEntry.objects.filter(key=f"transfer-{transfer_id}")
+        if not total(in_books):
+            returned = Remittance.objects.filter(run_parts__transfer=transfer_id, status=Remittance.Status.RETURNED)
+            note = returned.values_list("note", flat=True).first() or ""
+            Transfer.objects.filter(pk=transfer_id or 0).update(status=Transfer.Status.RETURNED, note=note)
+
+
+@needs(Need.BOOKS)
+def add_match(line: BankLine, cents: int, *, match_date: date | None = None, **fields: object) -> LineMatch:
+    """Match some of a line, and confirm the transfer that it shows, if any. The caller saves what still waits."""
+    match = line.matches.create(amount_cents=cents, date=match_date or clock.today(), **fields)
+    line.waiting_cents -= cents
+    if transfer_id := record_id(match.key, "transfer"):
+        shown_cents = -total(LineMatch.objects.filter(key=match.key))
+        sent = Transfer.objects.filter(pk=transfer_id, status__in=(Transfer.Status.SENT, Transfer.Status.CONFIRMED))
+        sent.filter(amount_cents__lte=shown_cents).update(status=Transfer.Status.CONFIRMED)
+        sent.filter(amount_cents__gt=shown_cents).update(status=Transfer.Status.SENT)
+    return match
+
+
+@needs(Need.BOOKS)
+def save_waiting(line: BankLine, memo: str) -> None:
+    """Save what now waits of a line that is in the ledger, and post the change to the unidentified lines."""
+    change_cents = line.waiting_cents - BankLine.objects.values_list("waiting_cents", flat=True).get(pk=line.pk)
+    line.save()
+    posted = Entry.objects.filter(cause_type__model="bankline", cause_id=line.pk).count()
+    postings = transfer(Account.BANK, Account.UNIDENTIFIED, change_cents)
+    post(line, "identify", f"{line}: {memo}", postings, occurrence=posted + 1)
+
+
+@needs(Need.BOOKS)
+def post_unidentified(statement: BankStatement) -> None:
+    """Post what matching left of a new statement's lines, and alert the operators to it."""
+    credits = statement.lines.filter(waiting_cents__gt=0)
+    debits = statement.lines.filter(waiting_cents__lt=0)
+    credits_cents = total(credits, "waiting_cents")
+    debits_cents = total(debits, "waiting_cents")
+    postings = [
+        *transfer(Account.BANK, Account.UNIDENTIFIED, credits_cents),
+        *transfer(Account.BANK, Account.UNIDENTIFIED, debits_cents),
+    ]
+    post(statement, "unidentified", f"{statement}: lines that are not identified", postings)
+    url = f"{reverse('admin:banking_bankline_changelist')}?status=unidentified"
+    if credits_cents:
+        raise_alert(
+            key=f"{CREDITS_ALERT}:{statement.pk}",
+            subject=f"{dollars(credits_cents)} has come in that is not identified",
+            detail=f"{statement} brought it. It pays nothing until it is assigned, and revocations are at noon.",
+            url=url,
+            overdue_at=business_days_on(1),
+        )
+    if debits_cents:
+        raise_alert(
+            key=f"{DEBITS_ALERT}:{statement.pk}",
+            subject=f"{dollars(-debits_cents)} has left the bank that no payment run explains",
+            detail=f"{statement} shows it. If nobody here sent it, call the bank now.",
+            url=url,
+            overdue_at=business_days_on(1),
+        )
+
+
+@needs(Need.BOOKS)
+def close_answered_alerts() -> None:
+    """Close the alerts about each statement whose credits, or whose debits, are now all identified."""
+    for prefix, side in ((CREDITS_ALERT, "waiting_cents__gt"), (DEBITS_ALERT, "waiting_cents__lt")):
+        waiting = unidentified_lines().filter(**{side: 0}).order_by().values_list("statement", flat=True).distinct()
+        live = Alert.objects.filter(key__startswith=prefix, overdue_at__isnull=False) | Alert.objects.filter(
+            key__startswith=prefix, closed_at=None
+        )
+        close_alerts(*set(live.values_list("key", flat=True)) - {f"{prefix}:{pk}" for pk in waiting})
