@@ -61,7 +61,8 @@ def journal_document(since: date, until: date, *, in_detail: bool = False) -> Do
         file_name=f"journal-{since}-to-{until}",
         issue_date=until,
         facts=[("From", since), ("To", until), ("Currency", "CAD")],
-        sections=[Section("Journal", headings, rows, count_rows=lines.count if in_detail else None)],
+        sections=[Section("Summary", headings[2:6], [_cells(row)[2:6] for row in summary])],
+        table=Section("Journal", headings, rows, count_rows=lines.count if in_detail else None),
         note=f"These accounts have no code yet: {'; '.join(uncoded)}." if uncoded else "",
     )
 

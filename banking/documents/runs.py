@@ -51,7 +51,7 @@ def advice_document(transfer: Transfer) -> Document:
         recipient=[transfer.payee, *transfer.account.address_lines],
         facts=[
             ("Sent", day if run.sent_at else None),
-            ("To", transfer.account.masked),
+            ("Account", transfer.account.masked),
             ("Reference", str(transfer)),
             ("Currency", "Canadian dollars (CAD)"),
         ],

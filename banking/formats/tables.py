@@ -11,7 +11,7 @@ from itertools import chain
 from banking.rules.statements import Stated, StatedEntry, StatementFile, tidy_reference, tidy_text
 from tra_portal.rules.money import BadNumber, parse_cents
 from tra_portal.rules.refusals import Problem, Refusal, quoted
-from tra_portal.tables import Column, Table, dates, numbers, read_table
+from tra_portal.tables import Column, Table, dates, read_table
 from tra_portal.tables.files import grids
 from tra_portal.tables.grid import Cell, unreadable
 from tra_portal.tables.header import heading
@@ -95,20 +95,18 @@ def _without_a_header(name: str, data: bytes, max_rows: int) -> Table | None:
     """Read a table in TD's layout, or give None if the file's first row is not such an entry."""
     for grid in grids(data, name):
         first = next((row for row in grid.rows if any(cell != "" for cell in row)), ())
-        if (
-            len(first) == len(_TD_HEADER)
-            and dates.readings(str(first[0]).strip())
-            and _is_one_sided(first[2], first[3])
-        ):
+        if _is_tds_entry(first):
             positions = {column: [index] for index, column in enumerate(_TD_HEADER)}
             whole = replace(grid, rows=chain([first], grid.rows))
             return table_below(whole, name, COLUMNS, _TD_HEADER, 0, positions, max_rows=max_rows)
     return None
 
 
-def _is_one_sided(debit: Cell, credit: Cell) -> bool:
-    filled = [cell for cell in (debit, credit) if str(cell).strip()]
-    return len(filled) == 1 and bool(numbers.readings(filled[0]))
+def _is_tds_entry(row: Sequence[Cell]) -> bool:
+    """Say whether a row has a date, then a description, then a debit or a credit, and nothing after the balance."""
+    cells = [str(cell).strip() for cell in row]
+    is_as_wide = len(cells) >= len(_TD_HEADER) and not any(cells[len(_TD_HEADER) :])
+    return is_as_wide and bool(dates.readings(cells[0])) and bool(cells[2]) != bool(cells[3])
 
 
 def _dates(table: Table, *, is_month_first: bool) -> list[date]:
@@ -124,6 +122,10 @@ def _rows(table: Table, days: Sequence[date]) -> Iterator[tuple[str | None, str 
     figures = {
         column: table.optional_numbers(column, _cents) for column in ("amount", "usd", "debit", "credit", "balance")
     }
+    if len({cents > 0 for cents in figures["debit"] if cents}) > 1:
+        raise unreadable(
+            table.name, "some debits are above zero and some below, so it is not clear which are money out."
+        )
     if "type" in table.cells and not any(cents and cents < 0 for cents in figures["amount"]):
         _warn_of_unknown_types(table)
     is_in_cad = "cad" in table.headings.get("amount", "").casefold()

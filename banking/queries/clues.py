@@ -1,5 +1,6 @@
 """What a bank line's text says about it: the records that it quotes, and the participants that it names."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import cached_property
@@ -69,6 +70,12 @@ class Clues:
         """Give the ids of the participants whose names are in a line's text."""
         text = squashed(line.text)
         return {pk for pk, name in self._names if name in text}
+
+    def hinted(self, line: BankLine) -> set[int]:
+        """Give the ids of the participants whose code, or the first word of whose name, is a word of a line's text."""
+        words = set(map(squashed, re.findall(r"\w{3,}", line.text)))
+        participants = Participant.objects.values_list("pk", "code", "name")
+        return {pk for pk, code, name in participants if words & {squashed(code), squashed(name.partition(" ")[0])}}
 
     @cached_property
     def _names(self) -> list[tuple[int, str]]:

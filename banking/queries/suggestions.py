@@ -85,7 +85,7 @@ def suggestions_for(line: BankLine) -> list[Suggestion]:
     clues = Clues([line])
     records = clues.records(line)
     quoted = {getattr(record, "payment_reference", str(record)) for record in records}
-    named = clues.named(line) | payers(records)
+    named = clues.named(line) | clues.hinted(line) | payers(records)
     cents = abs(line.waiting_cents)
     scored: list[tuple[int, int, Suggestion]] = []
     for choice in choices_for(line):

@@ -126,7 +126,7 @@ class PaymentAdmin(ActionAdmin):
         "item",
         "reversal",
     ]
-    list_filter = [NarrowingFilter, "is_from_statement"]
+    list_filter = [NarrowingFilter]
     narrowing = PAYMENTS
     search_fields = ["participant__code", "reference"]
     amount = money_column("amount_cents", "Amount")

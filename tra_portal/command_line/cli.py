@@ -3,6 +3,7 @@
 import os
 import sys
 from contextlib import ExitStack
+from io import TextIOWrapper
 
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
@@ -27,6 +28,8 @@ FOUNDING = {"migrate", "prepare", "create_operator", "restore"}
 def main() -> None:
     """Print the help or the version, or run the command that the arguments name."""
     os.environ["DJANGO_SETTINGS_MODULE"] = "tra_portal.settings"
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name may hold letters that the terminal's locale lacks.
     arguments = sys.argv[1:] or ["help"]
     if arguments in (["help"], ["--help"], ["-h"]):
         sys.stdout.write(help_text())

@@ -18,7 +18,7 @@ class Money:
 
 @dataclass(frozen=True, slots=True)
 class Link:
-    """A cell with a link on it. Only a page shows the link; files have the value alone."""
+    """A cell with a link on it. A page and a PDF's tables have the link, and other files the value alone."""
 
     value: "Cell"
     url: str

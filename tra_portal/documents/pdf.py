@@ -9,7 +9,7 @@ from django.conf import settings
 from font_roboto import font_files
 from fpdf import FPDF, FontFace
 
-from tra_portal.documents.document import Cell, Document, Panel, Section, is_figure, shown
+from tra_portal.documents.document import Cell, Document, Link, Panel, Section, is_figure, shown
 from tra_portal.rules.market_time import start_of
 from tra_portal.rules.refusals import Problem, Refusal
 
@@ -175,7 +175,9 @@ def _write_section(pdf: _Pages, section: Section) -> None:
         line_height=_LINE_MM,
     ) as table:
         for cells in [section.headings, *rows]:
-            table.row([pdf.printable(cell) for cell in cells])
+            row = table.row()
+            for cell in cells:
+                row.cell(pdf.printable(cell), link=settings.PUBLIC_URL + cell.url if isinstance(cell, Link) else None)
         if section.total:
             row = table.row(style=FontFace(emphasis="BOLD", fill_color=_WASH))
             row.cell(section.total[0], colspan=len(columns) - 1, align="L")
