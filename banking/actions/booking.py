@@ -6,7 +6,8 @@ from typing import Any
 
 from banking.actions.runs import return_transfer
 from banking.fragments.flags import flag_booking, flag_other_date
-from banking.fragments.matches import add_match, save_waiting
+from banking.fragments.matches import add_match, alert_unidentified, save_waiting
+from banking.fragments.sending import book_as_not_returned
 from banking.models import BankLine, CashEntry, LineMatch, Transfer
 from banking.queries.cash_book import Outstanding, record_id
 from banking.queries.statements import live_matches
@@ -79,13 +80,12 @@ class Bookkeeper:
         return self._match_entered(line, sent.cash_key, f"{sent} to {sent.payee}", -sent.amount_cents)
 
     def undo(self, line: BankLine, match: LineMatch, reason: str) -> None:
-        """Undo a match, and whatever it booked. A reversal or a return that it booked stays."""
+        """Undo a match, and whatever it booked. An offset or a reversal takes its other line's match with it."""
         undoing = self._opposite(line, match, reason)
-        if match.kind == Kind.OFFSET:
-            for other in live_matches().filter(key=match.key).select_related("line"):
-                other.line.is_left_to_people = True
-                self._opposite(other.line, other, reason)
-                save_waiting(other.line, f"undone: {reason}")
+        if match.kind in (Kind.OFFSET, Kind.REVERSAL):
+            self._undo_other_lines(line, match, reason)
+        elif match.kind == Kind.RETURN:
+            book_as_not_returned(self.actor, Transfer.objects.get(pk=record_id(match.key, "transfer") or 0))
         elif match.kind in (Kind.INVOICE, Kind.PARTICIPANT, Kind.DEPOSIT):
             self._take_off_account(match, undoing, reason)
         elif match.kind in (Kind.COLLECTION, Kind.RENT) and (pk := record_id(match.key, "collection")):
@@ -218,6 +218,17 @@ class Bookkeeper:
     def _opposite(self, line: BankLine, match: LineMatch, reason: str) -> LineMatch:
         fields = {"kind": match.kind, "key": match.key, "description": f"Undone: {reason}", "undoes": match}
         return add_match(line, -match.amount_cents, match_date=None, matched_by=self.actor.name, **fields)
+
+    def _undo_other_lines(self, line: BankLine, match: LineMatch, reason: str) -> None:
+        """Undo the matches that other lines have under a match's key, so that those lines wait too."""
+        while other := live_matches().filter(key=match.key).exclude(line=line).order_by("-pk").first():
+            other.line.is_left_to_people = True
+            if other.kind in (Kind.OFFSET, Kind.REVERSAL):
+                self._opposite(other.line, other, reason)
+            else:
+                self.undo(other.line, other, reason)
+            save_waiting(other.line, f"undone: {reason}")
+            alert_unidentified(other.line.statement)
 
     def _take_off_account(self, match: LineMatch, undoing: LineMatch, reason: str) -> None:
         """Take back the payment, the deposit or the charge that a match put on a participant's account."""

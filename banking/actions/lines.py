@@ -6,8 +6,15 @@ from typing import Any
 from django.db import transaction
 
 from banking.actions.booking import Bookkeeper
-from banking.fragments.flags import close_made_up_shortfalls
-from banking.fragments.matches import close_answered_alerts, lock_payers, save_waiting, write_up_the_cash_book
+from banking.fragments.flags import flag_booking, watch_for_gaps
+from banking.fragments.matches import (
+    alert_unidentified,
+    lock_payers,
+    save_waiting,
+    strike_out,
+    tidy_up,
+    write_up_the_cash_book,
+)
 from banking.models import BankLine, CashEntry, LineMatch
 from banking.queries.cash_book import outstanding
 from banking.queries.clues import Clues
@@ -18,7 +25,6 @@ from deposits.models import Participant
 from settlement.fragments.ledger import lock_books
 from settlement.models import Collection
 from settlement.queries.ledger import total
-from tra_portal import clock
 from tra_portal.actors import SCHEDULER, Actor
 from tra_portal.fragments.audit import audit
 from tra_portal.rules.money import dollars
@@ -42,13 +48,17 @@ def assign_line(*, actor: Actor, line: BankLine, parts: Sequence[Part]) -> BankL
     refuse_if_any(_part_problems(line, parts, amounts))
     lock_payers({payer_id for part in parts if (payer_id := _payer_id(_subject(part)))})
     keeper.post_deposits()
+    if not line.is_left_to_people and all(part.kind != Kind.ENTERED for part in parts):
+        for _, item in recognised([line], outstanding(), Clues([line])):
+            detail = f"This looks to be in the books already, as {item.description}. Assign it to that."
+            raise Refusal(Problem("already_entered", detail, "parts"))
     descriptions = []
     for part, cents in zip(parts, amounts, strict=True):
         match = keeper.book(line, part.kind, _subject(part), sign * cents)
         descriptions.append(f"{dollars(cents)} to {match}")
     save_waiting(line, "assigned")
     audit(actor, "assign_line", f"Assigned {str(line).lower()}: {'; '.join(descriptions)}")
-    _tidy_up()
+    tidy_up()
     return line
 
 
@@ -58,6 +68,9 @@ def undo_matches(*, actor: Actor, line: BankLine, reason: str) -> BankLine:
     line = _lock_line(actor, line)
     if not (matches := list(live_matches().filter(line=line).order_by("-pk"))):
         raise Refusal(Problem("not_matched", f"{line} has no match to undo."))
+    reversals = live_matches().filter(kind=Kind.REVERSAL, key__in=[match.key for match in matches]).exclude(line=line)
+    if reversal := reversals.first():
+        raise Refusal(Problem("is_reversed", f"{reversal.line} took this back. Undo that line, which undoes this too."))
     write_up_the_cash_book()
     payer_ids = CashEntry.objects.filter(key__in=[match.key for match in matches]).values_list("participant", flat=True)
     lock_payers(set(filter(None, payer_ids)))
@@ -67,8 +80,9 @@ def undo_matches(*, actor: Actor, line: BankLine, reason: str) -> BankLine:
             keeper.undo(line, match, reason)
     line.is_left_to_people = True
     save_waiting(line, f"undone: {reason}")
+    alert_unidentified(line.statement)
     audit(actor, "undo_matches", f"Undid the matches of {str(line).lower()}: {reason}")
-    _tidy_up()
+    tidy_up()
     return line
 
 
@@ -76,13 +90,12 @@ def undo_matches(*, actor: Actor, line: BankLine, reason: str) -> BankLine:
 def strike_out_line(*, actor: Actor, line: BankLine, reason: str) -> BankLine:
     """Take out of the books a line that is there twice, or is not this account's."""
     line = _lock_line(actor, line)
-    if live_matches().filter(line=line).exists():
-        raise Refusal(Problem("is_matched", f"{line} is matched. Undo that first."))
-    line.waiting_cents = 0
-    line.struck_date = clock.today()
-    save_waiting(line, f"struck out: {reason}")
+    strike_out(line, reason)
+    if line.amount_cents < 0:
+        flag_booking(line, f"{actor.name} struck out a debit of {dollars(-line.amount_cents)}")
+    watch_for_gaps()
     audit(actor, "strike_out_line", f"Struck out {str(line).lower()}, of {dollars(line.amount_cents)}: {reason}")
-    _tidy_up()
+    tidy_up()
     return line
 
 
@@ -100,7 +113,7 @@ def follow_the_ledger() -> None:
             keeper.book(line, Kind.ENTERED, item, item.cents)
             save_waiting(line, "entered by hand")
             audit(SCHEDULER, "recognise_line", f"{line} is {item.description}, which was entered by hand")
-    _tidy_up()
+    tidy_up()
 
 
 def _lock_line(actor: Actor, line: BankLine) -> BankLine:
@@ -150,9 +163,3 @@ def _payer_id(subject: Any) -> int | None:
     if isinstance(subject, Collection):
         subject = subject.item
     return subject.pk if isinstance(subject, Participant) else getattr(subject, "participant_id", None)
-
-
-def _tidy_up() -> None:
-    write_up_the_cash_book()
-    close_answered_alerts()
-    close_made_up_shortfalls()

@@ -1,7 +1,6 @@
 """Matching the lines of a new statement by themselves. Whatever is in doubt is left to a person."""
 
-import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -9,7 +8,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from banking.actions.booking import Bookkeeper
-from banking.fragments.flags import flag_other_amount, flag_short_payment
+from banking.fragments.flags import flag_booking, flag_other_amount, flag_short_payment
 from banking.fragments.matches import lock_payers, write_up_the_cash_book
 from banking.fragments.sending import book_as_sent
 from banking.models import BankLine, CashEntry, LineMatch, PaymentRun, Transfer
@@ -17,15 +16,17 @@ from banking.queries.cash_book import Outstanding, outstanding
 from banking.queries.clues import Clues, payers
 from banking.queries.parts import Part, subject_of
 from banking.queries.recognising import NEAR_DAYS, may_be_entered, recognised
-from banking.queries.statements import live_matches
+from banking.queries.runs import is_shown
+from banking.queries.statements import live_matches, unidentified_lines
+from banking.rules.quotes import quotes_in
 from deposits.models import Deposit
-from settlement.models import Invoice
+from settlement.actions.remittances import hold_remittance
+from settlement.models import Invoice, Remittance
 from tra_portal.actors import Actor
 from tra_portal.rules.market_time import market_date
 from tra_portal.rules.refusals import Refusal
 
 Kind = LineMatch.Kind
-_REVERSING = re.compile(r"(?i)\b(?:revers|recall|return|rtn|annul)")
 
 
 class Matcher:
@@ -37,6 +38,8 @@ class Matcher:
         self.clues = Clues(self.lines)
         self.keeper = Bookkeeper(actor, is_automatic=True, is_importing=True)
         self.paid_cents = Counter[Invoice]()
+        self.new_ids = {line.pk for line in lines}
+        self.by_amount: defaultdict[int, list[BankLine]] = defaultdict(list)  # The new lines, and those that wait.
         self.entered: list[Outstanding] = []
         self.last_lines: dict[Invoice, BankLine] = {}
 
@@ -46,12 +49,14 @@ class Matcher:
         self.keeper.post_deposits()
         write_up_the_cash_book()
         for line in self.lines:
-            if line.amount_cents < 0:
+            if line.amount_cents < 0 and not line.is_reversal:
                 self._confirm_transfers(line)
         for line, item in recognised(self._waiting(), outstanding(), self.clues):
             self.keeper.book(line, Kind.ENTERED, item, item.cents)
         self._confirm_whole_runs()
         self.entered = outstanding()
+        for line in (*self.lines, *(line for line in unidentified_lines() if line.pk not in self.new_ids)):
+            self.by_amount[line.amount_cents].append(line)
         for line in self._waiting():
             self._book_news(line)
         BankLine.objects.filter(pk__in=[line.pk for line in self.lines if not line.waiting_cents]).update(
@@ -65,7 +70,8 @@ class Matcher:
     def _lock(self) -> None:
         """Lock every participant that a line could concern, before any is touched."""
         records = [record for line in self.lines for record in self.clues.records(line)]
-        exported = Transfer.objects.filter(run__status=PaymentRun.Status.EXPORTED)
+        runs = [record for record in records if isinstance(record, PaymentRun)]
+        exported = Transfer.objects.filter(Q(run__status=PaymentRun.Status.EXPORTED) | Q(run__in=runs))
         reversible = CashEntry.objects.filter(
             amount_cents__in={-line.amount_cents for line in self.lines if _reverses(line)}
         )
@@ -79,8 +85,28 @@ class Matcher:
         runs = [record for record in records if isinstance(record, PaymentRun)]
         if quoted and self._confirm_all(line, Transfer.objects.filter(pk__in=quoted)):
             return
-        if runs:
-            self._confirm_all(line, Transfer.objects.filter(run__in=runs))
+        if runs and self._confirm_run(line, Transfer.objects.filter(run__in=runs)):
+            return
+        if quoted or runs:
+            self._hold_if_cancelled(line, Transfer.objects.filter(Q(pk__in=quoted) if quoted else Q(run__in=runs)))
+
+    def _confirm_run(self, line: BankLine, transfers: QuerySet[Transfer]) -> bool:
+        """Match a debit with a whole run, or with what is left of it once the bank has refused some transfers."""
+        return self._confirm_all(line, transfers) or self._confirm_all(
+            line, transfers.exclude(status=Transfer.Status.RETURNED)
+        )
+
+    def _hold_if_cancelled(self, line: BankLine, transfers: QuerySet[Transfer]) -> None:
+        """Hold the payments of a cancelled run whose file the bank has paid all the same."""
+        paid = transfers.filter(run__status=PaymentRun.Status.CANCELLED, run__exported_at__isnull=False)
+        if cancelled := paid.first():
+            flag_booking(line, f"The bank has paid from the file of {cancelled.run}, which was cancelled")
+            queued = Remittance.objects.filter(
+                run_parts__transfer__in=paid, status=Remittance.Status.QUEUED, in_file=""
+            )
+            for remittance in queued.order_by("pk"):
+                reason = f"The bank may have paid it already, in {cancelled.run}."
+                hold_remittance(actor=self.actor, remittance=remittance, reason=reason)
 
     def _confirm_whole_runs(self) -> None:
         """Match each debit that quotes nothing with the one recent run whose total it is, if there is one."""
@@ -90,7 +116,7 @@ class Matcher:
         runs = list(unconfirmed.defer("file"))
         for line in self._waiting():
             fitting = [run for run in runs if run.total_cents == -line.amount_cents and _is_soon_after(line, run)]
-            if len(fitting) == 1 and not self.clues.references(line):
+            if len(fitting) == 1 and not (line.reverses or self.clues.references(line)):
                 self._confirm_all(line, fitting[0].transfers.all())
 
     def _confirm_all(self, line: BankLine, transfers: QuerySet[Transfer]) -> bool:
@@ -99,12 +125,7 @@ class Matcher:
         The bank's word is enough for a run whose file was made, but which nobody recorded as sent.
         """
         in_a_file = transfers.filter(run__status__in=(PaymentRun.Status.EXPORTED, PaymentRun.Status.SENT))
-        shown = live_matches().filter(amount_cents__lt=0)
-        unshown = [
-            transfer
-            for transfer in in_a_file.exclude(status=Transfer.Status.HELD)
-            if not shown.filter(key=transfer.cash_key).exists()
-        ]
+        unshown = [transfer for transfer in in_a_file.exclude(status=Transfer.Status.HELD) if not is_shown(transfer)]
         if sum(transfer.amount_cents for transfer in unshown) != -line.amount_cents:
             return False
         for run in PaymentRun.objects.filter(pk__in={transfer.run_id for transfer in unshown}, status="exported"):
@@ -116,18 +137,37 @@ class Matcher:
     def _book_news(self, line: BankLine) -> None:
         """Book a line that surely is a payment, a deposit, a transfer coming back or a reversal. Or leave it."""
         if line.amount_cents < 0:
-            if _reverses(line) and (key := self._key_reversed_by(line)):
+            if _reverses(line) and not self._has_waiting_opposite(line) and (key := self._key_reversed_by(line)):
                 self._try(line, Kind.REVERSAL, subject_of(Part(Kind.REVERSAL, key)))
             return
         transfers = [record for record in self.clues.records(line, exact=True) if isinstance(record, Transfer)]
         debt = self.clues.sole_debt(line)
-        if len(transfers) == 1:
-            self._try(line, Kind.RETURN, transfers[0])
+        if not (transfers or debt) or self._has_waiting_opposite(line):
+            return
+        if transfers:
+            if len(transfers) == 1 and is_shown(transfers[0]):
+                self._try(line, Kind.RETURN, transfers[0])
         elif isinstance(debt, Deposit):
             if self._try(line, Kind.DEPOSIT, debt) and line.amount_cents != debt.amount_cents:
                 flag_other_amount(debt, line)
         elif debt and _asks_for_money(debt) and not may_be_entered(line, debt, self.entered):
             self._pay(line, debt)
+
+    def _has_waiting_opposite(self, line: BankLine) -> bool:
+        """Say whether a line may only be the bank's correction of an unidentified one, or be corrected by one.
+
+        A new reversal is not such a one, since it is booked after its credit.
+        """
+        for other in self.by_amount.get(-line.amount_cents, ()):
+            is_still_to_come = line.amount_cents > 0 and other.pk in self.new_ids and _reverses(other)
+            if not other.waiting_cents or is_still_to_come:
+                continue
+            if line.bank_reference and line.bank_reference == other.bank_reference:
+                return True
+            is_resent = line.amount_cents > 0 and other.reverses and other.date < line.date
+            if not is_resent and set(quotes_in(line.text)) & set(quotes_in(other.text)):
+                return True
+        return False
 
     def _pay(self, line: BankLine, invoice: Invoice) -> None:
         if self._try(line, Kind.INVOICE, invoice):
@@ -166,7 +206,7 @@ class Matcher:
 
 
 def _reverses(line: BankLine) -> bool:
-    return line.amount_cents < 0 and (line.is_reversal or bool(_REVERSING.search(line.text)))
+    return line.amount_cents < 0 and line.reverses
 
 
 def _asks_for_money(invoice: Invoice) -> bool:

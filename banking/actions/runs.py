@@ -183,9 +183,7 @@ def return_transfer(*, actor: Actor, transfer: Transfer, reason: str) -> Transfe
     if participant and transfer.overpaid_item:
         take_back_charge(participant, transfer.overpaid_item, f"{transfer} came back: {reason}", cause=transfer)
         bring_up_to_date(participant)
-    sent = Remittance.objects.filter(
-        run_parts__transfer=transfer, reference=str(transfer), status=Remittance.Status.SENT
-    )
+    sent = Remittance.objects.filter(payee=transfer.payee, reference=str(transfer), status=Remittance.Status.SENT)
     for remittance in sent.order_by("pk"):
         record_came_back(actor=actor, remittance=remittance, reason=reason)
     write_up_the_cash_book()

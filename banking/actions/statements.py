@@ -5,33 +5,28 @@ from dataclasses import dataclass, field
 from hashlib import sha256
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef
-from django.urls import reverse
+from django.db.models import Exists, OuterRef, Q
 
-from banking.actions.lines import strike_out_line
 from banking.actions.matching import Matcher
 from banking.formats import MAX_ENTRIES, MAX_STATEMENTS, read_statements
-from banking.fragments.flags import close_made_up_shortfalls
-from banking.fragments.matches import post_unidentified, write_up_the_cash_book
+from banking.fragments.flags import watch_for_gaps
+from banking.fragments.matches import post_unidentified, strike_out, tidy_up
 from banking.models import BankLine, BankStatement
-from banking.queries.statements import bank_balance, lines_in_force, statements_in_force
+from banking.queries.statements import lines_in_force, statements_in_force
 from banking.rules.accounts import is_same_account
-from banking.rules.overlaps import KnownLine, KnownStatement, adjoining, new_entries
+from banking.rules.overlaps import KnownLine, Span, adjoining, sort_out
 from banking.rules.statements import Stated, StatedEntry, StatementFile, tidy_text
 from settlement.fragments.ledger import lock_books
 from tra_portal import clock
 from tra_portal.actors import Actor
-from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.fragments.audit import audit
 from tra_portal.models import OperatorDetails
 from tra_portal.rules.market_time import YEARS, show_date
-from tra_portal.rules.money import dollars
 from tra_portal.rules.refusals import Problem, Refusal, quoted, refuse_if_any
 from tra_portal.rules.roles import FINANCE
 
 MAX_FILES = 100
 MAX_PENDING_KEPT = 200
-_GAP_ALERT = "statement missing"
 
 
 @dataclass
@@ -72,38 +67,46 @@ def import_statements(*, actor: Actor, files: Sequence[tuple[str, bytes]]) -> Im
     imported = Imported()
     for name, digest, file in contents:
         imported.warnings += file.warnings
-        is_known = statements_in_force().filter(digest=digest).exists()
+        known_accounts = set(statements_in_force().filter(digest=digest).values_list("account_number", flat=True))
         for account_number, stated in _the_markets(name, file.statements, accounts, imported.warnings):
             refuse_if_any(_date_problems(name, stated))
+            imported.pending_count += len(stated.pending)
+            if account_number in known_accounts or (known_accounts and stated.account is None):
+                imported.repeated_count += len(stated.entries)
+                continue
             statement = BankStatement(
                 file_name=name, digest=digest, format=file.format, account_number=account_number, imported_by=actor.name
             )
-            _store(statement, stated, imported, is_known=is_known)
+            _store(statement, stated, imported)
 
     Matcher(actor, imported.lines).match()
     for statement in imported.statements:
         post_unidentified(statement)
-    write_up_the_cash_book()
-    close_made_up_shortfalls()
-    imported.warnings += _watch_for_gaps()
+    tidy_up()
+    imported.warnings += watch_for_gaps()
     audit(actor, "import_statements", f"Imported {', '.join(name for name, _, _ in contents)}. {imported.summary}")
     return imported
 
 
 @transaction.atomic
 def withdraw_statement(*, actor: Actor, statement: BankStatement, reason: str) -> BankStatement:
-    """Withdraw a statement that was not the market's, or was wrong, and strike out the lines that it brought."""
+    """Withdraw a statement that was not the market's, or was wrong, and strike out the lines that no other has."""
     actor.must_be(FINANCE)
     lock_books()
     statement = BankStatement.objects.get(pk=statement.pk)
     if statement.withdrawn_at:
         raise Refusal(Problem("already_withdrawn", f"{statement} is already withdrawn."))
-    for line in statement.lines.filter(struck_date=None).order_by("pk"):
-        strike_out_line(actor=actor, line=line, reason=reason)
     statement.withdrawn_at = clock.now()
     statement.save(update_fields=["withdrawn_at"])
+    overlapping = statements_in_force().filter(start_date__lte=statement.end_date, end_date__gte=statement.start_date)
+    kept_ids = {pk for line_ids in overlapping.values_list("repeated_line_ids", flat=True) for pk in line_ids}
+    its_lines = lines_in_force().filter(Q(statement=statement) | Q(pk__in=statement.repeated_line_ids))
+    for line in its_lines.filter(statement__withdrawn_at__isnull=False).order_by("pk"):
+        if line.pk not in kept_ids:
+            strike_out(line, reason)
+    tidy_up()
     audit(actor, "withdraw_statement", f"Withdrew {str(statement).lower()}: {reason}")
-    _watch_for_gaps()
+    watch_for_gaps()
     return statement
 
 
@@ -166,21 +169,19 @@ def _date_problems(name: str, stated: Stated) -> Iterator[Problem]:
         yield Problem("too_long_ago", f"{name} has a date before {YEARS[0]}.", "file")
 
 
-def _store(statement: BankStatement, stated: Stated, imported: Imported, *, is_known: bool) -> None:
-    """Save a statement with the lines that are new. One from a known file that brings none is not saved again."""
+def _store(statement: BankStatement, stated: Stated, imported: Imported) -> None:
+    """Save a statement with the lines that are new."""
     now = clock.now()
     entries = [entry for entry in stated.entries if entry.cents]
     days = [entry.date for entry in entries]
     statement.end_date = min(max([*days, stated.end_date or max(days, default=now.date())]), now.date())
     statement.start_date = min([*days, statement.end_date])
-    new = _new_entries(statement, stated, entries)
-    imported.repeated_count += len(entries) - len(new)
-    imported.pending_count += len(stated.pending)
-    if is_known and not new:
-        return
     statement.opening_cents = stated.opening_cents
     statement.closing_cents = stated.closing_cents
-    statement.repeated_count = len(entries) - len(new)
+    new, statement.repeated_line_ids = sort_out(
+        entries, _known_lines(statement), file_format=statement.format, apart=_statements_apart(statement)
+    )
+    imported.repeated_count += len(entries) - len(new)
     statement.pending = [[str(entry.date), entry.cents, entry.text] for entry in stated.pending[:MAX_PENDING_KEPT]]
     statement.imported_at = now
     statement.save()
@@ -200,15 +201,22 @@ def _store(statement: BankStatement, stated: Stated, imported: Imported, *, is_k
     imported.lines += BankLine.objects.bulk_create(lines, batch_size=1000)
 
 
-def _new_entries(statement: BankStatement, stated: Stated, entries: list[StatedEntry]) -> list[StatedEntry]:
-    """Give the entries that no earlier statement of the account has brought."""
+def _known_lines(statement: BankStatement) -> list[KnownLine]:
+    """Give the stored lines of a statement's account and days."""
     period = (statement.start_date, statement.end_date)
     lines = lines_in_force().filter(statement__account_number=statement.account_number, date__range=period)
-    columns = ("statement__format", "statement", "date", "amount_cents", "text", "bank_reference")
-    known = [
-        KnownLine(StatedEntry(*entry), file_format, statement_id)
-        for file_format, statement_id, *entry in lines.order_by("pk").values_list(*columns)
+    sources = ("pk", "statement__format", "statement", "statement__closing_cents")
+    rows = lines.order_by("pk").values_list(*sources, "date", "amount_cents", "text", "bank_reference")
+    return [
+        KnownLine(pk, StatedEntry(*entry), file_format, statement_id, closing_cents is not None)
+        for pk, file_format, statement_id, closing_cents, *entry in rows
     ]
+
+
+def _statements_apart(statement: BankStatement) -> set[int] | None:
+    """Give the ids of the statements that share a day with this one and cannot overlap it, if it has balances."""
+    if statement.opening_cents is None or statement.closing_cents is None:
+        return None
     balanced = statements_in_force().filter(
         account_number=statement.account_number,
         start_date__lte=statement.end_date,
@@ -217,27 +225,6 @@ def _new_entries(statement: BankStatement, stated: Stated, entries: list[StatedE
         closing_cents__isnull=False,
     )
     brought_lines = Exists(BankLine.objects.filter(statement=OuterRef("pk")))
-    others = [
-        KnownStatement(*row) for row in balanced.values_list("pk", "opening_cents", "closing_cents", brought_lines)
-    ]
-    return new_entries(entries, statement.format, known, adjoining(stated, others))
-
-
-def _watch_for_gaps() -> list[str]:
-    """Keep an alert open while the bank's balances and its lines disagree, and give a warning to match."""
-    balance = bank_balance(clock.today())
-    if balance is None or not balance.gaps:
-        close_alerts(_GAP_ALERT)
-        return []
-    gap = balance.gaps[-1]
-    detail = (
-        f"From {show_date(gap.after_date)} to {show_date(gap.by_date)}, the bank's balance moved by "
-        f"{dollars(gap.cents)} beyond its lines."
-    )
-    raise_alert(
-        key=_GAP_ALERT,
-        subject="A bank statement may be missing",
-        detail=detail,
-        url=reverse("admin:banking_reconciliation"),
-    )
-    return [f"A statement may be missing. {detail}"]
+    rows = balanced.values_list("start_date", "end_date", "opening_cents", "closing_cents", "pk", brought_lines)
+    span = Span(statement.start_date, statement.end_date, statement.opening_cents, statement.closing_cents)
+    return adjoining(span, [Span(*row) for row in rows])

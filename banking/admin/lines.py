@@ -104,7 +104,7 @@ class BankLineAdmin(ActionAdmin):
             applies=lambda line: bool(line.live_matches),
             help=(
                 "A payment or deposit that it brought is taken back, and what that paid for is owed again until you "
-                "assign the line anew. A reversal or a return that it brought stays."
+                "assign the line anew. Undoing a reversal also leaves its payment's line unidentified."
             ),
         ),
         Operation(

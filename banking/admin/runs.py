@@ -14,7 +14,7 @@ from banking.admin.statements import OwnReasonForm
 from banking.documents.runs import run_document
 from banking.downloads import run_file
 from banking.models import PaymentRun, Transfer
-from banking.queries.runs import owed, run_problems, unconfirmed_receipts
+from banking.queries.runs import cautions, owed, run_problems
 from banking.rules.quotes import Series, quotes_in
 from settlement.models import Remittance
 from tra_portal.admin.base import ActionAdmin, Operation, money_column
@@ -119,7 +119,7 @@ class PaymentRunAdmin(ActionAdmin):
         context["document"] = run_document(run)
         if run.is_open:
             context["problems"] = list(run_problems(run))
-            context["cautions"] = unconfirmed_receipts(run)
+            context["cautions"] = cautions(run)
             context["left_out"] = [
                 payment for payment in owed(Remittance.objects.all()) if payment.state not in ("in_a_run", "approved")
             ]

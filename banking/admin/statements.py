@@ -51,7 +51,7 @@ class BankStatementAdmin(ActionAdmin):
     list_display = ["__str__", "file_name", "start_date", "end_date", "closing", "imported_by", "withdrawn_at"]
     fields = [
         *["file_name", "format", "account_number", "start_date", "end_date", "opening", "closing", "new_lines"],
-        *["repeated_count", "pending_entries", "imported_by", "imported_at", "withdrawn_at"],
+        *["known_already", "pending_entries", "imported_by", "imported_at", "withdrawn_at"],
     ]
     ordering = ["-pk"]
     opening = money_column("opening_cents", "Opening balance")
@@ -78,6 +78,9 @@ class BankStatementAdmin(ActionAdmin):
     def new_lines(self, statement: BankStatement) -> str:
         url = f"{reverse('admin:banking_bankline_changelist')}?statement__id__exact={statement.pk}"
         return format_html('<a href="{}">{}</a>', url, f"{statement.lines.count():,} line(s)")
+
+    def known_already(self, statement: BankStatement) -> str:
+        return f"{len(statement.repeated_line_ids):,} line(s)"
 
     def pending_entries(self, statement: BankStatement) -> str:
         rows = ((day, dollars(cents), text) for day, cents, text in statement.pending)

@@ -16,7 +16,7 @@ from banking.actions import runs
 from banking.documents.runs import advice_document, run_document
 from banking.downloads import run_file
 from banking.models import PaymentRun, Transfer, TransferPart
-from banking.queries.runs import Owed, owed, run_problems, transfers_seen_by, unconfirmed_receipts
+from banking.queries.runs import Owed, cautions, owed, run_problems, transfers_seen_by
 from settlement.queries import records
 from tra_portal.api.base import Resource, also_as_file, idempotent
 from tra_portal.api.fields import MoneyField, ReasonSerializer
@@ -72,7 +72,7 @@ class PaymentRunSerializer(serializers.Serializer):
 class WholeRunSerializer(PaymentRunSerializer):
     transfers = serializers.SerializerMethodField()
     problems = serializers.SerializerMethodField(help_text="While there are any, it cannot go on.")
-    cautions = serializers.SerializerMethodField(help_text="Its payees' money that no statement has shown.")
+    cautions = serializers.SerializerMethodField(help_text="What its approver should look into.")
 
     @extend_schema_field(BankTransferSerializer(many=True))
     def get_transfers(self, run: PaymentRun) -> Any:
@@ -84,7 +84,7 @@ class WholeRunSerializer(PaymentRunSerializer):
         return ProblemSerializer(run_problems(run) if run.is_open else [], many=True).data
 
     def get_cautions(self, run: PaymentRun) -> list[str]:
-        return unconfirmed_receipts(run) if run.is_open else []
+        return cautions(run) if run.is_open else []
 
 
 class RunApprovalSerializer(serializers.Serializer):

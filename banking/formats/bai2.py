@@ -87,12 +87,14 @@ def read(name: str, data: bytes) -> StatementFile:
     encoding, warning = detect_encoding(data, name)
     reader = _Reader(_records(name, data.decode(encoding)))
     try:
-        return StatementFile("BAI2", reader.read_file(), [warning] if warning else [])
+        statements = reader.read_file()
     except _WrongTotal as fault:
         detail = f"{name} does not add up. On line {reader.line_number}, {fault} Download it again."
         raise Refusal(Problem("does_not_add_up", detail, "file")) from fault
     except _Damaged as fault:
         raise unreadable(name, f"line {reader.line_number}: {fault}") from fault
+    corrections = [f"{name} corrects {day}. Withdraw the statement that it replaces." for day in reader.corrected_dates]
+    return StatementFile("BAI2", statements, [warning, *corrections] if warning else corrections)
 
 
 def _records(name: str, text: str) -> deque[_Record]:
@@ -118,6 +120,7 @@ class _Reader:
     def __init__(self, records: deque[_Record]) -> None:
         self.records = records
         self.line_number = 1
+        self.corrected_dates: list[date] = []
 
     def read_file(self) -> list[Stated]:
         tally = _Tally()
@@ -144,6 +147,8 @@ class _Reader:
         while self._is_next("03"):
             statements.append(self._read_account(tally, day, currency))
         self._check_trailer("98", tally, file_tally)
+        if status == "3" and any(statement.entries for statement in statements):
+            self.corrected_dates.append(day)
         return statements
 
     def _read_account(self, group_tally: _Tally, day: date, group_currency: str) -> Stated:

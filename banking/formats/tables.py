@@ -54,6 +54,10 @@ _SIGNS = {
     **dict.fromkeys(["credit", "cr", "c", "crdt", "deposit", "crédit", "dépôt"], 1),
     **dict.fromkeys(["debit", "dr", "db", "d", "dbit", "withdrawal", "fee", "débit", "retrait"], -1),
 }
+_DIRECTIONS = {
+    **dict.fromkeys(["in", "incoming", "received", "interest", "refund"], 1),
+    **dict.fromkeys(["out", "outgoing", "sent", "charge"], -1),
+}
 _BOOKED = ("", "booked", "posted", "cleared", "completed", "settled", "processed")
 _PENDING = ("pending", "authorized", "authorised", "processing")
 _BALANCE_ROW = re.compile(r"(?i)(?:opening|closing|starting|ending|previous) balance|balance (?:\w+ )?forward")
@@ -126,8 +130,8 @@ def _rows(table: Table, days: Sequence[date]) -> Iterator[tuple[str | None, str 
         raise unreadable(
             table.name, "some debits are above zero and some below, so it is not clear which are money out."
         )
-    if "type" in table.cells and not any(cents and cents < 0 for cents in figures["amount"]):
-        _warn_of_unknown_types(table)
+    is_unsigned = "amount" in table.cells and not any(cents and cents < 0 for cents in figures["amount"])
+    needs_types = is_unsigned and "debit" not in table.cells
     is_in_cad = "cad" in table.headings.get("amount", "").casefold()
     for index, day in enumerate(days):
         cells = defaultdict(str, {column: str(cell) for column, cell in table.row(index).items()})
@@ -141,7 +145,7 @@ def _rows(table: Table, days: Sequence[date]) -> Iterator[tuple[str | None, str 
                 cents = 0
                 balance_cents = row_figures["amount"] if row_figures["balance"] is None else row_figures["balance"]
             else:
-                cents = _signed_cents(row_figures, cells["type"])
+                cents = _signed_cents(row_figures, _sign_of(cells["type"], is_needed=needs_types))
                 balance_cents = row_figures["balance"]
         except ValueError as fault:
             raise unreadable(table.name, f"row {table.row_numbers[index]}: {fault}") from fault
@@ -158,7 +162,7 @@ def _cents(number: Decimal) -> int:
         raise ValueError(f"the amount {fault}") from fault
 
 
-def _signed_cents(figures: dict[str, int | None], kind: str) -> int:
+def _signed_cents(figures: dict[str, int | None], sign: int | None) -> int:
     """Give a row's amount, negative for a debit. Raise ValueError if it has none, or its cells disagree."""
     debit = figures["debit"]
     credit = figures["credit"]
@@ -168,7 +172,6 @@ def _signed_cents(figures: dict[str, int | None], kind: str) -> int:
         raise ValueError("it has two amounts, or a credit below zero.")
     by_side = (credit or 0) - abs(debit or 0)
     cents = figures["amount"] or figures["usd"] or by_side
-    sign = _SIGNS.get(kind.casefold())
     if sign == -1 and not by_side:
         cents = -abs(cents)
     if (by_side and abs(by_side) != abs(cents)) or (sign and sign * (by_side or cents) < 0) or cents < 0 < by_side:
@@ -176,13 +179,14 @@ def _signed_cents(figures: dict[str, int | None], kind: str) -> int:
     return by_side or cents
 
 
-def _warn_of_unknown_types(table: Table) -> None:
-    """Warn that entries were taken as credits, where no amount has a sign and their type does not say."""
-    unknown = sorted({str(cell) for cell in table.cells["type"] if cell != "" and str(cell).casefold() not in _SIGNS})
-    if unknown and "amount" in table.cells:
-        table.warn(
-            f"No amount is negative, so entries of type {', '.join(map(quoted, unknown[:5]))} were read as credits."
-        )
+def _sign_of(kind: str, *, is_needed: bool) -> int | None:
+    """Give 1 for a type that is a credit's, and -1 for a debit's. Where no amount has a sign, a type has to say."""
+    if (sign := _SIGNS.get(kind.casefold())) or not (kind and is_needed):
+        return sign
+    signs = {_SIGNS.get(word) or _DIRECTIONS.get(word) for word in re.findall(r"\w+", kind.casefold())} - {None}
+    if len(signs) != 1:
+        raise ValueError(f"no amount has a sign, and the type {quoted(kind)} does not say whether it is a debit.")
+    return signs.pop()
 
 
 def _statement(name: str, account: str | None, currency: str | None, rows: list[_Row]) -> Stated:

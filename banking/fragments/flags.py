@@ -1,12 +1,16 @@
 """Flagging money that is not what was awaited, on the morning that it is imported."""
 
+from django.urls import reverse
+
 from auctions.models import Round
 from banking.models import BankLine
+from banking.queries.statements import bank_balance
 from deposits.fragments.notices import notify
 from deposits.models import Deposit
 from deposits.models.notices import Notice
 from settlement.models import Invoice, Payment
 from settlement.queries.invoices import late_payment_terms
+from tra_portal import clock
 from tra_portal.database.needs import Need, needs
 from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.models import Alert
@@ -15,6 +19,7 @@ from tra_portal.rules.market_time import show_date
 from tra_portal.rules.money import dollars
 
 _SHORT = "paid short:"
+_GAP = "statement missing"
 
 
 @needs(Need.TRANSACTION)
@@ -86,3 +91,20 @@ def flag_booking(line: BankLine, subject: str) -> None:
     """Tell the operators of a line whose booking someone should look at."""
     detail = f"{line}, of {dollars(line.amount_cents)} on {show_date(line.date)}."
     raise_alert(key=f"bank line:{line.pk}", subject=subject[:300], detail=detail, url=admin_url(line))
+
+
+@needs(Need.TRANSACTION)
+def watch_for_gaps() -> list[str]:
+    """Keep an alert open while the bank's balances and its lines disagree, and give a warning to match."""
+    balance = bank_balance(clock.today())
+    if balance is None or not balance.gaps:
+        close_alerts(_GAP)
+        return []
+    gap = balance.gaps[-1]
+    detail = (
+        f"From {show_date(gap.after_date)} to {show_date(gap.by_date)}, the bank's balance moved by "
+        f"{dollars(gap.cents)} beyond its lines."
+    )
+    url = reverse("admin:banking_reconciliation")
+    raise_alert(key=_GAP, subject="A bank statement may be missing", detail=detail, url=url)
+    return [f"A statement may be missing. {detail}"]

@@ -3,12 +3,14 @@
 from collections.abc import Collection
 from datetime import date
 
+from django.db.models import Q
 from django.urls import reverse
 
 from auctions.fragments.locking import lock_rounds_on_offer
+from banking.fragments.flags import close_made_up_shortfalls
 from banking.models import BankLine, BankStatement, CashEntry, LineMatch, Transfer
 from banking.queries.cash_book import record_id, unread_entries
-from banking.queries.statements import unidentified_lines
+from banking.queries.statements import live_matches, unidentified_lines
 from deposits.fragments.locking import lock_participants
 from settlement.fragments.ledger import post
 from settlement.models import Default, Entry, Remittance
@@ -20,6 +22,7 @@ from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.models import Alert
 from tra_portal.queries import business_days_on
 from tra_portal.rules.money import dollars
+from tra_portal.rules.refusals import Problem, Refusal
 
 CREDITS_ALERT = "unidentified credits"
 DEBITS_ALERT = "unexplained debits"
@@ -71,15 +74,19 @@ def save_waiting(line: BankLine, memo: str) -> None:
 @needs(Need.BOOKS)
 def post_unidentified(statement: BankStatement) -> None:
     """Post what matching left of a new statement's lines, and alert the operators to it."""
-    credits = statement.lines.filter(waiting_cents__gt=0)
-    debits = statement.lines.filter(waiting_cents__lt=0)
-    credits_cents = total(credits, "waiting_cents")
-    debits_cents = total(debits, "waiting_cents")
+    credits_cents, debits_cents = _waiting_cents(statement)
     postings = [
         *transfer(Account.BANK, Account.UNIDENTIFIED, credits_cents),
         *transfer(Account.BANK, Account.UNIDENTIFIED, debits_cents),
     ]
     post(statement, "unidentified", f"{statement}: lines that are not identified", postings)
+    alert_unidentified(statement)
+
+
+@needs(Need.BOOKS)
+def alert_unidentified(statement: BankStatement) -> None:
+    """Alert the operators to a statement's unidentified credits, and to its unexplained debits."""
+    credits_cents, debits_cents = _waiting_cents(statement)
     url = f"{reverse('admin:banking_bankline_changelist')}?status=unidentified"
     if credits_cents:
         raise_alert(
@@ -100,11 +107,29 @@ def post_unidentified(statement: BankStatement) -> None:
 
 
 @needs(Need.BOOKS)
-def close_answered_alerts() -> None:
-    """Close the alerts about each statement whose credits, or whose debits, are now all identified."""
+def strike_out(line: BankLine, reason: str) -> None:
+    """Take a line that has no match out of the books."""
+    if live_matches().filter(line=line).exists():
+        raise Refusal(Problem("is_matched", f"{line} is matched. Undo that first."))
+    line.waiting_cents = 0
+    line.struck_date = clock.today()
+    save_waiting(line, f"struck out: {reason}")
+
+
+@needs(Need.BOOKS)
+def tidy_up() -> None:
+    """Write up the cash book, and close the alerts about lines and short payments that are now seen to."""
+    write_up_the_cash_book()
+    close_made_up_shortfalls()
+    live = Alert.objects.filter(Q(closed_at=None) | Q(overdue_at__isnull=False))
     for prefix, side in ((CREDITS_ALERT, "waiting_cents__gt"), (DEBITS_ALERT, "waiting_cents__lt")):
-        waiting = unidentified_lines().filter(**{side: 0}).order_by().values_list("statement", flat=True).distinct()
-        live = Alert.objects.filter(key__startswith=prefix, overdue_at__isnull=False) | Alert.objects.filter(
-            key__startswith=prefix, closed_at=None
-        )
-        close_alerts(*set(live.values_list("key", flat=True)) - {f"{prefix}:{pk}" for pk in waiting})
+        if keys := set(live.filter(key__startswith=prefix).values_list("key", flat=True)):
+            waiting = unidentified_lines().filter(**{side: 0}).order_by().values_list("statement", flat=True)
+            close_alerts(*keys - {f"{prefix}:{pk}" for pk in waiting.distinct()})
+
+
+def _waiting_cents(statement: BankStatement) -> tuple[int, int]:
+    """Give what waits of a statement's credits, and of its debits."""
+    credits = statement.lines.filter(waiting_cents__gt=0)
+    debits = statement.lines.filter(waiting_cents__lt=0)
+    return total(credits, "waiting_cents"), total(debits, "waiting_cents")

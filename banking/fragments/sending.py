@@ -1,8 +1,8 @@
-"""Booking a payment run as sent."""
+"""Booking a payment run as sent, and a transfer as not having come back after all."""
 
 from banking.fragments.matches import write_up_the_cash_book
 from banking.models import PaymentRun, Transfer
-from banking.queries.runs import included
+from banking.queries.runs import included, is_shown
 from deposits.fragments.locking import lock_participant
 from settlement.fragments.overpaying import charge_for_payment
 from settlement.fragments.remittances import mark_sent
@@ -15,6 +15,7 @@ from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.fragments.audit import audit
 from tra_portal.models.admin_urls import admin_url
 from tra_portal.rules.money import dollars
+from tra_portal.rules.refusals import Problem, Refusal
 
 
 @needs(Need.BOOKS)
@@ -34,6 +35,35 @@ def book_as_sent(actor: Actor, run: PaymentRun) -> None:
     close_alerts(f"approve:{run}", f"send:{run}")
 
 
+@needs(Need.BOOKS)
+def book_as_not_returned(actor: Actor, transfer: Transfer) -> None:
+    """Book as paid again what a transfer's supposed return made owing. Refuse if that has been netted or sent since."""
+    participant = lock_participant(transfer.participant_id) if transfer.participant_id else None
+    owed_again = Remittance.objects.filter(follows__reference=str(transfer), follows__payee=transfer.payee)
+    unsent = list(owed_again.filter(status__in=Remittance.UNSENT, in_file="").order_by("pk"))
+    for remittance in unsent:
+        remittance.participant = participant
+        remittance.status = Remittance.Status.QUEUED
+    if (
+        sum(remittance.amount_cents for remittance in unsent if not any(sending_problems(remittance)))
+        != transfer.amount_cents
+    ):
+        detail = f"What {transfer} paid has been netted, stopped or paid again since it came back, so that stands."
+        raise Refusal(Problem("already_sent", detail))
+    for remittance in unsent:
+        _mark_sent(actor, remittance, transfer)
+    transfer.status = Transfer.Status.CONFIRMED if is_shown(transfer) else Transfer.Status.SENT
+    transfer.note = ""
+    transfer.save(update_fields=["status", "note"])
+
+
+def _mark_sent(actor: Actor, remittance: Remittance, transfer: Transfer) -> None:
+    remittance.recorded_by = transfer.run.prepared_by
+    remittance.confirmed_by = transfer.run.approved_by
+    remittance.reference = str(transfer)
+    mark_sent(actor, remittance, advice_url=transfer.get_absolute_url())
+
+
 def _book_transfer(actor: Actor, run: PaymentRun, transfer: Transfer) -> None:
     """Send the parts of a transfer that may still go, and charge its payee for the rest."""
     participant = lock_participant(transfer.participant_id) if transfer.participant_id else None
@@ -46,10 +76,7 @@ def _book_transfer(actor: Actor, run: PaymentRun, transfer: Transfer) -> None:
             and remittance.amount_cents <= part.amount_cents
             and not any(sending_problems(remittance))
         ):
-            remittance.recorded_by = run.prepared_by
-            remittance.confirmed_by = run.approved_by
-            remittance.reference = str(transfer)
-            mark_sent(actor, remittance, advice_url=transfer.get_absolute_url())
+            _mark_sent(actor, remittance, transfer)
             left_cents -= remittance.amount_cents
     if left_cents:
         assert participant is not None, "Nobody else's payment can change while it is in a file."

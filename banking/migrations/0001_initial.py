@@ -1,3 +1,4 @@
+import django.contrib.postgres.fields
 import django.db.models.deletion
 import pgtrigger.compiler
 import pgtrigger.migrations
@@ -78,7 +79,14 @@ class Migration(migrations.Migration):
                 ("end_date", models.DateField(verbose_name="to")),
                 ("opening_cents", models.BigIntegerField(null=True)),
                 ("closing_cents", models.BigIntegerField(null=True)),
-                ("repeated_count", models.PositiveIntegerField(verbose_name="lines known already")),
+                (
+                    "repeated_line_ids",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.BigIntegerField(),
+                        help_text="Its entries that earlier statements brought.",
+                        size=None,
+                    ),
+                ),
                 (
                     "pending",
                     models.JSONField(

@@ -1,8 +1,10 @@
 """The bank's side and the ledger's side of the market's cash, and the matches between them."""
 
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
 
+from banking.rules.wording import reads_as_a_reversal
 from deposits.models import Participant
 from settlement.models import Line
 from tra_portal.models import append_only, fixed
@@ -19,7 +21,7 @@ class BankStatement(models.Model):
     end_date = models.DateField("to")
     opening_cents = models.BigIntegerField(null=True)
     closing_cents = models.BigIntegerField(null=True)
-    repeated_count = models.PositiveIntegerField("lines known already")
+    repeated_line_ids = ArrayField(models.BigIntegerField(), help_text="Its entries that earlier statements brought.")
     pending = models.JSONField(default=list, help_text="The entries that were not yet booked, as [date, cents, text].")
     imported_by = models.CharField(max_length=150)
     imported_at = models.DateTimeField("imported")
@@ -65,6 +67,11 @@ class BankLine(models.Model):
 
     def __str__(self) -> str:
         return f"Bank line {self.pk}"
+
+    @property
+    def reverses(self) -> bool:
+        """Whether the bank marks or words it as taking back an earlier line."""
+        return self.is_reversal or reads_as_a_reversal(self.text)
 
     @property
     def status(self) -> str:

@@ -9,6 +9,7 @@ from django.db.models import Model, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from banking.models import BankLine, BankStatement, CashEntry, LineMatch, Transfer
+from banking.rules.quotes import quotes_in
 from deposits.models import DepositMovement
 from settlement.models import Collection, Item, Line, Payment, Recovery, Remittance
 from settlement.queries.ledger import totals
@@ -23,6 +24,7 @@ class Outstanding:
 
     key: str
     cents: int
+    posted_date: date
     date: date
     description: str
     participant_id: int | None = None
@@ -57,7 +59,16 @@ def outstanding(as_of: date = date.max) -> list[Outstanding]:
     keys = [key for key, left_cents in cents.items() if left_cents and key != UNIDENTIFIED]
     latest = {entry.key: entry for entry in (*stored.filter(key__in=keys).order_by("line_id"), *unread)}
     items = [
-        Outstanding(key, cents[key], last.date, last.description, last.participant_id, last.quotes, last.reference)
+        Outstanding(
+            key,
+            cents[key],
+            last.date,
+            last.posted_date,
+            last.description,
+            last.participant_id,
+            last.quotes,
+            last.reference,
+        )
         for key in keys
         if (last := latest.get(key))
     ]
@@ -129,8 +140,9 @@ def _subject_of_movement(movement: DepositMovement) -> dict[str, Any]:
 
 
 def _subject_of_remittance(remittance: Remittance) -> dict[str, Any]:
-    for transfer in Transfer.objects.filter(parts__remittance=remittance):
-        if str(transfer) == remittance.reference and transfer.status in Transfer.HAS_LEFT:
+    numbers = [quote.number for quote in quotes_in(remittance.reference)]
+    for transfer in Transfer.objects.filter(pk__in=numbers, payee=remittance.payee, status__in=Transfer.HAS_LEFT):
+        if str(transfer) == remittance.reference:
             return _subject_of_transfer(transfer)
     return {
         "key": f"remittance-{remittance.pk}",

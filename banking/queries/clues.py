@@ -40,8 +40,12 @@ class Clues:
             self._declared[deposit.amount_cents].append(deposit)
 
     def references(self, line: BankLine) -> set[str]:
-        """Give the references that a line has in full, as in INV-000012, whether or not there is such a record."""
-        return {_written(quote) for quote in self._quotes[line.pk] if quote.is_exact}
+        """Give the references that a line has in full, as in INV-000012.
+
+        An invoice's counts even if there is no such invoice. The other letters are words that banks use too.
+        """
+        exact = [quote for quote in self._quotes[line.pk] if quote.is_exact]
+        return {_written(quote) for quote in exact if quote.series == Series.INVOICE or quote[:2] in self._records}
 
     def records(self, line: BankLine, *, exact: bool = False) -> list[Quoted]:
         """Give the records that a line may be quoting, or with `exact` only those that it quotes in full."""

@@ -8,7 +8,9 @@ from enum import IntEnum
 from banking.models import BankLine
 from banking.queries.cash_book import Outstanding, record_id
 from banking.queries.clues import Clues, awaits, carries, payers
+from banking.queries.parts import USUAL_FEE_CENTS
 from banking.queries.statements import first_stated_date
+from banking.rules.wording import telling_words
 from settlement.models import Invoice
 
 NEAR_DAYS = 5  # A person's date for a transfer is seldom further than this from the bank's.
@@ -51,34 +53,45 @@ def recognised(
 
 
 def may_be_entered(line: BankLine, invoice: Invoice, items: Sequence[Outstanding]) -> bool:
-    """Say whether a line that would overpay its invoice may be a payment entered by hand with another amount."""
-    return not awaits(invoice, line.amount_cents) and any(
-        item.cents > 0
-        and record_id(item.key, "payment")
-        and item.participant_id == invoice.participant_id
-        and abs((line.date - item.date).days) <= NEAR_DAYS
+    """Say whether a line may be a payment that was entered by hand with another amount.
+
+    It may if it would overpay its invoice, or is short of such a payment by no more than a bank's fee.
+    """
+    overpays = not awaits(invoice, line.amount_cents)
+    return any(
+        overpays or 0 < item.cents - line.amount_cents <= USUAL_FEE_CENTS
         for item in items
+        if item.cents > 0 and record_id(item.key, "payment") and item.participant_id == invoice.participant_id
+        if abs((line.date - item.date).days) <= NEAR_DAYS
     )
 
 
 def _likeness(line: BankLine, item: Outstanding, clues: Clues, start_date: date) -> Likeness | None:
     """Say how a line is like an entry of its amount, or give None if it may well be other money."""
-    days = abs((line.date - item.date).days)
-    references = clues.references(line)
+    is_payment = record_id(item.key, "payment") is not None
+    is_sent = item.cents < 0 and item.key.startswith(("transfer-", "remittance-"))
     debt = clues.sole_debt(line)
     owners = payers([debt] if debt else clues.records(line, exact=True)) or clues.named(line)
-    if owners and item.participant_id not in owners:
+    if (owners and item.participant_id not in owners) or (is_sent and line.reverses):
         return None
     # While its invoice is still owed this much, the line may be a second payment of the same amount.
+    days = abs((line.date - item.date).days)
     is_awaited = awaits(debt, line.waiting_cents)
-    if is_awaited and (days > NEAR_DAYS or item.date < start_date):
+    if is_awaited and (days > NEAR_DAYS or item.date < start_date or not (is_payment and isinstance(debt, Invoice))):
         return None
+    references = clues.references(line)
     if item.quotes in references or item.quotes == str(debt) or carries(line, item.reference):
-        return Likeness.REFERENCE if days <= FAR_DAYS or not record_id(item.key, "payment") else None
+        return Likeness.REFERENCE if days <= FAR_DAYS or not is_payment else None
     if any(reference.startswith("PAY") for reference in references):
         return None
     if owners:
-        is_for_another = is_awaited and bool(item.quotes)
-        return Likeness.PARTICIPANT if days <= (0 if is_for_another else NEAR_DAYS) else None
-    is_on_the_day = days == 0 or (item.cents < 0 and 0 < (line.date - item.date).days <= NEAR_DAYS)
-    return Likeness.DATE if is_on_the_day else None
+        most_days = FAR_DAYS if is_sent and line.date > item.date else NEAR_DAYS  # A cheque is slow to clear.
+        return Likeness.PARTICIPANT if days <= (0 if is_awaited and item.quotes else most_days) else None
+    return Likeness.DATE if _is_alone_on_its_day(line, item) else None
+
+
+def _is_alone_on_its_day(line: BankLine, item: Outstanding) -> bool:
+    """Say whether amount and date are enough. A stranger's credit on a mere notice may have the real one behind it."""
+    if item.cents < 0:
+        return 0 <= (line.date - item.date).days <= NEAR_DAYS
+    return line.date == item.date and (line.statement.closing_cents is not None or not telling_words(line.text))

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from django.db.models import Q, QuerySet
 
 from banking.models import PayeeAccount, PaymentRun, Transfer, TransferPart
-from banking.queries.cash_book import outstanding, record_id
-from banking.queries.statements import first_stated_date
+from banking.queries.cash_book import outstanding
+from banking.queries.statements import first_stated_date, live_matches, unidentified_lines
 from deposits.queries.deposits import belongs_to
 from settlement.models import Item, Match, Remittance
 from settlement.queries.gate import sending_problems
-from settlement.queries.ledger import totals
+from settlement.queries.ledger import total, totals
 from tra_portal.actors import Actor
 from tra_portal.queries import operator_details
 from tra_portal.rules.money import dollars
@@ -77,7 +77,7 @@ def owed(remittances: QuerySet[Remittance]) -> list[Owed]:
 def _state_of(remittance: Remittance, account: PayeeAccount | None, run: PaymentRun | None) -> Owed:
     if remittance.status == Remittance.Status.HELD:
         return Owed(remittance, "held", remittance.note)
-    if problem := next(sending_problems(remittance), None):
+    if problem := next(_problems_in_a_run(remittance), None):
         return Owed(remittance, "stopped", problem.detail)
     if account is None:
         return Owed(remittance, "needs_account", "No bank account is entered.")
@@ -88,6 +88,18 @@ def _state_of(remittance: Remittance, account: PayeeAccount | None, run: Payment
     if run.status == PaymentRun.Status.PREPARED:
         return Owed(remittance, "in_a_run", f"{run} awaits a second operator's approval.", account)
     return Owed(remittance, "approved", f"{run} is approved, and is about to go to the bank.", account)
+
+
+def _problems_in_a_run(remittance: Remittance) -> Iterator[Problem]:
+    """Yield what the gate has against a payment, and that it may have been made by hand."""
+    yield from sending_problems(remittance)
+    if remittance.recorded_by:
+        yield Problem("sent_by_hand", f"An operator has recorded {str(remittance).lower()} as sent outside any run.")
+
+
+def is_shown(transfer: Transfer) -> bool:
+    """Say whether a debit on a statement is matched with a transfer."""
+    return live_matches().filter(key=transfer.cash_key, amount_cents__lt=0).exists()
 
 
 def included(run: PaymentRun) -> QuerySet[Transfer]:
@@ -112,19 +124,21 @@ def run_problems(run: PaymentRun) -> Iterator[Problem]:
                 amounts = f"{dollars(remittance.amount_cents)}, not {dollars(part.amount_cents)}"
                 yield Problem("amount_changed", f"{remittance}, to {transfer.payee}, is now {amounts}.")
             else:
-                yield from sending_problems(remittance)
+                yield from _problems_in_a_run(remittance)
 
 
-def unconfirmed_receipts(run: PaymentRun) -> list[str]:
-    """Name the money entered by hand for a run's payees that no statement has shown. It may never have come."""
-    payee_ids = set(included(run).values_list("participant", flat=True)) - {None}
+def cautions(run: PaymentRun) -> list[str]:
+    """Tell a run's approver of its payees' money that no statement shows, and of debits that may have paid them."""
+    payee_ids = set(included(run).values_list("participant", flat=True))
     start_date = first_stated_date()
-    return [
-        f"{item.description}, {dollars(item.cents)}, is on no bank statement."
+    unshown = [
+        f"{item.description} has {dollars(item.cents)} coming in that is on no bank statement."
         for item in outstanding()
-        if item.cents > 0 and item.participant_id in payee_ids and item.date >= start_date
-        if not record_id(item.key, "transfer")
+        if item.cents > 0 and item.participant_id in payee_ids and item.posted_date >= start_date
     ]
+    debits_cents = -total(unidentified_lines().filter(waiting_cents__lt=0), "waiting_cents")
+    unexplained = f"{dollars(debits_cents)} has left the bank unexplained. Check that it paid none of these."
+    return [*unshown, unexplained] if debits_cents else unshown
 
 
 def netted_off(remittance: Remittance) -> list[tuple[str, int]]:

@@ -7,7 +7,7 @@ from datetime import date
 from itertools import groupby, pairwise
 from operator import attrgetter
 
-from django.db.models import Count, Min, Q, QuerySet
+from django.db.models import Count, Max, Min, Q, QuerySet
 
 from banking.models import BankLine, BankStatement, LineMatch
 from settlement.queries.ledger import total, totals
@@ -73,7 +73,9 @@ def bank_balance(as_of: date) -> BankBalance | None:
 
     It is the latest closing balance, with the lines since. Give None if no statement has a balance, or none is so old.
     """
-    balanced = statements_in_force().exclude(closing_cents=None).annotate(line_count=Count("lines"))
+    balanced = (
+        statements_in_force().exclude(closing_cents=None).annotate(line_count=Count("lines"), last_line_id=Max("lines"))
+    )
     by_account = groupby(balanced.order_by("account_number", "end_date", "pk"), attrgetter("account_number"))
     offsets = [_offsets(number, list(statements)) for number, statements in by_account]
     if not offsets or as_of < first_stated_date():
@@ -114,9 +116,17 @@ def _offsets(account_number: str, statements: list[BankStatement]) -> list[tuple
 
 def _last_closing_cents(of_day: list[BankStatement]) -> int:
     """Give the closing balance of the latest among one day's statements, in whatever order they were imported."""
-    with_news = [statement for statement in of_day if vars(statement)["line_count"]] or of_day
-    openings = {statement.opening_cents for statement in with_news}
+    if len(of_day) == 1:
+        return of_day[0].closing_cents or 0
+    openings = {statement.opening_cents for statement in of_day}
     unfollowed = [
-        statement for statement in with_news if statement.closing_cents not in openings - {statement.opening_cents}
+        statement for statement in of_day if statement.closing_cents not in openings - {statement.opening_cents}
     ]
-    return (unfollowed or with_news)[-1].closing_cents or 0
+    return max(unfollowed or of_day, key=_reach).closing_cents or 0
+
+
+def _reach(statement: BankStatement) -> tuple[int, int, int]:
+    """Rank a statement by the newest line that it has, then by how many it has, then by when it was imported."""
+    figures = vars(statement)
+    newest_id = max([figures["last_line_id"] or 0, *statement.repeated_line_ids])
+    return newest_id, figures["line_count"] + len(statement.repeated_line_ids), statement.pk

@@ -31,6 +31,7 @@ _REFERENCE = re.compile(
     f"({'|'.join(_GAP.join(series) for series in Series)})(OICES?|OSIT)?{_GAP}(?:NO|NUMBER)?{_GAP}"
     f"((?:[0-9]{_GAP}){{1,12}})"
 )
+_ENDS_AS_AN_AMOUNT = re.compile(rf"(?:[0-9]{_GAP}){{{DIGITS - 1}}}[0-9][.,][0-9]")
 _ANOTHER_NUMBER = re.compile(r"(?<![0-9])00[0-9]{4}(?![0-9])")
 
 
@@ -43,6 +44,8 @@ def quotes_in(text: str) -> list[Quote]:
         groups = re.findall("[0-9]+", reference[3])
         digits = "".join(groups)
         is_whole = DIGITS in accumulate(map(len, groups)) and (digits[0] == "0" or len(groups[0]) == DIGITS)
+        runs_into_an_amount = len(groups[0]) < DIGITS and _ENDS_AS_AN_AMOUNT.match(reference[3])
+        is_whole = is_whole and not runs_into_an_amount
         is_padded = digits.startswith("00") and len(digits) > DIGITS and len(groups[0]) > DIGITS
         number = int(digits[:DIGITS] if is_whole or is_padded else groups[0][:9])
         is_exact = is_whole and reference[2] != "OSIT"  # A bank numbers its own deposit slips.

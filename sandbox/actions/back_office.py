@@ -40,8 +40,8 @@ def simulate_sending(*, remittance: Remittance) -> None:
     remittance = Remittance.objects.get(pk=remittance.pk)
     if remittance.status != Remittance.Status.QUEUED:
         return
-    if remittance.letter_id:
-        _send_letter(remittance)
+    if remittance.letter_id or remittance.recorded_by:
+        _send_by_hand(remittance)
         return
     for queued in Remittance.objects.filter(status=Remittance.Status.QUEUED, letter=None).order_by("pk"):
         simulate_account(participant=queued.participant, outsider="" if queued.participant else queued.payee)
@@ -55,9 +55,9 @@ def simulate_sending(*, remittance: Remittance) -> None:
         hold_remittance(actor=SIMULATOR, remittance=remittance, reason=payment.detail)
 
 
-def _send_letter(letter: Remittance) -> None:
-    if problem := next(sending_problems(letter), None):
-        hold_remittance(actor=SIMULATOR, remittance=letter, reason=problem.detail)
+def _send_by_hand(remittance: Remittance) -> None:
+    if problem := next(sending_problems(remittance), None):
+        hold_remittance(actor=SIMULATOR, remittance=remittance, reason=problem.detail)
         return
-    for actor in (SECOND_SIMULATOR,) if letter.recorded_by else (SIMULATOR, SECOND_SIMULATOR):
-        record_sent(actor=actor, remittance=letter, amount_cents=letter.amount_cents, reference="Simulated")
+    for actor in (SECOND_SIMULATOR,) if remittance.recorded_by else (SIMULATOR, SECOND_SIMULATOR):
+        record_sent(actor=actor, remittance=remittance, amount_cents=remittance.amount_cents, reference="Simulated")

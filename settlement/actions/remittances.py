@@ -110,7 +110,7 @@ def record_came_back(*, actor: Actor, remittance: Remittance, reason: str) -> Re
         take_back_charge(participant, remittance.sent_item, f"{remittance} came back: {reason}", cause=remittance)
     else:
         post_step(remittance, "come_back", transfer(Account.BANK, Account.TO_SEND, cents))
-    again = {"invoice": remittance.invoice, "item": remittance.item, "status": Status.HELD}
+    again = {"invoice": remittance.invoice, "item": remittance.item, "status": Status.HELD, "follows": remittance}
     note = f"{remittance} came back: {reason}"
     queue(Kind(remittance.kind), participant or remittance.payee, cents, remittance.description, note=note, **again)
     if participant:

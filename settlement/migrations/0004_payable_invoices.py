@@ -97,6 +97,17 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="remittance",
+            name="follows",
+            field=models.OneToOneField(
+                help_text="One that came back.",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="settlement.remittance",
+            ),
+        ),
+        migrations.AddField(
+            model_name="remittance",
             name="in_file",
             field=models.CharField(blank=True, help_text="The unsent payment run whose file holds it.", max_length=20),
         ),

@@ -56,6 +56,7 @@ class Remittance(models.Model):
     confirmed_by = models.CharField(max_length=150, blank=True, help_text="The second.")
     reference = models.CharField(max_length=100, blank=True)
     in_file = models.CharField(max_length=20, blank=True, help_text="The unsent payment run whose file holds it.")
+    follows = models.OneToOneField("self", models.PROTECT, null=True, related_name="+", help_text="One that came back.")
     sent_at = models.DateTimeField("sent", null=True)
     sent_item = models.OneToOneField(Item, models.PROTECT, null=True, related_name="+")
 

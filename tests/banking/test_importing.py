@@ -6,10 +6,11 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 
+from banking.actions.details import approve_account_change
 from banking.actions.lines import strike_out_line
 from banking.actions.statements import import_statements, withdraw_statement
-from banking.models import BankLine, BankStatement
-from tests.support import build
+from banking.models import AccountChange, BankLine, BankStatement
+from tests.support import banking, build
 from tests.support.bank_files import WRITERS, bai2, camt, table
 from tests.support.banking import assign, entry, reconciled, state, waiting
 from tests.support.build import OPERATOR, Api, alerts, balance, errors, refused
@@ -115,13 +116,67 @@ def test_a_statement_that_was_not_the_markets_is_withdrawn():
 
 def test_a_line_that_came_twice_is_named_and_struck_out():
     state(entry(10, "Acme"), writer=table)
-    [twin] = state(entry(10, "ACME INC."), opening=0, writer=table).lines
+    [twin] = state(entry(10, "ACME INC."), writer=table).lines
+    state(entry(10, "Acme"), opening=0, writer=table)
     assert reconciled().difference_cents == -10_00
     assign(BankLine.objects.earliest("pk"), ("interest",))
     with refused("is_matched"):
         strike_out_line(actor=OPERATOR, line=BankLine.objects.earliest("pk"), reason="Twice")
     strike_out_line(actor=OPERATOR, line=twin, reason="Twice")
+    state(entry(10, "ACME INC."), writer=table)
     assert (balance("bank"), reconciled().difference_cents) == (10_00, 0)
+
+
+def test_striking_out_a_real_debit_raises_alerts():
+    state(entry(1, "Interest", on="2026-05-01"), opening=0)
+    [line] = state(entry(-900, "Wire"), opening=1).lines
+    strike_out_line(actor=OPERATOR, line=line, reason="Nothing to see")
+    assert {"A bank statement may be missing", "test operator struck out a debit of $900.00"} <= set(alerts())
+
+
+def test_withdrawing_a_statement_keeps_the_lines_that_another_has():
+    [wrong] = state(entry(50, "Acme", "A"), entry(9, "Not ours", "B")).statements
+    [right] = state(entry(50, "Acme", "A"), opening=0).statements
+    withdraw_statement(actor=OPERATOR, statement=wrong, reason="Wrong")
+    assert waiting() == ["50.00"]
+    withdraw_statement(actor=OPERATOR, statement=right, reason="Wrong too")
+    assert waiting() == []
+
+
+@pytest.mark.parametrize(("text", "count"), [("Bob Ltd INV-000001", 2), ("WIRE IN ALICE", 1), ("Incoming wire", 1)])
+def test_two_notices_in_different_formats_are_one_wire_only_if_nothing_tells_them_apart(text, count):
+    state(entry(10, "Alice Ltd", "R1"))
+    state(entry(10, text, "R2"), writer=bai2)
+    assert len(waiting()) == count
+
+
+def test_a_banks_reference_that_repeats_does_not_hide_a_line_that_the_balances_prove():
+    state(entry(10, "Alice Ltd", "LOCKBOX"), opening=0)
+    state(entry(10, "Bob Ltd", "LOCKBOX"), opening=10)
+    assert len(waiting()) == 2
+
+
+@pytest.mark.parametrize("reference", ["", "S1"])
+def test_a_statement_may_reword_its_notice(reference):
+    state(entry(10, "Bob Ltd INV-000001 August rights", "N1"))
+    state(entry(10, "WIRE IN", reference), opening=0)
+    assert len(waiting()) == 1
+
+
+@pytest.mark.parametrize("days", [("04-28", "04-29", "04-30"), ("04-30", "04-30", "04-30")])
+def test_a_balance_that_recurs_does_not_make_a_known_line_new(days):
+    entries = [entry(amount, "Wire", on=f"2026-{day}") for amount, day in zip((10, 50, -50), days, strict=True)]
+    for one, opening in zip(entries, (0, 10, 60), strict=True):
+        state(one, opening=opening)
+    assert state(*entries, opening=0, writer=table).lines == []
+
+
+def test_a_file_that_names_no_account_counts_once_across_a_change_of_account():
+    file = "mine", b"Date,Amount\n2026-05-01,10.00"
+    import_statements(actor=OPERATOR, files=[file])
+    banking.details(account_number="9999999", reason="A new bank")
+    approve_account_change(actor=banking.APPROVER, change=AccountChange.objects.get())
+    assert import_statements(actor=OPERATOR, files=[file]).lines == []
 
 
 def test_by_api_by_admin_and_by_command(operator, tmp_path, capsys):

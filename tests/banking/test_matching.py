@@ -62,6 +62,12 @@ def test_a_credit_that_is_in_doubt_waits_with_the_invoice_suggested(invoice, ali
     assert suggestion.label == f"{invoice}, $5,000.00: BOB, due"
 
 
+@pytest.mark.parametrize("words", ["BILL PAY 260721", "DIRECT DEP 482913"])
+def test_a_banks_own_words_are_no_second_quote(invoice, bob, words):
+    state(entry(5000, f"{words} {invoice}"))
+    assert invoices(bob) == PAID
+
+
 def test_a_loose_quote_counts_with_the_very_amount(invoice, bob):
     state(entry(5000, "Invoice 1"))
     assert invoices(bob) == PAID
@@ -143,6 +149,32 @@ def test_an_entry_by_hand_with_another_amount_stops_the_line_from_paying_twice(i
     assert [item.cents for item in reconciled().not_on_a_statement] == [15_00]
 
 
+def test_a_part_entered_by_hand_that_arrives_short_is_not_a_second_part(invoice):
+    by_hand(invoice, 2000, "2026-07-21")
+    assert state(entry(1985, f"{invoice}")).matched_count == 0
+
+
+def test_a_wire_for_an_invoice_is_not_taken_for_a_deposit_confirmed_by_hand(invoice, bob):
+    build.deposit(bob, 5000)
+    assert state(entry(5000, f"{invoice}"), entry(5000, "Bob Ltd deposit")).matched_count == 2
+    assert bob.payments.get().invoice == invoice
+
+
+def test_a_strangers_wire_on_a_notice_is_not_taken_for_an_entry_by_hand(invoice, bob):
+    by_hand(invoice, 5000, "2026-07-21")
+    strangers = entry(5000, "2468013 ONTARIO INC", "A")
+    state(strangers)
+    state(strangers, entry(5000, f"{invoice}", "B"), opening=0)
+    assert (bob.payments.count(), waiting()) == (1, ["5000.00"])
+
+
+def test_a_line_that_was_entered_by_hand_cannot_be_booked_again_while_the_worker_is_down(invoice):
+    [line] = state(entry(5000, "Bob Ltd")).lines
+    by_hand(invoice, 5000, "2026-07-21")
+    with refused("already_entered"):
+        assign(line, ("invoice", invoice))
+
+
 def test_a_date_entered_on_the_wrong_side_of_the_due_date_is_flagged(invoice):
     travel("2026-07-23 08:00")
     payment = by_hand(invoice, 5000, "2026-07-22")
@@ -211,6 +243,7 @@ def test_a_match_that_was_undone_is_not_made_again_unasked(invoice, bob):
     build.pay(bob, 1)
     build.sweep()
     assert (waiting(), bob.payments.filter(reversal=None).count()) == (["5000.00"], 2)
+    assert "$5,000.00 has come in that is not identified" in alerts()
 
 
 def test_two_lines_cancel_each_other_and_come_apart_together():

@@ -3,6 +3,7 @@
 import csv
 import io
 from decimal import Decimal
+from itertools import permutations
 
 import pytest
 from python_calamine import CalamineWorkbook
@@ -136,3 +137,12 @@ def test_every_page_of_the_bank_opens(refunds, operator):
     banking.details(account_number="8888888", reason="A new bank")
     pages = crawl(build.browser(operator), "/admin/")
     assert "$1,002.00" in pages["/admin/banking/bankstatement/reconciliation/"]
+
+
+@pytest.mark.parametrize("order", list(permutations(range(3))))
+def test_a_morning_report_a_notice_and_the_days_statement_give_one_balance_in_any_order(order):
+    early, late = entry(100, "One", "A"), entry(50, "Other", "B")
+    files = [([early], 0), ([late], None), ([early, late], 0)]
+    for entries, opening in (files[index] for index in order):
+        state(*entries, opening=opening)
+    assert (reconciled().statement_cents, reconciled().difference_cents) == (150_00, 0)

@@ -210,7 +210,9 @@ def test_a_refund_whose_payment_is_reversed_after_the_file_is_stopped_or_else_in
 def test_an_approver_is_warned_of_a_refund_of_money_that_no_statement_shows(refunds, operator):
     build.pay(refunds[0], 5)
     cautions = Api(operator).post("bank/runs/").json()["cautions"]
-    assert [caution.partition(" from ")[2] for caution in cautions] == ["CAROL, $5.00, is on no bank statement."]
+    assert [caution.partition(" from ")[2] for caution in cautions] == [
+        "CAROL has $5.00 coming in that is on no bank statement."
+    ]
 
 
 @pytest.mark.parametrize("version", ["03", "09"])

@@ -142,9 +142,10 @@ SCOTIA = "Filter,Date,Description,Sub-description,Type of Transaction,Amount,Bal
         ("07/08/2026,ACME,,5000.00,5100.00,\n07/08/2026,FEE,15.50,,5084.50,", 100_00),
         ("Date;Description;Retrait;Dépôt;Solde\n08.07.2026;Acme;;5 000,00;\n08.07.2026;Frais;15,50;;5 084,50", 100_00),
         ("Date,Description,Amount\n2026-07-08,Opening balance,100\n2026-07-08,A,5000\n2026-07-08,B,(15.50)", 100_00),
+        ("Date,Amount,Type\n2026-07-08,5000,Wire in\n2026-07-08,15.50,Outgoing wire", None),
         ("Date,Amount,Status\n2026-07-08,5000,Posted\n2026-07-08,-15.50,Posted\n2026-07-08,1,Pending", None),
     ],
-    ids=["RBC", "BMO", "Scotiabank", "unsigned", "TD", "French", "balance row", "pending"],
+    ids=["RBC", "BMO", "Scotiabank", "unsigned", "TD", "French", "balance row", "worded types", "pending"],
 )
 def test_a_banks_own_csv(text, opening):
     entries = [("2026-07-08", 5000_00), ("2026-07-08", -15_50)]
@@ -166,6 +167,7 @@ def test_rbcs_us_dollars_are_another_statement():
         ("Date,Amount\n07/08/2026,5", "could be 2026-07-08 or 2026-08-07"),
         ("Date,Amount,Balance\n2026-07-08,5,5\n2026-07-08,5,20", "the balance in row 3"),
         ("Date,Amount,Type\n2026-07-08,-5,Credit", "disagree"),
+        ("Date,Amount,Type\n2026-07-08,5,Wire", "does not say whether it is a debit"),
         ("Date,Debit,Credit\n2026-07-08,5,6", "two amounts"),
         ("Date,Debit,Credit\n2026-07-08,5,\n2026-07-08,-5,", "which are money out"),
         ("Date,Description,Amount\n2026-07-08,A,", "no amount"),
@@ -253,6 +255,7 @@ def test_a_mangled_reference_is_found(text):
     [
         ("INV 12", [("INV", 12, False)]),
         ("INV 12 2026", [("INV", 12, False)]),
+        ("INV-00001 5,000.00", [("INV", 1, False)]),
         ("INV0000125000", [("INV", 12, False)]),
         ("INV-000012, 000013", [("INV", 12, True), ("INV", 13, False)]),
         ("DEPOSIT 000012", [("DEP", 12, False)]),

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from banking.actions.lines import assign_line, undo_matches
+from banking.actions.lines import assign_line, follow_the_ledger, undo_matches
 from banking.actions.statements import import_statements
 from banking.queries.cash_book import outstanding
 from banking.queries.parts import Part
@@ -101,6 +101,7 @@ class Bank:
                 return
         self.state()
         if wire in self.unrecorded:
+            self._set_apart_from_the_imagined(wire.line)
             assign_line(actor=OPERATOR, line=wire.line, parts=[wire.truth])
             self.unrecorded.remove(wire)
 
@@ -127,6 +128,12 @@ class Bank:
         if live_matches().filter(line=line, key__in=imagined_keys).exists():
             line.waiting_cents = undo_matches(actor=OPERATOR, line=line, reason="Other money").waiting_cents
 
+    def _set_apart_from_the_imagined(self, line):
+        """Tell the portal, by undoing the match, that a line is not the imagined entry that it looks like."""
+        if self.imagined:
+            follow_the_ledger()
+            self._undo_if_imagined(line)
+
     def _look_over(self, wire):
         if wire.truth and not wire.line.waiting_cents:
             self.unrecorded.remove(wire)
@@ -136,7 +143,9 @@ class Bank:
             assign_line(actor=OPERATOR, line=wire.line, parts=[Part("entered", item.key)])
 
     def imagine_payment(self, code, cents):
-        """Record a payment that never came."""
+        """Record a payment that never came, unless it would pass for a line that waits."""
+        if any(wire.line and wire.cents == cents for wire in self.unrecorded):
+            return
         payment = build.pay(self.participants[code], decimal_string(cents), reference=f"slip {Payment.objects.count()}")
         self.imagined[payment] = code, cents
 
