@@ -18,7 +18,7 @@ from settlement.rules.accounts import Account
 UNIDENTIFIED = "unidentified"  # The key of all that moves between the bank and the unidentified lines.
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Outstanding:
     """Money that is in the books, and that no bank line has been matched with. Money out is negative."""
 
@@ -60,14 +60,14 @@ def outstanding(as_of: date = date.max) -> list[Outstanding]:
     latest = {entry.key: entry for entry in (*stored.filter(key__in=keys).order_by("line_id"), *unread)}
     items = [
         Outstanding(
-            key,
-            cents[key],
-            last.date,
-            last.posted_date,
-            last.description,
-            last.participant_id,
-            last.quotes,
-            last.reference,
+            key=key,
+            cents=cents[key],
+            posted_date=last.posted_date,
+            date=last.date,
+            description=last.description,
+            participant_id=last.participant_id,
+            quotes=last.quotes,
+            reference=last.reference,
         )
         for key in keys
         if (last := latest.get(key))

@@ -231,7 +231,8 @@ def test_a_line_is_split_and_all_of_it_is_undone(invoice, bob, alice):
     assert invoices(bob) == [("purchases", "5000.00", "5000.00", "due")]
     assert [balance(name) for name in ("interest", "rent_due", "to_send")] == [0, 0, 0]
     assert (balance("cash_deposits", alice), balance("bank") - before) == (10_000_00, 6600_00)
-    assert (waiting(), reconciled().not_on_a_statement) == (["6600.00"], [])
+    assert waiting() == ["6600.00"]
+    assert [item.cents for item in reconciled().not_on_a_statement] == [10_000_00]  # Alice's own, entered by hand.
     assign(line, ("invoice", invoice, 5000))
     assert invoices(bob) == PAID
 
