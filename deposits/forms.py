@@ -33,7 +33,7 @@ class DepositForm(forms.Form):
 
 
 class ApiKeyForm(forms.Form):
-    """A new API key's name, scope and life. An operator is not offered the scope for trading."""
+    """A new API key's name, scope and life. Trading is offered only to a participant, and data only to an operator."""
 
     name = forms.CharField(
         max_length=100, help_text="What will use it.", error_messages={"required": "Give the key a name."}
@@ -45,8 +45,8 @@ class ApiKeyForm(forms.Form):
 
     def __init__(self, *args: Any, is_operator: bool) -> None:
         super().__init__(*args)
-        if is_operator:
-            self.fields["scope"].widget.choices = [choice for choice in ApiKey.Scope.choices if choice[0] != "trade"]
+        hidden = ApiKey.Scope.TRADE if is_operator else ApiKey.Scope.DATA
+        self.fields["scope"].widget.choices = [choice for choice in ApiKey.Scope.choices if choice[0] != hidden]
 
 
 class RoleForm(forms.Form):

@@ -1,8 +1,10 @@
 from django.urls import path
 
 from reports.views import calendar, dashboard, market, portfolio, public, published
+from reports.views.search import search_page
 
 urlpatterns = [
+    path("admin/search/", search_page, name="admin-search"),
     path("", public.home, name="home"),
     path("rounds/", public.round_list, name="rounds"),
     path("rounds/<int:pk>/", public.round_page, name="round"),

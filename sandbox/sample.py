@@ -1,9 +1,9 @@
-"""Builds the sample market by living through its past: the clock moves, and real actions and steps do the rest."""
+"""Builds the sample market by taking one over and living through the time since, with real actions and steps."""
 
 import secrets
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from django.db import connection, transaction
@@ -15,31 +15,34 @@ from auctions.rules.timeline import SHORT_TERM
 from banking.actions.runs import prepare_run
 from banking.models import LineMatch
 from banking.queries.parts import Part
-from deposits.actions.deposits import confirm_deposit, declare_deposit
 from deposits.actions.keys import create_api_key
 from deposits.actions.members import add_user
-from deposits.actions.participants import authorise_participant, register_participant, set_address
-from deposits.models import ApiKey, Deposit, Participant
-from sandbox.actions.back_office import simulate_account
+from deposits.models import ApiKey, Participant
+from sandbox.actions.back_office import SECOND_SIMULATOR
 from sandbox.actions.bank import open_the_bank, simulate_credit, simulate_statement
 from sandbox.actions.calendar import SIMULATOR, set_sample_limits
 from sandbox.actions.clock import move_clock, set_rivals, start_clock
 from sandbox.actions.payments import simulate_payment
+from sandbox.actions.prices import import_simulated_days
 from sandbox.actions.rivals import simulate_bids
+from sandbox.earlier_market import FUNDS_CENTS, HISTORY_MONTHS, takeover_files
 from sandbox.queries import actor_for
-from sandbox.rules import NEWCOMERS, OVERPAYMENT_CENTS, PAST_BIDDERS, PAST_PATHS, RIVALS, STRAY_WIRE, Company
+from sandbox.rules import NEWCOMERS, OVERPAYMENT_CENTS, PAST_BIDDERS, PAST_PATHS, RIVALS, STRAY_WIRE
 from settlement.actions.assignments import accept_assignment, apply_to_assign, verify_assignment
 from settlement.actions.payments import refund_payment
+from takeover.actions.afterwards import verify_payee_accounts
+from takeover.actions.takeovers import take_over
+from takeover.models import Takeover
 from tra_portal import clock
 from tra_portal.actions.users import create_operator, set_password
 from tra_portal.actors import Actor
 from tra_portal.models import StepFailure, User
-from tra_portal.rules.market_time import add_months, at_hour, month_start
+from tra_portal.rules.market_time import DAY, add_months, at_hour, days_from, month_start
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import ADMINISTRATORS, OPERATORS, Role
 from tra_portal.scheduling import schedule
 
-PAST_MONTHS = 3
+PAST_MONTHS = 2  # So that one month has closed here.
 NEWCOMER_APPETITE = 0.05  # Small enough that no deposit runs low.
 _PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
 
@@ -51,14 +54,12 @@ def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
     `report` is told the share that is done. `rivals` says whether the rivals bid in that window and later ones.
     """
     this_month = month_start(clock.today())
-    start = at_hour(add_months(this_month, -PAST_MONTHS - 1), 9)
-
+    cut_over_date = add_months(this_month, -PAST_MONTHS)
+    start = at_hour(cut_over_date, 9)
     schedule.take_over()
     start_clock(at=start)
-    set_sample_limits()
     open_the_bank()
-    for company in (*NEWCOMERS, *RIVALS):
-        _admit(company)
+    _take_over(cut_over_date, this_month)
     newcomers = list(Participant.objects.filter(code__in=PAST_BIDDERS))
     live_until(start + timedelta(hours=1))
     opens_at = Round.objects.get(auction__kind=SHORT_TERM, auction__start_date=add_months(this_month, 1)).opens_at
@@ -98,30 +99,13 @@ def issue_logins() -> dict[str, Any]:
     }
 
 
-def _admit(company: Company) -> None:
-    """Register and authorise a company as a participant, with its bank account and its deposits."""
-    today = clock.today()
-    participant = register_participant(actor=SIMULATOR, code=company.code, name=company.name)
-    authorise_participant(actor=SIMULATOR, participant=participant, agreement_date=today)
-    set_address(actor=SIMULATOR, participant=participant, address="1 Sample Street\nToronto ON M0M 0M0\nCanada")
-    simulate_account(participant=participant)
-    amounts = {Deposit.Kind.CASH: company.cash_dollars, Deposit.Kind.LETTER_OF_CREDIT: company.credit_dollars}
-    for kind, dollars in amounts.items():
-        if dollars:
-            deposit = declare_deposit(
-                actor=actor_for(participant),
-                participant=participant,
-                kind=kind,
-                amount_cents=dollars * 100,
-                excess=Deposit.Excess.CARRY_FORWARD,
-                bank="Simulated Bank",
-                issue_date=today,
-                renews=True,
-            )
-            if deposit.is_cash:
-                simulate_statement([(deposit.amount_cents, f"Wire from {company.name} {deposit.payment_reference}")])
-            else:
-                confirm_deposit(actor=SIMULATOR, deposit=deposit, received_date=today, terms_checked=True)
+def _take_over(cut_over_date: date, this_month: date) -> None:
+    """Load the earlier market, with its hourly data."""
+    files = takeover_files(cut_over_date, this_month)
+    take_over(actor=SIMULATOR, files=files, cut_over_date=cut_over_date, funds_cents=FUNDS_CENTS)
+    verify_payee_accounts(actor=SECOND_SIMULATOR, takeover=Takeover.objects.get(), note="Simulated.")
+    set_sample_limits()
+    import_simulated_days(days_from(add_months(this_month, -HISTORY_MONTHS), cut_over_date - DAY))
 
 
 def _add_incidents() -> None:

@@ -1,5 +1,7 @@
 """Settlement's scheduled steps: for each, the rows to watch, the field that says when one is due, and the action."""
 
+from datetime import timedelta
+
 from django.db.models import DateTimeField, Exists, OuterRef, Q
 from django.db.models.functions import Cast
 
@@ -9,17 +11,21 @@ from settlement.actions.assignments import answer_when_due
 from settlement.actions.booking import book_auction, invoice_purchases
 from settlement.actions.defaults import revoke_purchase
 from settlement.actions.deposits import review_deposit
+from settlement.actions.fetching import fetch_report, plan_fetches
+from settlement.actions.late_data import check_data
 from settlement.actions.ledger import post_movement
 from settlement.actions.months import close_month, move_limits_after, plan_term
 from settlement.actions.payments import follow_up, remind_to_pay
 from settlement.actions.rent import collect_rent
 from settlement.actions.statements import state_auction, state_trading_day
 from settlement.actions.summaries import summarise_month
-from settlement.models import Assignment, Booking, Invoice, Month, Purchase, TradingDay
-from settlement.models.market_data import StaleMonth
+from settlement.models import Assignment, Booking, FetchPause, Invoice, Month, Purchase, TradingDay
+from settlement.models.market_data import Fetch, StaleMonth
 from settlement.queries.ledger import unposted_movements
 from settlement.queries.rights import booked_auctions
-from tra_portal.scheduling.schedule import Step
+from settlement.rules import fetching
+from tra_portal.clock import MarketNow
+from tra_portal.scheduling.schedule import Queue, Step
 
 _unfinished = Round.objects.filter(auction=OuterRef("auction")).filter(
     Q(stage__in=Round.PENDING) | Q(stage=Round.Stage.PUBLISHED, number__gt=OuterRef("number"))
@@ -30,6 +36,14 @@ _days = TradingDay.objects.all()
 _unplanned = Auction.objects.exclude(
     Exists(_days.filter(date=OuterRef("start_date"))) & Exists(_days.filter(date=OuterRef("end_date")))
 ).annotate(plan_at=Cast("report_due_date", DateTimeField()))
+
+# A date becomes midnight UTC, which is five hours before the day starts here.
+_unfetched = (
+    _days.exclude(Exists(Fetch.objects.filter(date=OuterRef("date"))))
+    .annotate(look_at=Cast("date", DateTimeField()) + (timedelta(hours=5) + min(fetching.FIRST_LOOK.values())))
+    .filter(look_at__gte=MarketNow() - fetching.LOOK_BACK)
+)
+_fetches = Fetch.objects.exclude(Exists(FetchPause.objects.filter(ends_at__gt=MarketNow())))
 
 # Work that is due at the same instant runs in this order: a month's last statement comes before its invoices.
 STEPS = [
@@ -49,6 +63,7 @@ STEPS = [
     ),
     Step(_purchases, "invoice_at", "{} is invoiced", lambda row: invoice_purchases(purchase=row)),
     Step(Assignment.objects.all(), "due_at", "{} is answered", lambda row: answer_when_due(assignment=row)),
+    Step(_days, "data_due_at", "The data of {} is checked", lambda row: check_data(day=row), is_shown=False),
     Step(_days, "rent_at", "Rent for {} is collected", lambda row: collect_rent(day=row), is_shown=False),
     Step(_days, "statement_at", "Payouts for {} are stated", lambda row: state_trading_day(day=row)),
     Step(Month.objects.filter(invoiced_at=None), "closes_at", "{} closes", lambda row: close_month(month=row)),
@@ -72,4 +87,6 @@ STEPS = [
         Invoice.objects.all(), "remind_at", "A reminder of {}", lambda row: remind_to_pay(invoice=row), is_shown=False
     ),
     Step(Invoice.objects.all(), "follow_up_at", "{} falls due", lambda row: follow_up(invoice=row)),
+    Step(_unfetched, "look_at", "The reports of {} are planned", lambda row: plan_fetches(day=row), Queue.FETCH),
+    Step(_fetches, "due_at", "{} is fetched", lambda row: fetch_report(fetch=row), Queue.FETCH),
 ]

@@ -3,6 +3,7 @@
 docs/deployment.md lists the variables.
 """
 
+import re
 import sys
 from datetime import date
 from pathlib import Path
@@ -49,10 +50,15 @@ except ValueError:
 PRICE_LIMIT_CENTS = 100 * _whole_from_env("TRA_PRICE_LIMIT", 4000)
 REVISION_LIMIT_CENTS = 100 * _whole_from_env("TRA_REVISION_LIMIT", 100_000)
 
+# A site that is laid out like IESO's public reports. With none, nothing is fetched.
+REPORTS_URL = env.str("TRA_REPORTS_URL", default="").rstrip("/")
+if REPORTS_URL and not re.fullmatch(r"https?://[^\s/?#@]+(/[^\s?#]*)?", REPORTS_URL):
+    raise SystemExit("TRA_REPORTS_URL is not of the form https://host/path.")
+
 # The portal's own, from the top layer down. Each one's `urls`, `api.urls`, `steps` and `admin` are found by name.
 PORTAL_APPS = [
     *(["sandbox"] if SANDBOX else []),
-    *["desk", "reports", "banking", "settlement", "auctions", "deposits", "tra_portal"],
+    *["takeover", "desk", "reports", "banking", "settlement", "auctions", "deposits", "tra_portal"],
 ]
 INSTALLED_APPS = [
     *PORTAL_APPS,
@@ -134,6 +140,8 @@ UPLOAD_PATHS = (
     "/api/v1/market-data/imports/",
     "/admin/banking/bankstatement/add/",
     "/api/v1/bank/statements/",
+    "/admin/takeover/takeover/add/",
+    "/api/v1/takeovers/",
 )
 DATA_UPLOAD_MAX_NUMBER_FILES = 800  # A month of hourly reports.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
@@ -272,7 +280,7 @@ CELERY_DB_REUSE_MAX = 1000
 CELERY_BEAT_SCHEDULER = "tra_portal.scheduling.beat:SweepScheduler"
 CELERY_BEAT_SCHEDULE: dict[str, dict[str, Any]] = {
     queue: {"task": "tra_portal.tasks.sweep", "args": [queue], "schedule": seconds, "options": {"queue": queue}}
-    for queue, seconds in {"clearing": 1, "market": 1, "mail": 5}.items()
+    for queue, seconds in {"clearing": 1, "market": 1, "mail": 5, **({"fetch": 5} if REPORTS_URL else {})}.items()
 }
 
 # E-mail goes to files in the data folder until EMAIL_URL names a server.

@@ -8,12 +8,20 @@ from django.db import transaction
 from django.urls import reverse
 
 from auctions.actions.advisories import issue_advisory
+from auctions.fragments.advisories import announce
 from auctions.fragments.locking import lock_calendar, lock_rounds
 from auctions.fragments.offers import set_offers
 from auctions.models import Auction, Round
 from auctions.models.limits import Capability
 from auctions.queries.offers import override_problems
-from auctions.queries.schedules import auctions_held_in, may_unschedule, propose, unsaved_auction, windows_by_auction
+from auctions.queries.schedules import (
+    auctions_held_in,
+    cut_over_date,
+    may_unschedule,
+    propose,
+    unsaved_auction,
+    windows_by_auction,
+)
 from auctions.rules import planning, timeline
 from deposits.fragments.notices import notify_all
 from deposits.models.notices import Notice
@@ -40,21 +48,27 @@ def schedule_auction(
     reason: str = "",
     shares_percent: Sequence[int] = (),
     round_gap: int | None = None,
+    earlier_notice: str = "",
 ) -> Auction:
     """Put one auction and its rounds on the public calendar.
 
     With `offers`, which override the proposal, the MW are published now. Otherwise they are published when they fall
-    due.
+    due. After a takeover, `earlier_notice` says when and where the earlier system gave its notice, and it may then open
+    within the 30 days.
     """
     actor.must_be(AUCTIONS)
     lock_calendar()
-    proposal = propose(kind, start_date, opens_date, shares_percent, round_gap)
+    proposal = propose(kind, start_date, opens_date, shares_percent, round_gap, earlier_notice)
     offers = offers or {}
     auction = proposal.auction
     refuse_if_any([*proposal.problems, *override_problems(auction, offers, reason)])
     auction.work_out_at = start_of(auction.report_due_date)
     rounds = _save_with_rounds(auction, proposal.schedule)
     audit(actor, "schedule_auction", f"Scheduled {auction}, opening {show_instant(rounds[0].opens_at)}")
+    if earlier_notice and auction.report_due_date < clock.today():
+        what = f"It opens on {show_instant(rounds[0].opens_at)}. The system that ran the market before gave its notice."
+        announce(actor, f"{auction} is held in this portal", what, earlier_notice)
+        audit(actor, "schedule_on_earlier_notice", f"{auction} relies on the earlier system's notice: {earlier_notice}")
     if offers:
         set_offers(actor, rounds, {name: (mw, reason) for name, mw in offers.items()})
     return auction
@@ -66,7 +80,11 @@ def draft_calendar(*, actor: Actor, year: int) -> list[Auction]:
     actor.must_be(AUCTIONS)
     lock_calendar()
     nearby = Round.with_drafts.filter(opens_at__year__range=(year - 1, year + 1))
-    drafted = planning.draft_year(year, business_calendar(), today=clock.today(), existing=windows_by_auction(nearby))
+    taken_over = Auction.with_taken_over.filter(is_taken_over=True).values_list("name", flat=True)
+    existing = {**dict.fromkeys(taken_over, ()), **windows_by_auction(nearby)}
+    drafted = planning.draft_year(
+        year, business_calendar(), today=clock.today(), existing=existing, cut_over_date=cut_over_date() or date.min
+    )
     for schedule in drafted:
         auction = unsaved_auction(schedule)
         auction.is_draft = True

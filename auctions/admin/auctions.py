@@ -1,5 +1,6 @@
 """The operator's pages for scheduling auctions and setting their offers."""
 
+from collections import Counter
 from datetime import date
 from typing import Any
 
@@ -19,9 +20,10 @@ from auctions.actions.scheduling import (
 )
 from auctions.admin.forms import OffersForm, ScheduleForm
 from auctions.models import Auction, Round
+from auctions.queries.contingencies import at_stake
 from auctions.queries.limits import quantities_of
 from auctions.queries.offers import is_under_way
-from auctions.queries.schedules import may_unschedule
+from auctions.queries.schedules import left_out_of, may_unschedule
 from auctions.rules.planning import LAST_PLANNED_YEAR
 from tra_portal import clock
 from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, link
@@ -81,6 +83,21 @@ def _report_counts(auctions: list[Auction]) -> list[str]:
     return [f"That year has {len(auctions) - drafts} public auction(s) and {drafts} draft(s)."]
 
 
+def _report_drafting(auctions: list[Auction]) -> list[str]:
+    """Give the counts of a drafted year, and a message for each auction that it leaves out."""
+    year = (auctions[0].start_date - DAY).year
+    return [*_report_counts(auctions), *map(str, left_out_of(year))]
+
+
+def _drafts_by_year(_: None) -> list[str]:
+    """Say how many drafts each year has."""
+    start_dates = Auction.with_drafts.filter(is_draft=True).values_list("start_date", flat=True)
+    counts = Counter((start_date - DAY).year for start_date in start_dates)
+    return [
+        f"{year} has {count} draft(s). Every participant is told of them." for year, count in sorted(counts.items())
+    ]
+
+
 @admin.register(Auction)
 class AuctionAdmin(ActionAdmin):
     """The pages on which auctions are drafted, scheduled, given their offers and cancelled."""
@@ -97,6 +114,7 @@ class AuctionAdmin(ActionAdmin):
         schedule_auction,
         ScheduleForm,
         slug="schedule-the-auction",
+        help="Its dates become public at once. Its MW do too if you enter any, and otherwise 30 days before it opens.",
         template="admin/auctions/schedule.html",
     )
     list_operations = [
@@ -107,13 +125,14 @@ class AuctionAdmin(ActionAdmin):
             slug="draft-a-year",
             initial=_initial_year_to_draft,
             help="Twelve short-term and four long-term auctions, less any that exist. Only operators see drafts.",
-            report=_report_counts,
+            report=_report_drafting,
         ),
         Operation(
             "Publish the drafts",
             publish_calendar,
             YearForm,
             slug="publish-the-drafts",
+            outcome=_drafts_by_year,
             initial=_initial_year_to_publish,
             help="Their dates become public. Each auction's MW follow by themselves, 30 days before its window.",
             report=_report_counts,
@@ -125,6 +144,7 @@ class AuctionAdmin(ActionAdmin):
             move_draft,
             MoveForm,
             slug="move",
+            help="All its other dates follow. It stays a draft.",
             applies=lambda auction: auction.is_draft,
             initial=lambda auction: {"opens_date": market_date(auction.opens_at)},
         ),
@@ -133,6 +153,7 @@ class AuctionAdmin(ActionAdmin):
             change_offers,
             OffersForm,
             slug="set-the-offers",
+            help="The MW become public at once, with the pre-auction report. If they change, participants are told.",
             applies=lambda auction: not auction.is_draft and _has_not_opened(auction),
             initial=OffersForm.initial_from,
             template="admin/auctions/offers.html",
@@ -142,6 +163,8 @@ class AuctionAdmin(ActionAdmin):
             cancel_auction,
             PublicReasonForm,
             slug="cancel-the-auction",
+            is_final=True,
+            outcome=lambda auction: [at_stake(auction.rounds.all())],
             applies=lambda auction: auction.rounds.filter(stage__in=Round.PENDING).exists(),
             help="All its bids are removed. It stays on the calendar as cancelled.",
         ),
@@ -149,6 +172,7 @@ class AuctionAdmin(ActionAdmin):
             "Take off the calendar",
             unschedule_auction,
             slug="take-off-the-calendar",
+            is_final=True,
             applies=may_unschedule,
             help="To schedule it again, its first window must still be 30 days away or more.",
         ),

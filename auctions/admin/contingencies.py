@@ -60,7 +60,7 @@ class DowntimeAdmin(ActionAdmin):
     list_display = ["starts_at", "ends_at", "reason"]
     argument = "outage"
     add_operation = Operation(
-        "Record an outage",
+        "Record downtime",
         record_downtime,
         OutageForm,
         slug="record-an-outage",

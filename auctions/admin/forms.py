@@ -8,7 +8,7 @@ from django import forms
 from auctions.models import Auction
 from auctions.models.limits import Capability, Quantity
 from auctions.queries.limits import overrides_in, worked_out
-from auctions.queries.schedules import Proposal, offerable_paths, propose
+from auctions.queries.schedules import Proposal, offerable_paths, propose, takes_earlier_notice
 from auctions.rules import timeline
 from tra_portal.forms import MAX_NOTE_LENGTH, DateField, WholeField
 
@@ -74,6 +74,18 @@ class ScheduleForm(OffersForm):
         help_text=f"Long-term only: business days from one opening to the next. Normally {timeline.NORMAL_ROUND_GAP}.",
     )
 
+    earlier_notice = forms.CharField(
+        label="Notice that the earlier system gave",
+        required=False,
+        max_length=MAX_NOTE_LENGTH,
+        help_text="Only for a window within 30 days: say when and where it was given. This is public.",
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not takes_earlier_notice():
+            del self.fields["earlier_notice"]
+
     def clean_shares_percent(self) -> list[int]:
         shares = re.findall(r"[^\s,;/%]+", self.cleaned_data["shares_percent"])
         if not all(re.fullmatch(r"[0-9]{1,3}", share) for share in shares):
@@ -83,6 +95,9 @@ class ScheduleForm(OffersForm):
     def clean(self) -> dict[str, Any]:
         names = ["kind", "start_date", "opens_date", "shares_percent", "round_gap"]
         if all(name in self.cleaned_data for name in names):
-            self.proposal = propose(**{name: self.cleaned_data[name] for name in names})
+            self.proposal = propose(
+                **{name: self.cleaned_data[name] for name in names},
+                earlier_notice=self.cleaned_data.get("earlier_notice", ""),
+            )
             self.auction = self.proposal.auction
         return super().clean()

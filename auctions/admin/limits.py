@@ -125,6 +125,7 @@ class CapabilityAdmin(ActionAdmin):
         _for_one_row(limits.set_capabilities, Capability),
         NewCapabilityForm,
         slug="add-a-capability",
+        help="The path is then proposed in every auction whose offers are still to be worked out.",
     )
     list_operations = [
         importing(limits.set_capabilities, limit_formats.read_capabilities, limit_formats.CAPABILITIES, _CUTS)
@@ -272,7 +273,12 @@ class SharedLimitAdmin(ActionAdmin):
             initial=lambda row: vars(row) | {"weights": row.formula},
             help=_CUTS,
         ),
-        Operation("Remove", limits.remove_limit, slug="remove"),
+        Operation(
+            "Remove",
+            limits.remove_limit,
+            slug="remove",
+            help="The room that it frees is offered when offers are next worked out.",
+        ),
     ]
 
 

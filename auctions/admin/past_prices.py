@@ -28,4 +28,11 @@ class PastPriceAdmin(ActionAdmin):
             "Prices are per MW for the term. A round's results, as CSV, xlsx or XML, are read too.",
         )
     ]
-    operations = [Operation("Remove", remove_past_price, slug="remove")]
+    operations = [
+        Operation(
+            "Remove",
+            remove_past_price,
+            slug="remove",
+            help="It leaves the path's history and later reports. You can import it again.",
+        )
+    ]

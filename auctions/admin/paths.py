@@ -32,13 +32,20 @@ class ZoneAdmin(ActionAdmin):
 
     roles = AUCTIONS
     list_display = ["code", "name", "aliases"]
-    add_operation = Operation("Add a zone", add_zone, ZoneForm, slug="add-a-zone")
+    add_operation = Operation(
+        "Add a zone",
+        add_zone,
+        ZoneForm,
+        slug="add-a-zone",
+        help="It gets a path each way, which is offered once it has a capability.",
+    )
     operations = [
         Operation(
             "Change its names",
             name_zone,
             NameForm,
             slug="change-its-names",
+            help="Pages and later imports use the new names. Its code and its paths' names stay.",
             initial=lambda zone: {"name": zone.name, "aliases": zone.aliases},
         )
     ]
@@ -60,6 +67,10 @@ class PathAdmin(ActionAdmin):
             help="It can no longer be offered. Auctions whose offers are set keep it.",
         ),
         Operation(
-            "Restore", partial(set_path_active, is_active=True), slug="restore", applies=lambda path: not path.is_active
+            "Restore",
+            partial(set_path_active, is_active=True),
+            slug="restore",
+            help="It is proposed again in auctions whose offers are still to be worked out.",
+            applies=lambda path: not path.is_active,
         ),
     ]

@@ -12,6 +12,7 @@ from auctions.actions.rounds import clear_again
 from auctions.actions.sealing import export_bundle
 from auctions.admin import round_forms
 from auctions.models import Award, Offer, PathResult, Round
+from auctions.queries.contingencies import at_stake, close_warnings
 from auctions.queries.offers import is_under_way
 from tra_portal import clock
 from tra_portal.actions.signing import rotate_signing_key
@@ -54,6 +55,10 @@ def _initial_round(round: Round) -> dict[str, Any]:
     return {"round": round}
 
 
+def _at_stake(round: Round) -> list[str]:
+    return [at_stake(Round.objects.filter(pk=round.pk))]
+
+
 def _download_bundle(*, actor: Actor, round: Round) -> HttpResponse:
     return as_download(export_bundle(actor=actor, round=round), f"bundle {round}")
 
@@ -72,6 +77,7 @@ class RoundAdmin(ActionAdmin):
             windows.hold_round,
             PublicReasonForm,
             slug="hold",
+            outcome=_at_stake,
             applies=lambda round: round.is_pending and round.stage != Round.Stage.HELD,
             help="It takes no bids and does not clear until you resume, extend, postpone or cancel it.",
         ),
@@ -87,6 +93,8 @@ class RoundAdmin(ActionAdmin):
             "Clear again",
             clear_again,
             slug="clear-again",
+            is_final=True,
+            outcome=_at_stake,
             applies=lambda round: round.stage == Round.Stage.HELD and not round.is_paused,
             help="Its book is cleared as it stands, whatever outage it had, and published if it passes the check.",
         ),
@@ -95,6 +103,8 @@ class RoundAdmin(ActionAdmin):
             windows.extend_round,
             round_forms.ExtensionForm,
             slug="extend",
+            outcome=_at_stake,
+            warnings=lambda values: (warning.detail for warning in close_warnings(values["closes_at"])),
             applies=lambda round: round.is_pending and round.has_opened(clock.now()),
             initial=lambda round: {"closes_at": round.closes_at},
             help="If it is held or has closed, it opens again at once. Later rounds move if they must.",
@@ -104,6 +114,7 @@ class RoundAdmin(ActionAdmin):
             windows.postpone_round,
             round_forms.PostponementForm,
             slug="postpone",
+            outcome=_at_stake,
             applies=_is_pending,
             help="It gets a whole new window. Any bids stay, and later rounds move if they must.",
         ),
@@ -112,6 +123,7 @@ class RoundAdmin(ActionAdmin):
             change_round_offers,
             round_forms.RoundOffersForm,
             slug="change-the-mw",
+            outcome=_at_stake,
             applies=lambda round: round.is_pending and is_under_way(list(round.auction.rounds.all())),
             initial=_initial_round,
             help="Bids stand, and none wins more than the new figure.",
@@ -121,6 +133,9 @@ class RoundAdmin(ActionAdmin):
             cancelling.ask_to_resubmit,
             round_forms.ResubmissionForm,
             slug="ask-for-bids-again",
+            outcome=_at_stake,
+            final_if="remove",
+            help="An advisory asks everyone to check their bids. Bids that you remove do not come back.",
             applies=_is_open,
         ),
         Operation(
@@ -138,6 +153,7 @@ class RoundAdmin(ActionAdmin):
             on_behalf.enter_withdrawal,
             round_forms.WithdrawalForm,
             slug="withdraw-a-bid",
+            help="For a participant who cannot reach the portal. Its bid on that path goes, and it gets the receipt.",
             applies=_is_open,
             initial=_initial_round,
         ),
@@ -146,6 +162,8 @@ class RoundAdmin(ActionAdmin):
             cancelling.cancel_paths,
             round_forms.PathsForm,
             slug="cancel-paths",
+            is_final=True,
+            outcome=_at_stake,
             applies=lambda round: round.is_pending and round.offers.exists(),
             initial=_initial_round,
             help="In this round and the auction's later ones. Bids on them are removed.",
@@ -155,6 +173,8 @@ class RoundAdmin(ActionAdmin):
             cancelling.cancel_round,
             PublicReasonForm,
             slug="cancel-the-round",
+            is_final=True,
+            outcome=_at_stake,
             applies=_is_pending,
             help="Its bids are removed. Its MW go to the next round, or if there is none to later auctions.",
         ),

@@ -23,6 +23,7 @@ from auctions.models import Auction
 from auctions.queries.calendar import events_of, rounds_in
 from auctions.queries.limits import quantities_of
 from auctions.queries.rounds import rounds_with_offers
+from auctions.queries.schedules import left_out_of
 from auctions.rules import timeline
 from auctions.rules.planning import LAST_PLANNED_YEAR
 from tra_portal import clock
@@ -104,6 +105,23 @@ class ScheduleSerializer(OffersSerializer):
     opens_date = DateField()
     shares_percent = serializers.ListField(child=WholeField(), max_length=timeline.MAX_ROUNDS, required=False)
     round_gap = WholeField(min_value=timeline.MIN_ROUND_GAP, max_value=timeline.MAX_ROUND_GAP, required=False)
+    earlier_notice = serializers.CharField(
+        max_length=MAX_NOTE_LENGTH,
+        required=False,
+        help_text="After a takeover, for a window within 30 days: when and where the earlier system gave notice.",
+    )
+
+
+class LeftOutSerializer(serializers.Serializer):
+    auction = serializers.CharField()
+    code = serializers.CharField()
+    detail = serializers.CharField()
+
+
+class PlanSerializer(serializers.Serializer):
+    results = RoundSerializer(many=True)
+    next = serializers.CharField(allow_null=True)
+    left_out = LeftOutSerializer(many=True, help_text="The year's auctions that could not be drafted, and why.")
 
 
 class Timeline(Resource):
@@ -189,12 +207,15 @@ class Auctions(Resource):
     @extend_schema(
         summary="Draft a year's calendar, and list all its rounds (operator)",
         request=YearSerializer,
-        responses={200: RoundSerializer(many=True)},
+        responses={200: PlanSerializer},
     )
     @action(["post"], detail=False)
     @idempotent
     def plan(self, request: Request) -> Response:
-        return self._rounds_of(draft_calendar(actor=self.actor, **self.body(YearSerializer)))
+        year = self.body(YearSerializer)["year"]
+        response = self._rounds_of(draft_calendar(actor=self.actor, year=year))
+        response.data["left_out"] = LeftOutSerializer(left_out_of(year), many=True).data
+        return response
 
     @extend_schema(
         summary="Publish a year's drafts (operator)",

@@ -17,17 +17,23 @@ from auctions.api.rounds import RoundSerializer
 from auctions.api.sent_bids import entries_in
 from auctions.models import Path, Round
 from auctions.models.contingencies import Advisory
+from auctions.queries.contingencies import close_warnings
 from auctions.rules.bids import MAX_BIDS
 from deposits.models import Participant
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.fields import DateField, InstantField, NamedField, ReasonSerializer, WholeField
 from tra_portal.api.permissions import IsOperatorOrReading
+from tra_portal.api.schema import ProblemSerializer
 from tra_portal.models.health import Downtime
 from tra_portal.rules.roles import AUCTIONS, TRADERS
 
 
 class ExtensionSerializer(ReasonSerializer):
     closes_at = InstantField()
+
+
+class ExtendedSerializer(RoundSerializer):
+    warnings = ProblemSerializer(many=True, help_text="If it now closes at night, at a weekend or on a holiday.")
 
 
 class PostponementSerializer(ReasonSerializer):
@@ -96,9 +102,6 @@ class RoundChanges(Resource):
     hold = _change_route("hold", "Stop a round from taking bids or clearing", windows.hold_round, ReasonSerializer)
     resume = _change_route("resume", "Let a held round take bids again", windows.resume_round, ReasonSerializer)
     clear_again = _change_route("clear_again", "Send a held round back to be cleared", clear_again, None)
-    extend = _change_route(
-        "extend", "Close a round later, reopening it if need be", windows.extend_round, ExtensionSerializer
-    )
     postpone = _change_route("postpone", "Give a round a new window", windows.postpone_round, PostponementSerializer)
     offers = _change_route(
         "offers", "Change the MW of a round that is under way", change_round_offers, RoundOffersSerializer
@@ -108,6 +111,18 @@ class RoundChanges(Resource):
     cancel_paths = _change_route(
         "cancel_paths", "Cancel paths, from this round on", cancelling.cancel_paths, PathsSerializer
     )
+
+    @extend_schema(
+        summary="Close a round later, reopening it if need be (operator)",
+        request=ExtensionSerializer,
+        responses=ExtendedSerializer,
+    )
+    @action(["post"], detail=True)
+    @idempotent
+    def extend(self, request: Request, id: str) -> Response:
+        response = self.act(windows.extend_round, "round", ExtensionSerializer)
+        response.data["warnings"] = ProblemSerializer(close_warnings(self.get_object().closes_at), many=True).data
+        return response
 
     @extend_schema(
         summary="Enter bids for a participant, who gets the receipts (operator)",

@@ -13,7 +13,7 @@ from auctions.models.limits import Capability, Restriction, SharedLimit
 from auctions.rules.zones import path_name
 from tra_portal.fragments.saving import as_refusal
 from tra_portal.rules.money import parse_cents, parse_whole
-from tra_portal.rules.refusals import quoted
+from tra_portal.rules.refusals import Problem, quoted
 from tra_portal.tables import Column, Rows, Table, read_table, units
 from tra_portal.tables.grid import unreadable
 from tra_portal.tables.guards import IN_MARKET_TIME, Guard
@@ -69,6 +69,11 @@ def read_capabilities(name: str, data: bytes) -> Rows[Capability]:
     A column that is left out keeps each path's present figure. An empty cell is zero.
     """
     table = _read_nonempty_table(name, data, CAPABILITIES)
+    return _valid_rows(table, Capability, capability_columns(table), unique="path")
+
+
+def capability_columns(table: Table) -> dict[str, list[Any]]:
+    """Give each field of the capabilities in a table, with a value for every row."""
     columns: dict[str, list[Any]] = {"path": paths_in(table)}
     for column in CAPABILITIES[1:]:
         is_mw = column.name.endswith("_mw")
@@ -77,11 +82,11 @@ def read_capabilities(name: str, data: bytes) -> Rows[Capability]:
         elif column.name in table.cells:
             values = table.optional_numbers(column.name, parse_whole if is_mw else parse_cents)
             columns[column.name if is_mw else f"{column.name}_cents"] = [value or 0 for value in values]
-    present = {capability.path_id: capability for capability in Capability.objects.all()}
+    present = {capability.path: capability for capability in Capability.objects.select_related("path")}
     for field in Capability._meta.concrete_fields:
         if field.name not in columns and not field.primary_key:
-            columns[field.name] = [getattr(present.get(path.pk), field.name, 0) for path in columns["path"]]
-    return _valid_rows(table, Capability, columns, unique="path")
+            columns[field.name] = [getattr(present.get(path), field.name, 0) for path in columns["path"]]
+    return columns
 
 
 def read_restrictions(name: str, data: bytes) -> Rows[Restriction]:
@@ -144,6 +149,16 @@ def paths_in(table: Table) -> list[Path]:
     return table.texts("path", find)
 
 
+def row_problems(table: Table, index: int, row: Model) -> list[Problem]:
+    """Give what the model's own validation finds wrong with the unsaved row that a table has at an index."""
+    try:
+        row.full_clean(validate_unique=False)
+    except ValidationError as error:
+        faults = as_refusal(error).problems
+        return [table.problem(index, str(fault.attr).removesuffix("_cents"), fault.detail) for fault in faults]
+    return []
+
+
 def _read_kind(text: str) -> str:
     if (kind := text.casefold().removeprefix("operational ")) not in Restriction.Kind.values:
         raise ValueError(f"{quoted(text)} is neither outage nor constraint.")
@@ -155,11 +170,7 @@ def _valid_rows(table: Table, model: type[Row], columns: Mapping[str, list[Any]]
     rows = [model(**dict(zip(columns, values, strict=True))) for values in zip(*columns.values(), strict=True)]
     problems = []
     for index, row in enumerate(rows):
-        try:
-            row.full_clean(validate_unique=False)
-        except ValidationError as error:
-            faults = as_refusal(error).problems
-            problems += [table.problem(index, str(fault.attr).removesuffix("_cents"), fault.detail) for fault in faults]
+        problems += row_problems(table, index, row)
         if unique and columns[unique].index(columns[unique][index]) != index:
             problems.append(table.problem(index, unique, f"{quoted(columns[unique][index])} is in the table twice."))
     table.refuse_if_any(problems)

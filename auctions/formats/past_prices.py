@@ -41,7 +41,7 @@ def read_past_prices(name: str, data: bytes) -> Rows[PastPrice]:
         table = read_table(data, name, _WITH_TERM, guards=[BUYING], max_rows=MAX_ROWS)
     auctions = _auctions(table)
     keys = list(zip(auctions, _round_numbers(table, auctions), paths_in(table), strict=True))
-    sold = table.numbers("sold_mw", _read_mw)
+    sold = table.numbers("sold_mw", read_mw)
     prices = table.optional_numbers("price", parse_cents)
     first = {key: index for index, key in reversed(list(enumerate(keys)))}
     faults = [
@@ -67,7 +67,7 @@ def read_past_prices(name: str, data: bytes) -> Rows[PastPrice]:
 
 def _auctions(table: Table) -> list[tuple[str, date]]:
     """Give each row's kind of auction and first day, from the auction's name or its term. The two must agree."""
-    named = table.texts("auction", _read_auction_name) if "auction" in table.cells else None
+    named = table.texts("auction", read_auction_name) if "auction" in table.cells else None
     if not all(column in table.cells for column in _TERM):
         if named is None:
             raise unreadable(table.name, "the header lacks auction, or else valid_from and valid_to.")
@@ -93,13 +93,13 @@ def _auction_of_term(start_date: date, end_date: date) -> tuple[str, date] | Non
 def _round_numbers(table: Table, auctions: list[tuple[str, date]]) -> list[int]:
     """Give each row's round. A long-term results file with neither column has it only in its name."""
     if "auction" in table.cells or "round" in table.cells or all(kind != LONG_TERM for kind, _ in auctions):
-        return [number or 1 for number in table.optional_numbers("round", _read_round_number)]
+        return [number or 1 for number in table.optional_numbers("round", read_round_number)]
     if not (in_name := re.search(rf"MCPLTr([1-{MAX_ROUNDS}])(?!\d)", table.name)):
         raise unreadable(table.name, "does not say which round of the long-term auction it is. Add a column, round.")
     return [int(in_name[1])] * len(auctions)
 
 
-def _read_auction_name(text: str) -> tuple[str, date]:
+def read_auction_name(text: str) -> tuple[str, date]:
     """Read a name such as ST_20260101 as the auction's kind and first day."""
     parts = re.fullmatch(r"([SL]T)[_ ]?(20[1-9][0-9])(0[1-9]|1[0-2])01", text.upper())
     if not parts:
@@ -107,13 +107,15 @@ def _read_auction_name(text: str) -> tuple[str, date]:
     return parts[1], date(int(parts[2]), int(parts[3]), 1)
 
 
-def _read_round_number(number: Decimal) -> int:
+def read_round_number(number: Decimal) -> int:
+    """Read the number of an auction's round."""
     if not 1 <= (whole := parse_whole(number)) <= MAX_ROUNDS:
         raise ValueError(f"must be from 1 to {MAX_ROUNDS}.")
     return whole
 
 
-def _read_mw(number: Decimal) -> int:
+def read_mw(number: Decimal) -> int:
+    """Read a whole number of MW, which may be zero."""
     if not 0 <= (mw := parse_whole(number)) <= MAX_MW:
         raise ValueError(f"must be from 0 to {MAX_MW:,} MW.")
     return mw

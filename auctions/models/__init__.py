@@ -1,6 +1,7 @@
 from auctions.models.bids import BidRevision, Draft, StandingBid
 from auctions.models.calendar import Auction, Offer, Round
 from auctions.models.contingencies import Advisory, Pause
+from auctions.models.cut_over import CutOver, OpeningRight
 from auctions.models.limits import (
     Assumptions,
     BalanceReset,
@@ -22,8 +23,10 @@ __all__ = [
     "BalanceReset",
     "BidRevision",
     "Capability",
+    "CutOver",
     "Draft",
     "Offer",
+    "OpeningRight",
     "PastPrice",
     "Path",
     "PathResult",

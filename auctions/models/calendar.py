@@ -14,7 +14,14 @@ from tra_portal.rules.market_time import months_from
 from tra_portal.rules.periods import Period
 
 
-class PublicAuctions(models.Manager["Auction"]):
+class OwnAuctions(models.Manager["Auction"]):
+    """The auctions on this portal's calendar, drafts too."""
+
+    def get_queryset(self) -> models.QuerySet["Auction"]:
+        return super().get_queryset().filter(is_taken_over=False)
+
+
+class PublicAuctions(OwnAuctions):
     """The auctions that are not drafts."""
 
     def get_queryset(self) -> models.QuerySet["Auction"]:
@@ -35,11 +42,14 @@ class Auction(models.Model):
     payment_due_date = models.DateField("payment due")
     round_gap = models.PositiveSmallIntegerField(help_text="Business days from one round's opening to the next.")
     is_draft = models.BooleanField("draft", default=False)
+    # The earlier system held it. It only names its rights: it has no rounds, and its other dates mean nothing.
+    is_taken_over = models.BooleanField(default=False)
     offers_set_at = models.DateTimeField("offers last set", null=True)
     revised_at = models.DateTimeField(null=True, help_text="When its offers or dates last changed, once it has offers.")
     work_out_at = models.DateTimeField("offers next worked out", null=True, db_index=True)
 
-    with_drafts = models.Manager()
+    with_taken_over = models.Manager()
+    with_drafts = OwnAuctions()
     objects = PublicAuctions()
 
     def __str__(self) -> str:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from django.db.models import F, Max, OuterRef, Q, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
 
-from auctions.models import Auction, Offer, Path, PathResult, Round
+from auctions.models import Auction, Offer, OpeningRight, Path, PathResult, Round
 from auctions.models.limits import (
     Assumptions,
     BalanceReset,
@@ -66,8 +66,8 @@ def path_limits_from(month: date) -> PathLimits:
 def outstanding(first: date, last: date, *, apart_from: Auction | None = None) -> Counter[tuple[str, date, str]]:
     """Give the MW outstanding from one month to another, by path, month and kind of auction.
 
-    That is rights sold, paid for or not, and rights on offer, less those revoked. What the auction `apart_from` still
-    has on offer is left out.
+    That is rights sold, paid for or not, rights taken over and rights on offer, less those revoked. What the auction
+    `apart_from` still has on offer is left out.
     """
     sold = PathResult.objects.filter(round=OuterRef("round"), path=OuterRef("path")).order_by().values("sold_mw")
     offers = Offer.objects.filter(round__auction__start_date__lte=last, round__auction__end_date__gte=first)
@@ -80,6 +80,11 @@ def outstanding(first: date, last: date, *, apart_from: Auction | None = None) -
     )
     outstanding_mw: Counter[tuple[str, date, str]] = Counter()
     for path, kind, start_date, end_date, mw in rows:
+        for month in months_from(max(first, start_date), min(last, end_date)):
+            outstanding_mw[path, month, kind] += mw
+    opening = OpeningRight.objects.filter(start_date__lte=last, end_date__gte=first)
+    terms = opening.values_list("path__name", "auction__kind", "start_date", "end_date")
+    for path, kind, start_date, end_date, mw in terms.annotate(Sum("mw")):
         for month in months_from(max(first, start_date), min(last, end_date)):
             outstanding_mw[path, month, kind] += mw
     returned = ReturnedRights.objects.filter(month__range=(first, last))

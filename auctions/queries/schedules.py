@@ -7,11 +7,14 @@ from datetime import date
 
 from django.db.models import Q, QuerySet
 
-from auctions.models import Auction, Offer, Path, Round
-from auctions.rules import timeline
+from auctions.models import Auction, CutOver, Offer, Path, Round
+from auctions.rules import planning, timeline
 from tra_portal import clock
 from tra_portal.queries import business_calendar
+from tra_portal.rules.market_time import DAY, market_date, show_date
 from tra_portal.rules.refusals import Problem
+
+EARLIER_NOTICE_DAYS = 90
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +29,18 @@ class Proposal:
     def auction(self) -> Auction:
         """A new, unsaved auction with these dates."""
         return unsaved_auction(self.schedule, self.round_gap)
+
+
+@dataclass(frozen=True, slots=True)
+class LeftOut:
+    """An auction that is missing from a drafted year, and why."""
+
+    auction: str
+    code: str
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.auction} is left out. {self.detail}"
 
 
 def unsaved_auction(schedule: timeline.Schedule, round_gap: int = timeline.NORMAL_ROUND_GAP) -> Auction:
@@ -43,16 +58,71 @@ def unsaved_auction(schedule: timeline.Schedule, round_gap: int = timeline.NORMA
 
 
 def propose(
-    kind: str, start_date: date, opens_date: date, shares_percent: Sequence[int] = (), round_gap: int | None = None
+    kind: str,
+    start_date: date,
+    opens_date: date,
+    shares_percent: Sequence[int] = (),
+    round_gap: int | None = None,
+    earlier_notice: str = "",
 ) -> Proposal:
-    """Give every date that an auction would have, and every rule that it would break."""
+    """Give every date that an auction would have, and every rule that it would break.
+
+    `earlier_notice` says when and where the system that ran the market before gave notice of it, if it did.
+    """
     calendar = business_calendar()
     gap = timeline.NORMAL_ROUND_GAP if round_gap is None else round_gap
     schedule = timeline.lay_out(kind, start_date, opens_date, calendar, shares_percent=shares_percent, round_gap=gap)
-    problems = list(timeline.schedule_problems(schedule, calendar, today=clock.today()))
+    problems = list(
+        timeline.schedule_problems(schedule, calendar, today=clock.today(), has_had_notice=bool(earlier_notice))
+    )
+    problems += cut_over_problems(schedule.name, start_date)
+    if earlier_notice and not takes_earlier_notice():
+        detail = f"Another system's notice counts only in the {EARLIER_NOTICE_DAYS} days after a takeover."
+        problems.append(Problem("no_earlier_system", detail, "earlier_notice"))
     if Auction.with_drafts.filter(name=schedule.name).exists():
         problems.append(Problem("already_scheduled", f"{schedule.name} is already scheduled or drafted.", "start_date"))
     return Proposal(schedule, problems, gap)
+
+
+def cut_over_date() -> date | None:
+    """Give the first trading day that this portal settles, if it took over a running market."""
+    return CutOver.objects.values_list("date", flat=True).first()
+
+
+def takes_earlier_notice() -> bool:
+    """Say whether the market was taken over so lately that the earlier system may have given an auction's notice."""
+    cut_over = CutOver.objects.first()
+    if cut_over is None:
+        return False
+    return clock.today() <= max(cut_over.date, market_date(cut_over.loaded_at)) + EARLIER_NOTICE_DAYS * DAY
+
+
+def cut_over_problems(name: str, start_date: date) -> list[Problem]:
+    """Give the reason, if there is one, why an auction is the earlier system's and cannot be held here."""
+    if Auction.with_taken_over.filter(name=name, is_taken_over=True).exists():
+        return [Problem("taken_over", f"The earlier system held {name}, and its rights were taken over.", "start_date")]
+    if (first_date := cut_over_date()) and start_date < first_date:
+        detail = f"Its rights start before the cut-over of {show_date(first_date)}, so it is the earlier system's."
+        return [Problem("before_the_cut_over", detail, "start_date")]
+    return []
+
+
+def left_out_of(year: int) -> list[LeftOut]:
+    """Give each of a year's auctions that is neither drafted nor scheduled, and why drafting leaves it out."""
+    there = set(auctions_held_in(year).values_list("name", flat=True))
+    calendar = business_calendar()
+    today = clock.today()
+    left_out = []
+    for kind, month, start_date in planning.sittings_in(year):
+        if (name := timeline.auction_name(kind, start_date)) in there:
+            continue
+        [why] = cut_over_problems(name, start_date) or [
+            planning.why_no_day_fits(kind, month, start_date, calendar, today=today)
+        ]
+        can_be_added = why.code == "too_little_notice" and takes_earlier_notice()
+        advice = " If the earlier system gave that notice, add the auction and say so." if can_be_added else ""
+        left_out.append(LeftOut(name, why.code, why.detail + advice))
+    return left_out
 
 
 def offerable_paths(auction: Auction | None = None) -> QuerySet[Path]:

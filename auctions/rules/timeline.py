@@ -7,7 +7,15 @@ from functools import cache
 from itertools import accumulate, pairwise
 
 from deposits.rules import cut_off_date
-from tra_portal.rules.market_time import DAY, BusinessCalendar, add_months, at_hour, market_date, show_date
+from tra_portal.rules.market_time import (
+    DAY,
+    BusinessCalendar,
+    add_months,
+    at_hour,
+    market_date,
+    show_date,
+    show_instant,
+)
 from tra_portal.rules.refusals import Problem
 
 SHORT_TERM = "ST"
@@ -132,8 +140,26 @@ def opening_day_problems(opens_date: date, calendar: BusinessCalendar, attr: str
         yield Problem("not_a_business_day", detail, attr)
 
 
-def schedule_problems(schedule: Schedule, calendar: BusinessCalendar, *, today: date) -> Iterator[Problem]:
-    """Yield every rule that a schedule breaks, in its start, shares, windows or notice."""
+def odd_close_problems(closes_at: datetime, calendar: BusinessCalendar) -> Iterator[Problem]:
+    """Yield a warning if a close is at a weekend, on a holiday, or outside business hours."""
+    day = market_date(closes_at)
+    if not calendar.is_business_day(day):
+        when = "at a weekend" if day.weekday() > 4 else "on a holiday"
+    elif not at_hour(day, OPENING_HOUR) < closes_at <= at_hour(day, CLOSING_HOUR):
+        when = f"outside the business hours of {OPENING_HOUR:02}:00 to {CLOSING_HOUR}:00 EST"
+    else:
+        return
+    detail = f"{show_instant(closes_at)} is {when}. Few bidders will be at work, and the results come out just then."
+    yield Problem("odd_close", detail, "closes_at")
+
+
+def schedule_problems(
+    schedule: Schedule, calendar: BusinessCalendar, *, today: date, has_had_notice: bool = False
+) -> Iterator[Problem]:
+    """Yield every rule that a schedule breaks, in its start, shares, windows or notice.
+
+    `has_had_notice` says that the system which ran the market before has published its offers.
+    """
     yield from _start_problems(schedule)
     yield from _share_problems(schedule)
     yield from opening_day_problems(market_date(schedule.windows[0].opens_at), calendar, "opens_date")
@@ -141,7 +167,10 @@ def schedule_problems(schedule: Schedule, calendar: BusinessCalendar, *, today: 
     if any(later.opens_at <= earlier.closes_at for earlier, later in pairwise(schedule.windows)):
         detail = "One round's results must be out before the next round opens (4.16.1), so they cannot overlap."
         yield Problem("rounds_overlap", detail, "round_gap")
-    if schedule.report_due_date < today:
+    if has_had_notice:
+        if market_date(schedule.windows[0].opens_at) <= today:
+            yield Problem("in_the_past", "Its window can open tomorrow at the earliest.", "opens_date")
+    elif schedule.report_due_date < today:
         detail = (
             f"The quantities on offer are published at least {NOTICE_DAYS} days before the window opens (4.12.1), "
             f"so it cannot open before {show_date(today + NOTICE_DAYS * DAY)}."

@@ -41,6 +41,7 @@ class PayeeAccountAdmin(ActionAdmin):
         *["payee", "status", "holder", *PayeeAccount.ADDRESS_FIELDS, *PayeeAccount.ACCOUNT_FIELDS],
         *["entered_by", "entered_at", "decided_by", "decided_at", "note"],
     ]
+    summary_fields = ["payee", "holder", *PayeeAccount.ACCOUNT_FIELDS, "entered_by"]
     list_filter = ["status"]
     list_select_related = ["participant"]
     search_fields = ["participant__code", "outsider", "holder", "account_number"]

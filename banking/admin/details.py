@@ -83,6 +83,7 @@ class AccountChangeAdmin(ActionAdmin):
     roles = FINANCE
     argument = "change"
     list_display = ["__str__", "bank_name", "status", "proposed_by", "proposed_at"]
+    summary_fields = [*AccountChange.ACCOUNT_FIELDS, "reason", "proposed_by"]
     fields = [*AccountChange.ACCOUNT_FIELDS, "reason", "status", "proposed_by", "proposed_at", "decided_by"]
     list_filter = ["status"]
     ordering = ["-pk"]
@@ -98,6 +99,7 @@ class AccountChangeAdmin(ActionAdmin):
             "Reject",
             details.reject_account_change,
             slug="reject",
+            help="The market's account stays as it is.",
             applies=lambda change: change.status == AccountChange.Status.PROPOSED,
         ),
     ]

@@ -79,6 +79,7 @@ class BankLineAdmin(ActionAdmin):
     change_form_template = "admin/banking/line.html"
     list_display = ["__str__", "date", "short_text", "amount", "waiting", "matched_with"]
     fields = ["date", "amount", "waiting", "text", "bank_reference", "is_reversal", "statement", "struck_date"]
+    summary_fields = ["date", "text", "amount", "waiting", "matched_with"]
     list_filter = [LineStatus, "date"]
     search_fields = ["text", "bank_reference"]
     ordering = ["-pk"]
@@ -112,6 +113,7 @@ class BankLineAdmin(ActionAdmin):
             lines.strike_out_line,
             OwnReasonForm,
             slug="strike-out",
+            is_final=True,
             applies=lambda line: not (line.live_matches or line.struck_date),
             help="Only for a line that is here twice. The reconciliation shows it if the bank does have it.",
         ),

@@ -20,6 +20,7 @@ from settlement.models import Remittance
 from tra_portal.admin.base import ActionAdmin, Operation, money_column
 from tra_portal.documents.files import as_file
 from tra_portal.forms import MoneyField, ReasonForm
+from tra_portal.rules.money import dollars
 from tra_portal.rules.roles import FINANCE
 
 Status = PaymentRun.Status
@@ -52,6 +53,19 @@ def _usual_format() -> dict[str, str]:
     return {"file_format": last or PaymentRun.Format.PAIN_03}
 
 
+def _who_gets_what(run: PaymentRun) -> list[str]:
+    transfers = run.transfers.exclude(status=Transfer.Status.HELD).order_by("-amount_cents")
+    largest = "; ".join(f"{transfer.payee} {dollars(transfer.amount_cents)}" for transfer in transfers[:3])
+    return [f"{dollars(run.total_cents)} goes to {transfers.count():,} payee(s). The largest: {largest}."]
+
+
+def _what_is_ready(_: None) -> list[str]:
+    ready = [payment.remittance for payment in owed(Remittance.objects.all()) if payment.state == "queued"]
+    return [
+        f"{len(ready):,} payment(s) are ready, for {dollars(sum(remittance.amount_cents for remittance in ready))}."
+    ]
+
+
 @admin.register(PaymentRun)
 class PaymentRunAdmin(ActionAdmin):
     """Payment runs. A run's page shows who gets what and why, and offers its next step."""
@@ -68,13 +82,38 @@ class PaymentRunAdmin(ActionAdmin):
         "Prepare a payment run",
         runs.prepare_run,
         slug="prepare",
+        outcome=_what_is_ready,
         help="It gathers every payment that is due and may go, less the payee's debts. Nothing leaves yet.",
     )
     next_steps = [
-        Operation("Approve", runs.approve_run, ApprovalForm, slug="approve", applies=lambda run: False),
-        Operation("Make the file", runs.export_run, FormatForm, slug="make-the-file", applies=lambda run: False),
-        Operation("Record as sent", runs.send_run, SendingForm, slug="record-as-sent", applies=lambda run: False),
-    ]  # The run's page has a form for each of these, in place of a button.
+        Operation(
+            "Approve",
+            runs.approve_run,
+            ApprovalForm,
+            slug="approve",
+            outcome=_who_gets_what,
+            help="You approve these exact amounts and accounts. Any change needs a new approval.",
+            applies=lambda run: False,
+        ),
+        Operation(
+            "Make the file",
+            runs.export_run,
+            FormatForm,
+            slug="make-the-file",
+            help="The file is made once, and every download gives the same one.",
+            applies=lambda run: False,
+        ),
+        Operation(
+            "Record as sent",
+            runs.send_run,
+            SendingForm,
+            slug="record-as-sent",
+            is_final=True,
+            outcome=_who_gets_what,
+            help="The payments are booked, and each participant is sent its remittance advice.",
+            applies=lambda run: False,
+        ),
+    ]  # The run's page offers the one that is next, in place of a button.
     operations = [
         *next_steps,
         Operation(

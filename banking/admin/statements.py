@@ -70,6 +70,7 @@ class BankStatementAdmin(ActionAdmin):
             withdraw_statement,
             OwnReasonForm,
             slug="withdraw",
+            is_final=True,
             applies=lambda statement: statement.withdrawn_at is None,
             help="For a file that was another account's, or was wrong. Undo its lines' matches first.",
         )

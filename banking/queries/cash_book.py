@@ -11,11 +11,12 @@ from django.db.models.functions import Coalesce
 from banking.models import BankLine, BankStatement, CashEntry, LineMatch, Transfer
 from banking.rules.quotes import quotes_in
 from deposits.models import DepositMovement
-from settlement.models import Collection, Item, Line, Payment, Recovery, Remittance
+from settlement.models import Collection, Entry, Item, Line, Payment, Recovery, Remittance
 from settlement.queries.ledger import totals
-from settlement.rules.accounts import Account
+from settlement.rules.accounts import Account, Opening
 
 UNIDENTIFIED = "unidentified"  # The key of all that moves between the bank and the unidentified lines.
+OPENING = "opening"  # The key of the cash that a market had when it was taken over.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -43,7 +44,7 @@ def unread_entries() -> list[CashEntry]:
     entries = []
     for line in unread_lines().select_related("entry").prefetch_related("entry__cause").order_by("pk"):
         usual = {"key": f"earlier-{line.entry.event}"[:40], "date": line.date, "description": line.entry.memo}
-        subject = {name: value for name, value in _subject(line.entry.cause).items() if value}
+        subject = {name: value for name, value in _subject_of_entry(line.entry).items() if value}
         entries.append(CashEntry(line=line, amount_cents=line.amount_cents, posted_date=line.date, **usual | subject))
     return entries
 
@@ -79,6 +80,13 @@ def record_id(key: str, kind: str) -> int | None:
     """Give the id in a key such as "payment-12", if the key is of that kind."""
     prefix, _, number = key.partition("-")
     return int(number) if prefix == kind and number.isdecimal() else None
+
+
+def _subject_of_entry(entry: Entry) -> dict[str, Any]:
+    """Give the cash entry's fields that follow from its ledger entry. All the opening cash is one amount."""
+    if entry.event in (Opening.FUNDS, Opening.DEPOSIT):
+        return {"key": OPENING, "description": "The cash that was taken over"}
+    return _subject(entry.cause)
 
 
 def _subject(cause: Model | None) -> dict[str, Any]:

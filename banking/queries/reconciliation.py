@@ -9,7 +9,7 @@ from django.db.models import F, Q, Sum
 from django.db.models.functions import Coalesce
 
 from banking.models import BankLine
-from banking.queries.cash_book import outstanding
+from banking.queries.cash_book import OPENING, outstanding
 from banking.queries.statements import BankBalance, bank_balance, first_stated_date
 from settlement.queries.ledger import trial_balance
 from settlement.rules.accounts import Account
@@ -65,7 +65,7 @@ def reconciliation(as_of: date) -> Reconciliation:
         ledger_cents = trial_balance(as_of)[Account.BANK]
         items = [ReconcilingItem(item.date, item.cents, item.description, item.key) for item in outstanding(as_of)]
         not_in_the_ledger, unidentified = _lines_apart(as_of)
-    on_their_way = [item for item in items if item.date and item.date >= start_date]
+    on_their_way = [item for item in items if item.date and item.date >= start_date and item.key != OPENING]
     causes = _named_causes(balance, start_date, sum_of(items) - sum_of(on_their_way)) if balance else []
     found = Reconciliation(
         as_of, ledger_cents, balance.cents if balance else None, on_their_way, not_in_the_ledger, unidentified, causes

@@ -14,7 +14,7 @@ from tra_portal.actors import Actor
 from tra_portal.fragments.audit import audit
 from tra_portal.models import User
 from tra_portal.rules.refusals import Problem, Refusal
-from tra_portal.rules.roles import ADMINISTRATORS, OPERATORS, STAFF
+from tra_portal.rules.roles import ADMINISTRATORS, FINANCE, OPERATORS, STAFF
 
 MAX_KEYS = 50
 PREFIX_LENGTH = 10
@@ -27,6 +27,8 @@ def create_api_key(*, actor: Actor, name: str, scope: str, days: int) -> str:
     assert actor.user_id is not None
     if scope == ApiKey.Scope.TRADE and actor.is_operator:
         raise Refusal(Problem("invalid_choice", "An operator does not trade.", "scope"))
+    if scope == ApiKey.Scope.DATA and not actor.is_one_of(FINANCE):
+        raise Refusal(Problem("invalid_choice", "Only an operator in finance imports market data.", "scope"))
     if live_keys().filter(user=actor.user_id).count() >= MAX_KEYS:
         raise Refusal(Problem("too_many_keys", f"You have {MAX_KEYS} keys, which is the most. Revoke one first."))
     secret = f"tra_{secrets.token_hex(32)}"

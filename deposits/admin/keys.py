@@ -15,4 +15,16 @@ class ApiKeyAdmin(ActionAdmin):
     list_select_related = ["user", "participant"]
     search_fields = ["prefix", "user__username", "participant__code"]
     argument = "key"
-    operations = [Operation("Revoke", revoke_api_key, slug="revoke", applies=lambda key: key.status == "live")]
+    operations = [
+        Operation(
+            "Revoke",
+            revoke_api_key,
+            slug="revoke",
+            is_final=True,
+            help="Whatever uses it is refused from now on. Bids that it entered stand.",
+            applies=lambda key: key.status == "live",
+        )
+    ]
+
+    def name_to_type(self, key: ApiKey) -> str:
+        return key.prefix

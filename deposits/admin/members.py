@@ -37,8 +37,19 @@ class ApplicantAdmin(ActionAdmin):
             initial=lambda applicant: {"code": applicant.code},
             help="Check that the contact speaks for the organisation: they are invited as its administrator.",
         ),
-        Operation("Decline", applicants.decline_applicant, ReasonForm, slug="decline", applies=_is_waiting),
+        Operation(
+            "Decline",
+            applicants.decline_applicant,
+            ReasonForm,
+            slug="decline",
+            is_final=True,
+            help="Its contact is mailed your reason. It can apply again.",
+            applies=_is_waiting,
+        ),
     ]
+
+    def name_to_type(self, applicant: Applicant) -> str:
+        return applicant.code
 
 
 @admin.register(Membership)
@@ -53,6 +64,7 @@ class MembershipAdmin(DetailAdmin):
             members.change_role,
             RoleForm,
             slug="change-role",
+            help="It holds at once, for their keys too. The participant is told.",
             initial=lambda membership: {"role": membership.role},
         ),
         Operation(

@@ -104,9 +104,14 @@ class ParticipantAdmin(ActionAdmin):
         "is_cash_only",
         "bidding_limit",
     ]
+    summary_fields = ["code", "name", "status", "bidding_limit"]
     inlines = [Users, Deposits, Suspensions]
     add_operation = Operation(
-        "Register a participant", actions.register_participant, RegistrationForm, slug="register-a-participant"
+        "Register a participant",
+        actions.register_participant,
+        RegistrationForm,
+        slug="register-a-participant",
+        help="It cannot bid or hold rights until you authorise it.",
     )
     operations = [
         Operation(
@@ -138,14 +143,23 @@ class ParticipantAdmin(ActionAdmin):
             actions.rename_participant,
             NameForm,
             slug="rename",
+            help="Documents that are already issued keep the old name.",
             initial=lambda participant: {"name": participant.name},
         ),
-        Operation("Set the address", actions.set_address, AddressForm, slug="set-the-address", initial=vars),
+        Operation(
+            "Set the address",
+            actions.set_address,
+            AddressForm,
+            slug="set-the-address",
+            help="Invoices carry it from now on.",
+            initial=vars,
+        ),
         Operation(
             "Suspend",
             actions.suspend_participant,
             ReasonForm,
             slug="suspend",
+            is_final=True,
             applies=lambda participant: not participant.is_suspended,
             help="Its bids in rounds that have not closed are removed, and do not come back if it is reinstated.",
         ),
@@ -160,15 +174,20 @@ class ParticipantAdmin(ActionAdmin):
             "Accept letters again",
             partial(actions.set_cash_only, is_cash_only=False),
             slug="accept-letters-again",
+            help="Its letters of credit count towards its limit at once, and it is told.",
             applies=lambda participant: participant.is_cash_only,
         ),
         Operation(
             "Reinstate",
             actions.reinstate_participant,
             slug="reinstate",
+            help="It can bid again, and is told. Bids that the suspension removed do not come back.",
             applies=lambda participant: participant.is_suspended,
         ),
     ]
+
+    def name_to_type(self, participant: Participant) -> str:
+        return participant.code
 
     @admin.display(description="Limit from all confirmed deposits")
     def bidding_limit(self, participant: Participant) -> str:

@@ -82,6 +82,7 @@ class ApiKey(models.Model):
     class Scope(models.TextChoices):
         READ = "read", "Read only"
         TRADE = "trade", "Read and trade"
+        DATA = "data", "Import market data only"
         FULL = "full", "All that you can do"
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="api_keys")
@@ -114,6 +115,10 @@ class ApiKey(models.Model):
     @property
     def is_read_only(self) -> bool:
         return self.scope == self.Scope.READ
+
+    @property
+    def is_for_data(self) -> bool:
+        return self.scope == self.Scope.DATA
 
     @property
     def role(self) -> str:

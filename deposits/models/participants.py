@@ -23,6 +23,9 @@ class Participant(models.Model):
     is_suspended = models.BooleanField(default=False)
     is_cash_only = models.BooleanField("cash only", default=False)
     own_limit_cents = models.BigIntegerField(null=True, blank=True, help_text="A lower limit that it has set itself.")
+    opening_multiplier = models.PositiveSmallIntegerField(
+        default=NORMAL_MULTIPLIER, help_text="Where its record under an earlier system had left it."
+    )
     # Settlement keeps these three up to date.
     multiplier = models.PositiveSmallIntegerField(default=NORMAL_MULTIPLIER)
     unpaid_cents = models.BigIntegerField(default=0, help_text="Still owed for booked awards.")

@@ -3,7 +3,7 @@ from rest_framework.routers import SimpleRouter
 
 from reports.api.history import AccountOverview, History, Performance
 from reports.api.published import Reports, Results
-from reports.api.today import Today
+from reports.api.today import Search, Today
 
 router = SimpleRouter()
 router.register("reports", Reports, "api-reports")
@@ -14,5 +14,6 @@ urlpatterns = [
     path("portfolio/", Performance.as_view({"get": "retrieve"})),
     path("clearing-account/overview/", AccountOverview.as_view({"get": "retrieve"})),
     path("today/", Today.as_view({"get": "retrieve"})),
+    path("search/", Search.as_view({"get": "list"})),
     *router.urls,
 ]

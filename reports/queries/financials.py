@@ -10,9 +10,11 @@ from auctions.models import Path
 from auctions.models.limits import BalanceReset, Capability
 from reports.rules.layouts import Content
 from settlement.models.ledger import PathTotal
+from settlement.rules.accounts import Opening
 from tra_portal.rules.money import decimal_string
 
-_EVENTS = {"collect_rent": "rents", "state_payouts": "payouts"}  # Any other entry on a path is an adjustment.
+# Any other entry on a path is an adjustment.
+_EVENTS = {"collect_rent": "rents", Opening.RENTS: "rents", "state_payouts": "payouts", Opening.PAYOUTS: "payouts"}
 
 
 def monthly_financials(months: Sequence[date], earlier: Mapping[date, Content]) -> dict[date, Content]:

@@ -54,6 +54,11 @@ class Portfolio:
     mw_by_month: dict[date, int]
     payouts_by_month: dict[date, int]
 
+    @property
+    def has_opening_rights(self) -> bool:
+        """Whether any of its rights were bought from the system that ran the market before."""
+        return any(right.auction and right.auction.is_taken_over for right in self.rights)
+
 
 def portfolio_of(participant: Participant) -> Portfolio:
     """Work out what a participant's rights have cost and earned.
@@ -116,7 +121,10 @@ def _stated_rates_and_days(months: set[date]) -> tuple[Counter[tuple[str, date]]
 
 
 def _costs_by_auction_and_path(participant: Participant) -> Counter[tuple[Auction, str]]:
-    """Give the cost of the rights that were issued to a participant, less any months that were refunded."""
+    """Give the cost of the rights that were issued to a participant, less any months that were refunded.
+
+    Rights that were taken over count for their months from the cut-over, since only those months' payouts are here.
+    """
     issued = {
         purchase.booking.auction_id: purchase
         for purchase in participant.purchases.filter(status=Purchase.Status.ISSUED).select_related("booking__auction")
@@ -129,6 +137,8 @@ def _costs_by_auction_and_path(participant: Participant) -> Counter[tuple[Auctio
         costs[purchase.booking.auction, name] = sum(
             right.cost_cents for right in kept_months(purchase, path_id, mw, cents)
         )
+    for opening in participant.opening_rights.select_related("auction", "path"):
+        costs[opening.auction, opening.path.name] += opening.cost_cents
     return costs
 
 

@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
+from django.conf import settings
 from django.db.models import Max, QuerySet
 from django.urls import reverse
 
 from auctions.models import Auction, Round
-from banking.models import AccountChange, PayeeAccount, PaymentRun
+from banking.models import AccountChange, BankStatement, PayeeAccount, PaymentRun
 from banking.queries.statements import unidentified_lines
 from deposits.models import Deposit
+from reports.queries.month_end import month_end_in_hand
+from settlement.formats.market_file import Series
 from settlement.models import (
     Adjustment,
     Assignment,
@@ -18,13 +21,15 @@ from settlement.models import (
     Disagreement,
     Disbursement,
     Item,
+    Reading,
     Remittance,
     Voiding,
 )
-from settlement.queries.market_data import days_waiting
+from settlement.queries.ledger import funds_cents, threshold_cents
+from settlement.queries.market_data import days_waiting, failing_fetches, late_days
 from settlement.queries.months import months_waiting
 from settlement.queries.records import invoices_owing
-from tra_portal.queries import health, operator_details
+from tra_portal.queries import health
 from tra_portal.scheduling import schedule
 
 NEXT_STEPS = 10
@@ -95,16 +100,38 @@ def duties() -> list[Duty]:
 
 
 def today() -> dict[str, Any]:
-    """Give the operator's overview: duties, the next scheduled steps, what is running, and when the calendar ends."""
+    """Give the operator's overview: duties, the funds, the data, the month-end, the next steps, and what is running."""
     return {
         "duties": duties(),
         "next": [{"at": at, "what": what} for at, what in schedule.upcoming(NEXT_STEPS)],
         "health": [
             {"part": pulse.part, "label": str(pulse), "at": pulse.at, "is_alive": alive} for pulse, alive in health()
         ],
-        "lacks_details": operator_details() is None,
+        "clearing_account": _clearing_account(),
+        "market_data": _freshness(),
+        "month_end": month_end_in_hand(),
         "is_behind": schedule.is_behind(),
         "calendar_ends_at": Round.objects.aggregate(last=Max("closes_at"))["last"],
+    }
+
+
+def _clearing_account() -> dict[str, int]:
+    """Give the TR clearing account's funds beside its reserve threshold."""
+    funds = funds_cents()
+    threshold = threshold_cents()
+    return {"funds_cents": funds, "threshold_cents": threshold, "above_cents": funds - threshold}
+
+
+def _freshness() -> dict[str, Any]:
+    """Give the latest day of each kind of data, how many days are late, and how fetching is going."""
+    latest_first = Reading.objects.order_by("-date").values_list("date", flat=True)
+    return {
+        "prices_to": latest_first.filter(series=Series.CONGESTION).first(),
+        "schedules_to": latest_first.filter(series=Series.EXPORT).first(),
+        "bank_to": BankStatement.objects.filter(withdrawn_at=None).aggregate(last=Max("end_date"))["last"],
+        "late_days": late_days().count(),
+        "is_fetched": bool(settings.REPORTS_URL),
+        "failing_fetches": failing_fetches().count(),
     }
 
 

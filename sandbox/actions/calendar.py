@@ -8,9 +8,8 @@ from django.db import transaction
 from auctions.actions import limits
 from auctions.actions.scheduling import draft_calendar, publish_calendar
 from auctions.models import Path
-from auctions.models.limits import Capability, Restriction, SharedLimit
+from auctions.models.limits import Restriction, SharedLimit
 from sandbox.models import Clock
-from sandbox.rules import DEAD_BAND_DOLLARS_A_MW, MARGIN_MW, PATHS, WINTER_EXTRA_MW
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.rules.market_time import DAY, add_months, at_hour, start_of
@@ -36,32 +35,14 @@ def extend_calendar() -> None:
 
 
 def set_sample_limits() -> None:
-    """Give the sample paths their capabilities and upper limits, and add one of each other kind of limit."""
-    paths = Path.objects.in_bulk(field_name="name")
-    outage_month_starts_at = start_of(add_months(clock.today(), 7))
-    capabilities = [
-        Capability(
-            path=paths[name],
-            summer_mw=sample.atc_mw + MARGIN_MW,
-            summer_margin_mw=MARGIN_MW,
-            winter_mw=sample.atc_mw + MARGIN_MW + WINTER_EXTRA_MW,
-            winter_margin_mw=MARGIN_MW,
-            dead_band_low_cents=-100 * DEAD_BAND_DOLLARS_A_MW * sample.upper_limit_mw,
-            dead_band_high_cents=100 * DEAD_BAND_DOLLARS_A_MW * sample.upper_limit_mw,
-        )
-        for name, sample in PATHS.items()
-    ]
-    for capability in limits.set_capabilities(actor=SIMULATOR, rows=capabilities):
-        limits.set_upper_limit(
-            actor=SIMULATOR,
-            capability=capability,
-            mw=Decimal(PATHS[capability.path.name].upper_limit_mw),
-            reason="Simulated",
-        )
+    """Add to the sample market a limit on several paths, a planned outage and operating assumptions."""
+    outage_month_starts_at = start_of(add_months(clock.today(), 5))
     shared = SharedLimit(name="Simulated interface", weights={"ON-MICH": "0.25", "ON-NY": "0.75"}, limit_mw=570)
     limits.set_shared_limits(actor=SIMULATOR, rows=[shared])
     period = {"starts_at": outage_month_starts_at + 9 * DAY, "ends_at": outage_month_starts_at + 21 * DAY}
-    outage = Restriction(path=paths["ON-PQAT"], kind="outage", available_mw=300, reason="Simulated line work", **period)
+    outage = Restriction(
+        path=Path.objects.get(name="ON-PQAT"), kind="outage", available_mw=300, reason="Simulated line work", **period
+    )
     limits.add_restrictions(actor=SIMULATOR, rows=[outage])
     text = "Simulated. All elements are in service, apart from the planned outages."
     limits.set_assumptions(actor=SIMULATOR, confidence_percent=Decimal(90), text=text)

@@ -63,7 +63,7 @@ def book_auction(*, auction: Auction) -> None:
     for participant in bidders:
         _create_purchase(booking, participant, won_cents[participant.pk])
 
-    plan_days(auction, calendar)
+    plan_days(auction.start_date, auction.end_date, calendar)
     review_returns()
     audit(SCHEDULER, "book_auction", f"Booked {auction}")
 

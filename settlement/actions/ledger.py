@@ -8,8 +8,7 @@ from deposits.models import Deposit, DepositMovement
 from deposits.models.notices import Notice
 from settlement.fragments.ledger import lock_books, post
 from settlement.queries.deposits import first_round, rounds_ahead
-from settlement.queries.ledger import unposted_movements
-from settlement.rules.accounts import Account, transfer
+from settlement.queries.ledger import postings_of, unposted_movements
 from tra_portal import clock
 from tra_portal.rules.market_time import show_date
 
@@ -23,11 +22,7 @@ def post_movement(*, movement: DepositMovement) -> None:
     lock_books()
     if unposted_movements().filter(pk=movement.pk).exists():
         deposit = movement.deposit
-        asset, liability = (
-            (Account.BANK, Account.CASH_DEPOSITS) if deposit.is_cash else (Account.LETTERS, Account.LETTER_DEPOSITS)
-        )
-        postings = transfer(asset, liability, movement.amount_cents, deposit.participant_id)
-        post(movement, f"deposit_{movement.kind}", f"{deposit}: {str(movement).lower()}", postings)
+        post(movement, f"deposit_{movement.kind}", f"{deposit}: {str(movement).lower()}", postings_of(movement))
         if movement.kind == DepositMovement.Kind.RECEIVED and not deposit.drawn_from_id:
             _tell_first_round(deposit)
 

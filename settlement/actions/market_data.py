@@ -17,13 +17,19 @@ from settlement.fragments.data_changes import hold_for_approval, store_readings
 from settlement.fragments.ledger import lock_books
 from settlement.models import DataImport
 from settlement.queries.effects import effect_of_readings
-from settlement.queries.revisions import Versions
+from settlement.queries.gaps import gap_notes
+from settlement.queries.revisions import FETCHER, Versions
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.fragments.audit import audit
 from tra_portal.rules.market_time import DAY, market_date
 from tra_portal.rules.refusals import Problem, refuse_if_any
 from tra_portal.rules.roles import FINANCE
+
+REAL_TIME_NOTE = (
+    "Rent is worked out from these schedules, which are real-time ones. "
+    "The renewed market's is on day-ahead schedules: if you have those, import them as your own table."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,7 +99,7 @@ def _store_files(
     actor: Actor, files: Sequence[MarketFile], *, apply_again: bool, report: Callable[[], object]
 ) -> list[Imported]:
     """Store the files that are not repeats, in force or held for approval, and give the outcome for every file."""
-    versions = Versions(files)
+    versions = Versions(files, tables_stand=actor == FETCHER)
     known = DataImport.objects.in_bulk([file.digest for file in files], field_name="digest")
     outcomes = []
     new_files = []
@@ -116,8 +122,11 @@ def _store_files(
     change = None
     if effect.why_it_waits:
         change = hold_for_approval(actor, effect, values={file.digest: _as_rows(file) for file, _ in new_files})
+    gaps = gap_notes([file for file, _ in new_files], versions)
     for file, revision in new_files:
         record = known[file.digest]
+        if file.digest in gaps:
+            record.notes.append(gaps[file.digest])
         record.change = change
         record.save()
         if change is None:
@@ -154,6 +163,8 @@ def _new_record(actor: Actor, file: MarketFile, counts: Counter[str]) -> DataImp
         notes.append(
             f"{counts['outdated']:,} values were left alone, because a later version or a better source stands."
         )
+    if file.has_real_time_schedules and max(days) >= settings.RENEWED_MARKET_DATE:
+        notes.append(REAL_TIME_NOTE)
     if file.unknown_zones:
         notes.append(f"Passed over, as no zone settles on them: {file.passed_over}.")
     return DataImport(

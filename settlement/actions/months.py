@@ -33,7 +33,8 @@ from tra_portal.rules.market_time import add_months, month_end
 def plan_term(*, auction: Auction) -> None:
     """Put an auction's trading days and its first month-end on the schedule, even if it is never held."""
     lock_books()
-    plan_days(auction, business_calendar())
+    for scheduled in Auction.objects.filter(pk=auction.pk):
+        plan_days(scheduled.start_date, scheduled.end_date, business_calendar())
 
 
 @transaction.atomic

@@ -9,7 +9,6 @@ from settlement.fragments.months import retry_waiting_months
 from settlement.models import TradingDay
 from settlement.queries.market_data import market_day, zones_on_sale
 from settlement.rules.accounts import Account, Posting
-from settlement.rules.payouts import show_hours
 from tra_portal import clock
 from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.models.admin_urls import admin_url
@@ -32,11 +31,11 @@ def collect_rent(*, day: TradingDay) -> None:
     rents = dict(day.rent_cents)
     missing = []
     for zone in Zone.objects.filter(Q(pk__in=on_sale) | Q(paths__is_active=True)).distinct():
-        if not (gaps := market.rent_gaps(zone.pk)):
+        if not market.rent_gaps(zone.pk):
             for is_export, cents in zip((False, True), market.rent_cents(zone.pk), strict=True):
                 rents[Path.name_for(zone.code, is_export=is_export)] = cents
         elif zone.pk in on_sale:
-            missing += [f"{zone} {lacking}, {show_hours(hours)}" for lacking, hours in gaps.items()]
+            missing += market.named_gaps([zone])
 
     changes = {name: change for name, cents in rents.items() if (change := cents - day.rent_cents.get(name, 0))}
     if changes:

@@ -152,6 +152,7 @@ class PaymentAdmin(ActionAdmin):
             reverse_payment,
             ReasonForm,
             slug="reverse",
+            is_final=True,
             applies=lambda payment: not payment.is_reversed,
             help="What it paid for is owed again, and defaults if overdue. To correct one, record the right one first.",
         ),
@@ -199,10 +200,14 @@ class DefaultAdmin(ActionAdmin):
             waive_step,
             ReasonForm,
             slug="waive-the-multiplier-step",
+            is_final=True,
             applies=lambda default: not (default.waived_at or default.undone_at),
             help="The revocation and the forfeit stand.",
         )
     ]
+
+    def name_to_type(self, default: Default) -> str:
+        return default.purchase.participant.code
 
 
 class Matches(ReadOnlyInline):

@@ -13,7 +13,7 @@ from settlement.documents.reports import remittances_document
 from settlement.models import Collection, Remittance
 from settlement.queries.gate import ready_to_send, sending_problems
 from tra_portal import clock
-from tra_portal.actors import Actor
+from tra_portal.actors import SCHEDULER, Actor
 from tra_portal.admin.base import ActionAdmin, Operation, money_column
 from tra_portal.admin.filters import NarrowingFilter
 from tra_portal.documents.document import Document
@@ -58,6 +58,11 @@ def _sending_report(signed: list[Remittance]) -> list[str]:
     ]
 
 
+def _all_queued(_: None) -> list[str]:
+    """Say to whom and for how much each payment is that is queued and that nothing stops."""
+    return [f"{remittance.payee}: {dollars(remittance.amount_cents)}" for remittance in ready_to_send(SCHEDULER)]
+
+
 def _received_today(collection: Collection | None) -> dict[str, Any]:
     return {"received_date": clock.today()}
 
@@ -84,6 +89,7 @@ class RemittanceAdmin(ActionAdmin):
             remittances.record_all_sent,
             SendingAllForm,
             slug="record-all-as-sent",
+            outcome=_all_queued,
             help=f"For each payment that nothing stops and that you have not signed for. {_TWO_OPERATORS}",
             report=_sending_report,
         )
@@ -111,6 +117,7 @@ class RemittanceAdmin(ActionAdmin):
             "Release",
             remittances.release_remittance,
             slug="release",
+            help="It joins the payments to send, and goes in the next run if nothing else stops it.",
             applies=lambda remittance: remittance.status == Remittance.Status.HELD,
         ),
         Operation(
@@ -118,6 +125,7 @@ class RemittanceAdmin(ActionAdmin):
             remittances.cancel_remittance,
             ReasonForm,
             slug="cancel",
+            is_final=True,
             applies=lambda remittance: remittance.is_unsent and remittance.kind not in Remittance.OWED,
             help="A refund stays on account, and a deposit counts again. Anything else stays in the clearing account.",
         ),
@@ -171,6 +179,7 @@ class CollectionAdmin(ActionAdmin):
             collections.record_collected,
             ArrivalForm,
             slug="record-as-collected",
+            help="The amount is booked into the bank account. The statement's line is then recognised.",
             applies=lambda collection: collection.status == Collection.Status.AWAITED,
             initial=_received_today,
         ),
@@ -179,6 +188,7 @@ class CollectionAdmin(ActionAdmin):
             collections.abandon_draw,
             ReasonForm,
             slug="invoice-it-instead",
+            is_final=True,
             applies=lambda collection: collection.status == Collection.Status.AWAITED and bool(collection.item_id),
             help="The amount goes back on the letter. If the bank has dishonoured that, write it down too.",
         ),

@@ -1,5 +1,6 @@
 """Operators' pages for the TR clearing account: adjustments, disbursements, month-ends, recoveries and the reserve."""
 
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -22,8 +23,9 @@ from settlement.models import (
     ReserveThreshold,
 )
 from settlement.queries.ledger import threshold_cents
+from settlement.queries.proposals import what_approving_does
 from settlement.rules.clearing_account import Recipient
-from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, money_column
+from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, figure, money_column
 from tra_portal.forms import MAX_NOTE_LENGTH, MoneyField, ReasonForm
 from tra_portal.rules.refusals import Refusal
 from tra_portal.rules.roles import FINANCE
@@ -64,9 +66,13 @@ class Shares(ReadOnlyInline):
     """Each recipient's part of a disbursement."""
 
     model = DisbursementShare
-    fields = ["name", "is_exporter", "charges", "kwh", "amount"]
+    fields = ["name", "is_exporter", "charges", "energy", "amount"]
     charges = money_column("charges_cents", "Transmission charges")
     amount = money_column("amount_cents", "Share")
+
+    @admin.display(description="MWh")
+    def energy(self, share: DisbursementShare) -> str:
+        return figure(f"{Decimal(share.kwh).scaleb(-3):,}")
 
 
 class Reimbursements(ReadOnlyInline):
@@ -90,9 +96,21 @@ class ProposalAdmin(ActionAdmin):
     argument = "proposal"
     operations = [
         Operation(
-            "Approve", approvals.approve, slug="approve", applies=_is_proposed, help="Only another operator's proposal."
+            "Approve",
+            approvals.approve,
+            slug="approve",
+            applies=_is_proposed,
+            outcome=what_approving_does,
+            is_final=True,
+            help="You can approve only another operator's proposal.",
         ),
-        Operation("Reject", approvals.reject, slug="reject", applies=_is_proposed),
+        Operation(
+            "Reject",
+            approvals.reject,
+            slug="reject",
+            applies=_is_proposed,
+            help="No money moves and nothing changes. It can be proposed again.",
+        ),
     ]
 
 
@@ -139,6 +157,7 @@ class DisbursementAdmin(ProposalAdmin):
         _propose_disbursement,
         DisbursementForm,
         slug="propose-a-disbursement",
+        help="Each recipient's share is worked out for you to check. Nothing moves until another operator approves.",
         report=lambda disbursement: ["Propose a disbursement: done.", *disbursement.table_warnings],
     )
 
@@ -216,6 +235,7 @@ class RecoveryAdmin(ActionAdmin):
             "Can be found",
             partial(set_party_found, is_found=True),
             slug="can-be-found",
+            help="It gets its share of later reimbursements.",
             applies=lambda recovery: not recovery.is_found,
         ),
     ]

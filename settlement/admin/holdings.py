@@ -25,7 +25,9 @@ class EnteredApplicationForm(forms.Form):
 
     assignor = forms.ModelChoiceField(Participant.objects.all())
     assignee = forms.CharField(max_length=20, help_text="The other participant's code.")
-    auction = forms.ModelChoiceField(Auction.objects.filter(bookings__isnull=False).distinct().order_by("-start_date"))
+    auction = forms.ModelChoiceField(
+        Auction.with_taken_over.filter(pk__in=Holding.objects.values("auction")).order_by("-start_date")
+    )
     path = forms.ModelChoiceField(Path.objects.all())
     mw = WholeField(label="MW")
     first_month = MonthField()
@@ -78,6 +80,7 @@ class AssignmentAdmin(ActionAdmin):
         "due_at",
         "ended_at",
     ]
+    summary_fields = ["assignor", "assignee", "auction", "path", "mw", "for_months"]
     list_filter = ["status"]
     list_select_related = ["assignor", "assignee", "path"]
     add_operation = Operation(
@@ -92,6 +95,7 @@ class AssignmentAdmin(ActionAdmin):
             "Verify",
             verify_assignment,
             slug="verify",
+            is_final=True,
             applies=lambda assignment: assignment.status == Assignment.Status.ACCEPTED,
             help="It is recognised from next month, unless the assignee is not an authorised participant (4.9.3).",
         )

@@ -61,8 +61,8 @@ class Lines(ReadOnlyInline):
 class EntryAdmin(ActionAdmin):
     """Ledger entries, and the pages of the trial balance and of each subledger."""
 
-    list_display = ["__str__", "at", "event", "memo"]
-    fields = ["at", "event", "memo", "source"]
+    list_display = ["__str__", "at", "memo"]
+    fields = ["at", "memo", "source"]
     search_fields = ["memo"]
     ordering = ["-pk"]
     show_full_result_count = False

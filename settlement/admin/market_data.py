@@ -3,17 +3,20 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
 from auctions.models import Zone
+from settlement.actions.fetching import fetch_again
 from settlement.actions.interruptions import cancel_interruption, record_interruption
 from settlement.actions.market_data import import_market_data
 from settlement.admin.clearing_account import ProposalAdmin
-from settlement.models import DataChange, DataImport, Interruption, Reading
+from settlement.formats.market_file import Series
+from settlement.models import DataChange, DataImport, Fetch, Interruption, Reading
 from settlement.queries.effects import effect_of_change
 from tra_portal.admin.base import ActionAdmin, Operation, link, money_column
 from tra_portal.forms import MAX_NOTE_LENGTH, DateField, InstantField, ManyFilesField
@@ -39,7 +42,7 @@ class InterruptionForm(forms.Form):
     zone = forms.ModelChoiceField(Zone.objects.all(), required=False, help_text="For an outage.")
     starts_at = InstantField(label="From (EST)")
     ends_at = InstantField(label="Until (EST)", help_text="When it returned. To change it, cancel it and add it again.")
-    reason = forms.CharField(max_length=MAX_NOTE_LENGTH)
+    reason = forms.CharField(max_length=MAX_NOTE_LENGTH, help_text="The holders of its paths are told this.")
 
 
 @admin.register(DataImport)
@@ -65,11 +68,33 @@ class DataImportAdmin(ActionAdmin):
         return format_html('<a href="{}">What it added and revised</a>', url)
 
 
+@admin.register(Fetch)
+class FetchAdmin(ActionAdmin):
+    """The reports that the portal fetches by itself, with a button to ask for one again."""
+
+    roles = FINANCE
+    list_display = ["date", "report", "fetched_at", "due_at", "failures", "fault"]
+    list_filter = ["report"]
+    ordering = ["-date", "report"]
+    operations = [
+        Operation(
+            "Fetch it now",
+            fetch_again,
+            slug="fetch-it-now",
+            help="It is asked for within a few seconds, and imported if it is new or revised.",
+        )
+    ]
+
+    def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
+        source = f"From {settings.REPORTS_URL}" if settings.REPORTS_URL else "Off, since no site is set to fetch from"
+        return super().changelist_view(request, {"subtitle": source})
+
+
 @admin.register(Reading)
 class ReadingAdmin(ActionAdmin):
     """Every stored version of the hourly values, with the file that gave it."""
 
-    list_display = ["date", "zone_code", "series", "hours", "source"]
+    list_display = ["date", "zone_code", "what", "hours", "source"]
     list_select_related = ["zone", "source"]
     list_filter = ["zone"]
     search_fields = ["date", "series"]
@@ -79,6 +104,10 @@ class ReadingAdmin(ActionAdmin):
     @admin.display(description="Zone")
     def zone_code(self, reading: Reading) -> str:
         return reading.zone_code
+
+    @admin.display(description="Series", ordering="series")
+    def what(self, reading: Reading) -> str:
+        return Series(reading.series).label
 
     @admin.display(description="Hours 1 to 24 (a dot is one that this file left alone)")
     def hours(self, reading: Reading) -> str:
@@ -139,6 +168,7 @@ class InterruptionAdmin(ActionAdmin):
             "Cancel",
             cancel_interruption,
             slug="cancel",
+            help="Its hours pay again, holders are told, and stated days are recalculated.",
             applies=lambda interruption: interruption.cancelled_at is None,
             report=_report_waiting,
         )

@@ -17,7 +17,7 @@ from settlement.actions.disagreements import MAX_REASON_LENGTH, decide_disagreem
 from settlement.actions.statements import delay_statements
 from settlement.models import Booking, Disagreement, Purchase, Rent, Statement, StatementRun, TradingDay
 from settlement.queries import records
-from settlement.queries.market_data import days_waiting
+from settlement.queries.market_data import days_waiting, schedule_sources
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.admin.base import ActionAdmin, DetailAdmin, Operation, ReadOnlyInline, link, money_column
@@ -101,7 +101,8 @@ class Waiting(admin.SimpleListFilter):
 class TradingDayAdmin(ActionAdmin):
     """Trading days up to today, with their next statement and any data that they lack."""
 
-    list_display = ["date", "stage", "statement_at", "missing_prices", "missing_for_rent"]
+    list_display = ["date", "stage", "statement_at", "late_data", "missing_prices", "missing_for_rent"]
+    fields = [*list_display, "schedules"]
     list_filter = [Waiting]
     date_hierarchy = "date"
     ordering = ["-date"]
@@ -109,6 +110,10 @@ class TradingDayAdmin(ActionAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[TradingDay]:
         return TradingDay.objects.filter(date__lte=clock.today())
+
+    @admin.display(description="Rent is worked out from the schedules in")
+    def schedules(self, day: TradingDay) -> str:
+        return "; ".join(schedule_sources(day.date)) or "No file yet"
 
 
 @admin.register(Booking)
@@ -130,6 +135,7 @@ class BookingAdmin(ActionAdmin):
             "Resume its statements",
             partial(delay_statements, is_delayed=False),
             slug="resume-its-statements",
+            help="Any that are overdue are issued at once.",
             applies=lambda booking: booking.is_delayed,
         ),
     ]
@@ -161,7 +167,8 @@ class RentAdmin(DetailAdmin):
     def worked_from(self, rent: Rent) -> str:
         """Link to the prices and schedules of the rent's day."""
         url = f"{reverse('admin:settlement_reading_changelist')}?date__exact={rent.day}"
-        return format_html('<a href="{}">The day\'s prices and schedules</a>', url)
+        sources = "; ".join(schedule_sources(rent.day.date))
+        return format_html('<a href="{}">The day\'s prices and schedules</a>. The schedules are from {}.', url, sources)
 
 
 @admin.register(Statement)
@@ -203,15 +210,29 @@ class DisagreementAdmin(ActionAdmin):
     roles = FINANCE
     list_display = ["__str__", "filed_by", "statement", "filed_at", "status"]
     fields = ["filed_by", "statement", "filed_at", "reason", "status", "decision", "decided_at", "dispute_by_date"]
+    summary_fields = ["filed_by", "statement", "stated", "reason"]
+    stated = money_column("statement__total_cents", "Its total")
     list_filter = ["status", "kind"]
     list_select_related = ["statement__participant", "statement__run__day", "statement__run__booking__auction"]
     ordering = ["-pk"]
     operations = [
         Operation(
-            "Uphold", partial(decide_disagreement, is_upheld=True), UpholdingForm, slug="uphold", applies=_is_open
+            "Uphold",
+            partial(decide_disagreement, is_upheld=True),
+            UpholdingForm,
+            slug="uphold",
+            is_final=True,
+            help="The participant is told. Any adjustment waits for a second operator.",
+            applies=_is_open,
         ),
         Operation(
-            "Reject", partial(decide_disagreement, is_upheld=False), DecisionForm, slug="reject", applies=_is_open
+            "Reject",
+            partial(decide_disagreement, is_upheld=False),
+            DecisionForm,
+            slug="reject",
+            is_final=True,
+            help="The participant is told your reasons, and nothing on its statement changes.",
+            applies=_is_open,
         ),
     ]
 

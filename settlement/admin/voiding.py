@@ -4,13 +4,15 @@ from django import forms
 from django.contrib import admin
 
 from auctions.admin.rounds import RoundAdmin
-from auctions.models import Round
+from auctions.models import Award, Round
 from settlement.actions.approvals import propose_voiding
 from settlement.admin.clearing_account import ProposalAdmin
 from settlement.models import Voiding
+from settlement.queries.ledger import total
 from tra_portal import clock
 from tra_portal.admin.base import Operation
 from tra_portal.forms import PublicReasonForm
+from tra_portal.rules.money import dollars
 from tra_portal.rules.roles import AUCTIONS
 
 _HELP = (
@@ -36,6 +38,14 @@ class VoidingAdmin(ProposalAdmin):
     )
 
 
+def _awards_at_stake(round: Round) -> list[str]:
+    awards = Award.objects.filter(
+        result__round__auction=round.auction, result__round__number__gte=round.number, mw__gt=0
+    )
+    winner_count = awards.values("participant").distinct().count()
+    return [f"{winner_count:,} participant(s) have won {dollars(total(awards))} of rights."]
+
+
 admin.site.unregister(Round)
 
 
@@ -50,6 +60,7 @@ class VoidableRoundAdmin(RoundAdmin):
             propose_voiding,
             PublicReasonForm,
             slug="void-the-result",
+            outcome=_awards_at_stake,
             applies=lambda round: round.is_published and round.auction.start_date > clock.today(),
             help=_HELP,
             report=lambda voiding: [f"{voiding} awaits a second operator."],

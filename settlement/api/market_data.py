@@ -10,10 +10,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.models import Zone
+from settlement.actions.fetching import fetch_again
 from settlement.actions.interruptions import cancel_interruption, record_interruption
 from settlement.actions.market_data import import_market_data
 from settlement.api.clearing_account import Proposals, ProposalSerializer
-from settlement.models import DataChange, DataImport, Interruption, Reading
+from settlement.models import DataChange, DataImport, Fetch, Interruption, Reading
 from settlement.queries.effects import effect_of_change
 from settlement.queries.market_data import days_waiting
 from tra_portal.api.base import Resource, idempotent
@@ -105,6 +106,17 @@ class GapSerializer(serializers.Serializer):
     date = DateField()
     missing_prices = serializers.CharField()
     missing_for_rent = serializers.CharField()
+    late_data = serializers.CharField(help_text="What has been missing since the morning after the day.")
+
+
+class FetchSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    report = serializers.CharField()
+    date = DateField()
+    fetched_at = serializers.DateTimeField(allow_null=True, help_text="When a new version of it last came.")
+    due_at = serializers.DateTimeField(allow_null=True, help_text="When it is next asked for, if ever.")
+    failures = serializers.IntegerField(help_text="In a row.")
+    fault = serializers.CharField()
 
 
 class Imports(Resource):
@@ -114,6 +126,7 @@ class Imports(Resource):
     queryset = DataImport.objects.select_related("change").defer("change__values").order_by("-pk")
     serializer_class = ImportSerializer
     parser_classes = [MultiPartParser]
+    takes_data_keys = True
 
     @extend_schema(summary="Files that were imported (operator)")
     def list(self, request: Request) -> Response:
@@ -137,6 +150,7 @@ class Readings(Resource):
     """The hourly values that each imported file added or revised. For each hour, the latest counts."""
 
     serializer_class = ReadingSerializer
+    takes_data_keys = True
 
     @extend_schema(
         summary="Every version of a day's values, oldest first; null is an hour not changed (operator)",
@@ -150,10 +164,29 @@ class Gaps(Resource):
     """Trading days that lack prices or schedules, and what each lacks."""
 
     serializer_class = GapSerializer
+    takes_data_keys = True
 
-    @extend_schema(summary="Days whose statements or rent wait for data (operator)")
+    @extend_schema(summary="Days whose data is late, or whose statements or rent wait for it (operator)")
     def list(self, request: Request) -> Response:
         return self.show_page(days_waiting().order_by("date"))
+
+
+class Fetches(Resource):
+    """The reports that the portal fetches by itself, if TRA_REPORTS_URL is set."""
+
+    writers = FINANCE
+    queryset = Fetch.objects.order_by("-date", "report")
+    serializer_class = FetchSerializer
+
+    @extend_schema(summary="Each day's reports, and how fetching them has gone (operator)")
+    def list(self, request: Request) -> Response:
+        return self.show_page(self.get_queryset())
+
+    @extend_schema(summary="Ask for one again now (operator)", request=None)
+    @action(["post"], detail=True)
+    @idempotent
+    def retry(self, request: Request, id: str) -> Response:
+        return self.act(fetch_again, "fetch")
 
 
 class Interruptions(Resource):

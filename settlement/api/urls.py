@@ -32,6 +32,7 @@ for prefix, resource in {
     "market-data/imports": market_data.Imports,
     "market-data/values": market_data.Readings,
     "market-data/gaps": market_data.Gaps,
+    "market-data/fetches": market_data.Fetches,
     "market-data/interruptions": market_data.Interruptions,
     "market-data/changes": market_data.DataChanges,
     "ledger/trial-balance": ledger.TrialBalance,

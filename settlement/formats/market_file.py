@@ -8,6 +8,7 @@ from math import inf
 
 from auctions.rules.zones import ZoneNames
 from settlement.rules.payouts import HOURS, NO_DATA
+from tra_portal.rules.market_time import days_from
 from tra_portal.rules.money import BadNumber, decimal_string, parse_cents, parse_whole
 from tra_portal.rules.refusals import quoted
 from tra_portal.tables.grid import unreadable
@@ -26,6 +27,11 @@ class Series(StrEnum):
     IMPORT_LIMIT = "import_limit_mw"
     EXPORT_LIMIT = "export_limit_mw"
     ONTARIO = "ontario_price"  # Ontario's own price, which is kept under its code and settles no right.
+
+    @property
+    def label(self) -> str:
+        """Its name for people, as in "import limit (MW)"."""
+        return self.replace("_mw", " (MW)").replace("_", " ").replace("lmp", "LMP").replace("ontario", "Ontario")
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +58,11 @@ class Context:
         """
         if (day >= self.renewed_date) != is_renewed:
             raise unreadable(self.name, f"is not the report that settles {day}. {self.needed}")
+
+
+def is_real_time_report(format_name: str) -> bool:
+    """Say whether a format is one of IESO's reports of intertie schedules, which are the real-time market's."""
+    return format_name.startswith("IntertieScheduleFlow")
 
 
 Rank = tuple[int, float]
@@ -110,6 +121,16 @@ class MarketFile:
             self.warnings.append(
                 f"{self.name} has hours with a limit of 0 MW. In the renewed market, rights earn nothing in them."
             )
+
+    @property
+    def has_real_time_schedules(self) -> bool:
+        return is_real_time_report(self.format)
+
+    @property
+    def days(self) -> list[date]:
+        """Every day from its first to its last, whether or not it has a value for it."""
+        dates = {day for _, day, _ in self.values}
+        return days_from(min(dates), max(dates))
 
     @property
     def last_price_date(self) -> date | None:

@@ -1,8 +1,10 @@
 """Putting market data, outages and suspensions in force, at once or when a second operator has approved."""
 
+from settlement.formats.market_file import Series
 from settlement.fragments.months import retry_waiting_months
 from settlement.fragments.proposals import save_proposal
 from settlement.fragments.revisions import mark_revised, mark_stale
+from settlement.fragments.stoppages import holders_told
 from settlement.models import DataChange, DataImport, Interruption, Reading
 from settlement.queries.effects import Effect
 from settlement.queries.revisions import Revision, held_revisions
@@ -18,7 +20,10 @@ def store_readings(record: DataImport, revision: Revision) -> None:
     """Store the values that an import adds or revises, and have the days that they change worked out again."""
     for reading in revision.readings:
         reading.source = record
-    Reading.objects.bulk_create(revision.readings, batch_size=2000)
+    limits = (Series.IMPORT_LIMIT, Series.EXPORT_LIMIT)
+    limited_days = {reading.date for reading in revision.readings if reading.series in limits}
+    with holders_told(limited_days, "This follows the capability that was set for the day-ahead market (4.4.2)."):
+        Reading.objects.bulk_create(revision.readings, batch_size=2000)
     mark_revised(revision.days)
     mark_stale(revision.days)
 
@@ -28,8 +33,9 @@ def put_in_force(actor: Actor, interruption: Interruption, *, is_cancellation: b
     """Make an outage or suspension count, or cancel it, and have its days worked out again."""
     interruption.is_held = False
     interruption.cancelled_at = clock.now() if is_cancellation else None
-    interruption.save(update_fields=["is_held", "cancelled_at"])
     days = days_from(market_date(interruption.starts_at), market_date(interruption.ends_at))
+    with holders_told(days, "What had stopped it was recorded wrongly." if is_cancellation else interruption.cause):
+        interruption.save(update_fields=["is_held", "cancelled_at"])
     mark_revised(days)
     mark_stale(days)
     verb = "Cancelled" if is_cancellation else "Recorded"

@@ -7,6 +7,7 @@ from django.db.models import F
 
 from auctions.models import Auction
 from settlement.fragments.revisions import mark_revised
+from settlement.fragments.stoppages import tell_new_holder
 from settlement.models import Holding
 from tra_portal import clock
 from tra_portal.database.inserts import insert
@@ -35,5 +36,6 @@ def change_holdings(participant_id: int, auction: Auction, changes: Iterable[tup
         if month < today:
             mark_revised(days_from(month, min(today - DAY, month_end(month))))
     insert(new_holdings)
+    tell_new_holder(participant_id, {(holding.path_id, holding.month) for holding in new_holdings})
     if held_months:
         holdings.filter(mw=0).delete()

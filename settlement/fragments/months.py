@@ -2,10 +2,9 @@
 
 from datetime import date
 
-from auctions.models import Auction
 from settlement.models import Month, TradingDay
 from settlement.queries.months import months_waiting
-from settlement.rules.dates import PAYOUTS, payout_invoice_date
+from settlement.rules.dates import PAYOUTS, data_due_at, payout_invoice_date
 from tra_portal import clock
 from tra_portal.database.needs import Need, needs
 from tra_portal.rules.market_time import BusinessCalendar, days_from, start_of
@@ -19,17 +18,19 @@ def plan_month(start_date: date, calendar: BusinessCalendar) -> None:
 
 
 @needs(Need.BOOKS)
-def plan_days(auction: Auction, calendar: BusinessCalendar) -> None:
-    """Schedule the rent and statements of an auction's days, of any days between it and the others, and its month-end.
+def plan_days(first_date: date, last_date: date, calendar: BusinessCalendar) -> None:
+    """Schedule the work of a term's days, of any days between it and the others, and the term's first month-end.
 
     The market's life has no gaps: rent is collected for a day whether or not a right was sold for it.
     """
     planned = set(TradingDay.objects.values_list("date", flat=True))
-    life = days_from(min({auction.start_date, *planned}), max({auction.end_date, *planned}))
+    life = days_from(min({first_date, *planned}), max({last_date, *planned}))
     due_at = {day: start_of(calendar.add(day, PAYOUTS.preliminary_after)) for day in life if day not in planned}
-    TradingDay.objects.bulk_create(TradingDay(date=day, statement_at=at, rent_at=at) for day, at in due_at.items())
-    if not Month.objects.filter(start_date__gt=auction.start_date, closed_at__isnull=False).exists():
-        plan_month(auction.start_date, calendar)
+    TradingDay.objects.bulk_create(
+        TradingDay(date=day, statement_at=at, rent_at=at, data_due_at=data_due_at(day)) for day, at in due_at.items()
+    )
+    if not Month.objects.filter(start_date__gt=first_date, closed_at__isnull=False).exists():
+        plan_month(first_date, calendar)
 
 
 @needs(Need.BOOKS)

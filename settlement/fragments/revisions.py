@@ -26,6 +26,8 @@ def mark_revised(dates: Iterable[date]) -> None:
     calendar = business_calendar()
     for day in days:
         day.rent_at = day.rent_at or now
+        if day.late_data:
+            day.data_due_at = now
         if day.missing_prices:
             day.statement_at = now
         elif day.stage == Stage.FINAL_RECALCULATED and day.billed_month:
@@ -33,7 +35,7 @@ def mark_revised(dates: Iterable[date]) -> None:
                 day.billed_month, after=now.date(), has_changed=True, calendar=calendar
             )
             day.stage, day.statement_at = stage, start_of(due)
-    TradingDay.objects.bulk_update(days, ["rent_at", "stage", "statement_at"])
+    TradingDay.objects.bulk_update(days, ["rent_at", "data_due_at", "stage", "statement_at"])
 
 
 @needs(Need.BOOKS)

@@ -1,4 +1,4 @@
-"""The file arguments that the commands `value` and `import_market_data` both take."""
+"""The arguments that several commands take: files, folders and dates."""
 
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ MAX_FILES = 20_000  # Two years of hourly reports.
 def add_file_arguments(parser: ArgumentParser) -> None:
     """Add the files or folders to read, and `--date` for a file that holds none."""
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="a file, or a folder of them")
-    parser.add_argument("--date", type=_parse_date, dest="delivery_date", help="the day of a file that holds no date")
+    parser.add_argument("--date", type=parse_date, dest="delivery_date", help="the day of a file that holds no date")
 
 
 def files_in(given: Sequence[Path]) -> list[Path]:
@@ -38,7 +38,8 @@ def _is_hidden(path: Path) -> bool:
     return any(part.startswith((".", "~$")) for part in path.parts)
 
 
-def _parse_date(text: str) -> date:
+def parse_date(text: str) -> date:
+    """Read a date that is given as an argument."""
     try:
         return read_date(text, None)
     except ValueError as fault:

@@ -13,7 +13,16 @@ from settlement.models.clearing_account import (
 )
 from settlement.models.holdings import Assignment, Holding
 from settlement.models.ledger import Entry, Line, MonthTotal, PathTotal
-from settlement.models.market_data import DataChange, DataImport, Interruption, PathMonth, Reading, StaleMonth
+from settlement.models.market_data import (
+    DataChange,
+    DataImport,
+    Fetch,
+    FetchPause,
+    Interruption,
+    PathMonth,
+    Reading,
+    StaleMonth,
+)
 from settlement.models.purchases import Booking, Default, LatePart, Purchase
 from settlement.models.statements import Disagreement, Rent, Statement, StatementRun, TradingDay
 from settlement.models.voiding import Voiding
@@ -31,6 +40,8 @@ __all__ = [
     "Disbursement",
     "DisbursementShare",
     "Entry",
+    "Fetch",
+    "FetchPause",
     "Holding",
     "Interruption",
     "Invoice",

@@ -6,8 +6,10 @@ from django.db import models
 
 from auctions.models import Path, Zone
 from auctions.rules.zones import HOME
+from settlement.formats.market_file import Series
 from settlement.models.clearing_account import Approvable
 from tra_portal.models import append_only, fixed
+from tra_portal.rules.market_time import show_instant
 
 
 class DataChange(Approvable):
@@ -85,7 +87,7 @@ class Reading(models.Model):
         triggers = [append_only()]
 
     def __str__(self) -> str:
-        return f"{self.zone_code} {self.series}, {self.date}"
+        return f"{self.zone_code} {Series(self.series).label}, {self.date}"
 
     @property
     def zone_code(self) -> str:
@@ -119,6 +121,12 @@ class Interruption(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()}{f': {self.zone}' if self.zone else ''}"
+
+    @property
+    def cause(self) -> str:
+        """The sentence that tells holders why their rights do not pay."""
+        what = "The day-ahead market is suspended (4.4.3)" if self.zone is None else "There is an outage (4.4.2)"
+        return f"{what}: {self.reason}"
 
     @property
     def awaits_approval(self) -> bool:
@@ -155,3 +163,33 @@ class StaleMonth(models.Model):
 
     def __str__(self) -> str:
         return f"{self.month:%B %Y}"
+
+
+class Fetch(models.Model):
+    """One day's report on the site that prices come from, and how asking for it has gone."""
+
+    report = models.CharField(max_length=40)
+    date = models.DateField("trading day")
+    due_at = models.DateTimeField("next look", null=True, db_index=True)
+    fetched_at = models.DateTimeField("last new version", null=True)
+    digest = models.CharField(max_length=64, blank=True, help_text="Of that version.")
+    etag = models.CharField(max_length=200, blank=True)
+    failures = models.PositiveIntegerField("failures in a row", default=0)
+    fault = models.TextField(blank=True)
+
+    class Meta:
+        verbose_name = "fetched report"
+        constraints = [models.UniqueConstraint("date", "report", name="one_fetch_a_day")]
+
+    def __str__(self) -> str:
+        return f"{self.report} for {self.date}"
+
+
+class FetchPause(models.Model):
+    """The pause in all fetching while the site is failing. There is one row for as long as it is."""
+
+    failures = models.PositiveIntegerField(help_text="In a row, whichever reports were asked for.")
+    ends_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"No fetching until {show_instant(self.ends_at)}"

@@ -42,6 +42,8 @@ class TradingDay(models.Model):
     rent_at = models.DateTimeField(null=True, db_index=True)
     missing_for_rent = models.TextField(blank=True)
     rent_cents = models.JSONField(default=dict, help_text="Posted so far, by path name.")
+    data_due_at = models.DateTimeField(null=True, db_index=True, help_text="When to see whether its data is all in.")
+    late_data = models.TextField("data that is late", blank=True)
 
     def __str__(self) -> str:
         return self.date.isoformat()

@@ -11,7 +11,7 @@ from django.db.models import Count, F, Max, Q, Sum
 from django.db.models.functions import TruncMonth
 from django.utils.module_loading import module_has_submodule
 
-from auctions.models import Award, Path, Round, StandingBid
+from auctions.models import Award, OpeningRight, Path, Round, StandingBid
 from auctions.models.limits import ReturnedRights
 from deposits.models import Commitment, Deposit, DepositMovement, Participant
 from settlement import models
@@ -23,7 +23,7 @@ from settlement.queries.promises import broken_promises
 from settlement.queries.rights import Right, awards_in, booked_auctions, lost_mw, rights_of
 from settlement.queries.standing import multiplier_of, unpaid_cents_of
 from settlement.queries.statements import lines_total
-from settlement.rules.accounts import Account
+from settlement.rules.accounts import Account, Opening
 from tra_portal.database.triggers import trigger_faults
 
 
@@ -115,6 +115,7 @@ def _check_market_accounts() -> Iterator[str]:
     rent_received += total(Collection.objects.filter(kind=Collection.Kind.RENT, status=Collection.Status.COLLECTED))
     funds = (
         rent
+        - total(Line.objects.filter(account=Account.CLEARING, entry__event=Opening.FUNDS))  # `takeover` checks this.
         + total(Purchase.objects.filter(status=Purchase.Status.ISSUED), "value_cents")
         + total(models.Default.objects.filter(undone_at=None), "forfeit_cents")
         - total(Statement.objects.filter(run__booking=None), "difference_cents")
@@ -231,7 +232,7 @@ def _check_commitments() -> Iterator[str]:
 
 
 def _check_holdings() -> Iterator[str]:
-    """Check the value of each purchase, and the register against the rights that were issued and assigned."""
+    """Check the value of each purchase, and the register against the rights issued, taken over and assigned."""
     expected: Counter[tuple[str, str, str, object]] = Counter()
     paths = dict(Path.objects.values_list("pk", "name"))
     for purchase in Purchase.objects.filter(status__in=Purchase.STANDING).select_related(
@@ -243,6 +244,9 @@ def _check_holdings() -> Iterator[str]:
         )
         for right in rights if purchase.status == Purchase.Status.ISSUED else ():
             expected[purchase.participant.code, str(purchase.booking), paths[right.path_id], right.month] += right.mw
+    for opening in OpeningRight.objects.select_related("participant", "auction").iterator():
+        for month in opening.months:
+            expected[opening.participant.code, opening.auction.name, paths[opening.path_id], month] += opening.mw
     for assignment in models.Assignment.objects.select_related("assignor", "assignee", "auction"):
         for month in assignment.moved_months:
             expected[assignment.assignor.code, assignment.auction.name, paths[assignment.path_id], month] -= (

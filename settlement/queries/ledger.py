@@ -11,7 +11,7 @@ from auctions.queries.limits import reset_months
 from deposits.models import DepositMovement, Participant
 from settlement.models import Entry, Line, MonthTotal, ReserveThreshold
 from settlement.models.ledger import PathTotal
-from settlement.rules.accounts import Account
+from settlement.rules.accounts import Account, Posting, transfer
 from settlement.rules.clearing_account import DEFAULT_THRESHOLD_CENTS
 from tra_portal.rules.market_time import month_start
 
@@ -86,6 +86,15 @@ def unposted_movements() -> QuerySet[DepositMovement]:
     """Give the deposit movements that need a ledger entry of their own and have none yet."""
     posted = Entry.objects.filter(cause_type__app_label="deposits", cause_type__model="depositmovement")
     return DepositMovement.objects.filter(kind__in=POSTED_ALONE).exclude(pk__in=posted.values("cause_id"))
+
+
+def postings_of(movement: DepositMovement) -> list[Posting]:
+    """Give the postings of a deposit that came in or went out."""
+    deposit = movement.deposit
+    asset, liability = (
+        (Account.BANK, Account.CASH_DEPOSITS) if deposit.is_cash else (Account.LETTERS, Account.LETTER_DEPOSITS)
+    )
+    return transfer(asset, liability, movement.amount_cents, deposit.participant_id)
 
 
 def path_balances_cents(month: date) -> Counter[int]:

@@ -8,12 +8,14 @@ from functools import cached_property
 from django.conf import settings
 from django.db.models import QuerySet
 
-from auctions.models import Offer, Path
-from settlement.formats.market_file import Series
-from settlement.models import Interruption, Reading, TradingDay
+from auctions.models import Offer, OpeningRight, Path, Zone
+from settlement.formats.market_file import Series, is_real_time_report
+from settlement.models import DataImport, Fetch, Interruption, Reading, TradingDay
+from settlement.models.ledger import PathTotal
 from settlement.models.statements import PathHours
 from settlement.rules import payouts
-from settlement.rules.payouts import HOURS, NO_DATA, Day
+from settlement.rules.accounts import Opening
+from settlement.rules.payouts import HOURS, NO_DATA, Day, show_hours
 from tra_portal.rules.market_time import DAY, days_from, end_of, start_of
 from tra_portal.rules.periods import Period
 
@@ -81,6 +83,14 @@ class MarketDay:
         }
         return {lacking: hours for lacking, hours in gaps.items() if hours}
 
+    def named_gaps(self, zones: Iterable[Zone]) -> list[str]:
+        """Name the hours in which each of these zones lacks a price or a schedule, as in "NY price, hours 3 to 5"."""
+        return [
+            f"{zone} {lacking}, {show_hours(hours)}"
+            for zone in zones
+            for lacking, hours in self.rent_gaps(zone.pk).items()
+        ]
+
     def rent_cents(self, zone_id: int) -> tuple[int, int]:
         """Give the rent of a zone that has no `rent_gaps`, on its import path and on its export path."""
         prices, imports, exports = (self.series(zone_id, series) for series in _RENT_SERIES)
@@ -118,13 +128,37 @@ def market_day(day: date) -> MarketDay:
 
 
 def zones_on_sale(day: date) -> set[int]:
-    """Give the ids of the zones whose rent a day must have: those offered for it, or for days before and after it."""
+    """Give the ids of the zones whose rent a day must have: those offered for it, or for days before and after it.
+
+    A zone that was taken over with rights or a balance has been on sale since before the cut-over.
+    """
     offers = Offer.objects.filter(planned_mw__gt=0, round__auction__is_draft=False).order_by()
+    opening_rights = OpeningRight.objects.values_list("path__zone", flat=True)
+    opening_balances = PathTotal.objects.filter(event__in=list(Opening)).values_list("path__zone", flat=True)
     since = offers.filter(round__auction__start_date__lte=day).values_list("path__zone", flat=True)
     until = offers.filter(round__auction__end_date__gte=day).values_list("path__zone", flat=True)
-    return set(since.intersection(until))
+    since = since.union(opening_rights, opening_balances)
+    return set(since.intersection(until.union(opening_rights.filter(end_date__gte=day))))
+
+
+def schedule_sources(day: date) -> list[str]:
+    """Say which files have given a day's schedules, and so its rent, latest first."""
+    readings = Reading.objects.filter(date=day, series__in=(Series.IMPORT, Series.EXPORT))
+    kinds = {True: "IESO's real-time schedules", False: "the operator's own table"}
+    records = DataImport.objects.filter(pk__in=readings.values("source")).order_by("-pk")
+    return [f"{record.name}: {kinds[is_real_time_report(record.format)]}" for record in records]
+
+
+def late_days() -> QuerySet[TradingDay]:
+    """Give the trading days whose prices or schedules were not all in by the next morning, and still are not."""
+    return TradingDay.objects.exclude(late_data="").order_by("date")
+
+
+def failing_fetches() -> QuerySet[Fetch]:
+    """Give the reports whose last fetch failed, and that will be asked for again."""
+    return Fetch.objects.filter(failures__gt=0, due_at__isnull=False)
 
 
 def days_waiting() -> QuerySet[TradingDay]:
-    """Give the trading days whose statements or rent lack data."""
-    return TradingDay.objects.exclude(missing_prices="", missing_for_rent="")
+    """Give the trading days whose data is late, or whose statements or rent wait for it."""
+    return TradingDay.objects.exclude(missing_prices="", missing_for_rent="", late_data="")

@@ -11,7 +11,11 @@ from auctions.rules.zones import HOME
 from settlement.formats.market_file import MarketFile, Rank, Series, rank
 from settlement.models import DataChange, DataImport, Reading
 from settlement.queries.market_data import overlay
-from settlement.rules.payouts import NO_DATA, Day
+from settlement.rules.payouts import NO_DATA, Day, missing_hours
+from tra_portal.actors import Actor
+from tra_portal.rules.roles import FINANCE
+
+FETCHER = Actor("report fetcher", "system", FINANCE)  # No username has a space.
 
 
 @dataclass
@@ -26,10 +30,11 @@ class Revision:
 class Versions:
     """Every version of the days and series that some files cover: those stored, and then those of each file added."""
 
-    def __init__(self, files: Sequence[MarketFile]) -> None:
+    def __init__(self, files: Sequence[MarketFile], *, tables_stand: bool = False) -> None:
+        self._tables_stand = tables_stand  # No report revises what an operator's table gave.
         self._zones = {zone.code: zone for zone in Zone.objects.all()}
         self._history: defaultdict[tuple[str, date, str], list[tuple[Day, Rank]]] = defaultdict(list)
-        days = {day for file in files for _, day, _ in file.values}
+        days = {day for file in files for day in file.days}
         file_series = {series for file in files for _, _, series in file.values}
         stored = Reading.objects.filter(date__in=days, series__in=file_series).order_by("pk")
         fields = ("zone__code", "date", "series", "hundredths", "source__is_pre_dispatch", "source__created_at")
@@ -44,6 +49,10 @@ class Versions:
             for value, current in zip(hours, overlay(version for version, _ in self._history[key]), strict=True)
         )
 
+    def missing_hours(self, code: str, day: date, series: str) -> list[int]:
+        """Give the hours of a zone's day that no version has, of a series that one of the files covers."""
+        return missing_hours(overlay(version for version, _ in self._history[code, day, series]))
+
     def add(self, file: MarketFile) -> Revision:
         """Work out what a file adds or revises, and count that among the versions from now on. Nothing is saved."""
         revision = Revision()
@@ -54,7 +63,7 @@ class Versions:
             later = overlay(
                 hours
                 for hours, stored_rank in versions
-                if stored_rank > file.rank and (stored_rank[1] < inf or file.is_pre_dispatch)
+                if stored_rank > file.rank and (stored_rank[1] < inf or file.is_pre_dispatch or self._tables_stand)
             )
             # A value that only confirms the one in force is kept if a report could otherwise undo it.
             keeps_all = file.created_at or any(stored_rank[0] < file.rank[0] for _, stored_rank in versions)
@@ -82,7 +91,7 @@ def held_revisions(change: DataChange) -> dict[DataImport, Revision]:
         rows = change.values[record.digest]
         values = {(code, date.fromisoformat(day), Series(series)): hours for code, day, series, hours in rows}
         files[record] = MarketFile(record.name, record.format, record.created_at, record.is_pre_dispatch, values)
-    versions = Versions(list(files.values()))
+    versions = Versions(list(files.values()), tables_stand=all(record.imported_by == FETCHER.name for record in files))
     return {record: versions.add(file) for record, file in files.items()}
 
 

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 
 from deposits.models import Deposit, Participant
 from deposits.queries.deposits import deposits_held
+from deposits.rules import NORMAL_MULTIPLIER
 from settlement.models import Default, Item, Purchase
 from settlement.queries.ledger import total, totals
 from settlement.rules.defaults import multiplier, record_in_order
@@ -24,8 +25,9 @@ def multiplier_of(participant: Participant) -> int:
     defaults = Default.objects.filter(purchase__participant=participant, waived_at=None, undone_at=None)
     default_dates = list(defaults.values_list("due_date", flat=True))
     paid = participant.purchases.filter(status=Purchase.Status.ISSUED, awards_cents__gt=0, item__open_cents=0)
-    paid_dates = paid.values_list("booking__trade_date", flat=True) if default_dates else []
-    return multiplier(record_in_order(default_dates, paid_dates))
+    has_fallen = default_dates or participant.opening_multiplier != NORMAL_MULTIPLIER
+    paid_dates = paid.values_list("booking__trade_date", flat=True) if has_fallen else []
+    return multiplier(record_in_order(default_dates, paid_dates), opening=participant.opening_multiplier)
 
 
 def counted_cash(participant: Participant, cut_off_date: date) -> list[Deposit]:

@@ -69,6 +69,16 @@ BY_PARTICIPANT = {
 }
 
 
+class Opening(StrEnum):
+    """The events of the entries that open the books of a market that is taken over."""
+
+    FUNDS = "open_funds"
+    DEPOSIT = "deposit_opening"
+    RENTS = "open_rents"
+    PAYOUTS = "open_payouts"
+    ADJUSTMENTS = "open_adjustments"
+
+
 class Posting(NamedTuple):
     """One line of a ledger entry that is about to be posted."""
 

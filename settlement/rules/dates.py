@@ -5,9 +5,10 @@ from datetime import date, datetime
 from enum import StrEnum
 
 from auctions.rules.timeline import PARTICIPANT_PAYS
-from tra_portal.rules.market_time import BusinessCalendar, add_months, at_hour, month_end, month_start
+from tra_portal.rules.market_time import DAY, BusinessCalendar, add_months, at_hour, month_end, month_start
 
 OPERATOR_PAYS = 4
+DATA_DUE_HOUR = 8
 REMINDING_HOUR = 9
 ENFORCING_HOUR = 12
 DISPUTE_WITHIN = 20
@@ -54,6 +55,11 @@ def enforced_at(due_date: date, calendar: BusinessCalendar) -> datetime:
 def first_reminder_at(due_date: date, calendar: BusinessCalendar) -> datetime:
     """Give when a participant is first reminded of an invoice: the morning of the business day before it is due."""
     return at_hour(calendar.add(due_date, -1), REMINDING_HOUR)
+
+
+def data_due_at(trading_date: date) -> datetime:
+    """Give when a trading day's prices and schedules are late: the next morning, business day or not."""
+    return at_hour(trading_date + DAY, DATA_DUE_HOUR)
 
 
 def payout_invoice_date(month: date, calendar: BusinessCalendar) -> date:

@@ -17,12 +17,12 @@ def forfeit_cents(*, deposit_cents: int, awards_cents: int) -> int:
     return min(deposit_cents, round(Fraction(awards_cents, 10)))
 
 
-def multiplier(paid_on_time: Iterable[bool]) -> int:
+def multiplier(paid_on_time: Iterable[bool], *, opening: int = NORMAL_MULTIPLIER) -> int:
     """Give the multiplier of a participant's bidding limit, from whether it paid for each auction, oldest first.
 
-    It goes a step down the ladder for each default, and a step up for each auction that was paid for.
+    From `opening`, it goes a step down the ladder for each default, and a step up for each auction that was paid for.
     """
-    step = 0
+    step = LADDER.index(opening)
     for was_paid in paid_on_time:
         step = max(0, step - 1) if was_paid else min(len(LADDER) - 1, step + 1)
     return LADDER[step]

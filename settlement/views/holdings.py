@@ -55,7 +55,7 @@ def holdings(request: HttpRequest, participant: Participant) -> HttpResponseBase
 @page_for(TRADERS)
 def assign(request: HttpRequest, participant: Participant, auction_name: str, path_name: str) -> HttpResponse:
     """Show and take the form that applies to assign one auction's rights on a path."""
-    auction = get_object_or_404(Auction.objects, name=auction_name)
+    auction = get_object_or_404(Auction.with_taken_over, name=auction_name, is_draft=False)
     path = get_object_or_404(Path, name=path_name)
     actor = actor_of(request)
     today = clock.today()

@@ -22,6 +22,7 @@ ROOT = Path(__file__).parents[2]
 # These are safe to call anywhere too, but do their work in several transactions, or in those of other actions.
 SEVERAL_TRANSACTIONS = {
     "close_and_clear",
+    "fetch_report",
     "migrate",
     "number_revisions",
     "place_rival_bids",

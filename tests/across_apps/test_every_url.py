@@ -124,7 +124,7 @@ def address(route, private, public):
         return route.format(code="ALICE"), True
     if route.endswith("/hourly/"):
         return re.sub("{.*?}", str(Report.objects.filter(kind="pre_auction").first().pk), route), True
-    if (kind := re.search(r"(\w+)/\{(\w+)\}", route)) and kind[1] in private:
+    if (kind := re.search(r"(\w+)/\{(\w+)\}", route)) and kind[1] in private and "/bank/statements/" not in route:
         return route.format_map(public | {kind[2]: private[kind[1]]}), True
     return route.format_map(public | ({"name": "ST_20261101"} if "/auctions/" in route else {})), False
 

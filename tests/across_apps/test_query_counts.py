@@ -22,7 +22,7 @@ PAGES = {
     "/paths/ON-NY/": 14,
     "/reports/": 12,
     "/clearing-account/": 14,
-    "/portfolio/": 17,
+    "/portfolio/": 18,
     "/holdings/": 15,
     "/receipts/": 12,
     "/invoices/": 16,
@@ -31,7 +31,7 @@ PAGES = {
     "/accounts/keys/": 11,
     "/accounts/team/": 12,
     "/accounts/audit/": 15,
-    "/notices/": 22,
+    "/notices/": 23,
 }
 ROUTES = {
     "rounds/": 3,
@@ -53,7 +53,7 @@ ROUTES = {
     "audit/": 5,
     "notices/": 2,
     "events/": 7,
-    "portfolio/": 7,
+    "portfolio/": 8,
     "holdings/": 2,
     "assignments/": 2,
     "statements/": 2,

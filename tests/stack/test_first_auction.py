@@ -32,8 +32,6 @@ def test_an_empty_serve_gets_to_a_published_first_auction_by_the_guide(chromium,
         page.get_by_label("Username").fill("first")
         page.get_by_label("Password").fill(PASSWORD)
         page.get_by_role("button", name="Sign in").click()
-        page.get_by_label("Password").fill(PASSWORD)
-        page.get_by_role("button", name="Continue").click()
         page.get_by_label("Authenticator code").fill(code(page.locator("#secret").inner_text()))
         page.get_by_role("button", name="Turn it on").click()
         follow("Continue")

@@ -5,6 +5,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from django.conf import settings
 from django.core.management import get_commands
 
 from tests.support.portal import run
@@ -21,5 +22,5 @@ def test_the_version_is_the_packages(arguments):
 @pytest.mark.parametrize("arguments", [[], ["--help"], ["help"]])
 def test_help_lists_each_of_the_portals_commands_even_with_a_wrong_setting(arguments):
     listed = set(re.findall(r"^  (\w+)", run(*arguments, DATABASE_URL="nonsense").stdout, re.MULTILINE))
-    ours = {name for name, app in get_commands().items() if app in ("tra_portal", "auctions", "settlement")}
+    ours = {name for name, app in get_commands().items() if app in settings.PORTAL_APPS and app != "sandbox"}
     assert listed == ours - DJANGOS_OWN | {"shell"}

@@ -2,11 +2,9 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
-from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any, cast
 
-from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import BadRequest, PermissionDenied
@@ -16,9 +14,11 @@ from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 from django.utils.html import format_html
-from django.utils.text import capfirst, slugify
+from django.utils.text import capfirst
 
 from tra_portal.actors import Actor
+from tra_portal.admin.confirming import Confirmation, facts_of
+from tra_portal.admin.operation import Operation
 from tra_portal.documents.document import Document
 from tra_portal.documents.files import as_file, asks_for_file
 from tra_portal.forms import refusals_shown_on
@@ -26,40 +26,16 @@ from tra_portal.models.admin_urls import admin_url
 from tra_portal.rules.money import dollars
 from tra_portal.rules.roles import Roles
 
-
-@dataclass(frozen=True)
-class Operation:
-    """A button in the admin: it opens a page with a form, and sending the form calls one action.
-
-    The action is called with keyword arguments: `actor`, the object if the button is on an object's page, and each of
-    the form's fields under its own name. If it raises a Refusal, the form is shown again with the reasons. If it
-    returns an HttpResponse, such as a file, that is the answer. List the operation in an `ActionAdmin` to show it.
-    """
-
-    # The text of the button, and the title of its page.
-    label: str
-    # The function to call, usually one from an `actions` package.
-    action: Callable[..., Any]
-    # The form to fill in. The default has no fields, so the page only asks for confirmation.
-    form: type[forms.Form] = forms.Form
-    # Given the object, says whether to show the button. It only hides it: the action must still refuse.
-    applies: Callable[[Any], bool] = lambda obj: True
-    # Given the object, or None if there is none, gives the form's starting values.
-    initial: Callable[[Any], dict[str, Any]] = lambda obj: {}
-    # A sentence or two to show above the form.
-    help: str = ""
-    # Given what the action returned, gives the messages to show. With none, the message is "<label>: done."
-    report: Callable[[Any], Iterable[str]] = lambda result: ()
-    # The template of the form's page.
-    template: str = "admin/operation.html"
-    # Who may run it: a user with any one of these roles. If empty, the admin class's `roles` apply.
-    roles: Roles = frozenset()
-    # Its part of the URL. Always give it, so that rewording the label does not change the URL.
-    slug: str = ""
-
-    def __post_init__(self) -> None:
-        if not self.slug:  # Code written for earlier releases gives none, and expects this one.
-            object.__setattr__(self, "slug", slugify(self.label))
+__all__ = [
+    "ActionAdmin",
+    "DetailAdmin",
+    "Operation",
+    "OperatorsRead",
+    "ReadOnlyInline",
+    "figure",
+    "link",
+    "money_column",
+]
 
 
 class OperatorsRead:
@@ -109,6 +85,12 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
     argument = ""
     # Who may run an operation that names no roles of its own: a user with any one of these. If empty, nobody.
     roles: Roles = frozenset()
+    # The fields that say who and how much, on the page of each operation on an object. If empty, the list's columns.
+    summary_fields: Sequence[Any] = ()
+
+    def name_to_type(self, obj: Any) -> str:
+        """Give what an operator has to type to confirm a final operation on an object."""
+        return str(obj)
 
     def roles_for(self, operation: Operation) -> Roles:
         """Give the roles that may run an operation: its own if it names any, and else this admin's."""
@@ -193,21 +175,21 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
         """
         data, files = (request.POST, request.FILES) if request.method == "POST" else (None, None)
         form = operation.form(data, files, initial=operation.initial(obj))
-        if form.is_valid() and "preview" not in request.POST:
+        is_sent = form.is_valid() and "preview" not in request.POST
+        is_final = operation.is_final or bool(is_sent and form.cleaned_data.get(operation.final_if))
+        confirmation = Confirmation(
+            data if is_sent else None,
+            name=self.name_to_type(obj) if obj else "",
+            is_name_needed=is_final,
+            warnings=list(operation.warnings(form.cleaned_data)) if is_sent else [],
+        )
+        if is_sent and confirmation.is_valid():
             object_argument = {self.argument or str(self.opts.model_name): obj} if obj else {}
             with refusals_shown_on(form):
                 result = operation.action(actor=Actor.of(request, "admin"), **object_argument, **form.cleaned_data)
                 if isinstance(result, HttpResponse):
                     return result
-                destination = result if obj is None or isinstance(result, self.model) else obj
-                for message in list(operation.report(result)) or [f"{operation.label}: done."]:
-                    messages.success(request, message)
-                if (
-                    isinstance(destination, self.model)
-                    and self.get_queryset(request).filter(pk=destination.pk).exists()
-                ):
-                    return redirect(admin_url(destination))
-                return redirect(f"admin:{self.opts.app_label}_{self.opts.model_name}_changelist")
+                return self._report_and_redirect(request, operation, obj, result)
         context = {
             **self.admin_site.each_context(request),
             "title": f"{operation.label}: {obj}" if obj else operation.label,
@@ -215,8 +197,22 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
             "original": obj,
             "operation": operation,
             "form": form,
+            "confirmation": confirmation,
+            "facts": facts_of(self, obj, self.summary_fields or self.list_display) if obj else [],
+            "outcome": list(operation.outcome(obj)),
         }
         return TemplateResponse(request, operation.template, context)
+
+    def _report_and_redirect(
+        self, request: HttpRequest, operation: Operation, obj: Model | None, result: Any
+    ) -> HttpResponse:
+        """Say that an operation is done, and go to what it made or changed, or else to the list."""
+        destination = result if obj is None or isinstance(result, self.model) else obj
+        for message in list(operation.report(result)) or [f"{operation.label}: done."]:
+            messages.success(request, message)
+        if isinstance(destination, self.model) and self.get_queryset(request).filter(pk=destination.pk).exists():
+            return redirect(admin_url(destination))
+        return redirect(f"admin:{self.opts.app_label}_{self.opts.model_name}_changelist")
 
 
 class DetailAdmin(ActionAdmin):

@@ -21,7 +21,7 @@ class AuditEntryAdmin(ActionAdmin):
     list_filter = [NarrowingFilter, "channel", "at"]
     narrowing = AUDIT_LOG
     search_fields = AuditEntry.SEARCHED
-    fields = ["at", "actor", "channel", "address", "action", "participant", "summary"]
+    fields = ["at", "actor", "channel", "address", "participant", "summary"]
     ordering = ["-pk"]
     show_full_result_count = False
 
@@ -37,7 +37,15 @@ class AlertAdmin(ActionAdmin):
     list_display = ["subject", "raised_at", "closed_at"]
     fields = ["detail", "concerns", "raised_at", "closed_at"]
     ordering = ["-pk"]
-    operations = [Operation("Dismiss", dismiss_alert, slug="dismiss", applies=lambda alert: alert.closed_at is None)]
+    operations = [
+        Operation(
+            "Dismiss",
+            dismiss_alert,
+            slug="dismiss",
+            help="It leaves the front page. Nothing else changes, and if its cause lasts it may come back as overdue.",
+            applies=lambda alert: alert.closed_at is None,
+        )
+    ]
 
     def concerns(self, alert: Alert) -> str | None:
         """Give a link to the page that the alert is about, if it has one."""

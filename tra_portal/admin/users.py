@@ -59,6 +59,7 @@ class UserAdmin(ActionAdmin):
             set_roles,
             RolesForm,
             slug="set-roles",
+            help="They hold at once, for the user's keys too.",
             applies=lambda user: user.is_staff,
             initial=lambda user: {"roles": user.roles},
         ),
@@ -68,9 +69,20 @@ class UserAdmin(ActionAdmin):
             slug="reset-two-factor",
             help="Only once you are sure who is asking. They can then set it up again.",
         ),
-        Operation("Set a password", set_password, PasswordForm, slug="set-a-password"),
         Operation(
-            "Change e-mail", change_email, EmailForm, slug="change-e-mail", initial=lambda user: {"email": user.email}
+            "Set a password",
+            set_password,
+            PasswordForm,
+            slug="set-a-password",
+            help="The old one stops working, and the user is signed out everywhere.",
+        ),
+        Operation(
+            "Change e-mail",
+            change_email,
+            EmailForm,
+            slug="change-e-mail",
+            help="Notices, alerts and password resets go there from now on.",
+            initial=lambda user: {"email": user.email},
         ),
         Operation(
             "End access",
@@ -83,6 +95,7 @@ class UserAdmin(ActionAdmin):
             "Restore access",
             partial(set_access, is_active=True),
             slug="restore-access",
+            help="They can sign in again. Their old keys stay revoked.",
             applies=lambda user: not user.is_active,
         ),
     ]

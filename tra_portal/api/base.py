@@ -50,6 +50,8 @@ class Resource(GenericViewSet):
     # Who may try a write: a key with any one of these roles. If empty, nobody. The action then makes its own check.
     # This is not checked on a view whose `permission_classes` is empty.
     writers: Roles = frozenset()
+    # Whether a key that is limited to importing market data may call it. Such a key is refused everywhere else.
+    takes_data_keys = False
 
     @cached_property
     def actor(self) -> Actor:
@@ -66,6 +68,8 @@ class Resource(GenericViewSet):
         """
         key: Any = request.auth
         rate_limits.count(self.actor)
+        if key and key.is_for_data and not self.takes_data_keys:
+            raise Forbidden(Problem("permission_denied", "This key can only import market data."))
         super().check_permissions(request)
         if key and request.method not in SAFE_METHODS and self.permission_classes:
             with forbidden_audited(self.actor, participant=key.participant.code if key.participant else ""):

@@ -22,7 +22,7 @@ STANDALONE = {
     *["check", "makemigrations", "spectacular", "help", "version"],
 }
 # These may be the first thing ever run on a data folder.
-FOUNDING = {"migrate", "prepare", "create_operator", "restore"}
+FOUNDING = {"migrate", "prepare", "create_operator", "restore", "take_over"}
 
 
 def main() -> None:

@@ -7,6 +7,7 @@ _COMMANDS = {
         "serve": "Run the web server, worker and scheduler",
         "demo": "The same, on a simulated market whose clock can be moved",
         "create_operator": "Add an operator",
+        "take_over": "Load a market that is already running",
         "import_market_data": "Load price and schedule files",
         "import_bank_statement": "Load and match the market's bank statements",
     },

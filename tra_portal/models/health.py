@@ -34,7 +34,7 @@ class Downtime(models.Model):
     reason = models.TextField()
 
     class Meta:
-        verbose_name = "portal outage"
+        verbose_name = verbose_name_plural = "portal downtime"
         ordering = ["-starts_at", "-pk"]
         constraints = [models.CheckConstraint(condition=Q(starts_at__lt=F("ends_at")), name="downtime_lasts")]
 

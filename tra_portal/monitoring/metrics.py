@@ -1,8 +1,11 @@
 """What Prometheus is told. Every figure is the whole market's, whichever web process is asked."""
 
 from collections.abc import Iterator
+from importlib import import_module
 from itertools import accumulate
 
+from django.conf import settings
+from django.utils.module_loading import module_has_submodule
 from prometheus_client import Metric, generate_latest
 from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
@@ -30,6 +33,9 @@ class _Market(Collector):
             "tra_failing_steps", "Steps that failed and await a retry.", StepFailure.objects.count()
         )
         yield GaugeMetricFamily("tra_open_alerts", "Alerts that need an operator.", open_alerts().count())
+        for app in settings.PORTAL_APPS:
+            if module_has_submodule(import_module(app), "gauges"):
+                yield from import_module(f"{app}.gauges").collect()
 
 
 def exposition() -> bytes:
@@ -59,7 +65,7 @@ def _backlog_metrics() -> Iterator[Metric]:
     """Yield how far each queue is behind, and how many of its steps are overdue."""
     lag = GaugeMetricFamily("tra_sweep_lag_seconds", "How long the oldest due step has waited.", labels=["queue"])
     overdue = GaugeMetricFamily("tra_overdue_steps", "Steps that fell due over a minute ago.", labels=["queue"])
-    for queue in schedule.Queue:
+    for queue in map(schedule.Queue, settings.CELERY_BEAT_SCHEDULE):
         backlog = schedule.backlog(queue)
         lag.add_metric([queue], backlog.lag.total_seconds())
         overdue.add_metric([queue], backlog.overdue_count)

@@ -65,7 +65,8 @@ class Stack:
         children = [server for server, _ in web_servers]
         celery = ("celery", "--quiet", "--app", "tra_portal.celery")
         if "worker" in parts:
-            queues = ("--queues", ",".join(QUEUES), "--concurrency", str(len(QUEUES)))
+            names = [*QUEUES, *(["fetch"] if os.environ.get("TRA_REPORTS_URL") else [])]
+            queues = ("--queues", ",".join(names), "--concurrency", str(len(names)))
             alone = ("--without-gossip", "--without-mingle", "--without-heartbeat")
             children.append(self._python_child("The worker", *celery, "worker", *queues, *alone))
         if "scheduler" in parts:

@@ -41,6 +41,7 @@ class Queue(StrEnum):
     CLEARING = "clearing"  # Never waits for another queue.
     MARKET = "market"  # Waits for any clearing that fell due earlier.
     MAIL = "mail"  # Nothing waits for it.
+    FETCH = "fetch"  # Nor for this one, which runs only if reports are fetched.
 
 
 _DATED = (Queue.CLEARING, Queue.MARKET)
@@ -195,7 +196,7 @@ def _run(due: _Due) -> None:
     """Run one piece of work and log it. Record a failure for a retry, but raise if the database is unavailable."""
     start = time.perf_counter()
     try:
-        with nullcontext() if due.step.queue == Queue.MAIL else clock.running_work_due(due.at):
+        with clock.running_work_due(due.at) if due.step.queue in _DATED else nullcontext():
             due.step.run(due.row)
     except Exception as fault:
         if is_unavailable(fault):

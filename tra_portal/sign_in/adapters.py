@@ -1,9 +1,11 @@
 """The portal's choices for allauth: on passwords, two-factor sign-in and single sign-on."""
 
+import time
 from typing import Any
 from urllib.parse import urlsplit
 
 from allauth.account.adapter import DefaultAccountAdapter
+from allauth.account.authentication import get_authentication_records
 from allauth.mfa.adapter import DefaultMFAAdapter
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
 from django.conf import settings
@@ -14,6 +16,9 @@ from tra_portal.actions.users import set_password
 from tra_portal.fragments.outbox import queue_mail
 from tra_portal.models import User
 from tra_portal.sign_in.records import actor_signing_in, record
+
+JUST_SIGNED_IN_SECONDS = 15 * 60  # Long enough to install an authenticator app.
+_SETTING_UP = ("mfa_activate_totp", "mfa_view_recovery_codes")
 
 
 def needs_two_factor(user: Any) -> bool:
@@ -31,6 +36,16 @@ class Accounts(DefaultAccountAdapter):
 
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
+
+    def is_reauthentication_required(self, *, app: str, **kwargs: Any) -> bool:
+        """Ask for no password to set up two-factor sign-in, if the user has only just signed in with it."""
+        request = self.request
+        if request.path in map(reverse, _SETTING_UP):
+            since = time.time() - JUST_SIGNED_IN_SECONDS
+            records = get_authentication_records(request, request.user)
+            if any(record["method"] == "password" and record["at"] > since for record in records):
+                return False
+        return bool(super().is_reauthentication_required(app=app, **kwargs))
 
     def add_message(self, *args: Any, **kwargs: Any) -> None:
         """Drop allauth's own messages, since each page says where things stand."""

@@ -3,13 +3,14 @@
 import re
 import unicodedata
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
 from itertools import compress, islice
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from tra_portal.rules.refusals import Problem, Refusal, quoted
 from tra_portal.tables import dates, numbers
@@ -65,6 +66,8 @@ class Table:
     titles: list[str] = field(default_factory=list)  # The cells above the header.
     separator: str = ""
     is_pasted: bool = False  # Into a page, where a comma before three digits is for thousands.
+    # If it is a dict, `read` gives None for a faulty cell and puts the problem here, under its row's index.
+    gathered: defaultdict[int, list[Problem]] | None = None
 
     @property
     def read_columns(self) -> list[Column]:
@@ -108,6 +111,12 @@ class Table:
     def texts(self, column: str, convert: Callable[[str], T]) -> list[T]:
         """Read a column as tidied text, and give what `convert` makes of each cell."""
         return self.read(column, lambda cell: convert(_tidy_text(cell)))
+
+    def optional_texts(self, column: str, convert: Callable[[str], T]) -> list[T]:
+        """Read a column as `texts` does. An empty cell, and every row if the column is absent, is the empty text."""
+        if column not in self.cells:
+            return [convert("")] * len(self.row_numbers)
+        return self.read(column, lambda cell: convert(_tidy_text(cell)), allow_empty=True)
 
     def numbers(self, column: str, convert: Callable[[Decimal], T]) -> list[T]:
         """Read a column as numbers, and give what `convert` makes of each."""
@@ -167,10 +176,14 @@ class Table:
                 values[cell] = parse(cell)
             except ValueError as fault:
                 faults[cell] = str(fault)
-        if faults:
-            cells = enumerate(self.cells[column])
-            self.refuse_if_any(self.problem(index, column, faults[cell]) for index, cell in cells if cell in faults)
-        return [values[cell] for cell in self.cells[column]]
+        cells = self.cells[column]
+        faulty = ((index, cell) for index, cell in enumerate(cells) if cell in faults) if faults else ()
+        if self.gathered is None:
+            self.refuse_if_any(self.problem(index, column, faults[cell]) for index, cell in faulty)
+            return [values[cell] for cell in cells]
+        for index, cell in faulty:
+            self.gathered[index].append(self.problem(index, column, faults[cell]))
+        return cast(list[T], [values.get(cell) for cell in cells])
 
     def _decimal_mark_for(self, cell: Cell) -> str | None:
         """Say which decimal mark to read a cell with, if anything settles it. See docs/files.md."""

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from tra_portal.tables.grid import Cell, Grid, unreadable
-from tra_portal.tables.workbooks import sheets
+from tra_portal.tables.workbooks import is_workbook, sheets
 
 MAX_FILE_BYTES = 256 * 2**20
 SEPARATORS = ",;\t|"
@@ -38,7 +38,7 @@ def read_file(path: Path) -> bytes:
 
 def grids(data: bytes, name: str) -> Iterator[Grid]:
     """Yield each way to see a file as rows: a workbook's visible sheets, or text split at each separator in turn."""
-    if data.startswith(b"PK\x03\x04"):
+    if is_workbook(data):
         yield from sheets(data, name)
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
         raise unreadable(name, "is an old or password-protected Excel file. Save it as xlsx or CSV.")

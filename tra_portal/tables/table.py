@@ -11,6 +11,7 @@ from tra_portal.tables.files import grids
 from tra_portal.tables.grid import Cell, Grid, unreadable
 from tra_portal.tables.guards import Guard, usual_guards
 from tra_portal.tables.header import MAX_TEXT_LENGTH, Column, heading, match_header
+from tra_portal.tables.workbooks import sheets
 
 __all__ = [
     "MAX_PROBLEMS",
@@ -30,12 +31,21 @@ MAX_TITLE_ROWS = 50
 
 
 def read_table(
-    data: bytes, name: str, columns: Sequence[Column], *, guards: Sequence[Guard] = (), max_rows: int = MAX_ROWS
+    data: bytes,
+    name: str,
+    columns: Sequence[Column],
+    *,
+    guards: Sequence[Guard] = (),
+    max_rows: int = MAX_ROWS,
+    sheet: str = "",
 ) -> Table:
-    """Find the one table of these columns in a file, and read it. Its `warnings` name all that was passed over."""
+    """Find the one table of these columns in a file, or in one `sheet` of a workbook, and read it.
+
+    Its `warnings` name all that was passed over.
+    """
     table = None
     nearest: Mapping[str, list[int]] = {}
-    for grid in grids(data, name):
+    for grid in sheets(data, name, only=sheet) if sheet else grids(data, name):
         above: list[Sequence[Cell]] = []
         for row in islice(grid.rows, MAX_TITLE_ROWS):
             positions = match_header(row, columns, grid.hidden_columns)

@@ -4,6 +4,7 @@ import io
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from itertools import chain, repeat
@@ -36,30 +37,49 @@ __all__ = [
 MAX_INDEX_BYTES = 2**20
 
 _STYLES = "xl/styles.xml"
-_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, KeyError, ParseError)
+_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, LookupError, ParseError)
 
 
-def sheets(data: bytes, name: str) -> Iterator[Grid]:
-    """Yield a grid for each visible sheet of a workbook. Refuse one that is damaged or too large."""
+def is_workbook(data: bytes) -> bool:
+    """Say whether a file starts as an xlsx workbook does."""
+    return data.startswith(b"PK\x03\x04")
+
+
+def sheets(data: bytes, name: str, *, only: str = "") -> Iterator[Grid]:
+    """Yield a grid for each visible sheet of a workbook, or for `only` one. Refuse one that is damaged or too large."""
+    with _opened(data, name) as archive:
+        index = _parse_index(archive, "xl/workbook.xml")
+        members = _visible_sheets(index, _parse_index(archive, "xl/_rels/workbook.xml.rels"))
+        awaits_calculation = any(
+            settings.get("fullCalcOnLoad") in ("1", "true") for settings in index.iterfind("{*}calcPr")
+        )
+        units = sheet_xml.other_units(archive.read(_STYLES)) if _STYLES in archive.namelist() else {}
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        for sheet in [only] if only else members:
+            xml = archive.read(members[sheet])
+            texts = sheet_xml.misleading_cells(xml, units, awaits_calculation=awaits_calculation)
+            yield Grid(
+                _rows(workbook.get_sheet_by_name(sheet), texts),
+                sheet=sheet,
+                hidden_rows=sheet_xml.hidden_rows(xml),
+                hidden_columns=sheet_xml.hidden_columns(xml),
+            )
+
+
+def sheet_names(data: bytes, name: str) -> dict[str, bool]:
+    """Give the name of each of a workbook's sheets, and whether it is visible."""
+    with _opened(data, name) as archive:
+        listed = _parse_index(archive, "xl/workbook.xml").iterfind(".//{*}sheet")
+        return {sheet.attrib["name"]: sheet.get("state", "visible") == "visible" for sheet in listed}
+
+
+@contextmanager
+def _opened(data: bytes, name: str) -> Iterator[zipfile.ZipFile]:
+    """Open a workbook that is not too large, and turn any sign of damage in the block into a refusal."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_size(archive, name, file_bytes=len(data))
-            index = _parse_index(archive, "xl/workbook.xml")
-            members = _visible_sheets(index, _parse_index(archive, "xl/_rels/workbook.xml.rels"))
-            awaits_calculation = any(
-                settings.get("fullCalcOnLoad") in ("1", "true") for settings in index.iterfind("{*}calcPr")
-            )
-            units = sheet_xml.other_units(archive.read(_STYLES)) if _STYLES in archive.namelist() else {}
-            workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-            for sheet, member in members.items():
-                xml = archive.read(member)
-                texts = sheet_xml.misleading_cells(xml, units, awaits_calculation=awaits_calculation)
-                yield Grid(
-                    _rows(workbook.get_sheet_by_name(sheet), texts),
-                    sheet=sheet,
-                    hidden_rows=sheet_xml.hidden_rows(xml),
-                    hidden_columns=sheet_xml.hidden_columns(xml),
-                )
+            yield archive
     except _DAMAGE as fault:
         raise unreadable(name, "is not an xlsx workbook, or is damaged. Save it again, as xlsx or CSV.") from fault
 

@@ -1,0 +1,1 @@
+"""Reads a takeover's workbook or tables, and writes the template for them."""
