@@ -13,12 +13,12 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from benchmarks import bidding, clearing, engine, history, market, memory, payouts, statements
+from benchmarks import bidding, clearing, engine, history, market, memory, payouts, statements, takeover
 from benchmarks.figures import Figure
 from benchmarks.portal import Portal
 
 MARKETS = {"usual": market.USUAL, "large": market.LARGE}
-PARTS = ("engine", *MARKETS, "bank", "history")
+PARTS = ("engine", *MARKETS, "bank", "takeover", "history")
 SEED = 7
 
 console = Console(highlight=False, markup=False, width=160)
@@ -49,6 +49,8 @@ def main() -> None:
                 _print_figures("The engine", engine.measure(Random(SEED)))
             elif part == "bank":
                 _print_figures("Bank statements", statements.measure(Path(scratch) / part, Random(SEED)))
+            elif part == "takeover":
+                _print_figures("A takeover", takeover.measure(Path(scratch) / part, Random(SEED)))
             else:
                 _print_figures("History", history.measure((options.keep or Path(scratch)).resolve(), options.years))
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 from django.db.models import DateTimeField, Exists, OuterRef, Q
 from django.db.models.functions import Cast
 
-from auctions.models import Auction, Round
+from auctions.models import Auction, CutOver, Round
 from deposits.models import Deposit
 from settlement.actions.assignments import answer_when_due
 from settlement.actions.booking import book_auction, invoice_purchases
@@ -33,9 +33,11 @@ _unfinished = Round.objects.filter(auction=OuterRef("auction")).filter(
 _concluding = Round.objects.exclude(auction__in=booked_auctions()).exclude(Exists(_unfinished))
 _purchases = Purchase.objects.all()
 _days = TradingDay.objects.all()
-_unplanned = Auction.objects.exclude(
-    Exists(_days.filter(date=OuterRef("start_date"))) & Exists(_days.filter(date=OuterRef("end_date")))
-).annotate(plan_at=Cast("report_due_date", DateTimeField()))
+_unplanned = (
+    Auction.objects.exclude(Exists(CutOver.objects.filter(date__gt=OuterRef("start_date"))))
+    .exclude(Exists(_days.filter(date=OuterRef("start_date"))) & Exists(_days.filter(date=OuterRef("end_date"))))
+    .annotate(plan_at=Cast("report_due_date", DateTimeField()))
+)
 
 # A date becomes midnight UTC, which is five hours before the day starts here.
 _unfetched = (
@@ -65,7 +67,12 @@ STEPS = [
     Step(Assignment.objects.all(), "due_at", "{} is answered", lambda row: answer_when_due(assignment=row)),
     Step(_days, "data_due_at", "The data of {} is checked", lambda row: check_data(day=row), is_shown=False),
     Step(_days, "rent_at", "Rent for {} is collected", lambda row: collect_rent(day=row), is_shown=False),
-    Step(_days, "statement_at", "Payouts for {} are stated", lambda row: state_trading_day(day=row)),
+    Step(
+        _days,
+        "statement_at",
+        "Payout statements for {0.date.day} {0.date:%b %Y} are issued",
+        lambda row: state_trading_day(day=row),
+    ),
     Step(Month.objects.filter(invoiced_at=None), "closes_at", "{} closes", lambda row: close_month(month=row)),
     Step(
         Month.objects.all(), "retry_at", "{} tries again to close", lambda row: close_month(month=row), is_shown=False

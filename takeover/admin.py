@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.contrib.postgres.forms import SimpleArrayField
 from django.http import HttpRequest
 from django.urls import URLPattern, path
 
@@ -15,7 +16,8 @@ from takeover.documents import totals_sections
 from takeover.downloads import template_download
 from takeover.formats.market import Market
 from takeover.models import Takeover
-from takeover.queries.checking import check_again, check_takeover, oversold
+from takeover.queries.checking import check_again, check_takeover
+from takeover.queries.limits import oversold
 from tra_portal.admin.base import ActionAdmin, Operation, money_column
 from tra_portal.forms import ManyFilesField, MoneyField, MonthField, refusals_shown_on
 from tra_portal.rules.money import dollars
@@ -49,6 +51,15 @@ class TakeoverForm(forms.Form):
         return _findings(self.market) if self.market else None
 
 
+class InvitingForm(forms.Form):
+    leave_out = SimpleArrayField(
+        forms.EmailField(),
+        max_length=1000,
+        required=False,
+        help_text="Any addresses that are wrong, with commas between. They are never invited.",
+    )
+
+
 def _findings(market: Market) -> dict[str, Any]:
     """Give a market's warnings and totals for a page. A long table is cut short."""
     sections = [
@@ -71,12 +82,12 @@ def _what_loading_does(takeover: Takeover) -> list[str]:
         f"The ledger's bank account opens with {dollars(market.funds_cents + market.cash_cents)}, of which "
         f"{dollars(market.cash_cents)} is participants' cash.",
         *(f"{excess.paths} is oversold in {excess.month:%B %Y}: {excess.limit}." for excess in oversold(market)),
+        *market.warnings,
     ]
 
 
 def _who_is_invited(takeover: Takeover) -> list[str]:
-    participant_count = takeover.uninvited.values("participant").distinct().count()
-    return [f"{takeover.uninvited.count():,} user(s) of {participant_count:,} participant(s) are mailed now."]
+    return [f"{takeover.uninvited.count():,} user(s) are mailed now. They are listed below."]
 
 
 def _accounts_to_verify(takeover: Takeover) -> list[str]:
@@ -134,6 +145,8 @@ class TakeoverAdmin(ActionAdmin):
         Operation(
             "Invite the users",
             afterwards.invite_users,
+            InvitingForm,
+            template="admin/takeover/invite.html",
             slug="invite-the-users",
             roles=STAFF,
             applies=lambda takeover: takeover.uninvited.exists(),

@@ -9,13 +9,20 @@ from auctions.rules.timeline import LONG_TERM, SHORT_TERM
 from deposits.models import Participant
 from deposits.rules import NORMAL_MULTIPLIER
 from takeover.formats.market import Market
-from takeover.queries.checking import held_mw, limits_after_loading, oversold
+from takeover.queries.limits import held_mw, limits_after_loading, oversold
 from tra_portal.documents.document import Cell, Money, Section
 
 
 def totals_sections(market: Market) -> list[Section]:
-    """Lay out a market's totals: overall, any oversold path, and then by path, auction and participant."""
-    sections = [_overall(market), _oversold(market), _paths(market), _auctions(market), _participants(market)]
+    """Lay out a market's totals: overall, any oversold path, and then by path, auction, participant and user."""
+    sections = [
+        _overall(market),
+        _oversold(market),
+        _paths(market),
+        _auctions(market),
+        _participants(market),
+        _users(market),
+    ]
     return [section for section in sections if section.rows]
 
 
@@ -102,6 +109,13 @@ def _participants(market: Market) -> Section:
         if code in named
     ]
     return Section("Participants", ["Code", "Standing", "Cash", "Letters of credit", "MW", "Paid into"], rows)
+
+
+def _users(market: Market) -> Section:
+    rows: list[list[Cell]] = [
+        [invitee.participant.code, invitee.email, str(invitee.role)] for invitee in market.invitees
+    ]
+    return Section("Users to invite", ["Participant", "E-mail", "Role"], rows)
 
 
 def _standing(participant: Participant) -> str:

@@ -42,7 +42,7 @@ class Takeover(models.Model):
     @property
     def uninvited(self) -> "models.QuerySet[Invitee]":
         """Its users who have not been mailed an invitation."""
-        return self.invitees.filter(invited_at=None)
+        return self.invitees.filter(invited_at=None).select_related("participant").order_by("participant_id", "pk")
 
     @property
     def unverified_accounts(self) -> models.QuerySet[PayeeAccount]:

@@ -11,12 +11,12 @@ from django.db.models import Model
 from auctions.models import Path
 from auctions.models.limits import Capability, Restriction, SharedLimit
 from auctions.rules.zones import path_name
-from tra_portal.fragments.saving import as_refusal
 from tra_portal.rules.money import parse_cents, parse_whole
 from tra_portal.rules.refusals import Problem, quoted
 from tra_portal.tables import Column, Rows, Table, read_table, units
 from tra_portal.tables.grid import unreadable
 from tra_portal.tables.guards import IN_MARKET_TIME, Guard
+from tra_portal.validation import as_refusal
 
 MAX_ROWS = 2000
 Row = TypeVar("Row", bound=Model)

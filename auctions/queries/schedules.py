@@ -125,6 +125,11 @@ def left_out_of(year: int) -> list[LeftOut]:
     return left_out
 
 
+def auctions_to_be_held() -> QuerySet[Auction]:
+    """Give this portal's auctions, drafts too, less those that are wholly cancelled."""
+    return Auction.with_drafts.filter(pk__in=Round.with_drafts.exclude(stage=Round.Stage.CANCELLED).values("auction"))
+
+
 def offerable_paths(auction: Auction | None = None) -> QuerySet[Path]:
     """Give the paths that an auction may offer: those in use, and any that were retired after it offered them."""
     offered = Offer.objects.filter(round__auction_id=(auction and auction.pk) or 0).values("path")

@@ -6,7 +6,7 @@ from datetime import date
 from enum import IntEnum
 
 from banking.models import BankLine
-from banking.queries.cash_book import Outstanding, record_id
+from banking.queries.cash_book import OPENING, Outstanding, record_id
 from banking.queries.clues import Clues, awaits, carries, payers
 from banking.queries.parts import USUAL_FEE_CENTS
 from banking.queries.statements import first_stated_date
@@ -68,6 +68,8 @@ def may_be_entered(line: BankLine, invoice: Invoice, items: Sequence[Outstanding
 
 def _likeness(line: BankLine, item: Outstanding, clues: Clues, start_date: date) -> Likeness | None:
     """Say how a line is like an entry of its amount, or give None if it may well be other money."""
+    if item.key == OPENING:
+        return Likeness.DATE if abs((line.date - item.date).days) <= FAR_DAYS and not clues.references(line) else None
     is_payment = record_id(item.key, "payment") is not None
     is_sent = item.cents < 0 and item.key.startswith(("transfer-", "remittance-"))
     debt = clues.sole_debt(line)

@@ -11,6 +11,7 @@ from django.db.models.functions import Coalesce
 from banking.models import BankLine
 from banking.queries.cash_book import OPENING, outstanding
 from banking.queries.statements import BankBalance, bank_balance, first_stated_date
+from deposits.models import Deposit
 from settlement.queries.ledger import trial_balance
 from settlement.rules.accounts import Account
 from tra_portal.rules.market_time import end_of, market_date, show_date
@@ -65,7 +66,13 @@ def reconciliation(as_of: date) -> Reconciliation:
         ledger_cents = trial_balance(as_of)[Account.BANK]
         items = [ReconcilingItem(item.date, item.cents, item.description, item.key) for item in outstanding(as_of)]
         not_in_the_ledger, unidentified = _lines_apart(as_of)
+        old_keys = {
+            f"deposit-{pk}" for pk in Deposit.objects.filter(received_date__lt=start_date).values_list("pk", flat=True)
+        }
     on_their_way = [item for item in items if item.date and item.date >= start_date and item.key != OPENING]
+    if balance:
+        gap_cents = balance.opening_cents - (sum_of(items) - sum_of(on_their_way))
+        on_their_way = _less_corrections(on_their_way, old_keys, gap_cents)
     causes = _named_causes(balance, start_date, sum_of(items) - sum_of(on_their_way)) if balance else []
     found = Reconciliation(
         as_of, ledger_cents, balance.cents if balance else None, on_their_way, not_in_the_ledger, unidentified, causes
@@ -73,6 +80,15 @@ def reconciliation(as_of: date) -> Reconciliation:
     if unexplained_cents := (found.difference_cents or 0) - sum_of(causes):
         causes.append(ReconcilingItem(None, unexplained_cents, "No record explains this. Run check_books."))
     return found
+
+
+def _less_corrections(items: list[ReconcilingItem], old_keys: set[str], gap_cents: int) -> list[ReconcilingItem]:
+    """Leave out the write-downs of deposits from before the first statement, if they are what its opening balance lacks.
+
+    Such money never was in the bank, so no statement will show it leaving.
+    """
+    corrections = [item for item in items if item.key in old_keys and item.cents < 0]
+    return [item for item in items if item not in corrections] if sum_of(corrections) == gap_cents else items
 
 
 def _lines_apart(as_of: date) -> tuple[list[ReconcilingItem], list[ReconcilingItem]]:

@@ -56,8 +56,8 @@ def _invoices(text: str) -> Iterator[Found]:
 
 
 def _auctions(text: str) -> Iterator[Found]:
-    name = re.sub(r"(?i)\s*round \d$|-", "", text).replace(" ", "_")
-    auctions = Auction.with_taken_over.filter(name__icontains=name).order_by("-start_date") if name else []
+    name = re.sub(r"(?i)(?<=\d) round \d$|(?<=\d)-", "", text).replace(" ", "_")
+    auctions = Auction.with_taken_over.filter(name__icontains=name).order_by("-start_date")
     for auction in auctions[:MOST_OF_A_KIND]:
         detail = f"{auction.get_kind_display()} rights for {auction.term}"
         if auction.is_taken_over:

@@ -1,5 +1,6 @@
 """The admin's pages, grouped by the task that an operator comes to them for."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from django import template
@@ -41,7 +42,8 @@ _GROUPS: dict[str, list[Page]] = {
     ],
     "Deal with the bank": [
         *["banking.BankStatement", "banking.BankLine", "settlement.Remittance", "banking.PaymentRun"],
-        *["banking.Transfer", "banking.PayeeAccount", ("admin:banking_reconciliation", "Reconciliation")],
+        *["banking.Transfer", "banking.PayeeAccount"],
+        ("admin:banking_reconciliation", "Reconciliation"),
     ],
     "Keep the clearing account": [
         ("admin:settlement_book", "TR clearing account"),
@@ -53,10 +55,16 @@ _GROUPS: dict[str, list[Page]] = {
         ("admin:banking_journal", "Journal"),
         *["settlement.Entry", "tra_portal.AuditEntry", "tra_portal.Alert", "tra_portal.Downtime"],
     ],
-    "Set up": [
-        *["takeover.Takeover", "tra_portal.OperatorDetails", "banking.AccountChange", "banking.AccountCode"],
-        *["tra_portal.User", "deposits.ApiKey", "tra_portal.Holiday", "auctions.Zone", "auctions.Path"],
+    "Set up the market": [
+        "takeover.Takeover",
+        "tra_portal.Holiday",
+        "auctions.Zone",
+        "auctions.Path",
         "auctions.PastPrice",
+    ],
+    "Set up your office": [
+        *["tra_portal.OperatorDetails", "banking.AccountChange", "banking.AccountCode", "tra_portal.User"],
+        "deposits.ApiKey",
     ],
 }
 # For the pages that are easily taken for one another.
@@ -80,7 +88,7 @@ def pages_by_task() -> dict[str, list[PageLink]]:
     """Give the links of the front page, under their tasks. A list that has no task yet comes under "Other"."""
     placed = {page for pages in _GROUPS.values() for page in pages}
     listed = [model._meta.label for model, page in admin.site._registry.items() if not isinstance(page, DetailAdmin)]
-    groups = {**_GROUPS, "Other": [label for label in listed if label not in placed]}
+    groups: dict[str, Sequence[Page]] = {**_GROUPS, "Other": [label for label in listed if label not in placed]}
     return {task: [_link_to(page) for page in pages] for task, pages in groups.items() if pages}
 
 

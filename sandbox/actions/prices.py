@@ -13,7 +13,7 @@ from sandbox.models import Clock
 from sandbox.rules import PATHS
 from settlement.actions.market_data import import_market_data
 from settlement.formats.market_file import Series
-from settlement.models import Reading, TradingDay
+from settlement.models import Collection, Reading, TradingDay
 from settlement.rules.dates import data_due_at
 from settlement.rules.payouts import HOURS
 from tra_portal import clock
@@ -29,13 +29,14 @@ OTHER_ZONES_CENTS_AN_HOUR = 50
 def simulate_prices() -> None:
     """Import made-up prices and schedules for the past days whose payouts are still to be stated.
 
-    The rent worked out so far is received.
+    Once a week, the rent worked out so far is received.
     """
     today = clock.today()
     import_simulated_days(
         list(TradingDay.objects.filter(date__lt=today, billed_month=None).values_list("date", flat=True))
     )
-    simulate_rent_received()
+    if not Collection.objects.filter(kind=Collection.Kind.RENT, received_date__gt=today - EVERY).exists():
+        simulate_rent_received()
     leapt_to = Clock.objects.values_list("leapt_to", flat=True).get()
     next_date = max(today + DAY, min(today + EVERY, market_date(leapt_to) if leapt_to else today))
     Clock.objects.update(simulate_prices_at=start_of(next_date))

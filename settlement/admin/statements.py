@@ -102,7 +102,7 @@ class TradingDayAdmin(ActionAdmin):
     """Trading days up to today, with their next statement and any data that they lack."""
 
     list_display = ["date", "stage", "statement_at", "late_data", "missing_prices", "missing_for_rent"]
-    fields = [*list_display, "schedules"]
+    fields = ["date", "stage", "statement_at", "late_data", "missing_prices", "missing_for_rent", "schedules"]
     list_filter = [Waiting]
     date_hierarchy = "date"
     ordering = ["-date"]

@@ -5,11 +5,12 @@ from settlement.fragments.months import retry_waiting_months
 from settlement.fragments.proposals import save_proposal
 from settlement.fragments.revisions import mark_revised, mark_stale
 from settlement.fragments.stoppages import holders_told
-from settlement.models import DataChange, DataImport, Interruption, Reading
+from settlement.models import DataChange, DataImport, Interruption
 from settlement.queries.effects import Effect
 from settlement.queries.revisions import Revision, held_revisions
 from tra_portal import clock
 from tra_portal.actors import Actor
+from tra_portal.database.inserts import insert
 from tra_portal.database.needs import Need, needs
 from tra_portal.fragments.audit import audit
 from tra_portal.rules.market_time import days_from, market_date, show_instant
@@ -19,11 +20,11 @@ from tra_portal.rules.market_time import days_from, market_date, show_instant
 def store_readings(record: DataImport, revision: Revision) -> None:
     """Store the values that an import adds or revises, and have the days that they change worked out again."""
     for reading in revision.readings:
-        reading.source = record
+        reading.source_id = record.pk
     limits = (Series.IMPORT_LIMIT, Series.EXPORT_LIMIT)
     limited_days = {reading.date for reading in revision.readings if reading.series in limits}
     with holders_told(limited_days, "This follows the capability that was set for the day-ahead market (4.4.2)."):
-        Reading.objects.bulk_create(revision.readings, batch_size=2000)
+        insert(revision.readings)
     mark_revised(revision.days)
     mark_stale(revision.days)
 

@@ -66,7 +66,7 @@ class Versions:
                 if stored_rank > file.rank and (stored_rank[1] < inf or file.is_pre_dispatch or self._tables_stand)
             )
             # A value that only confirms the one in force is kept if a report could otherwise undo it.
-            keeps_all = file.created_at or any(stored_rank[0] < file.rank[0] for _, stored_rank in versions)
+            keeps_all = file.created_at or any(stored_rank < file.rank for _, stored_rank in versions)
             kept = list(NO_DATA)
             for index, value in enumerate(hours):
                 if value is None:

@@ -64,6 +64,12 @@ class FindingsSerializer(serializers.Serializer):
     totals = TotalsTableSerializer(many=True, help_text="As the admin shows them.")
 
 
+class InvitingSerializer(serializers.Serializer):
+    leave_out = serializers.ListField(
+        child=serializers.EmailField(), max_length=1000, required=False, help_text="Addresses never to invite."
+    )
+
+
 class NoteSerializer(serializers.Serializer):
     note = serializers.CharField(max_length=MAX_NOTE_LENGTH, help_text="How you checked them.")
 
@@ -129,11 +135,11 @@ class Takeovers(Resource):
     def reject(self, request: Request, id: str) -> Response:
         return self.act(takeovers.reject_takeover, "takeover")
 
-    @extend_schema(summary="Mail its users their invitations (operator)", request=None)
+    @extend_schema(summary="Mail its users their invitations (operator)", request=InvitingSerializer)
     @action(["post"], detail=True, writers=STAFF)
     @idempotent
     def invite(self, request: Request, id: str) -> Response:
-        afterwards.invite_users(actor=self.actor, takeover=self.get_object())
+        afterwards.invite_users(actor=self.actor, takeover=self.get_object(), **self.body(InvitingSerializer))
         return self.show(self.get_object())
 
     @extend_schema(summary="Verify the payee accounts that came with it (operator)", request=NoteSerializer)

@@ -1,10 +1,12 @@
 """The tables of a takeover, and their columns."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from auctions.formats import limits, past_prices
 from tra_portal.tables import Column, units
+from tra_portal.tables.guards import Guard, one_of
 
 MAX_ROWS = 50_000
 UPPER_LIMITS = ("upper_limit_mw", "upper_limit_month_2_mw", "upper_limit_month_3_mw")
@@ -12,12 +14,13 @@ UPPER_LIMITS = ("upper_limit_mw", "upper_limit_month_2_mw", "upper_limit_month_3
 
 @dataclass(frozen=True, slots=True)
 class Layout:
-    """One of the tables: its name, what a row is, its columns, and the other names that it goes by."""
+    """One of the tables: its name, what a row is, its columns, its other names, and its guards."""
 
     name: str
     row: str
     columns: Sequence[Column]
     aliases: tuple[str, ...] = ()
+    guards: tuple[Guard, ...] = ()
 
 
 def _optional(name: str, *aliases: str) -> Column:
@@ -29,6 +32,16 @@ def _dollars(name: str, *aliases: str) -> Column:
 
 
 _PARTICIPANT = Column("participant", ("participant code",), fallbacks=("code",))
+_STANDS = Guard(
+    r"\w*(?:status|state|standing)",
+    one_of(r"active|valid|current|held|confirmed|received|paid|issued|running|live|ok|in force|authori[sz]ed"),
+    "may say that the row does not count. Delete the row, or the column if it does.",
+)
+_WHOLE_TERM = Guard(
+    r"\w*(?:month|period|term|effective|expir|valid|until|start|begin)\w*|end\w*|from\w*|through",
+    lambda text: not re.search(r"(?i)\d|\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)", text),
+    "may say for which months the rights are held. Give those as valid_from and valid_to, or delete the column.",
+)
 
 PARTICIPANTS = Layout(
     "participants",
@@ -48,6 +61,7 @@ USERS = Layout(
     "users",
     "A person to invite, as viewer, trader or administrator. Nobody is mailed until you say so.",
     (_PARTICIPANT, Column("email", ("email address",)), Column("role")),
+    guards=(_STANDS,),
 )
 DEPOSITS = Layout(
     "deposits",
@@ -56,7 +70,7 @@ DEPOSITS = Layout(
     (
         _PARTICIPANT,
         Column("kind", fallbacks=("type",)),
-        _dollars("amount"),
+        _dollars("amount", "balance", "held", "amount held", "remaining", "current balance"),
         Column("received_date", ("received", "date received")),
         _optional("bank", "issuer", "issuing bank"),
         _optional("issue_date", "issued"),
@@ -66,6 +80,7 @@ DEPOSITS = Layout(
         _optional("excess"),
         _optional("reference"),
     ),
+    guards=(_STANDS,),
 )
 HOLDINGS = Layout(
     "holdings",
@@ -77,9 +92,10 @@ HOLDINGS = Layout(
         Column("path", ("path name",)),
         Column("mw", ("quantity",), is_number=True, unit=units.MW),
         Column("price", ("clearing price", "price per mw"), is_number=True, unit=units.TERM_PRICE),
-        _optional("valid_from", "from", "start", "start date"),
-        _optional("valid_to", "to", "until", "end", "end date"),
+        _optional("valid_from", "from", "start", "start date", "effective date", "effective from"),
+        _optional("valid_to", "to", "until", "valid until", "end", "end date", "expiry date", "effective to"),
     ),
+    guards=(_STANDS, _WHOLE_TERM),
 )
 BALANCES = Layout(
     "balances",
@@ -91,7 +107,7 @@ BALANCES = Layout(
         _dollars("payouts", "cumulative payouts", "cumulative tr payouts"),
         _dollars("adjustments", "cumulative adjustments", "cumulative manual adjustments"),
         Column(UPPER_LIMITS[0], ("upper limit", "financial upper limit", "ful"), False, True, units.MW),
-        *(Column(name, required=False, is_number=True, unit=units.MW) for name in UPPER_LIMITS[1:]),
+        *(Column(name, (name.removesuffix("_mw"),), False, True, units.MW) for name in UPPER_LIMITS[1:]),
     ),
 )
 CAPABILITIES = Layout(

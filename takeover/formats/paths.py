@@ -7,6 +7,7 @@ from decimal import Decimal
 from auctions.formats.limits import capability_columns, paths_in, row_problems
 from auctions.formats.past_prices import read_auction_name, read_mw, read_round_number
 from auctions.models import Auction, Capability, OpeningRight, PastPrice, Path
+from auctions.queries.schedules import auctions_to_be_held
 from auctions.rules.bids import MAX_MW
 from auctions.rules.timeline import LONG_TERM, TERM_MONTHS, auction_name
 from takeover.formats.layout import UPPER_LIMITS
@@ -16,13 +17,14 @@ from tra_portal.rules.money import dollars, parse_cents, parse_whole
 from tra_portal.tables import Table
 
 MAX_PRICE_CENTS = 100_000_000_00
+TAKE_IT_OFF = "Take it off that first, or if it has opened, cancel it."
 _PLACES = Decimal(10) ** -20  # As an upper limit is stored.
 
 
 def read_holdings(market: Market, table: Table) -> None:
     """Read the rights that are still running, for their months from the cut-over on."""
     warn_of_twins(table)
-    on_the_calendar = set(Auction.with_drafts.values_list("name", flat=True))
+    on_the_calendar = set(auctions_to_be_held().values_list("name", flat=True))
     for index, row in sound_rows(
         table,
         participant=table.texts("participant", market.participant),
@@ -33,15 +35,12 @@ def read_holdings(market: Market, table: Table) -> None:
         valid_from=table.optional_dates("valid_from"),
         valid_to=table.optional_dates("valid_to"),
     ):
-        name = auction_name(*row.auction)
-        if name not in market.auctions:
-            market.auctions[name] = _earlier_auction(*row.auction)
-        auction = market.auctions[name]
+        auction = _auction_of(market, *row.auction)
         start_date = row.valid_from or auction.start_date
         end_date = row.valid_to or auction.end_date
         faults = list(_term_faults(auction, start_date, end_date, market))
-        if name in on_the_calendar:
-            faults.append(("auction", f"{name} is on this portal's own calendar. Take it off that first."))
+        if auction.name in on_the_calendar:
+            faults.append(("auction", f"{auction} is on this portal's own calendar. {TAKE_IT_OFF}"))
         if row.participant.pk and not row.participant.authorised_at:
             faults.append(("participant", f"{row.participant.code} is not authorised, so it cannot hold rights."))
         for column, cause in faults:
@@ -101,6 +100,7 @@ def read_clearing_prices(market: Market, table: Table) -> None:
             price_cents=table.optional_numbers("price", parse_cents),
         )
     )
+    on_the_calendar = set(auctions_to_be_held().values_list("name", flat=True))
     keys = {index: (row.auction, row.number or 1, row.path) for index, row in rows}
     for index, first_row in repeats(table, map(keys.get, range(len(table.row_numbers)))):
         fault(table, index, "path", f"row {first_row} has this auction, round and path too.")
@@ -108,7 +108,16 @@ def read_clearing_prices(market: Market, table: Table) -> None:
         (kind, start_date), number, path = keys[index]
         if row.sold_mw and (row.price_cents or 0) <= 0:
             fault(table, index, "price", "must be above zero.")
+        elif row.sold_mw and start_date >= market.cut_over_date and auction_name(kind, start_date) in on_the_calendar:
+            fault(
+                table,
+                index,
+                "auction",
+                f"{auction_name(kind, start_date)} is on this portal's own calendar. {TAKE_IT_OFF}",
+            )
         elif row.sold_mw:
+            if add_months(start_date, TERM_MONTHS[kind]) > market.cut_over_date:
+                _auction_of(market, kind, start_date)  # So that it is not held again here.
             market.past_prices.append(
                 PastPrice(
                     kind=kind,
@@ -119,6 +128,14 @@ def read_clearing_prices(market: Market, table: Table) -> None:
                     price_cents=row.price_cents,
                 )
             )
+
+
+def _auction_of(market: Market, kind: str, start_date: date) -> Auction:
+    """Give the market's auction of that name. If this portal has cancelled one of that name, it is that one."""
+    name = auction_name(kind, start_date)
+    if name not in market.auctions:
+        market.auctions[name] = Auction.with_drafts.filter(name=name).first() or _earlier_auction(kind, start_date)
+    return market.auctions[name]
 
 
 def _earlier_auction(kind: str, start_date: date) -> Auction:

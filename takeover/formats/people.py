@@ -17,13 +17,15 @@ from deposits.models.participants import CODE_PATTERN, MAX_ADDRESS_LENGTH, MAX_A
 from settlement.rules.defaults import LADDER
 from takeover.formats.market import Market, at_most, fault, one_of, read_yes_or_no, repeats, sound_rows, warn_of_twins
 from takeover.models import Invitee
-from tra_portal.rules.market_time import start_of
+from tra_portal.rules.market_time import YEARS, start_of
 from tra_portal.rules.money import parse_cents
 from tra_portal.rules.refusals import quoted
 from tra_portal.rules.roles import MEMBER_ROLES, Role
 from tra_portal.tables import Table
+from tra_portal.tables.contents import listed
 from tra_portal.tables.grid import Cell
 
+PAST_YEARS = range(2000, YEARS.stop)  # Ontario's market opened in 2002.
 MAX_USERS = 100  # Of one participant, which is as many as it may invite in a day.
 
 _read_suspension = one_of(
@@ -61,7 +63,7 @@ def read_participants(market: Market, table: Table) -> None:
         table,
         code=codes,
         name=table.texts("name", str),
-        agreement_date=table.dates("agreement_date"),
+        agreement_date=table.dates("agreement_date", PAST_YEARS),
         has_suspended_status=table.optional_texts("status", _read_suspension),
         is_suspended=table.optional_texts("suspended", read_yes_or_no),
         multiplier=table.optional_numbers("multiplier", _read_multiplier),
@@ -103,14 +105,18 @@ def read_users(market: Market, table: Table) -> None:
 def read_deposits(market: Market, table: Table) -> None:
     """Read the cash and the letters of credit that are held, each with the day on which it really came."""
     warn_of_twins(table)
+    held = Deposit.objects.with_balance().filter(balance_cents__gt=0)
+    held_here = set(held.values_list("participant", "kind", "amount_cents"))
+    if codes := sorted(set(held.values_list("participant__code", flat=True))):
+        table.warn(f"These participants have deposits here already, to which its rows are added: {listed(codes)}.")
     for index, row in sound_rows(
         table,
         participant=table.texts("participant", market.participant),
         kind=table.texts("kind", _read_kind),
         amount_cents=table.numbers("amount", _read_deposit_cents),
-        received_date=table.dates("received_date"),
+        received_date=table.dates("received_date", PAST_YEARS),
         bank=table.optional_texts("bank", str),
-        issue_date=table.optional_dates("issue_date"),
+        issue_date=table.optional_dates("issue_date", PAST_YEARS),
         expiry_date=table.optional_dates("expiry_date"),
         renews=table.optional_texts("renews", read_yes_or_no),
         practice=table.optional_texts("practice", _read_practice),
@@ -120,6 +126,13 @@ def read_deposits(market: Market, table: Table) -> None:
         deposit = Deposit(**vars(row), status=Deposit.Status.CONFIRMED)
         for column, cause in _deposit_faults(deposit, market.today):
             fault(table, index, column, cause)
+        if (row.participant.pk, row.kind, row.amount_cents) in held_here:
+            fault(
+                table,
+                index,
+                "amount",
+                f"{row.participant.code} has such a deposit here already, and it would count twice.",
+            )
         if deposit.is_cash:
             deposit.bank = ""  # It is only the bank that wired it.
         market.deposits.append(deposit)

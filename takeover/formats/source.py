@@ -42,7 +42,9 @@ class _Place:
         return heading(self.sheet or PurePath(self.file_name).stem)
 
     def read(self, layout: Layout) -> Table:
-        return read_table(self.data, str(self), layout.columns, max_rows=MAX_ROWS, sheet=self.sheet)
+        return read_table(
+            self.data, str(self), layout.columns, guards=layout.guards, max_rows=MAX_ROWS, sheet=self.sheet
+        )
 
 
 @dataclass

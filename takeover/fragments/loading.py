@@ -1,6 +1,6 @@
 """Saving a market that has been checked, and posting the entries that open its books."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from datetime import date
 from operator import attrgetter
 
@@ -12,7 +12,8 @@ from deposits.models import Deposit, DepositMovement, Participant, Suspension
 from settlement.fragments.ledger import post
 from settlement.fragments.months import plan_days
 from settlement.fragments.revisions import mark_revised
-from settlement.models import Holding, Month, TradingDay
+from settlement.fragments.stoppages import tell_new_holder
+from settlement.models import Holding, Interruption, Month, TradingDay
 from settlement.queries.ledger import postings_of
 from settlement.rules.accounts import Account, Opening, Posting, transfer
 from takeover.formats.market import Market
@@ -80,7 +81,7 @@ def _save_deposits(market: Market) -> None:
 
 def _save_rights(market: Market) -> None:
     """Save the rights with their auctions, and put them in the register."""
-    Auction.with_taken_over.bulk_create(market.auctions.values())
+    Auction.with_taken_over.bulk_create([auction for auction in market.auctions.values() if auction.pk is None])
     OpeningRight.objects.bulk_create(market.rights, _BATCH)
     mw = Counter[tuple[int, int, int, date]]()
     for right in market.rights:
@@ -90,6 +91,12 @@ def _save_rights(market: Market) -> None:
         Holding(participant_id=participant_id, auction_id=auction_id, path_id=path_id, month=month, mw=held_mw)
         for (participant_id, auction_id, path_id, month), held_mw in mw.items()
     )
+    if Interruption.objects.exists():
+        by_holder = defaultdict(set)
+        for participant_id, _, path_id, month in mw:
+            by_holder[participant_id].add((path_id, month))
+        for participant_id, rights in by_holder.items():
+            tell_new_holder(participant_id, rights)
 
 
 def _open_the_clearing_account(takeover: Takeover, market: Market) -> None:

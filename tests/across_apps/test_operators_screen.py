@@ -158,8 +158,10 @@ def test_no_page_of_the_sample_market_shows_an_internal_word_or_a_link_that_its_
     readers["viewer"] = build.member(Participant.objects.get(code="ALDER"), "viewer")
     faults = set()
     for role, user in readers.items():
-        for url, page in crawl(build.browser(user), "/dashboard/" if role == "viewer" else "/admin/").items():
+        for url, page in crawl(
+            build.browser(user), "/dashboard/" if role == "viewer" else "/admin/", most_alike=2
+        ).items():
             text = COLUMN_NAMES.sub("", words(page))
             found = re.findall(r"\bNone\b|\bkWh\b|\bnull\b|(?<![\w/?&=.-])[a-z]+(?:_[a-z]+)+\b", text)
             faults |= {(re.sub(r"\d+", "0", url.partition("?")[0]), word) for word in found}
-    assert sorted(faults) == []
+    assert not faults, "\n".join(map(str, sorted(faults)))

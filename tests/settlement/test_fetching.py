@@ -86,6 +86,15 @@ def test_a_fetch_never_undoes_the_operators_own_table(site):
     assert in_force("export_mw") == {111_00}
 
 
+def test_nor_where_the_table_only_confirmed_the_report(site):
+    site.put_day(DAY)
+    fetch_at("2026-08-02 01:00")
+    build.import_hours(DAY, DAY, ["NY"], 2, schedule=(0, 500))
+    site.put(LMP, DAY, prices(DAY, 9, created_at="2026-08-02T02:00:00"))
+    fetch_at("2026-08-02 03:05")
+    assert in_force() == {200}
+
+
 def test_an_absurd_price_waits_for_an_operator_once(site):
     site.put(LMP, DAY, prices(DAY, 9000))
     fetch_at("2026-07-31 14:00")

@@ -114,17 +114,18 @@ def test_assigning_and_disagreeing_on_the_web_and_deciding_in_the_admin(story, a
         own.post("/holdings/LT_20261001/ON-NY/assign/", form | {"mw": "5"})
     pk = Assignment.objects.get().pk
     assert "awaiting the operator" in other.post(f"/assignments/{pk}/accept/", follow=True).text
-    admin.post(f"/admin/settlement/assignment/{pk}/do/verify/")
+    admin.post(f"/admin/settlement/assignment/{pk}/do/verify/", {"typed_name": f"Assignment {pk}"})
     assert build.held(bob) == {("ON-NY", "2026-10"): 5, ("ON-NY", "2026-12"): 5}
 
     statement = alice.statements.latest("pk")
     own.post(statement.get_absolute_url(), {"kind": "notice", "reason": "Hour 3"})
     uphold = f"/admin/settlement/disagreement/{statement.disagreements.get().pk}/do/uphold/"
-    admin.post(uphold, {"decision": "So it is", "amount_cents": "1.50"})
+    admin.post(uphold, {"decision": "So it is", "amount_cents": "1.50", "typed_name": statement.disagreements.get()})
     assert "So it is" in own.get(statement.get_absolute_url()).text
     approval = f"/admin/settlement/adjustment/{Adjustment.objects.get().pk}/do/approve/"
-    assert "another operator must approve" in admin.post(approval).text
-    build.browser(build.operator("second")).post(approval)
+    name = {"typed_name": Adjustment.objects.get()}
+    assert "another operator must approve" in admin.post(approval, name).text
+    build.browser(build.operator("second")).post(approval, name)
     assert Adjustment.objects.get().status == "approved"
 
 

@@ -1,5 +1,6 @@
 """Two operators do a month's banking in Chromium, against the real demo."""
 
+import re
 from datetime import date
 
 import pytest
@@ -38,6 +39,10 @@ class Desk:
         self.click(page, "button", "Import")
 
 
+def type_the_name(page):
+    page.get_by_label("To go on, type").fill(re.search(r"RUN-\d+", page.title())[0])
+
+
 def set_the_scene(portal, scene):
     ended = portal.manage("shell", "-c", f"from tests.support import bank_month; bank_month.{scene}")
     assert ended.returncode == 0, ended.stderr
@@ -65,7 +70,9 @@ def test_the_sandbox_leaves_one_payment_to_identify_and_one_run_to_approve(porta
     assert violations(page) == []
     page.get_by_role("button", name="to these accounts").click()
     page.get_by_role("button", name="Make the file").click()
-    page.get_by_role("button", name="record as sent").click()
+    page.get_by_role("link", name="record as sent").click()
+    type_the_name(page)
+    page.get_by_role("button", name="Record as sent").click()
     expect(page.get_by_text("Record as sent: done")).to_be_visible()
     assert portal.get("bank/reconciliation/", operator)["unidentified"] == []
 
@@ -95,7 +102,9 @@ def test_a_months_forty_receipts_and_its_payouts_take_under_twenty_clicks(portal
     desk.click(second, "button", "Make the file")
     with second.expect_download() as download:
         desk.click(second, "link", "Download RUN-")
-    desk.click(second, "button", "record as sent")
+    desk.click(second, "link", "record as sent")
+    type_the_name(second)
+    desk.click(second, "button", "Record as sent")
     payments = bank_files.payments_in(download.value.path().read_bytes())
     assert len(payments) >= 3
 

@@ -10,7 +10,7 @@ from urllib.parse import urljoin, urlsplit
 from pypdf import PdfReader
 
 
-def crawl(client, *starts, files=None):
+def crawl(client, *starts, files=None, most_alike=4):
     """Follow links from the starts, and give each page's HTML by its address. Every answer must be a 200.
 
     Only a few addresses that differ in just a number or a query are followed. Each file's text is put in `files`.
@@ -21,7 +21,7 @@ def crawl(client, *starts, files=None):
     while queue:
         url = queue.pop(0)
         shape = re.sub(r"/\d+/", "/0/", urlsplit(url).path), bool(urlsplit(url).query)
-        if url in pages or seen[shape] == (2 if shape[1] else 4):
+        if url in pages or seen[shape] == (most_alike // 2 if shape[1] else most_alike):
             continue
         seen[shape] += 1
         response = client.get(url, follow=True)

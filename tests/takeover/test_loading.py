@@ -2,13 +2,16 @@
 
 import pytest
 
+from auctions.actions.cancelling import cancel_auction
 from auctions.actions.scheduling import draft_calendar, publish_calendar, schedule_auction, unschedule_auction
-from auctions.models import Advisory, Auction, Path
+from auctions.models import Advisory, Auction, Path, Zone
 from auctions.queries.schedules import left_out_of
-from deposits.models import Participant
+from deposits.models import Deposit, Participant
 from reports.models import Report
 from reports.queries.portfolio import portfolio_of
 from settlement.actions.assignments import accept_assignment, verify_assignment
+from settlement.actions.deposits import write_down_deposit
+from settlement.actions.interruptions import record_interruption
 from settlement.models import Assignment, Holding, Month, TradingDay
 from settlement.queries.checks import differences
 from settlement.queries.ledger import path_balances_cents
@@ -92,10 +95,49 @@ def test_the_opening_entries_are_the_banks_cash_and_reconcile_with_its_first_sta
 def test_cash_that_is_wired_over_to_a_new_account_is_not_counted_twice():
     load()
     banking.details()
+    build.set_clock("2026-05-07")
     banking.state(banking.entry("25250000.75", "From the old account"), opening=0)
     assert balance("bank") == 25_250_000_75
     assert banking.waiting() == []
     assert banking.reconciled().difference_cents == 0
+
+
+def test_writing_down_a_deposit_that_was_loaded_too_high_reconciles():
+    load()
+    banking.details()
+    banking.state(banking.entry(10, "Interest"), opening="25200000.75")
+    assert banking.reconciled().difference_cents == -50_000_00
+    write_down_deposit(
+        actor=OPERATOR, deposit=Deposit.objects.get(kind="cash"), amount_cents=50_000_00, reason="A slip"
+    )
+    build.sweep()
+    assert banking.reconciled().not_on_a_statement == []
+    assert banking.reconciled().difference_cents == 0
+
+
+def test_an_auction_that_was_cancelled_here_does_not_stand_in_the_way():
+    round = build.short_term("2026-07-01", "2026-06-09")
+    other = build.short_term()
+    travel(round.opens_at)
+    for auction in (round.auction, other.auction):
+        cancel_auction(actor=OPERATOR, auction=auction, reason="The earlier system holds it")
+    load(as_files(holdings=("ST_20260501", "ST_20260801")), "2026-08-01")
+    build.sweep()
+    assert held(Participant.objects.get(code="BOLT"))["NY-ON", "2026-08"] == 25
+    assert TradingDay.objects.earliest("date").date == day("2026-08-01")
+
+
+def test_an_auction_whose_prices_came_along_is_not_held_again():
+    load(as_files(clearing_prices=("ST_20260501", "ST_20260801")))
+    with refused("taken_over"):
+        short_term()
+
+
+def test_holders_are_told_of_an_outage_that_was_already_on_record():
+    period = {"starts_at": build.est("2026-05-20 00:00"), "ends_at": build.est("2026-05-21 00:00")}
+    record_interruption(actor=OPERATOR, kind="outage", zone=Zone.objects.get(code="NY"), reason="Line work", **period)
+    load()
+    assert "ON-NY pays nothing for 24 hours" in Participant.objects.get(code="ACME").notices.get().text
 
 
 def test_rights_pay_and_rent_is_collected_from_the_cut_over_and_for_no_earlier_day():

@@ -53,7 +53,9 @@ def test_two_operators_load_it_in_the_admin_and_nobody_is_mailed_until_they_say_
     assert Participant.objects.count() == 3
     assert not Invitation.objects.exists()
 
-    assert "4 user(s) are invited" in first.post(f"{url}do/invite-the-users/", follow=True).text
+    assert "cy@example.com" in first.get(f"{url}do/invite-the-users/").text
+    page = first.post(f"{url}do/invite-the-users/", {"leave_out": "CY@example.com"}, follow=True).text
+    assert "3 user(s) are invited" in page
     assert Client().get(mailed_link(mailoutbox, "al@example.com")).status_code == 200
     assert "no user who is still to be invited" in first.post(f"{url}do/invite-the-users/").text
 

@@ -11,7 +11,7 @@ from xlsxwriter import Workbook
 from takeover.documents import totals_sections
 from takeover.formats.layout import LAYOUTS
 from takeover.formats.template import template
-from takeover.queries.checking import oversold
+from takeover.queries.limits import oversold
 from tests.support import build
 from tests.support.takeovers import TABLES, as_files, as_workbook, check, rows_of
 from tra_portal.documents.document import shown
@@ -79,6 +79,10 @@ VARIANTS = {
     "capitals in names": lambda: [(name.upper(), data) for name, data in as_files()],
     "lower case": lambda: as_files(holdings=TABLES["holdings"].lower()),
     "other words": lambda: as_files(deposits=("letter_of_credit", "LC"), users=("administrator", "Admin")),
+    "other headings": lambda: as_files(
+        holdings=("valid_from,valid_to", "Effective date,Valid until"),
+        balances=("upper_limit_month_2_mw", "Upper limit month 2 (MW)"),
+    ),
     "a total": lambda: as_files(deposits=TABLES["deposits"] + "\nTotal,,750000.75,,,,,"),
     "notes beside them": lambda: [*as_files(), ("README.txt", b"From the old system.")],
 }
@@ -148,6 +152,39 @@ def test_a_slip_is_named(table, old, new, cause):
     assert cause in fault
 
 
+@pytest.mark.parametrize(
+    ("table", "heading", "cell", "cause"),
+    [
+        ("holdings", "Month", "May-26", "for which months"),
+        ("holdings", "Delivery period", "2026-05", "for which months"),
+        ("holdings", "Status", "Revoked", "does not count"),
+        ("deposits", "Status", "Returned", "does not count"),
+        ("deposits", "Balance", "0", "could each be the amount"),
+        ("users", "Account status", "Disabled", "does not count"),
+    ],
+)
+def test_a_further_column_that_could_change_what_a_row_means_is_a_fault(table, heading, cell, cause):
+    header, *rows = TABLES[table].splitlines()
+    text = "\n".join([f"{header},{heading}", *(f"{row},{cell}" for row in rows)])
+    assert cause in faults(as_files(**{table: text}))[0]
+
+
+def test_dates_from_the_markets_first_years_are_read():
+    market = check(as_files(participants=("2019-03-14", "2002-05-01"), deposits=("2025-09-15", "2004-09-15")))
+    assert market.faults == []
+    assert market.participants[0].agreement_date == build.day("2002-05-01")
+
+
+def test_a_deposit_that_is_here_already_is_not_loaded_again(alice):
+    [fault] = faults(as_files(deposits="participant,kind,amount,received_date\nALICE,cash,10000,2026-05-01"))
+    assert "would count twice" in fault
+
+
+def test_a_cut_over_that_would_pay_past_months_at_once_is_a_warning():
+    [warning] = check(as_files(), "2026-03-01").warnings
+    assert "at once for March 2026. Make sure" in warning
+
+
 def renamed(old, new):
     return {new if name == old else name: text for name, text in TABLES.items()}
 
@@ -191,6 +228,9 @@ def test_an_oversold_path_is_shown_in_its_worst_month_and_is_no_fault():
 @pytest.mark.parametrize(
     ("changes", "warning"),
     [
+        ({"deposits": None}, "There are no deposits"),
+        ({"holdings": None, "clearing_prices": None}, "There are no holdings"),
+        ({"clearing_prices": ("NY-ON,25", "NY-ON,45")}, "20 MW of NY-ON from ST_20260501"),
         ({"capabilities": None}, "rights but no capability"),
         ({"balances": None}, "rights but no upper limit"),
         ({"balances": ("1600,1600,1600", "1600,,")}, "or until August 2026. These paths lack one: ON-NY"),
@@ -209,7 +249,7 @@ def test_what_may_be_a_slip_is_a_warning(changes, warning):
 def test_the_template_is_read_as_it_comes():
     market = check([("takeover.xlsx", template())])
     assert market.faults == []
-    assert market.warnings == ["Sheet participants: It has no rows."]
+    assert market.warnings[0] == "Sheet participants: It has no rows."
 
 
 @settings(max_examples=150)

@@ -236,8 +236,8 @@ def money_column(attribute: str, label: str) -> Any:
     """Make a column or read-only field that shows cents as dollars. `attribute` may follow relations with `__`."""
 
     @admin.display(description=label)
-    def column(self: object, obj: Model) -> str | None:
+    def column(self: object, obj: Model) -> str:
         cents = attrgetter(attribute.replace("__", "."))(obj)
-        return None if cents is None else figure(dollars(cents))
+        return admin.site.empty_value_display if cents is None else figure(dollars(cents))
 
     return column

@@ -48,7 +48,7 @@ def facts_of(page: ModelAdmin, obj: Model, names: Iterable[Any]) -> list[tuple[s
             continue
         is_boolean = getattr(attribute, "boolean", False)
         shown = display_for_field(value, field, "") if field else display_for_value(value, "", is_boolean)
-        facts.append((capfirst(label_for_field(name, page.model, page)), shown))
+        facts.append((capfirst(str(label_for_field(name, page.model, page))), shown))
     return facts
 
 

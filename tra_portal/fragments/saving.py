@@ -1,11 +1,11 @@
 """Saving a model after Django's own validation, with its errors as a Refusal."""
 
-from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.core.exceptions import ValidationError
 from django.db.models import Model
 
 from tra_portal.database import locks
 from tra_portal.database.needs import Need, needs
-from tra_portal.rules.refusals import Problem, Refusal
+from tra_portal.validation import as_refusal
 
 
 @needs(Need.TRANSACTION)
@@ -17,16 +17,3 @@ def save_valid(instance: Model) -> None:
     except ValidationError as error:
         raise as_refusal(error) from error
     instance.save()
-
-
-@needs()
-def as_refusal(error: ValidationError) -> Refusal:
-    """Turn Django's errors by field into a Refusal with one Problem for each message."""
-    return Refusal(
-        *(
-            Problem(field_error.code or "invalid", message, None if field == NON_FIELD_ERRORS else field)
-            for field, errors in error.error_dict.items()
-            for field_error in errors
-            for message in field_error.messages
-        )
-    )

@@ -4,8 +4,9 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 
 from tra_portal.database.needs import Need, needs
-from tra_portal.fragments.saving import as_refusal, save_valid
+from tra_portal.fragments.saving import save_valid
 from tra_portal.models import User
+from tra_portal.validation import as_refusal
 
 
 @needs(Need.TRANSACTION)

@@ -115,9 +115,10 @@ def upcoming(most: int) -> list[tuple[datetime, str]]:
     """List when each kind of work is next due and what it is, soonest first, up to `most` of them."""
     next_work = []
     for step in _earliest_times_query(_DATED)[0]:
-        if rows := list(step.in_order()[:2]) if step.is_shown else []:
-            at, *later = (getattr(row, step.field) for row in rows)
-            next_work.append((at, step.what.format(rows[0]) + (", among others" if at in later else "")))
+        if first := step.in_order().first() if step.is_shown else None:
+            at = getattr(first, step.field)
+            more_count = step.due_by(at).count() - 1
+            next_work.append((at, step.what.format(first) + (f" (and {more_count:,} more)" if more_count else "")))
     return sorted(next_work, key=lambda pair: pair[0])[:most]
 
 

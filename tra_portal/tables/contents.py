@@ -12,6 +12,7 @@ from functools import cached_property
 from itertools import compress, islice
 from typing import TypeVar, cast
 
+from tra_portal.rules.market_time import YEARS
 from tra_portal.rules.refusals import Problem, Refusal, quoted
 from tra_portal.tables import dates, numbers
 from tra_portal.tables.grid import Cell
@@ -138,17 +139,17 @@ class Table:
             column, lambda cell: None if cell == "" else convert(self.number(cell, column)), allow_empty=True
         )
 
-    def dates(self, column: str) -> list[date]:
+    def dates(self, column: str, years: range = YEARS) -> list[date]:
         """Read a column as dates. Cells that can be read only one way settle whether day or month comes first."""
-        order = _agreed_convention(dates.readings(cell) for cell in set(self.cells[column]))
-        return self.read(column, lambda cell: dates.read_date(cell, order))
+        order = _agreed_convention(dates.readings(cell, years) for cell in set(self.cells[column]))
+        return self.read(column, lambda cell: dates.read_date(cell, order, years))
 
-    def optional_dates(self, column: str) -> list[date | None]:
+    def optional_dates(self, column: str, years: range = YEARS) -> list[date | None]:
         """Read a column as `dates` does, with None for an empty cell, and for every row if the column is absent."""
         if column not in self.cells:
             return [None] * len(self.row_numbers)
-        order = _agreed_convention(dates.readings(cell) for cell in set(self.cells[column]) if cell != "")
-        return self.read(column, lambda cell: dates.read_date(cell, order) if cell else None, allow_empty=True)
+        order = _agreed_convention(dates.readings(cell, years) for cell in set(self.cells[column]) if cell != "")
+        return self.read(column, lambda cell: dates.read_date(cell, order, years) if cell else None, allow_empty=True)
 
     def instants(self, column: str) -> list[datetime]:
         """Read a column as instants. Each cell must have a time of day."""

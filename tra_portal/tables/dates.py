@@ -27,7 +27,7 @@ _SERIAL = re.compile(r"[4-7]\d{4}(?:[.,]\d+)?")
 _MAX_LENGTH = 60
 
 
-def readings(cell: Cell) -> dict[str, datetime]:
+def readings(cell: Cell, years: range = YEARS) -> dict[str, datetime]:
     """Give the cell's instant under each order of day and month that makes one of it. With no zone, it is EST."""
     text = str(cell).removeprefix("'")
     if len(text) > _MAX_LENGTH:
@@ -45,7 +45,7 @@ def readings(cell: Cell) -> dict[str, datetime]:
             )
         except (ValueError, OverflowError):
             continue
-        if year in YEARS:
+        if year in years:
             by_order[order] = instant
     return by_order
 
@@ -55,14 +55,14 @@ def has_time(cell: Cell) -> bool:
     return bool(_TIME.search(str(cell)) or _SERIAL.fullmatch(str(cell)))
 
 
-def read_instant(cell: Cell, order: str | None) -> datetime:
+def read_instant(cell: Cell, order: str | None, years: range = YEARS) -> datetime:
     """Read a cell as an instant, or raise ValueError if it is none or is ambiguous.
 
     `order` is the order of day and month that the rest of the column uses, where that is known.
     """
-    by_order = readings(cell)
+    by_order = readings(cell, years)
     if not by_order:
-        raise ValueError(f"{quoted(cell)} is not a date from {YEARS[0]} to {YEARS[-1]}. Write it as 2026-07-31.")
+        raise ValueError(f"{quoted(cell)} is not a date from {years[0]} to {years[-1]}. Write it as 2026-07-31.")
     instants = sorted(set(by_order.values()))
     if len(instants) == 1:
         return instants[0]
@@ -71,9 +71,9 @@ def read_instant(cell: Cell, order: str | None) -> datetime:
     return by_order[order]
 
 
-def read_date(cell: Cell, order: str | None) -> date:
+def read_date(cell: Cell, order: str | None, years: range = YEARS) -> date:
     """Read a day. A time stamp that falls on one day in its own zone and on another in market time is refused."""
-    instant = read_instant(cell, order)
+    instant = read_instant(cell, order, years)
     if market_date(instant) != instant.date():
         raise ValueError(
             f"{quoted(cell)} is ambiguous: it could be {instant.date()} or, in market time (EST), "

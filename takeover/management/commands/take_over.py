@@ -71,7 +71,8 @@ def _as_text(section: Section) -> str:
     if section.total:
         label, amount = section.total
         rows.append([label, *[None] * (len(section.headings) - 2), amount])
-    text_columns = next(index for index, column in enumerate(zip(*rows, strict=True)) if any(map(is_figure, column)))
+    figures = [index for index, column in enumerate(zip(*rows, strict=True)) if any(map(is_figure, column))]
+    text_columns = min(figures, default=len(section.headings))
     table = text_table(section.headings, [list(map(shown, row)) for row in rows], text_columns=text_columns)
     return f"{section.title}\n{table}"
 
