@@ -8,6 +8,7 @@ from django.contrib import admin
 from django.contrib.postgres.forms import SimpleArrayField
 from django.http import HttpRequest
 from django.urls import URLPattern, path
+from django.utils.html import format_html_join
 
 from banking.admin.accounts import VerifyingForm
 from deposits.actions.members import INVITATION_DAYS
@@ -179,4 +180,4 @@ class TakeoverAdmin(ActionAdmin):
 
     @admin.display(description="Files")
     def file_names(self, takeover: Takeover) -> str:
-        return ", ".join(takeover.source_files.order_by("pk").values_list("name", flat=True))
+        return format_html_join(", ", "<code>{}</code>", takeover.source_files.order_by("pk").values_list("name"))

@@ -61,7 +61,7 @@ class BankStatementAdmin(ActionAdmin):
         import_statements,
         StatementsForm,
         slug="import",
-        help="Lines that quote an invoice, a deposit or a transfer are booked at once. None is ever counted twice.",
+        help="Lines that quote an invoice, a deposit or a transfer are booked at once. No line is counted twice.",
         report=lambda imported: [imported.summary, *imported.warnings],
     )
     operations = [

@@ -71,7 +71,7 @@ def _detail_rows(lines: QuerySet[Line]) -> Iterator[JournalRow]:
     codes = account_codes()
     columns = ("date", "entry", "account", "amount_cents", "entry__memo", "participant__code", "path__name")
     for day, entry_id, name, *rest in lines.order_by("entry", "number").values_list(*columns).iterator():
-        yield JournalRow(day, entry_id, codes[Account(name)] or name, Account(name), *rest)
+        yield JournalRow(day, entry_id, codes[Account(name)] or Account(name).label, Account(name), *rest)
 
 
 def _cells(row: JournalRow) -> list[Cell]:

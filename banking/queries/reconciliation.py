@@ -83,7 +83,7 @@ def reconciliation(as_of: date) -> Reconciliation:
 
 
 def _less_corrections(items: list[ReconcilingItem], old_keys: set[str], gap_cents: int) -> list[ReconcilingItem]:
-    """Leave out the write-downs of deposits from before the first statement, if they are what its opening balance lacks.
+    """Leave out the write-downs of deposits from before the first statement, if its opening balance lacks just them.
 
     Such money never was in the bank, so no statement will show it leaving.
     """

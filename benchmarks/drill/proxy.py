@@ -1,8 +1,11 @@
 """Caddy, with the project's own Caddyfile."""
 
+import json
 import os
+import re
 import socket
 import subprocess
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -46,3 +49,10 @@ def caddy(caddyfile: Path, folder: Path, *, public_url: str, port: int, portal_p
     finally:
         process.kill()
         process.wait()
+
+
+def complaints(folder: Path) -> Counter[str]:
+    """Count the errors and the failed health checks in the log of a Caddy that ran in a folder, by their text."""
+    entries = [json.loads(line) for line in (folder / "caddy.log").read_text().splitlines() if line.startswith("{")]
+    faults = [entry for entry in entries if entry["level"] == "error" or "health_checker" in entry.get("logger", "")]
+    return Counter(re.sub(r":\d+", "", entry.get("error", entry["msg"])) for entry in faults)

@@ -68,6 +68,8 @@ def rush(folder: Path) -> Verdict:
         sent = PORTFOLIOS * len(paths) + LATER_BIDS
 
     wrongs = [f"{count:,} got {outcome}." for outcome, count in outcomes.items() if outcome != str(HTTPStatus.OK)]
+    if wrongs:
+        wrongs += [f"The proxy logged {count:,} times: {text}" for text, count in complaints(folder / "proxy").items()]
     if stored != sent:
         wrongs.append(f"Of {sent:,} bids, {stored:,} are on record.")
     return Verdict([f"{PORTFOLIOS:,} portfolios sent in {RUSH_SECONDS} s", f"all answered in {seconds:.1f} s"], wrongs)

@@ -69,9 +69,9 @@ class EntryAdmin(ActionAdmin):
     inlines = [Lines]
 
     @admin.display(description="Cause")
-    def source(self, entry: Entry) -> str | None:
+    def source(self, entry: Entry) -> str:
         """Link to the record that caused the entry."""
-        return link(entry.cause) if entry.cause else None
+        return link(entry.cause) if entry.cause else self.get_empty_value_display()
 
     def get_urls(self) -> list[URLPattern]:
         return [

@@ -28,7 +28,7 @@ def _of_dates_and_money(market: Market) -> Iterator[str]:
     calendar = business_calendar()
     months = months_from(market.cut_over_date, market.today)
     if overdue := [f"{month:%B %Y}" for month in months if payout_invoice_date(month, calendar) <= market.today]:
-        yield f"This portal will pay the holders at once for {listed(overdue)}. Make sure that the earlier system has not."
+        yield f"Holders will be paid at once for {listed(overdue)}. Make sure that the earlier system has not paid."
     if market.funds_cents < 0:
         yield "The TR clearing account is below zero. The first month-end will borrow what it lacks."
     balance = bank_balance(market.today)
@@ -51,7 +51,7 @@ def _of_rights(market: Market) -> Iterator[str]:
     if unheld := [
         f"{mw:,} MW of {path} from {auction}" for (auction, path), mw in sorted(missing_mw.items()) if mw > 0
     ]:
-        yield f"The clearing prices show rights as sold that nobody holds, and that would be sold again: {listed(unheld)}."
+        yield f"By the clearing prices these were sold, but nobody holds them. They would be resold: {listed(unheld)}."
 
 
 def _of_limits(market: Market) -> Iterator[str]:

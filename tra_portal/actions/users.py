@@ -24,7 +24,7 @@ def create_operator(
     _must_manage_operators(actor)
     user = User(username=username, email=email, is_staff=True, roles=_operator_roles_among(roles))
     save_new_user(user, password)
-    audit(actor, "create_operator", f"Added the operator {username}: {', '.join(user.roles)}", about=user)
+    audit(actor, "create_operator", f"Added the operator {username}: {user.role_names}", about=user)
     return user
 
 
@@ -36,7 +36,7 @@ def set_roles(*, actor: Actor, user: User, roles: Collection[str]) -> None:
         raise Refusal(Problem("not_an_operator", f"{user} is not an operator. Its role is set at its participant."))
     user.roles = _operator_roles_among(roles)
     user.save(update_fields=["roles"])
-    audit(actor, "set_roles", f"Set the roles of {user}: {', '.join(user.roles)}", about=user)
+    audit(actor, "set_roles", f"Set the roles of {user}: {user.role_names}", about=user)
 
 
 @transaction.atomic

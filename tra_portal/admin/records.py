@@ -47,6 +47,6 @@ class AlertAdmin(ActionAdmin):
         )
     ]
 
-    def concerns(self, alert: Alert) -> str | None:
+    def concerns(self, alert: Alert) -> str:
         """Give a link to the page that the alert is about, if it has one."""
-        return format_html('<a href="{}">Open it</a>', alert.url) if alert.url else None
+        return format_html('<a href="{}">Open it</a>', alert.url) if alert.url else self.get_empty_value_display()

@@ -14,7 +14,7 @@ from tra_portal.actions.users import (
 from tra_portal.admin.base import ActionAdmin, Operation
 from tra_portal.forms import NewUserForm
 from tra_portal.models import User
-from tra_portal.rules.roles import OPERATOR_ROLES, STAFF, Role, choices
+from tra_portal.rules.roles import OPERATOR_ROLES, STAFF, choices
 
 
 class PasswordForm(forms.Form):
@@ -100,8 +100,8 @@ class UserAdmin(ActionAdmin):
         ),
     ]
 
-    def operator_roles(self, user: User) -> str | None:
-        return ", ".join(Role(role).label for role in user.roles) or None
+    def operator_roles(self, user: User) -> str:
+        return user.role_names or self.get_empty_value_display()
 
     @admin.display(description="Has access", boolean=True, ordering="is_active")
     def has_access(self, user: User) -> bool:

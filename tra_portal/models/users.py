@@ -4,7 +4,7 @@ from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Lower
 
-from tra_portal.rules.roles import OPERATOR_ROLES, choices
+from tra_portal.rules.roles import OPERATOR_ROLES, Role, choices
 
 
 class User(AbstractUser):
@@ -32,3 +32,8 @@ class User(AbstractUser):
     def get_session_auth_hash(self) -> str:
         """Add `generation` to Django's hash, so that ending a user's access ends every session for good."""
         return f"{super().get_session_auth_hash()}:{self.generation}"
+
+    @property
+    def role_names(self) -> str:
+        """An operator's roles in words, as in "auction operator, finance"."""
+        return ", ".join(Role(role).label for role in self.roles)
