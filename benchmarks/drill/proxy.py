@@ -25,7 +25,7 @@ def caddy(caddyfile: Path, folder: Path, *, public_url: str, port: int, portal_p
     folder.mkdir()
     configuration = folder / "Caddyfile"
     log = folder / "caddy.log"
-    configuration.write_text(f'{{\n\tadmin off\n\tdefault_bind {LOOPBACK}\n}}\nimport "{caddyfile}"\n')
+    configuration.write_text(f'{{\n\tadmin off\n\tdebug\n\tdefault_bind {LOOPBACK}\n}}\nimport "{caddyfile}"\n')
     environment = os.environ | {
         "TRA_PUBLIC_URL": public_url,
         "PORTALS": " ".join(f"{LOOPBACK}:{portal_port}" for portal_port in portal_ports),
@@ -52,7 +52,9 @@ def caddy(caddyfile: Path, folder: Path, *, public_url: str, port: int, portal_p
 
 
 def complaints(folder: Path) -> Counter[str]:
-    """Count the errors and the failed health checks in the log of a Caddy that ran in a folder, by their text."""
+    """Count why a Caddy that ran in a folder refused requests or failed a health check. Only its debug log says."""
     entries = [json.loads(line) for line in (folder / "caddy.log").read_text().splitlines() if line.startswith("{")]
-    faults = [entry for entry in entries if entry["level"] == "error" or "health_checker" in entry.get("logger", "")]
+    faults = [
+        entry for entry in entries if entry.get("logger", "").startswith("http.log.error") or "failed" in entry["msg"]
+    ]
     return Counter(re.sub(r":\d+", "", entry.get("error", entry["msg"])) for entry in faults)

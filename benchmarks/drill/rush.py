@@ -15,7 +15,7 @@ from auctions.models import BidRevision
 from benchmarks import market
 from benchmarks.drill.crowding import stalled_upload
 from benchmarks.drill.machines import several_machines
-from benchmarks.drill.proxy import caddy, free_port
+from benchmarks.drill.proxy import caddy, complaints, free_port
 from benchmarks.drill.verdict import Verdict
 from benchmarks.load import request
 from benchmarks.portal import source_folder
