@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from django.db.models import Prefetch, QuerySet
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -207,6 +207,7 @@ class Auctions(Resource):
     @extend_schema(
         summary="Draft a year's calendar, and list all its rounds (operator)",
         request=YearSerializer,
+        parameters=[OpenApiParameter("page", int, description="A year's rounds all fit on the first.")],
         responses={200: PlanSerializer},
     )
     @action(["post"], detail=False)

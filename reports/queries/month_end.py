@@ -79,11 +79,7 @@ def _closing_and_after(month: Month) -> list[Check]:
     last_date = BankStatement.objects.filter(withdrawn_at=None).aggregate(last=Max("end_date"))["last"]
     has_statement = last_date is not None and last_date >= month_end(month.start_date)
     unidentified_count = unidentified_lines().filter(date__lte=month_end(month.start_date)).count()
-    closing = (
-        f"Waits for {month.waits_for}"
-        if month.waits_for
-        else show_date(market_date(month.closed_at or month.closes_at))
-    )
+    closing = "Waits for data" if month.waits_for else show_date(market_date(month.closed_at or month.closes_at))
     return [
         Check(
             "invoiced",
@@ -96,7 +92,7 @@ def _closing_and_after(month: Month) -> list[Check]:
         Check(
             "sent",
             "Payouts are sent",
-            bool(month.invoiced_at) and not unsent_cents,
+            bool(month.closed_at) and not unsent_cents,
             f"{dollars(unsent_cents)} to go" if unsent_cents else "",
             reverse("admin:banking_paymentrun_changelist"),
         ),

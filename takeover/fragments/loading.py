@@ -136,3 +136,7 @@ def _plan_its_days(market: Market) -> None:
     last_date = max([month_end(first_date), *(right.end_date for right in market.rights)])
     plan_days(first_date, last_date, business_calendar())
     mark_revised(days_from(first_date, market.today))  # Days that had been stated with no holder.
+    now = clock.now()  # What has fallen due is due from now, or the worker would seem to have stalled.
+    for due_field in ("data_due_at", "rent_at", "statement_at"):
+        TradingDay.objects.filter(**{f"{due_field}__lt": now}).update(**{due_field: now})
+    Month.objects.filter(closes_at__lt=now, invoiced_at=None).update(closes_at=now)

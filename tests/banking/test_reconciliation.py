@@ -93,7 +93,7 @@ def test_the_journal_balances_under_the_operators_codes(invoice, operator):
     assert changes == {"1000": "4985.00", "unidentified": "15.00", "=3000": "-5000.00"}
     rows = rows_of(api.get(f"{july}&in_detail=true&format=csv"))
     assert sum(Decimal(row["Debit"] or 0) - Decimal(row["Credit"] or 0) for row in rows) == 0
-    assert {row["Account code"] for row in rows} >= {"1000", "'=3000", "receivable"}
+    assert {row["Account code"] for row in rows} >= {"1000", "'=3000", "Receivables"}
     assert errors(api.get("ledger/journal/?since=2026-07-02&until=2026-07-01")) == (400, [("invalid_period", "until")])
 
 

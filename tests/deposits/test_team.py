@@ -198,7 +198,7 @@ def test_no_operator_can_come_by_another_role(operator):
     admin = build.browser(operator)
     assert "your own roles" in admin.post(f"/admin/tra_portal/user/{operator.pk}/do/set-roles/", everything).text
     admin.post(f"/admin/tra_portal/user/{finance.pk}/do/set-roles/", everything)
-    assert logged("set_roles") == [("olga", "Set the roles of fiona: auction_operator, finance")]
+    assert logged("set_roles") == [("olga", "Set the roles of fiona: auction operator, finance")]
 
 
 def test_refused_bids_are_on_the_record_without_their_figures(alice, operator, open_round):

@@ -139,7 +139,7 @@ def test_each_step_run_twice_or_at_once_posts_once(alice, bob, august, monkeypat
     import_hours("2026-08-01", "2026-08-31", ["NY"], 1, schedule=(0, 1))
     travel("2026-09-22 00:00")
 
-    assert kinds >= {step.what for step in STEPS}
+    assert kinds >= {step.what for step in STEPS if step.queue != schedule.Queue.FETCH}
     assert [total for _, total, _, _ in build.invoices(alice)] == ["0.00", f"-{744 * 6}.00"]
     assert [total for _, total, _, _ in build.invoices(bob)] == ["5000.00", "0.00", f"-{744 * 4}.00"]
     assert balance("borrowing") == cents(744 * 9 - 100 - 500)

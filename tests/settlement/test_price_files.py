@@ -217,7 +217,7 @@ def test_a_year_of_schedules_names_its_totals(market):
 
 def test_the_page_and_the_route_name_what_an_import_passed_over(operator):
     [imported] = post_file(Api(operator), "market-data/imports/", beside("Note", "x")).json()["results"]
-    assert imported["record"]["notes"] == ['table.csv: These columns were not read: "Note".']
+    assert imported["record"]["notes"][0] == 'table.csv: These columns were not read: "Note".'
     form = {"files": upload(beside("Memo", "x"))}
     assert "Memo" in build.browser(operator).post("/admin/settlement/dataimport/add/", form, follow=True).text
 

@@ -12,14 +12,14 @@ from tests.support import report_site
 from tests.support.portal import eventually, run, running
 from tests.support.sign_in import code
 from tests.support.takeovers import as_workbook
-from tra_portal.rules.market_time import DAY, EST, add_months
+from tra_portal.rules.market_time import DAY, EST, month_start
 
 GUIDE = (Path(__file__).parents[2] / "docs/takeover.md").read_text()
 STEPS = " ".join(GUIDE.split("## From an empty portal")[1].split("\n## ")[0].split())
 PASSWORD = "a long enough password"
 CODES = [f"P{number:02}" for number in range(40)]
 TODAY = datetime.now(EST).date()
-CUT_OVER = add_months(TODAY, -1)
+CUT_OVER = month_start(TODAY - 2 * DAY)  # So that a day is late.
 QUARTER = date(CUT_OVER.year, CUT_OVER.month - (CUT_OVER.month - 1) % 3, 1)
 TABLES = {
     "participants": "\n".join(["code,name,agreement_date", *(f"{code},Simulated {code},2020-01-15" for code in CODES)]),
@@ -48,6 +48,13 @@ class Operators:
     def follow(self, page, name, role="link"):
         assert f"**{name}**" in STEPS
         self.click(page, role, name)
+
+    def choose_the_workbook(self, page):
+        [(name, data)] = as_workbook(TABLES)
+        self.clicks += 2  # To open the file chooser, and to choose.
+        page.get_by_label("Workbook or tables").set_input_files(
+            {"name": name, "mimeType": "application/zip", "buffer": data}
+        )
 
     def sign_in(self, page, username):
         page.goto("/admin/")
@@ -87,13 +94,12 @@ def test_forty_participants_and_next_years_calendar_take_under_thirty_clicks_and
         operators.follow(first, "Take over a running market")
         with first.expect_download():
             operators.follow(first, "Download the template")
-        [(name, data)] = as_workbook(TABLES)
-        operators.clicks += 2  # To open the file chooser, and to choose.
-        first.get_by_label("Workbook or tables").set_input_files(
-            {"name": name, "mimeType": "application/zip", "buffer": data}
-        )
+        operators.choose_the_workbook(first)
         first.get_by_label("First month").fill(f"{CUT_OVER:%Y-%m}")
         first.get_by_label("TR clearing account").fill("21,000,000")
+        operators.follow(first, "Dry run", "button")
+        expect(first.get_by_text("No fault was found")).to_be_visible()
+        operators.choose_the_workbook(first)
         operators.follow(first, "Propose a takeover", "button")
 
         operators.sign_in(second, "second")
@@ -121,7 +127,7 @@ def test_forty_participants_and_next_years_calendar_take_under_thirty_clicks_and
         def mails():
             return "".join(file.read_text() for file in (portal.folder / "mail").glob("*"))
 
-        eventually(lambda: mails().count("Subject: Join P") == 40)
+        eventually(lambda: mails().count("] Join P") == 40)
         eventually(lambda: first.goto("/admin/") and first.get_by_text("Market data is late").count())
 
         for offset in range(-1, (TODAY - CUT_OVER).days + 1):

@@ -62,7 +62,7 @@ def test_outside_a_sandbox_an_operator_does_nothing_without_a_second_factor(oper
         ended_at(Client().post("/admin/login/", {"username": "olga", "password": build.PASSWORD}, follow=True))
         == "/accounts/login/"
     )
-    assert {ended_at(sign_in(browser, "olga")) for browser in (client, thief)} == {CONFIRM}
+    assert {ended_at(sign_in(browser, "olga")) for browser in (client, thief)} == {SET_UP}
     assert {client.post(url).url for url in ("/admin/", "/accounts/keys/", "/admin/deposits/participant/add/")} == {
         SET_UP
     }
@@ -72,7 +72,7 @@ def test_outside_a_sandbox_an_operator_does_nothing_without_a_second_factor(oper
     assert "must keep two-factor" in client.post(f"{SET_UP}remove/").text
     assert ended_at(sign_in(Client(), "olga")) == ASK
     call_command("reset_two_factor", "olga")
-    assert ended_at(sign_in(Client(), "olga")) == CONFIRM
+    assert ended_at(sign_in(Client(), "olga")) == SET_UP
 
 
 def test_a_password_is_reset_by_a_link_that_works_once_and_ends_other_sessions(alice, mailoutbox):
