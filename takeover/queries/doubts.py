@@ -67,7 +67,7 @@ def _of_limits(market: Market) -> Iterator[str]:
         if any(balance.upper_limits_mw) and None in balance.upper_limits_mw
     ]:
         first_move = f"{add_months(market.cut_over_date, LAG_MONTHS):%B %Y}"
-        yield f"Limits move by themselves from {first_move}. Until then, these lack one for a month: {listed(unmoving)}."
+        yield f"Limits move by themselves from {first_move}. Before, these lack one for a month: {listed(unmoving)}."
 
 
 def _of_participants(market: Market) -> Iterator[str]:

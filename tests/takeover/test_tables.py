@@ -233,7 +233,7 @@ def test_an_oversold_path_is_shown_in_its_worst_month_and_is_no_fault():
         ({"clearing_prices": ("NY-ON,25", "NY-ON,45")}, "20 MW of NY-ON from ST_20260501"),
         ({"capabilities": None}, "rights but no capability"),
         ({"balances": None}, "rights but no upper limit"),
-        ({"balances": ("1600,1600,1600", "1600,,")}, "from August 2026. Until then, these lack one for a month: ON-NY"),
+        ({"balances": ("1600,1600,1600", "1600,,")}, "from August 2026. Before, these lack one for a month: ON-NY"),
         (
             {"users": ("CRUX,cy@example.com,administrator", "CRUX,cy@example.com,viewer")},
             "no administrator to invite: CRUX",
