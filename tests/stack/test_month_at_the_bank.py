@@ -61,7 +61,7 @@ def test_the_sandbox_leaves_one_payment_to_identify_and_one_run_to_approve(porta
     assert (len(found["unidentified"]), found["not_on_a_statement"], found["difference"]) == (1, [], "0.00")
     page = sign_in(operator)
     page.get_by_role("link", name="Bank lines to identify").click()
-    page.get_by_role("link", name="Bank line ").first.click()
+    page.locator("#result_list tbody a").first.click()
     assert violations(page) == []
     page.get_by_role("button", name="Assign $").first.click()
     expect(page.get_by_text("Assign or split: done")).to_be_visible()

@@ -124,11 +124,15 @@ def test_forty_participants_and_next_years_calendar_take_under_thirty_clicks_and
         assert operators.clicks < 30
         assert len(portal.get(f"calendar/?year={TODAY.year + 1}")["results"]) > 70
 
+        def late_days():
+            first.goto("/admin/")
+            return int(first.get_by_role("row", name="Days that are late").locator("td").inner_text())
+
         def mails():
             return "".join(file.read_text() for file in (portal.folder / "mail").glob("*"))
 
         eventually(lambda: mails().count("] Join P") == 40)
-        eventually(lambda: first.goto("/admin/") and first.get_by_text("Market data is late").count())
+        eventually(lambda: late_days() > 0)
 
         for offset in range(-1, (TODAY - CUT_OVER).days + 1):
             site.put_day(TODAY - offset * DAY)
@@ -138,5 +142,5 @@ def test_forty_participants_and_next_years_calendar_take_under_thirty_clicks_and
         first.locator("#result_list tbody a").last.click()
         first.get_by_role("link", name="Fetch it now").click()
         first.get_by_role("button", name="Fetch it now").click()
-        eventually(lambda: first.goto("/admin/") and not first.get_by_text("Market data is late").count(), 300)
+        eventually(lambda: late_days() == 0, 300)
         assert portal.manage("check_books").returncode == 0
