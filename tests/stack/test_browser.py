@@ -40,7 +40,9 @@ def sign_in(chromium, portal):
 
 
 def violations(page):
-    found = Axe().run(page, options={"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]}).response["violations"]
+    # To preload the admin's imported stylesheets, axe would write them inline, against the page's own policy.
+    options = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "preload": {"assets": []}}
+    found = Axe().run(page, options=options).response["violations"]
     return [(violation["id"], violation["nodes"][0]["html"][:200]) for violation in found]
 
 
