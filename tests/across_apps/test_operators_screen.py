@@ -1,7 +1,6 @@
 """The admin as an operator meets it: the front page, the search, confirmations, and the words on every page."""
 
 import re
-from html import unescape
 
 import pytest
 from django.contrib import admin
@@ -9,22 +8,13 @@ from django.test import Client
 
 from deposits.models import Participant
 from reports.templatetags.tasks import pages_by_task
-from sandbox.models import Clock
-from sandbox.sample import build_market
-from settlement.actions.approvals import propose_adjustment, propose_disbursement
+from settlement.actions.approvals import propose_adjustment
 from settlement.models import Adjustment
-from settlement.rules.clearing_account import Recipient
 from tests.support import build
 from tests.support.build import Api, travel
-from tests.support.crawl import crawl
+from tests.support.crawl import words
 from tests.support.sign_in import ended_at, sign_in
 from tests.support.takeovers import load
-
-
-def words(page):
-    """Give a page's text as it is read, without its markup, scripts and what is set as code."""
-    page = re.sub(r"(?s)<(script|code|pre|textarea)\b.*?</\1>", " ", page)
-    return " ".join(unescape(re.sub(r"<[^>]*>", " ", page)).split())
 
 
 def operations():
@@ -142,26 +132,3 @@ def test_the_first_sign_in_asks_for_the_password_once(operator, settings, monkey
     assert ended_at(sign_in(client, "olga")) == "/accounts/sign-in/app/"
     monkeypatch.setattr("tra_portal.sign_in.adapters.JUST_SIGNED_IN_SECONDS", 0)
     assert ended_at(client.get("/accounts/sign-in/app/", follow=True)) == "/accounts/confirm/"
-
-
-# A file's columns are named in snake case on purpose.
-COLUMN_NAMES = re.compile(r"Columns: [^.]*\.")
-
-
-def test_no_page_of_the_sample_market_shows_an_internal_word_or_a_link_that_its_reader_may_not_follow(market):
-    Clock.objects.all().delete()
-    build_market(rivals=True, report=lambda done: None)
-    first = build.named_operator("first")
-    recipients = [Recipient("A load", False, 100, 1_234_567)]
-    propose_disbursement(actor=first, amount_cents=100, reason="The board's", recipients=recipients)
-    readers = {role: build.operator(role[:5], roles=[role]) for role in ("auction_operator", "finance", "auditor")}
-    readers["viewer"] = build.member(Participant.objects.get(code="ALDER"), "viewer")
-    faults = set()
-    for role, user in readers.items():
-        for url, page in crawl(
-            build.browser(user), "/dashboard/" if role == "viewer" else "/admin/", most_alike=2
-        ).items():
-            text = COLUMN_NAMES.sub("", words(page))
-            found = re.findall(r"\bNone\b|\bkWh\b|\bnull\b|(?<![\w/?&=.-])[a-z]+(?:_[a-z]+)+\b", text)
-            faults |= {(re.sub(r"\d+", "0", url.partition("?")[0]), word) for word in found}
-    assert not faults, "\n".join(map(str, sorted(faults)))

@@ -43,3 +43,9 @@ def _text(content):
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             content = b" ".join(map(archive.read, archive.namelist()))
     return content.decode()
+
+
+def words(page):
+    """Give a page's text as it is read, without its markup, scripts and what is set as code."""
+    page = re.sub(r"(?s)<(script|code|pre|textarea)\b.*?</\1>", " ", page)
+    return " ".join(unescape(re.sub(r"<[^>]*>", " ", page)).split())

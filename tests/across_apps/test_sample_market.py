@@ -1,0 +1,59 @@
+"""The sample market: what it starts with, and the words and links on its every page."""
+
+import re
+
+import pytest
+
+from auctions.models import Round
+from deposits.models import Participant
+from reports.queries.history import path_histories
+from sandbox.models import Clock
+from sandbox.rules import NEWCOMERS
+from sandbox.sample import build_market
+from settlement.actions.approvals import propose_disbursement
+from settlement.queries.market_data import late_days
+from settlement.rules.clearing_account import Recipient
+from tests.support import build
+from tests.support.crawl import crawl, words
+from tra_portal import clock
+from tra_portal.rules.market_time import add_months
+
+# A file's columns are named in snake case on purpose.
+COLUMN_NAMES = re.compile(r"Columns: [^.]*\.")
+
+
+@pytest.fixture
+def sample(books):
+    Clock.objects.all().delete()
+    build_market(rivals=True, report=lambda done: None)
+
+
+def test_it_has_a_history_and_holdings_for_every_login(sample):
+    today = clock.today()
+    history = path_histories(today)["ON-NY"]
+    assert len({past.price.start_date for past in history.auctions if past.price.kind == "ST"}) >= 18
+    assert history.paid_hours == 24 * (today - add_months(today, -18)).days
+    for participant in Participant.objects.filter(code__in=[company.code for company in NEWCOMERS]):
+        assert participant.holdings.filter(month__gt=today).exists(), participant
+        assert {status for *_, status in build.invoices(participant)} == {"paid"}, participant
+        assert build.position(participant).limit_cents >= 1_000_000_00, participant
+    offered = build.offered(Round.objects.with_status().get(status="open"))
+    assert min(offered[path] for path in ("MICH-ON", "ON-MICH", "NY-ON", "ON-NY")) >= 200
+    assert not late_days().exists()
+
+
+def test_no_page_shows_an_internal_word_or_a_link_that_its_reader_may_not_follow(sample):
+    first = build.named_operator("first")
+    recipients = [Recipient("A load", False, 100, 1_234_567)]
+    propose_disbursement(actor=first, amount_cents=100, reason="The board's", recipients=recipients)
+    readers = {role: build.operator(role[:5], roles=[role]) for role in ("auction_operator", "finance", "auditor")}
+    readers["viewer"] = build.member(Participant.objects.get(code="ALDER"), "viewer")
+    faults = set()
+    for role, user in readers.items():
+        for url, page in crawl(
+            build.browser(user), "/dashboard/" if role == "viewer" else "/admin/", most_alike=2
+        ).items():
+            text = COLUMN_NAMES.sub("", words(page))
+            found = re.findall(r"\bNone\b|\bkWh\b|\bnull\b|(?<![\w/?&=.-])[a-z]+(?:_[a-z]+)+\b", text)
+            faults |= {(re.sub(r"\d+", "0", url.partition("?")[0]), word) for word in found}
+    assert not faults, "\n".join(map(str, sorted(faults)))
