@@ -43,7 +43,7 @@ def summary_rows(since: date, until: date) -> list[JournalRow]:
     after = trial_balance(until)
     description = f"Transmission rights market, {show_date(since)} to {show_date(until)}"
     return [
-        JournalRow(until, None, code or account.value, account, after[account] - before[account], description)
+        JournalRow(until, None, code or account.label, account, after[account] - before[account], description)
         for account, code in account_codes().items()
         if after[account] != before[account]
     ]

@@ -4,6 +4,7 @@ from datetime import timedelta
 from pathlib import Path
 
 import pytest
+from django.contrib.contenttypes.models import ContentType
 from django.db import connection
 from psycopg.conninfo import conninfo_to_dict
 
@@ -30,10 +31,12 @@ def upgraded(market, elsewhere, monkeypatch):
     with monkeypatch.context() as patch:
         connection.close()
         patch.setitem(connection.settings_dict, "NAME", options["dbname"])
+        ContentType.objects.clear_cache()  # Their ids differ between the two databases.
         Clock.objects.update(offset=timedelta())
         Clock.objects.update(offset=build.est("2026-09-15 11:00") - clock.now())
         yield Participant.objects.in_bulk(field_name="code")
         connection.close()
+        ContentType.objects.clear_cache()
 
 
 def test_a_market_with_a_default_unsent_credits_and_an_open_round_goes_on(upgraded):
