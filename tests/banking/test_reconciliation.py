@@ -90,7 +90,7 @@ def test_the_journal_balances_under_the_operators_codes(invoice, operator):
     assert api.put("ledger/account-codes/", {"bank": "1000", "clearing": "=3000"}).json()["bank"] == "1000"
     july = "ledger/journal/?since=2026-07-01&until=2026-07-31"
     changes = {row["code"]: row["amount"] for row in api.list(july)}
-    assert changes == {"1000": "4985.00", "unidentified": "15.00", "=3000": "-5000.00"}
+    assert changes == {"1000": "4985.00", "Bank lines not yet identified": "15.00", "=3000": "-5000.00"}
     rows = rows_of(api.get(f"{july}&in_detail=true&format=csv"))
     assert sum(Decimal(row["Debit"] or 0) - Decimal(row["Credit"] or 0) for row in rows) == 0
     assert {row["Account code"] for row in rows} >= {"1000", "'=3000", "Receivables"}
