@@ -1,11 +1,15 @@
 """An operator's everyday work in the admin: scheduling, registering, confirming deposits and holidays."""
 
+import re
+from html import unescape
+
 import pytest
 
 from auctions.models import Auction, Offer
 from deposits.models import Participant
 from tests.support import build
 from tests.support.crawl import crawl
+from tra_portal.fragments.audit import audit
 from tra_portal.models import AuditEntry, Holiday, User
 
 SCHEDULE = {
@@ -97,3 +101,17 @@ def test_every_page_opens_after_an_auction(client, alice, open_round):
     build.travel(open_round.closes_at)
     pages = crawl(client, "/admin/")
     assert "$50.00" in pages["/admin/auctions/award/"]
+
+
+def test_a_newest_first_list_repeats_no_row_when_others_are_added_between_its_pages(client):
+    def write(numbers):
+        for number in numbers:
+            audit(build.OPERATOR, "test", f"Deed {number}.")
+
+    url = "/admin/tra_portal/auditentry/"
+    write(range(150))
+    first = client.get(url).text
+    write(range(150, 160))
+    second = client.get(url + unescape(re.search(r'href="(\?p=2[^"]*)"', first)[1])).text
+    assert re.findall(r"Deed (\d+)\.", first + second) == [str(number) for number in reversed(range(150))]
+    assert 'name="pk__lte"' not in second

@@ -19,6 +19,7 @@ from django.utils.text import capfirst
 from tra_portal.actors import Actor
 from tra_portal.admin.confirming import Confirmation, facts_of
 from tra_portal.admin.operation import Operation
+from tra_portal.admin.paging import SteadyChangeList
 from tra_portal.documents.document import Document
 from tra_portal.documents.files import as_file, asks_for_file
 from tra_portal.forms import refusals_shown_on
@@ -107,6 +108,9 @@ class ActionAdmin(OperatorsRead, admin.ModelAdmin):
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         """Give the fields of an object's page: the list's columns, unless `fields` says otherwise."""
         return self.fields or self.list_display
+
+    def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[SteadyChangeList]:
+        return SteadyChangeList
 
     def get_urls(self) -> list[URLPattern]:
         name = f"{self.opts.app_label}_{self.opts.model_name}_operate"

@@ -7,6 +7,7 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
+from tra_portal.admin.paging import LAST_ID
 from tra_portal.forms import NarrowingForm
 
 
@@ -23,7 +24,9 @@ class NarrowingFilter(admin.ListFilter):
         if not self.narrowing.actor_fields:
             del self.form.fields["actor"]
         self.others = [
-            (name, value) for name, value in request.GET.items() if name not in (*self.expected_parameters(), "p")
+            (name, value)
+            for name, value in request.GET.items()
+            if name not in (*self.expected_parameters(), "p", LAST_ID)
         ]
 
     def has_output(self) -> bool:
