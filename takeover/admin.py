@@ -1,6 +1,5 @@
 """Operators' pages for taking over a running market."""
 
-from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -20,11 +19,10 @@ from takeover.models import Takeover
 from takeover.queries.checking import check_again, check_takeover
 from takeover.queries.limits import oversold
 from tra_portal.admin.base import ActionAdmin, Operation, money_column
+from tra_portal.documents.document import first_rows
 from tra_portal.forms import ManyFilesField, MoneyField, MonthField, refusals_shown_on
 from tra_portal.rules.money import dollars
 from tra_portal.rules.roles import FINANCE, STAFF
-
-MOST_ROWS_SHOWN = 200
 
 
 class TakeoverForm(forms.Form):
@@ -63,11 +61,7 @@ class InvitingForm(forms.Form):
 
 def _findings(market: Market) -> dict[str, Any]:
     """Give a market's warnings and totals for a page. A long table is cut short."""
-    sections = [
-        (replace(section, rows=list(section.rows)[:MOST_ROWS_SHOWN]), section.is_longer_than(MOST_ROWS_SHOWN))
-        for section in totals_sections(market)
-    ]
-    return {"warnings": market.warnings, "sections": sections}
+    return {"warnings": market.warnings, "sections": first_rows(totals_sections(market))}
 
 
 def _is_proposed(takeover: Takeover) -> bool:

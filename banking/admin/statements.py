@@ -1,6 +1,5 @@
 """Operators' pages for bank statements, the reconciliation and the journal."""
 
-from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -18,14 +17,12 @@ from banking.queries.reconciliation import reconciliation
 from settlement.admin.ledger import AsOfForm
 from tra_portal import clock
 from tra_portal.admin.base import ActionAdmin, Operation, money_column
-from tra_portal.documents.document import Document
+from tra_portal.documents.document import Document, first_rows
 from tra_portal.documents.files import as_file
 from tra_portal.forms import MAX_NOTE_LENGTH, DateField, ManyFilesField, refusals_shown_on
 from tra_portal.rules.market_time import add_months, month_end
 from tra_portal.rules.money import dollars
 from tra_portal.rules.roles import FINANCE
-
-MOST_ROWS_SHOWN = 200
 
 
 class StatementsForm(forms.Form):
@@ -121,9 +118,6 @@ class BankStatementAdmin(ActionAdmin):
         self, request: HttpRequest, title: str, form: forms.Form, document: Document | None, **more: Any
     ) -> HttpResponseBase:
         """Render a report's form and document. A long section is cut short, since its file has it all."""
-        sections = [
-            (replace(section, rows=list(section.rows)[:MOST_ROWS_SHOWN]), section.is_longer_than(MOST_ROWS_SHOWN))
-            for section in (document.sections if document else ())
-        ]
+        sections = first_rows(document.sections if document else ())
         context = {"title": title, "form": form, "document": document, "sections": sections, **more}
         return TemplateResponse(request, "admin/banking/report.html", self.admin_site.each_context(request) | context)

@@ -1,7 +1,7 @@
 """What a document is made of, whatever its format: facts, sections and cells."""
 
 from collections.abc import Callable, Iterable, Sequence, Sized
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -70,6 +70,11 @@ class Document:
     sender: Sequence[str] = ()
     recipient: Sequence[str] = ()
     panels: Sequence[Panel] = ()  # They follow the first section.
+
+
+def first_rows(sections: Iterable[Section], most: int = 200) -> list[tuple[Section, bool]]:
+    """Cut each section to its first rows for a page, and say of each whether it had more."""
+    return [(replace(section, rows=list(section.rows)[:most]), section.is_longer_than(most)) for section in sections]
 
 
 def plain(cell: Cell) -> Cell:
