@@ -2,11 +2,12 @@
 
 import secrets
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from django.db import connection, transaction
+from django.contrib.auth.hashers import PBKDF2PasswordHasher
+from django.db import transaction
+from django.test import override_settings
 
 from auctions.actions.advisories import issue_advisory
 from auctions.models import Round
@@ -47,6 +48,12 @@ NEWCOMER_APPETITE = 0.05  # Small enough that no deposit runs low.
 _PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
 
 
+class QuickHasher(PBKDF2PasswordHasher):
+    """Hashes the sample passwords, which are in the data folder anyway. The first sign-in hashes one in full."""
+
+    iterations = 1000
+
+
 @transaction.atomic  # An interrupted build leaves nothing.
 def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
     """Build the sample market, up to an hour into this month's short-term window.
@@ -83,12 +90,12 @@ def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
 
 
 def issue_logins() -> dict[str, Any]:
-    """Give two operators and each newcomer a new password and API key. Hashing is slow, so they go side by side."""
+    """Give two operators and each newcomer a new password and API key."""
     participants = Participant.objects.in_bulk([company.code for company in NEWCOMERS], field_name="code")
     newcomers = {company.code.lower(): participants[company.code] for company in NEWCOMERS}
     owners = {"operator": None, "approver": None} | newcomers
-    with ThreadPoolExecutor() as pool:
-        operator, approver, *traders = pool.map(_issue_login, owners, owners.values())
+    with override_settings(PASSWORD_HASHERS=[f"{__name__}.{QuickHasher.__name__}"]):
+        operator, approver, *traders = map(_issue_login, owners, owners.values())
     return {
         "operator": operator,
         "second_operator": approver,
@@ -160,5 +167,4 @@ def _issue_login(username: str, participant: Participant | None) -> dict[str, st
         user.pk,
     )
     api_key = create_api_key(actor=actor, name="Sample key", scope=ApiKey.Scope.FULL, days=3650)
-    connection.close()  # This thread's own.
     return {"username": username, "password": password, "api_key": api_key}

@@ -29,7 +29,7 @@ from settlement.queries.ledger import funds_cents, threshold_cents
 from settlement.queries.market_data import days_waiting, failing_fetches, late_days
 from settlement.queries.months import months_waiting
 from settlement.queries.records import invoices_owing
-from tra_portal.queries import health
+from tra_portal.queries import health, operator_details
 from tra_portal.scheduling import schedule
 
 NEXT_STEPS = 10
@@ -107,6 +107,7 @@ def today() -> dict[str, Any]:
         "health": [
             {"part": pulse.part, "label": str(pulse), "at": pulse.at, "is_alive": alive} for pulse, alive in health()
         ],
+        "lacks_details": operator_details() is None,
         "clearing_account": _clearing_account(),
         "market_data": _freshness(),
         "month_end": month_end_in_hand(),

@@ -69,7 +69,7 @@ class MarketDay:
         prices = self.series(path.zone_id, Series.CONGESTION)
         unpaid = self.unpaid_hours(path)
         rates = [
-            0 if hour in unpaid or price is None else payouts.payout_cents(price, is_export=path.is_export)
+            payouts.payout_cents(price, is_export=path.is_export) if price and hour not in unpaid else 0
             for hour, price in zip(HOURS, prices, strict=True)
         ]
         return {"prices_cents": list(prices), "rates_cents": rates, "notes": [unpaid.get(hour, "") for hour in HOURS]}

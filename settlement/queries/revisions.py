@@ -58,6 +58,11 @@ class Versions:
         revision = Revision()
         for (code, day, series), hours in file.values.items():
             versions = self._history[code, day, series]
+            if not versions and None not in hours:  # The usual case, and many times quicker.
+                revision.counts["new"] += len(hours)
+                revision.days.add(day)
+                self._keep(revision, (code, day, series), list(hours), file.rank)
+                continue
             current = overlay(hours for hours, _ in versions)
             # An earlier version of a report, imported late, must not undo a later one. A report does revise a table.
             later = overlay(
@@ -79,9 +84,14 @@ class Versions:
                 if not (is_same or is_outdated):
                     revision.days.add(day)
             if kept != list(NO_DATA):
-                revision.readings.append(Reading(zone=self._zones.get(code), date=day, series=series, hundredths=kept))
-                versions.append((kept, file.rank))
+                self._keep(revision, (code, day, series), kept, file.rank)
         return revision
+
+    def _keep(self, revision: Revision, key: tuple[str, date, str], hours: Day, file_rank: Rank) -> None:
+        """Add a zone's hours of one day and series to a revision, and to the versions."""
+        code, day, series = key
+        revision.readings.append(Reading(zone=self._zones.get(code), date=day, series=series, hundredths=hours))
+        self._history[key].append((hours, file_rank))
 
 
 def held_revisions(change: DataChange) -> dict[DataImport, Revision]:

@@ -8,6 +8,7 @@ import pytest
 from auctions.models import Auction, Offer
 from deposits.models import Participant
 from tests.support import build
+from tests.support.clients import browser
 from tests.support.crawl import crawl
 from tra_portal.fragments.audit import audit
 from tra_portal.models import AuditEntry, Holiday, User
@@ -23,7 +24,7 @@ SCHEDULE = {
 
 @pytest.fixture
 def client(operator):
-    return build.browser(operator)
+    return browser(operator)
 
 
 def test_one_form_previews_and_schedules_an_auction(client):

@@ -9,7 +9,7 @@ from django.urls import get_resolver
 from jsonschema import Draft4Validator
 
 from tests.support import schema
-from tests.support.build import Api, errors
+from tests.support.clients import Api, errors
 from tra_portal.api import pagination
 from tra_portal.api.examples import EXAMPLES
 

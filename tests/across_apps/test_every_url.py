@@ -17,7 +17,8 @@ from settlement.actions.disagreements import file_disagreement
 from settlement.actions.payments import refund_payment
 from settlement.models import Default, Statement
 from tests.support import banking, build
-from tests.support.build import Api, travel
+from tests.support.build import travel
+from tests.support.clients import Api, browser
 from tests.support.urls import Asker, routes
 from tra_portal.actions.signing import ensure_signing_key
 
@@ -72,14 +73,14 @@ def world(alice, bob, august, settings, tmp_path):
     statement = Statement.objects.filter(run__day__isnull=False).latest("pk")
     rights = {"auction": holding.auction, "path": holding.path, "mw": 1, "months": [holding.month]}
 
-    askers = {"visitor": Asker(), "rival": Asker(build.browser(bob), Api(bob))}
+    askers = {"visitor": Asker(), "rival": Asker(browser(bob), Api(bob))}
     for role in ("viewer", "trader", "administrator"):  # With a full key, made before the role was set.
         user = build.member(alice, "administrator", role)
-        askers[role] = Asker(build.browser(user), Api(alice, user=user))
+        askers[role] = Asker(browser(user), Api(alice, user=user))
         change_role(actor=actor, membership=user.memberships.get(), role=role)
     for name, role in {"auctions": "auction_operator", "finance": "finance", "auditor": "auditor"}.items():
         user = build.operator(name, roles=[role])
-        askers[name] = Asker(build.browser(user), Api(user))
+        askers[name] = Asker(browser(user), Api(user))
     private = {
         "receipts": build.bid(alice, november, "ON-NY", (1, 1)).reference,
         "deposits": build.declare(alice, "1").pk,

@@ -8,8 +8,7 @@ from auctions.formats.limits import read_capabilities, read_restrictions, read_s
 from auctions.formats.past_prices import read_past_prices
 from settlement.formats.recipients import read_recipients
 from tests.settlement.test_ledger import credit_the_account
-from tests.support import build
-from tests.support.build import Api
+from tests.support.clients import Api, browser
 from tests.support.tables import post_file, run, upload, warnings_in
 from tra_portal.rules.refusals import Refusal
 
@@ -43,7 +42,7 @@ def test_an_import_names_what_it_passed_over(operator, model, route, table):
     expected = ['table.csv: These totals were passed over: row 3 ("Total").', NOT_READ]
     assert warnings_in(post_file(Api(operator), f"{route}/import/", content)) == expected
     url = f"/admin/auctions/{model}/do/import-a-table/"
-    page = unescape(build.browser(operator).post(url, {"file": upload(content)}, follow=True).text)
+    page = unescape(browser(operator).post(url, {"file": upload(content)}, follow=True).text)
     assert expected[0] in page
     assert expected[1] in page
 
@@ -55,7 +54,7 @@ def test_a_disbursement_names_what_it_passed_over(operators, operator):
         post_file(Api(operator), "clearing-account/disbursements/", content, amount="1.00", reason="x")
     ) == [NOT_READ]
     form = {"amount_cents": "1", "reason": "x", "recipients": upload(content)}
-    page = build.browser(operator).post("/admin/settlement/disbursement/add/", form, follow=True).text
+    page = browser(operator).post("/admin/settlement/disbursement/add/", form, follow=True).text
     assert NOT_READ in unescape(page)
 
 

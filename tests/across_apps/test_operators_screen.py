@@ -8,10 +8,12 @@ from django.test import Client
 
 from deposits.models import Participant
 from reports.templatetags.tasks import pages_by_task
+from sandbox.actions.bank import open_the_bank
 from settlement.actions.approvals import propose_adjustment
 from settlement.models import Adjustment
 from tests.support import build
-from tests.support.build import Api, travel
+from tests.support.build import travel
+from tests.support.clients import Api, browser
 from tests.support.crawl import words
 from tests.support.sign_in import ended_at, sign_in
 from tests.support.takeovers import load
@@ -25,7 +27,7 @@ def operations():
 
 @pytest.fixture
 def client(operator):
-    return build.browser(operator)
+    return browser(operator)
 
 
 def test_every_list_is_under_a_task():
@@ -34,6 +36,13 @@ def test_every_list_is_under_a_task():
 
 def test_every_operation_says_what_will_follow():
     assert [f"{page}: {operation.label}" for page, operation in operations() if not operation.help] == []
+
+
+def test_a_market_with_results_is_asked_for_the_operators_details_until_they_are_in(client, open_round):
+    travel(open_round.closes_at)
+    assert "Enter the operator's details" in client.get("/admin/").text
+    open_the_bank()
+    assert "Enter the operator's details" not in client.get("/admin/").text
 
 
 def test_the_front_page_shows_the_funds_the_data_and_the_month_end(client, operator):

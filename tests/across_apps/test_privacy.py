@@ -7,7 +7,7 @@ from django.test import Client
 
 from deposits.models import ApiKey, Notice
 from tests.support import build, schema
-from tests.support.build import Api
+from tests.support.clients import Api, browser
 from tests.support.crawl import crawl
 from tests.support.desk import Desk
 from tra_portal.models import Alert, AuditEntry
@@ -24,7 +24,7 @@ def receipt(alice, bob, open_round):
 
 
 def test_the_secrets_do_show_to_their_owner(alice, receipt):
-    found = SECRETS.findall(" ".join(crawl(build.browser(alice), "/").values()))
+    found = SECRETS.findall(" ".join(crawl(browser(alice), "/").values()))
     assert {"731.19", "27,054.03", "43,210.98"} <= set(found)
 
 
@@ -32,7 +32,7 @@ def test_the_secrets_do_show_to_their_owner(alice, receipt):
 def test_no_page_shows_a_rival_or_the_public_anything_private(bob, open_round, receipt, published):
     if published:
         build.travel(open_round.closes_at)
-    for client in (build.browser(bob), Client()):
+    for client in (browser(bob), Client()):
         for url, page in crawl(client, "/").items():
             assert not SECRETS.search(page), url
             assert "alice" not in page.lower(), url
@@ -63,7 +63,7 @@ def test_a_rivals_things_are_not_found_by_their_address(alice, bob, receipt):
     Api(alice)
     key = ApiKey.objects.get()
     deposit = alice.deposits.get(status="declared")
-    client = build.browser(bob)
+    client = browser(bob)
     api = Api(bob)
     answers = [
         client.get(receipt.get_absolute_url()),
@@ -87,7 +87,7 @@ def test_a_rivals_things_are_not_found_by_their_address(alice, bob, receipt):
 def test_no_operator_sees_a_bid_or_its_exposure(alice, operator, open_round, receipt):
     operator.is_superuser = True
     operator.save()
-    client = build.browser(operator)
+    client = browser(operator)
     Api(alice).put(f"rounds/{open_round.pk}/bids/ON-NY/", {"laminations": [{"price": "731.19", "quantity": 3700}]})
     Desk(alice, open_round).type("ON-MICH", ("731.19", "37")).send(draft="")
     api = Api(operator)

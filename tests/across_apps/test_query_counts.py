@@ -7,7 +7,8 @@ from auctions.actions.advisories import issue_advisory
 from deposits.actions.members import invite
 from settlement.actions.assignments import apply_to_assign
 from tests.support import build
-from tests.support.build import OPERATOR, Api, travel
+from tests.support.build import OPERATOR, travel
+from tests.support.clients import Api, browser
 from tra_portal import clock
 
 PAGES = {
@@ -109,7 +110,7 @@ def test_query_counts_are_pinned(alice, bob, monkeypatch):
     ]
     rounds = [build.short_term(*start_and_opening, dict.fromkeys(paths, 50)) for start_and_opening in dates]
     build.import_hours("2026-07-01", "2026-09-30", ["NY", "MICH"], 1, schedule=(0, 99))
-    client = build.browser(alice)
+    client = browser(alice)
     api = Api(alice)
     client.get("/notices/")
     for past, current, bid_on in ((rounds[:1], rounds[1], paths[:1]), (rounds[1:3], rounds[3], paths)):

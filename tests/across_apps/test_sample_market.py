@@ -13,8 +13,10 @@ from sandbox.sample import build_market
 from settlement.actions.approvals import propose_disbursement
 from settlement.queries.market_data import late_days
 from settlement.rules.clearing_account import Recipient
-from tests.support import build
+from tests.support import build, state
+from tests.support.clients import browser
 from tests.support.crawl import crawl, words
+from tests.support.state import invoices, position
 from tra_portal import clock
 from tra_portal.rules.market_time import add_months
 
@@ -35,9 +37,9 @@ def test_it_has_a_history_and_holdings_for_every_login(sample):
     assert history.paid_hours == 24 * (today - add_months(today, -18)).days
     for participant in Participant.objects.filter(code__in=[company.code for company in NEWCOMERS]):
         assert participant.holdings.filter(month__gt=today).exists(), participant
-        assert {status for *_, status in build.invoices(participant)} == {"paid"}, participant
-        assert build.position(participant).limit_cents >= 1_000_000_00, participant
-    offered = build.offered(Round.objects.with_status().get(status="open"))
+        assert {status for *_, status in invoices(participant)} == {"paid"}, participant
+        assert position(participant).limit_cents >= 1_000_000_00, participant
+    offered = state.offered(Round.objects.with_status().get(status="open"))
     assert min(offered[path] for path in ("MICH-ON", "ON-MICH", "NY-ON", "ON-NY")) >= 200
     assert not late_days().exists()
 
@@ -50,9 +52,7 @@ def test_no_page_shows_an_internal_word_or_a_link_that_its_reader_may_not_follow
     readers["viewer"] = build.member(Participant.objects.get(code="ALDER"), "viewer")
     faults = set()
     for role, user in readers.items():
-        for url, page in crawl(
-            build.browser(user), "/dashboard/" if role == "viewer" else "/admin/", most_alike=2
-        ).items():
+        for url, page in crawl(browser(user), "/dashboard/" if role == "viewer" else "/admin/", most_alike=2).items():
             text = COLUMN_NAMES.sub("", words(page))
             found = re.findall(r"\bNone\b|\bkWh\b|\bnull\b|(?<![\w/?&=.-])[a-z]+(?:_[a-z]+)+\b", text)
             faults |= {(re.sub(r"\d+", "0", url.partition("?")[0]), word) for word in found}

@@ -16,7 +16,7 @@ from schemathesis.specs.openapi.checks import (
 )
 
 from tests.support import build
-from tests.support.build import Api
+from tests.support.clients import Api
 
 EXAMPLES = int(os.environ.get("SCHEMATHESIS_EXAMPLES", 4))
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]

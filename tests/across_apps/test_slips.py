@@ -6,7 +6,7 @@ from django.test import Client
 from auctions.actions.paths import set_path_active
 from auctions.models import Offer, Path
 from tests.support import build
-from tests.support.build import Api, errors
+from tests.support.clients import Api, browser, errors
 
 BID = {"laminations": [{"price": "5.00", "quantity": 7}]}
 
@@ -30,11 +30,11 @@ def test_the_desk_keeps_what_was_typed_across_a_sign_in(alice, open_round):
 
 @pytest.mark.parametrize("year", ["9999", "0", "x"])
 def test_an_impossible_year_in_the_admin_is_no_server_error(operator, year):
-    assert build.browser(operator).get(f"/admin/tra_portal/holiday/?date__year={year}").status_code in (302, 400)
+    assert browser(operator).get(f"/admin/tra_portal/holiday/?date__year={year}").status_code in (302, 400)
 
 
 def test_the_admin_says_when_the_worker_is_behind(operator, open_round):
-    client = build.browser(operator)
+    client = browser(operator)
     on_time = client.get("/admin/")
     assert on_time.status_code == 200
     assert "more than a minute late" not in on_time.text

@@ -3,8 +3,8 @@
 import pytest
 
 from auctions.formats.bids import read_bid_table
-from tests.support import build
-from tests.support.build import Api
+from tests.support import build, clients
+from tests.support.clients import Api
 from tests.support.desk import Desk, book
 from tests.support.tables import formatted, hiding, post_file, upload, warnings_in, workbook
 from tra_portal.rules.refusals import Refusal
@@ -148,7 +148,7 @@ def test_thousands_typed_at_the_desk(alice, open_round):
 def test_json_takes_no_lone_thousands_separator(alice, open_round):
     body = {"laminations": [{"price": "2,800", "quantity": 25}]}
     response = Api(alice).put(f"rounds/{open_round.pk}/bids/ON-NY/", body)
-    assert build.errors(response) == (400, [("invalid_price", "laminations.0.price")])
+    assert clients.errors(response) == (400, [("invalid_price", "laminations.0.price")])
 
 
 @pytest.mark.parametrize(

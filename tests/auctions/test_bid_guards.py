@@ -7,10 +7,13 @@ from django.test import Client
 
 from auctions.actions.past_prices import import_past_prices
 from auctions.formats.past_prices import read_past_prices
-from tests.support import build
-from tests.support.build import OPERATOR, Api, bid, errors, position, refused, travel
+from tests.support import build, clients
+from tests.support.build import OPERATOR, bid, travel
+from tests.support.checks import at_once, refused
+from tests.support.clients import Api, browser, errors
 from tests.support.crawl import crawl
 from tests.support.desk import Desk, book
+from tests.support.state import alerts, awards, position
 from tra_portal.rules.refusals import Refusal
 
 LAMINATIONS = {"laminations": [{"price": "5.00", "quantity": 7}]}
@@ -34,7 +37,7 @@ def test_a_draft_is_saved_before_the_offers_are_out_and_is_never_a_bid(alice):
     desk.get()
     assert desk.fields["price-ON-NY"][0] == ""
     travel(round.closes_at)
-    assert build.awards(round) == {}
+    assert awards(round) == {}
     assert [str(notice.at)[11:16] for notice in alice.notices.filter(kind="draft")] == ["20:00"]
 
 
@@ -50,7 +53,7 @@ def test_submitting_a_draft_removes_it_and_its_reminder(alice, bob, open_round, 
         },
     )
     assert Api(bob).list(route) == []
-    assert "731.19" not in "".join(crawl(build.browser(operator), "/admin/").values())
+    assert "731.19" not in "".join(crawl(browser(operator), "/admin/").values())
     api.delete(f"{route}on-mich/")
     desk = Desk(alice, open_round)
     desk.get("?drafts")
@@ -103,12 +106,12 @@ def test_on_the_web_it_must_be_confirmed_and_a_second_slip_is_asked_about_again(
 def test_a_participants_own_limit(alice, open_round):
     api = Api(alice)
     bid(alice, open_round, "ON-NY", (10, 10))
-    build.browser(alice).post("/deposits/", {"own_limit_cents": "50"})
+    browser(alice).post("/deposits/", {"own_limit_cents": "50"})
     account = api.get("account/").json()
     assert account["bidding_limit"] == "50.00"
     assert account["market_limit"] == "100000.00"
     assert account["remaining_limit"] == "0.00"
-    assert build.alerts() == []
+    assert alerts() == []
     with refused("limit_exceeded") as caught:
         bid(alice, open_round, "ON-MICH", (1, 1))
     assert "Your own limit is $50.00" in str(caught.value)
@@ -149,7 +152,7 @@ def test_if_none_match_on_a_portfolio_replaces_nothing(alice, open_round):
         )
 
     standing = bid(alice, open_round, "ON-NY", (5, 7))
-    assert build.errors(send("*", "ON-MICH", "on-ny")) == (412, [("bid_changed", "ON-NY")])
+    assert clients.errors(send("*", "ON-MICH", "on-ny")) == (412, [("bid_changed", "ON-NY")])
     assert send('"some tag"', "ON-NY").status_code == 400
     assert [placed.revision for placed in open_round.book.all()] == [standing]
     assert send("*", "ON-MICH").status_code == 200
@@ -160,7 +163,7 @@ def test_of_two_colleagues_who_saw_the_same_bid_only_one_replaces_it(alice, open
     jobs = [
         lambda mw=mw: build.submit(alice, open_round, build.entry("ON-NY", (5, mw)), expected=seen) for mw in (2, 3)
     ]
-    assert sorted(type(outcome).__name__ for outcome in build.at_once(*jobs)) == ["Stale", "Submission"]
+    assert sorted(type(outcome).__name__ for outcome in at_once(*jobs)) == ["Stale", "Submission"]
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import xlsxwriter
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test.client import MULTIPART_CONTENT
 
-from tests.support.build import Api, errors
+from tests.support.clients import Api, errors
 from tests.support.desk import Desk, book
 
 CLEAN = "path,price,quantity\nON-NY,1250.50,25\nON-NY,900.00,60\nMICH-ON,3.00,7\n"

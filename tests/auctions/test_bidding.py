@@ -9,7 +9,9 @@ from auctions.models import BidRevision
 from auctions.queries.bids import standing_bids
 from deposits.actions.participants import reinstate_participant, suspend_participant
 from tests.support import build
-from tests.support.build import OPERATOR, bid, cents, entry, position, refused, submit
+from tests.support.build import OPERATOR, bid, cents, entry, submit
+from tests.support.checks import refused
+from tests.support.state import awards, position, status
 
 
 def withdraw(participant, round, path):
@@ -75,7 +77,7 @@ def test_the_window_is_kept_by_the_clock_with_no_worker(alice):
     build.set_clock(round.opens_at)
     assert bid(alice, round, "ON-NY", (1, 1)).received_at >= round.opens_at
     build.set_clock(round.closes_at)
-    assert build.status(round) == "closed"
+    assert status(round) == "closed"
     with refused("window_closed"):
         bid(alice, round, "ON-NY", (1, 1))
     with refused("window_closed"):
@@ -133,7 +135,7 @@ def test_closing_checks_for_suspensions_itself(alice, bob, open_round, reinstate
     if reinstated:
         reinstate_participant(actor=OPERATOR, participant=alice)
     build.travel(open_round.closes_at)
-    assert build.awards(open_round) == {("ON-NY", "BOB"): 100}
+    assert awards(open_round) == {("ON-NY", "BOB"): 100}
 
 
 def test_a_bid_sent_again_after_reinstatement_is_a_new_bid(alice, open_round):
@@ -142,7 +144,7 @@ def test_a_bid_sent_again_after_reinstatement_is_a_new_bid(alice, open_round):
     reinstate_participant(actor=OPERATOR, participant=alice)
     assert bid(alice, open_round, "ON-NY", (9, 100)) != first
     build.travel(open_round.closes_at)
-    assert build.awards(open_round) == {("ON-NY", "ALICE"): 100}
+    assert awards(open_round) == {("ON-NY", "ALICE"): 100}
 
 
 def test_a_suspension_after_the_close_leaves_the_book_alone(alice, open_round):
@@ -150,7 +152,7 @@ def test_a_suspension_after_the_close_leaves_the_book_alone(alice, open_round):
     build.set_clock(open_round.closes_at)
     suspend(alice)
     build.sweep()
-    assert build.awards(open_round) == {("ON-NY", "ALICE"): 100}
+    assert awards(open_round) == {("ON-NY", "ALICE"): 100}
 
 
 def test_a_participant_is_told_of_its_suspension_and_of_the_bids_that_it_removed(alice, open_round):

@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from auctions.models import BidRevision
 from deposits.actions.participants import suspend_participant
 from tests.support import build
-from tests.support.build import Api, errors
+from tests.support.clients import Api, errors
 from tra_portal.models import IdempotencyRecord
 
 BID = {"laminations": [{"price": "40", "quantity": 60}, {"price": "50.50", "quantity": 30}]}

@@ -10,7 +10,10 @@ from auctions.actions.scheduling import draft_calendar, move_draft, publish_cale
 from auctions.models import Auction
 from auctions.rules.planning import draft_year
 from tests.support import build
-from tests.support.build import OPERATOR, Api, alerts, day, errors, offered, refused, travel
+from tests.support.build import OPERATOR, day, travel
+from tests.support.checks import refused
+from tests.support.clients import Api, errors
+from tests.support.state import alerts, offered
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import add_months, days_from, months_from
 

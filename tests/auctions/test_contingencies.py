@@ -13,24 +13,12 @@ from auctions.models import Path
 from auctions.queries.limits import outstanding
 from deposits.actions.participants import reinstate_participant, suspend_participant
 from deposits.models import Commitment
-from tests.support import build
-from tests.support.build import (
-    OPERATOR,
-    Api,
-    alerts,
-    awards,
-    bid,
-    cents,
-    day,
-    entry,
-    est,
-    offered,
-    position,
-    refused,
-    status,
-    travel,
-)
+from tests.support import build, state
+from tests.support.build import OPERATOR, bid, cents, day, entry, est, travel
+from tests.support.checks import at_once, refused
+from tests.support.clients import Api, browser, errors
 from tests.support.crawl import crawl
+from tests.support.state import alerts, awards, offered, position, status
 from tra_portal.models import AuditEntry, User
 from tra_portal.scheduling import schedule
 
@@ -61,8 +49,8 @@ def test_an_advisory_is_on_every_page_comes_before_its_action_and_is_mailed(roun
     assert [logged.action for logged in AuditEntry.objects.order_by("-pk")[:2]] == ["hold_round", "issue_advisory"]
     for client, url in (
         (Client(), "/"),
-        (build.browser(alice), "/invoices/"),
-        (build.browser(operator), "/admin/auctions/zone/"),
+        (browser(alice), "/invoices/"),
+        (browser(operator), "/admin/auctions/zone/"),
     ):
         assert "ST_20260801 is held</a>" in client.get(url).text
         assert "<b>A fault" not in client.get(url).text
@@ -118,7 +106,7 @@ def test_postponing_keeps_the_bids_and_moves_the_next_round(rounds, alice):
     travel(second.closes_at)
     assert awards(first) == {("ON-NY", "ALICE"): 20}
     assert status(second) == "published"
-    assert build.held(alice)["ON-NY", "2026-10"] == 20
+    assert state.held(alice)["ON-NY", "2026-10"] == 20
 
 
 def test_cancelling_a_round_releases_its_bids_and_passes_its_mw_on(rounds, alice):
@@ -134,7 +122,7 @@ def test_cancelling_a_round_releases_its_bids_and_passes_its_mw_on(rounds, alice
     with refused("window_closed"):
         bid(alice, first, "ON-NY", (5, 20))
     build.win(alice, second, "ON-NY", 5, 100)
-    assert build.held(alice)["ON-NY", "2027-09"] == 100
+    assert state.held(alice)["ON-NY", "2027-09"] == 100
 
 
 def test_cancelling_the_last_round_concludes_the_auction_on_the_first(rounds, alice):
@@ -145,9 +133,9 @@ def test_cancelling_the_last_round_concludes_the_auction_on_the_first(rounds, al
         cancelling.cancel_auction(auction=first.auction, **WHY)
     cancelling.cancel_round(round=second, **WHY)
     travel("2026-07-28 00:00")
-    assert build.held(alice)["ON-NY", "2026-10"] == 20
+    assert state.held(alice)["ON-NY", "2026-10"] == 20
     assert position(alice).committed_cents == 0
-    assert len(build.invoices(alice)) == 1
+    assert len(state.invoices(alice)) == 1
 
 
 def test_cancelling_an_auction_sells_nothing_and_frees_its_room(rounds, alice):
@@ -155,7 +143,7 @@ def test_cancelling_an_auction_sells_nothing_and_frees_its_room(rounds, alice):
     travel("2026-07-30 00:00")
     assert [status(cancelled) for cancelled in rounds] == ["cancelled"] * 2
     assert position(alice).committed_cents == 0
-    assert build.invoices(alice) == []
+    assert state.invoices(alice) == []
     assert outstanding(day("2026-10-01"), day("2026-10-31")) == {}
 
 
@@ -233,7 +221,7 @@ def test_a_round_that_was_sealed_without_opening_stays_on_the_calendar(operator)
     build.sweep()
     with refused("already_opened"):
         unschedule_auction(actor=OPERATOR, auction=round.auction)
-    page = build.browser(operator).get(f"/admin/auctions/auction/{round.auction_id}/change/").text
+    page = browser(operator).get(f"/admin/auctions/auction/{round.auction_id}/change/").text
     assert "Cancel the auction" in page
     assert "Take off the calendar" not in page
 
@@ -247,7 +235,7 @@ def test_a_path_that_is_cancelled_before_the_window_does_not_come_back(alice):
 
 
 def test_the_operator_is_not_left_to_guess_at_a_typed_number(round, alice, operator):
-    admin = build.browser(operator)
+    admin = browser(operator)
     url = f"/admin/auctions/round/{round.pk}/do/enter-a-bid/"
     form = {"participant": alice.pk, "path": Path.objects.get(name="ON-MICH").pk, "reason": "By phone"}
     assert "could be 1.25 or 1250" in admin.post(url, form | {"laminations": "1.250 10"}).text
@@ -261,7 +249,7 @@ def test_the_operator_is_not_left_to_guess_at_a_typed_number(round, alice, opera
 
 
 def test_the_operator_enters_a_bid_under_the_same_checks_and_sees_no_other(round, alice, operator):
-    admin = build.browser(operator)
+    admin = browser(operator)
     url = f"/admin/auctions/round/{round.pk}/do/enter-a-bid/"
     form = {"participant": alice.pk, "path": Path.objects.get(name="ON-MICH").pk, "reason": "By phone"}
     page = admin.post(url, form | {"laminations": "1000.00 100\n5 101"}).text
@@ -298,11 +286,11 @@ def test_each_route_for_contingencies(round, operator, alice):
         assert Api(alice).post(f"rounds/{round.pk}/{name}/", body | why).status_code == 403
         assert api.post(f"rounds/{round.pk}/{name}/", body | why).status_code < 300, name
         assert status(round) == outcome, name
-    assert build.errors(api.post("auctions/ST_20260801/cancel/", why)) == (400, [("wrong_status", None)])
+    assert errors(api.post("auctions/ST_20260801/cancel/", why)) == (400, [("wrong_status", None)])
 
 
 def test_a_race_with_cancelling_leaves_no_bid_behind(open_round, alice, bob):
     jobs = [lambda who=who: bid(who, open_round, "ON-NY", (5, 5)) for who in (alice, bob)]
-    build.at_once(*jobs, lambda: cancelling.cancel_round(round=open_round, **WHY))
+    at_once(*jobs, lambda: cancelling.cancel_round(round=open_round, **WHY))
     assert open_round.book.count() == 0
     assert Commitment.objects.count() == 0

@@ -10,7 +10,9 @@ from auctions.actions.downtime import record_downtime
 from auctions.actions.rounds import clear_again
 from auctions.models.contingencies import Advisory
 from tests.support import build
-from tests.support.build import OPERATOR, Api, alerts, est, status, travel
+from tests.support.build import OPERATOR, est, travel
+from tests.support.clients import Api
+from tests.support.state import alerts, status
 from tra_portal.actions import pulses
 from tra_portal.actions.triggers import watch_the_triggers
 from tra_portal.models import Pulse

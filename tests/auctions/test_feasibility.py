@@ -15,7 +15,8 @@ from auctions.models import Award, Offer, Round
 from auctions.models.limits import Restriction, SharedLimit
 from settlement.models import Default, Holding, Purchase
 from tests.support import build
-from tests.support.build import OPERATOR, capability, est, offered, pay, travel
+from tests.support.build import OPERATOR, capability, est, pay, travel
+from tests.support.state import offered
 from tra_portal import clock
 from tra_portal.rules.market_time import add_months, start_of
 from tra_portal.rules.money import decimal_string

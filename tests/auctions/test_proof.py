@@ -15,9 +15,12 @@ from auctions.actions.rounds import clear_again, close_round
 from auctions.models import Award, BidRevision, PathResult, StandingBid
 from auctions.queries.seals import book_of
 from tests.support import build
-from tests.support.build import OPERATOR, Api, bid, travel
+from tests.support.build import OPERATOR, bid, travel
+from tests.support.checks import refused, triggers_off
+from tests.support.clients import Api, browser
 from tests.support.portal import run
 from tests.support.sign_in import logged
+from tests.support.state import status
 from tra_portal.actions.signing import ensure_signing_key, rotate_signing_key
 from tra_portal.rules.signatures import digest, sign
 from tra_portal.signing import keyring
@@ -66,7 +69,7 @@ def receipt(alice, bob, open_round, route):
 def test_every_form_of_receipt_verifies(alice, route, receipt, verify):
     api = Api(alice)
     reference = receipt.json()["id"]
-    page = build.browser(alice).get(f"/receipts/{reference}/?format=json")
+    page = browser(alice).get(f"/receipts/{reference}/?format=json")
     many = api.post(f"{route}bids/", {"bids": [{"path": "MICH-ON", **BID}]})
     forms = [receipt, api.get(f"receipts/{reference}/"), page, many, api.delete(f"{route}bids/ON-NY/")]
     passed, said = verify(*forms, api.get("receipts/"))
@@ -149,7 +152,7 @@ def test_an_auditor_clears_the_bundle_again_and_each_bidder_sees_that(alice, ope
     auditor = build.operator("audrey", roles=["auditor"])
     assert Api(auditor).get(f"{route}bundle/").status_code == 404
     travel(open_round.closes_at)
-    from_admin = build.browser(auditor).post(f"/admin/auctions/round/{open_round.pk}/do/download-the-audit-bundle/")
+    from_admin = browser(auditor).post(f"/admin/auctions/round/{open_round.pk}/do/download-the-audit-bundle/")
     passed, said = verify(Api(auditor).get(f"{route}bundle/"), from_admin, receipt)
     assert passed
     assert said.count("clears to every award and price") == 2
@@ -175,7 +178,7 @@ DAMAGE = {
 @pytest.mark.parametrize("finding", DAMAGE)
 def test_verify_catches_a_changed_record(operator, open_round, route, receipt, verify, finding):
     travel(open_round.closes_at)
-    with build.triggers_off():
+    with triggers_off():
         DAMAGE[finding]()
     passed, said = verify(Api(operator).get(f"{route}bundle/"))
     assert not passed
@@ -184,7 +187,7 @@ def test_verify_catches_a_changed_record(operator, open_round, route, receipt, v
 
 @pytest.mark.parametrize("damage", [{"prices_cents": [600, 500]}, None])
 def test_a_bid_altered_or_dropped_before_the_close_is_missed_in_the_seal(open_round, route, receipt, verify, damage):
-    with build.triggers_off():
+    with triggers_off():
         if damage:
             BidRevision.objects.filter(participant__code="ALICE").update(**damage)
         else:
@@ -200,10 +203,10 @@ def test_a_book_that_changes_after_its_seal_does_not_clear(open_round, receipt, 
     StandingBid.objects.filter(participant__code="ALICE").delete()
     if doctors_the_seal:
         bids = sorted(digest(revision.document) for revision in book_of(open_round))
-        with build.triggers_off():
+        with triggers_off():
             open_round.seals.update(document=open_round.seals.get().document | {"bids": bids, "offers": []})
     build.sweep()
-    assert build.status(open_round) == "held"
+    assert status(open_round) == "held"
     assert "not the one that was sealed" in logged("hold_round")[0][1]
 
 
@@ -227,7 +230,7 @@ def test_a_withdrawn_bid_that_is_put_back_does_not_clear_and_fails_verify(alice,
     withdrawal = Api(alice).delete(f"{route}bids/ON-NY/")
     standing.save()
     travel(open_round.closes_at)
-    assert build.status(open_round) == "held"
+    assert status(open_round) == "held"
     passed, said = verify(receipt, withdrawal, json.dumps(open_round.seals.get().document).encode())
     assert not passed
     assert "although a withdrawal followed" in said
@@ -247,11 +250,11 @@ def test_old_receipts_verify_after_a_rotation(alice, operator, open_round, route
 def test_a_lost_key_stops_bids_and_is_not_quietly_replaced(alice, route, receipt, verify, settings, tmp_path):
     (tmp_path / "old.pem").write_bytes(keyring.keyring().pem)
     settings.SIGNING_KEYS.unlink()
-    with build.refused("no_signing_key"):
+    with refused("no_signing_key"):
         ensure_signing_key()
-    with build.refused("no_signing_key"):
+    with refused("no_signing_key"):
         bid(alice, BidRevision.objects.first().round, "MICH-ON", (1, 1))
-    with build.refused("no_signing_key"):
+    with refused("no_signing_key"):
         rotate_signing_key(actor=OPERATOR)
     call_command("rotate_signing_key", "--keep", tmp_path / "old.pem", stdout=io.StringIO())
     assert verify(receipt)[0]

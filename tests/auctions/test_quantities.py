@@ -15,7 +15,10 @@ from auctions.models import Path
 from auctions.models.limits import Restriction, UpperLimit
 from settlement.actions.clearing_account import set_threshold
 from tests.support import build
-from tests.support.build import OPERATOR, Api, capability, cents, day, est, offered, pay, refused, travel, win
+from tests.support.build import OPERATOR, capability, cents, day, est, pay, travel, win
+from tests.support.checks import refused
+from tests.support.clients import Api, browser, errors
+from tests.support.state import held, offered
 from tra_portal.rules.refusals import Refusal
 
 pytestmark = pytest.mark.usefixtures("books")
@@ -104,7 +107,7 @@ SHARED = "name,weights,limit_mw,end_date\nWest,0.25 x ON-MICH + .75*on-ny,600,\n
 
 
 def test_each_table_is_imported_and_a_repeat_changes_nothing(operator):
-    admin = build.browser(operator)
+    admin = browser(operator)
     api = Api(operator)
     tables = {
         ("capability", "capabilities"): CAPABILITIES,
@@ -154,7 +157,7 @@ def test_the_routes_for_limits(operator, alice):
     assert api.post("limits/assumptions/", {"confidence_percent": "90", "text": "All in service"}).status_code == 201
     assert "All in service" in Client().get(build.short_term(offers={}).get_absolute_url()).text
     shared = {"name": "L", "limit_mw": 5, "weights": {"ON-NY": "-1"}}
-    assert build.errors(api.post("limits/shared/", shared)) == (400, [("invalid", "weights")])
+    assert errors(api.post("limits/shared/", shared)) == (400, [("invalid", "weights")])
     created = api.post("limits/shared/", shared | {"weights": {"ON-NY": 0.5}}).json()
     assert [caller.delete(f"limits/shared/{created['id']}/").status_code for caller in (Api(alice), api)] == [403, 204]
     assert len(Api().list("limits/upper/?path=on-ny")) == 1
@@ -184,7 +187,7 @@ def test_a_default_is_not_restored_into_room_that_a_short_term_auction_is_sellin
     short_outage(100)
     build.short_term("2026-10-01", "2026-09-09", {"ON-NY": 100})
     pay(bob, 120, received="2026-07-29")
-    assert min(month for _, month in build.held(bob)) == "2026-11"
+    assert min(month for _, month in held(bob)) == "2026-11"
 
 
 def test_an_offer_that_was_raised_after_the_opening_can_still_be_cut():

@@ -13,7 +13,9 @@ from auctions.fragments import locking
 from auctions.models import Award, BidRevision, PathResult, StandingBid
 from deposits.models import Participant
 from tests.support import build, needs
-from tests.support.build import Api, at_once, bid, cents
+from tests.support.build import bid, cents
+from tests.support.checks import at_once
+from tests.support.clients import Api
 from tra_portal.models import AuditEntry
 from tra_portal.rules.refusals import Refusal
 

@@ -11,7 +11,9 @@ from auctions.actions.rounds import clear_again
 from auctions.actions.windows import postpone_round
 from auctions.models import PathResult, Round
 from tests.support import build
-from tests.support.build import OPERATOR, alerts, bid, cents, day, refused, status
+from tests.support.build import OPERATOR, bid, cents, day
+from tests.support.checks import refused
+from tests.support.state import alerts, awards, status
 from tra_portal.models import AuditEntry, StepFailure
 from tra_portal.scheduling import schedule
 from tra_portal.scheduling.schedule import Queue
@@ -53,7 +55,7 @@ def test_a_replacement_takes_a_new_place_in_a_tie(alice, bob):
     bid(alice, open_round, "ON-NY", (5, 99))
     bid(carol, open_round, "ON-NY", (6, 1))
     build.travel(open_round.closes_at)
-    assert build.awards(open_round) == {("ON-NY", "ALICE"): 49, ("ON-NY", "BOB"): 50, ("ON-NY", "CAROL"): 1}
+    assert awards(open_round) == {("ON-NY", "ALICE"): 49, ("ON-NY", "BOB"): 50, ("ON-NY", "CAROL"): 1}
 
 
 def test_a_result_that_fails_the_check_is_held_until_it_passes(alice, operator, mailoutbox, faulty_engine):

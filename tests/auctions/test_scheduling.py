@@ -9,7 +9,9 @@ from auctions.actions.scheduling import unschedule_auction
 from auctions.models import Auction, Round
 from auctions.rules.timeline import split_offer
 from tests.support import build
-from tests.support.build import OPERATOR, Api, day, errors, est, refused
+from tests.support.build import OPERATOR, day, est
+from tests.support.checks import refused
+from tests.support.clients import Api, errors
 from tra_portal.actions.holidays import add_holiday
 from tra_portal.queries import business_calendar
 

@@ -13,7 +13,10 @@ from banking.models import AccountChange, BankLine, BankStatement
 from tests.support import banking, build
 from tests.support.bank_files import WRITERS, bai2, camt, table
 from tests.support.banking import assign, entry, reconciled, state, waiting
-from tests.support.build import OPERATOR, Api, alerts, balance, errors, refused
+from tests.support.build import OPERATOR
+from tests.support.checks import at_once, refused
+from tests.support.clients import Api, browser, errors
+from tests.support.state import alerts, balance
 
 pytestmark = pytest.mark.usefixtures("bank")
 
@@ -30,7 +33,7 @@ def test_the_same_file_twice_changes_nothing(invoice, writer):
 
 def test_the_same_file_twice_at_once(invoice):
     wire = entry(5000, f"{invoice}")
-    build.at_once(lambda: state(wire), lambda: state(wire))
+    at_once(lambda: state(wire), lambda: state(wire))
     assert invoice.participant.payments.count() == 1
 
 
@@ -190,7 +193,7 @@ def test_by_api_by_admin_and_by_command(operator, tmp_path, capsys):
         400,
         [("unreadable_file", "file")],
     )
-    client = build.browser(operator)
+    client = browser(operator)
     assert "New lines: 1" in client.post("/admin/banking/bankstatement/add/", {"files": upload(2)}, follow=True).text
     (tmp_path / "s.csv").write_bytes(upload(3).read())
     call_command("import_bank_statement", tmp_path / "s.csv")

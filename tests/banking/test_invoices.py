@@ -11,7 +11,9 @@ from deposits.actions.participants import rename_participant, suspend_participan
 from settlement.models import Default
 from tests.support import banking, build
 from tests.support.banking import APPROVER, DETAILS
-from tests.support.build import OPERATOR, Api, errors, refused, travel
+from tests.support.build import OPERATOR, travel
+from tests.support.checks import refused
+from tests.support.clients import Api, browser, errors
 
 pytestmark = pytest.mark.usefixtures("bank")
 
@@ -37,7 +39,7 @@ def test_an_invoice_says_whom_to_pay_where_for_what_and_what_follows_if_late(bob
     assert Api(bob).put("account/address/", {"address": "2 Şişli Street\nMontréal"}).status_code == 200
     build.win(bob, august, "ON-NY", 500, 10)
     travel("2026-07-21 10:00")
-    client = build.browser(bob)
+    client = browser(bob)
     page = client.get("/invoices/1/").text
     text = pdf_text(client, "/invoices/1/")
     for wanted in (name, "2 Şişli Street", "Test Operator Inc.", "1 Test Road", "00012", "1234567", "CAD"):
@@ -69,11 +71,11 @@ def test_an_invoice_asks_only_for_what_is_left_after_money_paid_ahead(bob, augus
     build.win(bob, august, "ON-NY", 500, 10)
     build.pay(bob, 2000)
     travel("2026-07-21 10:00")
-    assert "Amount $3,000.00 Reference" in pdf_text(build.browser(bob), "/invoices/1/")
+    assert "Amount $3,000.00 Reference" in pdf_text(browser(bob), "/invoices/1/")
 
 
 def test_a_new_account_needs_a_second_operator_and_an_issued_invoice_keeps_the_old(invoice, bob, operator):
-    client = build.browser(bob)
+    client = browser(bob)
     issued = client.get("/invoices/1/?format=pdf").content
     changes = {"account_number": "8888888", "phone": "416 555 0199"}
     with refused("required"):
@@ -92,7 +94,7 @@ def test_a_new_account_needs_a_second_operator_and_an_issued_invoice_keeps_the_o
 
 
 def test_the_details_are_on_deposit_instructions_revocations_and_wherever_to_ask(invoice, bob):
-    client = build.browser(bob)
+    client = browser(bob)
     deposit = build.declare(bob, 10)
     page = client.get("/deposits/").text
     assert deposit.payment_reference in page
@@ -123,6 +125,6 @@ def test_no_reminder_comes_once_it_is_of_no_use(invoice, bob, why):
 
 @pytest.mark.parametrize(("number", "count"), [("INV-000001", 1), ("inv 000001", 1), ("000001", 1), ("INV-000002", 0)])
 def test_an_invoice_is_found_by_its_full_number(invoice, bob, operator, number, count):
-    assert build.browser(operator).get("/admin/settlement/invoice/", {"q": number}).context["cl"].result_count == count
+    assert browser(operator).get("/admin/settlement/invoice/", {"q": number}).context["cl"].result_count == count
     assert len(Api(bob).list(f"invoices/?number={number}")) == count
-    assert len(build.browser(bob).get("/invoices/", {"number": number}).context["invoices"]) == count
+    assert len(browser(bob).get("/invoices/", {"number": number}).context["invoices"]) == count

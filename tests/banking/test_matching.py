@@ -10,7 +10,10 @@ from settlement.models import Default, Remittance
 from tests.support import banking, build
 from tests.support.bank_files import WRITERS
 from tests.support.banking import assign, entry, reconciled, state, waiting
-from tests.support.build import OPERATOR, Api, alerts, balance, day, errors, held, invoices, refused, travel
+from tests.support.build import OPERATOR, day, travel
+from tests.support.checks import at_once, refused
+from tests.support.clients import Api, browser, errors
+from tests.support.state import alerts, balance, held, invoices, unsent
 
 pytestmark = pytest.mark.usefixtures("bank")
 
@@ -259,7 +262,7 @@ def test_a_debit_that_was_paid_to_a_participant_is_netted_and_the_rest_invoiced(
     carol, _ = refunds
     [line] = state(entry(-1000, "Wire")).lines
     assign(line, ("participant", "CAROL"))
-    assert (build.unsent(carol), invoices(carol)) == ([], [("correction", "1000.00", "300.00", "due")])
+    assert (unsent(carol), invoices(carol)) == ([], [("correction", "1000.00", "300.00", "due")])
     undo(line)
     assert (balance("receivable", carol), balance("payable", carol)) == (0, 700_00)
 
@@ -300,7 +303,7 @@ def test_parts_that_do_not_fit_are_refused(parts, code):
 
 def test_two_operators_assign_one_line_at_once(invoice, bob):
     [line] = state(entry(5000, "Wire")).lines
-    build.at_once(*[lambda: assign(line, ("invoice", invoice))] * 2)
+    at_once(*[lambda: assign(line, ("invoice", invoice))] * 2)
     assert bob.payments.count() == 1
 
 
@@ -312,7 +315,7 @@ def test_a_suggestion_is_taken_by_api_and_in_the_admin(invoice, bob, operator):
     assert errors(api.post(f"bank/lines/{line.pk}/assign/", {"parts": parts})) == (400, [("wrong_amount", "parts")])
     assert api.post(f"bank/lines/{line.pk}/undo/", {"reason": "A slip"}).json()["unidentified"] == "5000.00"
     assert [row["id"] for row in api.list("bank/lines/?status=unidentified")] == [line.pk]
-    client = build.browser(operator)
+    client = browser(operator)
     assert f'value="invoice:{invoice}"' in client.get(f"/admin/banking/bankline/{line.pk}/change/").text
     client.post(f"/admin/banking/bankline/{line.pk}/do/assign/", {"to_1": f"invoice:{invoice}"})
     assert (invoices(bob), BankLine.objects.get().status) == (PAID, "matched")

@@ -12,8 +12,11 @@ from banking.models import BankLine, CashEntry, PaymentRun
 from settlement.queries.checks import differences
 from tests.support import banking, build
 from tests.support.banking import assign, entry, reconciled, state
-from tests.support.build import Api, alerts, errors, travel
+from tests.support.build import travel
+from tests.support.checks import triggers_off
+from tests.support.clients import Api, browser, errors
 from tests.support.crawl import crawl
+from tests.support.state import alerts
 
 pytestmark = pytest.mark.usefixtures("bank")
 
@@ -77,7 +80,7 @@ def test_damaged_records_show_in_the_reconciliation_and_in_check_books(refunds):
     changes = {CashEntry: "amount_cents", BankLine: "waiting_cents", PaymentRun: "total_cents"}
     rows = {model: model.objects.latest("pk") for model in changes}
     for step in (1, 0):
-        with build.triggers_off():
+        with triggers_off():
             for model, field in changes.items():
                 model.objects.filter(pk=rows[model].pk).update(**{field: getattr(rows[model], field) + step})
         assert len(differences()) == 3 * step
@@ -108,7 +111,7 @@ def test_the_journal_balances_under_the_operators_codes(invoice, operator):
 def test_a_list_exports_narrowed_by_date_participant_and_actor(refunds, operator, route, page, actor):
     banking.sent_run()
     api = Api(operator)
-    client = build.browser(operator)
+    client = browser(operator)
     for get in (lambda query: api.get(f"{route}?{query}"), lambda query: client.get(f"/admin/{page}?{query}")):
         narrowed = f"participant=carol&actor={actor}&since=2026-05-04&until=2026-05-04"
         rows = rows_of(get(f"{narrowed}&format=csv"))
@@ -124,8 +127,8 @@ def test_invoices_export_for_an_operator_and_only_its_own_for_a_participant(invo
     query = "format=csv&since=2026-07-20&participant=BOB"
     for response in (
         Api(operator).get(f"invoices/?{query}"),
-        build.browser(operator).get(f"/admin/settlement/invoice/?{query}"),
-        build.browser(bob).get("/invoices/?format=csv"),
+        browser(operator).get(f"/admin/settlement/invoice/?{query}"),
+        browser(bob).get("/invoices/?format=csv"),
     ):
         assert [(row["Invoice"], row["Still due"]) for row in rows_of(response)] == [("INV-000001", "5000.00")]
     assert rows_of(Api(alice).get(f"invoices/?{query}")) == []
@@ -135,7 +138,7 @@ def test_every_page_of_the_bank_opens(refunds, operator):
     banking.sent_run()
     state(entry(5, "Carol Ltd"), entry(-3, "Fee"), entry(1, is_pending=True), opening=1000)
     banking.details(account_number="8888888", reason="A new bank")
-    pages = crawl(build.browser(operator), "/admin/")
+    pages = crawl(browser(operator), "/admin/")
     assert "$1,002.00" in pages["/admin/banking/bankstatement/reconciliation/"]
 
 

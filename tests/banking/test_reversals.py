@@ -11,7 +11,9 @@ from settlement.actions.payments import refund_payment
 from settlement.actions.remittances import record_sent, release_remittance
 from tests.support import build
 from tests.support.banking import account, assign, entry, exported_run, reconciled, sent_run, state, waiting
-from tests.support.build import OPERATOR, alerts, balance, held, refused, travel, unsent
+from tests.support.build import OPERATOR, travel
+from tests.support.checks import refused
+from tests.support.state import alerts, balance, held, unsent
 
 pytestmark = pytest.mark.usefixtures("bank")
 

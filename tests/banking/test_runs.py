@@ -25,8 +25,11 @@ from settlement.models import Remittance
 from tests.support import banking, build
 from tests.support.bank_files import WRITERS, payments_in
 from tests.support.banking import APPROVER, account, approved_run, entry, exported_run, reconciled, sent_run, state
-from tests.support.build import OPERATOR, Api, alerts, balance, errors, invoices, refused, travel, unsent
+from tests.support.build import OPERATOR, travel
+from tests.support.checks import at_once, refused
+from tests.support.clients import Api, browser, errors
 from tests.support.crawl import crawl
+from tests.support.state import alerts, balance, invoices, unsent
 from tra_portal.documents.document import shown
 from tra_portal.rules.refusals import Refusal
 
@@ -60,7 +63,7 @@ def test_cash_leaves_the_ledger_only_when_the_run_is_sent_and_its_payee_follows_
     transfer = carol.transfers.get()
     assert carol.notices.first().url == transfer.get_absolute_url()
     files = {}
-    crawl(build.browser(carol), "/payments/", files=files)
+    crawl(browser(carol), "/payments/", files=files)
     assert f"Remittance advice {transfer}" in files[f"{transfer.get_absolute_url()}?format=pdf"]
     assert [item.cents for item in reconciled().not_on_a_statement] == [-700_00, -300_00]
 
@@ -128,7 +131,7 @@ def test_a_run_leaves_out_whoever_has_no_verified_account_or_is_held(refunds, op
     account(carol, "9999", verified=False)
     run = prepare_run(actor=OPERATOR)
     assert (run.total_cents, owed_states(carol)) == (300_00, ["needs_account"])
-    assert "not yet verified" in build.browser(operator).get(f"/admin/banking/paymentrun/{run.pk}/change/").text
+    assert "not yet verified" in browser(operator).get(f"/admin/banking/paymentrun/{run.pk}/change/").text
     with refused("nothing_to_send"):
         prepare_run(actor=OPERATOR)
     hold_remittance(actor=OPERATOR, remittance=dave.remittances.get(), reason="Wait")
@@ -173,12 +176,12 @@ def test_holding_a_line_takes_it_out_and_asks_for_a_new_approval(refunds):
 def test_a_run_exported_or_sent_twice_at_once_goes_once(refunds):
     run = approved_run()
     for step in (lambda: export(run), lambda: send_run(actor=OPERATOR, run=run)):
-        assert sorted(isinstance(outcome, Refusal) for outcome in build.at_once(step, step)) == [False, True]
+        assert sorted(isinstance(outcome, Refusal) for outcome in at_once(step, step)) == [False, True]
     assert balance("bank") == 0
 
 
 def test_two_runs_prepared_at_once_share_no_payment(refunds):
-    build.at_once(*[lambda: prepare_run(actor=OPERATOR)] * 2)
+    at_once(*[lambda: prepare_run(actor=OPERATOR)] * 2)
     assert PaymentRun.objects.count() == 1
 
 
@@ -248,7 +251,7 @@ FORM = banking.ADDRESS | banking.ACCOUNT | {"holder": "Bob Ltd", "account_number
 
 
 def test_an_administrator_enters_an_account_and_its_colleagues_hear_of_each_change(bank, bob, operator):
-    client = build.browser(bob)
+    client = browser(bob)
     assert "3 digits" in client.post("/payments/account/", FORM | {"institution": "3"}).text
     client.post("/payments/account/", FORM)
     entered = bob.bank_accounts.get()

@@ -14,7 +14,10 @@ from deposits.actions.deposits import (
 )
 from deposits.models import DepositMovement
 from tests.support import build
-from tests.support.build import OPERATOR, Api, alerts, bid, cents, day, errors, position, refused
+from tests.support.build import OPERATOR, bid, cents, day
+from tests.support.checks import refused
+from tests.support.clients import Api, errors
+from tests.support.state import alerts, position
 from tra_portal.models import AuditEntry
 
 

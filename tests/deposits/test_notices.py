@@ -11,8 +11,11 @@ from auctions.actions.advisories import issue_advisory
 from deposits.actions.deposits import write_down_deposit
 from deposits.fragments.notices import GATHER_RECEIPTS, notify
 from deposits.models.notices import Notice
-from tests.support import build
-from tests.support.build import Api, bid, travel
+from tests.support import build, clients
+from tests.support.build import bid, travel
+from tests.support.checks import at_once
+from tests.support.clients import Api, errors
+from tests.support.state import status
 from tra_portal import clock
 from tra_portal.models import Alert, User
 from tra_portal.scheduling import schedule
@@ -61,7 +64,7 @@ def test_the_feed_never_skips_a_notice_that_commits_late(alice):
         finally:
             read.set()
 
-    early = build.at_once(slow, quick)[1]
+    early = at_once(slow, quick)[1]
     [second] = early["results"]
     [first] = api.get(f"events/?after={early['cursor']}").json()["results"]
     assert second["subject"] == "Second"
@@ -76,13 +79,13 @@ def test_the_feed_is_paged_and_is_the_participants_own(alice, bob):
     rest = Api(alice).get(first["next"].partition("/api/v1/")[2]).json()
     assert [event["subject"] for event in first["results"] + rest["results"]] == list(map(str, range(201)))
     assert rest["next"] is None
-    assert build.errors(Api(bob).get("events/?after=9")) == (400, [("invalid_cursor", "after")])
+    assert errors(Api(bob).get("events/?after=9")) == (400, [("invalid_cursor", "after")])
 
 
 def test_preferences_stop_mail_but_not_the_inbox_and_never_an_advisory(alice, open_round, mailoutbox):
     schedule.run_due(Queue.MAIL)
     User.objects.filter(username="alice").update(email="alice@example.com")
-    client = build.browser(alice)
+    client = clients.browser(alice)
     client.post("/notices/", {"mailed": ["result"]})
     client.get("/notices/")
     assert Api(alice).get("notices/preferences/").json()["mailed"] == ["result", "revocation", "advisory", "access"]
@@ -103,7 +106,7 @@ def test_mail_that_is_down_delays_nothing_and_is_sent_later(alice, open_round, m
         schedule.run_due(Queue.MAIL)
         travel(open_round.closes_at)
         schedule.run_due(Queue.MAIL)
-        assert build.status(open_round) == "published"
+        assert status(open_round) == "published"
         assert mailoutbox == []
     travel("2026-07-08 17:06")
     schedule.run_due(Queue.MAIL)
@@ -142,7 +145,7 @@ def test_receipts_that_come_together_share_one_mail(alice, bob, open_round, mail
 
 
 def test_a_deposit_that_is_written_down_is_notified_and_shown_as_new_until_it_is_read(alice):
-    browser = build.browser(alice)
+    browser = clients.browser(alice)
     browser.get(reverse("notices"))
     write_down_deposit(
         actor=build.OPERATOR, deposit=alice.deposits.first(), amount_cents=500, reason="A bounced cheque"

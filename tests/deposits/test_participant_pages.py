@@ -6,12 +6,13 @@ from django.test import Client
 
 from deposits.models import ApiKey
 from tests.support import build
+from tests.support.clients import browser
 
 CASH = {"kind": "cash", "amount_cents": "1,000.50", "excess": "return"}
 
 
 def test_declaring_and_cancelling_a_deposit(alice):
-    client = build.browser(alice)
+    client = browser(alice)
     for _ in range(2):  # A double click.
         page = client.post("/deposits/new/", CASH | {"once": "a"}, follow=True).text
     declared = alice.deposits.get(status="declared")
@@ -22,7 +23,7 @@ def test_declaring_and_cancelling_a_deposit(alice):
 
 
 def test_a_bad_declaration_is_shown_again_with_its_reasons(alice):
-    client = build.browser(alice)
+    client = browser(alice)
     page = client.post("/deposits/new/", CASH | {"kind": "letter_of_credit", "reference": "<b>R</b>"}).text
     assert all(text in page for text in ("Name the bank", "Give the expiry date", 'value="&lt;b&gt;R&lt;/b&gt;"'))
     for bad in (
@@ -36,7 +37,7 @@ def test_a_bad_declaration_is_shown_again_with_its_reasons(alice):
 
 
 def test_a_key_is_shown_once_and_works_until_revoked(alice):
-    client = build.browser(alice)
+    client = browser(alice)
     secret = re.search(
         r"tra_[0-9a-f]{64}", client.post("/accounts/keys/", {"scope": "full", "days": 7, "name": "bot"}).text
     )[0]

@@ -9,9 +9,12 @@ from django.utils import timezone
 from deposits.actions.members import accept_invitation, change_role, invite, remove_member
 from deposits.models import ApiKey, Applicant, Invitation, Participant
 from tests.support import build
-from tests.support.build import OPERATOR, PASSWORD, Api, errors, refused
+from tests.support.build import OPERATOR, PASSWORD
+from tests.support.checks import at_once, refused
+from tests.support.clients import Api, browser, errors
 from tests.support.desk import Desk, book
 from tests.support.sign_in import ended_at, logged, mailed_link, sign_in
+from tests.support.state import alerts
 from tra_portal.actions.users import set_access
 from tra_portal.models import OutgoingMail, User
 
@@ -20,7 +23,7 @@ APPLICATION = {"name": "Acme <b>Power</b>", "code": "acme", "email": "ann@exampl
 
 
 def test_an_administrator_invites_a_colleague_changes_their_role_and_removes_them(alice, open_round, mailoutbox):
-    admin = build.browser(alice)
+    admin = browser(alice)
     newcomer = Client()
     admin.post("/accounts/team/", {"email": "vic@example.com", "role": "viewer"})
     link = mailed_link(mailoutbox, "vic@example.com")
@@ -72,7 +75,7 @@ def test_an_invitation_ends_with_time_or_with_its_senders_role(alice, operator, 
         invite(actor=build.actor(alice), participant=alice, email="x@example.com", role="administrator")
         link = mailed_link(mailoutbox, "x@example.com")
         assert Client().get(link).status_code == 200
-        assert build.browser(operator).post(link).status_code == 200
+        assert browser(operator).post(link).status_code == 200
         assert not operator.memberships.exists()
         end()
         assert Client().get(link).status_code == 404
@@ -85,7 +88,7 @@ def test_an_invitation_is_used_once_even_at_once(alice):
         lambda name=name: accept_invitation(actor=visitor, invitation=invitation, username=name, password=PASSWORD)
         for name in "ab"
     ]
-    assert sorted(isinstance(outcome, User) for outcome in build.at_once(*jobs)) == [False, True]
+    assert sorted(isinstance(outcome, User) for outcome in at_once(*jobs)) == [False, True]
 
 
 def test_the_last_administrator_stays(alice):
@@ -118,9 +121,9 @@ def test_one_user_acts_for_two_participants_and_never_for_the_wrong_one(alice, b
 
 def test_an_organisation_applies_and_the_operator_authorises_it(operator, mailoutbox):
     assert "with the operator" in Client().post("/apply/", APPLICATION, follow=True).text
-    assert build.alerts() == ["Authorise or decline ACME"]
+    assert alerts() == ["Authorise or decline ACME"]
     assert Participant.objects.count() == 0
-    admin = build.browser(operator)
+    admin = browser(operator)
     url = f"/admin/deposits/applicant/{Applicant.objects.get().pk}/do/authorise/"
     assert "<b>Power" not in admin.get("/admin/").text
     admin.post(url, {"agreement_date": "2026-05-01", "code": "ACME"})
@@ -128,7 +131,7 @@ def test_an_organisation_applies_and_the_operator_authorises_it(operator, mailou
     [membership] = User.objects.get(username="ann").memberships.all()
     assert membership.role == "administrator"
     assert membership.participant.status == "authorised"
-    assert build.alerts() == []
+    assert alerts() == []
 
 
 def test_applications_are_declined_and_limited(operator):
@@ -171,7 +174,7 @@ def test_a_key_notes_its_use_and_expires(alice):
 
 def test_a_key_follows_its_users_role_and_dies_with_their_access(alice, bob, open_round):
     keys = [Api(alice), Api(bob)]
-    client = build.browser(bob)
+    client = browser(bob)
     change_role(actor=OPERATOR, membership=alice.memberships.get(), role="viewer")
     assert keys[0].put(f"rounds/{open_round.pk}/bids/ON-NY/", BID).status_code == 403
     remove_member(actor=OPERATOR, membership=alice.memberships.get())
@@ -183,7 +186,7 @@ def test_a_key_follows_its_users_role_and_dies_with_their_access(alice, bob, ope
 
 def test_no_operator_can_come_by_another_role(operator):
     finance = build.operator("fiona", roles=["finance"])
-    client = build.browser(finance)
+    client = browser(finance)
     everything = {"roles": ["auction_operator", "finance"], "password": PASSWORD}
     for url in (
         "add/",
@@ -195,7 +198,7 @@ def test_no_operator_can_come_by_another_role(operator):
             "needs the role of auction operator"
             in client.post(f"/admin/tra_portal/user/{url}", {"username": "x", **everything}).text
         )
-    admin = build.browser(operator)
+    admin = browser(operator)
     assert "your own roles" in admin.post(f"/admin/tra_portal/user/{operator.pk}/do/set-roles/", everything).text
     admin.post(f"/admin/tra_portal/user/{finance.pk}/do/set-roles/", everything)
     assert logged("set_roles") == [("olga", "Set the roles of fiona: auction operator, finance")]
@@ -233,7 +236,7 @@ def test_an_administrator_sees_its_own_log_and_no_others(alice, bob, open_round)
     entries = Api(alice).list("audit/")
     assert {"sign_in", "refuse_sign_in", "declare_deposit", "add_user"} <= {entry["action"] for entry in entries}
     assert "bob" not in str(entries).lower()
-    page = build.browser(alice).get("/accounts/audit/?search=WRONG").text
+    page = browser(alice).get("/accounts/audit/?search=WRONG").text
     assert "A wrong password was given for alice" in page
     assert "Signed in" not in page
 

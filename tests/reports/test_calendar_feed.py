@@ -6,7 +6,8 @@ from django.test import Client
 
 from auctions.actions.cancelling import cancel_auction
 from tests.support import build
-from tests.support.build import OPERATOR, Api
+from tests.support.build import OPERATOR
+from tests.support.clients import Api
 
 pytestmark = pytest.mark.usefixtures("books")
 

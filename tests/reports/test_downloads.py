@@ -12,7 +12,8 @@ from auctions.actions import limits
 from reports import documents
 from reports.models import Report
 from tests.support import build
-from tests.support.build import OPERATOR, Api, errors
+from tests.support.build import OPERATOR
+from tests.support.clients import Api, errors
 from tra_portal.documents import pdf, stored, xlsx
 
 BOM = b"\xef\xbb\xbf"

@@ -7,6 +7,7 @@ from reports.models import Report
 from settlement.actions.market_data import import_market_data
 from tests.support import build
 from tests.support.build import OPERATOR
+from tests.support.clients import Api
 
 ZONAL_REPORT = (
     '<Document docID="DAHourlyOntarioZonalPrice" xmlns="http://www.ieso.ca/schema"><DocBody>'
@@ -20,7 +21,7 @@ def hourly_csv():
     build.short_term()
     build.sweep()
     report = Report.objects.get(kind="pre_auction")
-    return build.Api().get(f"reports/{report.pk}/hourly/?format=csv").getvalue()
+    return Api().get(f"reports/{report.pk}/hourly/?format=csv").getvalue()
 
 
 def ontario_prices(data):

@@ -24,7 +24,9 @@ from settlement.actions.approvals import approve, propose_voiding
 from settlement.queries.ledger import path_balances_cents
 from tests.auctions.test_bid_guards import PAST
 from tests.support import build
-from tests.support.build import OPERATOR, Api, bid, day, travel, win
+from tests.support.build import OPERATOR, bid, day, travel, win
+from tests.support.clients import Api, browser
+from tests.support.state import invoices
 from tra_portal.scheduling import schedule
 
 pytestmark = pytest.mark.usefixtures("books")
@@ -58,9 +60,7 @@ def test_the_pre_auction_report_is_out_30_days_ahead_and_is_reissued_only_if_the
     rating = build.capability("MAN-ON", 75)
     limits.set_upper_limit(actor=OPERATOR, capability=rating, mw=Decimal(6), reason="x")
     limits.set_assumptions(actor=OPERATOR, confidence_percent=Decimal(90), text="=All\x01in")
-    build.browser(operator).post(
-        "/admin/auctions/pastprice/do/import-a-table/", {"file": SimpleUploadedFile("p", PAST)}
-    )
+    browser(operator).post("/admin/auctions/pastprice/do/import-a-table/", {"file": SimpleUploadedFile("p", PAST)})
     build.import_hours("2026-04-01", "2026-04-01", ["MAN"], 2, schedule=(3, 0))
     build.long_term(offers={"MAN-ON": 5})
     build.short_term("2026-11-01", "2026-10-06", {})
@@ -170,7 +170,7 @@ def test_a_bidder_gets_its_own_reports_even_if_it_won_nothing(alice, bob, august
     assert fetch(history, who=bob) == issued
     assert len(json.loads(fetch(latest("bid_history", bob), who=bob))["tables"]["bids"]) == 3
     for report, other in product((notification, history), (None, alice, operator)):
-        client = build.browser(other) if other else Client()
+        client = browser(other) if other else Client()
         assert Api(other).get(f"reports/{report.pk}/").status_code == 404
         assert client.get(report.get_absolute_url()).status_code == 404
     assert [report["version"] for report in Api(bob).list("reports/?kind=bid_history")] == [2]
@@ -243,8 +243,8 @@ def test_a_paths_history_the_clearing_account_and_the_portfolio_agree_with_the_b
     assert "$16,220.00" in Client().get("/clearing-account/").text
     total = Api(alice).get("portfolio/").json()["total"]
     assert total.pop("profit_to_date") == "7960.00"
-    assert total == {"cost": "100.00", "payouts": build.invoices(alice)[1][1].lstrip("-"), "profit": "7960.00"}
-    assert "$7,960.00" in build.browser(alice).get("/portfolio/").text
+    assert total == {"cost": "100.00", "payouts": invoices(alice)[1][1].lstrip("-"), "profit": "7960.00"}
+    assert "$7,960.00" in browser(alice).get("/portfolio/").text
 
 
 def test_a_chart_holds_its_bars_and_its_line():

@@ -10,7 +10,8 @@ from auctions.models.results import PastPrice
 from reports.models import Report
 from reports.rules.ieso_xml import to_xml
 from tests.support import build
-from tests.support.build import OPERATOR, Api, est
+from tests.support.build import OPERATOR, est
+from tests.support.clients import Api
 from tests.support.tables import post_file
 from tra_portal.rules.refusals import Refusal
 

@@ -5,6 +5,7 @@ import pytest
 from reports.queries.today import duties
 from tests.support import build
 from tests.support.build import OPERATOR, travel
+from tests.support.clients import browser
 from tra_portal.actions.alerts import dismiss_alert
 from tra_portal.queries import open_alerts
 from tra_portal.scheduling import schedule
@@ -15,7 +16,7 @@ pytestmark = pytest.mark.usefixtures("books")
 def test_the_front_page_counts_decisions_and_what_is_overdue_is_mailed_again(open_round, alice, operator, mailoutbox):
     build.declare(alice, "5")
     dismiss_alert(actor=OPERATOR, alert=open_alerts().get())
-    admin = build.browser(operator)
+    admin = browser(operator)
     page = admin.get("/admin/").text
     assert "<strong>1</strong> Deposits to confirm" in page
     assert "ST_20260801 closes" in page

@@ -24,6 +24,7 @@ from settlement.queries.checks import differences
 from settlement.queries.ledger import total, trial_balance
 from tests.support import build
 from tests.support.build import OPERATOR
+from tests.support.state import balance, position
 from tests.support.walk import CODES, HONEST, Walk
 from tra_portal import clock
 from tra_portal.models import AuditEntry
@@ -77,7 +78,7 @@ class AnyOrder(RuleBasedStateMachine):
     @invariant()
     def the_ledgers_bank_is_the_bank(self):
         bank = self.walk.bank
-        assert build.balance("bank") == bank.known_cents()
+        assert balance("bank") == bank.known_cents()
         if any(wire.line for wire in bank.wires):
             found = reconciliation(clock.today())
             assert (found.statement_cents, found.difference_cents) == (bank.stated_cents(), 0)
@@ -136,7 +137,7 @@ class AnyOrder(RuleBasedStateMachine):
             return
         self.walk.settle_everything(Random(self.draw))
         self.whoever_pays_on_time_never_defaults_and_is_never_overdue()
-        assert build.balance("bank") == self.walk.bank.cash.total()
+        assert balance("bank") == self.walk.bank.cash.total()
         assert differences() == []
         self.check_the_reconciliation()
         self.seen.update(AuditEntry.objects.values_list("action", flat=True))
@@ -234,7 +235,7 @@ def state_after(events):
             with suppress(Refusal):
                 event()
         participants = {deposit.participant for deposit in Deposit.objects.all()}
-        limits = {participant.code: build.position(participant).remaining_cents for participant in participants}
+        limits = {participant.code: position(participant).remaining_cents for participant in participants}
         state = trial_balance(), limits, {code: rights_held(code) for code in CODES}
         transaction.set_rollback(True)
     return state

@@ -6,8 +6,11 @@ from auctions.models import Path
 from settlement.actions import assignments
 from settlement.models import Assignment
 from settlement.queries.rights import spans
-from tests.support import build
-from tests.support.build import OPERATOR, actor, cents, day, held, refused, travel
+from tests.support import build, state
+from tests.support.build import OPERATOR, actor, cents, day, travel
+from tests.support.checks import refused
+from tests.support.clients import Api, browser
+from tests.support.state import held
 
 pytestmark = pytest.mark.usefixtures("books")
 
@@ -79,12 +82,12 @@ def test_an_assignee_that_is_not_authorised_is_refused(apply):
 
 def test_an_operator_enters_an_application_that_came_on_paper(holder, bob, operator):
     rights = {"assignor": "ALICE", "assignee": "BOB", "auction": "ST_20260801", "path": "ON-NY", "mw": 3}
-    entered = build.Api(operator).post("assignments/enter/", rights | {"months": ["2026-08"]})
+    entered = Api(operator).post("assignments/enter/", rights | {"months": ["2026-08"]})
     assert entered.json()["status"] == "applied"
     holding = holder.holdings.get()
     form = {"assignor": holder.pk, "auction": holding.auction_id, "path": holding.path_id, "is_accepted": "on"}
     months = {"first_month": "2026-08", "last_month": "2026-08"}
-    build.browser(operator).post("/admin/settlement/assignment/add/", rights | form | months)
+    browser(operator).post("/admin/settlement/assignment/add/", rights | form | months)
     build.travel("2026-07-13 00:00")
-    assert build.held(bob) == {("ON-NY", "2026-08"): 3}
+    assert state.held(bob) == {("ON-NY", "2026-08"): 3}
     assert holder.notices.filter(subject__contains="awaits the assignee").count() == 2

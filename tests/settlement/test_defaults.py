@@ -10,21 +10,10 @@ from settlement.actions.approvals import approve, propose_voiding
 from settlement.actions.defaults import waive_step
 from settlement.models import Default
 from tests.support import build
-from tests.support.build import (
-    OPERATOR,
-    balance,
-    cents,
-    cover,
-    held,
-    invoices,
-    pay,
-    position,
-    refused,
-    reverse,
-    send_all,
-    travel,
-    win,
-)
+from tests.support.build import OPERATOR, cents, pay, reverse, send_all, travel, win
+from tests.support.checks import refused
+from tests.support.clients import browser
+from tests.support.state import alerts, balance, cover, held, invoices, position
 
 pytestmark = pytest.mark.usefixtures("books")
 
@@ -184,9 +173,7 @@ def test_a_default_that_was_voided_takes_no_share_of_a_payment_and_says_why_it_i
     approve(actor=operators[1], proposal=propose_voiding(actor=operators[0], round=august, reason="Wrong MW"))
     pay(bob, 1000, received="2026-07-22")
     assert not Default.objects.filter(undone_at=None).exists()
-    voided, paid = (
-        build.browser(bob).get(default.get_absolute_url()).text for default in Default.objects.order_by("pk")
-    )
+    voided, paid = (browser(bob).get(default.get_absolute_url()).text for default in Default.objects.order_by("pk"))
     assert "because the result was voided" in voided
     assert "because the payment had arrived" in paid
 
@@ -196,11 +183,11 @@ def test_the_operator_is_told_to_draw_a_forfeit_that_falls_on_a_letter(august):
     win(carol, august, "ON-NY", 50, 100)
     travel(OVERDUE)
     letter = carol.deposits.get(kind="letter_of_credit")
-    assert [subject for subject in build.alerts() if "Collect" in subject] == [
+    assert [subject for subject in alerts() if "Collect" in subject] == [
         f"Collect $400.00: a draw on CAROL's {letter}, for the forfeit in ST_20260801"
     ]
     pay(carol, 4900, received="2026-07-22")
-    assert not [subject for subject in build.alerts() if "Collect" in subject]
+    assert not [subject for subject in alerts() if "Collect" in subject]
 
 
 def test_undoing_an_older_default_leaves_the_newer_ones_step(bob, two_defaults):

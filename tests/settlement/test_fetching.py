@@ -8,8 +8,10 @@ from auctions.models import Zone
 from settlement.models import DataChange, DataImport, Fetch, FetchPause, TradingDay
 from settlement.queries.market_data import market_day
 from tests.support import build, report_site
-from tests.support.build import Api, alerts, day, travel
+from tests.support.build import day, travel
+from tests.support.clients import Api, browser
 from tests.support.report_site import LMP, SCHEDULES, prices, schedules
+from tests.support.state import alerts
 from tra_portal import clock
 from tra_portal.scheduling import schedule
 
@@ -53,9 +55,7 @@ def test_prices_come_the_day_before_and_schedules_the_night_after(site, operator
     assert in_force("export_mw") == {500_00}
     travel("2026-08-02 09:00")
     assert Api(operator).list("market-data/gaps/") == []
-    page = (
-        build.browser(operator).get(f"/admin/settlement/tradingday/{TradingDay.objects.get(date=DAY).pk}/change/").text
-    )
+    page = browser(operator).get(f"/admin/settlement/tradingday/{TradingDay.objects.get(date=DAY).pk}/change/").text
     assert "PUB_IntertieScheduleFlow_20260801.xml: IESO&#x27;s real-time schedules" in page
 
 

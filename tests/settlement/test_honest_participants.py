@@ -12,17 +12,11 @@ from settlement.models import Default
 from tests.support import build
 from tests.support.build import (
     OPERATOR,
-    alerts,
-    balance,
     bid,
     cents,
     day,
-    held,
     import_hours,
-    invoices,
     pay,
-    position,
-    refused,
     reverse,
     send_all,
     travel,
@@ -30,6 +24,8 @@ from tests.support.build import (
     void,
     win,
 )
+from tests.support.checks import refused
+from tests.support.state import alerts, balance, held, invoices, position
 
 pytestmark = pytest.mark.usefixtures("books")
 

@@ -7,7 +7,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from settlement.actions.market_data import import_market_data
 from tests.support import build, report_site
-from tests.support.build import OPERATOR, Api, errors, import_hours, refused, travel
+from tests.support.build import OPERATOR, import_hours, travel
+from tests.support.checks import refused
+from tests.support.clients import Api, errors
 from tests.support.urls import Asker, routes
 from tra_portal.queries import open_alerts
 

@@ -22,7 +22,9 @@ from settlement.queries.ledger import threshold_cents, trial_balance
 from settlement.rules.accounts import Account, Posting, transfer
 from settlement.steps import STEPS
 from tests.support import build
-from tests.support.build import OPERATOR, balance, cents, day, import_hours, refused, travel
+from tests.support.build import OPERATOR, cents, day, import_hours, travel
+from tests.support.checks import at_once, refused, row_counts, triggers_off
+from tests.support.state import balance, invoices
 from tra_portal import clock
 from tra_portal.rules.refusals import Refusal
 from tra_portal.scheduling import schedule
@@ -84,12 +86,12 @@ def test_check_books_names_each_kind_of_damage(settled):
     ]
     for model, field, message in damage:
         row = model.objects.filter(pk=model.objects.earliest("pk").pk)
-        with build.triggers_off():
+        with triggers_off():
             row.update(**{field: F(field) + 1})
         with pytest.raises(CommandError):
             call_command("check_books", stdout=(output := io.StringIO()))
         assert message in output.getvalue()
-        with build.triggers_off():
+        with triggers_off():
             row.update(**{field: F(field) - 1})
 
 
@@ -120,10 +122,10 @@ def test_each_step_run_twice_or_at_once_posts_once(alice, bob, august, monkeypat
             with clock.running_work_due(due.at):
                 due.step.run(due.step.rows.model.objects.filter(pk=due.row.pk).first() or copy(due.row))
 
-        build.at_once(job, job, job)
-        before = build.row_counts()
+        at_once(job, job, job)
+        before = row_counts()
         job()
-        assert build.row_counts() == before, due.what
+        assert row_counts() == before, due.what
 
     monkeypatch.setattr(schedule, "_run", run)
     travel(august.opens_at)
@@ -140,8 +142,8 @@ def test_each_step_run_twice_or_at_once_posts_once(alice, bob, august, monkeypat
     travel("2026-09-22 00:00")
 
     assert kinds >= {step.what for step in STEPS if step.queue != schedule.Queue.FETCH}
-    assert [total for _, total, _, _ in build.invoices(alice)] == ["0.00", f"-{744 * 6}.00"]
-    assert [total for _, total, _, _ in build.invoices(bob)] == ["5000.00", "0.00", f"-{744 * 4}.00"]
+    assert [total for _, total, _, _ in invoices(alice)] == ["0.00", f"-{744 * 6}.00"]
+    assert [total for _, total, _, _ in invoices(bob)] == ["5000.00", "0.00", f"-{744 * 4}.00"]
     assert balance("borrowing") == cents(744 * 9 - 100 - 500)
     assert balance("clearing") == 0
 

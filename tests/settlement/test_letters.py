@@ -5,7 +5,9 @@ import pytest
 from deposits.actions.deposits import write_down_deposit
 from deposits.actions.letters import draw_letter, record_non_renewal
 from tests.support import build
-from tests.support.build import OPERATOR, alerts, balance, cents, day, position, refused, travel
+from tests.support.build import OPERATOR, cents, day, travel
+from tests.support.checks import refused
+from tests.support.state import alerts, balance, invoices, position
 
 pytestmark = pytest.mark.usefixtures("books")
 
@@ -67,7 +69,7 @@ def test_a_letter_that_backed_the_bids_sets_the_forfeit_even_once_it_has_expired
     record_non_renewal(actor=OPERATOR, deposit=bob.deposits.get(), expiry_date=day("2026-07-10"))
     build.win(bob, build.long_term()[0], "ON-NY", 1000, 10)
     travel("2026-07-30 12:00")
-    assert build.invoices(bob)[1] == ("default", "1000.00", "1000.00", "due")
+    assert invoices(bob)[1] == ("default", "1000.00", "1000.00", "due")
 
 
 def test_a_letter_stays_for_the_second_round_of_an_auction(alice, august):

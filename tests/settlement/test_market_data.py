@@ -11,7 +11,8 @@ from auctions.models import Zone
 from settlement.actions.market_data import import_market_data
 from settlement.models import DataImport, Reading
 from settlement.queries.market_data import market_day
-from tests.support.build import OPERATOR, day, refused
+from tests.support.build import OPERATOR, day
+from tests.support.checks import refused
 from tra_portal.rules.refusals import Refusal
 
 XML = "constructed_DAHourlyIntertieLMP_20250728.xml"

@@ -5,21 +5,9 @@ import pytest
 from deposits.actions.letters import draw_letter, record_non_renewal
 from deposits.actions.participants import authorise_participant
 from tests.support import build
-from tests.support.build import (
-    OPERATOR,
-    alerts,
-    bid,
-    cents,
-    day,
-    held,
-    invoices,
-    pay,
-    position,
-    refused,
-    travel,
-    void,
-    win,
-)
+from tests.support.build import OPERATOR, bid, cents, day, pay, travel, void, win
+from tests.support.checks import refused
+from tests.support.state import alerts, held, invoices, position, status
 from tra_portal import clock
 
 pytestmark = pytest.mark.usefixtures("books")
@@ -91,4 +79,4 @@ def test_21_an_unanswered_application_lapses_when_the_result_is_voided(holder, b
     void(august, operators)
     application.refresh_from_db()
     assert application.status == "lapsed"
-    assert build.status(august) == "held"
+    assert status(august) == "held"

@@ -7,24 +7,8 @@ from settlement.actions.deposits import return_deposit
 from settlement.actions.payments import refund_payment
 from settlement.models import Collection, Default
 from tests.support import build
-from tests.support.build import (
-    OPERATOR,
-    alerts,
-    balance,
-    cents,
-    cover,
-    held,
-    invoices,
-    pay,
-    position,
-    reverse,
-    send_all,
-    travel,
-    unsent,
-    uphold,
-    void,
-    win,
-)
+from tests.support.build import OPERATOR, cents, pay, reverse, send_all, travel, uphold, void, win
+from tests.support.state import alerts, balance, cover, held, invoices, position, unsent
 
 pytestmark = pytest.mark.usefixtures("books")
 

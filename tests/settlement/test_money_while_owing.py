@@ -7,25 +7,9 @@ from settlement.actions.assignments import accept_assignment
 from settlement.actions.deposits import return_deposit, write_down_deposit
 from settlement.actions.payments import refund_payment
 from tests.support import build
-from tests.support.build import (
-    OPERATOR,
-    balance,
-    bid,
-    cents,
-    cover,
-    held,
-    import_hours,
-    invoices,
-    pay,
-    position,
-    refused,
-    reverse,
-    send_all,
-    travel,
-    unsent,
-    void,
-    win,
-)
+from tests.support.build import OPERATOR, bid, cents, import_hours, pay, reverse, send_all, travel, void, win
+from tests.support.checks import refused
+from tests.support.state import balance, cover, held, invoices, position, unsent
 
 pytestmark = pytest.mark.usefixtures("books")
 

@@ -13,9 +13,11 @@ from deposits.actions.participants import rename_participant
 from settlement.models import Adjustment, Assignment, Default, Disbursement, Entry, Interruption, Recovery
 from tests.settlement.test_ledger import RECIPIENTS
 from tests.settlement.test_market_data import TABLE
-from tests.support import build
-from tests.support.build import Api, cents, errors, travel
+from tests.support import build, state
+from tests.support.build import cents, travel
+from tests.support.clients import Api, browser, errors
 from tests.support.crawl import crawl
+from tests.support.state import held
 
 
 def table(response):
@@ -42,7 +44,7 @@ def story(august, alice, bob):
 
 def test_a_participant_reads_everything_as_page_route_pdf_and_csv(story, alice, bob):
     api = Api(alice)
-    client = build.browser(alice)
+    client = browser(alice)
     invoice = api.list("invoices/")[0]
     assert invoice["amount_due"] == "-93520.80"
     assert invoice["due_date"] == "2026-09-21"
@@ -79,13 +81,13 @@ def test_a_participant_reads_everything_as_page_route_pdf_and_csv(story, alice, 
 
 def test_nothing_of_one_participants_reaches_another(story, alice, bob):
     api = Api(bob)
-    client = build.browser(bob)
+    client = browser(bob)
     statement = alice.statements.last()
     for route in (f"invoices/{alice.invoices.first().number}/", f"statements/{statement.pk}/"):
         for query in ("", "?format=pdf", "?format=csv"):
             assert client.get(f"/{route}{query}").status_code == 404
             assert api.get(f"{route}{query}").status_code == 404
-    assert build.browser(alice).get(Default.objects.get().get_absolute_url()).status_code == 404
+    assert browser(alice).get(Default.objects.get().get_absolute_url()).status_code == 404
     assert api.post(f"statements/{statement.pk}/disagreements/", {"kind": "notice", "reason": "x"}).status_code == 404
     for route in (
         "invoices",
@@ -107,7 +109,7 @@ def test_nothing_of_one_participants_reaches_another(story, alice, bob):
 
 
 def test_assigning_and_disagreeing_on_the_web_and_deciding_in_the_admin(story, alice, bob, operator):
-    own, other, admin = (build.browser(who) for who in (alice, bob, operator))
+    own, other, admin = (browser(who) for who in (alice, bob, operator))
     form = {"assignee": "bob", "mw": "21", "months": ["2026-10-01", "2026-12-01"], "once": "a"}
     assert "has 20 unreserved MW" in own.post("/holdings/LT_20261001/ON-NY/assign/", form).text
     for _ in range(2):
@@ -115,7 +117,7 @@ def test_assigning_and_disagreeing_on_the_web_and_deciding_in_the_admin(story, a
     pk = Assignment.objects.get().pk
     assert "awaiting the operator" in other.post(f"/assignments/{pk}/accept/", follow=True).text
     admin.post(f"/admin/settlement/assignment/{pk}/do/verify/", {"typed_name": f"Assignment {pk}"})
-    assert build.held(bob) == {("ON-NY", "2026-10"): 5, ("ON-NY", "2026-12"): 5}
+    assert held(bob) == {("ON-NY", "2026-10"): 5, ("ON-NY", "2026-12"): 5}
 
     statement = alice.statements.latest("pk")
     own.post(statement.get_absolute_url(), {"kind": "notice", "reason": "Hour 3"})
@@ -125,12 +127,12 @@ def test_assigning_and_disagreeing_on_the_web_and_deciding_in_the_admin(story, a
     approval = f"/admin/settlement/adjustment/{Adjustment.objects.get().pk}/do/approve/"
     name = {"typed_name": Adjustment.objects.get()}
     assert "another operator must approve" in admin.post(approval, name).text
-    build.browser(build.operator("second")).post(approval, name)
+    browser(build.operator("second")).post(approval, name)
     assert Adjustment.objects.get().status == "approved"
 
 
 def test_the_operator_drills_from_the_trial_balance_to_a_cause(story, bob, operator):
-    admin = build.browser(operator)
+    admin = browser(operator)
     admin.post(
         f"/admin/settlement/invoice/{bob.invoices.first().pk}/do/record-a-payment/",
         {"amount_cents": "5", "received_date": "2026-09-01", "reference": "=1+1"},
@@ -142,7 +144,7 @@ def test_the_operator_drills_from_the_trial_balance_to_a_cause(story, bob, opera
     account = "/admin/settlement/entry/account/?account=clearing&since=2026-08-01&as_of=2026-09-16"
     lines = table(admin.get(f"{account}&format=csv"))
     second_page = admin.get(f"{account}&page=2").text
-    assert cents(lines[-1]["Balance"]) == build.balance("clearing")
+    assert cents(lines[-1]["Balance"]) == state.balance("clearing")
     assert f"{float(lines[50]['Balance']):,.2f}" in second_page
     for entry in Entry.objects.distinct("event").order_by("event"):
         cause = re.search(
@@ -155,7 +157,7 @@ def test_the_operator_drills_from_the_trial_balance_to_a_cause(story, bob, opera
 def test_users_text_stays_text_in_a_spreadsheet(alice, operator):
     rename_participant(actor=build.OPERATOR, participant=alice, name="=HYPERLINK(1)")
     build.pay(alice, 5)
-    [row] = table(build.browser(operator).get("/admin/settlement/item/?kind__exact=payment&format=csv"))
+    [row] = table(browser(operator).get("/admin/settlement/item/?kind__exact=payment&format=csv"))
     assert row["Participant"] == "'=HYPERLINK(1)"
     assert row["Amount"] == "-5.00"
 
@@ -165,7 +167,7 @@ def upload(content=TABLE, name="prices.csv"):
 
 
 def test_importing_in_the_admin_and_by_api(operator):
-    admin = build.browser(operator)
+    admin = browser(operator)
     api = Api(operator)
     url = "/admin/settlement/dataimport/add/"
     assert "row 3, column hour" in admin.post(url, {"files": [upload(TABLE.replace(",2,", ",0,"))]}).text
@@ -222,7 +224,7 @@ def test_the_operators_routes(story, alice, bob, operator):
     proposed = api.post("clearing-account/disbursements/", body, content_type=MULTIPART_CONTENT).json()
     assert api.post(f"clearing-account/disbursements/{proposed['id']}/approve/").status_code == 403
     assert second.post(f"clearing-account/disbursements/{proposed['id']}/approve/").json()["decided_by"] == "second"
-    build.browser(operator).post(
+    browser(operator).post(
         "/admin/settlement/disbursement/add/", {"amount_cents": "1", "reason": "x", "recipients": upload(RECIPIENTS)}
     )
     assert Disbursement.objects.count() == 2

@@ -14,8 +14,11 @@ from settlement.actions.interruptions import cancel_interruption, record_interru
 from settlement.actions.market_data import import_market_data
 from settlement.models import Adjustment, Line, Statement, TradingDay
 from settlement.queries.statements import hours_of
-from tests.support import build
-from tests.support.build import OPERATOR, alerts, balance, cents, est, import_hours, invoices, refused, travel, win
+from tests.support import build, state
+from tests.support.build import OPERATOR, cents, est, import_hours, travel, win
+from tests.support.checks import refused
+from tests.support.clients import browser
+from tests.support.state import alerts, balance, invoices
 from tra_portal import clock
 
 pytestmark = pytest.mark.usefixtures("books")
@@ -109,7 +112,7 @@ def test_a_revision_flows_into_the_next_recalculation_and_no_document_changes(ho
     import_hours("2026-08-01", "2026-08-31", ["NY"], 2, schedule=(0, 100))
     travel("2026-10-16 09:00")
     build.send_all()
-    client = build.browser(holder)
+    client = browser(holder)
     first = holder.statements.filter(run__day__date="2026-08-04").first()
     urls = [
         f"{document.get_absolute_url()}?format={kind}"
@@ -200,7 +203,7 @@ def test_an_adjustment_to_a_purchase_counts_on_its_path(holder, operators):
     about = {"statement": holder.statements.get(), "path": Path.objects.get(name="ON-NY")}
     approve(actor=operators[1], proposal=propose_adjustment(actor=operators[0], amount_cents=700, reason="x", **about))
     travel("2026-07-31 12:00")
-    assert build.balance("clearing", path="ON-NY") == -700
+    assert state.balance("clearing", path="ON-NY") == -700
 
 
 def test_adjustments_to_a_purchase_are_billed_once_even_after_its_last_statement(holder, operators):

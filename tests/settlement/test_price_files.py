@@ -7,7 +7,9 @@ from settlement.actions.market_data import import_market_data
 from settlement.models import DataImport, Reading
 from settlement.rules.payouts import payout_cents
 from tests.support import build
-from tests.support.build import OPERATOR, Api, refused
+from tests.support.build import OPERATOR
+from tests.support.checks import refused
+from tests.support.clients import Api, browser
 from tests.support.tables import as_bytes, formatted, hiding, post_file, run, upload, workbook
 from tra_portal.rules.money import decimal_string
 from tra_portal.rules.refusals import Refusal
@@ -219,7 +221,7 @@ def test_the_page_and_the_route_name_what_an_import_passed_over(operator):
     [imported] = post_file(Api(operator), "market-data/imports/", beside("Note", "x")).json()["results"]
     assert imported["record"]["notes"][0] == 'table.csv: These columns were not read: "Note".'
     form = {"files": upload(beside("Memo", "x"))}
-    assert "Memo" in build.browser(operator).post("/admin/settlement/dataimport/add/", form, follow=True).text
+    assert "Memo" in browser(operator).post("/admin/settlement/dataimport/add/", form, follow=True).text
 
 
 def test_a_table_that_says_it_is_pre_dispatch_is_treated_as_such(market, value):

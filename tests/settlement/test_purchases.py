@@ -8,20 +8,10 @@ from settlement.actions.payments import refund_payment, reverse_payment
 from settlement.actions.statements import delay_statements
 from settlement.models import Booking, Invoice
 from tests.support import build
-from tests.support.build import (
-    OPERATOR,
-    alerts,
-    balance,
-    cents,
-    day,
-    held,
-    invoices,
-    pay,
-    position,
-    refused,
-    travel,
-    win,
-)
+from tests.support.build import OPERATOR, cents, day, pay, travel, win
+from tests.support.checks import refused
+from tests.support.clients import Api, browser
+from tests.support.state import alerts, balance, held, invoices, position, unsent
 from tra_portal.rules.market_time import months_from
 from tra_portal.scheduling import schedule
 
@@ -225,7 +215,7 @@ def test_a_letter_goes_back_only_after_full_payment(august):
     pay(carol, 1)
     build.sweep()
     assert position(carol).limit_cents == 0
-    assert build.unsent(carol) == [("letter", "10000.00")]
+    assert unsent(carol) == [("letter", "10000.00")]
 
 
 def test_under_cash_only_a_letter_counts_for_nothing():
@@ -254,9 +244,9 @@ def test_a_purchase_statement_shows_the_cash_applied_and_comes_with_a_notice(aug
     carol = build.participant("CAROL", cash="2000", credit="10000")
     win(carol, august, "ON-NY", 50, 100)
     travel("2026-07-10 09:00")
-    [statement] = build.Api(carol).list("statements/")
+    [statement] = Api(carol).list("statements/")
     assert statement["total"] == "5000.00"
     assert statement["cash_applied"] == "2000.00"
     notice = carol.notices.get(subject="Preliminary statement for ST_20260801")
     assert notice.text == "Check it. You can disagree until Tue 14 Jul 2026."
-    assert "$3,000.00" in build.browser(carol).get(notice.url).text
+    assert "$3,000.00" in browser(carol).get(notice.url).text

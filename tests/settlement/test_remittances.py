@@ -12,20 +12,10 @@ from settlement.models import Collection, Default, Item, Remittance
 from settlement.queries.checks import differences
 from settlement.rules.clearing_account import Recipient
 from tests.support import build
-from tests.support.build import (
-    OPERATOR,
-    Api,
-    alerts,
-    balance,
-    cents,
-    errors,
-    import_hours,
-    pay,
-    refused,
-    send_all,
-    travel,
-    win,
-)
+from tests.support.build import OPERATOR, cents, import_hours, pay, send_all, travel, win
+from tests.support.checks import at_once, refused, triggers_off
+from tests.support.clients import Api, browser, errors
+from tests.support.state import alerts, balance
 from tra_portal import clock
 from tra_portal.rules.refusals import Refusal
 
@@ -69,7 +59,7 @@ def test_two_operators_who_confirm_at_once_send_it_once(refund, operators):
         return lambda: record_sent(actor=actor, remittance=refund, amount_cents=cents(700))
 
     sign(OPERATOR)()
-    outcomes = build.at_once(*map(sign, operators))
+    outcomes = at_once(*map(sign, operators))
     assert sum(isinstance(outcome, Refusal) for outcome in outcomes) == 1
     assert balance("bank") == 0
 
@@ -91,7 +81,7 @@ def test_a_payment_is_held_comes_back_and_is_cancelled(refund, bob, apis):
     api.post(f"remittances/{refund.pk}/hold/", {"reason": "Checking the account"})
     with refused("held"):
         build.send(refund)
-    assert "Checking the account" in build.browser(bob).get("/invoices/").text
+    assert "Checking the account" in browser(bob).get("/invoices/").text
     api.post(f"remittances/{refund.pk}/release/")
     build.send(refund)
     api.post(f"remittances/{refund.pk}/came-back/", {"reason": "Account closed"})
@@ -156,8 +146,8 @@ def test_check_books_names_each_broken_promise(refund, bob, august):
     for rows, field, wrong, message in damage:
         pk, right = rows.values_list("pk", field).get()
         row = rows.model.objects.filter(pk=pk)
-        with build.triggers_off():
+        with triggers_off():
             row.update(**{field: wrong})
         assert message in "\n".join(differences())
-        with build.triggers_off():
+        with triggers_off():
             row.update(**{field: right})

@@ -7,23 +7,10 @@ from deposits.actions.participants import authorise_participant
 from settlement.actions.deposits import choose_excess, return_deposit, write_down_deposit
 from settlement.actions.leaving import leave_market
 from tests.support import build
-from tests.support.build import (
-    OPERATOR,
-    Api,
-    balance,
-    bid,
-    cents,
-    cover,
-    errors,
-    import_hours,
-    invoices,
-    pay,
-    refused,
-    send_all,
-    travel,
-    unsent,
-    win,
-)
+from tests.support.build import OPERATOR, bid, cents, import_hours, pay, send_all, travel, win
+from tests.support.checks import refused
+from tests.support.clients import Api, browser, errors
+from tests.support.state import balance, cover, invoices, unsent
 from tra_portal import clock
 
 pytestmark = pytest.mark.usefixtures("books")
@@ -87,7 +74,7 @@ def test_a_participant_is_told_which_round_a_deposit_counts_for(alice, august):
     build.short_term("2026-09-01", "2026-08-04")
     travel("2026-06-30 09:00")
     form = {"kind": "cash", "amount_cents": "500", "excess": "return", "auction_name": "ST_20260901"}
-    page = build.browser(alice).post("/deposits/new/", form, follow=True).text
+    page = browser(alice).post("/deposits/new/", form, follow=True).text
     assert "It counts from ST_20260901 if it arrives by Mon 27 Jul 2026." in page
     assert "Any excess is returned after ST_20260901." in page
     assert Api(alice).post("deposits/", {"kind": "cash", "amount": "5"}).json()["first_round"] == "ST_20260901"
@@ -109,7 +96,7 @@ def test_a_participant_chooses_and_asks_back_by_api(alice, august):
 
 
 def test_a_participant_asks_back_on_the_web_once_and_is_told_why_not(alice, open_round):
-    client = build.browser(alice)
+    client = browser(alice)
     url = f"/deposits/{alice.deposits.get().pk}/return/"
     for _ in range(2):
         page = client.post(url, {"amount_cents": "1,000.00", "once": "a-double-click"}, follow=True).text
@@ -142,7 +129,7 @@ def test_a_participant_leaves_only_once_it_holds_owes_and_has_bid_nothing(bob, a
     pay(bob, 130)
     import_hours("2026-08-01", "2026-08-31", ["NY"], 1, schedule=(0, 100))
     travel("2026-08-31 09:00")
-    assert "holds rights until Mon 31 Aug 2026" in build.browser(bob).get("/deposits/leave/").text
+    assert "holds rights until Mon 31 Aug 2026" in browser(bob).get("/deposits/leave/").text
     travel("2026-09-01 09:00")
     assert Api(bob).post("participants/BOB/leave/").json()["status"] == "left"
     assert unsent(bob) == [("letter", "10000.00"), ("refund", "30.00")]

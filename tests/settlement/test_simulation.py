@@ -15,9 +15,10 @@ from settlement.actions.clearing_account import record_recovery, set_party_found
 from settlement.models import DataChange, Holding, Line
 from settlement.queries.ledger import trial_balance
 from settlement.rules.accounts import Account
-from tests.support import build
+from tests.support import build, state
 from tests.support.build import OPERATOR
 from tests.support.settlement_model import DAY, Model, Trader, month_of
+from tests.support.state import position, unsent
 from tra_portal import clock
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import at_hour, days_from, market_date, months_from
@@ -79,15 +80,15 @@ class Simulation:
         # The model has rent in the bank at once, and a credit among the payables until it is sent.
         balances["bank", None] += balances.pop(("rent_due", None))
         for code, participant in self.real.items():
-            unsent_cents = sum(build.cents(amount) for _, amount in build.unsent(participant))
+            unsent_cents = sum(build.cents(amount) for _, amount in unsent(participant))
             balances["payable", code] = balances.get(("payable", code), 0) - unsent_cents
             balances["to_send", None] += unsent_cents
         usual = {(str(name), whose): Account(name).sign * cents for (name, whose), cents in balances.items() if cents}
         assert usual == self.model.balances(), today
         for code, trader in self.model.traders.items():
-            assert build.position(self.real[code]).limit_cents == trader.limit(today), (today, code)
+            assert position(self.real[code]).limit_cents == trader.limit(today), (today, code)
             held = {(path, f"{month:%Y-%m}"): mw for (path, month), mw in trader.rights.items() if mw}
-            assert build.held(self.real[code]) == held, (today, code)
+            assert state.held(self.real[code]) == held, (today, code)
 
     def schedule(self, *months):
         for month in filter(None, months):

@@ -11,23 +11,9 @@ from settlement.actions.payments import refund_payment
 from settlement.actions.remittances import cancel_remittance, record_came_back
 from settlement.models import Adjustment, Collection, Default
 from tests.support import build
-from tests.support.build import (
-    OPERATOR,
-    alerts,
-    balance,
-    bid,
-    cents,
-    day,
-    held,
-    pay,
-    refused,
-    reverse,
-    send_all,
-    travel,
-    unsent,
-    uphold,
-    win,
-)
+from tests.support.build import OPERATOR, bid, cents, day, pay, reverse, send_all, travel, uphold, win
+from tests.support.checks import refused
+from tests.support.state import alerts, balance, held, unsent
 
 pytestmark = pytest.mark.usefixtures("books")
 

@@ -18,21 +18,10 @@ from settlement.models import DataChange, Month
 from settlement.queries.effects import effect_of_change
 from settlement.queries.ledger import path_balances_cents
 from tests.support import build
-from tests.support.build import (
-    OPERATOR,
-    alerts,
-    balance,
-    cents,
-    day,
-    est,
-    import_hours,
-    invoices,
-    pay,
-    refused,
-    travel,
-    uphold,
-    win,
-)
+from tests.support.build import OPERATOR, cents, day, est, import_hours, pay, travel, uphold, win
+from tests.support.checks import refused
+from tests.support.clients import Api
+from tests.support.state import alerts, balance, invoices
 
 pytestmark = pytest.mark.usefixtures("books")
 
@@ -219,7 +208,7 @@ def test_27_profit_takes_in_adjustments_and_forfeits(bob, august, operators):
     uphold(bob.statements.filter(run__day__isnull=False).latest("pk"), 700, operators)
     travel("2026-10-16 09:00")
     assert portfolio_of(bob).total.profit_cents == cents(2140)
-    assert build.Api(bob).get("portfolio/").json()["total"]["profit_to_date"] == "2140.00"
+    assert Api(bob).get("portfolio/").json()["total"]["profit_to_date"] == "2140.00"
 
 
 def test_the_threshold_and_the_account_falling_below_it_or_zero_are_alerts(big_holder):

@@ -14,23 +14,10 @@ from settlement.actions.assignments import accept_assignment, apply_to_assign, v
 from settlement.actions.payments import refund_payment
 from settlement.models import Default
 from tests.support import build
-from tests.support.build import (
-    OPERATOR,
-    Api,
-    awards,
-    balance,
-    bid,
-    cents,
-    day,
-    held,
-    invoices,
-    pay,
-    position,
-    refused,
-    status,
-    travel,
-    win,
-)
+from tests.support.build import OPERATOR, bid, cents, day, pay, travel, win
+from tests.support.checks import refused
+from tests.support.clients import Api
+from tests.support.state import alerts, awards, balance, held, invoices, offered, position, status
 from tra_portal.models import User
 from tra_portal.rules.money import decimal_string
 
@@ -108,7 +95,7 @@ def test_voiding_round_one_voids_round_two_and_each_is_run_again_in_order(alice,
     win(alice, second, "ON-NY", 10, 95)
     void(first)
     assert awards(second) == {}
-    assert build.offered(second)["ON-NY"] == 75
+    assert offered(second)["ON-NY"] == 75
     assert position(alice).committed_cents == cents(1000)
     with refused("results_awaited"):
         clear_again(actor=OPERATOR, round=second)
@@ -144,7 +131,7 @@ def test_voiding_stops_a_later_round_that_is_open(alice, void):
     travel("2026-07-30 00:00")
     assert position(alice).committed_cents == 0
     assert invoices(alice) == []
-    assert build.alerts() == []
+    assert alerts() == []
 
 
 def test_it_is_refused_once_rights_are_assigned_or_valid(alice, bob, august, operators):

@@ -10,6 +10,8 @@ import pytest
 
 from auctions.models import BidRevision
 from tests.support import build
+from tests.support.checks import at_once
+from tests.support.clients import browser
 from tests.support.portal import eventually, run, running
 from tra_portal.actions import backups
 from tra_portal.database import copying
@@ -31,7 +33,7 @@ def backup(alice, bob, august, tmp_path):
     build.pay(alice, "17054.03")
     build.travel("2026-08-03 10:00")
     build.import_hours("2026-08-01", "2026-08-02", ["NY"], "3.25")
-    build.browser(alice)
+    browser(alice)
     build.travel("2026-08-20 10:00")
     backups.back_up(file := tmp_path / "market.zip")
     return file
@@ -110,7 +112,7 @@ def test_a_backup_is_of_one_instant(alice, open_round, tmp_path, monkeypatch):
 
     def bid_meanwhile(table, *arguments):
         if table == "auctions_bidrevision":
-            build.at_once(lambda: build.bid(alice, open_round, "ON-NY", (2, 2)))
+            at_once(lambda: build.bid(alice, open_round, "ON-NY", (2, 2)))
         return copy_out(table, *arguments)
 
     build.bid(alice, open_round, "ON-NY", (1, 1))

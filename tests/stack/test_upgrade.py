@@ -14,8 +14,9 @@ from sandbox.models import Clock
 from settlement.models import Collection, Disagreement
 from settlement.queries.checks import differences
 from tests.support import build
-from tests.support.build import balance, cents, cover, day, held, pay, send_all, travel, unsent
+from tests.support.build import cents, day, pay, send_all, travel
 from tests.support.portal import run
+from tests.support.state import balance, cover, held, unsent
 from tra_portal import clock
 
 # On 15 September 2026: BOB has defaulted and its letter is not yet drawn. ALICE has a credit of $7,445 that is not yet

@@ -12,6 +12,7 @@ from settlement.queries.ledger import total
 from tests.support import banking, build
 from tests.support.bank_files import payments_in
 from tests.support.build import OPERATOR
+from tests.support.state import balance
 from tra_portal.rules.refusals import Refusal
 
 
@@ -90,7 +91,7 @@ class BackOffice:
         for collection in Collection.objects.filter(status="awaited").order_by("pk"):
             code = collection.item and collection.item.participant.code
             self.bank.record(self.bank.move(code, collection.amount_cents, "", Part("collection", str(collection.pk))))
-        if (cents := build.balance("rent_due")) > 0:
+        if (cents := balance("rent_due")) > 0:
             self.bank.record(self.bank.move(None, cents, "rent", Part("rent")))
 
     def awaited_draws_cents(self, code):

@@ -1,27 +1,16 @@
 """Sets a market up through the real actions."""
 
-from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, datetime
 from itertools import product
-from threading import Barrier
-
-import pytest
-from django.apps import apps
-from django.db import connection, transaction
-from django.test import Client
 
 from auctions.actions.bidding import submit_bids
 from auctions.actions.limits import set_capabilities
 from auctions.actions.scheduling import schedule_auction
-from auctions.models import Award, Path, Round
+from auctions.models import Path
 from auctions.models.limits import Capability
-from auctions.queries.rounds import position_in
 from auctions.rules.bids import BidEntry, LaminationEntry
 from deposits.actions.deposits import confirm_deposit, declare_deposit
-from deposits.actions.keys import create_api_key
 from deposits.actions.members import add_user
 from deposits.actions.participants import authorise_participant, register_participant
 from sandbox.actions.clock import move_clock
@@ -30,23 +19,17 @@ from settlement.actions.approvals import approve, propose_voiding
 from settlement.actions.assignments import apply_to_assign
 from settlement.actions.collections import record_collected
 from settlement.actions.disagreements import decide_disagreement, file_disagreement
-from settlement.actions.late_data import LATE_DATA_ALERT
 from settlement.actions.market_data import import_market_data
 from settlement.actions.payments import record_payment, reverse_payment
 from settlement.actions.remittances import record_sent
-from settlement.models import Adjustment, Collection, Invoice, Payment, Remittance
+from settlement.models import Adjustment, Collection, Payment, Remittance
 from settlement.queries.gate import sending_problems
-from settlement.queries.ledger import Subledger
-from settlement.rules.accounts import Account
-from tests.support import schema
 from tra_portal import clock
 from tra_portal.actions.users import create_operator
 from tra_portal.actors import Actor
 from tra_portal.models import StepFailure, User
-from tra_portal.queries import open_alerts
 from tra_portal.rules.market_time import EST, days_from
-from tra_portal.rules.money import decimal_string, parse_cents
-from tra_portal.rules.refusals import Refusal
+from tra_portal.rules.money import parse_cents
 from tra_portal.rules.roles import ADMINISTRATORS, OPERATORS
 from tra_portal.scheduling import schedule
 
@@ -152,11 +135,6 @@ def capability(path, atc_mw, **more):
     return set_capabilities(actor=OPERATOR, rows=[row])[0]
 
 
-def offered(round):
-    """Give the MW that the round offers, by path name."""
-    return {offer.path.name: offer.offered_mw for offer in round.offers.all()}
-
-
 def short_term(start="2026-08-01", opens="2026-07-07", offers=OFFERS):
     """Schedule a short-term auction and give its one round."""
     return auction("ST", start, opens, offers).rounds.get()
@@ -221,18 +199,6 @@ def collect_all():
         record_collected(actor=OPERATOR, collection=collection, received_date=clock.today())
 
 
-def unsent(participant):
-    """Give the kind and dollars of each payment or letter that is still to be sent to the participant."""
-    rows = participant.remittances.filter(status__in=Remittance.UNSENT).order_by("pk")
-    return [(row.kind, decimal_string(row.amount_cents)) for row in rows]
-
-
-def cover(participant):
-    """Give the whole dollars of cash and of letters of credit that count for the participant now."""
-    counted = position(participant).cover
-    return counted.cash_cents // 100, counted.credit_cents // 100
-
-
 def reverse(payment):
     """Reverse a payment."""
     return reverse_payment(actor=OPERATOR, payment=payment, reason="A mistake")
@@ -271,145 +237,3 @@ def import_hours(first, last, zones, price, *, schedule=(0, 0)):
         if (value := price(zone, str(trading_date), hour) if callable(price) else price) is not None:
             rows.append(f"{trading_date},{hour},{zone},{value},{schedule[0]},{schedule[1]}")
     return import_market_data(actor=OPERATOR, files=[("prices.csv", "\n".join(rows).encode())])
-
-
-def balance(account, participant=None, path=None):
-    """Give a subledger's balance today in cents, positive on the account's usual side."""
-    subledger = Subledger(Account(account), participant, path and Path.objects.get(name=path))
-    return subledger.account.sign * subledger.balance_cents(clock.today())
-
-
-def invoices(participant):
-    """Give the kind, total, amount due and status of each of the participant's invoices, oldest first."""
-    issued = Invoice.objects.with_amount_due().filter(participant=participant).order_by("number")
-    return [
-        (
-            invoice.kind,
-            decimal_string(invoice.total_cents),
-            decimal_string(invoice.due_cents),
-            invoice.status_on(clock.today()),
-        )
-        for invoice in issued
-    ]
-
-
-def held(participant):
-    """Give the MW of rights that the participant holds, by path name and month."""
-    held_mw = Counter()
-    for path, month, mw in participant.holdings.values_list("path__name", "month", "mw"):
-        held_mw[path, f"{month:%Y-%m}"] += mw
-    return dict(held_mw)
-
-
-def alerts():
-    """Give the subjects of the open alerts, sorted. Few tests import prices, so the one about late data is left out."""
-    return sorted(alert.subject for alert in open_alerts().exclude(key=LATE_DATA_ALERT))
-
-
-def position(participant, round=None):
-    """Reload the participant, and give its cover, limit and commitments as they stand now."""
-    participant.refresh_from_db()
-    return position_in(round, participant, clock.now())
-
-
-def status(round):
-    """Give the round's status, read afresh."""
-    return Round.objects.with_status().get(pk=round.pk).status
-
-
-def awards(round):
-    """Give the round's awarded MW, by path name and participant code."""
-    awarded = Award.objects.filter(result__round=round)
-    return {(award.result.path.name, award.participant.code): award.mw for award in awarded}
-
-
-def row_counts():
-    """Count the rows of every model."""
-    return {model._meta.label: model.objects.count() for model in apps.get_models()}
-
-
-@contextmanager
-def refused(*codes):
-    """Check that the block is refused with exactly these codes, and leaves no row, in the audit log or anywhere."""
-    before = row_counts()
-    with pytest.raises(Refusal) as caught:
-        yield caught
-    assert sorted(problem.code for problem in caught.value.problems) == sorted(codes)
-    assert row_counts() == before
-
-
-@contextmanager
-def triggers_off():
-    """Run the block with triggers off, to damage records as someone with the database's password could."""
-    with transaction.atomic(), connection.cursor() as cursor:
-        cursor.execute("SET LOCAL session_replication_role = replica")
-        yield
-
-
-def at_once(*jobs):
-    """Run each job on its own thread and connection, and give each one's result or refusal."""
-    start = Barrier(len(jobs))
-
-    def run(job):
-        try:
-            connection.ensure_connection()
-            start.wait(10)
-            return job()
-        except Refusal as refusal:
-            return refusal
-        finally:
-            connection.close()
-
-    with ThreadPoolExecutor(len(jobs)) as pool:
-        return list(pool.map(run, jobs))
-
-
-def _user(who):
-    """Give the user itself, or a participant's first user."""
-    return who if isinstance(who, User) else User.objects.get(pk=actor(who).user_id)
-
-
-def browser(who):
-    """Give a test client that is signed in as that user, or as that participant's first user."""
-    client = Client()
-    client.force_login(_user(who))
-    return client
-
-
-class Api:
-    """An API client with a key of `who`, who is a participant or an operator, or with no key.
-
-    `get`, `post` and the other methods take a route below /api/v1/, and check each answer against the schema.
-    """
-
-    def __init__(self, who=None, scope="full", user=None):
-        self.headers = {}
-        schema.document()  # Now, because making it is not safe on several threads.
-        if who is not None:
-            owner = Actor(who.username, "web", OPERATORS, None, who.pk) if isinstance(who, User) else actor(who)
-            owner = replace(owner, name=user.username, user_id=user.pk) if user else owner
-            self.secret = create_api_key(actor=owner, name="test", scope=scope, days=1)
-            self.headers["Authorization"] = f"Bearer {self.secret}"
-
-    def __getattr__(self, method):
-        def call(route, body=None, *, key=None, if_match=None, **more):
-            headers = self.headers | ({} if key is None else {"Idempotency-Key": key})
-            headers |= {"If-Match": if_match} if if_match else {}
-            if body is not None:
-                more = {"data": body, "content_type": "application/json"} | more
-            response = getattr(Client(), method)(f"/api/v1/{route}", headers=headers, **more)
-            schema.check(response)
-            return response
-
-        return call
-
-    def list(self, route):
-        """Give the rows on a list's first page, which must be answered with 200."""
-        response = self.get(route)
-        assert response.status_code == 200, response.content
-        return response.json()["results"]
-
-
-def errors(response):
-    """Give a refusal's status, and its reasons as (code, attr)."""
-    return response.status_code, [(error["code"], error["attr"]) for error in response.json()["errors"]]

@@ -4,14 +4,14 @@ import re
 from html import unescape
 
 from auctions.queries.bids import standing_bids
-from tests.support import build
+from tests.support import clients
 
 
 class Desk:
     """The desk's form as a browser without JavaScript would send it."""
 
     def __init__(self, participant, round):
-        self.client = build.browser(participant)
+        self.client = clients.browser(participant)
         self.url = f"/rounds/{round.pk}/desk/"
         self._read(self.client.get(self.url))
 

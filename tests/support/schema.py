@@ -1,4 +1,4 @@
-"""Holds the API to its own schema: `build.Api` passes every answer that any test gets through `check`."""
+"""Holds the API to its own schema: `Api` passes every answer that any test gets through `check`."""
 
 import json
 import re

@@ -21,6 +21,7 @@ from tests.support import banking, build
 from tests.support.back_office import BackOffice
 from tests.support.build import OPERATOR, day
 from tests.support.outside_world import Bank, HonestPayer
+from tests.support.state import balance, position
 from tra_portal import clock
 from tra_portal.rules.market_time import DAY, at_hour, days_from, market_date
 from tra_portal.rules.money import decimal_string
@@ -115,7 +116,7 @@ class Walk:
         mw = random.randint(5, 25)
         exposure = random.choice([500, 5000, 5000, 30_000, 95_000, 190_000])
         with suppress(Refusal):
-            before_cents = build.position(self.participants[code], round).committed_cents
+            before_cents = position(self.participants[code], round).committed_cents
             build.bid(self.participants[code], round, "ON-NY", (decimal_string(exposure * 100 // mw), mw))
             self.on_bid(code, before_cents)
 
@@ -183,7 +184,7 @@ class Walk:
         code = random.choice(ROGUES)
         owing = list(Invoice.objects.with_amount_due().filter(participant__code=code, due_cents__gt=0).order_by("pk"))
         invoice = random.choice(owing) if owing else None
-        due_cents = invoice.due_cents if invoice else build.balance("receivable", self.participants[code]) or 70_00
+        due_cents = invoice.due_cents if invoice else balance("receivable", self.participants[code]) or 70_00
         cents = random.choice([due_cents, due_cents, due_cents // 2 + 1, due_cents * 10])
         if random.random() < 0.4:
             self.bank.imagine_payment(code, cents)
@@ -286,7 +287,7 @@ class Walk:
             self.bank.record(wire)
         self.office.collect_everything()
         for code, participant in self.participants.items():
-            if cents := build.balance("receivable", participant):
+            if cents := balance("receivable", participant):
                 self.bank.record(self.bank.wire(code, cents))
         for deposit in Deposit.objects.with_balance().filter(balance_cents__gt=0):
             return_deposit(actor=OPERATOR, deposit=deposit, amount_cents=deposit.balance_cents, reason="The end")

@@ -17,7 +17,10 @@ from settlement.queries.checks import differences
 from settlement.queries.ledger import path_balances_cents
 from takeover.actions.takeovers import approve_takeover, propose_takeover, reject_takeover
 from tests.support import banking, build
-from tests.support.build import OPERATOR, Api, alerts, balance, day, held, invoices, refused, travel
+from tests.support.build import OPERATOR, day, travel
+from tests.support.checks import at_once, refused
+from tests.support.clients import Api, browser
+from tests.support.state import alerts, balance, held, invoices, offered, position
 from tests.support.takeovers import as_files, load
 
 pytestmark = pytest.mark.usefixtures("books")
@@ -43,7 +46,7 @@ def test_with_an_atc_of_1600_and_four_long_term_blocks_of_100_the_short_term_off
     load()
     auction = short_term()
     travel("2026-06-08")
-    assert build.offered(auction.rounds.get())["ON-NY"] == 1200
+    assert offered(auction.rounds.get())["ON-NY"] == 1200
     [row] = [row for row in Report.objects.get(kind="pre_auction").content["tables"]["paths"] if row["path"] == "ON-NY"]
     assert row["sold_mw"] == 400
 
@@ -52,12 +55,12 @@ def test_an_offer_that_was_already_public_is_cut():
     build.capability("ON-NY", 1600)
     round = build.short_term(offers={"ON-NY": 1600})
     load()
-    assert build.offered(round)["ON-NY"] == 1200
+    assert offered(round)["ON-NY"] == 1200
 
 
 def test_deposits_and_standing_give_the_limits_at_once():
     load()
-    limits = {participant.code: build.position(participant).limit_cents for participant in Participant.objects.all()}
+    limits = {participant.code: position(participant).limit_cents for participant in Participant.objects.all()}
     assert limits == {"ACME": 2_500_008_00, "BOLT": 3_200_000_00, "CRUX": 0}
     assert Participant.objects.get(code="CRUX").status == "suspended"
     assert Participant.objects.get(code="ACME").deposits.get().received_date == day("2025-09-15")
@@ -175,13 +178,13 @@ def test_rights_show_in_the_portfolio_with_the_cost_of_their_months_here():
         (100, "2026-05-01", "2026-12-31"),
         (100, "2026-05-01", "2026-09-30"),
     ]
-    assert "from before this portal" in build.browser(acme).get("/portfolio/").text
+    assert "from before this portal" in browser(acme).get("/portfolio/").text
 
 
 def test_rights_can_be_assigned_by_page_and_by_api():
     load()
     acme, bolt = taken_over("ACME", "BOLT")
-    assert build.browser(acme).get("/holdings/LT_20260101/ON-NY/assign/").status_code == 200
+    assert browser(acme).get("/holdings/LT_20260101/ON-NY/assign/").status_code == 200
     application = {"assignee": "BOLT", "auction": "LT_20260101", "path": "ON-NY", "mw": 30, "months": ["2026-06"]}
     assert Api(acme).post("assignments/", application).status_code == 201
     accepted = accept_assignment(actor=build.actor(bolt), assignment=Assignment.objects.get())
@@ -250,7 +253,7 @@ def test_a_proposal_needs_another_operator_and_is_checked_again(operators):
 
 def test_two_approvals_at_once_load_it_once(operators):
     takeover = propose(operators[0])
-    outcomes = build.at_once(*[lambda: approve_takeover(actor=operators[1], takeover=takeover)] * 2)
+    outcomes = at_once(*[lambda: approve_takeover(actor=operators[1], takeover=takeover)] * 2)
     assert sorted(type(outcome).__name__ for outcome in outcomes) == ["Refusal", "Takeover"]
     assert balance("clearing") == 100
 
@@ -294,7 +297,7 @@ def test_drafting_a_year_says_what_it_left_out_and_why(operator):
         **dict.fromkeys(["LT_20260401", "ST_20260501", "LT_20260701"], "taken_over"),
         "ST_20260601": "too_little_notice",
     }
-    page = build.browser(operator).post("/admin/auctions/auction/do/draft-a-year/", {"year": 2026}, follow=True).text
+    page = browser(operator).post("/admin/auctions/auction/do/draft-a-year/", {"year": 2026}, follow=True).text
     assert "ST_20260601 is left out. It has to open by Thu 14 May 2026" in page
     assert "add the auction and say so" in page
     assert len(publish_calendar(actor=OPERATOR, year=2026)) == 16 - 7

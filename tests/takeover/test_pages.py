@@ -12,7 +12,7 @@ from banking.models import PayeeAccount
 from deposits.models import Invitation, Participant
 from takeover.models import Takeover
 from tests.support import build
-from tests.support.build import Api, errors
+from tests.support.clients import Api, browser, errors
 from tests.support.sign_in import mailed_link
 from tests.support.takeovers import FUNDS, as_files, as_workbook, load
 from tra_portal.rules.refusals import Refusal
@@ -31,7 +31,7 @@ def form(files, **more):
 
 
 def test_a_dry_run_in_the_admin_shows_faults_and_totals_and_keeps_nothing(operator):
-    client = build.browser(operator)
+    client = browser(operator)
     page = client.post(ADD, form(as_files(), preview="1")).text
     assert "No fault was found" in page
     assert "$25,250,000.75" in page
@@ -41,7 +41,7 @@ def test_a_dry_run_in_the_admin_shows_faults_and_totals_and_keeps_nothing(operat
 
 
 def test_two_operators_load_it_in_the_admin_and_nobody_is_mailed_until_they_say_so(operator, mailoutbox):
-    first, second = build.browser(operator), build.browser(build.operator("otto"))
+    first, second = browser(operator), browser(build.operator("otto"))
     url = first.post(ADD, form(as_workbook())).url.removesuffix("change/")
     name = {"typed_name": str(Takeover.objects.get())}
     assert "$13,343,056.25" in second.get(f"{url}change/").text
@@ -88,7 +88,7 @@ def test_by_api(operator):
 
 
 def test_proposing_needs_both_roles():
-    client = build.browser(build.operator("fay", roles=["finance"]))
+    client = browser(build.operator("fay", roles=["finance"]))
     assert "This needs the role of auction operator" in client.post(ADD, form(as_files())).text
 
 
@@ -128,6 +128,6 @@ def test_the_checklist_follows_the_set_up_and_goes_with_the_first_results(operat
     build.operator("otto")
     assert to_do() == ["details", "users", "accounts", "draft", "publish", "prices"]
     round = build.short_term(offers={"ON-NY": 1})
-    assert "Setting up" in build.browser(operator).get("/admin/").text
+    assert "Setting up" in browser(operator).get("/admin/").text
     build.travel(round.closes_at)
-    assert "Setting up" not in build.browser(operator).get("/admin/").text
+    assert "Setting up" not in browser(operator).get("/admin/").text

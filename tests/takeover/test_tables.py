@@ -13,6 +13,7 @@ from takeover.formats.layout import LAYOUTS
 from takeover.formats.template import template
 from takeover.queries.limits import oversold
 from tests.support import build
+from tests.support.checks import row_counts
 from tests.support.takeovers import TABLES, as_files, as_workbook, check, rows_of
 from tra_portal.documents.document import shown
 
@@ -30,7 +31,7 @@ def totals(files):
 
 
 def test_the_totals_are_the_tables_own_and_nothing_is_changed():
-    before = build.row_counts()
+    before = row_counts()
     found = totals(as_files())
     assert ["Holdings, and what they cost", "7", "$13,343,056.25"] in found["Totals"]
     assert ["Letters of credit", "2", "$500,000.00"] in found["Totals"]
@@ -40,7 +41,7 @@ def test_the_totals_are_the_tables_own_and_nothing_is_changed():
     ]
     assert found["Participants"][2] == ["CRUX", "suspended, multiplier 5, cash only", "$0.00", "$100,000.00", "40", ""]
     assert check(as_files()).warnings == []
-    assert build.row_counts() == before
+    assert row_counts() == before
 
 
 def typed_workbook():

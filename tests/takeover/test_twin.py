@@ -13,8 +13,10 @@ from reports.models import Report
 from settlement.actions.clearing_account import set_threshold
 from settlement.models import Statement
 from settlement.queries.checks import differences
-from tests.support import build
-from tests.support.build import OPERATOR, Api, balance, day, travel
+from tests.support import build, state
+from tests.support.build import OPERATOR, day, travel
+from tests.support.clients import Api
+from tests.support.state import balance, position
 from tests.support.takeovers import load
 from tra_portal.rules.money import decimal_string
 
@@ -42,11 +44,11 @@ def hold(auction, bidders, *, defaulter=None):
     seen = []
     for round in auction.rounds.all():
         travel(round.opens_at)
-        offered = build.offered(round)
+        offered = state.offered(round)
         for number, bidder in enumerate(bidders, start=1):
             build.submit(bidder, round, *(build.entry(path, (40 + number, mw // 3)) for path, mw in offered.items()))
         travel(round.closes_at)
-        seen.append((round.key, offered, [build.position(bidder).limit_cents for bidder in bidders]))
+        seen.append((round.key, offered, [position(bidder).limit_cents for bidder in bidders]))
     for bidder in bidders:
         bidder.refresh_from_db()
         if bidder.unpaid_cents and bidder != defaulter:

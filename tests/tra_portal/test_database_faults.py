@@ -13,8 +13,9 @@ from django.test import Client
 
 from auctions.models import Award
 from tests.support import build
-from tests.support.build import Api, errors
+from tests.support.clients import Api, errors
 from tests.support.portal import eventually
+from tests.support.state import status
 from tra_portal.actions import pulses
 from tra_portal.database import standby
 from tra_portal.models import Alert, Pulse, StepFailure
@@ -73,7 +74,7 @@ def test_a_step_that_finds_the_database_read_only_is_left_for_the_next_sweep(ope
         schedule.run_due(schedule.Queue.CLEARING)
     connection.close()
     build.sweep()
-    assert build.status(open_round) == "published"
+    assert status(open_round) == "published"
 
 
 def test_a_read_only_primary_gives_a_bid_503_and_the_next_request_a_new_connection(alice, open_round, other):

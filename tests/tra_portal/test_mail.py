@@ -11,6 +11,7 @@ from deposits.fragments.notices import notify
 from deposits.models import Notice
 from tests.support import build
 from tests.support.programs import free_port
+from tests.support.state import alerts
 from tra_portal import clock
 from tra_portal.fragments.alerts import raise_alert
 from tra_portal.models import Alert, OutgoingMail, StepFailure
@@ -68,7 +69,7 @@ def test_an_address_that_is_put_off_gets_its_mail_later_and_the_others_get_their
     postmaster.at_rcpt["ann@example.com"] = "450 4.2.0 Greylisted"
     send_mail()
     assert postmaster.delivered == ["ben@example.com"]
-    assert build.alerts() == []
+    assert alerts() == []
     postmaster.at_rcpt.clear()
     send_mail(minutes_later=5)
     assert postmaster.delivered == ["ben@example.com", "ann@example.com"]
@@ -91,7 +92,7 @@ def test_an_address_that_is_refused_is_named_although_another_is_accepted(postma
     send_mail(minutes_later=60)
     assert postmaster.delivered == ["ben@example.com"]
     assert postmaster.attempts["ann@example.com"] == 1
-    assert build.alerts() == ["Mail to ann@example.com is refused"]
+    assert alerts() == ["Mail to ann@example.com is refused"]
     assert reply in Alert.objects.get(closed_at=None).detail
 
 
@@ -110,11 +111,11 @@ def test_mail_that_the_server_will_not_relay_is_kept_until_it_will(postmaster, r
     send_mail()
     send_mail(minutes_later=5)
     assert postmaster.delivered == []
-    assert build.alerts() == ["Mail is not being sent"]
+    assert alerts() == ["Mail is not being sent"]
     postmaster.at_rcpt.clear()
     send_mail(minutes_later=5)
     assert sorted(postmaster.delivered) == ["ann@example.com", "ben@example.com"]
-    assert build.alerts() == []
+    assert alerts() == []
 
 
 def test_a_message_that_is_refused_for_good_is_not_tried_again(postmaster):
@@ -122,7 +123,7 @@ def test_a_message_that_is_refused_for_good_is_not_tried_again(postmaster):
     send_mail()
     send_mail(minutes_later=5)
     assert postmaster.attempts == {"ann@example.com": 1, "ben@example.com": 2}
-    assert build.alerts() == ["Mail to ann@example.com is refused"]
+    assert alerts() == ["Mail to ann@example.com is refused"]
 
 
 def test_an_alert_about_an_operators_own_address_does_not_breed(postmaster):
@@ -140,7 +141,7 @@ def test_an_alert_about_an_operators_own_address_does_not_breed(postmaster):
 def test_a_sender_that_is_refused_only_at_the_end_loses_no_mail(postmaster):
     postmaster.at_data["ann@example.com"] = "550 5.7.60 Client does not have permissions to send as this sender"
     send_mail()
-    assert build.alerts() == ["Mail is not being sent"]
+    assert alerts() == ["Mail is not being sent"]
     postmaster.at_data.clear()
     send_mail(minutes_later=5)
     assert postmaster.delivered == ["ben@example.com", "ann@example.com"]
@@ -150,9 +151,9 @@ def test_mail_that_is_put_off_raises_an_alert_after_an_hour_and_is_given_up_afte
     postmaster.at_rcpt["ann@example.com"] = "452 4.2.2 Over quota"
     for _ in range(12):
         send_mail(minutes_later=5)
-    assert build.alerts() == []
+    assert alerts() == []
     send_mail(minutes_later=5)
-    assert build.alerts() == ["Mail is not being sent"]
+    assert alerts() == ["Mail is not being sent"]
     OutgoingMail.objects.update(attempts=7 * 24 * 12)
     send_mail(minutes_later=5)
-    assert build.alerts() == ["Mail to ann@example.com is refused"]
+    assert alerts() == ["Mail to ann@example.com is refused"]

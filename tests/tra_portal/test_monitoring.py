@@ -12,7 +12,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from redis import Redis
 
 from tests.support import build
-from tests.support.build import Api
+from tests.support.clients import Api, browser, errors
 from tra_portal.monitoring import timings
 from tra_portal.monitoring.logs import Structured
 
@@ -79,13 +79,13 @@ def test_ready_means_able_to_take_a_bid_and_healthy_only_alive(market, tmp_path,
 
 def test_without_the_database_routes_and_pages_say_when_to_try_again(alice, open_round, tmp_path):
     headers = Api(alice).headers
-    signed_in = build.browser(alice)
+    signed_in = browser(alice)
     signed_in.raise_request_exception = False
     with database_away(tmp_path):
         address = f"/api/v1/rounds/{open_round.pk}/bids/ON-NY/"
         route = Client(raise_request_exception=False).put(address, BID, "application/json", headers=headers)
         page = signed_in.get("/dashboard/")
-    assert build.errors(route) == (503, [("unavailable", None)])
+    assert errors(route) == (503, [("unavailable", None)])
     assert route["Retry-After"] == "2"
     assert page.status_code == 503
     assert page["Retry-After"] == "2"

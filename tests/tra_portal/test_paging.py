@@ -10,8 +10,8 @@ from django.test import Client
 
 from deposits.fragments.notices import notify
 from deposits.models import Notice
-from tests.support import build
-from tests.support.build import Api
+from tests.support import clients
+from tests.support.clients import Api
 from tra_portal import clock
 from tra_portal.api import pagination
 from tra_portal.models import Downtime
@@ -70,7 +70,7 @@ def test_a_page_number_alone_still_works(alice):
 def test_older_on_a_page_carries_on_from_its_last_row(alice):
     for number in range(10):
         tell(alice, f"Old {number}")
-    browser = build.browser(alice)
+    browser = clients.browser(alice)
     query = ""
     seen = []
     while query is not None:

@@ -12,7 +12,7 @@ from django.test import Client
 from redis import Redis
 
 from tests.support import build
-from tests.support.build import Api, errors
+from tests.support.clients import Api, browser, errors
 from tests.support.portal import run
 from tests.support.sign_in import sign_in
 from tra_portal.models import AuditEntry
@@ -56,7 +56,7 @@ def test_production_refuses_to_start(market, servers, process, fault, cause):
 
 
 def test_every_kind_of_answer_has_the_content_policy(operator):
-    client = build.browser(operator)
+    client = browser(operator)
     [policy] = {client.get(url)["Content-Security-Policy"] for url in ("/", "/admin/", "/nothing/", "/api/v1/docs/")}
     assert policy.startswith("default-src 'none'; script-src 'self';")
     assert "unsafe" not in policy
@@ -96,7 +96,7 @@ def test_the_rate_limit_is_per_participant_and_spares_its_desk(alice, bob, serve
     assert errors(answers[-1])[1] == [("throttled", None)]
     assert 0 < int(answers[-1]["Retry-After"]) <= 61
     assert Api(bob).get("account/").status_code == 200
-    client = build.browser(alice)
+    client = browser(alice)
     pages = [client.get("/deposits/") for _ in range(5)]
     assert [page.status_code for page in pages] == [200] * 4 + [429]
     assert "Retry-After" in pages[-1]

@@ -13,7 +13,7 @@ from django.core.management import call_command
 from django.test import Client
 from django.utils import timezone
 
-from tests.support import build
+from tests.support import build, clients
 from tests.support.programs import free_port
 from tests.support.sign_in import code, ended_at, logged, mailed_link, sign_in
 from tra_portal.models import User
@@ -77,7 +77,7 @@ def test_outside_a_sandbox_an_operator_does_nothing_without_a_second_factor(oper
 
 def test_a_password_is_reset_by_a_link_that_works_once_and_ends_other_sessions(alice, mailoutbox):
     user = build.member(alice, "trader", "tom")
-    old = build.browser(user)
+    old = clients.browser(user)
     client = Client()
     pages = [
         client.post("/accounts/reset/", {"email": address}, follow=True) for address in ("no@example.com", user.email)
@@ -188,7 +188,7 @@ def test_openid_connect_is_off_by_default(market):
 
 
 def test_the_password_form_cannot_be_used_to_guess(alice):
-    client = build.browser(alice)
+    client = clients.browser(alice)
     statuses = [client.post("/accounts/password/", {"old_password": "guess"}).status_code for _ in range(6)]
     assert statuses == [200] * 5 + [429]
     assert len(logged("refuse_password")) == 5

@@ -7,8 +7,7 @@ from random import Random
 
 import pytest
 
-from tests.support import build
-from tests.support.build import Api
+from tests.support.clients import Api, browser
 from tests.support.tables import post_file, upload, workbook
 from tra_portal.rules.refusals import Refusal
 from tra_portal.tables import Column, read_table, workbooks
@@ -50,7 +49,7 @@ def test_it_is_refused_whatever_its_size(never_loaded, change):
 def test_market_data_which_takes_large_files_refuses_it(never_loaded, operator):
     content = padded(workbook(*CELLS, change=far_cell))
     assert "spans more than" in post_file(Api(operator), "market-data/imports/", content).json()["errors"][0]["detail"]
-    page = build.browser(operator).post("/admin/settlement/dataimport/add/", {"files": upload(content)}).text
+    page = browser(operator).post("/admin/settlement/dataimport/add/", {"files": upload(content)}).text
     assert "spans more than" in unescape(page)
 
 

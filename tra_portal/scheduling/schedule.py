@@ -24,6 +24,7 @@ from django.utils.module_loading import module_has_submodule
 from tra_portal import clock
 from tra_portal.actions.failures import forget_failure, record_failure
 from tra_portal.database import is_unavailable, locks
+from tra_portal.database.prepared import fetch
 from tra_portal.models import StepFailure
 from tra_portal.monitoring.tracing import traced
 from tra_portal.rules.market_time import EST
@@ -159,10 +160,9 @@ def backlog(queue: Queue) -> Backlog:
 
 def _steps_with_work_due(queues: tuple[Queue, ...], until: datetime) -> list[tuple[datetime, Step]]:
     """List each step of these queues that has work due by `until`, with the time of its earliest."""
-    steps, sql, parameters = _earliest_times_query(queues)
-    with connection.cursor() as cursor:
-        cursor.execute(sql, parameters)
-        return [(at, step) for at, step in zip(cursor.fetchone(), steps, strict=True) if at and at <= until]
+    steps, sql = _earliest_times_query(queues)
+    [earliest_times] = fetch(sql)
+    return [(at, step) for at, step in zip(earliest_times, steps, strict=True) if at and at <= until]
 
 
 def _first_due(queues: tuple[Queue, ...], until: datetime) -> _Due | None:
@@ -221,8 +221,8 @@ def _fault_name(fault: Exception) -> str:
 
 
 @cache
-def _earliest_times_query(queues: tuple[Queue, ...]) -> tuple[list[Step], str, list[Any]]:
-    """Give the queues' steps, and the SQL and parameters that select each one's earliest due time.
+def _earliest_times_query(queues: tuple[Queue, ...]) -> tuple[list[Step], str]:
+    """Give the queues' steps, and the SQL that selects each one's earliest due time.
 
     It is one query for every step, since it is asked every second. At the same instant, a lower app's steps go first.
     """
@@ -236,4 +236,4 @@ def _earliest_times_query(queues: tuple[Queue, ...]) -> tuple[list[Step], str, l
     subqueries = [step.in_order().values(step.field)[:1].query.sql_with_params() for step in steps]
     select = "SELECT " + ", ".join(f"({sql})" for sql, _ in subqueries)
     parameters = [value for _, values in subqueries for value in values]
-    return steps, select, parameters
+    return steps, connection.ops.compose_sql(select, parameters).replace("%", "%%")  # type: ignore[attr-defined]

@@ -10,6 +10,7 @@ from sandbox.actions.clock import set_rivals
 from sandbox.models import Clock
 from sandbox.sample import build_market, issue_logins
 from tra_portal.runner.data_dir import DataDir
+from tra_portal.runner.garbage import collect_seldom
 
 LOGINS = "logins.json"
 
@@ -24,6 +25,7 @@ class Command(BaseCommand):
         parser.add_argument("--no-rivals", action="store_true", help="no simulated rival bids from now on")
 
     def handle(self, *, no_rivals: bool, **options: Any) -> None:
+        collect_seldom()
         folder = DataDir(settings.DATA_DIR)
         if Clock.objects.exists():
             set_rivals(bid=not no_rivals)

@@ -5,6 +5,7 @@ from django.core.management import BaseCommand
 from tra_portal.actions.schema import migrate
 from tra_portal.actions.signing import ensure_signing_key
 from tra_portal.documents.stored import forget_all
+from tra_portal.runner.garbage import collect_seldom
 from tra_portal.runner.readiness import refuse_faulty_triggers, refuse_unsafe_start
 
 
@@ -13,6 +14,7 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def handle(self, **options: Any) -> None:
+        collect_seldom()  # Migrating a new database makes thousands of classes.
         migrate()
         refuse_faulty_triggers()
         ensure_signing_key()

@@ -1,0 +1,52 @@
+"""Checks that a refusal leaves nothing, and ways to race or damage a market."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from threading import Barrier
+
+import pytest
+from django.apps import apps
+from django.db import connection, transaction
+
+from tra_portal.rules.refusals import Refusal
+
+
+def row_counts():
+    """Count the rows of every model."""
+    return {model._meta.label: model.objects.count() for model in apps.get_models()}
+
+
+@contextmanager
+def refused(*codes):
+    """Check that the block is refused with exactly these codes, and leaves no row, in the audit log or anywhere."""
+    before = row_counts()
+    with pytest.raises(Refusal) as caught:
+        yield caught
+    assert sorted(problem.code for problem in caught.value.problems) == sorted(codes)
+    assert row_counts() == before
+
+
+@contextmanager
+def triggers_off():
+    """Run the block with triggers off, to damage records as someone with the database's password could."""
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("SET LOCAL session_replication_role = replica")
+        yield
+
+
+def at_once(*jobs):
+    """Run each job on its own thread and connection, and give each one's result or refusal."""
+    start = Barrier(len(jobs))
+
+    def run(job):
+        try:
+            connection.ensure_connection()
+            start.wait(10)
+            return job()
+        except Refusal as refusal:
+            return refusal
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(len(jobs)) as pool:
+        return list(pool.map(run, jobs))
