@@ -21,6 +21,7 @@ from tra_portal.rules.market_time import DAY, market_date, start_of
 from tra_portal.rules.money import decimal_string
 
 EVERY = 7 * DAY  # While the clock leaps. Otherwise they come every night.
+RENT_EVERY = 21 * DAY
 CONGESTED_SHARE = 0.25
 OTHER_ZONES_CENTS_AN_HOUR = 50
 
@@ -29,13 +30,13 @@ OTHER_ZONES_CENTS_AN_HOUR = 50
 def simulate_prices() -> None:
     """Import made-up prices and schedules for the past days whose payouts are still to be stated.
 
-    Once a week, the rent worked out so far is received.
+    Every few weeks, the rent worked out so far is received.
     """
     today = clock.today()
-    import_simulated_days(
-        list(TradingDay.objects.filter(date__lt=today, billed_month=None).values_list("date", flat=True))
-    )
-    if not Collection.objects.filter(kind=Collection.Kind.RENT, received_date__gt=today - EVERY).exists():
+    unstated = TradingDay.objects.filter(date__lt=today, billed_month=None)
+    import_simulated_days(list(unstated.values_list("date", flat=True)))
+    unstated.filter(late_data="").update(data_due_at=None)  # They are whole, so need no check.
+    if not Collection.objects.filter(kind=Collection.Kind.RENT, received_date__gt=today - RENT_EVERY).exists():
         simulate_rent_received()
     leapt_to = Clock.objects.values_list("leapt_to", flat=True).get()
     next_date = max(today + DAY, min(today + EVERY, market_date(leapt_to) if leapt_to else today))

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 from django.conf import settings
 from django.db.models import QuerySet
@@ -16,6 +17,7 @@ from settlement.models.statements import PathHours
 from settlement.rules import payouts
 from settlement.rules.accounts import Opening
 from settlement.rules.payouts import HOURS, NO_DATA, Day, show_hours
+from tra_portal.database.prepared import prepared
 from tra_portal.rules.market_time import DAY, days_from, end_of, start_of
 from tra_portal.rules.periods import Period
 
@@ -132,13 +134,18 @@ def zones_on_sale(day: date) -> set[int]:
 
     A zone that was taken over with rights or a balance has been on sale since before the cut-over.
     """
+    return {zone_id for (zone_id,) in _zones_on_sale(day)}
+
+
+@prepared
+def _zones_on_sale(day: date) -> QuerySet[Any, tuple[int]]:
     offers = Offer.objects.filter(planned_mw__gt=0, round__auction__is_draft=False).order_by()
-    opening_rights = OpeningRight.objects.values_list("path__zone", flat=True)
-    opening_balances = PathTotal.objects.filter(event__in=list(Opening)).values_list("path__zone", flat=True)
-    since = offers.filter(round__auction__start_date__lte=day).values_list("path__zone", flat=True)
-    until = offers.filter(round__auction__end_date__gte=day).values_list("path__zone", flat=True)
+    opening_rights = OpeningRight.objects.values_list("path__zone")
+    opening_balances = PathTotal.objects.filter(event__in=list(Opening)).values_list("path__zone")
+    since = offers.filter(round__auction__start_date__lte=day).values_list("path__zone")
+    until = offers.filter(round__auction__end_date__gte=day).values_list("path__zone")
     since = since.union(opening_rights, opening_balances)
-    return set(since.intersection(until.union(opening_rights.filter(end_date__gte=day))))
+    return since.intersection(until.union(opening_rights.filter(end_date__gte=day)))
 
 
 def schedule_sources(day: date) -> list[str]:

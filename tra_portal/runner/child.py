@@ -61,8 +61,17 @@ class Child:
     def run(self) -> None:
         """Start the process and wait for it to end. Refuse to go on if it fails."""
         with self:
-            if self.process.wait():
-                raise cannot_run(f"{self.name} failed.{self._log_tail()}")
+            self.finish()
+
+    def finish(self) -> None:
+        """Wait for the process to end. Refuse to go on if it fails."""
+        if self.process.wait():
+            raise cannot_run(f"{self.name} failed.{self._log_tail()}")
+
+    def wait_at_most(self, seconds: float) -> None:
+        """Wait for the process to end, or for the time to run out."""
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(seconds)
 
     @property
     def is_alive(self) -> bool:
@@ -87,8 +96,7 @@ class Child:
 
     def reap(self) -> None:
         """Wait a while for the process to end, then kill whatever is left of its process group."""
-        with suppress(subprocess.TimeoutExpired):
-            self.process.wait(STOP_SECONDS)
+        self.wait_at_most(STOP_SECONDS)
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()

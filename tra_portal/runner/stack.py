@@ -6,8 +6,8 @@ import signal
 import socket
 import sys
 import time
-from collections.abc import Callable, Collection, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import partial
 from http.client import HTTPConnection
@@ -30,6 +30,7 @@ LOOPBACK = "127.0.0.1"
 WEB_PROCESSES = lanes.FRONT_PROCESSES
 WEB_THREADS = lanes.BIDS.threads
 QUEUES = ("clearing", "market", "mail")  # Each runs one task at a time, so a process apiece keeps them apart.
+LOADING_SECONDS = 2  # About what a process takes to load Django.
 PARTS = ("web", "worker", "scheduler")
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -57,10 +58,14 @@ class Stack:
 
     def manage(self, name: str, *arguments: str) -> None:
         """Run a management command to its end."""
-        self._python_child(name, "tra_portal", *arguments).run()
+        self.command(name, *arguments).run()
 
-    def start_portal(self, parts: Collection[str] = PARTS, *, meanwhile: Callable[[], None] = lambda: None) -> None:
-        """Start those parts of the portal. `meanwhile` runs while they load, which takes them a few seconds."""
+    def command(self, name: str, *arguments: str) -> Child:
+        """Give a child, not yet started, that runs a management command."""
+        return self._python_child(name, "tra_portal", *arguments)
+
+    def start_portal(self, parts: Collection[str] = PARTS, *, beside: Child | None = None) -> None:
+        """Start those parts of the portal. While `beside` runs to its end they start in turn, to leave it a core."""
         web_servers = self._web_servers() if "web" in parts else []
         children = [server for server, _ in web_servers]
         celery = ("celery", "--quiet", "--app", "tra_portal.celery")
@@ -74,10 +79,14 @@ class Stack:
 
         started: list[Child] = []
         self.exits.callback(_stop_together, started)
-        for child in children:
-            child.start()
-            started.append(child)
-        meanwhile()
+        with beside or nullcontext():
+            for child in children:
+                child.start()
+                started.append(child)
+                if beside:
+                    beside.wait_at_most(LOADING_SECONDS)
+            if beside:
+                beside.finish()
         with self.console.status("Starting the web server"):
             for server, connection in web_servers:
                 server.wait_until(partial(web.is_answering, connection))

@@ -24,7 +24,7 @@ from django.utils.module_loading import module_has_submodule
 from tra_portal import clock
 from tra_portal.actions.failures import forget_failure, record_failure
 from tra_portal.database import is_unavailable, locks
-from tra_portal.database.prepared import fetch
+from tra_portal.database.prepared import fetch, prepared
 from tra_portal.models import StepFailure
 from tra_portal.monitoring.tracing import traced
 from tra_portal.rules.market_time import EST
@@ -172,7 +172,7 @@ def _first_due(queues: tuple[Queue, ...], until: datetime) -> _Due | None:
     """
     if not (earliest := _steps_with_work_due(queues, until)):
         return None
-    awaiting_retry = set(StepFailure.objects.filter(retry_at__gt=until).values_list("what", flat=True))
+    awaiting_retry = {what for (what,) in _awaiting_retry(until)}
     first = None
     for at, step in sorted(earliest, key=lambda pair: pair[0]):
         if first and first.at <= at:
@@ -180,6 +180,11 @@ def _first_due(queues: tuple[Queue, ...], until: datetime) -> _Due | None:
         if (due := _first_due_of_step(step, until, awaiting_retry)) and (first is None or due.at < first.at):
             first = due
     return first
+
+
+@prepared
+def _awaiting_retry(at: datetime) -> QuerySet[StepFailure, tuple[str]]:
+    return StepFailure.objects.filter(retry_at__gt=at).values_list("what")
 
 
 def _first_due_of_step(step: Step, until: datetime, awaiting_retry: Container[str]) -> _Due | None:

@@ -23,9 +23,7 @@ class Command(BaseCommand):
         with migrated_stack(folder, host=LOOPBACK, port=port, sandbox=True) as stack:
             folder.remove("demo.json")  # Scripts wait for it, so it must not be there before the portal answers.
             flags = ["--no-rivals"] if no_rivals else []
-            stack.start_portal(
-                meanwhile=lambda: stack.manage("Building the sample market", "build_sample_market", *flags)
-            )
+            stack.start_portal(beside=stack.command("Building the sample market", "build_sample_market", *flags))
             logins = folder.read("logins.json")
             table = Table("Sign in as", "Username", "Password", box=box.SIMPLE_HEAD)
             for login in logins["participants"]:
