@@ -50,7 +50,7 @@ class ApiKeyForm(forms.Form):
 
 
 class RoleForm(forms.Form):
-    role = forms.ChoiceField(choices=choices(MEMBER_ROLES), initial=Role.TRADER)
+    role = forms.ChoiceField(choices=choices(MEMBER_ROLES), initial=Role.VIEWER)
 
 
 class InvitationForm(RoleForm):

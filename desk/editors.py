@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from hashlib import sha256
 from itertools import zip_longest
 
@@ -10,55 +11,74 @@ from django.http import QueryDict
 from auctions.models import BidRevision, Offer
 from auctions.models.bids import Draft
 from auctions.queries.bids import version_of
-from auctions.rules.bids import MAX_LAMINATIONS, BidEntry, LaminationEntry, exposure_cents, read_bid, read_price
-from reports.queries.history import PastAuction
-from tra_portal.rules.money import BadNumber, decimal_string
+from auctions.rules.bids import MAX_LAMINATIONS, BidEntry, LaminationEntry, PerMwh, exposure_cents, read_bid, read_price
+from desk.facts import PathFacts
+from reports.queries.replay import Replay
+from tra_portal.rules.money import Ambiguous, BadNumber, decimal_string, per_hour_cents
 from tra_portal.rules.refusals import Problem
 from tra_portal.tables.numbers import typed_number
 
-SPARE_ROWS = 2
+SPARE_ROWS = 1
 MAX_KEPT_ROWS = 2 * MAX_LAMINATIONS
+MAX_PASTED_CHARACTERS = 200_000
 
 
 @dataclass
 class Row:
-    """One lamination's price and quantity as they were typed, with the errors to show beside them."""
+    """One lamination as it was typed, with the errors to show beside it. `hours` are those of the rights' term."""
 
+    hours: int
     price: str = ""
     quantity: str = ""
+    hourly: str = ""  # A price per MWh that could not be turned into one for the term.
     errors: dict[str, list[str]] = field(default_factory=dict)  # By "price" or "quantity".
+
+    def __post_init__(self) -> None:
+        if self.hourly and (cents := self.price_cents):
+            self.price = decimal_string(cents)
+            self.hourly = ""
 
     @property
     def entry(self) -> LaminationEntry:
         """Give the row as a lamination for the action to read. A quantity with a dollar sign is left as typed."""
         price = typed_number(self.price)
+        if self.hourly:
+            hourly = typed_number(self.hourly)
+            # A price per MWh may well have three decimals, so there a point is always the decimal mark.
+            price = PerMwh(hourly.smaller if isinstance(hourly, Ambiguous) else hourly, price or None)
         quantity = self.quantity if "$" in self.quantity else typed_number(self.quantity)
         return LaminationEntry(price, quantity)
 
     @property
     def price_cents(self) -> int | None:
-        """Give the typed price in cents, or None if it cannot be read."""
+        """Give the typed price in cents for the term, or None if it cannot be read."""
         try:
-            return read_price(self.entry.price)
+            return read_price(self.entry.price, self.hours)
         except BadNumber:
             return None
+
+    @property
+    def hourly_hint(self) -> str:
+        """Give the price per MWh, to the cent, that the price for the term comes to."""
+        cents = self.price_cents
+        return decimal_string(per_hour_cents(cents, self.hours)) if cents else ""
 
     @property
     def exposure_cents(self) -> int | None:
         """Give the most that this row alone could cost, or None if it is incomplete or cannot be read."""
         if not (self.price and self.quantity):
             return None
-        return exposure_cents(read_bid([self.entry], offered_mw=None).laminations) or None
+        return exposure_cents(read_bid([self.entry], offered_mw=None, hours=self.hours).laminations) or None
 
 
 @dataclass
 class Editor:
-    """One path's part of the desk's form: its offer, standing bid, draft and past prices, and the rows to edit."""
+    """One path's part of the desk's form: its offer, standing bid, draft and figures, and the rows to edit."""
 
     offer: Offer
     standing: BidRevision | None
     draft: Draft | None
-    past: Sequence[PastAuction]  # Latest first.
+    facts: PathFacts
     rows: list[Row] = field(init=False)
     # What the page first showed. Only a path whose rows differ from it is sent, so a page left open cannot undo
     # what a colleague or a program has since done on other paths.
@@ -66,30 +86,40 @@ class Editor:
     version: str = field(init=False)  # Of the bid that the page first showed.
     seen_draft: str = field(init=False)  # Likewise, so that saving one draft cannot undo a newer one elsewhere.
     errors: list[str] = field(default_factory=list)
-    is_open: bool = False
+    replay: Replay | None = None
     spare_rows: int = SPARE_ROWS
 
     def __post_init__(self) -> None:
-        self.rows = _rows_of(self.standing)
+        self.rows = self._rows_of(self.standing)
         self.shown = _as_text(self.rows)
         self.version = version_of(self.standing)
         self.seen_draft = self.draft_text
 
     def load_draft(self) -> None:
-        """Put the draft's rows, if there is a draft, in place of the standing bid's, and open the editor."""
+        """Put the draft's rows, if there is a draft, in place of the standing bid's."""
         if self.draft:
-            self.rows = _rows_of(self.draft)
-            self.is_open = True
+            self.rows = self._rows_of(self.draft)
 
     @property
     def draft_text(self) -> str:
         """Give the saved draft's rows as one string, which the page sends back to say which draft it saw."""
-        return _as_text(_rows_of(self.draft))
+        return _as_text(self._rows_of(self.draft))
 
     @property
     def name(self) -> str:
         """Give the path's name."""
         return self.offer.path.name
+
+    @property
+    def hours(self) -> int:
+        return self.facts.auction.hours
+
+    @property
+    def exposure_cents(self) -> int:
+        """Give the path's exposure once what is typed has been submitted."""
+        if self.is_changed:
+            return max((row.exposure_cents or 0 for row in self.rows), default=0)
+        return self.standing.exposure_cents if self.standing else 0
 
     @property
     def is_changed(self) -> bool:
@@ -104,35 +134,51 @@ class Editor:
     @property
     def padded_rows(self) -> list[Row]:
         """Give the rows and then some empty ones to type in, within the most laminations that a bid may have."""
-        return self.rows + [Row() for _ in range(min(self.spare_rows, MAX_LAMINATIONS - len(self.rows)))]
+        return self.rows + [Row(self.hours) for _ in range(min(self.spare_rows, MAX_LAMINATIONS - len(self.rows)))]
 
     def take(self, sent: QueryDict) -> None:
         """Take the rows that were typed for this path, if they differ from what the page showed."""
-        pairs = zip_longest(sent.getlist(f"price-{self.name}"), sent.getlist(f"quantity-{self.name}"), fillvalue="")
-        rows = [Row(price.strip(), quantity.strip()) for price, quantity in pairs if price.strip() or quantity.strip()]
         shown_text = str(sent.get(f"shown-{self.name}", ""))
+        shown_prices = {row.partition("|")[0] for row in shown_text.split(";")}
+        columns = [map(str.strip, sent.getlist(f"{name}-{self.name}")) for name in ("price", "quantity", "hourly")]
+        rows = [
+            # Without JavaScript, the old price for the term is still there beside a new one per MWh.
+            Row(self.hours, "" if hourly and price in shown_prices else price, quantity, hourly)
+            for price, quantity, hourly in zip_longest(*columns, fillvalue="")
+            if price or quantity or hourly
+        ]
         if _as_text(rows) != shown_text:
             self.rows = rows[:MAX_KEPT_ROWS]
             self.shown = shown_text
-            self.is_open = True
             self.version = str(sent.get(f"version-{self.name}", self.version))
             self.seen_draft = str(sent.get(f"draft-{self.name}", ""))
         if sent.get("more") == self.name:
             self.spare_rows = MAX_LAMINATIONS
-            self.is_open = True
+
+    def fill(self, entry: BidEntry) -> None:
+        """Put a bid that was read from a table in place of the rows."""
+        self.rows = [
+            Row(self.hours, hourly=str(price.price), quantity=_plain(quantity))
+            if isinstance(price, PerMwh)
+            else Row(self.hours, _plain(price, decimals=2), _plain(quantity))
+            for price, quantity in entry.laminations[:MAX_KEPT_ROWS]
+        ]
 
     def accept_conflict(self) -> None:
         """Treat the bid that now stands as the one that the page showed.
 
         The user is about to be shown it, so sending again replaces it on purpose.
         """
-        self.shown = _as_text(_rows_of(self.standing))
+        self.shown = _as_text(self._rows_of(self.standing))
         self.version = version_of(self.standing)
-        self.is_open = True
 
     def entry(self) -> BidEntry:
         """Give the rows as a bid for the action to read."""
         return BidEntry(self.name, [row.entry for row in self.rows])
+
+    def _rows_of(self, bid: BidRevision | Draft | None) -> list[Row]:
+        """Give a bid's or a draft's laminations as rows to edit."""
+        return [Row(self.hours, decimal_string(cents), str(mw)) for cents, mw in (bid.laminations if bid else ())]
 
 
 @dataclass(frozen=True, slots=True)
@@ -165,11 +211,6 @@ def place_problems(problems: Iterable[Problem], submitted: Sequence[Editor]) -> 
     return summary
 
 
-def _rows_of(bid: BidRevision | Draft | None) -> list[Row]:
-    """Give a bid's or a draft's laminations as rows to edit."""
-    return [Row(decimal_string(cents), str(mw)) for cents, mw in (bid.laminations if bid else ())]
-
-
 def warnings_token(warnings: Iterable[Problem]) -> str:
     """Give a short hash of some warnings, which the page sends back to confirm them.
 
@@ -180,4 +221,11 @@ def warnings_token(warnings: Iterable[Problem]) -> str:
 
 def _as_text(rows: Iterable[Row]) -> str:
     """Give rows as one string, so that they can be compared and kept in a hidden field."""
-    return ";".join(f"{row.price}|{row.quantity}" for row in rows)
+    return ";".join(f"{row.price or row.hourly}|{row.quantity}{'|' if row.hourly else ''}" for row in rows)
+
+
+def _plain(number: object, decimals: int = 0) -> str:
+    """Write a table's number as the desk does, with these decimals. One that has more keeps them all."""
+    assert isinstance(number, Decimal)
+    text = f"{number:.{decimals}f}"
+    return text if Decimal(text) == number else f"{number:f}"

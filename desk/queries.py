@@ -7,10 +7,12 @@ from auctions.models import BidRevision, Path, Round
 from auctions.queries.bids import standing_bids, version_of
 from auctions.queries.entries import draftable_offers, read_entries
 from auctions.queries.prices import price_warnings
+from auctions.queries.results import already_won_warnings
 from auctions.queries.rounds import position_in
 from auctions.rules.bids import BidEntry, Lamination, entry_of, exposure_cents
 from deposits.models import Participant
 from deposits.queries.deposits import Position
+from settlement.queries.outlook import Outlook, outlook_of
 from tra_portal import clock
 from tra_portal.rules.refusals import Problem, refuse_if_any
 
@@ -51,6 +53,8 @@ class Preview:
     position: Position
     exposure_cents: int
     remaining_cents: int
+    outlook: Outlook
+    already_won: Sequence[Problem]
 
     @property
     def count(self) -> int:
@@ -77,11 +81,12 @@ def preview_of(round: Round, participant: Participant, entries: Sequence[BidEntr
     untouched = [bid for path, bid in standing.items() if path not in bids]
     position = position_in(round, participant, now)
     total_cents = sum(change.exposure_cents for change in changes) + sum(bid.exposure_cents for bid in untouched)
-    warnings = price_warnings(
-        round, {change.path: change.laminations for change in changes if change.kind != "unchanged"}, now.date()
-    )
+    changed = {change.path: change.laminations for change in changes if change.kind != "unchanged"}
+    warnings = price_warnings(round, changed, now.date(), participant)
     remaining_cents = position.limit_cents - position.committed_elsewhere_cents(round.key) - total_cents
-    return Preview(changes, untouched, warnings, position, total_cents, remaining_cents)
+    outlook = outlook_of(participant, round, total_cents)
+    already_won = already_won_warnings(participant, round, [path.name for path in changed])
+    return Preview(changes, untouched, warnings, position, total_cents, remaining_cents, outlook, already_won)
 
 
 def as_csv(entries: Iterable[BidEntry]) -> str:

@@ -6,13 +6,14 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from auctions.models import Zone
+from auctions.models import Award, Round, Zone
 from reports.models import Report
 from reports.queries.portfolio import Portfolio
 from reports.queries.published import hourly_readings, hourly_rows, tables_of
 from reports.rules.ieso_xml import document_id, to_xml
 from reports.rules.layouts import FACTS, TABLES, Content, Field
 from settlement.formats.market_file import Series
+from settlement.models import Purchase
 from tra_portal.documents.document import Cell, Document, Money, Section
 from tra_portal.rules.market_time import EST, market_date
 from tra_portal.rules.money import decimal_string
@@ -105,6 +106,26 @@ def hourly_json(report: Report, zone: Zone | None) -> dict[str, Any]:
     return {"results": hours, "next": None}
 
 
+def awards_document(round: Round, awards: Iterable[Award], status: str) -> Document:
+    """Lay out how a participant's bids fared in a round. `status` is that of its purchase in the auction."""
+    rows: list[list[Cell]] = [
+        [
+            award.result.path.name,
+            "revoked" if status == Purchase.Status.REVOKED and award.mw else award.outcome,
+            award.asked_mw,
+            award.mw,
+            *map(Money, (award.deciding_price_cents, award.result.price_cents, award.missed_by_cents)),
+            Money(award.amount_cents),
+        ]
+        for award in awards
+    ]
+    headings = ["Path", "Outcome", "MW asked", "MW won", "Your price", "Clearing price", "Missed by", "Amount"]
+    published_date = market_date(round.published_at or round.closes_at)
+    facts: list[tuple[str, Cell]] = [("Round", round.full_name), ("Published", published_date)]
+    name = f"awards-{round.key.replace(' ', '-')}"
+    return Document(f"Your results: {round.title}", name, published_date, facts, [Section("Results", headings, rows)])
+
+
 def portfolio_document(portfolio: Portfolio, today: date) -> Document:
     """Lay out what a participant's rights have cost and earned, with a row for each auction and path."""
     rows: list[list[Cell]] = [
@@ -118,6 +139,9 @@ def portfolio_document(portfolio: Portfolio, today: date) -> Document:
                 Money,
                 (earnings.cost_cents, earnings.payouts_cents, earnings.profit_to_date_cents, earnings.profit_cents),
             ),
+            earnings.status,
+            Money(earnings.estimated_cents),
+            *map(Money, (earnings.to_run.low_cents, earnings.to_run.trailing_cents, earnings.to_run.high_cents)),
         ]
         for earnings in portfolio.rights
     ]
@@ -131,11 +155,16 @@ def portfolio_document(portfolio: Portfolio, today: date) -> Document:
         "Payouts so far",
         "Profit to date",
         "Payouts less cost",
+        "Status",
+        "Estimated, not yet settled",
+        "Still to run, low",
+        "Still to run, trailing",
+        "Still to run, high",
     ]
     total = portfolio.total
     for label, cents in (("Adjustments", total.adjustments_cents), ("Forfeits", -total.forfeits_cents)):
         if cents:
-            rows.append([label, None, None, None, None, None, None, Money(cents), Money(cents)])
+            rows.append([label, None, None, None, None, None, None, Money(cents), Money(cents), *[None] * 5])
     section = Section("Rights", headings, rows, ("Payouts less cost", Money(total.profit_cents)))
     return Document("Portfolio", f"portfolio-{today}", today, [("As of", today)], [section])
 

@@ -13,6 +13,7 @@ urlpatterns = [
     path("advisories/", public.advisory_list, name="advisories"),
     path("paths/", market.path_list, name="paths"),
     path("paths/<name>/", market.path_page, name="path"),
+    path("paths/<name>/hourly/", market.path_hours, name="path-hourly"),
     path("clearing-account/", market.clearing_account, name="clearing-account"),
     path("reports/", published.report_list, name="reports"),
     path("reports/<int:pk>/", published.report_page, name="report"),

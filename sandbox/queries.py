@@ -9,8 +9,11 @@ from django.urls import reverse
 from auctions.models import Round
 from banking.models import LineMatch, Transfer
 from deposits.models import Participant
-from settlement.models import Month, Purchase
+from sandbox.rules import RIVALS
+from settlement.models import Invoice, Item, Month, Purchase
+from settlement.queries.records import invoices_owing
 from tra_portal.actors import Actor
+from tra_portal.rules.market_time import at_hour
 from tra_portal.rules.roles import Role
 from tra_portal.scheduling import schedule
 
@@ -27,24 +30,37 @@ class Event:
     operator_url: str
 
 
-def next_event(now: datetime) -> Event | None:
-    """Give the next opening or close of a round, or the next invoicing, whichever is soonest."""
+def next_event(now: datetime, participant: Participant | None = None) -> Event | None:
+    """Give the next opening or close of a round, invoicing, or due date of an unpaid invoice, whichever is soonest.
+
+    The due dates are the participant's, or with none given those of all that do not pay by themselves.
+    """
     events = []
+    for invoice in unpaid_invoices(participant):
+        if (due_at := at_hour(invoice.due_date, 9)) > now:
+            url = invoice.get_absolute_url()
+            events.append(Event(due_at, f"{invoice} is due", url, url))
     for round in Round.objects.filter(closes_at__gt=now, stage=Round.Stage.BIDDING).select_related("auction")[:10]:
         page = round.get_absolute_url()
         if round.opens_at > now:
-            events.append(Event(round.opens_at, f"{round} opens", reverse("desk", args=[round.pk]), page))
+            events.append(Event(round.opens_at, f"{round.title} opens", reverse("desk", args=[round.pk]), page))
         else:
-            events.append(Event(round.closes_at, f"{round} closes", page, page))
+            events.append(Event(round.closes_at, f"{round.title} closes", page, page))
     invoice_urls = reverse("invoices"), reverse("admin:settlement_invoice_changelist")
     for purchase in (
         Purchase.objects.filter(invoice_at__gt=now).select_related("booking__auction").order_by("invoice_at")[:1]
     ):
         assert purchase.invoice_at is not None
-        events.append(Event(purchase.invoice_at, f"{purchase.booking} is invoiced", *invoice_urls))
+        events.append(Event(purchase.invoice_at, f"{purchase.booking.auction.title} is invoiced", *invoice_urls))
     for month in Month.objects.filter(closes_at__gt=now).order_by("closes_at")[:1]:
         events.append(Event(month.closes_at, f"{month}'s payouts are invoiced", *invoice_urls))
     return min(events, key=lambda event: event.at, default=None)
+
+
+def unpaid_invoices(participant: Participant | None) -> QuerySet[Invoice]:
+    """Give the invoices that a participant has yet to pay, or with none given those of all but the simulated rivals."""
+    items = Item.objects.exclude(participant__code__in=[company.code for company in RIVALS])
+    return invoices_owing(items.filter(participant=participant) if participant else items)
 
 
 def wait_for_the_worker() -> bool:

@@ -1,12 +1,13 @@
 """The forms on participants' pages."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
 from django import forms
 
 from deposits.forms import DepositForm
+from deposits.models import Participant
 from settlement.actions.disagreements import MAX_REASON_LENGTH
 from settlement.models import Disagreement
 from settlement.queries.deposits import auctions_ahead
@@ -22,7 +23,7 @@ class AuctionField(forms.ChoiceField):
 
     @staticmethod
     def _choices() -> list[tuple[str, str]]:
-        named = [(auction.name, f"{auction.name}, for {auction.term}") for auction in auctions_ahead()]
+        named = [(auction.name, auction.full_name) for auction in auctions_ahead()]
         return [("", "The first that it is in time for"), *named]
 
 
@@ -39,18 +40,26 @@ class ReturnForm(forms.Form):
     amount_cents = MoneyField(label="Amount ($)", error_messages={"required": "Give the amount."})
 
 
-class AssignmentForm(forms.Form):
-    """An application to assign rights. It offers the months in `free_mw`, and starts with all of them chosen."""
+class AssigneeSearchForm(forms.Form):
+    q = forms.CharField(
+        label="Find the other participant", required=False, min_length=2, max_length=100, help_text="By name or code."
+    )
 
-    assignee = forms.CharField(label="Assign to", max_length=20, help_text="The other participant's code.")
+
+class AssignmentForm(forms.Form):
+    """An application to assign rights. It offers the months in `free_mw` and the `assignees`, and chooses nothing."""
+
+    assignee = forms.CharField(
+        label="Assign to", max_length=20, widget=forms.RadioSelect, error_messages={"required": "Choose who gets them."}
+    )
     mw = WholeField(label="MW", help_text="All that you hold, or part of it.")
     months = forms.TypedMultipleChoiceField(
         coerce=date.fromisoformat, widget=forms.CheckboxSelectMultiple, error_messages={"required": "Choose a month."}
     )
 
-    def __init__(self, data: Any, *, free_mw: Mapping[date, int]) -> None:
-        initial = {"mw": min(free_mw.values(), default=None), "months": [month.isoformat() for month in free_mw]}
-        super().__init__(data, initial=initial)
+    def __init__(self, data: Any, *, free_mw: Mapping[date, int], assignees: Iterable[Participant] = ()) -> None:
+        super().__init__(data)
+        self.fields["assignee"].widget.choices = [(found.code, f"{found.name} ({found.code})") for found in assignees]
         choices = [(month.isoformat(), f"{month:%B %Y} ({mw:,} MW free)") for month, mw in free_mw.items()]
         self.fields["months"].choices = choices  # type: ignore[attr-defined]
 

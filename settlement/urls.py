@@ -14,6 +14,7 @@ urlpatterns = [
     path("assignments/<int:pk>/<verb>/", holdings.answer, name="answer-assignment"),
     path("statements/", billing.statement_list, name="statements"),
     path("statements/<int:pk>/", billing.statement, name="statement"),
+    path("payouts/<month>/", billing.month, name="payout-month"),
     path("invoices/", billing.invoice_list, name="invoices"),
     path("invoices/<int:number>/", billing.invoice, name="invoice"),
     path("revocations/<int:pk>/", billing.revocation, name="revocation"),

@@ -26,6 +26,7 @@ function reloadSoon() {
   setTimeout(() => {
     // Never over typing. Not location.reload(), which would send a form a second time.
     if (!document.querySelector("[data-unsent]")) location.replace(location.pathname);
+    document.dispatchEvent(new Event("time-up"));
   }, 2000);
 }
 
@@ -48,7 +49,7 @@ function addLocalTimes() {
   const format = new Intl.DateTimeFormat("en-CA", {
     weekday: "short", hour: "2-digit", minute: "2-digit", hourCycle: "h23", timeZoneName: "short",
   });
-  for (const time of document.querySelectorAll("[data-local] time")) {
+  for (const time of document.querySelectorAll("[data-local] time:last-child")) {
     const local = Object.assign(document.createElement("span"), { className: "local" });
     local.textContent = `${format.format(new Date(time.dateTime))} your time`;
     time.after(local);
@@ -57,6 +58,7 @@ function addLocalTimes() {
 
 if (root.dataset.now) {
   addLocalTimes();
+  document.addEventListener("times-changed", addLocalTimes);
   tick();
   setInterval(tick, 250);
   if (document.querySelector("[data-until]")) {

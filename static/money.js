@@ -20,6 +20,17 @@ export function perHour(amount, hours) {
   return whole + BigInt(twice > hours || (twice === hours && whole % 2n === 1n));
 }
 
+// A price per MWh times the term's hours, if that is whole cents. A point here is always the decimal mark.
+export function termCents(typed, hours) {
+  const text = typed.trim().replace(/^\$\s*|\s*\$$/g, "");
+  const [, whole, part] = /^(\d*)\.(\d{3,})$/.exec(text) ?? [];
+  if (!part) return cents(text) && cents(text) * hours;
+  const [product, scale] = [BigInt(whole + part) * hours, 10n ** BigInt(part.length - 2)];
+  return product % scale ? null : product / scale;
+}
+
+export const plain = (amount) => dollars(amount).replace(/[$,]/g, "");
+
 export function dollars(cents) {
   const size = cents < 0n ? -cents : cents;
   return `${cents < 0n ? "−" : ""}$${(size / 100n).toLocaleString("en-CA")}.${String(size % 100n).padStart(2, "0")}`;

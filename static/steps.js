@@ -1,6 +1,6 @@
 // A bid as a step chart, and what it wins if the path clears at a given price.
 
-import { cents, dollars } from "./money.js";
+import { cents, dollars, plain } from "./money.js";
 
 const [TOP, BOTTOM] = [16, 112];
 
@@ -42,13 +42,14 @@ function outcome(steps, price) {
 
 export function showSteps(path, laminations) {
   const panel = path.querySelector(".what-if");
+  if (!panel) return;
   panel.hidden = !laminations.length;
   if (panel.hidden) return;
   const steps = [...laminations].sort((a, b) => Number(b.price - a.price));
   const input = panel.querySelector("input");
   input.oninput = () => (input.dataset.isChosen = "yes");
   if (!input.dataset.isChosen) {
-    input.value = dollars(BigInt(path.dataset.last || steps.at(-1).price)).replace(/[$,]/g, "");
+    input.value = plain(BigInt(path.dataset.last || steps.at(-1).price));
   }
   draw(panel.querySelector("svg"), steps, cents(input.value));
   panel.querySelector("output").textContent = outcome(steps, cents(input.value));

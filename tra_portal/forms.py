@@ -98,6 +98,10 @@ class MonthField(DateField):
     default_error_messages = {"invalid": "Write the month as 2027-01."}
 
 
+class MonthForm(forms.Form):
+    month = MonthField(required=False)
+
+
 class PeriodForm(forms.Form):
     since = DateField(label="From", required=False)
     until = DateField(label="To", required=False)

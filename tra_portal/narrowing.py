@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db.models import DateTimeField, Q, QuerySet
 
-from tra_portal.rules.market_time import end_of, start_of
+from tra_portal.rules.market_time import end_of, month_end, start_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,7 +20,9 @@ class Narrowing:
     actor_fields: tuple[str, ...] = ()
 
     def apply(self, rows: QuerySet, chosen: Mapping[str, Any]) -> QuerySet:
-        """Keep the rows that fit `since`, `until`, `participant` and `actor`, as far as those are chosen."""
+        """Keep the rows that fit `month`, `since`, `until`, `participant` and `actor`, as far as those are chosen."""
+        if month := chosen.get("month"):
+            rows = self.apply(rows, {"since": month, "until": month_end(month)})
         is_instant = isinstance(rows.model._meta.get_field(self.date_field), DateTimeField)
         conditions = Q()
         if since := chosen.get("since"):

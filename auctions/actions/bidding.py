@@ -44,7 +44,7 @@ from tra_portal.fragments.audit import audit
 from tra_portal.queries import how_to_reach_the_operator
 from tra_portal.rules.market_time import show_date, show_instant
 from tra_portal.rules.money import dollars
-from tra_portal.rules.refusals import Forbidden, Missing, Problem, Refusal, Stale
+from tra_portal.rules.refusals import Forbidden, Missing, Problem, Refusal, Stale, refuse_if_any
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,7 +112,7 @@ def submit_bids(
     return Submission(
         receipts=[changed.get(path) or standing[path] for path in bids],
         remaining_cents=max(0, position.limit_cents - after_cents),
-        warnings=price_warnings(round, {path: bids[path] for path in changed}, now.date()),
+        warnings=price_warnings(round, {path: bids[path] for path in changed}, now.date(), participant),
         version=bids_version(exposure.version for exposure in (exposures if dry_run else exposures_after).values()),
     )
 
@@ -132,16 +132,26 @@ def withdraw_bid(
     )
     assert offer is not None
     _refuse_if_stale(expected or {}, exposures, standing_on(round, participant, [offer.path]))
-    if exposures.pop(offer.path.pk, None) is None:
+    if offer.path.pk not in exposures:
         raise Missing(Problem("no_standing_bid", f"You have no bid on {offer.path} in {round}.", "path"))
-
-    receipt = new_revision(actor, round, participant, offer.path, now, kind=BidRevision.Kind.WITHDRAWAL, note=note)
-    issue_receipts([receipt])
-    round.book.filter(participant=participant, path=offer.path).delete()
-    _commit_exposure(round, participant, exposures)
-    _notify_receipts(actor, round, participant, [receipt])
-    audit(actor, "withdraw_bid", f"Withdrew a bid in {round}", participant=participant.code, at=now)
+    [receipt] = _withdraw(actor, round, participant, [offer.path], exposures, now, note)
     return receipt
+
+
+@transaction.atomic
+def withdraw_all_bids(
+    *, actor: Actor, round: Round, participant: Participant, expected: Expected | None = None
+) -> list[BidRevision]:
+    """Withdraw all of a participant's bids in a round at once, and give a receipt for each.
+
+    With `expected`, it is refused if the bids are no longer those that the sender saw.
+    """
+    round, participant, exposures, now = _lock_for_bidding(actor, round, participant)
+    _refuse_if_any(participant, round, list(_window_problems(round, now)))
+    _refuse_if_stale(expected or {}, exposures, {})
+    if not exposures:
+        raise Missing(Problem("no_standing_bid", f"You have no bid in {round}."))
+    return _withdraw(actor, round, participant, list(Path.objects.filter(pk__in=exposures)), exposures, now)
 
 
 @transaction.atomic
@@ -156,7 +166,7 @@ def _lock_for_bidding(
     """Check the actor, lock the round and the participant, and remove any bids that a suspension struck.
 
     Gives fresh copies of both, the exposures of its bids by path id, and the time. The clock is read under the locks,
-    so the close cannot come between this time stamp and the commit.
+    so the close cannot come between this time stamp and the commit. Whoever comes late is told that and no more.
     """
     actor.must_act_for(participant.pk)
     round = lock_round(round.pk, shared=True)
@@ -164,7 +174,31 @@ def _lock_for_bidding(
     exposures, has_struck = exposures_in(round, participant)
     if has_struck:
         _remove_struck(round, participant)
-    return round, participant, exposures, clock.now()
+    now = clock.now()
+    if now >= round.closes_at or round.closed_at:
+        refuse_if_any(_window_problems(round, now))
+    return round, participant, exposures, now
+
+
+def _withdraw(
+    actor: Actor,
+    round: Round,
+    participant: Participant,
+    paths: Sequence[Path],
+    exposures: Mapping[int, BidExposure],
+    now: datetime,
+    note: str = "",
+) -> list[BidRevision]:
+    """Take a participant's standing bids on these paths out of the book, and give the receipts."""
+    kind = BidRevision.Kind.WITHDRAWAL
+    receipts = [new_revision(actor, round, participant, path, now, kind=kind, note=note) for path in paths]
+    issue_receipts(receipts)
+    round.book.filter(participant=participant, path__in=paths).delete()
+    withdrawn_ids = {path.pk for path in paths}
+    _commit_exposure(round, participant, {pk: left for pk, left in exposures.items() if pk not in withdrawn_ids})
+    _notify_receipts(actor, round, participant, receipts)
+    audit(actor, "withdraw_bid", f"Withdrew a bid in {round}", participant=participant.code, at=now)
+    return receipts
 
 
 def _remove_spent_drafts(
@@ -187,7 +221,7 @@ def _remove_struck(round: Round, participant: Participant) -> None:
         notify(
             participant,
             Notice.Kind.ACCESS,
-            subject=f"Your bids in {round} are removed",
+            subject=f"Your bids are removed: {round.full_name}",
             text="They stood when you were suspended. If you are reinstated before the close, send them again.",
             url=reverse("receipts"),
             round=round.pk,
@@ -221,7 +255,7 @@ def _notify_receipts(actor: Actor, round: Round, participant: Participant, recei
     notify(
         participant,
         Notice.Kind.RECEIPT,
-        subject=f"Receipt: {round}",
+        subject=f"Receipt: {round.full_name}",
         text=f"{by} {verb} {listed}.",
         url=receipts[0].get_absolute_url() if len(receipts) == 1 else reverse("receipts"),
         at=receipts[0].received_at,

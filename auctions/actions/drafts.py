@@ -79,4 +79,11 @@ def remind_of_drafts(*, round: Round, participant: Participant) -> None:
     if is_new and paths and clock.now() < round.closes_at:
         text = f"Your drafts on {paths} are not bids. Submit them before {show_instant(round.closes_at)}."
         url = f"{reverse('desk', args=[round.pk])}?drafts"
-        notify(participant, Notice.Kind.DRAFT, subject=f"Unsent drafts in {round}", text=text, url=url, round=round.pk)
+        notify(
+            participant,
+            Notice.Kind.DRAFT,
+            subject=f"Unsent drafts: {round.full_name}",
+            text=text,
+            url=url,
+            round=round.pk,
+        )

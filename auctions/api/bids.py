@@ -15,8 +15,9 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.actions.bidding import Submission, submit_bids, withdraw_bid
+from auctions.actions.bidding import Submission, submit_bids, withdraw_all_bids, withdraw_bid
 from auctions.api.sent_bids import entry_in, sent_bids
+from auctions.documents import RECEIPTS, receipt_document, receipts_document
 from auctions.formats.bids import bids_document
 from auctions.fragments.refused_bids import refusals_audited
 from auctions.models import BidRevision, Round
@@ -36,7 +37,7 @@ from auctions.rules.zones import path_name
 from deposits.api.authentication import participant_of
 from tra_portal import clock
 from tra_portal.api.base import Resource, also_as_file, idempotent
-from tra_portal.api.fields import MoneyField, TableSerializer
+from tra_portal.api.fields import MoneyField, MonthField, TableSerializer
 from tra_portal.api.parsers import ExactJSONParser
 from tra_portal.api.permissions import IsParticipant
 from tra_portal.api.schema import ProblemSerializer, RefusalSerializer
@@ -47,8 +48,11 @@ Answer = TypeVar("Answer", bound=HttpResponseBase)
 
 
 class LaminationSerializer(serializers.Serializer):
-    price = MoneyField(source="price_cents", help_text="$/MW for the rights' whole term.")
-    quantity = serializers.IntegerField(source="quantity_mw", min_value=1, help_text="MW in all at this price or less.")
+    price = MoneyField(source="price_cents", required=False, help_text="$/MW for the rights' whole term.")
+    price_per_mwh = serializers.RegexField(
+        r"^\d+(\.\d+)?$", required=False, write_only=True, help_text="In place of `price`. It is multiplied by `hours`."
+    )
+    quantity = serializers.IntegerField(source="quantity_mw", min_value=1, help_text="Cumulative MW.")
 
 
 class BidSerializer(serializers.Serializer):
@@ -94,7 +98,7 @@ class SubmissionSerializer(serializers.Serializer):
     results = ReceiptSerializer(source="receipts", many=True)
     next = serializers.CharField(default=None, allow_null=True, help_text="Always null.")
     remaining_limit = MoneyField(source="remaining_cents")
-    warnings = ProblemSerializer(many=True, help_text="Prices far out of line with their path's history.")
+    warnings = ProblemSerializer(many=True, help_text="Prices and MW that look like slips.")
     version = serializers.CharField(help_text="Of all your standing bids, for If-Match.")
 
 
@@ -104,6 +108,7 @@ class DryRunQuery(serializers.Serializer):
 
 class ReceiptQuery(serializers.Serializer):
     round = serializers.IntegerField(source="round_id", required=False, min_value=1, max_value=10**18)
+    month = MonthField(required=False, help_text="In which it was received.")
 
 
 _IF_MATCH = OpenApiParameter(
@@ -188,11 +193,27 @@ class Bids(Resource):
     )
     @idempotent
     def destroy(self, request: Request, id: int, path: str) -> Response:
-        if self._is_dry_run:
-            raise Refusal(Problem("invalid", "A withdrawal has no dry run. Nothing was withdrawn.", "dry_run"))
-        with self._audited():
+        with self._audited_withdrawal():
             receipt = withdraw_bid(**self._bidder_in_round, path=path, expected=self._expected(path_name(path), [path]))
         return _with_etag(self.show(receipt), NO_BID)
+
+    @extend_schema(
+        summary="Withdraw all your bids",
+        parameters=[_IF_MATCH],
+        request=None,
+        responses={200: ReceiptSerializer(many=True), **_STALE},
+    )
+    @idempotent
+    def withdraw_all(self, request: Request, id: int) -> Response:
+        with self._audited_withdrawal():
+            receipts = withdraw_all_bids(**self._bidder_in_round, expected=self._expected(ALL_PATHS, []))
+        return _with_etag(self.show_page(receipts), bids_version([]))
+
+    def _audited_withdrawal(self) -> AbstractContextManager[None]:
+        """Give a context that audits refusals. Refuse a dry run, which a withdrawal does not have."""
+        if self._is_dry_run:
+            raise Refusal(Problem("invalid", "A withdrawal has no dry run. Nothing was withdrawn.", "dry_run"))
+        return self._audited()
 
     def _round(self) -> Round:
         """Give the round in the URL, or raise 404 if there is none or it is a draft."""
@@ -245,12 +266,19 @@ class Receipts(Resource):
         return receipts_of(participant_of(self.request))
 
     @extend_schema(summary="All your receipts, newest first", parameters=[ReceiptQuery])
-    def list(self, request: Request) -> Response:
-        return self.show_page(self.get_queryset().filter(**self.query(ReceiptQuery)))
+    @also_as_file
+    def list(self, request: Request) -> HttpResponseBase:
+        query = self.query(ReceiptQuery)
+        receipts = RECEIPTS.apply(self.get_queryset(), query)
+        if "round_id" in query:
+            receipts = receipts.filter(round=query["round_id"])
+        return self.file(lambda: receipts_document(receipts, clock.today())) or self.show_page(receipts)
 
     @extend_schema(summary="One receipt")
-    def retrieve(self, request: Request, reference: str) -> Response:
-        return self.show(self.get_object())
+    @also_as_file
+    def retrieve(self, request: Request, reference: str) -> HttpResponseBase:
+        receipt = self.get_object()
+        return self.file(lambda: receipt_document(receipt)) or self.show(receipt)
 
 
 def _with_etag(response: Answer, version: str) -> Answer:

@@ -14,6 +14,7 @@ from auctions.api.bids import JSON_OR_TABLE, PathBidSerializer
 from auctions.api.sent_bids import sent_bids
 from auctions.models import Round
 from auctions.queries.bids import copied_entries, drafts_of
+from auctions.queries.results import already_won_warnings
 from auctions.rules.bids import BidEntry
 from deposits.api.authentication import participant_of
 from tra_portal.api.base import Resource, idempotent
@@ -21,6 +22,7 @@ from tra_portal.api.fields import WholeField
 from tra_portal.api.parsers import ExactJSONParser
 from tra_portal.api.permissions import IsParticipant
 from tra_portal.api.schema import ProblemSerializer
+from tra_portal.rules.refusals import Problem
 from tra_portal.rules.roles import AUCTIONS, TRADERS
 
 
@@ -32,7 +34,7 @@ class DraftSerializer(PathBidSerializer):
 class SavedDraftsSerializer(serializers.Serializer):
     results = DraftSerializer(many=True)
     next = serializers.URLField(allow_null=True)
-    warnings = ProblemSerializer(many=True, help_text="What was passed over in a table.")
+    warnings = ProblemSerializer(many=True, help_text="What was passed over in a table, or already won.")
 
 
 class CopySerializer(serializers.Serializer):
@@ -62,19 +64,20 @@ class Drafts(Resource):
     @idempotent
     def create(self, request: Request, id: int) -> Response:
         with sent_bids(self) as (entries, warnings):
-            response = self._save(entries)
-        response.data["warnings"] = ProblemSerializer(warnings, many=True).data
-        return response
+            return self._save(entries, warnings)
 
     @extend_schema(
         summary="Copy your bids in another round as drafts",
         request={"application/json": CopySerializer},
-        responses={200: DraftSerializer(many=True)},
+        responses={200: SavedDraftsSerializer},
     )
     @idempotent
     def copy(self, request: Request, id: int) -> Response:
         source = get_object_or_404(Round.objects, pk=self.body(CopySerializer)["from_round"])
-        return self._save(copied_entries(source, self._round(), participant_of(request))[0])
+        round = self._round()
+        participant = participant_of(request)
+        entries, _ = copied_entries(source, round, participant)
+        return self._save(entries, already_won_warnings(participant, round, [entry.path for entry in entries]))
 
     @extend_schema(summary="Discard your draft on a path")
     @idempotent
@@ -85,9 +88,10 @@ class Drafts(Resource):
     def _round(self) -> Round:
         return get_object_or_404(Round.objects, pk=self.kwargs["id"])
 
-    def _save(self, entries: Sequence[BidEntry]) -> Response:
-        """Save the entries as drafts, and answer with them."""
+    def _save(self, entries: Sequence[BidEntry], warnings: Sequence[Problem]) -> Response:
+        """Save the entries as drafts, and answer with them and the warnings."""
         participant = participant_of(self.request)
-        return self.show_page(
-            save_drafts(actor=self.actor, round=self._round(), participant=participant, entries=entries)
-        )
+        drafts = save_drafts(actor=self.actor, round=self._round(), participant=participant, entries=entries)
+        response = self.show_page(drafts)
+        response.data["warnings"] = ProblemSerializer(warnings, many=True).data
+        return response

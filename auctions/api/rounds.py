@@ -1,4 +1,4 @@
-"""The API for rounds, and for a participant's awards in them."""
+"""The API for rounds, and the forms in which it gives their results and awards."""
 
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
@@ -7,14 +7,12 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.models import Auction, Round
+from auctions.models import Auction, Award, Round
 from auctions.queries.contingencies import void_results
-from auctions.queries.results import awards_of
 from auctions.queries.rounds import rounds_with_offers
-from deposits.api.authentication import participant_of
 from tra_portal.api.base import Resource
 from tra_portal.api.fields import DateField, MoneyField
-from tra_portal.api.permissions import IsOperatorOrReading, IsParticipant
+from tra_portal.api.permissions import IsOperatorOrReading
 from tra_portal.rules.refusals import Missing, Problem
 
 
@@ -59,6 +57,15 @@ class AwardSerializer(serializers.Serializer):
     amount = MoneyField(source="amount_cents")
     receipt = serializers.UUIDField(source="bid.reference")
     explanation = serializers.CharField()
+    outcome = serializers.ChoiceField(Award.OUTCOMES)
+    asked_mw = serializers.IntegerField()
+    your_price = MoneyField(source="deciding_price_cents", help_text="Your dearest that did not win in full, if any.")
+    missed_by = MoneyField(source="missed_by_cents", allow_null=True, help_text="Zero in a tie.")
+    status = serializers.SerializerMethodField(help_text="Of all that you won in the auction.")
+
+    def get_status(self, award: Award) -> str:
+        """Give won (not yet booked), unpaid, issued or revoked."""
+        return str(self.context["status"])
 
 
 class AwardQuery(serializers.Serializer):
@@ -87,16 +94,6 @@ class Rounds(Resource):
     @extend_schema(summary="One round")
     def retrieve(self, request: Request, id: str) -> Response:
         return self.show(self.get_object())
-
-    @extend_schema(
-        summary="What you won; 404 until it is published", parameters=[AwardQuery], responses=AwardSerializer(many=True)
-    )
-    @action(["get"], detail=True, permission_classes=[IsParticipant])
-    def awards(self, request: Request, id: str) -> Response:
-        awards = awards_of(participant_of(request), must_be_published(self.get_object()))
-        return self.show_page(
-            awards if self.query(AwardQuery)["include_lost"] else awards.filter(mw__gt=0), AwardSerializer
-        )
 
     @extend_schema(summary="Results of the round that were voided", responses=VoidResultSerializer(many=True))
     @action(["get"], detail=True, url_path="void-results")

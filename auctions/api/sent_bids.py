@@ -9,7 +9,7 @@ from django.http import Http404, QueryDict
 from auctions.formats.bids import read_bid_table
 from auctions.models import Round
 from auctions.queries.rounds import round_with_id
-from auctions.rules.bids import BidEntry, LaminationEntry
+from auctions.rules.bids import BidEntry, LaminationEntry, PerMwh
 from deposits.api.authentication import participant_of
 from tra_portal.api.base import Resource
 from tra_portal.api.fields import TableSerializer, reading_warnings
@@ -45,8 +45,14 @@ def entries_in(body: Any) -> list[BidEntry]:
 def entry_in(path: object, bid: Any, prefix: str) -> BidEntry:
     """Give the entry for one JSON bid on a path. `prefix` goes before the field's name in a refusal."""
     laminations = _objects_under(bid, "laminations", f"{prefix}laminations")
-    entries = [LaminationEntry(lamination.get("price"), lamination.get("quantity")) for lamination in laminations]
+    entries = [LaminationEntry(_price_in(lamination), lamination.get("quantity")) for lamination in laminations]
     return BidEntry("" if path is None else str(path), entries)
+
+
+def _price_in(lamination: dict[str, Any]) -> object:
+    """Give a JSON lamination's price, whether it is for the whole term or per MWh."""
+    price, hourly = lamination.get("price"), lamination.get("price_per_mwh")
+    return price if hourly is None else PerMwh(hourly, price)
 
 
 def _objects_under(parent: Any, key: str, attr: str) -> list[dict[str, Any]]:

@@ -30,6 +30,7 @@ router.register("zones", Zones, "api-zones")
 urlpatterns = [
     path("rounds/<int:id>/bids/", Bids.as_view({"get": "list", "post": "create"})),
     path("rounds/<int:id>/bids/<str:path>/", Bids.as_view({"get": "retrieve", "put": "update", "delete": "destroy"})),
+    path("rounds/<int:id>/withdraw-all/", Bids.as_view({"post": "withdraw_all"})),
     path("account/", Account.as_view({"get": "retrieve"})),
     path("account/own-limit/", Account.as_view({"put": "update"})),
     path("rounds/<int:id>/drafts/", Drafts.as_view({"get": "list", "post": "create"})),

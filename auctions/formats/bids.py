@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from auctions.formats import bid_guards
 from auctions.models import Round
-from auctions.rules.bids import MAX_BIDS, MAX_LAMINATIONS, BidEntry, Lamination, LaminationEntry
+from auctions.rules.bids import MAX_BIDS, MAX_LAMINATIONS, BidEntry, Lamination, LaminationEntry, PerMwh
 from auctions.rules.zones import path_name
 from deposits.models import Participant
 from tra_portal.documents.document import Cell, Document, Money, Section
@@ -23,7 +23,11 @@ from tra_portal.tables.table import table_below
 
 MAX_ROWS = MAX_BIDS * MAX_LAMINATIONS
 _PASTED = "Pasted cells"
-_PRICE = replace(units.TERM_PRICE, meaning="the bid's price")
+_PRICE = replace(
+    units.TERM_PRICE,
+    meaning="the bid's price",
+    advice='Prices are Canadian dollars per MW for the whole term, unless their column is headed "Price ($/MWh)".',
+)
 _QUANTITY = replace(units.MW, meaning="the bid's quantity", advice="Quantities are cumulative MW.")
 COLUMNS = (
     Column("path", ("path name", "tr path", "chemin")),
@@ -51,11 +55,17 @@ COLUMNS = (
         unit=_QUANTITY,
     ),
 )
+# The same table, with its prices per MWh. Only the price's heading can say so.
+_HOURLY_PRICE = replace(_PRICE, misfits={sign: why for sign, why in _PRICE.misfits.items() if sign != units.PER_HOUR})
+_HOURLY_HEADINGS = ("price per mwh", "bid price per mwh", "price mwh", "bid per mwh", "bid $", "$/mwh")
+_HOURLY_COLUMNS = (COLUMNS[0], replace(COLUMNS[1], unit=_HOURLY_PRICE, fallbacks=_HOURLY_HEADINGS), COLUMNS[2])
 # What a row of units or a heading's brackets may say, less spaces and punctuation. Anything else is in doubt.
+_DOLLARS = r"(?:in|en)?(?:ca?\$|\$?cad|\$|dollars)?"
 _UNITS = {
-    "price": re.compile(r"(?:in|en)?(?:ca?\$|\$?cad|\$|dollars)?(?:(?:per|par)?mw)?"),
+    "price": re.compile(rf"{_DOLLARS}(?:(?:per|par)?mw)?"),
     "quantity": re.compile(r"(?:in|en|cumulative|total)?(?:mw)?(?:cumulative|total|inall)?"),
 }
+_HOURLY_UNITS = _UNITS | {"price": re.compile(rf"{_DOLLARS}(?:(?:per|par)?mw(?:per)?h(?:r|our)?)?")}
 _MW_FIGURE = re.compile(r"(?i)\d\s*mw")
 
 
@@ -89,7 +99,7 @@ def read_bid_table(
     name: str, data: bytes, *, participant: Participant | None = None, round: Round | None = None
 ) -> BidTable:
     """Read a file of bids. Rows that name another participant or round than those given are refused."""
-    return _bids_in(read_table(data, name, COLUMNS, max_rows=MAX_ROWS), participant, round)
+    return _bids_in(_table_in(data, name), participant, round)
 
 
 def read_pasted(text: str, *, participant: Participant | None = None, round: Round | None = None) -> BidTable:
@@ -102,9 +112,25 @@ def read_pasted(text: str, *, participant: Participant | None = None, round: Rou
         table = table_below(grid, _PASTED, COLUMNS, header, 0, match_header(header, COLUMNS), max_rows=MAX_ROWS)
         table.warn("There were no headings, so the columns were read as path, price and quantity.")
     else:
-        table = read_table(text.encode(), _PASTED, COLUMNS, max_rows=MAX_ROWS)
+        table = _table_in(text.encode(), _PASTED)
     table.is_pasted = True
     return _bids_in(table, participant, round)
+
+
+def _table_in(data: bytes, name: str) -> Table:
+    """Read a file's table of bids, with prices for the whole term or, if their heading says so, per MWh."""
+    try:
+        return read_table(data, name, COLUMNS, max_rows=MAX_ROWS)
+    except Refusal:
+        table = read_table(data, name, _HOURLY_COLUMNS, max_rows=MAX_ROWS)
+        if not _is_per_mwh(table):
+            raise
+    table.warn("Prices were read per MWh, and multiplied by the hours in the rights' term.")
+    return table
+
+
+def _is_per_mwh(table: Table) -> bool:
+    return bool(units.PER_HOUR.search(table.headings["price"]))
 
 
 def _check_unread_columns(table: Table, participant: Participant | None, round: Round | None) -> None:
@@ -129,8 +155,10 @@ def _check_unread_columns(table: Table, participant: Participant | None, round: 
 
 def _bids_in(table: Table, participant: Participant | None, round: Round | None) -> BidTable:
     """Gather the rows into bids. A row with a path and nothing else, as in the template, is passed over."""
-    refuse_hourly_prices(table)
-    _check_units(table)
+    is_per_mwh = _is_per_mwh(table)
+    if not is_per_mwh:
+        refuse_hourly_prices(table)
+    _check_units(table, _HOURLY_UNITS if is_per_mwh else _UNITS)
     _check_unread_columns(table, participant, round)
     table.warnings[:] = [text.removeprefix(f"{table.name}: ") for text in table.warnings]  # There is one file.
     laminations: dict[str, dict[int, LaminationEntry]] = {}
@@ -149,7 +177,9 @@ def _bids_in(table: Table, participant: Participant | None, round: Round | None)
             except ValueError as fault:
                 problems.append(table.problem(index, column, str(fault), f"invalid_{column}"))
         if len(values) == len(cells):
-            laminations.setdefault(path_name(str(path)), {})[index] = LaminationEntry(*values)
+            price, quantity = values
+            entry = LaminationEntry(PerMwh(price) if is_per_mwh else price, quantity)
+            laminations.setdefault(path_name(str(path)), {})[index] = entry
     table.refuse_if_any(problems)
     if not laminations:
         raise unreadable(table.name, "holds no bids. Fill in a price and a quantity for at least one path.")
@@ -158,8 +188,8 @@ def _bids_in(table: Table, participant: Participant | None, round: Round | None)
 
 
 def refuse_hourly_prices(table: Table) -> None:
-    """Refuse prices per MWh. Taking one for a price per MW would be wrong by 700 times or more."""
-    cause = "is per MWh. Prices are per MW for the rights' whole term, so multiply by the hours in it."
+    """Refuse prices per MWh where those for the term belong. Taking one for the other is wrong 700 times over."""
+    cause = 'is per MWh. To give prices per MWh, head their column "Price ($/MWh)".'
     if units.PER_HOUR.search(table.headings["price"]):
         raise unreadable(table.name, f"the column {quoted(table.headings['price'])} {cause}")
     hourly = (index for index, cell in enumerate(table.cells["price"]) if units.PER_HOUR.search(str(cell)))
@@ -176,9 +206,9 @@ def bids_document(name: str, bids: Mapping[str, Sequence[Lamination]], today: da
     )
 
 
-def _check_units(table: Table) -> None:
+def _check_units(table: Table, known_units: Mapping[str, re.Pattern[str]]) -> None:
     """Refuse a price or quantity that is qualified in any way that is not known, such as "MW (offered)"."""
-    for column, known in _UNITS.items():
+    for column, known in known_units.items():
         title = table.headings[column]
         in_brackets = "".join(re.findall(r"[(\[](.*?)[)\]]", title[:MAX_TEXT_LENGTH]))
         for words in (in_brackets, *table.units.get(column, {}).values()):

@@ -93,7 +93,7 @@ def _replace_offers(
     if not is_first:
         notify_all(
             Notice.Kind.WINDOW,
-            subject=f"The offers in {auction} have changed",
+            subject=f"The offers have changed: {auction.full_name}",
             text=f"Now {listed}.",
             url=rounds[0].get_absolute_url(),
         )

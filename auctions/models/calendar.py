@@ -68,9 +68,17 @@ class Auction(models.Model):
     @property
     def term(self) -> str:
         """The rights' validity in a few words."""
-        if self.kind == SHORT_TERM:
-            return f"{self.start_date:%B %Y}"
-        return f"{self.start_date:%b %Y} to {self.end_date:%b %Y}"
+        return timeline.term_in_words(self.kind, self.start_date)
+
+    @property
+    def title(self) -> str:
+        """What people call it, as in "January 2027, monthly"."""
+        return timeline.auction_title(self.kind, self.start_date)
+
+    @property
+    def full_name(self) -> str:
+        """Its title, and then its name."""
+        return f"{self.title} ({self.name})"
 
 
 class RoundQuerySet(models.QuerySet["Round"]):
@@ -155,6 +163,16 @@ class Round(models.Model):
     def key(self) -> str:
         """The name under which commitments, seals and reports store the round. Its spelling must never change."""
         return self.auction.name if self.auction.kind == SHORT_TERM else f"{self.auction.name} round {self.number}"
+
+    @property
+    def title(self) -> str:
+        """What people call it, as in "Jan 2027 to Dec 2027, yearly, round 2"."""
+        return timeline.title_of_round(self.key)
+
+    @property
+    def full_name(self) -> str:
+        """Its title, and then its auction's name."""
+        return f"{self.title} ({self.auction.name})"
 
     @property
     def is_published(self) -> bool:

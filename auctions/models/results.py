@@ -82,6 +82,8 @@ class PathResult(models.Model):
 class Award(models.Model):
     """What one bid in the book won, which may be nothing."""
 
+    OUTCOMES = ("won", "part", "lost")
+
     result = models.ForeignKey(PathResult, models.PROTECT, related_name="awards", db_index=False)
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="awards")
     bid = models.ForeignKey(BidRevision, models.PROTECT, related_name="+", db_index=False)
@@ -99,6 +101,31 @@ class Award(models.Model):
 
     def __str__(self) -> str:
         return f"Award {self.pk}"
+
+    @property
+    def asked_mw(self) -> int:
+        """The most that the bid asked for, within the offer."""
+        return min(int(self.bid.quantities_mw[-1]), self.result.offered_mw)
+
+    @property
+    def outcome(self) -> str:
+        """Whether the bid won all that it asked for, part of it or nothing: one of `OUTCOMES`."""
+        if not self.mw:
+            return "lost"
+        return "won" if self.mw >= self.asked_mw else "part"
+
+    @property
+    def deciding_price_cents(self) -> int:
+        """The bid's dearest price that did not win in full, or if all did its cheapest."""
+        unfilled = (price for price, quantity_mw in self.bid.laminations if min(quantity_mw, self.asked_mw) > self.mw)
+        return next(unfilled, int(self.bid.prices_cents[-1]))
+
+    @property
+    def missed_by_cents(self) -> int | None:
+        """How far the deciding price was below the clearing price: 0 in a tie, None if it won or nothing sold."""
+        if self.outcome == "won" or self.result.price_cents is None:
+            return None
+        return max(0, self.result.price_cents - self.deciding_price_cents)
 
     @property
     def explanation(self) -> str:

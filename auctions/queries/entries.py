@@ -30,10 +30,11 @@ def read_entries(
         return {}, [Problem("bid_count", f"Send 1 to {MAX_BIDS} bids at a time; this has {len(entries):,}.", "bids")]
     bids = {}
     problems = []
+    hours = round.auction.hours
     for index, entry in enumerate(entries):
         offer = offers.get(path_name(entry.path))
         most_mw = offer.offered_mw if offer and within_offers and offer.path not in standing else None
-        parsed = read_bid(entry.laminations, offered_mw=most_mw)
+        parsed = read_bid(entry.laminations, offered_mw=most_mw, hours=hours)
         if offer is None:
             problems.append(unknown_path(entry.path, round, f"bids.{index}.path"))
         elif offer.path in bids:

@@ -8,16 +8,18 @@ from typing import Any, NamedTuple
 
 from django.db.models import F, QuerySet, Value
 
-from auctions.models import Path, PathResult, Round
+from auctions.models import Award, Path, PathResult, Round
 from auctions.models.results import PastPrice
 from auctions.rules.bids import Lamination
-from auctions.rules.outliers import price_warning
+from auctions.rules.outliers import bid_warnings
 from auctions.rules.timeline import SHORT_TERM, TERM_MONTHS, auction_name, hours_from
+from deposits.models import Participant
 from tra_portal.database.prepared import Among, prepared
 from tra_portal.rules.market_time import add_months
 from tra_portal.rules.refusals import Problem
 
 HISTORY_MONTHS = 18
+RECENT_BIDS = 100
 
 
 class Price(NamedTuple):
@@ -57,17 +59,22 @@ class Price(NamedTuple):
 
 def recent_prices(today: date, paths: Iterable[Path] | None = None) -> list[Price]:
     """Give the clearing prices of rights that began in the last 18 months or are still to begin, oldest first."""
+    return prices_since(add_months(today, -HISTORY_MONTHS), paths)
+
+
+def prices_since(since: date, paths: Iterable[Path] | None = None) -> list[Price]:
+    """Give the clearing prices of rights that begin on or after a day, on these paths or all, oldest first."""
     path_ids = [path.pk for path in (Path.objects.all() if paths is None else paths)]
-    prices = _prices(today, path_ids)
+    prices = _prices(since, path_ids)
     return sorted(prices, key=lambda price: (price.start_date, price.kind, price.round_number, price.path))
 
 
-def _prices(today: date, path_ids: Sequence[int]) -> Iterable[Price]:
-    """Give the paths' recent prices, one for each path and round.
+def _prices(since: date, path_ids: Sequence[int]) -> Iterable[Price]:
+    """Give the paths' prices from a day on, one for each path and round.
 
     This portal's own result wins over an imported one.
     """
-    rows = _price_rows(add_months(today, -HISTORY_MONTHS), path_ids)
+    rows = _price_rows(since, path_ids)
     return {row[1:5]: Price._make(row[1:]) for row in sorted(rows, key=itemgetter(0))}.values()
 
 
@@ -83,17 +90,28 @@ def _price_rows(since: date, path_ids: Sequence[int]) -> QuerySet[Any, Any]:
     ).union(results.values_list(Value(True), "path__name", *auction_fields, "sold_mw", "price_cents"), all=True)
 
 
-def price_warnings(round: Round, bids: Mapping[Path, Sequence[Lamination]], today: date) -> list[Problem]:
-    """Give a warning for each bid that is far out of line with its path's recent prices.
+def price_warnings(
+    round: Round, bids: Mapping[Path, Sequence[Lamination]], today: date, bidder: Participant | None = None
+) -> list[Problem]:
+    """Give a warning for each price that looks like a slip, and for MW far beyond what the bidder usually asks for.
 
     Each names its path in `attr`.
     """
     history = defaultdict(list)
-    for price in _prices(today, [path.pk for path in bids]):
+    for price in _prices(add_months(today, -HISTORY_MONTHS), [path.pk for path in bids]):
         history[price.path].append((price.price_cents, price.hours))
-    warnings = (
-        (path, price_warning(laminations[0].price_cents, round.auction.hours, history[path.name]))
+    usual_mw = max((quantities[-1] for (quantities,) in _recent_quantities(bidder.pk)), default=0) if bidder else 0
+    hours = round.auction.hours
+    return [
+        Problem(code, f"{path}: {warning}", path.name)
         for path, laminations in bids.items()
         if laminations
-    )
-    return [Problem("price_out_of_line", f"{path}: {warning}", path.name) for path, warning in warnings if warning]
+        for code, warning in bid_warnings(laminations, hours, history[path.name], usual_mw)
+    ]
+
+
+@prepared
+def _recent_quantities(participant_id: int) -> QuerySet[Award, tuple[list[int]]]:
+    """Give the quantities of each of a participant's latest bids in rounds that have cleared."""
+    awards = Award.with_void.filter(participant=participant_id).order_by("-pk")
+    return awards.values_list("bid__quantities_mw")[:RECENT_BIDS]

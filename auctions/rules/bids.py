@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import pairwise, repeat
 from typing import NamedTuple
 
-from tra_portal.rules.money import BadNumber, decimal_string, dollars, parse_cents, parse_whole
-from tra_portal.rules.refusals import Problem
+from tra_portal.rules.money import BadNumber, decimal_string, dollars, parse_cents, parse_decimal, parse_whole
+from tra_portal.rules.refusals import Problem, quoted
 
 MAX_LAMINATIONS = 20
 MAX_BIDS = 200  # In one submission.
 MAX_PRICE_CENTS = 999_999_999_99
 MAX_MW = 100_000
+_FLOAT_NOISE_CENTS = Decimal("0.001")  # What is left when a spreadsheet has divided a price by its hours.
 
 
 class Lamination(NamedTuple):
@@ -19,6 +21,13 @@ class Lamination(NamedTuple):
 
     price_cents: int
     quantity_mw: int
+
+
+class PerMwh(NamedTuple):
+    """A price that was given per MWh, not yet read, and any price for the whole term that came with it."""
+
+    price: object
+    term_price: object = None
 
 
 class LaminationEntry(NamedTuple):
@@ -59,8 +68,11 @@ def exposure_cents(laminations: Iterable[Lamination]) -> int:
     return max((price_cents * quantity_mw for price_cents, quantity_mw in laminations), default=0)
 
 
-def read_bid(entries: Sequence[LaminationEntry], *, offered_mw: int | None) -> ParsedBid:
-    """Read laminations given in any order. With `offered_mw` None, quantities are not held to an offer."""
+def read_bid(entries: Sequence[LaminationEntry], *, offered_mw: int | None, hours: int = 0) -> ParsedBid:
+    """Read laminations given in any order. With `offered_mw` None, quantities are not held to an offer.
+
+    `hours` are those of the rights' term, by which a price per MWh is multiplied.
+    """
     if not 1 <= len(entries) <= MAX_LAMINATIONS:
         return ParsedBid((), (count_problem(len(entries)),))
 
@@ -69,7 +81,7 @@ def read_bid(entries: Sequence[LaminationEntry], *, offered_mw: int | None) -> P
     for index, entry in enumerate(entries):
         price_cents = quantity_mw = None
         try:
-            price_cents = read_price(entry.price)
+            price_cents = read_price(entry.price, hours)
         except BadNumber as fault:
             problems.append(Problem("invalid_price", f"The price {fault}", f"laminations.{index}.price"))
         try:
@@ -89,14 +101,27 @@ def read_bid(entries: Sequence[LaminationEntry], *, offered_mw: int | None) -> P
     return ParsedBid(laminations, tuple(problems))
 
 
-def read_price(value: object) -> int:
-    """Read a bid's price in dollars as cents. Raises BadNumber unless it is above zero and within the maximum."""
-    price_cents = parse_cents(value)
+def read_price(value: object, hours: int = 0) -> int:
+    """Read a bid's price as cents for the whole term. Raises BadNumber unless it is above zero and not too large."""
+    price_cents = _term_cents(value, hours) if isinstance(value, PerMwh) else parse_cents(value)
     if price_cents <= 0:
         raise BadNumber("must be above zero.")
     if price_cents > MAX_PRICE_CENTS:
         raise BadNumber(f"must be {dollars(MAX_PRICE_CENTS)} or less.")
     return price_cents
+
+
+def _term_cents(hourly: PerMwh, hours: int) -> int:
+    """Multiply a price per MWh by a term's hours. Raises BadNumber unless that comes to whole cents."""
+    per_mwh = parse_decimal(hourly.price, example="4.75")
+    exact_cents = per_mwh * hours * 100
+    term_cents = round(exact_cents)
+    product = f"of {quoted(hourly.price)} per MWh for {hours:,} hours"
+    if abs(exact_cents - term_cents) > _FLOAT_NOISE_CENTS:
+        raise BadNumber(f"{product} does not come to whole cents. Give it to two decimals.")
+    if hourly.term_price is not None and parse_cents(hourly.term_price) != term_cents:
+        raise BadNumber(f"{product} is {dollars(term_cents)}, not {quoted(hourly.term_price)}. Give only one of them.")
+    return term_cents
 
 
 def read_quantity(value: object) -> int:

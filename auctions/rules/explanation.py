@@ -4,15 +4,15 @@ from auctions.rules.clearing import Bid, Margin, capped, split_at
 from tra_portal.rules.money import dollars
 
 _WON_BY = {
-    "b": "its dropped fraction was among the largest",
+    "b": "your share had one of the largest fractions",
     "c": "among equal fractions, the larger increment goes first",
     "d": "among equal increments, the earlier bid goes first",
 }
 _LOST_BY = {
-    "b": "; what rounding left over was for larger fractions (step b)",
-    "c": "; among equal fractions, larger increments came first (step c)",
-    "d": "; among equal increments, earlier bids came first (step d)",
-    "e": "; the tie held to the second, so what was left over stayed unsold (step e)",
+    "b": "None of what rounding left over came to you (step b)",
+    "c": "What rounding left over went to larger increments (step c)",
+    "d": "What rounding left over went to earlier bids (step d)",
+    "e": "The tie held to the second, so what rounding left over stayed unsold (step e)",
 }
 
 
@@ -48,20 +48,14 @@ def explain(
 
 
 def _at_the_margin(margin: Margin, increment_mw: int, won_mw: int, tie_step: str) -> str:
-    """Say how an increment at the margin fared, in words that follow its MW and price."""
+    """Say how an increment at the margin fared, in words that follow its MW and price.
+
+    It gives the share in whole MW, since a rival's MW could be worked out from the fraction.
+    """
     if increment_mw == margin.asked_mw:
         return f"was at the margin and took the last {won_mw:,} MW"
-    share_mw, dropped = divmod(margin.left_mw * increment_mw, margin.asked_mw)
-    text = f"tied at the margin; share {_show_share(share_mw, dropped, margin.asked_mw)}"
-    if not dropped:
-        return f"{text} exactly"
+    share_mw = margin.left_mw * increment_mw // margin.asked_mw
+    text = f"tied at the margin, and your share is {share_mw:,} MW (step a)"
     if won_mw > share_mw:
-        return f"{text}, rounded down, plus 1 by step {tie_step} ({_WON_BY[tie_step]})"
-    return f"{text}, rounded down{_LOST_BY[tie_step]}"
-
-
-def _show_share(whole: int, dropped: int, denominator: int) -> str:
-    """Show a share cut to two decimals, never rounded up, so that 17.999 does not read as 18."""
-    hundredths, rest = divmod(dropped * 100, denominator)
-    text = f"{whole:,}.{hundredths:02}"
-    return f"{text}…" if rest else text.rstrip("0").rstrip(".")
+        return f"{text}. You won 1 MW more, because {_WON_BY[tie_step]} (step {tie_step})"
+    return f"{text}. {_LOST_BY.get(tie_step, _LOST_BY['b'])}"

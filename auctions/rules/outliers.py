@@ -1,30 +1,67 @@
 """Catches a slipped digit, or a price per MWh where one for the whole term belongs. It only ever warns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from tra_portal.rules.money import dollars
+from auctions.rules.bids import Lamination
+from tra_portal.rules.money import dollars, per_hour_cents
 
 TIMES_TOO_HIGH = 5
 TIMES_TOO_LOW = 50
+TIMES_TOO_MANY_MW = 5
+
+Past = Sequence[tuple[int, int]]  # Each recent clearing price in cents, with the hours that it bought.
 
 
-def price_warning(top_price_cents: int, hours: int, past: Sequence[tuple[int, int]]) -> str:
-    """Give a warning if a bid's top price is far out of line with recent prices, and else an empty string.
+def bid_warnings(laminations: Sequence[Lamination], hours: int, past: Past, usual_mw: int) -> Iterator[tuple[str, str]]:
+    """Yield a code and a warning for each lamination whose price looks like a slip, and for MW far beyond the usual.
 
-    Only the dearest lamination is judged, since a cheap tail is normal. `past` has each recent clearing price in cents,
-    with the hours that it bought.
+    The laminations come dearest first. `usual_mw` is the most that the bidder has asked for of late, or 0.
     """
-    if not past:
-        return ""
+    top_cents = laminations[0].price_cents
+    usual_prices = _price_range(hours, past)
+    for lamination in laminations:
+        fault = _price_fault(lamination.price_cents, hours, usual_prices)
+        if not fault and lamination.price_cents * TIMES_TOO_LOW < top_cents:
+            fault = f"is far below your highest price, {dollars(top_cents)}."
+        if fault:
+            yield "price_out_of_line", f"{_in_full(lamination, hours)} The price {fault}"
+    most = laminations[-1]
+    if usual_mw and most.quantity_mw > TIMES_TOO_MANY_MW * usual_mw:
+        fault = f"The most that you have asked for in recent rounds is {usual_mw:,} MW."
+        yield "quantity_out_of_line", f"{_in_full(most, hours)} {fault}"
+
+
+def price_warning(top_price_cents: int, hours: int, past: Past) -> str:
+    """Give a warning if one price is far out of line with recent ones, and else an empty string."""
+    fault = _price_fault(top_price_cents, hours, _price_range(hours, past))
+    return fault and f"{_with_hourly(top_price_cents, hours)} {fault}"
+
+
+def _price_range(hours: int, past: Past) -> tuple[Fraction, Fraction] | None:
+    """Give the lowest and highest past price, each as cents for a term of these hours."""
     ranked = sorted(past, key=lambda sale: sale[0] / sale[1])
-    price = Fraction(top_price_cents, hours)
-    lowest, highest = Fraction(*ranked[0]), Fraction(*ranked[-1])
-    if lowest <= price * TIMES_TOO_LOW and price <= TIMES_TOO_HIGH * highest:
+    return (hours * Fraction(*ranked[0]), hours * Fraction(*ranked[-1])) if ranked else None
+
+
+def _price_fault(price_cents: int, hours: int, usual_prices: tuple[Fraction, Fraction] | None) -> str:
+    """Say how a price is out of line with the usual ones, in words that follow it. Empty if it is not."""
+    if usual_prices is None:
         return ""
-    top_text = f"{dollars(top_price_cents)} ({dollars(round(price))}/MWh)"
-    if price > TIMES_TOO_HIGH * highest:
-        highest_text = f"{dollars(round(highest))}/MWh"
-        return f"{top_text} is {int(price / highest):,} times the path's highest recent price, {highest_text}."
-    lowest_text = f"{dollars(round(lowest))}/MWh"
-    return f"{top_text} is far below the path's lowest recent price, {lowest_text}. Prices are for the whole term."
+    lowest, highest = usual_prices
+    if price_cents > TIMES_TOO_HIGH * highest:
+        highest_text = dollars(round(highest / hours))
+        return f"is {int(price_cents / highest):,} times the path's highest recent price, {highest_text}/MWh."
+    if price_cents * TIMES_TOO_LOW < lowest:
+        lowest_text = dollars(round(lowest / hours))
+        return f"is far below the path's lowest recent price, {lowest_text}/MWh. Did you mean it per MWh?"
+    return ""
+
+
+def _in_full(lamination: Lamination, hours: int) -> str:
+    price_cents, quantity_mw = lamination
+    return f"{quantity_mw:,} MW at {_with_hourly(price_cents, hours)} comes to {dollars(price_cents * quantity_mw)}."
+
+
+def _with_hourly(price_cents: int, hours: int) -> str:
+    return f"{dollars(price_cents)} ({dollars(per_hour_cents(price_cents, hours))}/MWh)"

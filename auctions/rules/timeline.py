@@ -75,6 +75,26 @@ class Schedule:
         return market_date(self.windows[0].opens_at) - NOTICE_DAYS * DAY
 
 
+def term_in_words(kind: str, start_date: date) -> str:
+    """Name the term of rights that start on a day, as in "January 2027" or "Jan 2027 to Dec 2027"."""
+    if kind == SHORT_TERM:
+        return f"{start_date:%B %Y}"
+    return f"{start_date:%b %Y} to {add_months(start_date, TERM_MONTHS[kind] - 1):%b %Y}"
+
+
+def auction_title(kind: str, start_date: date) -> str:
+    """Name an auction for people, as in "January 2027, monthly"."""
+    return f"{term_in_words(kind, start_date)}, {'monthly' if kind == SHORT_TERM else 'yearly'}"
+
+
+def title_of_round(key: str) -> str:
+    """Turn a round's stored key, such as "LT_20270101 round 2", into what people call it."""
+    name, _, number = key.partition(" ")
+    kind, _, start = name.partition("_")
+    title = auction_title(kind, date.fromisoformat(start))
+    return f"{title}, {number}" if number else title
+
+
 def auction_name(kind: str, start_date: date) -> str:
     """Give an auction's name, such as ST_20270101."""
     return f"{kind}_{start_date:%Y%m%d}"

@@ -16,7 +16,7 @@ from tra_portal.api.fields import NarrowingQuery
 from tra_portal.api.permissions import IsAdministratorOrOperator
 from tra_portal.documents.audit_log import audit_log_document
 from tra_portal.narrowing import AUDIT_LOG
-from tra_portal.rules.roles import ADMINISTRATORS, MEMBER_ROLES, STAFF
+from tra_portal.rules.roles import ADMINISTRATORS, MEMBER_ROLES, STAFF, Role
 
 
 class RoleSerializer(serializers.Serializer):
@@ -31,7 +31,8 @@ class MemberSerializer(RoleSerializer):
     joined_at = serializers.DateTimeField()
 
 
-class InviteSerializer(RoleSerializer):
+class InviteSerializer(serializers.Serializer):
+    role = serializers.ChoiceField([role.value for role in MEMBER_ROLES], default=Role.VIEWER.value)
     email = serializers.EmailField(max_length=254)
     participant = serializers.CharField(max_length=20, default="", help_text="An operator names it.")
 

@@ -65,10 +65,10 @@ def is_replaced(letter: Deposit) -> bool:
     held = list(deposits_held(participant))
     if letter not in held:
         return True
-    if not rules.has_replacement([_security(deposit) for deposit in held], held.index(letter)):
+    if not rules.has_replacement([security_of(deposit) for deposit in held], held.index(letter)):
         return False
     today = clock.today()
-    others = [_security(deposit) for deposit in held if deposit != letter]
+    others = [security_of(deposit) for deposit in held if deposit != letter]
     rest = rules.cover(others, cut_off_date=date.max, today=today)
     committed_cents = sum(commitment.amount_cents for commitment in participant.commitments.all())
     forfeitable_cents = (committed_cents + participant.owed_cents(today)) * rules.UNPAID_SHARE
@@ -78,7 +78,7 @@ def is_replaced(letter: Deposit) -> bool:
 def position(participant: Participant, *, cut_off_date: date, today: date) -> Position:
     """Give a participant's limit from the deposits received by `cut_off_date`, with all its commitments."""
     securities = [
-        _security(deposit)
+        security_of(deposit)
         for deposit in _prepared_deposits_held(participant.pk)
         if deposit.is_cash or not participant.is_cash_only
     ]
@@ -106,7 +106,7 @@ def position(participant: Participant, *, cut_off_date: date, today: date) -> Po
     )
 
 
-def _security(deposit: Deposit) -> rules.Security:
+def security_of(deposit: Deposit) -> rules.Security:
     """Give a deposit that is held, and was read with its balance, as the rules take it."""
     assert deposit.received_date is not None
     return rules.Security(

@@ -1,34 +1,26 @@
 """The desk: the page on which a trader enters, submits, withdraws and drafts a round's bids."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 from django.template.loader import render_to_string
 
-from auctions.actions.bidding import submit_bids, withdraw_bid
+from auctions.actions.bidding import submit_bids, withdraw_all_bids, withdraw_bid
 from auctions.actions.drafts import discard_drafts, save_drafts
 from auctions.fragments.refused_bids import refusals_audited
 from auctions.models import BidRevision, Round
 from auctions.models.bids import Draft
-from auctions.queries.bids import drafts_of, standing_bids
-from auctions.queries.entries import draftable_offers
-from auctions.queries.rounds import position_in
-from auctions.rules.bids import MAX_LAMINATIONS
+from auctions.queries.bids import ALL_PATHS
 from deposits.models import Participant
 from deposits.views.access import actor_of, participant_page
 from desk.editors import Editor, SummaryLine, place_problems, warnings_token
+from desk.views.grid import Grid
 from desk.views.signed_out import keep_unsent, take_unsent
-from reports.queries.history import path_histories
-from tra_portal import clock
 from tra_portal.rules.refusals import Problem, Refusal, Stale, quoted, refuse_if_any
-from tra_portal.rules.roles import TRADERS
-
-PAST_AUCTIONS = 4
 
 
 def desk(request: HttpRequest, pk: int) -> HttpResponseBase:
@@ -55,13 +47,8 @@ def _signed_in_desk(request: HttpRequest, participant: Participant, pk: int, typ
     return page.show(editors)
 
 
-@dataclass
-class Desk:
-    """One request to a participant's desk for a round: it builds the editors, acts on them and shows the page."""
-
-    request: HttpRequest
-    round: Round
-    participant: Participant
+class Desk(Grid):
+    """One request to a participant's desk for a round, and what its buttons do."""
 
     @property
     def whose(self) -> dict[str, Any]:
@@ -69,15 +56,23 @@ class Desk:
         return {"actor": actor_of(self.request), "round": self.round, "participant": self.participant}
 
     def act(self, editors: Sequence[Editor]) -> HttpResponse:
-        """Do what the pressed button asks: add rows, withdraw a bid, discard or save drafts, or submit.
+        """Do what the pressed button asks."""
+        sent = self.request.POST
+        if pasted := str(sent.get("pasted", "")).strip():  # Whatever was pressed, it is seen before it is sent.
+            return self.fill(editors, pasted)
+        if "replay" in sent:
+            return self.replay(editors, str(sent["replay"]))
+        if sent.keys() & {"more", "check", "fill"}:
+            return self.show(editors)
+        return self._change(editors)
 
-        A refusal is shown on the page, with what was typed.
-        """
+    def _change(self, editors: Sequence[Editor]) -> HttpResponse:
+        """Submit, withdraw, or save or discard drafts. A refusal is shown on the page, with what was typed."""
         sent = self.request.POST
         changed = [editor for editor in editors if editor.is_changed]
         try:
-            if "more" in sent:
-                return self.show(editors)
+            if "withdraw_all" in sent:
+                return self._withdraw_all(editors)
             if "withdraw" in sent or "discard" in sent:
                 return self._withdraw_or_discard(sent)
             refuse_if_any(_lost_path_problems(sent, editors))
@@ -91,7 +86,7 @@ class Desk:
             for editor in editors:
                 if editor.name in {problem.attr for problem in refusal.problems}:
                     editor.accept_conflict()
-            hint = "It is shown beside yours. To go ahead anyway, do the same again."
+            hint = "The grid shows what stands now. To go ahead anyway, do the same again."
             return self.show(
                 editors,
                 problems=[SummaryLine(f"{problem.detail} {hint}", problem.attr or "") for problem in refusal.problems],
@@ -114,6 +109,21 @@ class Desk:
             confirm_receipts(self.request, submit().receipts)
         return redirect("desk", pk=self.round.pk)
 
+    def _withdraw_all(self, editors: Sequence[Editor]) -> HttpResponse:
+        """Ask whether to withdraw every bid, and once that is confirmed do so. What is typed is kept."""
+        sent = self.request.POST
+        if sent["withdraw_all"] != "confirmed":
+            return self.show(editors, asks_to_withdraw_all=True)
+        with refusals_audited(**self.whose):
+            receipts = withdraw_all_bids(**self.whose, expected={ALL_PATHS: [str(sent.get("version"))]})
+        confirm_receipts(self.request, receipts)
+        editors = self.editors(sent)
+        if not (changed := [editor for editor in editors if editor.is_changed]):
+            return redirect("desk", pk=self.round.pk)
+        for editor in changed:
+            editor.accept_conflict()
+        return self.show(editors)
+
     def _save_drafts(self, changed: Sequence[Editor]) -> HttpResponse:
         confirm_drafts(self.request, save_drafts(**self.whose, entries=[editor.entry() for editor in changed]))
         return redirect("desk", pk=self.round.pk)
@@ -130,57 +140,20 @@ class Desk:
             with refusals_audited(**self.whose):
                 confirm_receipts(self.request, [withdraw_bid(**self.whose, path=path, expected=expected)])
         sent_for_other_paths = sent.copy()
-        for name in ("price", "quantity", "shown"):
+        for name in ("price", "quantity", "hourly", "shown"):
             sent_for_other_paths.pop(f"{name}-{path}", None)
         editors = self.editors(sent_for_other_paths)
         if any(editor.is_changed for editor in editors):  # A redirect would lose what is typed on other paths.
             return self.show(editors)
         return redirect("desk", pk=self.round.pk)
 
-    def editors(self, sent: QueryDict) -> list[Editor]:
-        """Build an editor for each path on offer, holding its standing bid or the rows that were typed for it."""
-        standing = {bid.path_id: bid for bid in standing_bids(self.round, self.participant)}
-        drafts = {draft.path_id: draft for draft in drafts_of(self.round, self.participant)}
-        histories = path_histories(clock.today())
-        kind = self.round.auction.kind
-        editors = [
-            Editor(
-                offer,
-                standing.get(offer.path_id),
-                drafts.get(offer.path_id),
-                histories[offer.path.name].latest(kind, PAST_AUCTIONS),
-            )
-            for offer in draftable_offers(self.round)
-        ]
-        for editor in editors:
-            editor.take(sent)
-        return editors
-
-    def show(self, editors: Sequence[Editor], **more: Any) -> HttpResponse:
-        """Render the desk with these editors. `more` is added to the template's context."""
-        position = position_in(self.round, self.participant, clock.now())
-        may_trade = actor_of(self.request).is_one_of(TRADERS)
-        context = {
-            "round": self.round,
-            "hours": self.round.auction.hours,
-            "can_draft": may_trade and (self.round.status in ("scheduled", "open") or self.round.is_paused),
-            "can_bid": may_trade and self.round.status == "open",
-            "editors": editors,
-            "drafted": [editor.name for editor in editors if editor.draft],
-            "position": position,
-            "elsewhere_cents": position.committed_elsewhere_cents(self.round.key),
-            "exposure_cents": sum(editor.standing.exposure_cents for editor in editors if editor.standing),
-            "max_laminations": MAX_LAMINATIONS,
-        }
-        return render(self.request, "desk/desk.html", context | more)
-
 
 def _lost_path_problems(sent: QueryDict, editors: Sequence[Editor]) -> Iterator[Problem]:
     """Yield a problem for each path that was filled in, and has been cancelled since the page was opened."""
     offered = {editor.name for editor in editors}
-    for name, prices in sent.lists():
-        path = name.removeprefix("price-")
-        if name.startswith("price-") and path not in offered and any(prices):
+    for name, typed in sent.lists():
+        column, _, path = name.partition("-")
+        if column == "quantity" and path not in offered and any(typed):
             yield Problem(
                 "unknown_path", f"{quoted(path)} is no longer on offer. To go on without it, do the same again."
             )

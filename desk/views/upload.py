@@ -17,6 +17,7 @@ from auctions.queries.entries import draftable_offers
 from auctions.rules.bids import Lamination, entry_of
 from deposits.models import Participant
 from deposits.views.access import actor_of, page_for, participant_page
+from desk.editors import MAX_PASTED_CHARACTERS
 from desk.queries import as_csv, preview_of
 from desk.views.desk import confirm_drafts, confirm_receipts
 from desk.views.signed_out import keep_unsent, take_unsent
@@ -26,7 +27,10 @@ from tra_portal.forms import refusals_shown_on
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import TRADERS
 
-MAX_PASTED_CHARACTERS = 200_000
+
+class RoundField(forms.ModelChoiceField):
+    def label_from_instance(self, round: Any) -> str:
+        return str(round.full_name)
 
 
 class SourceForm(forms.Form):
@@ -42,7 +46,7 @@ class SourceForm(forms.Form):
             {"rows": 8, "spellcheck": "false", "placeholder": "ON-NY\t3500.00\t30\nON-NY\t2800.00\t60"}
         ),
     )
-    source = forms.ModelChoiceField(Round.objects.none(), label="Or your bids in another round", required=False)
+    source = RoundField(Round.objects.none(), label="Or your bids in another round", required=False)
 
     def clean(self) -> dict[str, Any]:
         sources = (
@@ -100,7 +104,10 @@ def _read_source(
     """Read bids from the round, file or pasted cells that were given. Give them, with remarks for the preview."""
     if source:
         entries, left_out = copied_entries(source, round, participant)
-        remarks = [f"Copied from {source}.", *(f"{path} is left out, as this round lacks it." for path in left_out)]
+        remarks = [
+            f"Copied from {source.full_name}.",
+            *(f"{path} is left out, as this round lacks it." for path in left_out),
+        ]
         return read_bid_table(str(source), as_csv(entries).encode()), remarks
     if file is None:
         bid_table = read_pasted(pasted, participant=participant, round=round)
@@ -132,7 +139,7 @@ def _preview_or_send(
             return redirect("desk", pk=round.pk)
         if "confirm" in sent:
             if preview.warnings and "confirmed" not in sent:
-                raise Refusal(Problem("unconfirmed", "Confirm that you have checked the prices below."))
+                raise Refusal(Problem("unconfirmed", "Confirm that you have checked the warnings below."))
             expected = {change.path.name: [str(sent.get(f"version-{change.path}"))] for change in preview.changes}
             with refusals_audited(**bidder_arguments):
                 confirm_receipts(

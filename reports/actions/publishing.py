@@ -8,8 +8,9 @@ from django.db import transaction
 from django.db.models import Q
 
 from auctions.fragments.locking import lock_round
-from auctions.models import Auction, Round
+from auctions.models import Auction, Award, Round
 from deposits.fragments.notices import notify_each
+from deposits.models import Participant
 from deposits.models.notices import Notice
 from deposits.queries.notices import authorised_ids
 from reports.fragments.handled import is_first_time
@@ -20,6 +21,7 @@ from reports.queries.published import latest_only
 from reports.rules.layouts import Content
 from settlement.fragments.ledger import lock_books
 from settlement.models import Month
+from settlement.queries.outlook import NOT_BOOKED, outlook_of
 from tra_portal import clock
 from tra_portal.actors import SCHEDULER
 from tra_portal.database.inserts import insert
@@ -56,10 +58,20 @@ def publish_results(*, round: Round) -> None:
     if round.is_published:
         _publish_if_changed(Kind.BID_HISTORY, "Last 18 months", contents.bid_histories(round))
         texts = dict.fromkeys(authorised_ids(), "You had no bid in it.")
-        texts |= dict.fromkeys((bidder.pk for bidder in bidders), "Its page says what each of your bids won, and why.")
-        notify_each(
-            texts, Notice.Kind.RESULT, subject=f"Results of {round}", url=round.get_absolute_url(), round=round.pk
+        texts |= dict.fromkeys((bidder.pk for bidder in bidders), "You won nothing. Its page says why.")
+        winners = Participant.objects.filter(
+            pk__in=Award.objects.filter(result__round=round, mw__gt=0).values("participant")
         )
+        texts |= {winner.pk: _news_for(winner, round) for winner in winners}
+        subject = f"Results: {round.full_name}"
+        notify_each(texts, Notice.Kind.RESULT, subject=subject, url=round.get_absolute_url(), round=round.pk)
+
+
+def _news_for(winner: Participant, round: Round) -> str:
+    """Tell a winner what it has to pay. Notices are mailed, so it holds no price or MW."""
+    outlook = outlook_of(winner, round)
+    lead = "For this auction's rounds so far," if outlook.status == NOT_BOOKED else "For this auction,"
+    return f"You won rights. {lead} {outlook.in_words} The round's page says what each bid won."
 
 
 @transaction.atomic

@@ -20,7 +20,7 @@ def remind_of_deposits(*, round: Round) -> None:
     """Remind all participants of a round's deposit cut-off, once for each opening time, unless the day has passed."""
     round = Round.objects.select_related("auction").get(pk=round.pk)
     if is_first_time("deposits", round.pk, round.opens_at) and clock.today() <= round.deposit_due_date:
-        subject = f"Deposits for {round} are due by {show_date(round.deposit_due_date)}"
+        subject = f"Deposits for {round.full_name} are due by {show_date(round.deposit_due_date)}"
         text = f"Only deposits that have arrived by then count. Its window opens on {show_instant(round.opens_at)}."
         notify_all(Notice.Kind.DEPOSIT, subject=subject, text=text, url=reverse("deposits"), round=round.pk)
 
@@ -32,4 +32,6 @@ def tell_of_opening(*, round: Round) -> None:
     if round.opened_at and is_first_time("opening", round.pk, round.opened_at) and round.status == "open":
         text = f"Bids are taken until {show_instant(round.closes_at)}."
         url = reverse("desk", args=[round.pk])
-        notify_all(Notice.Kind.WINDOW, subject=f"{round} is open", text=text, url=url, round=round.pk)
+        notify_all(
+            Notice.Kind.WINDOW, subject=f"Bidding is open: {round.full_name}", text=text, url=url, round=round.pk
+        )

@@ -1,5 +1,8 @@
+from decimal import Decimal
+from fractions import Fraction
+
 from django.http import HttpResponseBase
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
@@ -12,10 +15,19 @@ from reports.documents import portfolio_document
 from reports.queries.clearing_account import account_overview
 from reports.queries.history import path_histories
 from reports.queries.portfolio import portfolio_of
+from settlement.queries.outlook import STATUSES
 from tra_portal import clock
 from tra_portal.api.base import Resource, also_as_file
 from tra_portal.api.fields import MoneyField, MonthField
 from tra_portal.api.permissions import IsParticipant
+
+
+@extend_schema_field({"type": "string", "example": "12.5"})
+class PercentField(serializers.Field):
+    """A percentage, as a decimal string with one decimal."""
+
+    def to_representation(self, value: Fraction) -> str:
+        return f"{Decimal(round(10 * value)) / 10:.1f}"
 
 
 class PastAuctionSerializer(serializers.Serializer):
@@ -27,6 +39,7 @@ class PastAuctionSerializer(serializers.Serializer):
     hours = serializers.IntegerField(source="price.hours")
     paid = MoneyField(source="paid_cents", help_text="What 1 MW has earned, over `paid_hours`.")
     paid_hours = serializers.IntegerField()
+    return_percent = PercentField(allow_null=True, help_text="Null until 90% of its hours have a price.")
 
 
 class PathMonthSerializer(serializers.Serializer):
@@ -41,11 +54,20 @@ class PathHistorySerializer(serializers.Serializer):
     months = PathMonthSerializer(many=True)
 
 
+class ToRunSerializer(serializers.Serializer):
+    low = MoneyField(source="low_cents")
+    trailing = MoneyField(source="trailing_cents")
+    high = MoneyField(source="high_cents")
+    unvalued_mwh = serializers.IntegerField(help_text="Left out, since their path has no history.")
+
+
 class StakeSerializer(serializers.Serializer):
     cost = MoneyField(source="cost_cents")
     payouts = MoneyField(source="payouts_cents")
     profit = MoneyField(source="profit_cents", help_text="Payouts less the whole cost.")
     profit_to_date = MoneyField(source="profit_to_date_cents", help_text="Less only the cost of the days stated.")
+    estimated = MoneyField(source="estimated_cents", help_text="Payouts for hours that have a price and no statement.")
+    to_run = ToRunSerializer(help_text="The hours still to run, at the path's past rates. It is no forecast.")
 
 
 class PathStakeSerializer(StakeSerializer):
@@ -57,6 +79,7 @@ class RightSerializer(PathStakeSerializer):
     mw = serializers.IntegerField()
     stated_days = serializers.IntegerField()
     held_days = serializers.IntegerField()
+    status = serializers.ChoiceField(STATUSES)
 
 
 class PerformanceSerializer(serializers.Serializer):
@@ -87,7 +110,7 @@ class History(Resource):
     serializer_class = PathHistorySerializer
     permission_classes = []
 
-    @extend_schema(summary="18 months of a path's clearing prices, and what a right really paid")
+    @extend_schema(summary="18 months of a path's clearing prices, and realised payouts")
     def retrieve(self, request: Request, name: str) -> Response:
         path = get_object_or_404(Path, name=path_name(name))
         return self.show(path_histories(clock.today(), [path])[path.name])

@@ -1,12 +1,14 @@
-"""A path's clearing prices beside what its rights really paid."""
+"""A path's clearing prices beside what its rights paid."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from fractions import Fraction
 
 from auctions.models import Path
-from auctions.queries.prices import HISTORY_MONTHS, Price, recent_prices
+from auctions.queries.prices import HISTORY_MONTHS, Price, prices_since
+from reports.rules import valuation
 from settlement.models.market_data import PathMonth
 from tra_portal.rules.market_time import add_months
 
@@ -23,6 +25,11 @@ class PastAuction:
     def is_complete(self) -> bool:
         """Say whether every hour of the rights' term has a price, so that all that they pay is known."""
         return self.paid_hours == self.price.hours
+
+    @property
+    def return_percent(self) -> Fraction | None:
+        """Give the return on the clearing price, once nearly all of the term has prices."""
+        return valuation.return_percent(self.price.price_cents, self.price.hours, self.paid_cents, self.paid_hours)
 
 
 @dataclass
@@ -42,6 +49,20 @@ class PathHistory:
         """Count the hours that have a price, over all the months."""
         return sum(month.hours for month in self.months)
 
+    def value(self, kind: str, start_date: date) -> valuation.Valuation:
+        """Set the months against the term of this kind that starts on a day."""
+        return valuation.value(self.months, kind, start_date)
+
+    def return_percent(self, kind: str) -> Fraction | None:
+        """Give the return on 1 MW bought in every past round of one kind whose return is known."""
+        known = [
+            (past.price.price_cents, percent)
+            for past in self.auctions
+            if past.price.kind == kind and (percent := past.return_percent) is not None
+        ]
+        cost_cents = sum(cents for cents, _ in known)
+        return Fraction(sum(cents * percent for cents, percent in known), cost_cents) if known else None
+
     def latest(self, kind: str, count: int = 1) -> list[PastAuction]:
         """Give the last `count` results in auctions of one kind, latest first."""
         return [past for past in reversed(self.auctions) if past.price.kind == kind][:count]
@@ -49,15 +70,24 @@ class PathHistory:
 
 def path_histories(today: date, paths: Sequence[Path] | None = None) -> defaultdict[str, PathHistory]:
     """Give the last 18 months' history of the given paths, or of all, by path name."""
+    return _histories(add_months(today, -HISTORY_MONTHS), today, paths)
+
+
+def whole_histories(paths: Sequence[Path] | None = None) -> defaultdict[str, PathHistory]:
+    """Give all the stored history of the given paths, or of all, by path name."""
+    return _histories(date.min, date.max, paths)
+
+
+def _histories(since: date, until: date, paths: Sequence[Path] | None) -> defaultdict[str, PathHistory]:
     histories: defaultdict[str, PathHistory] = defaultdict(PathHistory)
-    months = PathMonth.objects.filter(month__range=(add_months(today, -HISTORY_MONTHS), today)).select_related("path")
+    months = PathMonth.objects.filter(month__range=(since, until)).select_related("path")
     if paths is not None:
         months = months.filter(path__in=paths)
     for path_month in months.order_by("month"):
         histories[path_month.path.name].months.append(path_month)
-    for price in recent_prices(today, paths):
+    for price in prices_since(since, paths):
         history = histories[price.path]
-        term = price.months
+        term = set(price.months)
         paid_months = [month for month in history.months if month.month in term]
         history.auctions.append(
             PastAuction(

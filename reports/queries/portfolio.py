@@ -2,20 +2,39 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import date
 from fractions import Fraction
+from operator import add
 
 from django.db.models import Sum
 
-from auctions.models import Auction
+from auctions.models import Auction, Path
+from auctions.rules.timeline import SHORT_TERM, hours_from
 from deposits.models import Participant
+from reports.queries.history import whole_histories
+from reports.rules.valuation import Valuation
 from settlement.models import Purchase, TradingDay
 from settlement.queries.ledger import total
+from settlement.queries.outlook import NOT_BOOKED
 from settlement.queries.rights import kept_months
 from settlement.queries.standing import standing_defaults
 from settlement.queries.statements import posted_adjustments
+from tra_portal import clock
 from tra_portal.rules.market_time import month_end, month_start, months_from
+
+
+@dataclass(frozen=True, slots=True)
+class ToRun:
+    """What the hours that have no price yet would pay at their path's worst, trailing and best monthly rates."""
+
+    low_cents: int = 0
+    trailing_cents: int = 0
+    high_cents: int = 0
+    unvalued_mwh: int = 0  # On paths that have no history.
+
+    def __add__(self, other: "ToRun") -> "ToRun":
+        return ToRun(*map(add, astuple(self), astuple(other)))
 
 
 @dataclass
@@ -32,6 +51,9 @@ class Earnings:
     held_days: int = 0
     adjustments_cents: int = 0  # These two belong to no one right, so only the total has them.
     forfeits_cents: int = 0
+    status: str = Purchase.Status.ISSUED
+    estimated_cents: int = 0  # For hours that have a price, and are on no statement yet.
+    to_run: ToRun = ToRun()
 
     @property
     def profit_cents(self) -> int:
@@ -61,28 +83,54 @@ class Portfolio:
 
 
 def portfolio_of(participant: Participant) -> Portfolio:
-    """Work out what a participant's rights have cost and earned.
+    """Work out what a participant's rights have cost and earned, from the moment that they are won.
 
     Payouts are as last stated. Cost stays with the buyer, since the portal knows no price for an assignment.
     """
     by_auction_and_path: dict[tuple[Auction, str], Earnings] = {}
-    holdings = list(participant.holdings.select_related("auction", "path"))
-    rates_cents, stated_days = _stated_rates_and_days({holding.month for holding in holdings})
+
+    def earnings_of(auction: Auction, path: str) -> Earnings:
+        return by_auction_and_path.setdefault((auction, path), Earnings(path, auction))
+
+    held = [
+        (row.auction, row.path, row.month, row.mw) for row in participant.holdings.select_related("auction", "path")
+    ]
+    costs_cents = _costs_by_auction_and_path(participant)
+    awaited = []
+    for auction, path, status, mw, cents in _unissued_awards(participant):
+        earnings = earnings_of(auction, path.name)
+        earnings.status = status
+        earnings.mw = mw
+        if status != Purchase.Status.REVOKED:
+            costs_cents[auction, path.name] += cents
+            awaited += [(auction, path, month, mw) for month in auction.months]
+
+    rates_cents, stated_days = _stated_rates_and_days({month for _, _, month, _ in held})
+    histories = whole_histories(list({path for _, path, _, _ in held + awaited}))
+    priced = {(name, month.month): month for name, history in histories.items() for month in history.months}
+    mwh_to_run = Counter[tuple[Auction, str]]()
+    for auction, path, month, mw in held + awaited:
+        known = priced.get((path.name, month))
+        earnings_of(auction, path.name).held_days += month_end(month).day
+        mwh_to_run[auction, path.name] += mw * (hours_from(SHORT_TERM, month) - (known.hours if known else 0))
+    this_month = month_start(clock.today())
+    values = {name: history.value(SHORT_TERM, this_month) for name, history in histories.items()}
     mw_by_month = Counter[date]()
     payouts_by_month = Counter[date]()
-    for holding in holdings:
-        earnings = by_auction_and_path.setdefault(
-            (holding.auction, holding.path.name), Earnings(holding.path.name, holding.auction)
-        )
-        cents = holding.mw * rates_cents[holding.path.name, holding.month]
-        earnings.mw = max(earnings.mw, holding.mw)
+    for auction, path, month, mw in held:
+        earnings = earnings_of(auction, path.name)
+        cents = mw * rates_cents[path.name, month]
+        earnings.mw = max(earnings.mw, mw)
         earnings.payouts_cents += cents
-        earnings.stated_days += stated_days[holding.month]
-        earnings.held_days += month_end(holding.month).day
-        mw_by_month[holding.month] += holding.mw
-        payouts_by_month[holding.month] += cents
-    for (auction, path), cents in _costs_by_auction_and_path(participant).items():
-        earnings = by_auction_and_path.setdefault((auction, path), Earnings(path, auction))
+        earnings.stated_days += stated_days[month]
+        if known := priced.get((path.name, month)):
+            earnings.estimated_cents += mw * known.paid_cents - cents
+        mw_by_month[month] += mw
+        payouts_by_month[month] += cents
+    for (auction, name), mwh in mwh_to_run.items():
+        earnings_of(auction, name).to_run = _to_run(mwh, values.get(name))
+    for (auction, name), cents in costs_cents.items():
+        earnings = earnings_of(auction, name)
         share = Fraction(earnings.stated_days, earnings.held_days) if earnings.held_days else 1
         earnings.cost_cents = cents
         earnings.cost_to_date_cents = round(cents * share)
@@ -103,6 +151,27 @@ def portfolio_of(participant: Participant) -> Portfolio:
         {month: mw_by_month[month] for month in months},
         {month: payouts_by_month[month] for month in months},
     )
+
+
+def _unissued_awards(participant: Participant) -> list[tuple[Auction, Path, str, int, int]]:
+    """Give the auction, path, status, MW and cost of what a participant has won, and not been issued."""
+    statuses = dict(participant.purchases.filter(booking__voided_at=None).values_list("booking__auction", "status"))
+    issued_ids = [pk for pk, status in statuses.items() if status == Purchase.Status.ISSUED]
+    awards = participant.awards.filter(mw__gt=0).exclude(result__round__auction__in=issued_ids).order_by()
+    won = list(awards.values_list("result__round__auction", "result__path").annotate(Sum("mw"), Sum("amount_cents")))
+    auctions = Auction.objects.in_bulk({auction_id for auction_id, *_ in won})
+    paths = Path.objects.in_bulk({path_id for _, path_id, *_ in won})
+    return [
+        (auctions[auction_id], paths[path_id], statuses.get(auction_id, NOT_BOOKED), mw, cents)
+        for auction_id, path_id, mw, cents in won
+    ]
+
+
+def _to_run(mwh: int, value: Valuation | None) -> ToRun:
+    """Value some MWh at a path's worst month, its trailing rate and its best month."""
+    if not (value and value.worst and value.trailing and value.best):
+        return ToRun(unvalued_mwh=mwh)
+    return ToRun(*(round(mwh * payout.rate) for payout in (value.worst, value.trailing, value.best)))
 
 
 def _stated_rates_and_days(months: set[date]) -> tuple[Counter[tuple[str, date]], Counter[date]]:
@@ -149,4 +218,6 @@ def _total_earnings(path: str, parts: Sequence[Earnings]) -> Earnings:
         cost_cents=sum(part.cost_cents for part in parts),
         cost_to_date_cents=sum(part.cost_to_date_cents for part in parts),
         payouts_cents=sum(part.payouts_cents for part in parts),
+        estimated_cents=sum(part.estimated_cents for part in parts),
+        to_run=sum((part.to_run for part in parts), ToRun()),
     )

@@ -2,6 +2,7 @@ from django.db.models import BigIntegerField, Count, Q, QuerySet, Sum
 
 from auctions.models import Award, Round
 from deposits.models import Participant
+from settlement.queries.outlook import revoked_auction_ids
 
 
 def rounds_ahead() -> QuerySet[Round]:
@@ -32,4 +33,9 @@ def recent_outcomes(participant: Participant, count: int) -> list[dict[str, obje
         .order_by("-result__round__closes_at")[:count]
     )
     rounds = Round.objects.select_related("auction").in_bulk([total["result__round"] for total in totals])
-    return [{**total, "round": rounds[total["result__round"]]} for total in totals]
+    revoked_ids = revoked_auction_ids(participant)
+    return [
+        {**total, "round": round, "is_revoked": round.auction_id in revoked_ids}
+        for total in totals
+        for round in [rounds[total["result__round"]]]
+    ]

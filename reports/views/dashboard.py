@@ -4,6 +4,7 @@ from django.shortcuts import redirect, render
 
 from auctions.queries.bids import standing_bids
 from auctions.queries.rounds import current_round, position_in
+from auctions.rules.timeline import title_of_round
 from deposits.models import Deposit
 from deposits.views.access import membership_of
 from reports.queries.rounds import recent_outcomes, rounds_ahead
@@ -25,12 +26,14 @@ def dashboard(request: HttpRequest) -> HttpResponse:
     current = current_round(now)
     # Every round that is under way, or else the next one.
     featured = [round for round in ahead if round.status != "scheduled"] or ahead[:1]
+    position = position_in(current, participant, now)
     context = {
         "featured": [(round, list(standing_bids(round, participant))) for round in featured],
         "ahead": [round for round in ahead if round not in featured],
         "current": current,
         "owed_cents": participant.owed_cents(now.date()),
-        "position": position_in(current, participant, now),
+        "position": position,
+        "commitments": [(held, title_of_round(held.purpose)) for held in position.commitments],
         "awaiting": participant.deposits.filter(status=Deposit.Status.DECLARED).count(),
         "participant": participant,
         "owing": invoices_owing(participant.items.all()),

@@ -1,22 +1,32 @@
 """Public pages on how the market has done."""
 
 from collections.abc import Sequence
+from typing import Any
 
-from django.http import HttpRequest, HttpResponse
+from django import forms
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
 from auctions.models import Path
-from auctions.rules.timeline import LONG_TERM, SHORT_TERM
+from auctions.rules.timeline import LONG_TERM, SHORT_TERM, auction_title
 from auctions.rules.zones import path_name
+from reports.hourly import path_hours_download
 from reports.queries.clearing_account import account_overview
-from reports.queries.history import PathHistory, path_histories
+from reports.queries.history import PathHistory, path_histories, whole_histories
 from reports.rules.charts import bar_chart, month_label
 from settlement.models.market_data import PathMonth
 from settlement.rules.payouts import HOURS
 from tra_portal import clock
+from tra_portal.forms import MonthField
+from tra_portal.rules.market_time import add_months
 from tra_portal.rules.money import per_hour_cents
 
 SHADES = 5
+
+
+class TermForm(forms.Form):
+    kind = forms.ChoiceField(label="Term", choices=[(SHORT_TERM, "A month"), (LONG_TERM, "A year")])
+    month = MonthField(label="Starting")
 
 
 def path_list(request: HttpRequest) -> HttpResponse:
@@ -35,11 +45,13 @@ def path_list(request: HttpRequest) -> HttpResponse:
 def path_page(request: HttpRequest, name: str) -> HttpResponse:
     """Show one path's history: clearing prices against what was paid, and payouts by month and by hour."""
     path = get_object_or_404(Path.objects.select_related("zone"), name=path_name(name))
-    history = path_histories(clock.today(), [path])[path.name]
+    today = clock.today()
+    history = path_histories(today, [path])[path.name]
+    form = TermForm({"kind": SHORT_TERM, "month": f"{add_months(today, 1):%Y-%m}"} | request.GET.dict())
     auctions, months = history.auctions, history.months
     prices: dict[str, Sequence[int | None]] = {
         "Clearing price": [per_hour_cents(past.price.price_cents, past.price.hours) for past in auctions],
-        "Really paid": [
+        "Realised payout": [
             per_hour_cents(past.paid_cents, past.paid_hours) if past.paid_hours else None for past in auctions
         ],
     }
@@ -49,7 +61,7 @@ def path_page(request: HttpRequest, name: str) -> HttpResponse:
         else f"LT {past.price.start_date:%b} r{past.price.round_number}"
         for past in auctions
     ]
-    context = {
+    context: dict[str, Any] = {
         "path": path,
         "history": history,
         "reverse": Path.name_for(path.zone.code, is_export=not path.is_export),
@@ -61,7 +73,20 @@ def path_page(request: HttpRequest, name: str) -> HttpResponse:
         "heat": _heat_map(history),
         "hours": HOURS,
     }
-    return render(request, "public/path.html", context)
+    if form.is_valid():
+        kind, month = form.cleaned_data["kind"], form.cleaned_data["month"]
+        whole = whole_histories([path])[path.name]
+        context |= {
+            "title": auction_title(kind, month),
+            "value": whole.value(kind, month),
+            "return_percent": whole.return_percent(kind),
+        }
+    return render(request, "public/path.html", context | {"form": form})
+
+
+def path_hours(request: HttpRequest, name: str) -> HttpResponseBase:
+    """Give what 1 MW on a path earned in every stored hour, as a file or as JSON."""
+    return path_hours_download(request, get_object_or_404(Path, name=path_name(name)))
 
 
 def clearing_account(request: HttpRequest) -> HttpResponse:

@@ -37,7 +37,7 @@ def portfolio(request: HttpRequest, participant: Participant) -> HttpResponseBas
             [earnings.path for earnings in performance.paths],
             {
                 "Cost to date": [earnings.cost_to_date_cents for earnings in performance.paths],
-                "Payouts so far": [earnings.payouts_cents for earnings in performance.paths],
+                "Payouts settled": [earnings.payouts_cents for earnings in performance.paths],
             },
         ),
     }

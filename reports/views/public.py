@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
 from auctions.models import Round
@@ -10,8 +10,12 @@ from auctions.queries.limits import assumptions
 from auctions.queries.results import awards_of, results_of
 from auctions.queries.rounds import offers_in
 from deposits.views.access import participant_of
+from reports.documents import awards_document
 from reports.queries.published import latest_only, reports_seen_by
 from reports.queries.rounds import published_rounds, rounds_ahead
+from settlement.queries.outlook import outlook_of
+from settlement.queries.standing import standing_defaults
+from tra_portal.documents.files import as_file
 from tra_portal.views.paging import page_of
 
 
@@ -33,10 +37,10 @@ def round_list(request: HttpRequest) -> HttpResponse:
     return render(request, "public/rounds.html", {"ahead": rounds_ahead()[:8], "page": page})
 
 
-def round_page(request: HttpRequest, pk: int) -> HttpResponse:
+def round_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     """Show anyone a round's offers or, once it is published, its results.
 
-    A participant then also sees its own awards.
+    A participant then also sees its own awards, which also come as a file, and what it has to pay.
     """
     round = get_object_or_404(Round.objects.with_status(), pk=pk)
     context: dict[str, Any] = {
@@ -56,8 +60,13 @@ def round_page(request: HttpRequest, pk: int) -> HttpResponse:
         )
     if participant:
         awards = list(awards_of(participant, round))
+        outlook = outlook_of(participant, round)
+        if download := as_file(request, lambda: awards_document(round, awards, outlook.status)):
+            return download
         context |= {
             "awards": awards,
+            "outlook": outlook,
+            "default": standing_defaults(participant).filter(purchase__booking__auction=round.auction).last(),
             "won_mw": sum(award.mw for award in awards),
             "won_cents": sum(award.amount_cents for award in awards),
         }

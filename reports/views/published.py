@@ -12,6 +12,7 @@ from reports.downloads import hourly_download, report_download
 from reports.models import Report
 from reports.queries.published import hourly_readings, latest_only, reports_seen_by, versions_of
 from reports.rules.layouts import TABLES
+from settlement.queries.standing import standing_defaults
 from tra_portal.documents.files import asks_for_file
 from tra_portal.views.paging import page_of
 
@@ -47,6 +48,12 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     }
     if report.kind == Report.Kind.PRE_AUCTION:
         context["zones"] = Zone.objects.filter(pk__in=hourly_readings(report).values("zone"))
+    if report.participant:
+        revoked = standing_defaults(report.participant)
+        is_history = report.kind == Report.Kind.BID_HISTORY
+        context["defaults"] = [
+            default for default in revoked if is_history or str(default.purchase.booking) in report.subject
+        ]
     return render(request, "reports/report.html", context)
 
 

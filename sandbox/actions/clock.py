@@ -1,17 +1,20 @@
-"""Starting and moving the sandbox's clock."""
+"""Starting, moving and resuming the sandbox's clock."""
 
 from datetime import datetime, timedelta
 
 from django.db import transaction
+from django.db.models import F, Max
 
 from sandbox.models import Clock
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.fragments.audit import audit
+from tra_portal.models import AuditEntry, Pulse
 from tra_portal.rules.market_time import YEARS, show_instant
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import STAFF, TRADERS
 
+UNRECORDED = timedelta(seconds=30)  # It may have run for a moment after its last record.
 MAX_MOVE = timedelta(days=3660)
 LAST_YEAR = YEARS[-1] - 3  # Leaves room for the auctions that are scheduled ahead.
 
@@ -49,3 +52,20 @@ def end_leap(*, to: datetime | None) -> None:
 def set_rivals(*, bid: bool) -> None:
     """Turn the simulated rivals' bidding on or off."""
     Clock.objects.update(rivals_bid=bid)
+
+
+@transaction.atomic
+def resume_clock() -> None:
+    """Set the clock back to where it stood when the sandbox last ran, so that being stopped is no downtime.
+
+    Nothing else may be running.
+    """
+    last_times = [
+        Pulse.objects.aggregate(last=Max("at"))["last"],
+        AuditEntry.objects.aggregate(last=Max("at"))["last"],
+        *Clock.objects.values_list("leapt_to", flat=True),
+    ]
+    if any(last_times):
+        stopped_for = clock.now() - max(filter(None, last_times)) - UNRECORDED
+        Clock.objects.update(offset=F("offset") - max(timedelta(0), stopped_for))
+    Pulse.objects.all().delete()

@@ -43,18 +43,7 @@ def apply_to_assign(
     lock_books()
     now = clock.now()
     months = sorted(set(months))
-    receiver = Participant.objects.filter(code=assignee.upper()).exclude(pk=assignor.pk).first()
-    problems = list(_holding_problems(assignor, auction, path, mw, months, now.date()))
-    problems += assignment_problems(assignor, auction)
-    if receiver is None:
-        problems.append(
-            Problem("unknown_assignee", f"{quoted(assignee)} is not another participant's code.", "assignee")
-        )
-    if Assignment.objects.filter(assignor=assignor, status__in=Assignment.PENDING).count() >= MAX_PENDING:
-        problems.append(Problem("too_many", f"You have {MAX_PENDING} applications pending, which is the most."))
-    refuse_if_any(problems)
-    assert receiver is not None
-
+    receiver = check_application(assignor=assignor, assignee=assignee, auction=auction, path=path, mw=mw, months=months)
     assignment = Assignment.objects.create(
         assignor=assignor,
         assignee=receiver,
@@ -72,6 +61,25 @@ def apply_to_assign(
         tell=[receiver, *([assignor] if actor.is_operator else [])],
     )
     return assignment
+
+
+@transaction.atomic
+def check_application(
+    *, assignor: Participant, assignee: str, auction: Auction, path: Path, mw: int, months: Sequence[date]
+) -> Participant:
+    """Refuse an application that could not be made, and otherwise give its assignee. Nothing is saved."""
+    receiver = Participant.objects.filter(code=assignee.upper()).exclude(pk=assignor.pk).first()
+    problems = list(_holding_problems(assignor, auction, path, mw, months, clock.today()))
+    problems += assignment_problems(assignor, auction)
+    if receiver is None:
+        problems.append(
+            Problem("unknown_assignee", f"{quoted(assignee)} is not another participant's code.", "assignee")
+        )
+    if Assignment.objects.filter(assignor=assignor, status__in=Assignment.PENDING).count() >= MAX_PENDING:
+        problems.append(Problem("too_many", f"You have {MAX_PENDING} applications pending, which is the most."))
+    refuse_if_any(problems)
+    assert receiver is not None
+    return receiver
 
 
 @transaction.atomic

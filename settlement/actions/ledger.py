@@ -33,7 +33,7 @@ def _tell_first_round(deposit: Deposit) -> None:
         notify(
             deposit.participant,
             Notice.Kind.DEPOSIT,
-            subject=f"{deposit} counts from {round}",
+            subject=f"{deposit} counts from {round.full_name}",
             text=f"It met that round's cut-off of {show_date(round.deposit_due_date)}, and counts for no earlier one.",
             url=reverse("deposits"),
             deposit=deposit.pk,

@@ -19,6 +19,7 @@ from settlement.fragments.standing import bring_up_to_date
 from settlement.models import Invoice, Item, Month, Statement, StatementRun, TradingDay
 from settlement.queries.ledger import path_balances_cents, totals
 from settlement.queries.months import estimate_changes, lacking
+from settlement.queries.payout_months import payouts_for
 from settlement.rules.accounts import Account
 from settlement.rules.dates import Stage
 from tra_portal import clock
@@ -90,7 +91,7 @@ def _invoice_payouts(month: Month) -> None:
         items = []
         for payout_month, cents in stated_cents[participant_id]:
             suffix = "" if payout_month == month.start_date else ": stated to date, less what was invoiced"
-            description = f"Payouts for {payout_month:%B %Y}{suffix}"
+            description = f"{payouts_for(payout_month)}{suffix}"
             items += add_item(
                 participant,
                 Item.Kind.STATED,
@@ -101,7 +102,7 @@ def _invoice_payouts(month: Month) -> None:
             )
         for payout_month, cents in estimate_cents[participant_id]:
             what = "estimate for the days not yet stated" if cents > 0 else "estimate taken back"
-            description = f"Payouts for {payout_month:%B %Y}: {what}"
+            description = f"{payouts_for(payout_month)}: {what}"
             items += add_item(
                 participant,
                 Item.Kind.ESTIMATE,

@@ -27,6 +27,7 @@ from tra_portal.api.fields import (
     DateField,
     DatesAndParticipantQuery,
     MoneyField,
+    MonthField,
     NamedField,
     NarrowingQuery,
     ReasonSerializer,
@@ -93,6 +94,7 @@ class WholeInvoiceSerializer(InvoiceSerializer):
 
 class InvoiceQuery(DatesAndParticipantQuery):
     number = serializers.CharField(max_length=20, required=False, help_text="As in INV-000012.")
+    month = MonthField(required=False, help_text="In which it was issued.")
 
 
 @extend_schema_field({"type": "string", "example": "INV-000012"})

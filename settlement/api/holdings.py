@@ -132,3 +132,24 @@ class Assignments(Resource):
     @idempotent
     def verify(self, request: Request, id: str) -> Response:
         return self.act(actions.verify_assignment, "assignment")
+
+
+class AssigneeSerializer(serializers.Serializer):
+    code = serializers.CharField()
+    name = serializers.CharField()
+
+
+class AssigneeQuery(serializers.Serializer):
+    q = serializers.CharField(min_length=2, max_length=100, help_text="Part of a code or a name.")
+
+
+@extend_schema(tags=["holdings"])
+class Assignees(Resource):
+    """The participants to which you can assign rights."""
+
+    serializer_class = AssigneeSerializer
+    permission_classes = [IsParticipant]
+
+    @extend_schema(summary="Find up to ten participants by code or name", parameters=[AssigneeQuery])
+    def list(self, request: Request) -> Response:
+        return self.show_page(records.assignees(participant_of(request), self.query(AssigneeQuery)["q"]))

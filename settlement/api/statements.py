@@ -15,12 +15,14 @@ from auctions.models import Path
 from settlement.actions.disagreements import MAX_REASON_LENGTH, decide_disagreement, file_disagreement
 from settlement.actions.statements import delay_statements
 from settlement.documents.issued import statement_document
+from settlement.documents.lists import statements_document
 from settlement.models import Booking, Disagreement, Statement
 from settlement.queries import records
 from settlement.queries.statements import hours_of
 from settlement.rules.dates import Stage
+from tra_portal import clock
 from tra_portal.api.base import Resource, also_as_file, idempotent
-from tra_portal.api.fields import DateField, MoneyField, NamedField
+from tra_portal.api.fields import DateField, MoneyField, MonthField, NamedField
 from tra_portal.api.permissions import IsOperator, IsParticipant
 from tra_portal.rules.roles import FINANCE, TRADERS
 
@@ -72,6 +74,7 @@ class FullStatementSerializer(StatementSerializer):
 class StatementQuery(serializers.Serializer):
     kind = serializers.ChoiceField(_KINDS, required=False)
     day = DateField(required=False, help_text="A trading day.")
+    month = MonthField(required=False, help_text="Of the trading day, or of the auction's last close.")
 
 
 class FilingSerializer(serializers.Serializer):
@@ -122,8 +125,11 @@ class Statements(Resource):
     @extend_schema(
         summary="Statements, newest first", parameters=[StatementQuery], responses=StatementSerializer(many=True)
     )
-    def list(self, request: Request) -> Response:
-        return self.show_page(records.statements(self.actor, **self.query(StatementQuery)), StatementSerializer)
+    @also_as_file
+    def list(self, request: Request) -> HttpResponseBase:
+        statements = records.statements(self.actor, **self.query(StatementQuery))
+        download = self.file(lambda: statements_document(statements, clock.today()))
+        return download or self.show_page(statements, StatementSerializer)
 
     @extend_schema(summary="One statement, to the hour")
     @also_as_file

@@ -10,6 +10,7 @@ from settlement.api import (
     leaving,
     ledger,
     market_data,
+    payout_months,
     statements,
     voiding,
 )
@@ -50,6 +51,8 @@ for prefix, resource in {
 urlpatterns = [
     path("clearing-account/", clearing_account.ClearingAccount.as_view({"get": "retrieve"})),
     path("clearing-account/threshold/", clearing_account.ClearingAccount.as_view({"put": "update"})),
+    path("payouts/<str:month>/", payout_months.PayoutMonths.as_view({"get": "retrieve"})),
+    path("assignees/", holdings.Assignees.as_view({"get": "list"})),
     path("participants/<str:code>/leave/", leaving.Leaving.as_view({"post": "create"})),
     *router.urls,
 ]

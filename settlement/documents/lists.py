@@ -1,11 +1,11 @@
-"""Lists of invoices and payments as documents, and the fields by which each list is narrowed."""
+"""Lists of invoices, statements and payments as documents, and the fields by which each list is narrowed."""
 
 from collections.abc import Iterable
 from datetime import date
 
 from django.db.models import QuerySet
 
-from settlement.models import Invoice, Payment
+from settlement.models import Invoice, Payment, Statement
 from tra_portal.documents.document import Cell, Document, Money, Section
 from tra_portal.narrowing import Narrowing
 
@@ -35,6 +35,26 @@ def invoices_document(invoices: QuerySet[Invoice], today: date) -> Document:
     headings = ["Invoice", "Code", "Participant", "Kind", "Period", "Issued", "Due", "Total", "Still due", "Status"]
     section = Section("Invoices", headings, rows, count_rows=invoices.count)
     return Document("Invoices", f"invoices-{today}", today, [("As of", today)], [section])
+
+
+def statements_document(statements: QuerySet[Statement], today: date) -> Document:
+    """Lay out statements, a row for each. A day or an auction counts once in the sum of their changes."""
+    rows: Iterable[list[Cell]] = (
+        [
+            statement.pk,
+            statement.participant.code,
+            statement.run.kind,
+            statement.run.subject,
+            statement.run.stage,
+            statement.run.issue_date,
+            Money(statement.total_cents),
+            Money(statement.difference_cents),
+        ]
+        for statement in statements.defer("lines").iterator(_CHUNK_ROWS)
+    )
+    headings = ["Statement", "Code", "Kind", "For", "Stage", "Issued", "Total", "Change"]
+    section = Section("Statements", headings, rows, count_rows=statements.count)
+    return Document("Statements", f"statements-{today}", today, [("As of", today)], [section])
 
 
 def payments_document(payments: QuerySet[Payment], today: date) -> Document:

@@ -7,7 +7,7 @@ from deposits.rules import cash_applied_cents
 from settlement.fragments.items import add_item, settle
 from settlement.models import Default, Invoice, Item, Purchase
 from settlement.queries.invoices import award_lines
-from settlement.queries.standing import counted_cash
+from settlement.queries.standing import counted_cash, in_paying_order
 from settlement.rules.accounts import Account
 from settlement.rules.dates import enforced_at
 from tra_portal import clock
@@ -35,17 +35,11 @@ def charge(participant: Participant, purchase: Purchase, description: str, cents
 
 @needs(Need.BOOKS, Need.PARTICIPANT)
 def apply_cash(participant: Participant, purchase: Purchase, most_cents: int) -> list[Item]:
-    """Pay up to this much of a purchase from the cash deposits that counted for its auction. Give those credits.
-
-    Cash that names the auction goes first, and cash that names another goes last. Otherwise the latest goes first,
-    since earlier cash can back rounds that later cash cannot.
-    """
+    """Pay up to this much of a purchase from the cash deposits that counted for its auction. Give those credits."""
     assert purchase.item is not None
-    ranks = {str(purchase.booking): 0, "": 1}
-    latest_first = reversed(counted_cash(participant, purchase.booking.cut_off_date))
     items = []
     left_cents = most_cents
-    for deposit in sorted(latest_first, key=lambda deposit: ranks.get(deposit.auction_name, 2)):
+    for deposit in in_paying_order(counted_cash(participant, purchase.booking.cut_off_date), str(purchase.booking)):
         applied_cents = cash_applied_cents(cash_cents=deposit.balance_cents, awards_cents=left_cents)
         items += take_from(deposit, applied_cents, Movement.APPLIED, Item.Kind.CASH_APPLIED, purchase=purchase)
         left_cents -= applied_cents

@@ -79,7 +79,7 @@ def revoke(participant: Participant, purchase: Purchase) -> None:
     notify(
         participant,
         Notice.Kind.REVOCATION,
-        subject=f"Notice of revocation: {booking}",
+        subject=f"Notice of revocation: {booking.auction.full_name}",
         text=text,
         url=default.get_absolute_url(),
         revocation=default.pk,

@@ -105,7 +105,7 @@ def _undo_default(actor: Actor, participant: Participant, default: Default) -> N
     notify(
         participant,
         Notice.Kind.REVOCATION,
-        subject=f"The revocation in {booking} is undone",
+        subject=f"The revocation is undone: {booking.auction.full_name}",
         text=text,
         url=default.get_absolute_url(),
     )

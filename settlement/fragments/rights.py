@@ -64,7 +64,7 @@ def _issue_rights(participant: Participant, purchase: Purchase) -> None:
         notify(
             participant,
             Notice.Kind.HOLDING,
-            subject=f"Your rights from {auction} are issued",
+            subject=f"Your rights are issued: {auction.full_name}",
             text=text,
             url=reverse("holdings"),
             auction=auction.pk,

@@ -142,6 +142,9 @@ class PathMonth(models.Model):
     hours = models.PositiveSmallIntegerField(help_text="Those with a price, or in which it could not pay.")
     cents_by_hour = ArrayField(models.BigIntegerField(), size=24)
     days_by_hour = ArrayField(models.PositiveSmallIntegerField(), size=24)
+    congested_hours = models.PositiveSmallIntegerField(default=0, help_text="Those in which it paid.")
+    peak_hours = models.PositiveSmallIntegerField(default=0)
+    peak_cents = models.BigIntegerField(default=0)
 
     class Meta:
         constraints = [models.UniqueConstraint("path", "month", name="one_summary_a_month")]

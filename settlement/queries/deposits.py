@@ -41,8 +41,8 @@ def counts_from(deposit: Deposit, rounds: Sequence[Round], today: date) -> str:
     if round is None:
         return "No round that it can count for is scheduled yet."
     if deposit.received_date:
-        return f"It counts for {round} and later rounds."
-    return f"It counts from {round} if it arrives by {show_date(round.deposit_due_date)}."
+        return f"It counts for {round.full_name} and later rounds."
+    return f"It counts from {round.full_name} if it arrives by {show_date(round.deposit_due_date)}."
 
 
 def auction_of(deposit: Deposit) -> Auction | None:

@@ -112,12 +112,14 @@ class MarketDay:
         ]
 
 
-def market_days(first: date, last: date) -> list[MarketDay]:
-    """Give what is known of each day from the first to the last, both included."""
+def market_days(first: date, last: date, zone: Zone | None = None) -> list[MarketDay]:
+    """Give what is known of each day from the first to the last, both included, for one zone or for all."""
     near = {"starts_at__lt": end_of(last), "ends_at__gte": start_of(first - DAY)}
     interruptions = list(Interruption.objects.filter(cancelled_at=None, is_held=False, **near))
     days = {day: MarketDay(day, {}, interruptions) for day in days_from(first, last)}
     readings = Reading.objects.filter(date__range=(first, last)).order_by("pk")
+    if zone:
+        readings = readings.filter(zone=zone)
     for day, zone_id, series, hours in readings.values_list("date", "zone", "series", "hundredths"):
         values = days[day].values
         values[zone_id, series] = overlay([values[zone_id, series], hours]) if (zone_id, series) in values else hours

@@ -2,12 +2,16 @@
 
 from datetime import date
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
+from deposits.models import Participant
 from deposits.queries.deposits import belongs_to
 from settlement.models import Assignment, Default, Disagreement, Holding, Invoice, Item, Payment, Remittance, Statement
 from settlement.queries.invoices import invoice_number_in
 from tra_portal.actors import Actor
+from tra_portal.rules.market_time import month_end
+
+MAX_ASSIGNEES = 10
 
 
 def invoices(actor: Actor, number: str = "") -> QuerySet[Invoice]:
@@ -22,16 +26,21 @@ def invoices_owing(items: QuerySet[Item]) -> QuerySet[Invoice]:
     return Invoice.objects.with_amount_due().filter(pk__in=open_debts, due_cents__gt=0).order_by("number")
 
 
-def statements(actor: Actor, *, kind: str = "", day: date | None = None) -> QuerySet[Statement]:
+def statements(
+    actor: Actor, *, kind: str = "", day: date | None = None, month: date | None = None
+) -> QuerySet[Statement]:
     """Give the statements that the actor may read, newest first.
 
-    `kind` ("payouts" or "purchases") and `day`, a trading day, narrow them.
+    `kind` ("payouts" or "purchases"), `day` and `month` narrow them. An auction's month is that of its last close.
     """
     readable = Statement.objects.filter(belongs_to(actor)).order_by("-pk")
     if kind:
         readable = readable.filter(run__day__isnull=kind == "purchases")
     if day:
         readable = readable.filter(run__day__date=day)
+    if month:
+        days = month, month_end(month)
+        readable = readable.filter(Q(run__day__date__range=days) | Q(run__booking__trade_date__range=days))
     return readable.select_related("participant", "run__day", "run__booking__auction").defer("run__hours")
 
 
@@ -81,3 +90,12 @@ def assignments(actor: Actor) -> QuerySet[Assignment]:
 def disagreements(actor: Actor) -> QuerySet[Disagreement]:
     """Give the notices of disagreement and the disputes that the actor may read, newest first."""
     return Disagreement.objects.filter(belongs_to(actor, "statement__participant")).order_by("-pk")
+
+
+def assignees(participant: Participant, text: str) -> list[Participant]:
+    """Find a few other participants that rights can be assigned to, by two or more letters of their code or name."""
+    if len(text := text.strip()) < 2:
+        return []
+    others = Participant.objects.filter(authorised_at__isnull=False, left_at=None).exclude(pk=participant.pk)
+    found = others.filter(Q(code__icontains=text) | Q(name__icontains=text))
+    return list(found.alias(is_exact=Q(code__iexact=text)).order_by("-is_exact", "code")[:MAX_ASSIGNEES])

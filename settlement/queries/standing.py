@@ -3,6 +3,7 @@
 It is always worked out from the whole record, so that undoing a default needs no reversal.
 """
 
+from collections.abc import Sequence
 from datetime import date
 
 from django.db.models import QuerySet
@@ -33,6 +34,17 @@ def multiplier_of(participant: Participant) -> int:
 def counted_cash(participant: Participant, cut_off_date: date) -> list[Deposit]:
     """Give the cash deposits that a participant holds and that were received by an auction's cut-off date."""
     return list(deposits_held(participant).filter(kind=Deposit.Kind.CASH, received_date__lte=cut_off_date))
+
+
+def in_paying_order(cash: Sequence[Deposit], auction_name: str) -> list[Deposit]:
+    """Put cash deposits, given oldest first, in the order in which they pay for an auction's awards.
+
+    Cash that names the auction goes first, and cash that names another goes last. Otherwise the latest goes first,
+    since earlier cash can back rounds that later cash cannot.
+    """
+    ranks = {auction_name: 0, "": 1}
+    latest_first = cash[::-1]
+    return sorted(latest_first, key=lambda deposit: ranks.get(deposit.auction_name, 2))
 
 
 def cash_applied(purchase: Purchase) -> list[Item]:

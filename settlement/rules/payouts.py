@@ -116,3 +116,8 @@ def show_hours(hours: Sequence[int]) -> str:
 def _hour_start(day: date, hour: int) -> datetime:
     """Give the instant at which an hour ending begins."""
     return at_hour(day, hour - 1)
+
+
+def peak_hours_of(day: date) -> range:
+    """Give a day's on-peak hours: those ending 8 to 23, from Monday to Friday. Holidays are not set apart."""
+    return range(8, 24) if day.weekday() < 5 else range(0)

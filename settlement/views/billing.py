@@ -3,37 +3,44 @@
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
 from deposits.models import Participant
-from deposits.views.access import actor_of, participant_page
+from deposits.views.access import actor_of, participant_of, participant_page
 from settlement.actions.disagreements import file_disagreement
 from settlement.documents.instructions import new_instructions
 from settlement.documents.issued import invoice_document, revocation_document, statement_document
-from settlement.documents.lists import INVOICES, invoices_document
+from settlement.documents.lists import INVOICES, invoices_document, statements_document
+from settlement.documents.payout_months import month_document, month_download
 from settlement.forms import DisagreementForm
-from settlement.models import Disagreement
+from settlement.models import Disagreement, Invoice, Item
 from settlement.queries import records
+from settlement.queries.invoices import statements_behind
+from settlement.queries.ledger import total
+from settlement.queries.payout_months import months_stated, payout_month
 from settlement.queries.statements import deadlines
 from tra_portal import clock
 from tra_portal.documents.files import as_file
-from tra_portal.forms import DateField, PeriodForm, refusals_shown_on
+from tra_portal.forms import DateField, MonthField, MonthForm, PeriodForm, refusals_shown_on
 from tra_portal.queries import operator_details
 from tra_portal.rules.roles import TRADERS
 from tra_portal.views.paging import page_of
 
 RECENT_TRANSFERS = 15
+RECENT_MONTHS = 24
 
 
 class StatementFilter(forms.Form):
     kind = forms.ChoiceField(choices=[("", "All"), ("payouts", "Payouts"), ("purchases", "Purchases")], required=False)
+    month = MonthField(required=False)
     day = DateField(label="Trading day", required=False)
 
 
 class InvoiceFilter(PeriodForm):
     number = forms.CharField(max_length=20, required=False, widget=forms.TextInput({"placeholder": "INV-000012"}))
-    field_order = ["number"]
+    month = MonthField(label="Issued in", required=False)
+    field_order = ["number", "month"]
 
 
 @participant_page
@@ -51,6 +58,8 @@ def invoice_list(request: HttpRequest, participant: Participant) -> HttpResponse
         "form": form,
         "page": page,
         "invoices": [(invoice, invoice.status_on(today)) for invoice in page],
+        "total_cents": total(Invoice.objects.filter(pk__in=invoices.values("pk")), "total_cents"),
+        "due_cents": total(Item.objects.filter(invoice__in=invoices.values("pk")), "open_cents"),
         "transfers": records.transfers(actor)[:RECENT_TRANSFERS],
         "on_their_way": records.unsent(actor),
         "defaults": records.defaults(actor),
@@ -66,6 +75,7 @@ def invoice(request: HttpRequest, number: int) -> HttpResponseBase:
     context = {
         "document": document,
         "invoice": this_invoice,
+        "months": months_stated(statements_behind(this_invoice)) if participant_of(request) else [],
         "status": this_invoice.status_on(clock.today()),
         "new_instructions": new_instructions(this_invoice, operator_details()),
     }
@@ -73,11 +83,32 @@ def invoice(request: HttpRequest, number: int) -> HttpResponseBase:
 
 
 @participant_page
-def statement_list(request: HttpRequest, participant: Participant) -> HttpResponse:
-    """Show a participant's statements, narrowed by kind or trading day."""
+def statement_list(request: HttpRequest, participant: Participant) -> HttpResponseBase:
+    """Show a participant's statements with their totals, narrowed by kind, month or trading day. Or send the list."""
     form = StatementFilter(request.GET)
     statements = records.statements(actor_of(request), **form.cleaned_data if form.is_valid() else {})
-    return render(request, "billing/statements.html", {"page": page_of(request, statements), "form": form})
+    if form.is_valid() and (download := as_file(request, lambda: statements_document(statements, clock.today()))):
+        return download
+    context = {
+        "page": page_of(request, statements),
+        "form": form,
+        "months": months_stated(participant.statements.all())[:RECENT_MONTHS],
+        "payouts_cents": total(statements.exclude(run__day=None), "difference_cents"),
+        "purchases_cents": total(statements.filter(run__day=None), "difference_cents"),
+    }
+    return render(request, "billing/statements.html", context)
+
+
+@participant_page
+def month(request: HttpRequest, participant: Participant, month: str) -> HttpResponseBase:
+    """Show a month's payouts beside its invoices, or send them as one workbook."""
+    form = MonthForm({"month": month})
+    if not form.is_valid():
+        raise Http404
+    payouts = payout_month(participant, form.cleaned_data["month"])
+    return month_download(request, payouts) or render(
+        request, "billing/month.html", {"document": month_document(payouts, clock.today())}
+    )
 
 
 @login_required

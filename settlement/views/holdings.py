@@ -13,7 +13,7 @@ from deposits.models import Participant
 from deposits.views.access import actor_of, page_for, participant_page
 from settlement.actions import assignments
 from settlement.documents.reports import holdings_document
-from settlement.forms import AssignmentForm
+from settlement.forms import AssigneeSearchForm, AssignmentForm
 from settlement.queries import records
 from settlement.queries.rights import free_mw, held_by_month, spans
 from tra_portal import clock
@@ -54,17 +54,23 @@ def holdings(request: HttpRequest, participant: Participant) -> HttpResponseBase
 
 @page_for(TRADERS)
 def assign(request: HttpRequest, participant: Participant, auction_name: str, path_name: str) -> HttpResponse:
-    """Show and take the form that applies to assign one auction's rights on a path."""
+    """Assign one auction's rights on a path, in three steps: find the assignee, choose the rights, and review."""
     auction = get_object_or_404(Auction.with_taken_over, name=auction_name, is_draft=False)
     path = get_object_or_404(Path, name=path_name)
     actor = actor_of(request)
     today = clock.today()
     posted = request.POST if request.method == "POST" else None
     free = {month: mw for month, mw in sorted(free_mw(participant, auction, path).items()) if month > today}
-    form = AssignmentForm(posted, free_mw=free)
-    if form.is_valid():
+    search = AssigneeSearchForm(request.GET)
+    assignees = records.assignees(participant, search.cleaned_data["q"]) if search.is_valid() else []
+    form = AssignmentForm(posted, free_mw=free, assignees=assignees)
+    context = {"auction": auction, "path": path, "form": form, "once": uuid4().hex}
+    if form.is_valid() and "change" not in request.POST:
         with refusals_shown_on(form):
             rights: dict[str, Any] = {"assignor": participant, "auction": auction, "path": path}
+            if "confirmed" not in request.POST:
+                assignee = assignments.check_application(**rights, **form.cleaned_data)
+                return render(request, "holdings/assign_review.html", context | form.cleaned_data | {"to": assignee})
             name = run_once(  # So that a double click applies once.
                 actor=actor,
                 key=request.POST.get("once") or uuid4().hex,
@@ -73,7 +79,7 @@ def assign(request: HttpRequest, participant: Participant, auction_name: str, pa
             )
             messages.success(request, f"{name} awaits the assignee's acceptance. Its MW are reserved until then.")
             return redirect("holdings")
-    context = {"form": form, "auction": auction, "path": path, "has_months": bool(free), "once": uuid4().hex}
+    context |= {"search": search, "assignees": assignees, "has_months": bool(free)}
     return render(request, "holdings/assign.html", context)
 
 

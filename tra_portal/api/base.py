@@ -52,6 +52,8 @@ class Resource(GenericViewSet):
     writers: Roles = frozenset()
     # Whether a key that is limited to importing market data may call it. Such a key is refused everywhere else.
     takes_data_keys = False
+    # Set this for a POST that only works something out, so that a key that can only read may call it.
+    changes_nothing = False
 
     @cached_property
     def actor(self) -> Actor:
@@ -74,7 +76,7 @@ class Resource(GenericViewSet):
         if key and request.method not in SAFE_METHODS and self.permission_classes:
             with forbidden_audited(self.actor, participant=key.participant.code if key.participant else ""):
                 self.actor.must_be(self.writers)
-                if key.is_read_only:
+                if key.is_read_only and not self.changes_nothing:
                     raise Forbidden(Problem("permission_denied", "This key can only read."))
 
     def body(self, serializer: type[BaseSerializer]) -> dict[str, Any]:

@@ -39,7 +39,7 @@ def parse_cents(value: object) -> int:
         if _USUAL.fullmatch(value):  # Nearly every price, and a large round has 400,000.
             return int(value.replace(".", ""))
         value = value.strip().removeprefix("$")
-    amount = _parse_decimal(value, example="1250.50")
+    amount = parse_decimal(value, example="1250.50")
     if amount != amount.quantize(_CENT):
         raise BadNumber(f"must be in whole cents, not {quoted(value)}.")
     return int(amount * 100)
@@ -49,13 +49,13 @@ def parse_whole(value: object) -> int:
     """Read a whole number from text or an exact number. Raises BadNumber, and never rounds."""
     if type(value) is int and 0 <= value < 10**MAX_DIGITS:
         return value
-    number = _parse_decimal(value, example="25")
+    number = parse_decimal(value, example="25")
     if number != number.to_integral_value():
         raise BadNumber(f"must be a whole number, not {quoted(value)}.")
     return int(number)
 
 
-def _parse_decimal(value: object, *, example: str) -> Decimal:
+def parse_decimal(value: object, *, example: str) -> Decimal:
     """Read text, an int or a Decimal as a Decimal, or raise BadNumber. `example` is for the message."""
     if isinstance(value, str):
         value = value.strip()

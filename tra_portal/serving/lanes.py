@@ -30,7 +30,7 @@ SOCKETS_VARIABLE = "TRA_LANE_SOCKETS"  # The runner sets it to the folder in whi
 SPOOL_FOLDER = "spool"  # Inside that one, for long answers on their way from the back to the front.
 
 _BID_ADDRESS = re.compile(
-    r"/api/v1/rounds/\d+/(bids(/[^/]+)?|enter-bids|enter-withdrawal)/"
+    r"/api/v1/rounds/\d+/(bids(/[^/]+)?|withdraw-all|enter-bids|enter-withdrawal)/"
     r"|/rounds/\d+/desk/(upload/)?"
     r"|/admin/auctions/round/\d+/do/(enter|withdraw)-a-bid/"
 )

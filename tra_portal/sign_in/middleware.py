@@ -27,7 +27,8 @@ def guard_session(get_response: Handler) -> Handler:
                 return redirect_to_login(request.get_full_path())
             if request.path not in map(reverse, _WHILE_SETTING_UP):
                 return redirect("mfa_activate_totp")
-        if time.time() - request.session.get("used_at", 0) > TOUCH_SECONDS:
+        is_poll = request.method == "GET" and request.path.endswith("/state/")  # An open page asks by itself.
+        if not is_poll and time.time() - request.session.get("used_at", 0) > TOUCH_SECONDS:
             request.session["used_at"] = time.time()  # Saving it moves its expiry on.
         return get_response(request)
 

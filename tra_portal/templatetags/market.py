@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from django import template
@@ -30,6 +31,12 @@ def dollars(cents: Any) -> str:
 def per_hour(cents: Any, hours: int) -> str:
     """Show cents divided by a number of hours, in dollars, or a dash if either is missing."""
     return money.dollars(money.per_hour_cents(cents, hours)) if isinstance(cents, int) and hours else NOTHING
+
+
+@register.filter
+def percent(value: Any, sign: str = "") -> str:
+    """Show a percentage to the nearest whole, or a dash if there is none. With "+", a gain has its sign."""
+    return f"{round(value):{sign},}%" if isinstance(value, int | Fraction) else NOTHING
 
 
 @register.filter

@@ -22,6 +22,8 @@ class Command(BaseCommand):
         folder = DataDir.choose(data_dir, default=DEMO_DEFAULT)
         with migrated_stack(folder, host=LOOPBACK, port=port, sandbox=True) as stack:
             folder.remove("demo.json")  # Scripts wait for it, so it must not be there before the portal answers.
+            if folder.read("logins.json"):
+                stack.manage("Resuming the sandbox's clock", "resume_sandbox")
             flags = ["--no-rivals"] if no_rivals else []
             stack.start_portal(beside=stack.command("Building the sample market", "build_sample_market", *flags))
             logins = folder.read("logins.json")
