@@ -43,15 +43,19 @@ def next_event(now: datetime, participant: Participant | None = None) -> Event |
     for round in Round.objects.filter(closes_at__gt=now, stage=Round.Stage.BIDDING).select_related("auction")[:10]:
         page = round.get_absolute_url()
         if round.opens_at > now:
-            events.append(Event(round.opens_at, f"{round.title} opens", reverse("desk", args=[round.pk]), page))
+            events.append(
+                Event(round.opens_at, f"bidding opens for {round.title}", reverse("desk", args=[round.pk]), page)
+            )
         else:
-            events.append(Event(round.closes_at, f"{round.title} closes", page, page))
+            events.append(Event(round.closes_at, f"bidding closes for {round.title}", page, page))
     invoice_urls = reverse("invoices"), reverse("admin:settlement_invoice_changelist")
     for purchase in (
         Purchase.objects.filter(invoice_at__gt=now).select_related("booking__auction").order_by("invoice_at")[:1]
     ):
         assert purchase.invoice_at is not None
-        events.append(Event(purchase.invoice_at, f"{purchase.booking.auction.title} is invoiced", *invoice_urls))
+        events.append(
+            Event(purchase.invoice_at, f"awards are invoiced for {purchase.booking.auction.title}", *invoice_urls)
+        )
     for month in Month.objects.filter(closes_at__gt=now).order_by("closes_at")[:1]:
         events.append(Event(month.closes_at, f"{month}'s payouts are invoiced", *invoice_urls))
     return min(events, key=lambda event: event.at, default=None)

@@ -39,6 +39,10 @@ class Replay:
     rounds: Sequence[ReplayedRound]
 
     @property
+    def won(self) -> list[ReplayedRound]:
+        return [round for round in self.rounds if round.mw]
+
+    @property
     def cost_cents(self) -> int:
         return sum(round.cost_cents for round in self.rounds if round.profit_cents is not None)
 

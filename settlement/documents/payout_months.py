@@ -37,14 +37,13 @@ def _invoices(payouts: PayoutMonth) -> Section:
     rows: list[list[Cell]] = [
         [
             Link(str(billed.invoice), billed.invoice.get_absolute_url()),
-            billed.invoice.issue_date,
             *map(Money, (billed.total_cents, billed.other_months_cents, billed.estimated_cents, billed.stated_cents)),
         ]
         for billed in payouts.invoices
     ]
     if payouts.uninvoiced_cents:
-        rows.append(["Not yet invoiced", None, None, None, None, Money(payouts.uninvoiced_cents)])
-    headings = ["Invoice", "Issued", "Its total", "For other months", "Estimated", "Settled for this month"]
+        rows.append(["Not yet invoiced", None, None, None, Money(payouts.uninvoiced_cents)])
+    headings = ["Invoice", "Its total", "Other months", "Estimated", "This month"]
     return Section("Invoices", headings, rows, _total(payouts))
 
 

@@ -109,6 +109,7 @@ def world(alice, bob, august, settings, tmp_path):
         "pk": november.pk,
         "id": august.pk,
         "verb": "withdraw",
+        "month": "2026-08",
         "code": "NY",
         "auction_name": holding.auction.name,
         "app_label": "auctions",
@@ -123,7 +124,7 @@ def address(route, private, public):
         return route.format(object_id=row.pk if row else 1), False
     if route.endswith("/{code}/leave/"):
         return route.format(code="ALICE"), True
-    if route.endswith("/hourly/"):
+    if route.endswith("/hourly/") and "/reports/" in route:
         return re.sub("{.*?}", str(Report.objects.filter(kind="pre_auction").first().pk), route), True
     if (kind := re.search(r"(\w+)/\{(\w+)\}", route)) and kind[1] in private and "/bank/statements/" not in route:
         return route.format_map(public | {kind[2]: private[kind[1]]}), True

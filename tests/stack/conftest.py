@@ -34,3 +34,28 @@ def elsewhere(servers, tmp_path):
         server.execute(f"CREATE DATABASE {name} OWNER {name}")
     url = make_conninfo(servers.urls["DATABASE_URL"], dbname=name, user=name)
     return {**servers.urls, "DATABASE_URL": url, "TRA_DATA_DIR": str(tmp_path / "restored")}
+
+
+@pytest.fixture
+def sign_in(chromium, portal):
+    """Give a function that opens a signed-in page on the module's `portal`. A script's error fails the test."""
+    contexts = []
+    faults = []
+
+    def open_page(login, **options):
+        contexts.append(chromium.new_context(base_url=portal.url, timezone_id="Europe/London", **options))
+        page = contexts[-1].new_page()
+        page.on("pageerror", faults.append)
+        page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
+        page.on("request", lambda request: request.url.startswith((portal.url, "data:")) or faults.append(request.url))
+        page.goto("/accounts/login/")
+        page.get_by_label("Username").fill(login["username"])
+        page.get_by_label("Password").fill(login["password"])
+        page.get_by_role("button", name="Sign in").click()
+        expect(page.get_by_text(login["username"]).first).to_be_visible()
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert faults == []

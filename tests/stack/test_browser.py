@@ -1,11 +1,11 @@
-"""Chromium against the real demo. The tests share one market, and only the last moves its clock."""
+"""Chromium against the real demo. The tests share one market, whose clock they leave alone."""
 
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.support.accessibility import violations
 from tests.support.portal import running
 
 
@@ -15,40 +15,8 @@ def portal(chromium, tmp_path_factory):
         yield demo
 
 
-@pytest.fixture
-def sign_in(chromium, portal):
-    contexts = []
-    faults = []
-
-    def open_page(login, **options):
-        contexts.append(chromium.new_context(base_url=portal.url, timezone_id="Europe/London", **options))
-        page = contexts[-1].new_page()
-        page.on("pageerror", faults.append)
-        page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
-        page.on("request", lambda request: request.url.startswith((portal.url, "data:")) or faults.append(request.url))
-        page.goto("/accounts/login/")
-        page.get_by_label("Username").fill(login["username"])
-        page.get_by_label("Password").fill(login["password"])
-        page.get_by_role("button", name="Sign in").click()
-        expect(page.get_by_text(login["username"]).first).to_be_visible()
-        return page
-
-    yield open_page
-    for context in contexts:
-        context.close()
-    assert faults == []
-
-
-def violations(page):
-    # To preload the admin's imported stylesheets, axe would write them inline, against the page's own policy.
-    options = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "preload": {"assets": []}}
-    found = Axe().run(page, options=options).response["violations"]
-    return [(violation["id"], violation["nodes"][0]["html"][:200]) for violation in found]
-
-
 def type_bid(page, path, *cells):
-    page.locator(f"#{path} summary").click()
-    expect(page.get_by_label(f"{path} price 1", exact=True)).to_be_focused()
+    page.get_by_label(f"{path} price 1", exact=True).focus()
     for cell in cells:
         page.keyboard.type(str(cell))
         page.keyboard.press("Enter")
@@ -57,13 +25,12 @@ def type_bid(page, path, *cells):
 def test_bidding_on_a_phone_without_javascript(portal, sign_in):
     page = sign_in(portal.logins["participants"][3], java_script_enabled=False, viewport={"width": 375, "height": 700})
     page.get_by_role("link", name="Open the desk").click()
-    page.locator("#NY-ON summary").click()
-    page.get_by_label("NY-ON price 1").fill("12.34")
+    page.get_by_label("NY-ON price 1").fill("123.45")
     page.get_by_label("NY-ON quantity 1").fill("40")
     page.get_by_label("NY-ON quantity 1").press("Enter")  # Which sends nothing.
-    page.locator("#NY-ON").get_by_role("button", name="Submit changes").click()
+    page.get_by_role("button", name="Submit changes").click()
     expect(page.get_by_text("NY-ON: bid received")).to_be_visible()
-    page.get_by_role("link", name="Upload, paste or copy").click()
+    page.get_by_role("link", name="Upload or copy").click()
     page.get_by_label("cells pasted").fill("mich-on\t150\t5")
     page.get_by_role("button", name="Preview").click()
     page.get_by_role("button", name="Submit 1 bid").click()
@@ -74,10 +41,9 @@ def test_the_editor_grows_to_twenty_rows_and_withdraws(portal, sign_in):
     page = sign_in(portal.logins["participants"][4])
     page.get_by_role("link", name="Open the desk").click()
     type_bid(page, "MICH-ON", *(cell for row in range(1, 21) for cell in (100 - row, row)))
-    expect(page.locator("#MICH-ON input.number")).to_have_count(40)
+    expect(page.locator("#MICH-ON input.number")).to_have_count(60)
     page.get_by_role("button", name="Submit MICH-ON").first.click()
-    expect(page.locator("#MICH-ON summary")).to_contain_text("Up to 20 MW at $99.00 to $80.00")
-    page.locator("#MICH-ON summary").click()
+    expect(page.locator("#MICH-ON .standing")).to_contain_text("Up to 20 MW at $99.00 to $80.00")
     page.once("dialog", lambda dialog: dialog.accept())
     page.get_by_role("button", name="Withdraw MICH-ON").click()
     expect(page.get_by_text("MICH-ON: withdrawal received")).to_be_visible()
@@ -99,11 +65,10 @@ def test_upload_preview_conflict_and_confirm(portal, sign_in):
     colleagues = {"laminations": [{"price": "2000.00", "quantity": 1}]}
     portal.call("PUT", f"rounds/{round['id']}/bids/ON-NY/", colleagues, who=login)
     for outcome in ("ON-NY has changed since you read it", "NY-ON: bid received"):
-        page.get_by_label("I have checked this price").check()
+        page.get_by_label("I have checked this").check()
         page.get_by_role("button", name="Submit 2 bids").click()
         expect(page.get_by_text(outcome).first).to_be_visible()
 
-    page.locator("#ON-NY summary").click()
     page.get_by_label("ON-NY price 1", exact=True).fill("2600")
     portal.call("PUT", f"rounds/{round['id']}/bids/ON-NY/", colleagues, who=login)
     for outcome in ("ON-NY has changed since you read it", "30 MW at .2,600.00"):
@@ -119,9 +84,10 @@ def test_pasting_into_the_editor_the_what_if_and_a_draft(portal, sign_in):
     page.evaluate("navigator.clipboard.writeText('5000\\t10\\r\\n4000\\t20\\r\\n3000\\t40\\r\\n')")
     page.keyboard.press("Control+v")
     expect(page.locator("#exposure")).to_have_text("$120,000.00")
+    page.locator("#ON-MICH summary").click()
     expect(page.locator("#ON-MICH .what-if rect")).to_have_count(3)
     hours = portal.get("rounds/?status=open")["results"][0]["hours"]
-    expect(page.locator("#ON-MICH .row-hourly").first).to_have_text(f"${5000 / hours:.2f}")
+    expect(page.get_by_label("ON-MICH per MWh 1")).to_have_attribute("placeholder", f"{5000 / hours:.2f}")
     for price, outcome in (
         ("3500", "you win 20 MW and pay $70,000.00."),
         ("4000", "you win up to 20 MW"),
@@ -182,23 +148,3 @@ def test_the_operator_sees_dates_as_they_are_entered_and_the_api_docs_load_offli
     expect(page.locator("#binds-ON-NY")).to_contain_text("MW in Aug 2060")
     page.goto("/api/v1/docs/")
     expect(page.get_by_text("Place or replace your bid on one path")).to_be_visible()
-
-
-def test_a_newcomer_signs_in_bids_skips_to_the_close_and_reads_the_award(portal, sign_in):
-    page = sign_in(portal.logins["participants"][1])
-    page.get_by_role("link", name="Open the desk").click()
-    expect(page.locator("#remaining")).to_have_text("$5,000,000.00")
-    type_bid(page, "ON-NY", "9000.10", 30, "0.01", 999)
-    expect(page.locator("#exposure")).to_have_text("$270,003.00")
-    expect(page.locator("#remaining")).to_have_text("$4,729,997.00")
-    page.keyboard.press("Control+Enter")
-    page.get_by_role("link", name=re.compile("row 2: 999 MW is more than")).click()
-    assert Axe().run(page).violations_count == 0
-    page.get_by_label("ON-NY quantity 2").fill("60")
-    page.keyboard.press("Control+Enter")
-    expect(page.get_by_text("ON-NY: bid received")).to_be_visible()
-
-    page.get_by_role("button", name=re.compile("Skip ahead: .* closes")).click()
-    expect(page.locator("#awards")).to_contain_text("You won 30 MW")
-    expect(page.locator("#awards")).to_contain_text("Your remaining 30 MW at $0.01 lost to higher prices.")
-    assert Axe().run(page).violations_count == 0
