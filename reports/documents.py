@@ -51,7 +51,7 @@ def report_document(report: Report, table: str = "") -> Document:
         published_at=report.published_at,
     )
     return Document(
-        title=str(report),
+        title=report.title,
         file_name="_".join(filter(None, [name, report.subject.replace(" ", "_"), table, f"v{report.version}"])),
         issue_date=published_date,
         facts=[

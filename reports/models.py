@@ -1,6 +1,7 @@
 from django.db import models
 from django.urls import reverse
 
+from auctions.rules.timeline import with_titles
 from deposits.models import Participant
 from tra_portal.models import append_only
 
@@ -36,6 +37,11 @@ class Report(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("report", args=[self.pk])
+
+    @property
+    def title(self) -> str:
+        """What people call it, as in "Pre-auction report: January 2027, monthly (ST_20270101)"."""
+        return with_titles(str(self))
 
 
 class Handled(models.Model):

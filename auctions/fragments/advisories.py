@@ -2,7 +2,10 @@
 
 from datetime import datetime
 
+from django.utils.text import Truncator
+
 from auctions.models.contingencies import Advisory
+from auctions.rules.timeline import with_titles
 from deposits.fragments.notices import notify_all
 from deposits.models.notices import Notice
 from tra_portal import clock
@@ -14,6 +17,7 @@ from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import AUCTIONS
 
 SHOWN_BUSINESS_DAYS = 2
+MAX_NOTICE_SUBJECT = 300  # Titles can take an advisory's subject past what a notice holds.
 
 
 @needs(Need.TRANSACTION)
@@ -29,8 +33,8 @@ def publish_advisory(actor: Actor, *, subject: str, text: str, shown_until: date
     audit(actor, "issue_advisory", f"Issued the advisory: {subject}")
     notify_all(
         Notice.Kind.ADVISORY,
-        subject=f"Advisory: {subject}",
-        text=text,
+        subject=Truncator(f"Advisory: {with_titles(subject)}").chars(MAX_NOTICE_SUBJECT),
+        text=with_titles(text),
         url=advisory.get_absolute_url(),
         advisory=advisory.pk,
     )

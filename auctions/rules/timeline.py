@@ -1,5 +1,6 @@
 """When an auction may be held, and every date that follows from its windows (4.10 to 4.13)."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -30,6 +31,7 @@ NOTICE_DAYS = 30
 OPENING_HOUR = 9
 CLOSING_HOUR = 17
 PARTICIPANT_PAYS = 2  # Business days from an invoice to its due date.
+_KEY_IN_TEXT = re.compile(r"(?<![\w(/])(?P<name>[SL]T_2[0-9]{3}(?:0[1-9]|1[0-2])01)\b(?: round [0-9]\b)?")
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,6 +95,14 @@ def title_of_round(key: str) -> str:
     kind, _, start = name.partition("_")
     title = auction_title(kind, date.fromisoformat(start))
     return f"{title}, {number}" if number else title
+
+
+def with_titles(text: str) -> str:
+    """Put its title before each auction or round that a stored text names by code.
+
+    "LT_20270101 round 2" becomes "Jan 2027 to Dec 2027, yearly, round 2 (LT_20270101)". A code in brackets is left.
+    """
+    return _KEY_IN_TEXT.sub(lambda key: f"{title_of_round(key[0])} ({key['name']})", text)
 
 
 def auction_name(kind: str, start_date: date) -> str:

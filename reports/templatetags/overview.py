@@ -3,9 +3,11 @@
 from typing import Any, NamedTuple
 
 from django import template
+from django.template.defaultfilters import stringfilter
 from django.urls import reverse
 
 from auctions.queries.contingencies import advisories_in_force
+from auctions.rules.timeline import with_titles
 from deposits.queries.notices import unread_count
 from deposits.views.access import membership_of
 from reports.queries.today import today
@@ -13,6 +15,7 @@ from reports.queries.today import today
 register = template.Library()
 register.simple_tag(today)
 register.simple_tag(advisories_in_force)
+register.filter(stringfilter(with_titles))
 
 # Each section's pages, by URL name. A section leads to its first.
 _PUBLIC = {

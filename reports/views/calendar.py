@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from auctions.models import Auction, Round
 from auctions.queries.calendar import CalendarEvent, events_of, rounds_in
+from auctions.rules.timeline import with_titles
 from reports.actions.calendar import number_revisions
 from tra_portal import clock
 from tra_portal.rules.market_time import DAY
@@ -57,7 +58,7 @@ def _ical_event(event: CalendarEvent, sequence: int, now: datetime) -> icalendar
         "uid": f"{event.key}@{urlsplit(settings.PUBLIC_URL).hostname}",
         "sequence": sequence,
         "dtstamp": now.astimezone(UTC),
-        "summary": event.summary,
+        "summary": with_titles(event.summary),
         "dtstart": window.starts_at.astimezone(UTC) if window else event.date,
         "dtend": window.ends_at.astimezone(UTC) if window else event.date + DAY,
         "description": f"Rights for {event.round.auction.term}.",

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from django.db import transaction
 
 from auctions.models import Path
-from auctions.rules.timeline import billing
+from auctions.rules.timeline import billing, with_titles
 from deposits.fragments.notices import notify_each
 from deposits.models import Participant
 from deposits.models.notices import Notice
@@ -211,7 +211,7 @@ def _notify_of_purchase_statements(issued: Sequence[Statement]) -> None:
         notify_each(
             {statement.participant_id: f"Check it. You can {verb} until {deadline}."},
             Notice.Kind.INVOICE,
-            subject=str(statement),
+            subject=with_titles(str(statement)),
             url=statement.get_absolute_url(),
             statement=statement.pk,
         )

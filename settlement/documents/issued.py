@@ -3,6 +3,7 @@
 from itertools import groupby
 from operator import attrgetter
 
+from auctions.rules.timeline import with_titles
 from settlement.documents.instructions import CURRENCY, how_to_pay
 from settlement.models import Default, Invoice, Statement
 from settlement.queries.invoices import late_payment_terms, lines_of, statements_behind
@@ -50,7 +51,7 @@ def statement_document(statement: Statement) -> Document:
         if not line["mw"]
     ]
     return Document(
-        title=str(statement),
+        title=with_titles(str(statement)),
         file_name=f"statement-{run.subject}-{run.stage.replace(' ', '-')}-{statement.pk}",
         issue_date=run.issue_date,
         facts=facts,
@@ -141,7 +142,7 @@ def revocation_document(default: Default) -> Document:
     settled_on = Invoice.objects.filter(kind=Invoice.Kind.DEFAULT, items__default=default).first()
     contact = f", at {default.issuer.contact}" if default.issuer else ""
     return Document(
-        title=f"Notice of revocation: {auction}",
+        title=f"Notice of revocation: {auction.full_name}",
         file_name=f"revocation-{auction}-{default.pk}",
         issue_date=market_date(default.at),
         sender=default.issuer.letterhead if default.issuer else (),
@@ -164,7 +165,7 @@ def revocation_document(default: Default) -> Document:
         ],
         note=(
             f"{dollars(default.unpaid_cents)} was still unpaid at the end of {show_date(default.due_date)}. Under "
-            f"section 4.20.1 no rights are issued for any round of {auction}. This notice stands for Form 1374. If "
+            f"section 4.20.1 no rights are issued for any round of this auction. This notice stands for Form 1374. If "
             f"your payment did arrive on time, tell the operator{contact}: recording it undoes this."
         ),
         panels=[Panel("The operator's account", default.issuer.account_facts)] if default.issuer else (),

@@ -5,6 +5,7 @@ from datetime import date, datetime
 
 from django.db.models import Max
 
+from auctions.rules.timeline import with_titles
 from deposits.fragments.notices import notify
 from deposits.models import Participant
 from deposits.models.notices import Notice
@@ -75,7 +76,7 @@ def issue_invoice(
     notify(
         participant,
         Notice.Kind.INVOICE,
-        subject=f"Invoice {invoice}: {kind}, {period}",
+        subject=f"Invoice {invoice}: {kind}, {with_titles(period)}",
         text=text,
         url=invoice.get_absolute_url(),
         invoice=invoice.number,

@@ -60,7 +60,7 @@ def _issue_rights(participant: Participant, purchase: Purchase) -> None:
         postings = transfer(Account.UNISSUED, Account.CLEARING, purchase.value_cents, participant.pk)
         post(purchase, "issue_rights", f"Auction revenue: {purchase}", postings, occurrence=purchase.times_issued)
         audit(SCHEDULER, "issue_rights", f"Issued the rights won in {auction}", participant=participant.code)
-        text = f"What you won in {auction} is paid for, and is in the register."
+        text = "You have paid for what you won, and it is now in your holdings."
         notify(
             participant,
             Notice.Kind.HOLDING,

@@ -52,11 +52,11 @@ def test_an_advisory_is_on_every_page_comes_before_its_action_and_is_mailed(roun
         (browser(alice), "/invoices/"),
         (browser(operator), "/admin/auctions/zone/"),
     ):
-        assert "ST_20260801 is held</a>" in client.get(url).text
+        assert "August 2026, monthly (ST_20260801) is held</a>" in client.get(url).text
         assert "<b>A fault" not in client.get(url).text
     schedule.run_due(schedule.Queue.MAIL)
     assert [mail.subject for mail in mailoutbox if mail.to == ["alice@example.com"]][-1] == (
-        "[TRA Portal] Advisory: ST_20260801 is held"
+        "[TRA Portal] Advisory: August 2026, monthly (ST_20260801) is held"
     )
     Api(operator).post(f"advisories/{Api().list('advisories/')[0]['id']}/end/")
     assert "Advisory:" not in Client().get("/").text
@@ -160,7 +160,7 @@ def test_cancelling_a_path_leaves_the_others(rounds, alice):
 @pytest.mark.parametrize(("remove", "won"), [(False, WON), (True, {})])
 def test_asking_for_bids_again(round, alice, remove, won):
     cancelling.ask_to_resubmit(round=round, remove=remove, **WHY)
-    assert alice.notices.first().subject == "Advisory: Resubmit your bids in ST_20260801"
+    assert alice.notices.first().subject == "Advisory: Resubmit your bids in August 2026, monthly (ST_20260801)"
     travel(round.closes_at)
     assert awards(round) == won
 

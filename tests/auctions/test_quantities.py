@@ -70,7 +70,8 @@ def test_when_a_limit_falls_the_latest_auction_gives_way_first_and_an_open_round
     for mw, expected in ((900, [25, 75, 800]), (40, [25, 15, 0]), (10, [10, 0, 0])):
         set_limit(rating, mw)
         assert [offered(round)["ON-NY"] for round in (first, second, october)] == expected
-    assert alice.notices.filter(subject="Advisory: The MW on offer in LT_20261001 round 1 have changed").exists()
+    subject = "Advisory: The MW on offer in Oct 2026 to Sep 2027, yearly, round 1 (LT_20261001) have changed"
+    assert alice.notices.filter(subject=subject).exists()
 
 
 def test_the_upper_limit_follows_the_ledger_three_months_on(alice, august):

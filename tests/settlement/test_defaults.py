@@ -32,7 +32,7 @@ def test_cash_of_1000_and_an_award_of_10000_forfeits_1000(august):
     assert cover(carol) == (0, 0)
     assert carol.multiplier == 8
     assert invoices(carol) == [("purchases", "9000.00", "0.00", "revoked"), ("default", "0.00", "0.00", "paid")]
-    assert carol.notices.filter(subject="Notice of revocation: ST_20260801").exists()
+    assert carol.notices.filter(subject="Notice of revocation: August 2026, monthly (ST_20260801)").exists()
 
 
 @pytest.mark.parametrize(("cash", "left"), [("2000", (1500, 10_000)), ("200", (0, 9700)), (None, (0, 9500))])

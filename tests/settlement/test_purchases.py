@@ -247,6 +247,6 @@ def test_a_purchase_statement_shows_the_cash_applied_and_comes_with_a_notice(aug
     [statement] = Api(carol).list("statements/")
     assert statement["total"] == "5000.00"
     assert statement["cash_applied"] == "2000.00"
-    notice = carol.notices.get(subject="Preliminary statement for ST_20260801")
+    notice = carol.notices.get(subject="Preliminary statement for August 2026, monthly (ST_20260801)")
     assert notice.text == "Check it. You can disagree until Tue 14 Jul 2026."
     assert "$3,000.00" in browser(carol).get(notice.url).text

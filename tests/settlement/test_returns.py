@@ -75,12 +75,12 @@ def test_a_participant_is_told_which_round_a_deposit_counts_for(alice, august):
     travel("2026-06-30 09:00")
     form = {"kind": "cash", "amount_cents": "500", "excess": "return", "auction_name": "ST_20260901"}
     page = browser(alice).post("/deposits/new/", form, follow=True).text
-    assert "It counts from ST_20260901 if it arrives by Mon 27 Jul 2026." in page
-    assert "Any excess is returned after ST_20260901." in page
+    assert "It counts from September 2026, monthly (ST_20260901) if it arrives by Mon 27 Jul 2026." in page
+    assert "Any excess is returned after September 2026, monthly (ST_20260901)." in page
     assert Api(alice).post("deposits/", {"kind": "cash", "amount": "5"}).json()["first_round"] == "ST_20260901"
     deposit = build.deposit(alice, "7", received="2026-06-29")
     build.sweep()
-    assert alice.notices.filter(subject=f"{deposit} counts from ST_20260801").exists()
+    assert alice.notices.filter(subject=f"{deposit} counts from August 2026, monthly (ST_20260801)").exists()
 
 
 def test_a_participant_chooses_and_asks_back_by_api(alice, august):
