@@ -18,7 +18,9 @@ class AuctionField(forms.ChoiceField):
     """The name of the auction that a deposit is for, or nothing for the first whose cut-off it meets."""
 
     def __init__(self) -> None:
-        help_text = "Its excess goes back after this auction. It counts for every round whose cut-off it meets."
+        help_text = (
+            "If you chose a return, it follows this auction. The deposit counts for every round whose cut-off it meets."
+        )
         super().__init__(label="For auction", choices=self._choices, required=False, help_text=help_text)
 
     @staticmethod

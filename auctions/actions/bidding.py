@@ -222,7 +222,7 @@ def _remove_struck(round: Round, participant: Participant) -> None:
             participant,
             Notice.Kind.ACCESS,
             subject=f"Your bids are removed: {round.full_name}",
-            text="They stood when you were suspended. If you are reinstated before the close, send them again.",
+            text="This is because you were suspended. If you are reinstated before the close, send them again.",
             url=reverse("receipts"),
             round=round.pk,
         )

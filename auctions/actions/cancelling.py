@@ -23,7 +23,7 @@ from tra_portal.rules.market_time import show_instant
 from tra_portal.rules.refusals import Problem, Refusal, refuse_if_any
 from tra_portal.rules.roles import AUCTIONS
 
-_REMOVED = "Bids are removed, and what they committed is released."
+_REMOVED = "Bids are removed, and no longer count against bidding limits."
 
 
 @transaction.atomic

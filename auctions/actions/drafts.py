@@ -77,7 +77,7 @@ def remind_of_drafts(*, round: Round, participant: Participant) -> None:
     is_new = drafts.exclude(reminded_of=round.closes_at).update(reminded_of=round.closes_at)
     paths = ", ".join(draft.path.name for draft in drafts.filter(path__in=round.offers.values("path")))
     if is_new and paths and clock.now() < round.closes_at:
-        text = f"Your drafts on {paths} are not bids. Submit them before {show_instant(round.closes_at)}."
+        text = f"Your drafts on {paths} are not bids yet. Submit them before {show_instant(round.closes_at)}."
         url = f"{reverse('desk', args=[round.pk])}?drafts"
         notify(
             participant,

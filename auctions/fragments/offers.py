@@ -94,7 +94,7 @@ def _replace_offers(
         notify_all(
             Notice.Kind.WINDOW,
             subject=f"The offers have changed: {auction.full_name}",
-            text=f"Now {listed}.",
+            text=f"It now offers {listed}.",
             url=rounds[0].get_absolute_url(),
         )
 

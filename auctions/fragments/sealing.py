@@ -68,7 +68,7 @@ def confirm_seal(round: Round, book: Sequence[BidRevision]) -> bool:
     ):
         return False
     if _offers_to_seal(round) != sealed["offers"]:
-        what = "Its new seal lists the offers that clear beside those at the close."
+        what = "The new seal lists both the MW now on offer and the MW on offer at the close."
         announce(SCHEDULER, f"{round} is sealed again", what, "its offers changed after the close.")
         seal_book(round, book, sealed["offers_at_close"])
     return True

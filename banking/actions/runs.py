@@ -199,7 +199,7 @@ def return_transfer(*, actor: Actor, transfer: Transfer, reason: str) -> Transfe
     )
     if participant:
         subject = f"{dollars(transfer.amount_cents)} that was sent to you has come back"
-        text = f"{transfer}: {reason} You are owed it again. Check your bank account. {how_to_reach_the_operator()}"
+        text = f"{transfer}: {reason} You are owed it again. Check your bank details. {how_to_reach_the_operator()}"
         notify(participant, Notice.Kind.INVOICE, subject=subject, text=text.strip(), url=reverse("payments"))
     return transfer
 

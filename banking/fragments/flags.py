@@ -36,7 +36,10 @@ def flag_short_payment(invoice: Invoice, line: BankLine, short_cents: int) -> No
         invoice.participant,
         Notice.Kind.INVOICE,
         subject=f"Your payment of {invoice} arrived {shortfall}",
-        text=f"A bank may have taken a fee. All is due by {show_date(invoice.due_date)}. {late_payment_terms(invoice)}",
+        text=(
+            f"A bank may have taken a fee. The rest is due by {show_date(invoice.due_date)}. "
+            f"{late_payment_terms(invoice)}"
+        ),
         url=invoice.get_absolute_url(),
         invoice=invoice.number,
     )

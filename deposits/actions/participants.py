@@ -90,7 +90,7 @@ def suspend_participant(*, actor: Actor, participant: Participant, reason: str) 
     participant.is_suspended = True
     participant.save(update_fields=["is_suspended"])
     audit(actor, "suspend_participant", f"Suspended {participant}: {reason}", participant=participant.code)
-    text = f"It cannot bid, and its bids in rounds that have not closed are removed. The reason: {reason}"
+    text = f"You cannot bid, and any bids in rounds that have not closed are removed. The reason: {reason}"
     notify(
         participant, Notice.Kind.ACCESS, subject=f"{participant.code} is suspended", text=text, url=reverse("dashboard")
     )
@@ -107,7 +107,7 @@ def reinstate_participant(*, actor: Actor, participant: Participant) -> Particip
     participant.is_suspended = False
     participant.save(update_fields=["is_suspended"])
     audit(actor, "reinstate_participant", f"Reinstated {participant}", participant=participant.code)
-    text = "It can bid again. Bids that the suspension removed do not come back."
+    text = "You can bid again. Any bids that the suspension removed are not restored."
     notify(
         participant,
         Notice.Kind.ACCESS,

@@ -57,8 +57,8 @@ def publish_results(*, round: Round) -> None:
         _publish_if_changed(Kind.BIDDER_NOTIFICATION, round.key, notifications)
     if round.is_published:
         _publish_if_changed(Kind.BID_HISTORY, "Last 18 months", contents.bid_histories(round))
-        texts = dict.fromkeys(authorised_ids(), "You had no bid in it.")
-        texts |= dict.fromkeys((bidder.pk for bidder in bidders), "You won nothing. Its page says why.")
+        texts = dict.fromkeys(authorised_ids(), "You had no bid in this round.")
+        texts |= dict.fromkeys((bidder.pk for bidder in bidders), "You won nothing. The round's page says why.")
         winners = Participant.objects.filter(
             pk__in=Award.objects.filter(result__round=round, mw__gt=0).values("participant")
         )

@@ -21,7 +21,7 @@ def remind_of_deposits(*, round: Round) -> None:
     round = Round.objects.select_related("auction").get(pk=round.pk)
     if is_first_time("deposits", round.pk, round.opens_at) and clock.today() <= round.deposit_due_date:
         subject = f"Deposits for {round.full_name} are due by {show_date(round.deposit_due_date)}"
-        text = f"Only deposits that have arrived by then count. Its window opens on {show_instant(round.opens_at)}."
+        text = f"Only deposits that have arrived by then count. Bidding opens on {show_instant(round.opens_at)}."
         notify_all(Notice.Kind.DEPOSIT, subject=subject, text=text, url=reverse("deposits"), round=round.pk)
 
 

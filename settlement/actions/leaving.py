@@ -43,7 +43,7 @@ def leave_market(*, actor: Actor, participant: Participant) -> Participant:
     bring_up_to_date(participant)
 
     audit(actor, "leave_market", f"{participant} left the market", participant=participant.code)
-    text = "It can no longer bid, and its deposits are queued to go back. Past statements may still be recalculated."
+    text = "You can no longer bid, and any deposits will be returned. Past statements may still be recalculated."
     subject = f"{participant.code} has left the market"
     notify(participant, Notice.Kind.ACCESS, subject=subject, text=text, url=reverse("deposits"))
     return participant

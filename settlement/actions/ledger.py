@@ -34,7 +34,7 @@ def _tell_first_round(deposit: Deposit) -> None:
             deposit.participant,
             Notice.Kind.DEPOSIT,
             subject=f"{deposit} counts from {round.full_name}",
-            text=f"It met that round's cut-off of {show_date(round.deposit_due_date)}, and counts for no earlier one.",
+            text=f"That is the first round whose cut-off ({show_date(round.deposit_due_date)}) it met.",
             url=reverse("deposits"),
             deposit=deposit.pk,
             round=round.pk,

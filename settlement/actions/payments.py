@@ -175,7 +175,7 @@ def remind_to_pay(*, invoice: Invoice) -> None:
             Notice.Kind.INVOICE,
             subject=f"{invoice} is due {when}",
             text=(
-                f"{dollars(invoice.due_cents)} has to reach the operator's bank by the end of that day. "
+                f"{dollars(invoice.due_cents)} has to reach the operator's bank by the end of the day. "
                 f"Quote {invoice}. If you have sent it, there is nothing more to do. {late_payment_terms(invoice)}"
             ),
             url=invoice.get_absolute_url(),

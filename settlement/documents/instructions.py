@@ -6,7 +6,7 @@ from tra_portal.documents.document import Cell, Money, Panel
 from tra_portal.models import OperatorDetails
 
 CURRENCY = "CAD"
-_CHARGES = "Pay in Canadian dollars, and bear all bank charges, so that the whole amount arrives."
+_CHARGES = "Pay in Canadian dollars, and cover any bank charges, so that the whole amount arrives."
 
 
 def how_to_pay(operator: OperatorDetails | None, reference: str, cents: int, title: str = "How to pay") -> Panel:

@@ -27,7 +27,7 @@ def statement_document(statement: Statement) -> Document:
     ]
     if statement.difference_cents != statement.total_cents and statement.difference_cents:
         facts.append(("Change since the last", Money(statement.difference_cents)))
-    if statement.cash_applied_cents is not None:
+    if statement.cash_applied_cents:
         facts.append(("Cash deposit applied", Money(statement.cash_applied_cents)))
         facts.append(("Total less that cash", Money(statement.total_cents - statement.cash_applied_cents)))
     summary = Section(
@@ -56,7 +56,7 @@ def statement_document(statement: Statement) -> Document:
         issue_date=run.issue_date,
         facts=facts,
         sections=[summary, *hourly_sections],
-        note="A statement asks for no money: invoices bill what has been stated, less what was already invoiced.",
+        note="This is not a bill. An invoice follows for any amount that has not already been invoiced.",
         table=Section("Hours", ["Trading day", "Path", *_HOUR_HEADINGS], table_rows) if is_payouts else None,
     )
 
@@ -115,9 +115,9 @@ def _invoice_note(invoice: Invoice) -> str:
     """Say why an invoice is an estimate, if it is one, what its signs mean, and what the operator notes on tax."""
     sentences = ["Amounts that you pay are positive, and amounts paid to you are negative."]
     if invoice.is_estimate and invoice.kind == Invoice.Kind.PAYOUTS:
-        sentences.insert(0, "Some days are not yet stated, so they are estimated, and a later invoice puts that right.")
+        sentences.insert(0, "Days that are not yet settled are estimated. A later invoice corrects the estimate.")
     elif invoice.is_estimate:
-        sentences.insert(0, "Statements are delayed, so this takes its figures from the auction's results.")
+        sentences.insert(0, "Statements are delayed, so these figures come from the auction's results.")
     if invoice.issuer and invoice.issuer.tax_note:
         sentences.append(invoice.issuer.tax_note)
     return " ".join(sentences)
@@ -166,7 +166,7 @@ def revocation_document(default: Default) -> Document:
         note=(
             f"{dollars(default.unpaid_cents)} was still unpaid at the end of {show_date(default.due_date)}. Under "
             f"section 4.20.1 no rights are issued for any round of this auction. This notice stands for Form 1374. If "
-            f"your payment did arrive on time, tell the operator{contact}: recording it undoes this."
+            f"your payment did arrive on time, tell the operator{contact}. Recording it undoes the revocation."
         ),
         panels=[Panel("The operator's account", default.issuer.account_facts)] if default.issuer else (),
     )

@@ -80,7 +80,10 @@ def revoke(participant: Participant, purchase: Purchase) -> None:
         participant,
         Notice.Kind.REVOCATION,
         subject=f"Notice of revocation: {booking.auction.full_name}",
-        text=text,
+        text=(
+            f"{dollars(default.unpaid_cents)} was unpaid on the due date, so you get no rights from this auction and "
+            f"forfeit {dollars(default.forfeit_cents)}."
+        ),
         url=default.get_absolute_url(),
         revocation=default.pk,
     )

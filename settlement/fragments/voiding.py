@@ -44,7 +44,7 @@ def void_result(actor: Actor, voiding: Voiding) -> None:
     if round.published_at != voiding.published_at:
         raise Refusal(Problem("other_result", f"{round} has been cleared again since this was proposed."))
     consequence = (
-        "No rights or charges follow from it, or from any later round of the auction. Bids stand, to be run again."
+        "No rights or charges follow from it, or from any later round of the auction. Bids stand, to be cleared again."
     )
     announce(actor, f"The result of {round} is void", consequence, voiding.reason)
     lock_rounds_on_offer()

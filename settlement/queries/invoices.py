@@ -55,11 +55,11 @@ def late_payment_terms(invoice: Invoice) -> str:
     """Say what follows from paying an invoice late."""
     if invoice.items.filter(kind=Item.Kind.PURCHASE).exists():
         return (
-            "Unless all of it has arrived by the due date, no rights are issued for any round of its auctions, the "
-            "lesser of your deposit and 10% of the awards is forfeited, and your bidding limit's multiplier steps "
-            "down (section 4.20)."
+            "If the full amount has not arrived by the due date, you get no rights from any round of the auctions "
+            "invoiced. You also forfeit the lesser of your deposit and 10% of the awards, and your bidding limit's "
+            "multiplier steps down (section 4.20)."
         )
-    return "Once it is overdue it lowers your bidding limit, and nothing is sent or returned to you until it is paid."
+    return "An overdue invoice lowers your bidding limit, and nothing is sent or returned to you until you pay it."
 
 
 def _payout_lines(item: Item) -> list[StatementLine]:

@@ -26,6 +26,6 @@ def leave(request: HttpRequest, participant: Participant) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             leave_market(actor=actor_of(request), participant=participant)
-            messages.success(request, f"{participant.name} has left the market. Its deposits are queued to go back.")
+            messages.success(request, f"{participant.name} has left the market. Any deposits will be returned.")
             return redirect("deposits")
     return render(request, "deposits/leave.html", {"form": form, "problems": list(leaving_problems(participant))})

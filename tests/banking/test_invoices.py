@@ -48,7 +48,7 @@ def test_an_invoice_says_whom_to_pay_where_for_what_and_what_follows_if_late(bob
     assert "ON-NY 10 $500.00 $5,000.00" in text
     assert "Reference INV-000001" in text
     assert "No tax is charged." in text
-    assert "10% of the awards is forfeited" in text
+    assert "forfeit the lesser of your deposit and 10% of the awards" in text
     assert all(statement.get_absolute_url() in page for statement in bob.statements.all())
 
 

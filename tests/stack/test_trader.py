@@ -158,6 +158,6 @@ def test_a_newcomer_who_only_skips_ahead_is_offered_to_pay_and_its_deposit_arriv
         with page.expect_navigation(timeout=60_000):
             skip.click()
     page.get_by_role("button", name=f"Pay {wire} on").click()
-    expect(page.get_by_text("Settled: nothing is due.")).to_be_visible()
+    expect(page.get_by_text("Nothing is due on this invoice.")).to_be_visible()
     assert portal.get("revocations/", login)["results"] == []
     assert {deposit["status"] for deposit in portal.get("deposits/", login)["results"]} == {"confirmed"}

@@ -178,7 +178,7 @@ def test_rights_show_in_the_portfolio_with_the_cost_of_their_months_here():
         (100, "2026-05-01", "2026-12-31"),
         (100, "2026-05-01", "2026-09-30"),
     ]
-    assert "from before this portal" in browser(acme).get("/portfolio/").text
+    assert "bought before this portal" in browser(acme).get("/portfolio/").text
 
 
 def test_rights_can_be_assigned_by_page_and_by_api():
