@@ -106,6 +106,11 @@ class Editor:
         return _as_text(self._rows_of(self.draft))
 
     @property
+    def prices_text(self) -> str:
+        """Give the prices for the term that the page shows, which it sends back to tell them from typed ones."""
+        return ";".join(row.price for row in self.rows if not row.hourly)
+
+    @property
     def name(self) -> str:
         """Give the path's name."""
         return self.offer.path.name
@@ -139,7 +144,7 @@ class Editor:
     def take(self, sent: QueryDict) -> None:
         """Take the rows that were typed for this path, if they differ from what the page showed."""
         shown_text = str(sent.get(f"shown-{self.name}", ""))
-        shown_prices = {row.partition("|")[0] for row in shown_text.split(";")}
+        shown_prices = str(sent.get(f"prices-{self.name}", "")).split(";")
         columns = [map(str.strip, sent.getlist(f"{name}-{self.name}")) for name in ("price", "quantity", "hourly")]
         rows = [
             # Without JavaScript, the old price for the term is still there beside a new one per MWh.

@@ -165,8 +165,14 @@ def portfolio_document(portfolio: Portfolio, today: date) -> Document:
     for label, cents in (("Adjustments", total.adjustments_cents), ("Forfeits", -total.forfeits_cents)):
         if cents:
             rows.append([label, None, None, None, None, None, None, Money(cents), Money(cents), *[None] * 5])
-    section = Section("Rights", headings, rows, ("Payouts less cost", Money(total.profit_cents)))
-    return Document("Portfolio", f"portfolio-{today}", today, [("As of", today)], [section])
+    split = headings.index("Status")  # All the columns would not fit across a page.
+    profit = "Payouts less cost", Money(total.profit_cents)
+    sections = [
+        Section("Rights", headings[:split], [row[:split] for row in rows], profit),
+        Section("Not yet settled", headings[:2] + headings[split:], [row[:2] + row[split:] for row in rows if row[1]]),
+    ]
+    table = Section("Rights", headings, rows)
+    return Document("Portfolio", f"portfolio-{today}", today, [("As of", today)], sections, table=table)
 
 
 def _rows(rows: Iterable[Content], fields: Sequence[Field]) -> Iterator[list[Cell]]:

@@ -35,6 +35,7 @@ function takePaths(form, fresh) {
     changed.push(path.id);
     if (path.hasAttribute("data-changed")) {
       Object.assign(path.dataset, { version: twin.dataset.version, standing: twin.dataset.standing });
+      path.querySelector("[name^=shown-]").value = twin.querySelector("[name^=shown-]")?.value ?? "";
       path.querySelector(".standing").replaceWith(twin.querySelector(".standing"));
     } else {
       path.replaceWith(twin);
@@ -68,7 +69,8 @@ async function catchUp(form, state, { refresh, editsAsTable }) {
   if (now.status !== was.status) news.push(`This round is now ${now.status}.`);
   if (now.closesAt !== was.closesAt) news.push(`The close has moved to ${now.closesAt.slice(0, 16).replace("T", ", ")} EST.`);
   if (changed.length) news.push(`Your standing bid on ${changed.join(", ")} was changed elsewhere.`);
-  if (news.length) tell(news.join(" "), editedPaths(form).length ? " Your edits are kept, and not yet sent." : "");
+  const edited = editedPaths(form).join(", ");
+  if (news.length) tell(news.join(" "), edited && ` Your edits are kept. Submitting sends the edits and drafts on ${edited}.`);
 }
 
 export function watch(form, desk) {
@@ -79,8 +81,10 @@ export function watch(form, desk) {
     try {
       const response = await fetch(form.dataset.state);
       if (response.redirected) return tell(SIGNED_OUT);
-      const state = await response.json();
+      const { token, ...state } = await response.json();
       if (state.participant !== form.dataset.participant) return tell("You have switched participant in another tab.");
+      for (const input of document.getElementsByName("csrfmiddlewaretoken")) input.value = token;
+      if (document.getElementById("news").textContent === SIGNED_OUT) document.getElementById("news").replaceChildren();
       if (Object.entries(state).some(([name, value]) => form.dataset[name] !== value)) await catchUp(form, state, desk);
     } catch {
       // Offline: it asks again soon.

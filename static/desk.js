@@ -184,7 +184,9 @@ document.addEventListener("paste", (event) => {
   const lines = text.trim().split(/\r?\n/).map((line) => line.split("\t"));
   if (form.pasted && NAMES_A_PATH.test(text) && /\d/.test(text) && !(event.target === form.pasted && form.pasted.value)) {
     event.preventDefault();
-    form.pasted.value = text;
+    // A table with no header is in the unit of the column that it is pasted in.
+    const isPerMwh = event.target.name?.startsWith("hourly-") && NAMES_A_PATH.test(lines[0][0]);
+    form.pasted.value = isPerMwh ? `${["Path", "Price ($/MWh)", "MW"].join(/[\t;,]/.exec(text)?.[0])}\n${text}` : text;
     form.requestSubmit(form.fill);
   } else if (event.target.matches?.("input.number") && (lines.length > 1 || lines[0].length > 1)) {
     event.preventDefault();

@@ -17,7 +17,7 @@ from tra_portal.rules.refusals import Problem, Refusal, quoted
 from tra_portal.tables import Column, Table, read_table, units
 from tra_portal.tables.files import grids
 from tra_portal.tables.grid import unreadable
-from tra_portal.tables.header import MAX_TEXT_LENGTH, match_header
+from tra_portal.tables.header import MAX_TEXT_LENGTH, heading, match_header
 from tra_portal.tables.meaning import guarded_problems, refuse_mixed
 from tra_portal.tables.table import table_below
 
@@ -57,6 +57,7 @@ COLUMNS = (
 )
 # The same table, with its prices per MWh. Only the price's heading can say so.
 _HOURLY_PRICE = replace(_PRICE, misfits={sign: why for sign, why in _PRICE.misfits.items() if sign != units.PER_HOUR})
+_PER_MW = re.compile(r"(?i)mw(?!\W{0,3}(?:per\W)?h)")
 _HOURLY_HEADINGS = ("price per mwh", "bid price per mwh", "price mwh", "bid per mwh", "bid $", "$/mwh")
 _HOURLY_COLUMNS = (COLUMNS[0], replace(COLUMNS[1], unit=_HOURLY_PRICE, fallbacks=_HOURLY_HEADINGS), COLUMNS[2])
 # What a row of units or a heading's brackets may say, less spaces and punctuation. Anything else is in doubt.
@@ -110,7 +111,7 @@ def read_pasted(text: str, *, participant: Participant | None = None, round: Rou
         grid = next(grid for grid in grids(text.encode(), _PASTED) if grid.separator == separator)
         header = [column.name for column in COLUMNS]
         table = table_below(grid, _PASTED, COLUMNS, header, 0, match_header(header, COLUMNS), max_rows=MAX_ROWS)
-        table.warn("There were no headings, so the columns were read as path, price and quantity.")
+        table.warn("There were no headings, so the columns were read as path, price for the whole term, and MW.")
     else:
         table = _table_in(text.encode(), _PASTED)
     table.is_pasted = True
@@ -125,8 +126,22 @@ def _table_in(data: bytes, name: str) -> Table:
         table = read_table(data, name, _HOURLY_COLUMNS, max_rows=MAX_ROWS)
         if not _is_per_mwh(table):
             raise
+    _refuse_doubtful_hourly_prices(table)
     table.warn("Prices were read per MWh, and multiplied by the hours in the rights' term.")
     return table
+
+
+def _refuse_doubtful_hourly_prices(table: Table) -> None:
+    """Refuse a column per MWh that may only be there for reference, and a cell in it that says it is per MW."""
+    title = table.headings["price"]
+    rivals = [other for other in table.others if not heading(title) or heading(other.heading) == "bid"]
+    if rivals:
+        cause = f"{quoted(rivals[0].label)} or {quoted(title)} could be the bid's price."
+        raise unreadable(table.name, f'{cause} Head that one "Price" or "Price ($/MWh)", and delete the other.')
+    per_mw = (index for index, cell in enumerate(table.cells["price"]) if _PER_MW.search(str(cell)))
+    table.refuse_if_any(
+        table.problem(index, "price", "is per MW, under a heading per MWh.", "invalid_price") for index in per_mw
+    )
 
 
 def _is_per_mwh(table: Table) -> bool:

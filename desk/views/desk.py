@@ -33,6 +33,8 @@ def desk(request: HttpRequest, pk: int) -> HttpResponseBase:
 def _signed_in_desk(request: HttpRequest, participant: Participant, pk: int, typed: QueryDict) -> HttpResponse:
     """Show the desk, or do what its form asks. `typed` is what was sent while the user was signed out."""
     page = Desk(request, get_object_or_404(Round.objects.with_status(), pk=pk), participant)
+    if pasted := str(typed.get("pasted", "")).strip():
+        return page.fill(page.editors(typed), pasted)
     if typed:
         unsent = SummaryLine("You were signed out when you submitted this. Check it, and submit it again.")
         return page.show(page.editors(typed), problems=[unsent])
@@ -58,7 +60,8 @@ class Desk(Grid):
     def act(self, editors: Sequence[Editor]) -> HttpResponse:
         """Do what the pressed button asks."""
         sent = self.request.POST
-        if pasted := str(sent.get("pasted", "")).strip():  # Whatever was pressed, it is seen before it is sent.
+        pasted = str(sent.get("pasted", "")).strip()
+        if pasted and not sent.keys() & {"withdraw", "withdraw_all", "discard"}:  # It is seen before it is sent.
             return self.fill(editors, pasted)
         if "replay" in sent:
             return self.replay(editors, str(sent["replay"]))

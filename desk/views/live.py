@@ -1,6 +1,7 @@
 """What an open desk asks for by itself: whether anything has changed, and what its unsent bids would cost."""
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.middleware.csrf import get_token
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_POST, require_safe
 
@@ -22,6 +23,7 @@ def state(request: HttpRequest, participant: Participant, pk: int) -> HttpRespon
     return JsonResponse(
         {
             "participant": participant.code,
+            "token": get_token(request),  # Signing in again in another tab spoils the page's own.
             "status": round.status,
             "closesAt": iso(round.closes_at),
             "version": bids_version(exposure.version for exposure in exposures.values()),

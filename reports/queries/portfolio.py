@@ -2,39 +2,23 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
-from operator import add
 
 from django.db.models import Sum
 
 from auctions.models import Auction, Path
-from auctions.rules.timeline import SHORT_TERM, hours_from
 from deposits.models import Participant
 from reports.queries.history import whole_histories
-from reports.rules.valuation import Valuation
+from reports.queries.unsettled import PathOutlook, ToRun
 from settlement.models import Purchase, TradingDay
 from settlement.queries.ledger import total
 from settlement.queries.outlook import NOT_BOOKED
 from settlement.queries.rights import kept_months
 from settlement.queries.standing import standing_defaults
 from settlement.queries.statements import posted_adjustments
-from tra_portal import clock
 from tra_portal.rules.market_time import month_end, month_start, months_from
-
-
-@dataclass(frozen=True, slots=True)
-class ToRun:
-    """What the hours that have no price yet would pay at their path's worst, trailing and best monthly rates."""
-
-    low_cents: int = 0
-    trailing_cents: int = 0
-    high_cents: int = 0
-    unvalued_mwh: int = 0  # On paths that have no history.
-
-    def __add__(self, other: "ToRun") -> "ToRun":
-        return ToRun(*map(add, astuple(self), astuple(other)))
 
 
 @dataclass
@@ -53,7 +37,7 @@ class Earnings:
     forfeits_cents: int = 0
     status: str = Purchase.Status.ISSUED
     estimated_cents: int = 0  # For hours that have a price, and are on no statement yet.
-    to_run: ToRun = ToRun()
+    to_run: ToRun = field(default_factory=ToRun)
 
     @property
     def profit_cents(self) -> int:
@@ -87,57 +71,36 @@ def portfolio_of(participant: Participant) -> Portfolio:
 
     Payouts are as last stated. Cost stays with the buyer, since the portal knows no price for an assignment.
     """
-    by_auction_and_path: dict[tuple[Auction, str], Earnings] = {}
+    holdings = list(participant.holdings.select_related("auction", "path"))
+    unissued = _unissued_awards(participant)
+    held_paths = list({holding.path for holding in holdings} | {path for _, path, *_ in unissued})
+    histories = whole_histories(held_paths)
+    outlooks = {path.name: PathOutlook(histories[path.name]) for path in held_paths}
+    rates_cents, stated_days = _stated_rates_and_days({holding.month for holding in holdings})
 
-    def earnings_of(auction: Auction, path: str) -> Earnings:
-        return by_auction_and_path.setdefault((auction, path), Earnings(path, auction))
-
-    held = [
-        (row.auction, row.path, row.month, row.mw) for row in participant.holdings.select_related("auction", "path")
-    ]
-    costs_cents = _costs_by_auction_and_path(participant)
-    awaited = []
-    for auction, path, status, mw, cents in _unissued_awards(participant):
-        earnings = earnings_of(auction, path.name)
-        earnings.status = status
-        earnings.mw = mw
-        if status != Purchase.Status.REVOKED:
-            costs_cents[auction, path.name] += cents
-            awaited += [(auction, path, month, mw) for month in auction.months]
-
-    rates_cents, stated_days = _stated_rates_and_days({month for _, _, month, _ in held})
-    histories = whole_histories(list({path for _, path, _, _ in held + awaited}))
-    priced = {(name, month.month): month for name, history in histories.items() for month in history.months}
-    mwh_to_run = Counter[tuple[Auction, str]]()
-    for auction, path, month, mw in held + awaited:
-        known = priced.get((path.name, month))
-        earnings_of(auction, path.name).held_days += month_end(month).day
-        mwh_to_run[auction, path.name] += mw * (hours_from(SHORT_TERM, month) - (known.hours if known else 0))
-    this_month = month_start(clock.today())
-    values = {name: history.value(SHORT_TERM, this_month) for name, history in histories.items()}
+    issued: dict[tuple[Auction, str], Earnings] = {}
     mw_by_month = Counter[date]()
     payouts_by_month = Counter[date]()
-    for auction, path, month, mw in held:
-        earnings = earnings_of(auction, path.name)
-        cents = mw * rates_cents[path.name, month]
+    for holding in holdings:
+        name, month, mw = holding.path.name, holding.month, holding.mw
+        earnings = issued.setdefault((holding.auction, name), Earnings(name, holding.auction))
+        cents = mw * rates_cents[name, month]
         earnings.mw = max(earnings.mw, mw)
         earnings.payouts_cents += cents
         earnings.stated_days += stated_days[month]
-        if known := priced.get((path.name, month)):
-            earnings.estimated_cents += mw * known.paid_cents - cents
+        earnings.held_days += month_end(month).day
+        earnings.estimated_cents += mw * outlooks[name].unstated_cents(month, rates_cents[name, month])
+        earnings.to_run += outlooks[name].to_run(month, mw)
         mw_by_month[month] += mw
         payouts_by_month[month] += cents
-    for (auction, name), mwh in mwh_to_run.items():
-        earnings_of(auction, name).to_run = _to_run(mwh, values.get(name))
-    for (auction, name), cents in costs_cents.items():
-        earnings = earnings_of(auction, name)
+    for (auction, name), cents in _costs_by_auction_and_path(participant).items():
+        earnings = issued.setdefault((auction, name), Earnings(name, auction))
         share = Fraction(earnings.stated_days, earnings.held_days) if earnings.held_days else 1
         earnings.cost_cents = cents
         earnings.cost_to_date_cents = round(cents * share)
-    rights = [
-        by_auction_and_path[key]
-        for key in sorted(by_auction_and_path, key=lambda key: (-key[0].start_date.toordinal(), key[0].kind, key[1]))
-    ]
+
+    rights = [*issued.values(), *(_not_issued(*award, outlooks[award[1].name]) for award in unissued)]
+    rights.sort(key=_latest_auction_first)
     path_names = sorted({right.path for right in rights})
     paths = [_total_earnings(name, [right for right in rights if right.path == name]) for name in path_names]
     months = months_from(min(mw_by_month), max(mw_by_month)) if mw_by_month else []
@@ -167,11 +130,19 @@ def _unissued_awards(participant: Participant) -> list[tuple[Auction, Path, str,
     ]
 
 
-def _to_run(mwh: int, value: Valuation | None) -> ToRun:
-    """Value some MWh at a path's worst month, its trailing rate and its best month."""
-    if not (value and value.worst and value.trailing and value.best):
-        return ToRun(unvalued_mwh=mwh)
-    return ToRun(*(round(mwh * payout.rate) for payout in (value.worst, value.trailing, value.best)))
+def _not_issued(auction: Auction, path: Path, status: str, mw: int, cost_cents: int, outlook: PathOutlook) -> Earnings:
+    """Give the earnings of an award that is not issued. One that is revoked has no cost or worth."""
+    earnings = Earnings(path.name, auction, mw, status=status)
+    if status != Purchase.Status.REVOKED:
+        earnings.cost_cents = cost_cents
+        earnings.held_days = (auction.end_date - auction.start_date).days + 1
+        earnings.to_run = sum((outlook.to_run(month, mw) for month in auction.months), ToRun())
+    return earnings
+
+
+def _latest_auction_first(right: Earnings) -> tuple[int, str, str]:
+    assert right.auction is not None
+    return -right.auction.start_date.toordinal(), right.auction.kind, right.path
 
 
 def _stated_rates_and_days(months: set[date]) -> tuple[Counter[tuple[str, date]], Counter[date]]:

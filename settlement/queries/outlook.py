@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import NamedTuple
 
 from django.db.models import Max
 
@@ -11,9 +12,9 @@ from deposits.models import Deposit, Participant
 from deposits.queries.deposits import deposits_held, security_of
 from settlement.models import Purchase
 from settlement.queries.deposits import auction_of
-from settlement.queries.standing import in_paying_order
+from settlement.queries.standing import in_paying_order, multiplier_of
 from tra_portal import clock
-from tra_portal.rules.market_time import show_date
+from tra_portal.rules.market_time import market_date, show_date
 from tra_portal.rules.money import dollars
 
 NOT_BOOKED = "won"
@@ -43,6 +44,14 @@ class Outlook:
         return f"{wire}, and your next limit is {dollars(self.limit_cents)}{later}."
 
 
+class _Owed(NamedTuple):
+    """How an auction changes what is owed, until it is paid for and afterwards, and its trade date if it is unpaid."""
+
+    until_paid_cents: int
+    once_paid_cents: int
+    trade_date: date | None
+
+
 def purchase_in(participant: Participant, auction: Auction) -> Purchase | None:
     """Give a participant's purchase in an auction, if the auction is booked and it had a bid."""
     return (
@@ -65,7 +74,8 @@ def outlook_of(participant: Participant, round: Round, exposure_cents: int | Non
     held = [deposit for deposit in deposits_held(participant) if deposit.is_cash or not participant.is_cash_only]
     if purchase := purchase_in(participant, auction):
         wire_cents = purchase.item.open_cents if purchase.item and purchase.status == Purchase.Status.UNPAID else 0
-        limits = _limits(participant, auction, held, {}, more_owed_cents=(0, -wire_cents))
+        owed = _Owed(0, -wire_cents, purchase.booking.trade_date if wire_cents else None)
+        limits = _limits(participant, auction, held, {}, owed)
         due_date = purchase.due_date or auction.payment_due_date
         return Outlook(purchase.status, purchase.value_cents, wire_cents, due_date, *limits)
 
@@ -80,8 +90,11 @@ def outlook_of(participant: Participant, round: Round, exposure_cents: int | Non
     for cash in in_paying_order(in_time, auction.name):
         spent_cents[cash.pk] = rules.cash_applied_cents(cash_cents=cash.balance_cents, awards_cents=unpaid_cents)
         unpaid_cents -= spent_cents[cash.pk]
-    limits = _limits(participant, auction, held, spent_cents, more_owed_cents=(unpaid_cents, 0))
-    return Outlook(NOT_BOOKED, awards_cents, min(awards_cents, unpaid_cents), auction.payment_due_date, *limits)
+    owed = _Owed(unpaid_cents, 0, market_date(rounds[-1].closes_at) if awards_cents else None)
+    until_paid_cents, once_paid_cents = _limits(participant, auction, held, spent_cents, owed)
+    wire_cents = min(awards_cents, unpaid_cents)
+    limit_cents = until_paid_cents if wire_cents else once_paid_cents
+    return Outlook(NOT_BOOKED, awards_cents, wire_cents, auction.payment_due_date, limit_cents, once_paid_cents)
 
 
 def _committed_sooner_cents(committed_cents: dict[str, int], last_round: Round) -> int:
@@ -99,26 +112,31 @@ def _committed_sooner_cents(committed_cents: dict[str, int], last_round: Round) 
 
 
 def _limits(
-    participant: Participant,
-    auction: Auction,
-    held: list[Deposit],
-    spent_cents: dict[int, int],
-    *,
-    more_owed_cents: tuple[int, int],
+    participant: Participant, auction: Auction, held: list[Deposit], spent_cents: dict[int, int], owed: _Owed
 ) -> tuple[int, int]:
-    """Give the limit after an auction, with each of two changes to what is owed. `spent_cents` is by deposit id."""
+    """Give the limit after an auction, until it is paid for and afterwards. `spent_cents` is by deposit id."""
     today = clock.today()
     kept = [
         replace(security_of(deposit), balance_cents=deposit.balance_cents - spent_cents.get(deposit.pk, 0))
         for deposit in held
-        if not (deposit.excess == Deposit.Excess.RETURN and auction_of(deposit) == auction)
+        if not _goes_back_by(deposit, auction)
     ]
     cover = rules.cover(kept, cut_off_date=date.max, today=today)
 
-    def limit_cents(more_cents: int) -> int:
+    def limit_cents(more_cents: int, multiplier: int) -> int:
         owed_cents = max(0, participant.owed_cents(today) + more_cents)
-        cents = rules.bidding_limit_cents(cover, multiplier=participant.multiplier, unpaid_cents=owed_cents)
+        cents = rules.bidding_limit_cents(cover, multiplier=multiplier, unpaid_cents=owed_cents)
         return cents if participant.own_limit_cents is None else min(cents, participant.own_limit_cents)
 
-    until_paid_cents, once_paid_cents = more_owed_cents
-    return limit_cents(until_paid_cents), limit_cents(once_paid_cents)
+    later_multiplier = participant.multiplier
+    if owed.trade_date and later_multiplier != rules.NORMAL_MULTIPLIER:
+        later_multiplier = multiplier_of(participant, also_paid=[owed.trade_date])
+    return limit_cents(owed.until_paid_cents, participant.multiplier), limit_cents(
+        owed.once_paid_cents, later_multiplier
+    )
+
+
+def _goes_back_by(deposit: Deposit, auction: Auction) -> bool:
+    """Say whether what is left of a deposit is to be returned after this auction, or after one that ends no later."""
+    own_auction = auction_of(deposit) if deposit.excess == Deposit.Excess.RETURN else None
+    return own_auction is not None and own_auction.invoice_date <= auction.invoice_date

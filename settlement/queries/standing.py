@@ -21,14 +21,17 @@ def unpaid_cents_of(participant: Participant) -> int:
     return total(participant.purchases.filter(status__in=Purchase.STANDING), "item__open_cents")
 
 
-def multiplier_of(participant: Participant) -> int:
-    """Work out a participant's multiplier from the auctions it paid for and its defaults not waived or undone."""
+def multiplier_of(participant: Participant, also_paid: Sequence[date] = ()) -> int:
+    """Work out a participant's multiplier from the auctions it paid for and its defaults not waived or undone.
+
+    `also_paid` has the trade dates of further auctions to count as paid for.
+    """
     defaults = Default.objects.filter(purchase__participant=participant, waived_at=None, undone_at=None)
     default_dates = list(defaults.values_list("due_date", flat=True))
     paid = participant.purchases.filter(status=Purchase.Status.ISSUED, awards_cents__gt=0, item__open_cents=0)
     has_fallen = default_dates or participant.opening_multiplier != NORMAL_MULTIPLIER
     paid_dates = paid.values_list("booking__trade_date", flat=True) if has_fallen else []
-    return multiplier(record_in_order(default_dates, paid_dates), opening=participant.opening_multiplier)
+    return multiplier(record_in_order(default_dates, [*paid_dates, *also_paid]), opening=participant.opening_multiplier)
 
 
 def counted_cash(participant: Participant, cut_off_date: date) -> list[Deposit]:

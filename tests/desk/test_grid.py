@@ -9,6 +9,7 @@ from tests.support.clients import Api, browser, errors
 from tests.support.crawl import words
 from tests.support.desk import Desk, book
 from tests.support.tables import upload
+from tra_portal.models import User
 
 
 @pytest.fixture
@@ -133,5 +134,32 @@ def test_an_open_page_is_told_of_a_new_bid_and_does_not_keep_its_session_alive(a
     before = client.get(f"/rounds/{open_round.pk}/desk/state/").json()
     bid(alice, open_round, "ON-NY", (1, 1))
     after = client.get(f"/rounds/{open_round.pk}/desk/state/").json()
-    assert [name for name in before if before[name] != after[name]] == ["version"]
+    assert [name for name in before if before[name] != after[name]] == ["token", "version"]
     assert "used_at" not in client.session
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        ("Path,Bid,MW,$/MWh\nON-NY,744,10,3", "could be the bid's price"),
+        ("Path,Bid,MW,Price ($/MWh)\nON-NY,744,10,3", "could be the bid's price"),
+        ("Path,Price ($/MWh),MW\nON-NY,$900/MW,10", "is per MW, under a heading per MWh"),
+    ],
+)
+def test_a_price_that_may_not_be_per_mwh_is_refused(desk, table, cause):
+    assert cause in desk.send(pasted=table)
+    assert desk.fields["price-ON-NY"] == [""]
+
+
+def test_a_table_that_is_pasted_while_signed_out_is_there_after_signing_in(desk):
+    desk.client.logout()
+    desk.send(pasted="path,price,mw\nON-NY,5,6")
+    desk.client.force_login(User.objects.get(username="alice"))
+    desk.get()
+    assert desk.fields["quantity-ON-NY"][0] == "6"
+
+
+def test_text_left_in_the_paste_box_does_not_stop_a_withdrawal(desk, alice, open_round):
+    desk.type("ON-NY", ("1", "1")).send()
+    desk.send(withdraw="ON-NY", pasted="nonsense")
+    assert book(open_round, alice) == {}

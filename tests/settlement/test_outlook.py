@@ -92,3 +92,24 @@ def test_results_say_who_won_in_part_and_by_how_much_they_missed(alice, bob, aug
         "ALICE": [["NY-ON", "won", "4.00", None], ["ON-NY", "part", "20.00", "15.00"]],
         "BOB": [["NY-ON", "lost", "1.00", "3.00"], ["ON-NY", "won", "35.00", None]],
     }
+
+
+def test_a_deposit_that_was_to_go_back_after_an_earlier_auction_gives_no_next_limit(august):
+    trader = build.participant("TRADER", cash="10000", excess="return")
+    first, _ = build.long_term(opens="2026-07-14")
+    build.win(trader, august, "ON-NY", 10, 100)
+    travel(first.opens_at)
+    bid(trader, first, "ON-NY", (200, 25))
+    assert outlook(trader, first) == ("0.00", "0.00", "0.00")
+
+
+def test_paying_after_a_default_is_promised_the_higher_multiplier(bob, august):
+    september = build.short_term("2026-09-01", "2026-08-04")
+    build.win(bob, august, "ON-NY", 50, 100)
+    travel(september.opens_at)
+    bid(bob, september, "ON-NY", (50, 100))
+    promised = outlook(bob, september)
+    travel(september.closes_at)
+    assert outlook(bob, september) == promised == ("5000.00", "72000.00", "95000.00")
+    pay(bob, "5000")
+    assert position(bob).limit_cents == 95_000_00
