@@ -13,13 +13,18 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from benchmarks import bidding, clearing, engine, history, market, memory, payouts, statements, takeover
+from benchmarks import bidding, clearing, contracts, engine, history, market, memory, payouts, statements, takeover
 from benchmarks.figures import Figure
 from benchmarks.portal import Portal
 
 MARKETS = {"usual": market.USUAL, "large": market.LARGE}
-PARTS = ("engine", *MARKETS, "bank", "takeover", "history")
+PARTS = ("engine", *MARKETS, "bank", "takeover", "contracts", "history")
 SEED = 7
+_GROWTHS = {
+    "bank": ("Bank statements", statements.measure),
+    "takeover": ("A takeover", takeover.measure),
+    "contracts": ("Bilateral contracts", contracts.measure),
+}
 
 console = Console(highlight=False, markup=False, width=160)
 
@@ -47,10 +52,9 @@ def main() -> None:
                 _print_figures(f"The {part} market", _measure_market(Path(scratch) / part, part, paid))
             elif part == "engine":
                 _print_figures("The engine", engine.measure(Random(SEED)))
-            elif part == "bank":
-                _print_figures("Bank statements", statements.measure(Path(scratch) / part, Random(SEED)))
-            elif part == "takeover":
-                _print_figures("A takeover", takeover.measure(Path(scratch) / part, Random(SEED)))
+            elif part in _GROWTHS:
+                title, measure = _GROWTHS[part]
+                _print_figures(title, measure(Path(scratch) / part, Random(SEED)))
             else:
                 _print_figures("History", history.measure((options.keep or Path(scratch)).resolve(), options.years))
 

@@ -1,7 +1,7 @@
 """Peak memory, as the kernel kept it for each process."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,9 +13,9 @@ from benchmarks.portal import PARTS, Portal
 MOST_MB = 500
 
 
-def measure(portal: Portal) -> Iterator[Figure]:
+def measure(portal: Portal, parts: Iterable[str] = PARTS) -> Iterator[Figure]:
     """Yield, for each part of the portal, the highest peak of memory among its processes."""
-    for part in PARTS:
+    for part in parts:
         peak_mb = max(map(_peak_bytes, portal.processes(part))) / 10**6
         what = f"Peak memory of a {part} process"
         reach = f"under {MOST_MB} MB"

@@ -23,6 +23,7 @@ from sandbox.actions.back_office import SECOND_SIMULATOR
 from sandbox.actions.bank import open_the_bank, simulate_credit, simulate_statement
 from sandbox.actions.calendar import SIMULATOR, set_sample_limits
 from sandbox.actions.clock import move_clock, set_rivals, start_clock
+from sandbox.actions.contracts import open_contracts
 from sandbox.actions.payments import simulate_payment
 from sandbox.actions.prices import import_simulated_days
 from sandbox.actions.rivals import simulate_bids
@@ -80,6 +81,7 @@ def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
             simulate_payment(participant=newcomer)
         report((round.closes_at - start) / (opens_at - start))
     _add_incidents()
+    open_contracts()
     live_until(opens_at - timedelta(hours=1))
     set_rivals(bid=rivals)
     live_until(opens_at + timedelta(hours=1))

@@ -2,15 +2,17 @@
 
 from datetime import timedelta
 
-from django.db.models import DateTimeField, Exists, F, Q
+from django.db.models import DateTimeField, Exists, F, OuterRef, Q
 from django.db.models.functions import Cast
 
 from auctions.models import Round
 from banking.queries.runs import parts_in_open_runs
+from bilaterals.models import ContractDay, DayValues
 from sandbox.actions.back_office import simulate_sending
 from sandbox.actions.bank import simulate_carrying_out, simulate_collecting
 from sandbox.actions.calendar import extend_calendar
 from sandbox.actions.clock import end_leap
+from sandbox.actions.contracts import simulate_contract_values
 from sandbox.actions.payments import simulate_payment
 from sandbox.actions.prices import simulate_prices
 from sandbox.actions.rivals import place_rival_bids
@@ -43,8 +45,20 @@ _to_collect = (
     .filter(Q(item=None) | Q(item__participant__code__in=[company.code for company in RIVALS]))
     .annotate(comes_at=F("raised_at") + timedelta(days=1))
 )
+_without_values = (
+    ContractDay.objects.filter(_is_simulating, settled_at=None)
+    .exclude(Exists(DayValues.objects.filter(date=OuterRef("date"), location=None)))
+    .annotate(simulate_at=F("due_at") - timedelta(hours=1))
+)
 
 STEPS = [
+    Step(
+        _without_values,
+        "simulate_at",
+        "Contracts' values for {} are simulated",
+        lambda row: simulate_contract_values(day=row.date),
+        is_shown=False,
+    ),
     Step(
         _rounds_for_rivals,
         "opens_at",

@@ -58,7 +58,8 @@ if REPORTS_URL and not re.fullmatch(r"https?://[^\s/?#@]+(/[^\s?#]*)?", REPORTS_
 # The portal's own, from the top layer down. Each one's `urls`, `api.urls`, `steps` and `admin` are found by name.
 PORTAL_APPS = [
     *(["sandbox"] if SANDBOX else []),
-    *["takeover", "desk", "reports", "banking", "settlement", "auctions", "deposits", "tra_portal"],
+    *["takeover", "desk", "reports", "banking", "bilaterals", "guarantees"],
+    *["settlement", "auctions", "deposits", "tra_portal"],
 ]
 INSTALLED_APPS = [
     *PORTAL_APPS,
@@ -142,6 +143,8 @@ UPLOAD_PATHS = (
     "/api/v1/bank/statements/",
     "/admin/takeover/takeover/add/",
     "/api/v1/takeovers/",
+    "/admin/bilaterals/datafile/add/",
+    "/api/v1/contracts/values/",
 )
 DATA_UPLOAD_MAX_NUMBER_FILES = 800  # A month of hourly reports.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000

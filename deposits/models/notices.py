@@ -17,6 +17,7 @@ class Notice(models.Model):
         RESULT = "result", "Results"
         INVOICE = "invoice", "Invoices, payments and disagreements"
         HOLDING = "holding", "Rights and assignments"
+        CONTRACT = "contract", "Bilateral contracts"
         REVOCATION = "revocation", "Revocations"
         ADVISORY = "advisory", "Advisories"
         ACCESS = "access", "Changes to who has access"

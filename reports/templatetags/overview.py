@@ -6,6 +6,7 @@ from django import template
 from django.urls import reverse
 
 from auctions.queries.contingencies import advisories_in_force
+from bilaterals.queries.contracts import has_ever_had_leave
 from deposits.queries.notices import unread_count
 from deposits.views.access import membership_of
 from reports.queries.today import today
@@ -17,12 +18,22 @@ register.simple_tag(advisories_in_force)
 # Each section's pages, by URL name. A section leads to its first.
 _PUBLIC = {
     "Auctions": {"rounds": "Rounds", "calendar": "Calendar", "advisories": "Advisories"},
-    "Market": {"paths": "Paths", "reports": "Reports", "clearing-account": "Clearing account"},
+    "Market": {
+        "paths": "Paths",
+        "reports": "Reports",
+        "clearing-account": "Clearing account",
+        "guarantee": "Offer guarantee",
+    },
 }
 _PARTICIPANT = {
     "Dashboard": {"dashboard": ""},
     **_PUBLIC,
     "Portfolio": {"portfolio": "Profit and loss", "holdings": "Holdings", "receipts": "Receipts"},
+    "Contracts": {
+        "contracts": "By day",
+        "contract-receipts": "Submissions",
+        "contract-statements": "Statements",
+    },
     "Account": {
         "invoices": "Invoices",
         "payments": "Payments to you",
@@ -56,16 +67,19 @@ def navigation(context: template.Context) -> dict[str, Any]:
     membership = membership_of(request)
     sections = []
     pages = []
-    hidden = _ADMINISTRATORS_ONLY if membership and not membership.is_administrator else ()
+    hidden: tuple[str, ...] = _ADMINISTRATORS_ONLY if membership and not membership.is_administrator else ()
     if membership:
-        menu = _PARTICIPANT
+        uses_contracts = has_ever_had_leave(membership.participant)
+        menu = {name: texts for name, texts in _PARTICIPANT.items() if uses_contracts or name != "Contracts"}
     elif request.user.is_staff:
         menu = _OPERATOR
     else:
         menu = _VISITOR
+        hidden = ("guarantee",)
     for name, texts in menu.items():
         urls = {url_name: reverse(url_name) for url_name in texts if url_name not in hidden}
-        links = [NavLink(url, texts[url_name], request.path.startswith(url)) for url_name, url in urls.items()]
+        nearest = max((url for url in urls.values() if request.path.startswith(url)), key=len, default=None)
+        links = [NavLink(url, texts[url_name], url == nearest) for url_name, url in urls.items()]
         is_here = any(link.is_here for link in links)
         sections.append(NavLink(links[0].url, name, is_here))
         if is_here and len(links) > 1 and "/desk/" not in request.path:

@@ -50,6 +50,11 @@ _GROUPS: dict[str, list[Page]] = {
         *["settlement.Month", "settlement.MonthClosing", "settlement.Adjustment", "settlement.Disbursement"],
         *["settlement.Recovery", "settlement.ReserveThreshold"],
     ],
+    "Settle bilateral contracts": [
+        *["bilaterals.Permit", "bilaterals.Location", "bilaterals.Submission", "bilaterals.DataFile"],
+        *["bilaterals.ContractDay", "bilaterals.ContractStatement", "bilaterals.SuspensionNotice"],
+        ("guarantee", "Intertie offer guarantee"),
+    ],
     "Check the books": [
         ("admin:settlement_trial_balance", "Trial balance"),
         ("admin:banking_journal", "Journal"),

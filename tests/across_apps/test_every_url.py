@@ -9,6 +9,7 @@ import pytest
 from django.apps import apps
 from django.urls import resolve
 
+from bilaterals.models import ContractStatement
 from deposits.actions.members import change_role, invite
 from deposits.models import ApiKey
 from reports.models import Report
@@ -16,7 +17,7 @@ from settlement.actions.assignments import apply_to_assign
 from settlement.actions.disagreements import file_disagreement
 from settlement.actions.payments import refund_payment
 from settlement.models import Default, Statement
-from tests.support import banking, build
+from tests.support import banking, build, contracts
 from tests.support.build import travel
 from tests.support.clients import Api, browser
 from tests.support.urls import Asker, routes
@@ -58,7 +59,8 @@ def world(alice, bob, august, settings, tmp_path):
     """Make one of each private thing, all Alice's. Give the askers, those things' ids, and the public parameters."""
     settings.SIGNING_KEYS = tmp_path / "keys.pem"
     ensure_signing_key()
-    build.participant("CAROL")
+    contracts.open_to(alice, build.participant("CAROL"))
+    contract = contracts.sell(alice, "2026-05-04", {1: 1}, buyer="CAROL")
     year, _ = build.long_term(opens="2026-08-18")
     september = build.short_term("2026-09-01", "2026-08-04")
     november = build.short_term("2026-11-01", "2026-10-06")
@@ -104,6 +106,7 @@ def world(alice, bob, august, settings, tmp_path):
         "remittances": alice.remittances.latest("pk").pk,
         "team": private["members"],
         "pay": private["invoices"],
+        **dict.fromkeys(["contracts", "submissions"], contract.reference),
     }
     public = {
         "pk": november.pk,
@@ -122,6 +125,8 @@ def address(route, private, public):
     if model := re.match(r"/admin/(\w+)/(\w+)/\{object_id", route):
         row = apps.get_model(*model.groups())._default_manager.first()
         return route.format(object_id=row.pk if row else 1), False
+    if "/contracts/statements/{" in route:
+        return re.sub("{.*?}", str(ContractStatement.objects.earliest("pk").pk), route), True
     if route.endswith("/{code}/leave/"):
         return route.format(code="ALICE"), True
     if route.endswith("/hourly/") and "/reports/" in route:

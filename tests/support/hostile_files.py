@@ -7,6 +7,7 @@ import zipfile
 from datetime import date
 
 import django
+import pytest
 import xlsxwriter
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -150,14 +151,22 @@ def damage_is_read_or_refused():
 
 
 def hostile_files_are_refused():
-    """Check that both readers refuse each kind of hostile file."""
+    """Check that every reader refuses each kind of hostile file."""
+    from bilaterals.formats.contracts import read_contract_file
+    from guarantees.formats import read_transactions
+    from tra_portal.rules.refusals import Refusal
+
     for name, make in HOSTILE.items():
         print(name, flush=True)  # noqa: T201 (If a cap ends the process, this says where.)
 
         @settings(seeded, max_examples=3)
         @given(make=st.just(make), size=st.integers(1, 3))
         def run(make, size):
-            assert refusals(make(size)) == 2
+            data = make(size)
+            assert refusals(data) == 2
+            for read in (read_contract_file, read_transactions):
+                with pytest.raises(Refusal):
+                    read("file", data)
 
         run()
 

@@ -18,7 +18,7 @@ from tra_portal.runner.stack import market_environment
 
 # These need no database, or start their own.
 STANDALONE = {
-    *["serve", "demo", "clear", "value", "verify", "read_bank_statement"],
+    *["serve", "demo", "clear", "value", "verify", "read_bank_statement", "guarantee"],
     *["check", "makemigrations", "spectacular", "help", "version"],
 }
 # These may be the first thing ever run on a data folder.

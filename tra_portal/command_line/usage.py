@@ -25,6 +25,7 @@ _COMMANDS = {
         "clear": "Clear a book of bids from two tables",
         "value": "Work out what a right would have paid, from price files",
         "read_bank_statement": "Show a bank statement, and check that it adds up",
+        "guarantee": "Settle imports under the intertie offer guarantee of 2006",
         "verify": "Check receipts, seals and audit bundles",
     },
 }

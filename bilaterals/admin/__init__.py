@@ -1,0 +1,3 @@
+from bilaterals.admin import contracts, register, settling
+
+__all__ = ["contracts", "register", "settling"]
