@@ -28,8 +28,13 @@ def read_transactions(name: str, data: bytes) -> Rows[Transaction]:
     if len(table.others) > MAX_LABELS:
         raise unreadable(name, f"has more than {MAX_LABELS} columns of labels.")
     columns = [table.numbers(column, partial(read_input, column)) for column in INPUTS]
+    titles = [other.heading[:MAX_TEXT_LENGTH] for other in table.others]
+    by_title = {
+        title if title and titles.count(title) == 1 else f"{title} (column {other.position + 1})".strip(): other
+        for title, other in zip(titles, table.others, strict=True)
+    }
     labels = [
-        {other.label: str(other.cells.get(number, ""))[:MAX_TEXT_LENGTH] for other in table.others}
+        {title: str(other.cells.get(number, ""))[:MAX_TEXT_LENGTH] for title, other in by_title.items()}
         for number in table.row_numbers
     ]
     warnings = [text for text in table.warnings if "columns were not read" not in text]

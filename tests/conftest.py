@@ -14,7 +14,9 @@ from sandbox.actions.clock import start_clock
 from sandbox.models import Clock
 from settlement.queries.checks import differences
 from tests.support import build, needs
+from tra_portal.actions.schema import migrate
 from tra_portal.runner.data_dir import DataDir
+from tra_portal.runner.garbage import collect_seldom
 from tra_portal.runner.servers import running_servers
 from tra_portal.signing import keyring
 
@@ -34,6 +36,7 @@ def pytest_sessionstart():
 def pytest_collection_finish():
     """Start checking fragments' needs, now that every test module is imported."""
     needs.watch_fragments()
+    collect_seldom()
 
 
 @pytest.fixture(autouse=True)
@@ -66,15 +69,13 @@ def servers(tmp_path_factory):
 @pytest.fixture(scope="session")
 def migrated(servers, django_db_blocker, tmp_path_factory):
     """Migrate the database, and give the SQL that puts every table back as the migrations left it."""
-    from django.core.management import call_command
-
     settings.SIGNING_KEYS = tmp_path_factory.mktemp("keys") / "signing-keys.pem"
     keyring.add_key({})
     options = conninfo_to_dict(servers.urls["DATABASE_URL"])
     connection.settings_dict["NAME"] = options.pop("dbname")
     connection.settings_dict["OPTIONS"].update(options, options="-c synchronous_commit=off")
     with django_db_blocker.unblock(), connection.cursor() as cursor:
-        call_command("migrate", verbosity=0)
+        migrate()
         cursor.execute("CREATE SCHEMA pristine")
         statements = ["SET LOCAL session_replication_role = replica"]  # Triggers off.
         for table in connection.introspection.table_names():

@@ -25,6 +25,8 @@ from tra_portal.api.schema import ProblemSerializer
 from tra_portal.rules.refusals import Problem
 from tra_portal.rules.roles import AUCTIONS, TRADERS
 
+_PAGE = OpenApiParameter("page", int, deprecated=True, description="Never send it: there is one page.")
+
 
 class DraftSerializer(PathBidSerializer):
     saved_at = serializers.DateTimeField()
@@ -58,7 +60,7 @@ class Drafts(Resource):
     @extend_schema(
         summary="Save drafts, even before the window opens",
         request=JSON_OR_TABLE,
-        parameters=[OpenApiParameter("page", int, deprecated=True, description="Never send it: there is one page.")],
+        parameters=[_PAGE],
         responses={200: SavedDraftsSerializer},
     )
     @idempotent
@@ -69,6 +71,7 @@ class Drafts(Resource):
     @extend_schema(
         summary="Copy your bids in another round as drafts",
         request={"application/json": CopySerializer},
+        parameters=[_PAGE],
         responses={200: SavedDraftsSerializer},
     )
     @idempotent

@@ -48,6 +48,7 @@ class Guarantee(Resource):
     @extend_schema(
         summary="Settle one hour of an import, or a table of them",
         request={"application/json": _TRANSACTION, "multipart/form-data": TableSerializer},
+        responses={200: GuaranteeSerializer},
     )
     @idempotent
     def create(self, request: Request) -> Response:

@@ -123,7 +123,11 @@ class Replays(Resource):
     writers = MEMBERS
     changes_nothing = True
 
-    @extend_schema(summary="Replay a bid in a path's past rounds", request={"application/json": ReplayBidSerializer})
+    @extend_schema(
+        summary="Replay a bid in a path's past rounds",
+        request={"application/json": ReplayBidSerializer},
+        responses={200: ReplaySerializer},
+    )
     @idempotent
     def create(self, request: Request, name: str) -> Response:
         history = _history_of(name)

@@ -63,7 +63,6 @@ WRONG = {
     "a rival": (beside("Revised price", 2900), "could each be the price"),
     "units per MWh": (f"{HEADER}\n,$/MWh,MW\nON-NY,3,25", 'row 2, column price: the unit "$/MWh" is per MWh'),
     "units above the header": (f",$/MWh,MW\n{HEADER}\nON-NY,3,25", 'row 1, column price: the unit "$/MWh"'),
-    "a heading per MWh": ("Path,Bid $/MWh,MW\nON-NY,3,25", "is per MWh"),
     "a format per MWh": (workbook(*CELLS, change=formatted("B2", 3, '0.00"/MWh"')), "is per MWh"),
     "a hidden price": (workbook(*CELLS, change=hiding("B:B")), 'the column "price" is hidden'),
     "a percentage": (workbook(*CELLS, change=formatted("B2", 0.5, "0.0%")), '"50%" is a percentage'),

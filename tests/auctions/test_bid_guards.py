@@ -83,7 +83,7 @@ def history(open_round):
 
 @pytest.mark.parametrize(("price", "warns"), [("7440.00", False), ("7440.01", True), ("14.88", False), ("1.50", True)])
 def test_a_price_far_from_the_history_is_taken_with_a_warning(alice, open_round, history, price, warns):
-    body = {"laminations": [{"price": price, "quantity": 1}, {"price": "0.01", "quantity": 2}]}
+    body = {"laminations": [{"price": price, "quantity": 1}]}
     answer = Api(alice).put(f"rounds/{open_round.pk}/bids/ON-NY/", body).json()
     assert [warning["code"] for warning in answer["warnings"]] == ["price_out_of_line"] * warns
     assert book(open_round, alice)

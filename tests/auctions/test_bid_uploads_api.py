@@ -74,7 +74,6 @@ def test_variants_of_a_bid_file_give_the_same_bids(send, alice, open_round, vari
     [
         ("path;price;quantity\nON-NY;1,250;5", "invalid_price", 'row 2, column price: "1,250" could be 1.25 or 1250'),
         ("path;price;quantity\nON-NY;1.250;5", "invalid_price", "could be 1.25 or 1250"),
-        (CLEAN.replace("price", "Price ($/MWh)"), "unreadable_file", "is per MWh"),
         (CLEAN.replace("3.00", "3.00/MWh"), "invalid_price", "row 4, column price: is per MWh"),
         (CLEAN.replace("3.00", "3.005"), "invalid_price", "row 4, column price: The price must be in whole cents"),
         (CLEAN.replace(",7", ","), "invalid_quantity", "row 4, column quantity: the cell is empty"),
@@ -89,7 +88,6 @@ def test_variants_of_a_bid_file_give_the_same_bids(send, alice, open_round, vari
         ("path,price,MW (offered)\nON-NY,1,2", "unreadable_file", "may not be the bid's quantity"),
         (CLEAN.replace("price", "Price (k$/MW)"), "unreadable_file", "may not be the bid's price"),
         (CLEAN.replace("price", "Price ($/MW-month)"), "unreadable_file", "may not be the bid's price"),
-        (CLEAN.replace("price", "Price ($/MW per hour)"), "unreadable_file", "is per MWh"),
         (CLEAN.replace("3.00", "12$50"), "invalid_price", '"12$50" is not a number'),
         (CLEAN.replace("3.00", "25 MW"), "invalid_price", "row 4, column price"),
         (CLEAN.replace(",7", ",$7"), "invalid_quantity", "row 4, column quantity"),

@@ -161,7 +161,7 @@ def test_a_participant_is_told_of_its_suspension_and_of_the_bids_that_it_removed
     reinstate_participant(actor=OPERATOR, participant=alice)
     build.sweep()
     assert [(notice.kind, notice.subject) for notice in alice.notices.all()[:3]] == [
-        ("access", "Your bids in ST_20260801 are removed"),
+        ("access", "Your bids are removed: August 2026, monthly (ST_20260801)"),
         ("access", "ALICE is reinstated"),
         ("access", "ALICE is suspended"),
     ]

@@ -161,4 +161,4 @@ def test_a_submission_takes_the_same_queries_however_many_paths_it_has(api, bids
         with CaptureQueriesContext(connection) as queries:
             api.post(bids, {"bids": [{"path": path, **BID} for path in paths]})
         counts.append(len(queries))
-    assert counts == [19, 19]
+    assert counts == [20, 20]

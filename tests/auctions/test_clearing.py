@@ -149,10 +149,12 @@ def explanation(offered_mw, bids, bidder):
 def test_explanations():
     tie = [bid("A", ("12.34", 40)), bid("B", ("12.34", 44)), bid("C", ("12.34", 16)), bid("D", (1, 5))]
     assert explanation(44, tie, "A") == (
-        "Your 40 MW at $12.34 tied at the margin; share 17.6, rounded down, plus 1 by step b (its dropped fraction "
-        "was among the largest). You pay the clearing price, $12.34, for each of 18 MW."
+        "Your 40 MW at $12.34 tied at the margin, and your share is 17 MW (step a). You won 1 MW more, because your "
+        "share had one of the largest fractions (step b). You pay the clearing price, $12.34, for each of 18 MW."
     )
-    assert "share 19.36, rounded down; what rounding left over was for larger fractions" in explanation(44, tie, "B")
+    passed_over = "your share is 19 MW (step a). None of what rounding left over came to you (step b)."
+    assert passed_over in explanation(44, tie, "B")
+    assert passed_over in explanation(38, [bid("A", (1, 40)), bid("B", (1, 40))], "B")  # An exact share reads the same.
     assert explanation(44, tie, "D") == "Your 5 MW at $1.00 lost to higher prices."
     assert explanation(100, [bid("A", (50, 30), (40, 60), (20, 100)), bid("B", (30, 80))], "A") == (
         "Your 60 MW at $40.00 or more won in full. Your remaining 40 MW at $20.00 lost to higher prices. "

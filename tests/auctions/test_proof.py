@@ -25,7 +25,7 @@ from tra_portal.actions.signing import ensure_signing_key, rotate_signing_key
 from tra_portal.rules.signatures import digest, sign
 from tra_portal.signing import keyring
 
-BID = {"laminations": [{"price": "731.19", "quantity": 37}, {"price": "5.00", "quantity": 70}]}
+BID = {"laminations": [{"price": "731.19", "quantity": 37}, {"price": "50.00", "quantity": 70}]}
 
 
 @pytest.fixture(autouse=True)

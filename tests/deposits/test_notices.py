@@ -138,7 +138,7 @@ def test_receipts_that_come_together_share_one_mail(alice, bob, open_round, mail
     schedule.run_due(Queue.MAIL)
     assert [(mail.to, mail.subject) for mail in mailoutbox] == [
         (["alice@example.com"], "[TRA Portal] 3 receipts"),
-        (["bob@example.com"], "[TRA Portal] Receipt: ST_20260801"),
+        (["bob@example.com"], "[TRA Portal] Receipt: August 2026, monthly (ST_20260801)"),
     ]
     assert all(notice.text in mailoutbox[0].body for notice in alice.notices.filter(kind=Notice.Kind.RECEIPT))
     assert not Notice.objects.exclude(mail_at=None)

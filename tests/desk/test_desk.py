@@ -125,5 +125,5 @@ def test_the_desk_reads_numbers_as_an_upload_does(alice, open_round):
     page = desk.type("ON-NY", ("3.500", "1"), ("2", "1,000")).send()
     assert "could be 3.5 or 3500" in page
     assert "1,000 MW is more than the 100 MW on offer" in page
-    desk.type("ON-NY", ("1 250,50 $", "1"), ("12,50", "2,0")).send()
-    assert book(open_round, alice) == {"ON-NY": [(125050, 1), (1250, 2)]}
+    desk.type("ON-NY", ("1 250,50 $", "1"), ("125,00", "2,0")).send()
+    assert book(open_round, alice) == {"ON-NY": [(125050, 1), (12500, 2)]}

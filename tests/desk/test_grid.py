@@ -48,7 +48,7 @@ def test_two_prices_that_disagree_are_refused_and_both_kept(desk):
     assert (desk.fields["hourly-ON-NY"][0], desk.fields["price-ON-NY"][0]) == ("1", "700")
 
 
-@pytest.mark.parametrize("heading", ["price_per_mwh", "Price ($/MWh)", "Bid $/MWh", "$/MWh", "Price (CAD per MWh)"])
+@pytest.mark.parametrize("heading", ["price_per_mwh", "Price ($/MWh)", "Bid $/MWh", "$/MWh", "Price ($/MW per hour)"])
 def test_a_file_gives_prices_per_mwh_by_its_heading(alice, open_round, heading):
     file = upload(f"path,{heading},quantity\nON-NY,4.75,2\n", "bids.csv")
     answer = Api(alice).post(f"rounds/{open_round.pk}/bids/", data={"file": file}).json()
@@ -72,9 +72,9 @@ def test_the_guard_checks_every_lamination_and_repeats_price_mw_and_total(desk):
     assert not BidRevision.objects.exists()
 
 
-def test_the_guard_asks_about_mw_far_beyond_the_usual(alice, open_round):
+def test_the_guard_asks_about_mw_far_beyond_the_usual(alice, august):
     september = build.short_term("2026-09-01", "2026-08-04")
-    build.win(alice, open_round, "ON-NY", 10, 9)
+    build.win(alice, august, "ON-NY", 10, 9)
     travel(september.opens_at)
     assert Desk(alice, september).type("MICH-ON", ("10", "45")).send().count("bid received") == 1
     page = Desk(alice, september).type("MICH-ON", ("10", "90")).send()
@@ -116,10 +116,9 @@ def test_a_late_bid_is_told_only_that_it_is_late(desk, alice, open_round):
 
 
 def test_round_two_shows_what_is_held_and_won_and_copying_round_one_warns(alice, books):
-    october = build.short_term("2026-10-01", "2026-07-07")
-    first, second = build.long_term()
-    travel(first.opens_at)
-    bid(alice, october, "ON-NY", (1, 7))
+    _, earlier = build.long_term("2026-10-01", "2026-07-07")
+    first, second = build.long_term("2027-01-01", "2026-10-06")
+    build.win(alice, earlier, "ON-NY", 1, 7)
     build.win(alice, first, "ON-NY", 10, 20)
     travel(second.opens_at)
     desk = Desk(alice, second)

@@ -237,7 +237,7 @@ def test_a_paths_history_the_clearing_account_and_the_portfolio_agree_with_the_b
     ]
     assert history["months"][0]["paid_by_hour"][16:18] == ["31.00", "93.00"]
     page = Client().get("/paths/ON-NY/").text
-    assert "Really paid: $1.08" in page
+    assert "Realised payout: $1.08" in page
     assert '<td class="shade-5">3.0</td>' in page
     assert Api().get("clearing-account/overview/").json()["months"][0]["balance"] == "16220.00"
     assert "$16,220.00" in Client().get("/clearing-account/").text

@@ -112,8 +112,13 @@ def test_assigning_and_disagreeing_on_the_web_and_deciding_in_the_admin(story, a
     own, other, admin = (browser(who) for who in (alice, bob, operator))
     form = {"assignee": "bob", "mw": "21", "months": ["2026-10-01", "2026-12-01"], "once": "a"}
     assert "has 20 unreserved MW" in own.post("/holdings/LT_20261001/ON-NY/assign/", form).text
+    found = own.get("/holdings/LT_20261001/ON-NY/assign/?q=bo").text
+    assert "Bob Ltd (BOB)" in found
+    assert " checked" not in found
+    assert "5 MW of ON-NY" in own.post("/holdings/LT_20261001/ON-NY/assign/", form | {"mw": "5"}).text
+    assert not Assignment.objects.exists()
     for _ in range(2):
-        own.post("/holdings/LT_20261001/ON-NY/assign/", form | {"mw": "5"})
+        own.post("/holdings/LT_20261001/ON-NY/assign/", form | {"mw": "5", "confirmed": ""})
     pk = Assignment.objects.get().pk
     assert "awaiting the operator" in other.post(f"/assignments/{pk}/accept/", follow=True).text
     admin.post(f"/admin/settlement/assignment/{pk}/do/verify/", {"typed_name": f"Assignment {pk}"})

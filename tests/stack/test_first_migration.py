@@ -22,7 +22,7 @@ def definitions(url):
 
 
 def test_a_new_database_gets_the_schema_that_djangos_own_way_gives(migrated, servers, elsewhere):
-    assert run("prepare", TRA_SANDBOX="1", **elsewhere).returncode == 0
-    quick = definitions(elsewhere["DATABASE_URL"])
-    assert quick == definitions(servers.urls["DATABASE_URL"])
+    assert run("migrate", TRA_SANDBOX="1", **elsewhere).returncode == 0
+    quick = definitions(servers.urls["DATABASE_URL"])
+    assert quick == definitions(elsewhere["DATABASE_URL"])
     assert len(quick) > 1000

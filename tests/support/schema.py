@@ -38,7 +38,7 @@ def check(response):
     """Check that the schema lists a response's status and describes its JSON. A route that it lacks is passed over."""
     path = response.request["PATH_INFO"]
     method = response.request["REQUEST_METHOD"].lower()
-    for pattern, operations in document()["paths"].items():
+    for pattern, operations in sorted(document()["paths"].items(), key=lambda item: item[0].count("{")):
         if re.fullmatch(re.sub(r"{\w+}", "[^/]+", pattern), path) and method in operations:
             documented = operations[method]["responses"][str(response.status_code)]
             if response.get("Content-Type") == "application/json" and (content := _content(response)):

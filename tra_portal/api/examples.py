@@ -49,6 +49,11 @@ EXAMPLES: dict[str, Any] = {
         "amount": "93000.00",
         "receipt": _RECEIPT["id"],
         "explanation": "Your 30 MW at $3,500.00 won in full.",
+        "outcome": "part",
+        "asked_mw": 60,
+        "your_price": "2800.00",
+        "missed_by": "300.00",
+        "status": "unpaid",
     },
     "Events": {"results": [_EVENT], "next": None, "cursor": "37"},
     "Refusal": {
