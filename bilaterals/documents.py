@@ -82,6 +82,7 @@ def statement_document(statement: ContractStatement) -> Document:
             ("Participant", str(statement.participant)),
             ("Trading day", statement.day.date),
             ("Issued", market_date(statement.issued_at)),
+            net,
         ],
         sections=[Section("Contracts", ["Contract", "MWh", *amount_headings], totals, net), by_hour],
         note=f"{_SIGNS} A real-time price is the mean of its hour's twelve.",

@@ -17,11 +17,11 @@ from bilaterals.actions.submitting import submit_contract_data
 from bilaterals.api.serializers import (
     ContractDataSerializer,
     ContractFileSerializer,
+    ContractQuantitySerializer,
     ContractReceiptSerializer,
     ContractReceiptsSerializer,
     ContractWithdrawalSerializer,
     QuantityQuery,
-    QuantitySerializer,
 )
 from bilaterals.documents import receipt_document
 from bilaterals.formats.contracts import read_contract_file
@@ -92,7 +92,7 @@ class Contracts(Resource):
         return self._submit(self.body(ContractWithdrawalSerializer), is_withdrawal=True)
 
     @extend_schema(
-        summary="What prevails on a day", parameters=[QuantityQuery], responses=QuantitySerializer(many=True)
+        summary="What prevails on a day", parameters=[QuantityQuery], responses=ContractQuantitySerializer(many=True)
     )
     @action(["get"], detail=False)
     def quantities(self, request: Request) -> Response:
@@ -100,7 +100,9 @@ class Contracts(Resource):
         contracts = contracts_of(self.actor)
         if party := query.get("participant"):
             contracts = contracts.filter(Q(seller=party) | Q(buyer=party))
-        return self.show_page([*quantities(query["date"], prevailing_on(query["date"], contracts))], QuantitySerializer)
+        return self.show_page(
+            [*quantities(query["date"], prevailing_on(query["date"], contracts))], ContractQuantitySerializer
+        )
 
     def _submit(self, body: dict[str, Any], **data: Any) -> Response:
         """Submit the one entry that a JSON body gives, with `data` as the rest of it."""

@@ -110,7 +110,7 @@ class ContractReceiptsSerializer(serializers.Serializer):
     warnings = ProblemSerializer(many=True)
 
 
-class QuantitySerializer(serializers.Serializer):
+class ContractQuantitySerializer(serializers.Serializer):
     seller = serializers.CharField(source="prevailing.submission.contract.seller.code")
     buyer = serializers.CharField(source="prevailing.submission.contract.buyer.code")
     location = serializers.CharField(source="prevailing.submission.contract.location")

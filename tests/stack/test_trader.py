@@ -146,6 +146,8 @@ def test_a_newcomer_who_only_skips_ahead_is_offered_to_pay_and_its_deposit_arriv
     page.get_by_role("row").filter(has_text="2 of 2").first.get_by_role("link").click()
     expect(page.locator("#awards")).to_contain_text("You won 40 MW")
     wire = re.search(r"you wire (\$[\d,.]+) by", page.locator("#awards").inner_text())[1]
+    contract = {"buyer": "ALDER", "location": "DEMO-LOAD", "market": "real_time", "whole_meter": True}
+    portal.call("POST", "contracts/", contract | {"date": portal.get("clock/")["now"][:10]}, who=login)
     page.goto("/deposits/new/")
     page.get_by_label("Amount").fill("1000")
     page.get_by_role("button", name="Declare").click()
@@ -160,4 +162,8 @@ def test_a_newcomer_who_only_skips_ahead_is_offered_to_pay_and_its_deposit_arriv
     page.get_by_role("button", name=f"Pay {wire} on").click()
     expect(page.get_by_text("Nothing is due on this invoice.")).to_be_visible()
     assert portal.get("revocations/", login)["results"] == []
+    page.goto("/contracts/statements/")
+    page.locator("tbody a").first.click()
+    expect(page.get_by_text("Net debit").first).to_be_visible()
+    assert violations(page) == []
     assert {deposit["status"] for deposit in portal.get("deposits/", login)["results"]} == {"confirmed"}
