@@ -9,7 +9,7 @@ import psycopg
 import pytest
 
 from auctions.models import BidRevision
-from tests.support import build
+from tests.support import build, contracts
 from tests.support.checks import at_once
 from tests.support.clients import browser
 from tests.support.portal import eventually, run, running
@@ -26,13 +26,17 @@ BID = {"laminations": [{"price": "0.05", "quantity": 7}]}
 
 @pytest.fixture
 def backup(alice, bob, august, tmp_path):
-    """An auction that was won, paid for and paid out on, with text that COPY has to escape."""
+    """An auction that was won, paid for and paid out on, a settled contract, and text that COPY has to escape."""
     build.deposit(bob, "1", kind="letter_of_credit", bank='Crédit\\N \\. "Québec"')
     build.win(alice, august, "ON-NY", "731.19", 37)
     build.travel("2026-07-21 10:00")
     build.pay(alice, "17054.03")
     build.travel("2026-08-03 10:00")
     build.import_hours("2026-08-01", "2026-08-02", ["NY"], "3.25")
+    contracts.open_to(alice, bob)
+    contracts.sell(alice, "2026-08-03", {1: "25.5"})
+    contracts.sell(alice, "2026-08-03", {1: "30"})
+    contracts.load_values("real_time_price", "2026-08-03,1,,GEN,14.55")
     browser(alice)
     build.travel("2026-08-20 10:00")
     backups.back_up(file := tmp_path / "market.zip")
@@ -98,7 +102,9 @@ def test_a_running_market_is_restored_elsewhere_and_its_books_and_proofs_hold(tm
 def test_every_row_comes_back_with_its_triggers_and_sequences(servers, backup, elsewhere):
     result = run("restore", backup, **elsewhere)
     assert "will not start until its signing keys" in result.stdout, result.stderr
-    assert contents(elsewhere["DATABASE_URL"]) == contents(servers.urls["DATABASE_URL"])
+    restored = contents(elsewhere["DATABASE_URL"])
+    assert restored == contents(servers.urls["DATABASE_URL"])
+    assert len(restored["bilaterals_submission"]) == len(restored["bilaterals_contractstatement"]) == 2
     with psycopg.connect(elsewhere["DATABASE_URL"], autocommit=True) as database:
         assert not database.execute("SELECT FROM django_session").rowcount
         next_id = database.execute("SELECT nextval('auctions_bidrevision_id_seq')").fetchone()[0]
