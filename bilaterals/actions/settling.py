@@ -5,16 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 
 from django.db import transaction
-from django.db.models import Q
 from django.urls import reverse
 
-from bilaterals.fragments import plan_days
+from bilaterals.fragments import lock_days, plan_days
 from bilaterals.models import ContractDay, ContractLine, ContractStatement, Submission
 from bilaterals.queries.contracts import PARTIES, outcomes_on
 from bilaterals.queries.values import DayData
 from bilaterals.rules import amounts
 from bilaterals.rules.submissions import window_ends_at
-from bilaterals.rules.terms import Kind
 from deposits.fragments.notices import notify_each
 from deposits.models.notices import Notice
 from tra_portal import clock
@@ -24,7 +22,7 @@ from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.fragments.audit import audit
 from tra_portal.models.admin_urls import admin_url
 from tra_portal.queries import business_calendar
-from tra_portal.rules.market_time import DAY, show_date
+from tra_portal.rules.market_time import DAY, days_from, show_date
 
 CONTRACTS_AT_A_TIME = 500
 
@@ -44,7 +42,8 @@ def settle_day(*, day: ContractDay) -> None:
 
     A contract that lacks a price, reading or rate is named and held up, and the others go ahead.
     """
-    day = ContractDay.objects.select_for_update(no_key=True).get(pk=day.pk)
+    lock_days()
+    day = ContractDay.objects.get(pk=day.pk)
     now = clock.now()
     if day.due_at is None or day.due_at > now:
         return
@@ -63,8 +62,8 @@ def settle_day(*, day: ContractDay) -> None:
                 account.total_cents += sign * (sum(result.values_cents) + sum(result.uplifts_cents))
     _issue_statements(day, accounts)
     _save_settled(day, whole)
-    running_on = Q(last_date=None) | Q(last_date__gt=day.date)
-    if Submission.objects.filter(~Q(weekdays=[]), running_on, kind=Kind.STANDING, first_date__lte=day.date).exists():
+    week_ahead = days_from(day.date + DAY, day.date + 7 * DAY)
+    if any(outcome.has_data for later in week_ahead for outcome in outcomes_on(later)):  # Standing data runs on.
         plan_days([day.date + DAY])
 
 

@@ -12,7 +12,7 @@ from django.urls import reverse
 from bilaterals.fragments import plan_days, settle_again
 from bilaterals.models import Contract, Location, Permit, Submission
 from bilaterals.queries.contracts import outcomes_on
-from bilaterals.rules.submissions import Entry, first_date, location_problems, read_hours, timing_problems
+from bilaterals.rules.submissions import Entry, first_date, location_problems, overwrites, read_hours, timing_problems
 from bilaterals.rules.terms import WEEKDAYS, Kind, LocationKind
 from deposits.fragments.notices import notify_each
 from deposits.models import Participant
@@ -82,6 +82,7 @@ def _all_problems(
     """List all that is wrong with the entries."""
     calendar = business_calendar()
     problems = []
+    earlier_entries: dict[tuple[str, str, str], list[Entry]] = defaultdict(list)
     for index, entry in enumerate(entries):
         own = [
             *_party_problems(entry, seller, permits.get(entry.buyer)),
@@ -89,6 +90,14 @@ def _all_problems(
             *timing_problems(entry, now, calendar),
             *read_hours(entry).problems,
         ]
+        same_contract = earlier_entries[entry.buyer, entry.location, entry.market]
+        if any(overwrites(entry, earlier, now.date()) for earlier in same_contract):
+            detail = (
+                "This would replace an earlier set for the same contract and day. Give each day's hours once, "
+                "with one expiry date, and put standing data before its exceptions."
+            )
+            own.append(Problem("given_twice", detail, "date" if entry.day else "days"))
+        same_contract.append(entry)
         if entry.is_withdrawal and not own and not _has_data_to_withdraw(entry, seller, now):
             own.append(Problem("nothing_to_withdraw", "That contract has no such data to withdraw.", "date"))
         problems += [replace(problem, attr=f"{index}.{problem.attr}") for problem in own]

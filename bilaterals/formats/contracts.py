@@ -8,6 +8,7 @@ from typing import Any
 from bilaterals.formats import words
 from bilaterals.formats.ieso_xml import ROOT, read_xml
 from bilaterals.rules.submissions import Entry, HourEntry
+from settlement.rules.payouts import HOURS
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.tables import Column, Table, read_table, units
 from tra_portal.tables.grid import unreadable
@@ -92,11 +93,15 @@ def _entries_in(table: Table) -> ContractFile:
     for key, rows in indexes.items():
         all_day = [row for row in rows if whole_meters[row] and hours[row] is None and quantities[row] is None]
         hour_indexes.append(sorted(set(rows) - set(all_day)))
+        metered = [row for row in rows if whole_meters[row]]
+        if metered and not all_day and len(metered) < len(HOURS):
+            detail = "100% of the meter is for the whole day. Give it in a row with no hour, or in all 24."
+            table.refuse_if_any([table.problem(metered[0], "whole_meter", detail)])
         entries.append(
             Entry(
                 **dict(zip(columns, key, strict=True)),
                 hours=[HourEntry(hours[row], quantities[row], uplifts[row]) for row in hour_indexes[-1]],
-                is_whole_meter=any(whole_meters[row] for row in rows),
+                is_whole_meter=bool(metered),
                 uplift=[name for row in all_day for name in uplifts[row]],
             )
         )

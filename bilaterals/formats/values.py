@@ -24,7 +24,7 @@ _WHEN = (
     Column("date", ("trading day", "delivery date"), unit=units.MARKET_TIME),
     Column("hour", ("hour ending", "he", "delivery hour"), is_number=True, unit=units.HOUR_ENDING),
 )
-_INTERVAL = Column("interval", ("int", "interval number"), required=False, is_number=True)
+_INTERVAL = Column("interval", ("int", "interval number", "delivery interval"), required=False, is_number=True)
 _LOCATION = Column("location", ("delivery point", "resource name", "pricing location"))
 _PRICE = Column("price", ("lmp",), is_number=True, unit=units.HOURLY_PRICE)
 # The value's column comes last.
@@ -46,7 +46,8 @@ _BY_INTERVAL = (Series.METER, Series.REAL_TIME_PRICE)
 def read_values(series: Series, name: str, data: bytes) -> tuple[dict[Key, list[int | None]], list[str]]:
     """Read a table of one series into days of values, in the units of `DayValues`. Give them, and any warnings.
 
-    A row with no interval is for its whole hour. Two rows that differ about one time are refused.
+    A row with no interval is for its whole hour. Two rows that differ about one time are refused, and so are any two
+    readings of one meter for it.
     """
     guards = [*IN_MARKET_TIME, *_market_guards(series)]
     table = read_table(data, name, COLUMNS[series], guards=guards, max_rows=MAX_ROWS)
@@ -65,7 +66,7 @@ def read_values(series: Series, name: str, data: bytes) -> tuple[dict[Key, list[
     days: dict[Key, list[int | None]] = {}
     for index, (day, subject, hour, interval, value) in enumerate(rows):
         if (key := (series.value, day, *subject)) not in days:
-            days[key] = [None] * slots * len(HOURS)
+            days[key] = [None] * (slots * len(HOURS))
         values = days[key]
         if len(days) > MAX_DAYS:
             raise unreadable(name, f"has more than {MAX_DAYS:,} days of locations. Split it.")
@@ -75,6 +76,9 @@ def read_values(series: Series, name: str, data: bytes) -> tuple[dict[Key, list[
         for slot in range(start, start + (1 if interval else slots)):
             if values[slot] not in (None, value):
                 table.refuse_if_any([table.problem(index, column, "an earlier row gives another value for that time.")])
+            if values[slot] is not None and series == Series.METER:  # They may be parts of the hour, to be added.
+                detail = "an earlier row gives that time too. Five-minute readings need a column named interval."
+                table.refuse_if_any([table.problem(index, column, detail)])
             values[slot] = value
     return days, table.warnings
 

@@ -10,11 +10,12 @@ from django.db.models import Q, QuerySet
 
 from bilaterals.models import Contract, ContractStatement, Permit, Submission
 from bilaterals.rules.prevailing import Outcome, Reach, prevailing
+from bilaterals.rules.submissions import DAYS_BEFORE, STANDING_STARTS_AFTER
 from bilaterals.rules.terms import WEEKDAYS
 from deposits.models import Participant
 from deposits.queries.deposits import belongs_to
 from tra_portal.actors import Actor
-from tra_portal.rules.market_time import DAY
+from tra_portal.rules.market_time import DAY, days_from
 
 COUNTERPARTY_FOR = 31 * DAY  # After its last day of data.
 PARTIES = ("contract__seller", "contract__buyer", "contract__location")
@@ -71,7 +72,10 @@ def prevailing_on(day: date, contracts: QuerySet[Contract]) -> list[Prevailing]:
 
 def counterparties_of(participant: Participant, today: date) -> list[Participant]:
     """Give those who sell to a participant or buy from it, under data that runs on or has lately ended."""
-    current = Submission.objects.filter(Q(last_date=None) | Q(last_date__gte=today - COUNTERPARTY_FOR))
+    contracts = Contract.objects.filter(Q(seller=participant) | Q(buyer=participant))
+    days = days_from(today - COUNTERPARTY_FOR, today + STANDING_STARTS_AFTER + DAYS_BEFORE * DAY)
+    ids = {outcome.id for day in days for outcome in outcomes_on(day, contracts) if outcome.has_data}
+    current = Submission.objects.filter(pk__in=ids)
     buyers = current.filter(contract__seller=participant).values("contract__buyer")
     sellers = current.filter(contract__buyer=participant).values("contract__seller")
     return list(Participant.objects.filter(Q(pk__in=buyers) | Q(pk__in=sellers)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import NamedTuple
 
-from bilaterals.rules.terms import Kind, LocationKind, Market, uplift_mask
+from bilaterals.rules.terms import WEEKDAYS, Kind, LocationKind, Market, uplift_mask
 from settlement.rules.payouts import HOURS
 from tra_portal.rules.market_time import DAY, BusinessCalendar, end_of, show_date
 from tra_portal.rules.money import BadNumber, parse_decimal, parse_whole
@@ -72,6 +72,8 @@ def timing_problems(entry: Entry, now: datetime, calendar: BusinessCalendar) -> 
     today = now.date()
     if bool(entry.day) == bool(entry.weekdays) or (entry.day and entry.expiry_date):
         yield Problem("date_or_standing", "Give either one date, or days of the week and any expiry date.", "date")
+    elif entry.is_withdrawal and entry.expiry_date:
+        yield Problem("withdrawal_expires", "A withdrawal has no expiry date: it ends the data.", "expiry_date")
     elif entry.day and today < (opens_date := entry.day - DAYS_BEFORE * DAY):
         yield Problem("too_early", f"Data for {show_date(entry.day)} is taken from {show_date(opens_date)}.", "date")
     elif entry.day and now >= (ends_at := window_ends_at(entry.day, calendar)):
@@ -80,6 +82,17 @@ def timing_problems(entry: Entry, now: datetime, calendar: BusinessCalendar) -> 
     elif entry.expiry_date and entry.expiry_date < (starts := first_date(entry, today)):
         detail = f"Standing data that is sent today starts on {show_date(starts)}, which is after this expiry date."
         yield Problem("expires_before_start", detail, "expiry_date")
+
+
+def overwrites(later: Entry, earlier: Entry, today: date) -> bool:
+    """Say whether an entry would replace some of another for the same contract, if both were sent today.
+
+    One day's data that follows standing data is an exception to it, and so does not count.
+    """
+    if later.day or not earlier.day:
+        return later.day == earlier.day if later.day else bool(set(later.weekdays) & set(earlier.weekdays))
+    is_in_term = first_date(later, today) <= earlier.day <= (later.expiry_date or earlier.day)
+    return is_in_term and WEEKDAYS[earlier.day.weekday()] in later.weekdays
 
 
 def location_problems(entry: Entry, kind: LocationKind, *, is_metered_by_a_party: bool) -> Iterator[Problem]:

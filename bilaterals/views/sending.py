@@ -7,7 +7,6 @@ from uuid import UUID, uuid4
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
 
 from bilaterals.actions.submitting import submit_contract_data
 from bilaterals.formats.contracts import read_contract_file
@@ -79,14 +78,20 @@ def _own_submission(request: HttpRequest, seller: Participant, reference: UUID) 
 def _send_once(request: HttpRequest, seller: Participant, entries: Sequence[Entry]) -> HttpResponse:
     """Submit entries, once however often the button is pressed, and go to their receipts."""
     actor = actor_of(request)
+    sent = repr(entries)
+    new: list[Submission] = []
 
     def send() -> str:
-        first, *others = submit_contract_data(actor=actor, seller=seller, entries=entries)
-        return reverse("contract-receipts") if others else first.get_absolute_url()
+        new.extend(submit_contract_data(actor=actor, seller=seller, entries=entries))
+        return str(new[-1].pk)
 
-    # The key covers what is sent, so that going back, changing something and sending again is a new submission.
-    sent = repr(entries)
-    key = sha256(f"{request.POST.get('once') or uuid4()} {sent}".encode()).hexdigest()
-    url = run_once(actor=actor, key=key, request=sent, work=send)
+    # The key covers what is sent, so that going back, changing something and sending again is a new submission. So is
+    # sending the same again once the seller has sent something else.
+    key = request.POST.get("once") or uuid4().hex
+    while True:
+        key = sha256(f"{key} {sent}".encode()).hexdigest()
+        last = Submission.objects.get(pk=int(run_once(actor=actor, key=key, request=sent, work=send)))
+        if new or not Submission.objects.filter(contract__seller=seller, pk__gt=last.pk).exists():
+            break
     messages.success(request, f"Received {len(entries):,} set{'s' if len(entries) > 1 else ''}. The buyer is told.")
-    return redirect(url)
+    return redirect("contract-receipts" if len(entries) > 1 else last)

@@ -46,3 +46,4 @@ def check(response):
                 Draft4Validator({"allOf": [schema], "components": document()["components"]}).validate(
                     json.loads(content)
                 )
+            return
