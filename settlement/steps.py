@@ -22,6 +22,7 @@ from settlement.actions.summaries import summarise_month
 from settlement.models import Assignment, Booking, FetchPause, Invoice, Month, Purchase, TradingDay
 from settlement.models.market_data import Fetch, StaleMonth
 from settlement.queries.ledger import unposted_movements
+from settlement.queries.months import months_free_to_bill
 from settlement.queries.rights import booked_auctions
 from settlement.rules import fetching
 from tra_portal.clock import MarketNow
@@ -33,6 +34,7 @@ _unfinished = Round.objects.filter(auction=OuterRef("auction")).filter(
 _concluding = Round.objects.exclude(auction__in=booked_auctions()).exclude(Exists(_unfinished))
 _purchases = Purchase.objects.all()
 _days = TradingDay.objects.all()
+_months = months_free_to_bill()
 _unplanned = (
     Auction.objects.exclude(Exists(CutOver.objects.filter(date__gt=OuterRef("start_date"))))
     .exclude(Exists(_days.filter(date=OuterRef("start_date"))) & Exists(_days.filter(date=OuterRef("end_date"))))
@@ -73,10 +75,8 @@ STEPS = [
         "Payout statements for {0.date.day} {0.date:%b %Y} are issued",
         lambda row: state_trading_day(day=row),
     ),
-    Step(Month.objects.filter(invoiced_at=None), "closes_at", "{} closes", lambda row: close_month(month=row)),
-    Step(
-        Month.objects.all(), "retry_at", "{} tries again to close", lambda row: close_month(month=row), is_shown=False
-    ),
+    Step(_months.filter(invoiced_at=None), "closes_at", "{} closes", lambda row: close_month(month=row)),
+    Step(_months, "retry_at", "{} tries again to close", lambda row: close_month(month=row), is_shown=False),
     Step(
         Month.objects.filter(has_moved_limits=False),
         "closed_at",

@@ -3,7 +3,7 @@
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import QuerySet
 
 from auctions.models import Auction, Award, Round
 from auctions.rules.timeline import PARTICIPANT_PAYS
@@ -20,70 +20,100 @@ from settlement.fragments.months import plan_days
 from settlement.fragments.returns import credit_excess_cash
 from settlement.fragments.standing import bring_up_to_date
 from settlement.models import Booking, Invoice, Purchase
-from settlement.queries.ledger import totals
 from settlement.rules.dates import PURCHASES, Stage
 from tra_portal import clock
 from tra_portal.actors import SCHEDULER
+from tra_portal.database.prepared import prepared
 from tra_portal.fragments.audit import audit
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import DAY, market_date, start_of
 
 
-@transaction.atomic
 def book_auction(*, auction: Auction) -> None:
     """Book a concluded auction: release what its rounds committed, and charge each bidder for what it won.
 
-    The auction's statements, its trading days and its first month-end go on the schedule. Nothing happens if it is
-    already booked or a round is still pending.
+    Each bidder has a transaction of its own, so that its bids in another round wait for nobody else's. Called again,
+    it goes on from where it stopped. Nothing happens if the auction is booked or a round is still pending.
     """
+    is_unfinished = True
+    while is_unfinished:
+        is_unfinished = _book_next_bidder(auction.pk)
+
+
+@transaction.atomic
+def _book_next_bidder(auction_id: int) -> bool:
+    """Charge one bidder, opening the booking before the first and finishing it after the last. Say if more remain."""
     lock_books()
-    auction = Auction.objects.get(pk=auction.pk)
-    rounds = list(auction.rounds.exclude(stage=Round.Stage.CANCELLED).order_by("number"))
-    if auction.bookings.filter(voided_at=None).exists() or not rounds or any(round.is_pending for round in rounds):
-        return
+    booking = Booking.objects.filter(auction=auction_id, voided_at=None).select_related("auction").first()
+    if booking and not booking.uncharged_ids:
+        return False
+    rounds = list(Round.objects.filter(auction=auction_id).exclude(stage=Round.Stage.CANCELLED).order_by("number"))
+    if not rounds or any(round.is_pending for round in rounds):
+        return False
+    booking = booking or _open_booking(rounds[-1])
+    if booking.uncharged_ids:
+        participant = lock_participant(booking.uncharged_ids.pop(0))
+        for round in rounds:
+            set_commitments(round.key, {participant.pk: 0}, cut_off_date=round.deposit_due_date, is_sealed=False)
+        _create_purchase(booking, participant)
+        booking.save(update_fields=["uncharged_ids"])
+    if not booking.uncharged_ids:
+        _finish_booking(booking)
+    return bool(booking.uncharged_ids)
+
+
+def _open_booking(last_round: Round) -> Booking:
+    """Create an auction's booking, with every bidder still to be charged, and schedule its trading days."""
+    auction = last_round.auction
     now = clock.now()
     calendar = business_calendar()
-    trade_date = market_date(rounds[-1].closes_at)
     if auction.invoice_date < now.date():  # It was held, or the worker was down. The public dates follow the invoice.
         auction.invoice_date = now.date()
         auction.payment_due_date = calendar.add(now.date(), PARTICIPANT_PAYS)
         auction.save(update_fields=["invoice_date", "payment_due_date"])
-    booking = Booking.objects.create(
-        auction=auction,
-        trade_date=trade_date,
-        cut_off_date=rounds[-1].deposit_due_date,
-        booked_at=now,
-        stage=Stage.PRELIMINARY,
-        statement_at=start_of(calendar.add(trade_date, PURCHASES.preliminary_after)),
-    )
-    won_cents = totals(Award.objects.filter(result__round__auction=auction), "participant")
-    bidders = [lock_participant(participant_id) for participant_id in sorted(won_cents)]
-    for round in rounds:
-        set_commitments(round.key, dict.fromkeys(won_cents, 0), cut_off_date=round.deposit_due_date, is_sealed=False)
-    for participant in bidders:
-        _create_purchase(booking, participant, won_cents[participant.pk])
-
     plan_days(auction.start_date, auction.end_date, calendar)
+    bidder_ids = Award.objects.filter(result__round__auction=auction).values_list("participant", flat=True)
+    return Booking.objects.create(
+        auction=auction,
+        trade_date=market_date(last_round.closes_at),
+        cut_off_date=last_round.deposit_due_date,
+        booked_at=now,
+        uncharged_ids=sorted(set(bidder_ids)),
+    )
+
+
+def _finish_booking(booking: Booking) -> None:
+    """Schedule a booking's first statement, and a review of the deposits that are to go back."""
+    booking.stage = Stage.PRELIMINARY
+    booking.statement_at = start_of(business_calendar().add(booking.trade_date, PURCHASES.preliminary_after))
+    booking.save(update_fields=["stage", "statement_at"])
     review_returns()
-    audit(SCHEDULER, "book_auction", f"Booked {auction}")
+    audit(SCHEDULER, "book_auction", f"Booked {booking.auction}")
 
 
-def _create_purchase(booking: Booking, participant: Participant, awards_cents: int) -> None:
+def _create_purchase(booking: Booking, participant: Participant) -> None:
     """Create a bidder's purchase, and pay what can be paid of it from its cash deposits and money paid ahead."""
     cover = position(participant, cut_off_date=booking.cut_off_date, today=booking.trade_date).cover
-    # A letter may have expired since it backed the bids, or cash have gone to another auction.
-    awards = participant.awards.filter(result__round__auction=booking.auction)
-    backed_cents = awards.aggregate(most=Max("bid__cover_cents"))["most"]
+    won_cents, covers_cents = zip(*_awards_and_covers(participant.pk, booking.auction_id), strict=True)
+    awards_cents = sum(won_cents)
     purchase = booking.purchases.create(
         participant=participant,
         awards_cents=awards_cents,
         value_cents=awards_cents,
-        deposit_cents=max(cover.total_cents, backed_cents),
+        # A letter may have expired since it backed the bids, or cash have gone to another auction.
+        deposit_cents=max(cover.total_cents, *covers_cents),
         invoice_at=start_of(booking.auction.invoice_date),
     )
     if awards_cents:
         charge(participant, purchase, f"Rights won in {booking}", awards_cents)
     bring_up_to_date(participant)
+
+
+@prepared
+def _awards_and_covers(participant_id: int, auction_id: int) -> QuerySet[Award, tuple[int, int]]:
+    """Give the amount of each of a bidder's awards in an auction, with the deposits that backed its bid."""
+    awards = Award.objects.filter(participant=participant_id, result__round__auction=auction_id)
+    return awards.order_by().values_list("amount_cents", "bid__cover_cents")
 
 
 @transaction.atomic

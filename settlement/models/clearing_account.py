@@ -5,6 +5,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from auctions.models import Path
+from deposits.models import Participant
 from settlement.models.statements import Disagreement, Statement
 from tra_portal.models import append_only, fixed
 
@@ -37,6 +38,23 @@ class Month(models.Model):
     def balance_cents(self) -> int:
         """Give the TR clearing account's balance once the month had closed."""
         return (self.reserve_cents or 0) + (self.above_reserve_cents or 0)
+
+
+class PayoutBill(models.Model):
+    """What a month-end is about to invoice one participant for. It is deleted as the invoice is issued."""
+
+    month = models.ForeignKey(Month, models.PROTECT, related_name="bills")
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    # Each is the kind, cents and description of an item, with its other fields by name.
+    items = models.JSONField()
+    stated_cents = models.BigIntegerField(help_text="What its statements come to, without any estimate.")
+    is_estimate = models.BooleanField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint("month", "participant", name="one_bill_a_month")]
+
+    def __str__(self) -> str:
+        return f"{self.participant.code}'s bill for {self.month}"
 
 
 class ReserveThreshold(models.Model):

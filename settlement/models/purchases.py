@@ -1,5 +1,6 @@
 """Booked auctions, what each bidder bought in them, and defaults."""
 
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.urls import reverse
 
@@ -16,6 +17,9 @@ class Booking(models.Model):
     trade_date = models.DateField()
     cut_off_date = models.DateField(help_text="Deposits received by this day counted for it.")
     booked_at = models.DateTimeField("booked")
+    uncharged_ids = ArrayField(
+        models.BigIntegerField(), default=list, editable=False, help_text="The bidders that have no purchase yet."
+    )
     stage = models.CharField("next statement", max_length=20, blank=True)
     statement_at = models.DateTimeField("next statement due", null=True, db_index=True)
     is_delayed = models.BooleanField("statements delayed", default=False)

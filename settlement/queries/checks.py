@@ -20,7 +20,7 @@ from settlement.queries.accounts import bills_of
 from settlement.queries.comparing import compare, negated
 from settlement.queries.ledger import total, totals, unposted_movements
 from settlement.queries.promises import broken_promises
-from settlement.queries.rights import Right, awards_in, booked_auctions, lost_mw, rights_of
+from settlement.queries.rights import Right, awards_in, booked_auctions, is_charged, lost_mw, rights_of
 from settlement.queries.standing import multiplier_of, unpaid_cents_of
 from settlement.queries.statements import lines_total
 from settlement.rules.accounts import Account, Opening
@@ -78,6 +78,7 @@ def _check_participant_accounts() -> Iterator[str]:
     )
     stated.subtract(totals(Purchase.objects.all(), code, field="unbilled_cents"))
     stated.update(totals(Item.objects.filter(kind=Item.Kind.ESTIMATE), code))
+    stated.update(totals(models.PayoutBill.objects.all(), code, field="stated_cents"))
     payable = Counter(negated(totals(Item.objects.filter(open_cents__lt=0), code, field="open_cents")))
     payable.subtract(
         totals(Remittance.objects.filter(status__in=Remittance.UNSENT, letter=None).exclude(participant=None), code)
@@ -160,7 +161,7 @@ def _check_billing() -> Iterator[str]:
         yield "Invoice numbers have a gap."
     payments = models.Payment.objects.all()
     yield from compare("Payment", totals(payments, "pk"), negated(totals(payments, "pk", field="item__amount_cents")))
-    booked = Award.objects.filter(result__round__auction__in=booked_auctions())
+    booked = Award.objects.filter(Q(result__round__auction__in=booked_auctions()) | is_charged())
     yield from compare(
         "The purchase of",
         totals(
@@ -215,11 +216,11 @@ def _check_deposits() -> Iterator[str]:
 
 
 def _check_commitments() -> Iterator[str]:
-    """Check the commitments against the bids and awards of the auctions that are not yet booked."""
+    """Check the commitments against the standing bids, and the awards that are not yet charged for."""
     expected: dict[tuple[str, str], int] = {}
     for round in Round.objects.exclude(auction__in=booked_auctions()).select_related("auction"):
         if round.is_published:
-            amounts = totals(Award.objects.filter(result__round=round), "participant__code")
+            amounts = totals(Award.objects.filter(result__round=round).exclude(is_charged()), "participant__code")
         else:
             amounts = totals(
                 StandingBid.objects.filter(round=round), "participant__code", field="revision__exposure_cents"

@@ -10,7 +10,7 @@ from deposits.models import Deposit, DepositMovement, Participant
 from deposits.queries.deposits import deposits_held
 from settlement.models import Remittance
 from settlement.queries.ledger import total
-from settlement.queries.rights import booked_auctions
+from settlement.queries.rights import booked_auctions, is_charged
 from tra_portal import clock
 from tra_portal.rules.market_time import market_date, show_date
 
@@ -74,7 +74,7 @@ def reducible_cents(deposit: Deposit) -> int:
 
 
 def has_ended(auction: Auction) -> bool:
-    """Say whether an auction is booked, or wholly cancelled."""
+    """Say whether an auction is booked or being booked, or wholly cancelled."""
     is_booked = auction.bookings.filter(voided_at=None).exists()
     return is_booked or not auction.rounds.exclude(stage=Round.Stage.CANCELLED).exists()
 
@@ -87,6 +87,6 @@ def deposits_due_back(participant: Participant) -> list[Deposit]:
     if participant.left_at:
         return list(deposits_held(participant))
     to_return = list(deposits_held(participant).filter(excess=Deposit.Excess.RETURN))
-    if not to_return or participant.awards.exclude(result__round__auction__in=booked_auctions()).exists():
+    if not to_return or participant.awards.exclude(is_charged()).exists():
         return []
     return [deposit for deposit in to_return if (auction := auction_of(deposit)) and has_ended(auction)]

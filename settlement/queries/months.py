@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from settlement.models import DataChange, Holding, Item, Month, Statement, TradingDay
+from settlement.models import DataChange, Holding, Item, Month, PayoutBill, Statement, TradingDay
 from settlement.queries.ledger import totals
 from settlement.rules.dates import Stage
 from settlement.rules.payouts import estimated_cents
@@ -19,6 +19,11 @@ NAMED_DAYS = 5
 def months_waiting() -> QuerySet[Month]:
     """Give the months whose payouts are invoiced, and that cannot yet close."""
     return Month.objects.filter(invoiced_at__isnull=False, closed_at=None)
+
+
+def months_free_to_bill() -> QuerySet[Month]:
+    """Give the months whose month-end may run. While one has bills left to invoice, the others wait for it."""
+    return Month.objects.exclude(Exists(PayoutBill.objects.exclude(month=OuterRef("pk"))))
 
 
 def lacking(month: Month) -> str:

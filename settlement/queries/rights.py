@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from auctions.models import Auction, Award, Path, Round
 from auctions.queries.limits import outstanding, path_limits_from
@@ -83,8 +83,14 @@ def lost_mw(purchase: Purchase, won: Right) -> int:
 
 
 def booked_auctions() -> QuerySet[Any]:
-    """Give the ids of the auctions that have a booking that is not void, for use as a subquery."""
-    return Booking.objects.filter(voided_at=None).values("auction")
+    """Give the ids of the auctions that have a finished booking that is not void, for use as a subquery."""
+    return Booking.objects.filter(voided_at=None, uncharged_ids=[]).values("auction")
+
+
+def is_charged() -> Exists:
+    """Give a filter for the awards that are in a purchase whose booking is not void."""
+    purchases = Purchase.objects.filter(participant=OuterRef("participant"), booking__voided_at=None)
+    return Exists(purchases.filter(booking__auction=OuterRef("result__round__auction")))
 
 
 def outstanding_by_month(auction: Auction) -> Counter[tuple[str, date]]:

@@ -21,7 +21,9 @@ from tra_portal.api.base import Resource
 ROOT = Path(__file__).parents[2]
 # These are safe to call anywhere too, but do their work in several transactions, or in those of other actions.
 SEVERAL_TRANSACTIONS = {
+    "book_auction",
     "close_and_clear",
+    "close_month",
     "fetch_report",
     "migrate",
     "number_revisions",

@@ -61,7 +61,8 @@ def sweep():
     """Run the clearing and market steps until none is due, and check that none failed. Mail is not sent."""
     while schedule.run_due(schedule.Queue.CLEARING) + schedule.run_due(schedule.Queue.MARKET):
         pass
-    assert not list(StepFailure.objects.values_list("what", flat=True))
+    failed = list(StepFailure.objects.values_list("what", flat=True))
+    assert not failed, failed
 
 
 def travel(instant):
