@@ -49,10 +49,11 @@ def _price_fault(price_cents: int, hours: int, usual_prices: tuple[Fraction, Fra
     if usual_prices is None:
         return ""
     lowest, highest = usual_prices
-    if price_cents > TIMES_TOO_HIGH * highest:
+    # Comparing the fractions' parts is many times quicker, and every lamination of every bid comes this way.
+    if price_cents * highest.denominator > TIMES_TOO_HIGH * highest.numerator:
         highest_text = dollars(round(highest / hours))
         return f"is {int(price_cents / highest):,} times the path's highest recent price, {highest_text}/MWh."
-    if price_cents * TIMES_TOO_LOW < lowest:
+    if price_cents * TIMES_TOO_LOW * lowest.denominator < lowest.numerator:
         lowest_text = dollars(round(lowest / hours))
         return f"is far below the path's lowest recent price, {lowest_text}/MWh. Did you mean it per MWh?"
     return ""
