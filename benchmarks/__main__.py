@@ -13,7 +13,20 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from benchmarks import bidding, clearing, contracts, engine, history, market, memory, payouts, statements, takeover
+from benchmarks import (
+    bidding,
+    clearing,
+    contracts,
+    engine,
+    history,
+    market,
+    memory,
+    payouts,
+    statements,
+    takeover,
+    waiting,
+)
+from benchmarks.drill.crowding import import_a_year_of_prices
 from benchmarks.figures import Figure
 from benchmarks.portal import Portal
 
@@ -67,12 +80,22 @@ def _measure_market(folder: Path, name: str, paid: dict[str, payouts.Paid]) -> I
     random = Random(SEED)
     with Portal(folder) as portal:
         bidders = market.admit(MARKETS[name])
+        import_a_year_of_prices()
         round = market.next_round(MARKETS[name], market.path_names())
         market.set_time(round.opens_at + timedelta(hours=1))
         market.catch_up(portal)
         yield from bidding.measure(portal, round, bidders, random)
-        yield from clearing.measure(portal, round, has_target=name == "large")
-        payout = payouts.pay_out(portal, round, random)
+        steady_bids = None
+        if name == "large":
+            yield from waiting.rush(portal, round, bidders, random)
+            side_round = market.side_round(round)
+            market.catch_up(portal)
+            steady_bids = waiting.SteadyBids(portal, side_round, bidders, random)
+            yield waiting.in_a_crowd(steady_bids, round)
+        yield from clearing.measure(portal, round, steady_bids)
+        payout = payouts.pay_out(portal, round, random, steady_bids)
+        if payout.waiting:
+            yield payout.waiting
         paid[name] = payout
         what = f"A month's payouts ({payout.statements:,} statements, {payout.invoices:,} invoices)"
         if name == "large" and "usual" in paid:

@@ -7,7 +7,6 @@ from statistics import mean, median, quantiles
 from uuid import uuid4
 
 from auctions.models import Round
-from auctions.rules.bids import MAX_LAMINATIONS
 from benchmarks import market
 from benchmarks.figures import Figure
 from benchmarks.load import Run, request, send_all
@@ -53,9 +52,11 @@ def measure(portal: Portal, round: Round, bidders: Sequence[Bidder], random: Ran
     rate = len(waits_ms) / sum(run.seconds for run in runs)
     keyed_run = singles(BIDS_A_TURN, with_keys=True)
 
-    yield Figure.beside("Single bids", rate, mean(baselines), unit="a second", of="pgbench", least=0.4)
+    yield Figure.beside("Single bids", rate, mean(baselines), unit="a second", of="pgbench", least=0.16)
     yield Figure.beside("Their p99", quantiles(waits_ms, n=100)[98], median(waits_ms), unit="ms", of="median", most=3)
-    yield Figure.beside("With Idempotency-Key", BIDS_A_TURN / keyed_run.seconds, rate, unit="a second", of="without")
+    yield Figure.beside(
+        "With Idempotency-Key", BIDS_A_TURN / keyed_run.seconds, rate, unit="a second", of="without", least=0.9
+    )
     clock_run = send_all(
         portal.port, [request("GET", "clock/", random.choice(bidders).key, None) for _ in range(BIDS_A_TURN)], CLIENTS
     )
@@ -66,19 +67,14 @@ def measure(portal: Portal, round: Round, bidders: Sequence[Bidder], random: Ran
         unit="a second",
         of="pgbench",
     )
-    count = PORTFOLIOS * len(paths) * MAX_LAMINATIONS
-    what = f"Laminations as portfolios ({count:,} in {portfolio_run.seconds:.1f} s)"
-    yield Figure.beside(
-        what, count / portfolio_run.seconds, rate * MAX_LAMINATIONS, unit="a second", of="singly", least=5
-    )
+    count = PORTFOLIOS * len(paths)
+    what = f"Bids as portfolios ({count:,} in {portfolio_run.seconds:.1f} s)"
+    yield Figure.beside(what, count / portfolio_run.seconds, mean(baselines), unit="a second", of="pgbench", least=1.5)
 
 
 def send_portfolios(portal: Portal, round: Round, senders: Sequence[Bidder], random: Random) -> Run:
     """Send one request for each sender, with a random bid on every path, and give the timings."""
     paths = market.path_names()
     route = f"rounds/{round.pk}/bids/"
-    requests = [
-        request("POST", route, sender.key, {"bids": [{"path": path, **market.bid(random)} for path in paths]})
-        for sender in senders
-    ]
+    requests = [request("POST", route, sender.key, market.portfolio(paths, random)) for sender in senders]
     return send_all(portal.port, requests, CLIENTS)

@@ -10,7 +10,10 @@ from auctions.models import BidRevision, Round, StandingBid
 from benchmarks import market
 from benchmarks.figures import Figure, number, seconds
 from benchmarks.portal import Portal, eventually
+from benchmarks.waiting import SteadyBids
+from settlement.models import Booking
 from tra_portal import clock
+from tra_portal.models import AuditEntry
 
 NOTICE_SECONDS = 2
 
@@ -21,8 +24,11 @@ _BOOK = f"""
 """
 
 
-def measure(portal: Portal, round: Round, *, has_target: bool) -> Iterator[Figure]:
-    """Let a round close, and yield how long its results took and how soon the sweep noticed the close."""
+def measure(portal: Portal, round: Round, bids: SteadyBids | None) -> Iterator[Figure]:
+    """Let a round close. Yield how soon the sweep noticed, and how long its results and its booking took.
+
+    The large market has `bids`, which come in another round during the booking. Only it has targets.
+    """
     baseline = median(seconds(lambda: _fetch_and_sort(portal, round)) for _ in range(5))
     market.set_time(round.closes_at - timedelta(seconds=3))
     published = eventually(Round.objects.filter(pk=round.pk, stage=Round.Stage.PUBLISHED).first, "the results")
@@ -31,10 +37,19 @@ def measure(portal: Portal, round: Round, *, has_target: bool) -> Iterator[Figur
     noticed = (published.closed_at - round.closes_at).total_seconds()
     took = seen_at - published.closed_at
     what = "Close to published results"
-    most = 5 if has_target else 0
+    most = 5 if bids else 0
     yield Figure.beside(what, took.total_seconds(), baseline, unit="s", of="fetch and sort", most=most)
     reach = f"{NOTICE_SECONDS} s or less"
     yield Figure("Before that, the sweep's notice", f"{number(noticed)} s", "", "", reach, noticed <= NOTICE_SECONDS)
+
+    booked = AuditEntry.objects.filter(action="book_auction")
+    if bids:
+        yield bids.until("during the booking", booked.exists)
+    booking_time = eventually(booked.first, "the booking").at - Booking.objects.get().booked_at
+    most = 4 if bids else 0
+    yield Figure.beside(
+        "Booking", booking_time.total_seconds(), took.total_seconds(), unit="s", of="close to results", most=most
+    )
 
 
 def _fetch_and_sort(portal: Portal, round: Round) -> None:

@@ -1,6 +1,6 @@
 """A simulated market on a portal that `serve` runs, set up through the real actions."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -12,6 +12,7 @@ from random import Random
 from typing import Any
 
 from django.db import connection, transaction
+from django.test import override_settings
 
 from auctions.actions.past_prices import import_past_prices
 from auctions.actions.scheduling import schedule_auction
@@ -83,7 +84,7 @@ def operator_key(folder: PurePath) -> str:
 
 def admit(count: int) -> list[Bidder]:
     """Admit that many participants, each with cash, a user with an e-mail address, and an API key."""
-    with transaction.atomic():
+    with transaction.atomic(), override_settings(PASSWORD_HASHERS=["sandbox.sample.QuickHasher"]):
         return [_admit(f"SIM{number:03}") for number in range(count)]
 
 
@@ -95,12 +96,23 @@ def next_round(participants: int, paths: Sequence[str]) -> Round:
     offered = Path.objects.filter(name__in=paths)
     rows = [PastPrice(path=path, start_date=month, **past) for path in offered for month in months]
     import_past_prices(actor=COMMAND_LINE, rows=rows)
+    return _schedule(start_date, dict.fromkeys(paths, MW_EACH * participants))
+
+
+def side_round(round: Round) -> Round:
+    """Open a round on one path that takes bids from now until a round's rights have had their month-end."""
+    side = _schedule(add_months(round.auction.start_date, 3), {path_names()[0]: MW_EACH})
+    Round.objects.filter(pk=side.pk).update(opens_at=clock.now())  # No calendar has so long a window.
+    return side
+
+
+def _schedule(start_date: date, offers: Mapping[str, int]) -> Round:
     auction = schedule_auction(
         actor=COMMAND_LINE,
         kind=SHORT_TERM,
         start_date=start_date,
         opens_date=_second_tuesday(add_months(start_date, -1)),
-        offers=dict.fromkeys(paths, MW_EACH * participants),
+        offers=offers,
         reason="Simulated",
     )
     return auction.rounds.get()
@@ -119,6 +131,11 @@ def laminations(random: Random) -> list[Lamination]:
 def bid(random: Random) -> dict[str, Any]:
     """Make a random bid, as the API takes it."""
     return {"laminations": [{"price": decimal_string(cents), "quantity": mw} for cents, mw in laminations(random)]}
+
+
+def portfolio(paths: Sequence[str], random: Random) -> dict[str, Any]:
+    """Make a random bid on each path, as the API takes them together."""
+    return {"bids": [{"path": path, **bid(random)} for path in paths]}
 
 
 def _admit(code: str) -> Bidder:

@@ -9,9 +9,11 @@ from django.db.models import Max, Min
 
 from auctions.models import Auction, Round, Zone
 from benchmarks import market
-from benchmarks.portal import Portal
+from benchmarks.figures import Figure
+from benchmarks.portal import Portal, eventually
+from benchmarks.waiting import LONGEST_WORK_SECONDS, SteadyBids
 from settlement.actions.market_data import import_market_data
-from settlement.models import Invoice, Month, Statement, TradingDay
+from settlement.models import Invoice, Month, PayoutBill, Statement, TradingDay
 from settlement.rules.payouts import HOURS
 from tra_portal import clock
 from tra_portal.actors import COMMAND_LINE
@@ -22,17 +24,19 @@ from tra_portal.rules.money import decimal_string
 
 @dataclass(frozen=True, slots=True)
 class Paid:
-    """How long a month's payouts took, and how many statements and invoices they made."""
+    """How long a month's payouts took, how many statements and invoices they made, and how bids fared."""
 
     seconds: float
     statements: int
     invoices: int
+    waiting: Figure | None
 
 
-def pay_out(portal: Portal, round: Round, random: Random) -> Paid:
+def pay_out(portal: Portal, round: Round, random: Random, bids: SteadyBids | None) -> Paid:
     """Take a round's rights through their month of payouts on random prices, and time the worker.
 
-    The clock leaps to where all of a stage is due, and the worker does it in one stretch.
+    The clock leaps to where all of a stage is due, and the worker does it in one stretch. Any `bids` come while the
+    invoices are issued.
     """
     auction = round.auction
     for day in (auction.invoice_date, auction.start_date):
@@ -42,12 +46,16 @@ def pay_out(portal: Portal, round: Round, random: Random) -> Paid:
         market.set_time(Month.objects.get(start_date=auction.start_date).closes_at)
         import_market_data(actor=COMMAND_LINE, files=[("simulated-prices.csv", _random_prices_csv(auction, random))])
         since = clock.now()
+    waiting = None
+    if bids:
+        eventually(PayoutBill.objects.exists, "the month-end", LONGEST_WORK_SECONDS, every=0.25)
+        waiting = bids.until("during month-end", lambda: not PayoutBill.objects.exists())
     seconds = _seconds_issuing_statements(portal, since)
     since = TradingDay.objects.aggregate(last=Max("statement_at"))["last"]
     market.set_time(since)
     seconds += _seconds_issuing_statements(portal, since)
     statements = Statement.objects.filter(run__day__isnull=False).count()
-    return Paid(seconds, statements, Invoice.objects.filter(kind=Invoice.Kind.PAYOUTS).count())
+    return Paid(seconds, statements, Invoice.objects.filter(kind=Invoice.Kind.PAYOUTS).count(), waiting)
 
 
 def _seconds_issuing_statements(portal: Portal, since: datetime) -> float:

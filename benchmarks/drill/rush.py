@@ -1,9 +1,7 @@
 """Clients that do not wait for each other send portfolios through the proxy, beside uploads that have stalled."""
 
-import asyncio
 import time
 from collections import Counter
-from collections.abc import Sequence
 from contextlib import ExitStack
 from datetime import timedelta
 from http import HTTPStatus
@@ -17,7 +15,7 @@ from benchmarks.drill.crowding import stalled_upload
 from benchmarks.drill.machines import several_machines
 from benchmarks.drill.proxy import caddy, complaints, free_port
 from benchmarks.drill.verdict import Verdict
-from benchmarks.load import request
+from benchmarks.load import request, send_at_times
 from benchmarks.portal import source_folder
 from tra_portal.runner.stack import LOOPBACK
 from tra_portal.runner.web import allow_many_connections
@@ -26,7 +24,6 @@ PORTFOLIOS = 1440
 RUSH_SECONDS = 2
 STALLED_UPLOADS = 32
 LATER_BIDS = 60  # They follow at four a second, while the proxy may be giving up on the portals.
-LONGEST_WAIT_SECONDS = 120
 
 
 def rush(folder: Path) -> Verdict:
@@ -43,7 +40,7 @@ def rush(folder: Path) -> Verdict:
         timetable = [
             (
                 RUSH_SECONDS * number / PORTFOLIOS,
-                request("POST", route, bidder.key, {"bids": [{"path": path, **market.bid(random)} for path in paths]}),
+                request("POST", route, bidder.key, market.portfolio(paths, random)),
             )
             for number, bidder in enumerate(islice(cycle(bidders), PORTFOLIOS))
         ]
@@ -62,7 +59,7 @@ def rush(folder: Path) -> Verdict:
         for _ in range(STALLED_UPLOADS):
             exits.enter_context(stalled_upload(port, f"/api/v1/{route}", 2 * 2**20))
         start = time.perf_counter()
-        outcomes = Counter(asyncio.run(_send_all(port, timetable)))
+        outcomes = Counter(outcome.status for outcome in send_at_times(port, timetable))
         seconds = time.perf_counter() - start
         stored = BidRevision.objects.count()
         sent = PORTFOLIOS * len(paths) + LATER_BIDS
@@ -73,23 +70,3 @@ def rush(folder: Path) -> Verdict:
     if stored != sent:
         wrongs.append(f"Of {sent:,} bids, {stored:,} are on record.")
     return Verdict([f"{PORTFOLIOS:,} portfolios sent in {RUSH_SECONDS} s", f"all answered in {seconds:.1f} s"], wrongs)
-
-
-async def _send_all(port: int, timetable: Sequence[tuple[float, bytes]]) -> list[str]:
-    """Send each request after its own delay, and give each one's outcome."""
-    return await asyncio.gather(*(_send(port, delay, message) for delay, message in timetable))
-
-
-async def _send(port: int, delay: float, message: bytes) -> str:
-    """Send one request on a connection of its own. Gives its status, or the fault that took the place of one."""
-    await asyncio.sleep(delay)
-    try:
-        async with asyncio.timeout(LONGEST_WAIT_SECONDS):
-            reader, writer = await asyncio.open_connection(LOOPBACK, port)
-            try:
-                writer.write(message)
-                return (await reader.readuntil(b"\r\n")).split()[1].decode()
-            finally:
-                writer.close()
-    except (OSError, asyncio.IncompleteReadError) as fault:
-        return type(fault).__name__
