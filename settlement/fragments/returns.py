@@ -12,6 +12,7 @@ from settlement.fragments.ledger import post
 from settlement.fragments.letters import restore_letter
 from settlement.fragments.remittances import cancel, queue
 from settlement.models import Invoice, Item, Remittance
+from settlement.queries.accounts import open_credits
 from settlement.queries.deposits import deposits_due_back
 from settlement.queries.gate import free_cents, recall_problems
 from settlement.rules.accounts import Account, transfer
@@ -101,7 +102,7 @@ def recall_returns(participant: Participant, reason: str, *, deposit: Deposit | 
 
 
 def _unsent_cash(participant: Participant) -> list[Item]:
-    return list(participant.items.filter(kind=Item.Kind.EXCESS_DEPOSIT, open_cents__lt=0))
+    return [credit for credit in open_credits(participant) if credit.kind == Item.Kind.EXCESS_DEPOSIT]
 
 
 def _unsent_letters(participant: Participant) -> list[Remittance]:

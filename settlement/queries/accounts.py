@@ -2,8 +2,11 @@
 
 from collections import Counter
 
+from django.db.models import QuerySet
+
 from deposits.models import Participant
 from settlement.models import Item, Payment, Purchase
+from tra_portal.database.prepared import prepared
 
 
 def open_debts(participant: Participant) -> list[Item]:
@@ -11,6 +14,8 @@ def open_debts(participant: Participant) -> list[Item]:
 
     Invoiced ones come first, by due date. Among equals, awards come first, the oldest auction's before the others.
     """
+    if not _first_debt(participant.pk):
+        return []
     debts = participant.items.filter(open_cents__gt=0).select_related("invoice", "purchase__booking")
     by_auction = debts.order_by("purchase__booking__trade_date", "pk")
     return sorted(by_auction, key=lambda debt: (debt.due_date, not is_award(debt)))
@@ -18,7 +23,20 @@ def open_debts(participant: Participant) -> list[Item]:
 
 def open_credits(participant: Participant) -> list[Item]:
     """Give the credits that a participant has not yet been sent or had set against a debt, oldest first."""
+    if not _first_credit(participant.pk):
+        return []
     return list(participant.items.filter(open_cents__lt=0).select_related("invoice"))
+
+
+# An account is mostly clear, and these say so in a tenth of the time that it takes to build the full queries.
+@prepared
+def _first_debt(participant_id: int) -> QuerySet[Item, tuple[int]]:
+    return Item.objects.filter(participant=participant_id, open_cents__gt=0).order_by().values_list("pk")[:1]
+
+
+@prepared
+def _first_credit(participant_id: int) -> QuerySet[Item, tuple[int]]:
+    return Item.objects.filter(participant=participant_id, open_cents__lt=0).order_by().values_list("pk")[:1]
 
 
 def is_award(debt: Item) -> bool:
@@ -49,6 +67,8 @@ def bills_of(participant: Participant) -> dict[str, int]:
 
 def payments_left_over(participant: Participant) -> list[Payment]:
     """Give a participant's payments of which something is unapplied, in the order in which they arrived."""
+    if not _first_credit(participant.pk):
+        return []
     payments = participant.payments.filter(item__open_cents__lt=0).order_by("received_date", "pk")
     with_refunds = payments.select_related("item").prefetch_related("item__remittances")
     return [payment for payment in with_refunds if payment.unapplied_cents > 0]

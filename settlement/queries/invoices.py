@@ -21,12 +21,11 @@ def invoice_number_in(text: str) -> int | None:
 
 def award_lines(purchase: Purchase) -> list[StatementLine]:
     """Give a line for each of a purchase's awards, with its round, path, MW and clearing price."""
-    awards = awards_in(purchase).select_related("result__path", "result__round__auction")
+    rounds = {round.pk: str(round) for round in purchase.booking.auction.rounds.all()}
+    awards = awards_in(purchase).order_by("result__round__number", "result__path__name")
     return [
-        rights_line(
-            f"Rights won in {award.result.round}", award.result.path.name, award.mw, award.amount_cents // award.mw
-        )
-        for award in awards.order_by("result__round__number", "result__path__name")
+        rights_line(f"Rights won in {rounds[round_id]}", path, mw, cents // mw)
+        for round_id, path, mw, cents in awards.values_list("result__round", "result__path__name", "mw", "amount_cents")
     ]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, QuerySet, Sum
 
 from auctions.models import Auction, Award, Path, Round
 from auctions.queries.limits import outstanding, path_limits_from
@@ -14,6 +14,7 @@ from auctions.rules.timeline import SHORT_TERM
 from deposits.models import Participant
 from settlement.models import Assignment, Booking, Holding, Purchase
 from settlement.queries.ledger import totals
+from tra_portal.database.prepared import prepared
 from tra_portal.rules.market_time import DAY, month_end, months_from
 from tra_portal.rules.money import split_cents
 
@@ -58,10 +59,15 @@ def awards_in(purchase: Purchase) -> QuerySet[Award]:
 
 def rights_of(purchase: Purchase) -> list[Right]:
     """Give what a purchase won, a right for each path and month, less any months that were refunded."""
-    awards = awards_in(purchase)
-    costs = totals(awards, "result__path")
-    won_mw = totals(awards, "result__path", field="mw")
-    return [right for path_id, mw in won_mw.items() for right in kept_months(purchase, path_id, mw, costs[path_id])]
+    won = _won_by_path(purchase.participant_id, purchase.booking.auction_id)
+    return [right for path_id, mw, cents in won for right in kept_months(purchase, path_id, int(mw), int(cents))]
+
+
+@prepared
+def _won_by_path(participant_id: int, auction_id: int) -> QuerySet[Award, Any]:
+    """Give each path on which a participant won in an auction, with the MW and their cost."""
+    awards = Award.objects.filter(participant=participant_id, result__round__auction=auction_id, mw__gt=0)
+    return awards.values_list("result__path").annotate(Sum("mw"), Sum("amount_cents")).order_by("result__path_id")
 
 
 def kept_months(purchase: Purchase, path_id: int, mw: int, cost_cents: int) -> list[Right]:

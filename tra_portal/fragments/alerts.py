@@ -2,11 +2,12 @@
 
 from datetime import datetime
 
-from django.db.models import Q, Value
+from django.db.models import F, Q, QuerySet, Value
 from django.db.models.functions import Coalesce
 
 from tra_portal import clock
 from tra_portal.database.needs import needs
+from tra_portal.database.prepared import Among, prepared
 from tra_portal.models import Alert
 
 
@@ -24,8 +25,15 @@ def raise_alert(*, key: str, subject: str, detail: str, url: str = "", overdue_a
 @needs()
 def close_alerts(*keys: str) -> None:
     """Close the alerts with these keys because their cause is gone, and stop them being mailed or escalated."""
-    live = Alert.objects.filter(Q(closed_at=None) | Q(overdue_at__isnull=False), key__in=keys)
-    live.update(closed_at=Coalesce("closed_at", Value(clock.now())), mail_at=None, overdue_at=None)
+    if ids := [pk for (pk,) in _live_alerts(list(keys))]:
+        live = Alert.objects.filter(pk__in=ids)
+        live.update(closed_at=Coalesce("closed_at", Value(clock.now())), mail_at=None, overdue_at=None)
+
+
+@prepared
+def _live_alerts(keys: list[str]) -> QuerySet[Alert, tuple[int]]:
+    live = Alert.objects.filter(Among(F("key"), keys), Q(closed_at=None) | Q(overdue_at__isnull=False))
+    return live.order_by().values_list("pk")
 
 
 @needs()
