@@ -47,7 +47,7 @@ def _advance_month_end(month_id: int) -> bool:
     if month is None:
         return False
     if month.invoiced_at is None:
-        bills = list(month.bills.order_by("participant")[:2]) or draw_up_bills(month)
+        bills = list(month.bills.order_by("participant_id")[:2]) or draw_up_bills(month)
         if bills:
             invoice_payouts(bills[0])
         if len(bills) > 1:

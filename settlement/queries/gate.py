@@ -53,8 +53,8 @@ def free_cents(deposit: Deposit, participant: Participant) -> int:
 def recall_problems(participant: Participant, *, freed_at: datetime, is_cash: bool) -> Iterator[Problem]:
     """Yield the reason, if there is one, why a deposit that was freed at that time, and is unsent, is needed again."""
     debts = open_debts(participant)
-    booked_at = [debt.purchase.booking.booked_at for debt in debts if debt.purchase and is_award(debt)]
-    if any(at <= freed_at for at in booked_at):
+    unpaid = [debt.purchase for debt in debts if is_award(debt)]
+    if Item.objects.filter(kind=Item.Kind.PURCHASE, purchase__in=unpaid, at__lte=freed_at).exists():
         yield Problem("backs_a_commitment", f"Awards that {participant.code} had paid for are unpaid again.")
     elif not is_cash and not all(map(is_award, debts)):  # Cash is netted instead.
         yield Problem("backs_a_commitment", f"{participant.code} has an invoice to pay.")

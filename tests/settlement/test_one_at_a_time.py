@@ -8,12 +8,13 @@ from django.db import transaction
 
 from deposits.models import Participant
 from settlement.actions import booking, months
+from settlement.actions.deposits import return_deposit
 from settlement.fragments import payout_bills
 from settlement.fragments.standing import bring_up_to_date
 from settlement.models import Booking, Month, PayoutBill
 from settlement.queries.checks import differences
 from tests.support import build
-from tests.support.build import bid, import_hours, travel
+from tests.support.build import OPERATOR, bid, import_hours, travel
 from tests.support.checks import at_once
 from tests.support.state import balance, held, invoices
 
@@ -117,3 +118,15 @@ def test_a_month_end_that_stops_invoices_each_participant_once_and_holds_up_the_
     assert [invoices(bidder)[-1][1] for bidder in (alice, bob)] == ["-7440.00", "-14880.00"]
     assert [len(invoices(bidder)) for bidder in (alice, bob)] == [2, 2]
     assert Month.objects.get(start_date="2026-08-01").closed_at
+
+
+def test_a_deposit_that_is_freed_before_its_owners_turn_still_goes_back(alice, bob, august):
+    travel(august.opens_at)
+    bid(alice, august, "ON-NY", (10, 10))
+    bid(bob, august, "NY-ON", (200, 100))
+    stop_at(booking, bob, august.closes_at)
+    build.set_clock(august.closes_at + timedelta(minutes=10))
+    return_deposit(actor=OPERATOR, deposit=bob.deposits.get(), amount_cents=8000_00, reason="Asked for")
+    travel(august.closes_at + timedelta(hours=1))
+    assert bob.purchases.exists()
+    assert [remittance.amount_cents for remittance in bob.remittances.filter(status="queued")] == [8000_00]

@@ -15,7 +15,7 @@ RETRY = timedelta(minutes=1)
 def record_failure(*, what: str, cause: str) -> None:
     """Record that a scheduled step failed, so that it is tried again in a minute, and alert the operators."""
     StepFailure.objects.update_or_create(what=what, defaults={"retry_at": clock.now() + RETRY})
-    detail = f"It failed with {cause} and changed nothing. It is tried again every minute; the worker's log has more."
+    detail = f"It failed with {cause}. Every minute it is tried from where it stopped; the worker's log has more."
     raise_alert(key=f"failed:{what}", subject=f"A scheduled step failed: {what}", detail=detail)
 
 
