@@ -101,7 +101,7 @@ def next_round(participants: int, paths: Sequence[str]) -> Round:
 
 def side_round(round: Round) -> Round:
     """Open a round on one path that takes bids from now until a round's rights have had their month-end."""
-    side = _schedule(add_months(round.auction.start_date, 3), {path_names()[0]: MW_EACH})
+    side = _schedule(add_months(round.auction.start_date, 3), {path_names()[0]: MW_EACH * USUAL})
     # No calendar has so long a window.
     Round.objects.filter(pk=side.pk).update(opens_at=clock.now(), offers_final=True)
     return side

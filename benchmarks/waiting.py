@@ -67,15 +67,20 @@ class SteadyBids:
 def in_a_crowd(bids: SteadyBids, round: Round) -> Figure:
     """Give the bids' p99 while visitors download the largest export, and desks are open on a round."""
     report = Report.objects.filter(kind=Report.Kind.PRE_AUCTION).earliest("pk")
+    address = f"/reports/{report.pk}/hourly/?format=csv"
+    export = bids.portal.fetch("GET", address, None, {})
+    if export.status != HTTPStatus.OK:
+        raise RuntimeError(f"The export gave {export.status}.")
     polls = [
         f"GET /rounds/{round.pk}/desk/state/ HTTP/1.1\r\nHost: {LOOPBACK}\r\nCookie: {desk.cookie}\r\n\r\n".encode()
         for desk in map(Desk.signed_in, bids.bidders[:DESKS])
     ]
     with (
-        fetching(bids.portal, [f"/reports/{report.pk}/hourly/?format=csv"] * DOWNLOADERS),
+        fetching(bids.portal, [address] * DOWNLOADERS),
         sending_steadily(bids.portal.port, cycle(polls), a_second=DESKS / POLL_SECONDS) as outcomes,
     ):
-        figure = bids.during(f"with {DOWNLOADERS} downloading and {DESKS} desks", lambda: time.sleep(SECONDS))
+        what = f"with {DOWNLOADERS} downloading {len(export.body) / 1e6:.1f} MB, and {len(polls)} desks"
+        figure = bids.during(what, lambda: time.sleep(SECONDS))
     if faults := _faults(outcomes):
         raise RuntimeError(f"Desks were not answered: {faults}")
     return figure
