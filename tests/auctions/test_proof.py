@@ -165,10 +165,10 @@ DAMAGE = {
         prices_cents=[2]
     ),
     "lacks 1 of the 3 bids that were sealed": lambda: StandingBid.objects.filter(path__name="ON-MICH").delete(),
-    "ALICE was awarded 55 MW for $270.00, and should have 54 MW": lambda: Award.objects.filter(
+    "ALICE was awarded 71 MW for $350.00, and should have 70 MW": lambda: Award.objects.filter(
         participant__code="ALICE"
     ).update(mw=F("mw") + 1),
-    "was awarded 54 MW for $0.01": lambda: Award.objects.filter(participant__code="ALICE").update(amount_cents=1),
+    "was awarded 70 MW for $0.01": lambda: Award.objects.filter(participant__code="ALICE").update(amount_cents=1),
     "price is published as 4.00, and should be 5.00": lambda: PathResult.objects.filter(price_cents=500).update(
         price_cents=400
     ),

@@ -60,6 +60,7 @@ def test_every_address_that_takes_a_bid_is_in_a_lane_for_bids():
         "/api/v1/rounds/7/bids/{path}/",
         "/api/v1/rounds/7/enter-bids/",
         "/api/v1/rounds/7/enter-withdrawal/",
+        "/api/v1/rounds/7/withdraw-all/",
         "/rounds/7/desk/",
         "/rounds/7/desk/upload/",
     ]
