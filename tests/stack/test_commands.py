@@ -72,7 +72,7 @@ def test_the_demo_from_a_wheel_clears_by_itself_stops_cleanly_and_carries_on(tmp
     assert "is a sandbox" in run("serve", "--port", "0", "--data-dir", portal.folder).stderr
     with running("demo", portal.folder, **wheel) as again:
         assert again.logins | {"url": None} == logins | {"url": None}
-        assert again.get(f"{route}awards/", trader)["results"] == [award]
+        eventually(lambda: again.get(f"{route}awards/", trader)["results"] == [award | {"status": "issued"}])
         assert again.get("rounds/?status=scheduled")["results"]
 
         def payout_invoices():
