@@ -243,6 +243,7 @@ def test_a_paths_history_the_clearing_account_and_the_portfolio_agree_with_the_b
     assert "$16,220.00" in Client().get("/clearing-account/").text
     total = Api(alice).get("portfolio/").json()["total"]
     assert total.pop("profit_to_date") == "7960.00"
+    assert (total.pop("estimated"), total.pop("to_run")["high"]) == ("0.00", "0.00")
     assert total == {"cost": "100.00", "payouts": invoices(alice)[1][1].lstrip("-"), "profit": "7960.00"}
     assert "$7,960.00" in browser(alice).get("/portfolio/").text
 
