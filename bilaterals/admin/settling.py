@@ -89,6 +89,7 @@ class ContractDayAdmin(ActionAdmin):
 class ContractStatementAdmin(ActionAdmin):
     """Every version of each party's statements. "View on site" shows one."""
 
-    list_display = ["day", "participant", "version", "issued_at", money_column("total_cents", "net credit")]
+    list_display = ["day", "participant", "version", "issued_at", "net_credit"]
     list_select_related = ["day", "participant"]
     search_fields = ["participant__code"]
+    net_credit = money_column("total_cents", "Net credit")

@@ -98,7 +98,7 @@ def test_variants_of_a_bid_file_give_the_same_bids(send, alice, open_round, vari
         (spoilt(lambda sheet: sheet.write_formula("B3", "=1", None, "")), "invalid_price", "never calculated"),
         (spoilt(lambda sheet: sheet.hide()), "unreadable_file", "the header lacks"),
     ],
-    ids=range(27),
+    ids=range(25),
 )
 def test_a_bad_file_names_its_cause_and_changes_nothing(send, alice, open_round, content, code, cause):
     response = send(content)

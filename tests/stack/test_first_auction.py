@@ -62,5 +62,5 @@ def test_an_empty_serve_gets_to_a_published_first_auction_by_the_guide(chromium,
         page.goto("/")
         follow("Calendar")
         expect(page.locator("tbody tr")).to_have_count(20)
-        page.get_by_role("link", name="ST_20900201").click()
+        page.get_by_role("link", name="February 2090, monthly").click()
         expect(page.get_by_role("row", name="ON-NY")).to_contain_text("1,500")
