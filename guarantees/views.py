@@ -38,7 +38,7 @@ class TableForm(forms.Form):
     file = forms.FileField(
         label="A CSV or Excel file",
         allow_empty_file=True,
-        help_text=f"A row for each hour, with {', '.join(INPUTS)}. Other columns are kept as labels.",
+        help_text=f"A row for each hour. Columns: {', '.join(INPUTS)}. Any others are kept as labels.",
     )
 
 

@@ -6,8 +6,8 @@ from datetime import date
 import pytest
 from playwright.sync_api import expect
 
-from tests.stack.test_browser import violations
 from tests.support import bank_files
+from tests.support.accessibility import violations
 from tests.support.portal import running
 from tra_portal.rules.money import parse_cents
 
