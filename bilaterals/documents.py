@@ -3,10 +3,8 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from django.db.models import QuerySet
-
 from bilaterals.models import ContractDay, ContractLine, ContractStatement, Submission
-from bilaterals.queries.contracts import PARTIES
+from bilaterals.queries.contracts import lines_with
 from bilaterals.rules.terms import UPLIFTS, uplifts_in
 from settlement.rules.payouts import HOURS
 from tra_portal.documents.document import Cell, Document, Link, Money, Panel, Section
@@ -16,12 +14,6 @@ from tra_portal.rules.refusals import Missing, Problem
 _SIGNS = (
     "A credit is positive and a debit negative. They go to the energy market's settlement, and are not invoiced here."
 )
-
-
-def lines_with(ids: Sequence[int]) -> QuerySet[ContractLine]:
-    """Give some lines with their contracts, in the order of those."""
-    related = [f"submission__{name}" for name in PARTIES]
-    return ContractLine.objects.filter(pk__in=ids).select_related(*related).order_by("submission__contract")
 
 
 def mwh(kwh: int) -> Decimal:

@@ -6,9 +6,9 @@ from django import forms
 from django.contrib import admin
 
 from banking.actions import details
-from banking.documents.journal import account_codes
 from banking.forms import BankAccountForm, PostalAddressForm
 from banking.models import AccountChange, AccountCode
+from banking.queries.journal import account_codes
 from settlement.rules.accounts import Account
 from tra_portal.actors import Actor
 from tra_portal.admin.base import ActionAdmin, Operation

@@ -9,8 +9,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from banking.actions.details import set_account_codes
-from banking.documents.journal import account_codes, journal_document, summary_rows
+from banking.documents.journal import journal_document
 from banking.documents.reconciliation import reconciliation_document
+from banking.queries.journal import account_codes, summary_rows
 from banking.queries.reconciliation import reconciliation
 from settlement.api.ledger import AsOfQuery
 from settlement.rules.accounts import Account

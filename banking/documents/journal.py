@@ -1,59 +1,18 @@
 """The journal of a period, for a general ledger."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import QuerySet
-
-from banking.models import AccountCode
+from banking.queries.journal import JournalRow, detail_rows, summary_rows
 from settlement.models import Line
-from settlement.queries.ledger import trial_balance
 from settlement.rules.accounts import Account
 from tra_portal.documents.document import Cell, Document, Money, Section
-from tra_portal.rules.market_time import DAY, show_date
-from tra_portal.rules.refusals import Problem, Refusal
-
-
-@dataclass(frozen=True, slots=True)
-class JournalRow:
-    """One debit or credit, under the general ledger's code. A summary's rows have no entry."""
-
-    date: date
-    entry: int | None
-    code: str
-    account: Account
-    cents: int  # A debit is positive.
-    description: str
-    participant: str | None = None
-    path: str | None = None
-
-
-def account_codes() -> dict[Account, str]:
-    """Give each account's code in the general ledger, which is empty until the operator sets it."""
-    codes = dict(AccountCode.objects.values_list("account", "code"))
-    return {account: codes.get(account, "") for account in Account}
-
-
-def summary_rows(since: date, until: date) -> list[JournalRow]:
-    """Give one balanced entry for a period: each account's net change."""
-    if until < since:
-        raise Refusal(Problem("invalid_period", "The period ends before it starts.", "until"))
-    before = trial_balance(since - DAY)
-    after = trial_balance(until)
-    description = f"Transmission rights market, {show_date(since)} to {show_date(until)}"
-    return [
-        JournalRow(until, None, code or account.label, account, after[account] - before[account], description)
-        for account, code in account_codes().items()
-        if after[account] != before[account]
-    ]
 
 
 def journal_document(since: date, until: date, *, in_detail: bool = False) -> Document:
     """Lay out a period's journal, as one summary entry or as every entry. An account with no code has its name."""
     summary = summary_rows(since, until)
     lines = Line.objects.filter(account__in=list(Account), date__range=(since, until))
-    rows = map(_cells, _detail_rows(lines)) if in_detail else list(map(_cells, summary))
+    rows = map(_cells, detail_rows(lines)) if in_detail else list(map(_cells, summary))
     headings = ["Date", "Entry", "Account code", "Account", "Debit", "Credit", "Description", "Participant", "Path"]
     uncoded = [row.account.label for row in summary if row.code == row.account.value]
     return Document(
@@ -65,13 +24,6 @@ def journal_document(since: date, until: date, *, in_detail: bool = False) -> Do
         table=Section("Journal", headings, rows, count_rows=lines.count if in_detail else None),
         note=f"These accounts have no code yet: {'; '.join(uncoded)}." if uncoded else "",
     )
-
-
-def _detail_rows(lines: QuerySet[Line]) -> Iterator[JournalRow]:
-    codes = account_codes()
-    columns = ("date", "entry", "account", "amount_cents", "entry__memo", "participant__code", "path__name")
-    for day, entry_id, name, *rest in lines.order_by("entry", "number").values_list(*columns).iterator():
-        yield JournalRow(day, entry_id, codes[Account(name)] or Account(name).label, Account(name), *rest)
 
 
 def _cells(row: JournalRow) -> list[Cell]:

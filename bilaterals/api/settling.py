@@ -13,9 +13,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from bilaterals.actions.importing import import_values
-from bilaterals.documents import amount_rows, amounts_document, lines_with, mwh, statement_document
+from bilaterals.documents import amount_rows, amounts_document, mwh, statement_document
 from bilaterals.models import ContractDay, ContractStatement, DataFile
-from bilaterals.queries.contracts import statements_of
+from bilaterals.queries.contracts import lines_with, statements_of
 from bilaterals.rules.terms import Series
 from tra_portal.api.base import Resource, also_as_file, idempotent
 from tra_portal.api.fields import DateField, MoneyField, TableSerializer

@@ -1,6 +1,6 @@
 """Reads of contracts and their submissions. A participant sees only those that it is a party to."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
@@ -8,7 +8,7 @@ from operator import itemgetter
 
 from django.db.models import Q, QuerySet
 
-from bilaterals.models import Contract, ContractStatement, Permit, Submission
+from bilaterals.models import Contract, ContractLine, ContractStatement, Permit, Submission
 from bilaterals.rules.prevailing import Outcome, Reach, prevailing
 from bilaterals.rules.submissions import DAYS_BEFORE, STANDING_STARTS_AFTER
 from bilaterals.rules.terms import WEEKDAYS
@@ -49,6 +49,12 @@ def statements_of(actor: Actor) -> QuerySet[ContractStatement]:
     """Give every version of the contract statements that the actor may read, newest first."""
     readable = ContractStatement.objects.filter(belongs_to(actor)).select_related("day", "participant")
     return readable.defer("day__line_ids", "day__held").order_by("-pk")
+
+
+def lines_with(ids: Sequence[int]) -> QuerySet[ContractLine]:
+    """Give some lines with their contracts, in the order of those."""
+    related = [f"submission__{name}" for name in PARTIES]
+    return ContractLine.objects.filter(pk__in=ids).select_related(*related).order_by("submission__contract")
 
 
 def outcomes_on(day: date, contracts: QuerySet[Contract] | None = None) -> Iterator[Outcome]:
