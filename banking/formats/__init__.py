@@ -17,7 +17,7 @@ def read_statements(name: str, data: bytes) -> StatementFile:
     if len(data) > MAX_BYTES:
         raise unreadable(name, f"is larger than {MAX_BYTES // 2**20} MB. Download a shorter period.")
     if is_xml(data):
-        file = camt.read(name, data)
+        file = camt.read(name, data, max_bytes=MAX_BYTES)
     elif bai2.is_bai2(data):
         file = bai2.read(name, data)
     else:

@@ -12,7 +12,6 @@ from tra_portal.rules.refusals import Problem, Refusal, quoted
 from tra_portal.tables.grid import unreadable
 from tra_portal.tables.xml_files import parse_xml
 
-MAX_BYTES = 32 * 2**20
 MAX_ELEMENTS = 1_000_000
 _MESSAGES = {"BkToCstmrStmt": "Stmt", "BkToCstmrDbtCdtNtfctn": "Ntfctn", "BkToCstmrAcctRpt": "Rpt"}
 _SIGNS = {"CRDT": 1, "DBIT": -1}
@@ -29,9 +28,9 @@ class _Damaged(ValueError):
     """A part of the file that cannot be read. The message says which, and why."""
 
 
-def read(name: str, data: bytes) -> StatementFile:
+def read(name: str, data: bytes, *, max_bytes: int) -> StatementFile:
     """Read every statement in a camt file."""
-    root = parse_xml(data, name, max_bytes=MAX_BYTES, max_elements=MAX_ELEMENTS)
+    root = parse_xml(data, name, max_bytes=max_bytes, max_elements=MAX_ELEMENTS)
     elements = [
         element
         for message, part in _MESSAGES.items()
@@ -75,7 +74,7 @@ def _statement(name: str, element: Element) -> Stated:
         entries=entries,
         opening_cents=None if opening is None else _cents(opening),
         closing_cents=None if closing is None else _cents(closing),
-        end_date=end_date or usual_date,
+        end_date=usual_date,
         pending=pending,
     )
     if opening is None or closing is None:

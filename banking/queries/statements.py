@@ -68,6 +68,12 @@ def first_stated_date() -> date:
     return statements_in_force().aggregate(first=Min("start_date"))["first"] or date.max
 
 
+def last_stated_date() -> date | None:
+    """Give the last day that any statement covers, or None if none does."""
+    last_date: date | None = statements_in_force().aggregate(last=Max("end_date"))["last"]
+    return last_date
+
+
 def bank_balance(as_of: date) -> BankBalance | None:
     """Give the bank's balance at the end of a day, over all the accounts that the market has had.
 

@@ -63,8 +63,9 @@ def receipt_list(request: HttpRequest, participant: Participant) -> HttpResponse
 def receipt(request: HttpRequest, reference: UUID) -> HttpResponseBase:
     """Show one submission, or send it as a file."""
     submission = get_object_or_404(submissions_of(actor_of(request)), reference=reference)
-    context = {"submission": submission, "document": receipt_document(submission)}
-    return as_file(request, lambda: receipt_document(submission)) or render(request, "contracts/receipt.html", context)
+    document = receipt_document(submission)
+    context = {"submission": submission, "document": document}
+    return as_file(request, lambda: document) or render(request, "contracts/receipt.html", context)
 
 
 @participant_page

@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import Max
 from django.urls import reverse
 
-from banking.models import BankStatement
-from banking.queries.statements import unidentified_lines
+from banking.queries.statements import last_stated_date, unidentified_lines
 from settlement.models import DataChange, Invoice, Month, TradingDay
 from settlement.rules.dates import Stage
 from tra_portal import clock
@@ -76,7 +74,7 @@ def _closing_and_after(month: Month) -> list[Check]:
     due = show_date(market_date(month.invoiced_at or month.closes_at))
     invoices = Invoice.objects.with_amount_due().filter(kind=Invoice.Kind.PAYOUTS, period=str(month))
     unsent_cents = -sum(min(0, invoice.due_cents) for invoice in invoices)
-    last_date = BankStatement.objects.filter(withdrawn_at=None).aggregate(last=Max("end_date"))["last"]
+    last_date = last_stated_date()
     has_statement = last_date is not None and last_date >= month_end(month.start_date)
     unidentified_count = unidentified_lines().filter(date__lte=month_end(month.start_date)).count()
     closing = "Waits for data" if month.waits_for else show_date(market_date(month.closed_at or month.closes_at))

@@ -8,8 +8,8 @@ from django.db.models import Max, QuerySet
 from django.urls import reverse
 
 from auctions.models import Auction, Round
-from banking.models import AccountChange, BankStatement, PayeeAccount, PaymentRun
-from banking.queries.statements import unidentified_lines
+from banking.models import AccountChange, PayeeAccount, PaymentRun
+from banking.queries.statements import last_stated_date, unidentified_lines
 from deposits.models import Deposit
 from reports.queries.month_end import month_end_in_hand
 from settlement.formats.market_file import Series
@@ -129,7 +129,7 @@ def _freshness() -> dict[str, Any]:
     return {
         "prices_to": latest_first.filter(series=Series.CONGESTION).first(),
         "schedules_to": latest_first.filter(series=Series.EXPORT).first(),
-        "bank_to": BankStatement.objects.filter(withdrawn_at=None).aggregate(last=Max("end_date"))["last"],
+        "bank_to": last_stated_date(),
         "late_days": late_days().count(),
         "is_fetched": bool(settings.REPORTS_URL),
         "failing_fetches": failing_fetches().count(),
