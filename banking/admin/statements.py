@@ -30,6 +30,8 @@ class StatementsForm(forms.Form):
 
 
 class OwnReasonForm(forms.Form):
+    """A reason that only operators read. A participant can read a `ReasonForm`'s."""
+
     reason = forms.CharField(max_length=MAX_NOTE_LENGTH, help_text="Kept on the record.")
 
 

@@ -29,7 +29,7 @@ class Stated:
     entries: Sequence[StatedEntry]  # Those that are booked.
     opening_cents: int | None = None
     closing_cents: int | None = None
-    end_date: date | None = None  # The day of the closing balance.
+    end_date: date | None = None  # The last day that it covers.
     pending: Sequence[StatedEntry] = ()
 
 

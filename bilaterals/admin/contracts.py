@@ -61,7 +61,7 @@ def _withdraw(*, actor: Actor, submission: Submission, note: str, **values: Any)
 
 @admin.register(Submission)
 class SubmissionAdmin(ActionAdmin):
-    """Every seller's contract data. "View on site" shows a submission's hours."""
+    """Every seller's contract data. "Open in the portal" shows a submission's hours."""
 
     roles = STAFF
     list_display = ["__str__", "contract", "summary", "received_at", "entered_by"]

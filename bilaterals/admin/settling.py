@@ -87,7 +87,7 @@ class ContractDayAdmin(ActionAdmin):
 
 @admin.register(ContractStatement)
 class ContractStatementAdmin(ActionAdmin):
-    """Every version of each party's statements. "View on site" shows one."""
+    """Every version of each party's statements. "Open in the portal" shows one."""
 
     list_display = ["day", "participant", "version", "issued_at", "net_credit"]
     list_select_related = ["day", "participant"]

@@ -37,9 +37,8 @@ class ContractFile:
 
     entries: Sequence[Entry]
     warnings: Sequence[str]
-    locate: Callable[
-        [int, list[str], Problem], Problem
-    ]  # From the entry's index, and the rest of the problem's `attr`.
+    # It takes the entry's index, the rest of the problem's `attr`, and the problem.
+    locate: Callable[[int, list[str], Problem], Problem]
 
     @contextmanager
     def located_refusals(self) -> Iterator[None]:
