@@ -1,3 +1,5 @@
+"""The operators' list of published reports."""
+
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest

@@ -1,3 +1,5 @@
+"""Published reports, what the steps have handled, and the revisions of the calendar's events."""
+
 from django.db import models
 from django.urls import reverse
 

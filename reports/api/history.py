@@ -1,3 +1,5 @@
+"""The API for what has happened so far: a path's history, a participant's portfolio, and the TR clearing account."""
+
 from decimal import Decimal
 from fractions import Fraction
 

@@ -1,3 +1,5 @@
+"""The API for published reports, and for a round's results."""
+
 from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema

@@ -1,3 +1,5 @@
+"""The API for the operator's day, and for the operators' search."""
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request

@@ -1,3 +1,5 @@
+"""The TR clearing account, as the public sees it."""
+
 from typing import Any
 
 from settlement.models import Month

@@ -1,3 +1,5 @@
+"""Lists of rounds: those ahead, those that are published, and a participant's latest outcomes."""
+
 from django.db.models import BigIntegerField, Count, Q, QuerySet, Sum
 
 from auctions.models import Award, Round

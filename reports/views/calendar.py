@@ -1,3 +1,5 @@
+"""The auction calendar, as a page and as an iCalendar feed."""
+
 from datetime import UTC, datetime, timedelta
 from urllib.parse import urlsplit
 

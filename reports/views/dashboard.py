@@ -1,3 +1,5 @@
+"""A participant's first page."""
+
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render

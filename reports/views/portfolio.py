@@ -1,3 +1,5 @@
+"""The page of what a participant's rights have cost and earned."""
+
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
 

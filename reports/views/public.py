@@ -1,3 +1,5 @@
+"""Public pages: the front page, rounds and their results, and advisories."""
+
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase

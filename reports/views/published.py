@@ -1,3 +1,5 @@
+"""The pages and files of published reports."""
+
 from dataclasses import replace
 from itertools import islice
 
