@@ -8,8 +8,11 @@ from typing import Any
 
 from django.db.models import DateTimeField, Func
 
+from tra_portal.database.pipeline import Query
 from tra_portal.database.prepared import fetch
 from tra_portal.rules.market_time import EST
+
+NOW = Query("SELECT market_now()")  # What `now` runs.
 
 _standing_at: ContextVar[datetime | None] = ContextVar("standing_at", default=None)
 
@@ -26,7 +29,7 @@ def now() -> datetime:
 
     It is this instant, not the start of the transaction: read after taking a lock, it is later than the lock.
     """
-    instant: datetime = _standing_at.get() or _select("market_now()")[0]
+    instant: datetime = _standing_at.get() or fetch(NOW.sql)[0][0]
     return instant.astimezone(EST)
 
 

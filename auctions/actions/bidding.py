@@ -18,16 +18,18 @@ from auctions.queries.bids import (
     Expected,
     bids_version,
     drafts_on,
+    drafts_query,
     exposures_in,
+    exposures_query,
     matches,
     standing_on,
     struck_bids,
     version_of,
 )
-from auctions.queries.entries import offers_by_name, read_entries, unknown_path
-from auctions.queries.prices import price_warnings
+from auctions.queries.entries import offers_by_name, offers_query, read_entries, unknown_path
+from auctions.queries.prices import price_warnings, warning_queries
 from auctions.queries.rounds import position_in
-from auctions.rules.bids import MAX_BIDS, BidEntry, Lamination
+from auctions.rules.bids import MAX_BIDS, BidEntry, Lamination, exposure_cents
 from auctions.rules.window import why_not_open
 from auctions.rules.zones import path_name
 from deposits.fragments.commitments import set_commitments
@@ -35,11 +37,12 @@ from deposits.fragments.locking import lock_participant
 from deposits.fragments.notices import notify
 from deposits.models import Participant
 from deposits.models.notices import Notice
-from deposits.queries.deposits import Position
+from deposits.queries.deposits import Position, position_queries
 from deposits.rules import may_commit
 from tra_portal import clock
 from tra_portal.actors import SCHEDULER, Actor
 from tra_portal.database.inserts import insert
+from tra_portal.database.prepared import read_ahead, sent_together
 from tra_portal.fragments.audit import audit
 from tra_portal.queries import how_to_reach_the_operator
 from tra_portal.rules.market_time import show_date, show_instant
@@ -72,24 +75,26 @@ def submit_bids(
 
     With `expected`, it is refused if the bids that it would change are no longer those that the sender saw.
     """
-    round, participant, exposures, now = _lock_for_bidding(actor, round, participant)
-    offers = offers_by_name(round, (entry.path for entry in entries[:MAX_BIDS]))
+    typed_paths = [entry.path for entry in entries[:MAX_BIDS]]
+    round, participant, exposures, now = _lock_for_bidding(actor, round, participant, typed_paths)
+    offers = offers_by_name(round, typed_paths)
+    position = position_in(round, participant, now)
     bids, faults = read_entries(entries, round, offers)
-    standing = standing_on(round, participant, (path for path in bids if path.pk in exposures))
     # A bid that is the same as the standing one keeps its receipt, and so its place in a tie.
+    unchanged = _unchanged_bids(round, participant, bids, exposures)
     changed = {
         path: new_revision(actor, round, participant, path, now, laminations=laminations, note=note)
         for path, laminations in bids.items()
-        if path not in standing or standing[path].laminations != laminations
+        if path not in unchanged
     }
     if faults:
-        _, faults = read_entries(entries, round, offers, standing=bids.keys() - changed.keys())
+        _, faults = read_entries(entries, round, offers, standing=unchanged)
     if changed and expected:
+        standing = standing_on(round, participant, changed)
         _refuse_if_stale(expected, exposures, {path: standing.get(path) for path in changed})
     exposures_after = exposures | {
         path.pk: BidExposure(version_of(bid), bid.exposure_cents) for path, bid in changed.items()
     }
-    position = position_in(round, participant, now)
     elsewhere_cents = position.committed_elsewhere_cents(round.key)
     before_cents = elsewhere_cents + _total_cents(exposures)
     after_cents = elsewhere_cents + _total_cents(exposures_after)
@@ -97,22 +102,16 @@ def submit_bids(
         faults.append(_limit_problem(round, position, after_cents, list(changed.values())))
     _refuse_if_any(participant, round, [*_window_problems(round, now), *faults])
 
-    if changed and not dry_run:
-        for bid in changed.values():
-            bid.cover_cents = position.cover.total_cents
-        issue_receipts(changed.values())
-        place = {"round_id": round.pk, "participant_id": participant.pk}
-        standing_rows = [StandingBid(**place, path_id=path.pk, revision_id=bid.pk) for path, bid in changed.items()]
-        insert(standing_rows, replacing=(*place, "path_id"))
-        _commit_exposure(round, participant, exposures_after)
-        _notify_receipts(actor, round, participant, list(changed.values()))
-        audit(actor, "submit_bids", f"Submitted bids in {round}", participant=participant.code, at=now)
+    read_ahead(*warning_queries(changed, now.date(), participant), drafts_query(round, participant, bids))
+    warnings = price_warnings(round, {path: bids[path] for path in changed}, now.date(), participant)
     if not dry_run:
         _remove_spent_drafts(round, participant, bids, changed)
+    if changed and not dry_run:
+        _place(actor, round, participant, list(changed.values()), position.cover.total_cents, exposures_after)
     return Submission(
-        receipts=[changed.get(path) or standing[path] for path in bids],
+        receipts=[changed.get(path) or unchanged[path] for path in bids],
         remaining_cents=max(0, position.limit_cents - after_cents),
-        warnings=price_warnings(round, {path: bids[path] for path in changed}, now.date(), participant),
+        warnings=warnings,
         version=bids_version(exposure.version for exposure in (exposures if dry_run else exposures_after).values()),
     )
 
@@ -125,7 +124,7 @@ def withdraw_bid(
 
     With `expected`, it is refused if the bid is no longer the one that the sender saw.
     """
-    round, participant, exposures, now = _lock_for_bidding(actor, round, participant)
+    round, participant, exposures, now = _lock_for_bidding(actor, round, participant, [path])
     offer = offers_by_name(round, [path]).get(path_name(path))
     _refuse_if_any(
         participant, round, [*_window_problems(round, now), *([] if offer else [unknown_path(path, round, "path")])]
@@ -161,7 +160,7 @@ def remove_struck_bids(*, round: Round, participant_id: int) -> None:
 
 
 def _lock_for_bidding(
-    actor: Actor, round: Round, participant: Participant
+    actor: Actor, round: Round, participant: Participant, typed_paths: Sequence[str] = ()
 ) -> tuple[Round, Participant, dict[int, BidExposure], datetime]:
     """Check the actor, lock the round and the participant, and remove any bids that a suspension struck.
 
@@ -171,6 +170,9 @@ def _lock_for_bidding(
     actor.must_act_for(participant.pk)
     round = lock_round(round.pk, shared=True)
     participant = lock_participant(participant.pk)
+    read_ahead(
+        exposures_query(round, participant), clock.NOW, offers_query(round, typed_paths), *position_queries(participant)
+    )
     exposures, has_struck = exposures_in(round, participant)
     if has_struck:
         _remove_struck(round, participant)
@@ -178,6 +180,42 @@ def _lock_for_bidding(
     if now >= round.closes_at or round.closed_at:
         refuse_if_any(_window_problems(round, now))
     return round, participant, exposures, now
+
+
+def _unchanged_bids(
+    round: Round,
+    participant: Participant,
+    bids: Mapping[Path, Sequence[Lamination]],
+    exposures: Mapping[int, BidExposure],
+) -> dict[Path, BidRevision]:
+    """Give the standing bids that are the same as those sent. Only one that has the same exposure needs reading."""
+    alike = [
+        path
+        for path, laminations in bids.items()
+        if path.pk in exposures and exposures[path.pk].exposure_cents == exposure_cents(laminations)
+    ]
+    return {path: bid for path, bid in standing_on(round, participant, alike).items() if bid.laminations == bids[path]}
+
+
+def _place(
+    actor: Actor,
+    round: Round,
+    participant: Participant,
+    bids: Sequence[BidRevision],
+    cover_cents: int,
+    exposures: Mapping[int, BidExposure],
+) -> None:
+    """Issue receipts for accepted bids, and put them in the book. `exposures` are of all its bids from now on."""
+    for bid in bids:
+        bid.cover_cents = cover_cents
+    issue_receipts(bids)
+    place = {"round_id": round.pk, "participant_id": participant.pk}
+    standing = [StandingBid(**place, path_id=bid.path_id, revision_id=bid.pk) for bid in bids]
+    with sent_together():
+        insert(standing, replacing=(*place, "path_id"))
+        _commit_exposure(round, participant, exposures)
+        _notify_receipts(actor, round, participant, bids)
+        audit(actor, "submit_bids", f"Submitted bids in {round}", participant=participant.code, at=bids[0].received_at)
 
 
 def _withdraw(

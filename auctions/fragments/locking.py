@@ -8,6 +8,7 @@ from auctions.queries.rounds import round_with_id
 from tra_portal.actors import Actor
 from tra_portal.database import locks
 from tra_portal.database.needs import Need, needs
+from tra_portal.database.prepared import sent_together
 from tra_portal.rules.refusals import Missing, Problem, Refusal
 from tra_portal.rules.roles import AUCTIONS
 
@@ -15,8 +16,10 @@ from tra_portal.rules.roles import AUCTIONS
 @needs(Need.TRANSACTION)
 def lock_round(round_id: int, *, shared: bool = False) -> Round:
     """Lock a round, and give its row as it then stands. Take an auction's rounds in the order of their numbers."""
-    locks.hold(f"round:{round_id}", shared=shared)
-    if (round := round_with_id(round_id)) is None:
+    with sent_together():
+        locks.hold(f"round:{round_id}", shared=shared)
+        round = round_with_id(round_id)
+    if round is None:
         raise Missing(Problem("not_found", "This round is no longer scheduled."))
     return round
 

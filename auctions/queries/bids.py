@@ -12,6 +12,7 @@ from auctions.models.bids import Draft
 from auctions.queries.entries import draftable_offers
 from auctions.rules.bids import BidEntry, entry_of
 from deposits.models import Participant, Suspension
+from tra_portal.database.pipeline import Query
 from tra_portal.database.prepared import Among, prepared
 from tra_portal.rules.refusals import Problem, Refusal
 
@@ -96,6 +97,11 @@ def exposures_in(round: Round, participant: Participant) -> tuple[dict[int, BidE
     return exposures, len(exposures) < len(rows)
 
 
+def exposures_query(round: Round, participant: Participant) -> Query:
+    """Give the query that `exposures_in` runs."""
+    return _exposure_rows.query(round.pk, participant.pk)
+
+
 @prepared
 def _exposure_rows(round_id: int, participant_id: int) -> QuerySet[StandingBid, Any]:
     """Give each of a participant's standing bids as its path id, version, exposure and whether it is struck."""
@@ -128,6 +134,11 @@ def drafts_on(round_id: int, participant_id: int, path_ids: Sequence[int]) -> Qu
     """Give a participant's drafts in a round on these paths, in no order."""
     drafts = Draft.objects.filter(round=round_id, participant=participant_id)
     return drafts.filter(Among(F("path"), path_ids)).select_related("path").order_by()
+
+
+def drafts_query(round: Round, participant: Participant, paths: Iterable[Path]) -> Query:
+    """Give the query that `drafts_on` runs."""
+    return drafts_on.query(round.pk, participant.pk, [path.pk for path in paths])
 
 
 def struck_bids() -> QuerySet[StandingBid]:

@@ -9,6 +9,7 @@ from auctions.models import Offer, Path, Round
 from auctions.queries.rounds import offers_in
 from auctions.rules.bids import MAX_BIDS, MAX_MW, BidEntry, Lamination, read_bid
 from auctions.rules.zones import path_name
+from tra_portal.database.pipeline import Query
 from tra_portal.database.prepared import Among, prepared
 from tra_portal.rules.refusals import Problem, quoted
 
@@ -48,8 +49,16 @@ def read_entries(
 
 def offers_by_name(round: Round, typed: Iterable[str]) -> dict[str, Offer]:
     """Give the round's offers on the paths that were typed, by path name. Unknown names are left out."""
-    names = [name for name in map(path_name, typed) if name.isascii() and name.isprintable()]
-    return {offer.path.name: offer for offer in _offers_named(round.pk, names)}
+    return {offer.path.name: offer for offer in _offers_named(round.pk, _possible_names(typed))}
+
+
+def offers_query(round: Round, typed: Iterable[str]) -> Query:
+    """Give the query that `offers_by_name` runs."""
+    return _offers_named.query(round.pk, _possible_names(typed))
+
+
+def _possible_names(typed: Iterable[str]) -> list[str]:
+    return [name for name in map(path_name, typed) if name.isascii() and name.isprintable()]
 
 
 @prepared

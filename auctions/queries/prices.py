@@ -14,6 +14,7 @@ from auctions.rules.bids import Lamination
 from auctions.rules.outliers import bid_warnings
 from auctions.rules.timeline import SHORT_TERM, TERM_MONTHS, auction_name, hours_from
 from deposits.models import Participant
+from tra_portal.database.pipeline import Query
 from tra_portal.database.prepared import Among, prepared
 from tra_portal.rules.market_time import add_months
 from tra_portal.rules.refusals import Problem
@@ -65,17 +66,17 @@ def recent_prices(today: date, paths: Iterable[Path] | None = None) -> list[Pric
 def prices_since(since: date, paths: Iterable[Path] | None = None) -> list[Price]:
     """Give the clearing prices of rights that begin on or after a day, on these paths or all, oldest first."""
     path_ids = [path.pk for path in (Path.objects.all() if paths is None else paths)]
-    prices = _prices(since, path_ids)
+    prices = (Price._make(row[1:]) for row in _prevailing_rows(since, path_ids))
     return sorted(prices, key=lambda price: (price.start_date, price.kind, price.round_number, price.path))
 
 
-def _prices(since: date, path_ids: Sequence[int]) -> Iterable[Price]:
-    """Give the paths' prices from a day on, one for each path and round.
+def _prevailing_rows(since: date, path_ids: Sequence[int]) -> Iterable[Any]:
+    """Give the rows of the paths' prices from a day on, one for each path and round.
 
     This portal's own result wins over an imported one.
     """
     rows = _price_rows(since, path_ids)
-    return {row[1:5]: Price._make(row[1:]) for row in sorted(rows, key=itemgetter(0))}.values()
+    return {row[1:5]: row for row in sorted(rows, key=itemgetter(0))}.values()
 
 
 @prepared
@@ -97,17 +98,29 @@ def price_warnings(
 
     Each names its path in `attr`.
     """
-    history = defaultdict(list)
-    for price in _prices(add_months(today, -HISTORY_MONTHS), [path.pk for path in bids]):
-        history[price.path].append((price.price_cents, price.hours))
+    past = _prices_with_hours(add_months(today, -HISTORY_MONTHS), [path.pk for path in bids])
     usual_mw = max((quantities[-1] for (quantities,) in _recent_quantities(bidder.pk)), default=0) if bidder else 0
     hours = round.auction.hours
     return [
         Problem(code, f"{path}: {warning}", path.name)
         for path, laminations in bids.items()
         if laminations
-        for code, warning in bid_warnings(laminations, hours, history[path.name], usual_mw)
+        for code, warning in bid_warnings(laminations, hours, past.get(path.name, []), usual_mw)
     ]
+
+
+def warning_queries(paths: Iterable[Path], today: date, bidder: Participant) -> list[Query]:
+    """Give the queries that `price_warnings` runs."""
+    since = add_months(today, -HISTORY_MONTHS)
+    return [_price_rows.query(since, [path.pk for path in paths]), _recent_quantities.query(bidder.pk)]
+
+
+def _prices_with_hours(since: date, path_ids: Sequence[int]) -> dict[str, list[tuple[int, int]]]:
+    """Give each path's prices from a day on, by its name, each with the hours that it bought."""
+    past = defaultdict(list)
+    for _, path, kind, start_date, _, _, price_cents in _prevailing_rows(since, path_ids):
+        past[path].append((price_cents, hours_from(kind, start_date)))
+    return past
 
 
 @prepared

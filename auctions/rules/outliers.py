@@ -33,7 +33,10 @@ def bid_warnings(laminations: Sequence[Lamination], hours: int, past: Past, usua
 
 
 def price_warning(top_price_cents: int, hours: int, past: Past) -> str:
-    """Give a warning if one price is far out of line with recent ones, and else an empty string."""
+    """Give a warning if one price is far out of line with recent ones, and else an empty string.
+
+    The portal itself uses `bid_warnings`. This stays because it was released.
+    """
     fault = _price_fault(top_price_cents, hours, _price_range(hours, past))
     return fault and f"{_with_hourly(top_price_cents, hours)} {fault}"
 

@@ -11,6 +11,7 @@ from deposits.models.access import digest_of
 from deposits.queries.access import live_keys
 from tra_portal import clock
 from tra_portal.actors import Actor
+from tra_portal.database.prepared import execute
 from tra_portal.fragments.audit import audit
 from tra_portal.models import User
 from tra_portal.rules.refusals import Problem, Refusal
@@ -18,6 +19,11 @@ from tra_portal.rules.roles import ADMINISTRATORS, FINANCE, OPERATORS, STAFF
 
 MAX_KEYS = 50
 PREFIX_LENGTH = 10
+
+_NOTE_USE = f"""
+    UPDATE {ApiKey._meta.db_table} SET last_used_at = %s
+    WHERE id = (SELECT id FROM {ApiKey._meta.db_table} WHERE id = %s FOR NO KEY UPDATE SKIP LOCKED)
+"""
 
 
 @transaction.atomic
@@ -67,9 +73,7 @@ def note_use(*, key: ApiKey) -> None:
     """
     now = timezone.now()
     if key.last_used_at is None or now - key.last_used_at > timedelta(minutes=1):
-        with transaction.atomic():
-            unlocked_key = ApiKey.objects.filter(pk=key.pk).select_for_update(skip_locked=True, no_key=True)
-            ApiKey.objects.filter(pk__in=unlocked_key).update(last_used_at=now)
+        execute(_NOTE_USE, now, key.pk)
 
 
 def _participant_code(key: ApiKey) -> str:

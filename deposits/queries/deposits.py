@@ -11,6 +11,7 @@ from deposits import rules
 from deposits.models import Commitment, Deposit, Participant
 from tra_portal import clock
 from tra_portal.actors import Actor
+from tra_portal.database.pipeline import Query
 from tra_portal.database.prepared import prepared
 
 
@@ -104,6 +105,11 @@ def position(participant: Participant, *, cut_off_date: date, today: date) -> Po
         commitments=commitments,
         backed_later_cents=room_cents - limit_by(cut_off_date) + sum(cents for _, cents in amounts),
     )
+
+
+def position_queries(participant: Participant) -> list[Query]:
+    """Give the queries that `position` runs."""
+    return [_prepared_deposits_held.query(participant.pk), _commitments.query(participant.pk)]
 
 
 def security_of(deposit: Deposit) -> rules.Security:

@@ -3,8 +3,10 @@
 from datetime import timedelta
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from tra_portal import clock
+from tra_portal.database.prepared import prepared
 from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.models import StepFailure
 
@@ -21,7 +23,12 @@ def record_failure(*, what: str, cause: str) -> None:
 
 def forget_failure(*, what: str) -> None:
     """Delete any record that a scheduled step failed, and close its alert."""
-    if failure := StepFailure.objects.filter(what=what).first():
+    for failure in _failures_of(what):
         with transaction.atomic():
             failure.delete()
             close_alerts(f"failed:{what}")
+
+
+@prepared
+def _failures_of(what: str) -> QuerySet[StepFailure]:
+    return StepFailure.objects.filter(what=what)

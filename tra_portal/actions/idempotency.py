@@ -11,7 +11,7 @@ from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.database import locks
 from tra_portal.database.inserts import insert
-from tra_portal.database.prepared import prepared
+from tra_portal.database.prepared import prepared, read_ahead, sent_together
 from tra_portal.models import IdempotencyRecord
 from tra_portal.rules.refusals import Conflict, Problem, Refusal
 
@@ -26,14 +26,18 @@ def run_once(*, actor: Actor, key: str, request: str, work: Callable[[], str]) -
     owner = f"participant:{actor.participant_id}" if actor.participant_id else f"user:{actor.user_id}"
     fingerprint = sha256(request.encode(errors="backslashreplace")).hexdigest()
 
-    locks.hold(f"idempotency:{owner}:{key}")  # A retry that overtakes the first attempt waits for its answer.
-    for record in _locked_record(owner, key):
+    with sent_together():
+        locks.hold(f"idempotency:{owner}:{key}")  # A retry that overtakes the first attempt waits for its answer.
+        read_ahead(_locked_record.query(owner, key), clock.NOW)
+    records = _locked_record(owner, key)
+    now = clock.now()
+    for record in records:
         if record.fingerprint != fingerprint:
             detail = "This idempotency key was used for a different request. Use a new key."
             raise Conflict(Problem("idempotency_key_reused", detail))
         return record.answer
     answer = work()
-    insert([IdempotencyRecord(owner=owner, key=key, fingerprint=fingerprint, answer=answer, created_at=clock.now())])
+    insert([IdempotencyRecord(owner=owner, key=key, fingerprint=fingerprint, answer=answer, created_at=now)])
     return answer
 
 

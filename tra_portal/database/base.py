@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from select import POLLIN, poll
@@ -11,9 +11,9 @@ from typing import Any
 import psycopg
 from django.db import OperationalError
 from django.db.backends.postgresql import base
-from django.db.backends.utils import CursorWrapper
 from django.db.utils import DatabaseErrorWrapper
-from psycopg.types.json import set_json_loads
+
+from tra_portal.database.pipeline import Pipeline, Query, Receiver, Rows
 
 _SETTINGS = {
     "plan_cache_mode": "force_generic_plan",
@@ -38,10 +38,6 @@ class _ThreadsConnections(list[psycopg.Connection]):
                 connection.close()
 
 
-def _unparsed(json: str | bytes) -> str | bytes:
-    return json
-
-
 class _Errors(DatabaseErrorWrapper):
     """Turns psycopg's errors into Django's, and treats a server that takes no writes as unavailable.
 
@@ -60,7 +56,9 @@ class _Errors(DatabaseErrorWrapper):
 class DatabaseWrapper(base.DatabaseWrapper):
     """Django's PostgreSQL connection, with prepared statements, cheap health checks and standby-confirmed commits."""
 
-    _cursors: dict[str, psycopg.Cursor[Any]]
+    _pipeline: Pipeline
+    _is_holding_back = False
+    _answers_ahead: Sequence[tuple[Query, Rows]] = ()
     _is_commit_unconfirmed = False
 
     @cached_property
@@ -70,6 +68,8 @@ class DatabaseWrapper(base.DatabaseWrapper):
     def get_new_connection(self, conn_params: dict[str, Any]) -> psycopg.Connection:
         connection: psycopg.Connection = super().get_new_connection(conn_params)
         connection.add_notice_handler(self._note_unconfirmed_commit)
+        self._pipeline = Pipeline(connection)
+        self._answers_ahead = ()
         opened = vars(_this_thread).setdefault("connections", _ThreadsConnections())
         opened[:] = [*(earlier for earlier in opened if not earlier.closed), connection]
         return connection
@@ -87,14 +87,17 @@ class DatabaseWrapper(base.DatabaseWrapper):
         if self._is_commit_unconfirmed:
             raise OperationalError("No standby has confirmed the commit.")
 
+    def _rollback(self) -> None:
+        self._answers_ahead = ()
+        super()._rollback()  # type: ignore[misc]
+
     def _commit(self) -> None:
+        self._answers_ahead = ()
         with self.confirmed_by_standby():
             super()._commit()  # type: ignore[misc]
 
     def init_connection_state(self) -> None:
         super().init_connection_state()
-        self._cursors = {}
-        self.connection.prepare_threshold = 0  # Django's own cursors bind on the client, and never prepare.
         self.connection.execute("; ".join(f"SET {name} = {value}" for name, value in _SETTINGS.items()), prepare=False)
 
     def is_usable(self) -> bool:
@@ -108,15 +111,67 @@ class DatabaseWrapper(base.DatabaseWrapper):
         socket.register(self.connection.fileno(), POLLIN)
         return super().is_usable() if socket.poll(0) or self.errors_occurred else True
 
-    def prepared_cursor(self, sql: str) -> CursorWrapper:
-        """Give the cursor that runs this statement as a prepared one.
+    def _cursor(self, name: str | None = None) -> Any:
+        """Give the ORM a cursor. What it runs comes after all that waits, and outdates any answer read ahead."""
+        self._send_waiting()
+        self._answers_ahead = ()
+        return super()._cursor(name)  # type: ignore[misc]
 
-        Each statement has its own, since a cursor remembers how to convert the last one's values.
-        """
-        self.close_if_health_check_failed()
-        self.ensure_connection()
-        if sql not in self._cursors:
-            self._cursors[sql] = psycopg.Cursor(self.connection)
-            self._cursors[sql].format = psycopg.pq.Format.BINARY
-            set_json_loads(_unparsed, self._cursors[sql])  # Django parses JSON itself.
-        return self._prepare_cursor(self._cursors[sql])  # type: ignore[attr-defined, no-any-return]
+    def fetch(self, query: Query) -> Rows:
+        """Give a prepared query's rows, as they were read ahead or else by running it now."""
+        for index, (asked, rows) in enumerate(self._answers_ahead):
+            if asked == query:
+                self._answers_ahead = [*self._answers_ahead[:index], *self._answers_ahead[index + 1 :]]
+                return rows
+        rows = []
+        self._add(query, rows.extend)
+        self._send_waiting()
+        return rows
+
+    def execute(self, query: Query, receive: Receiver | None) -> None:
+        """Run a prepared statement, and hand its rows to `receive`. In a `sent_together` block it waits its turn."""
+        self._add(query, receive)
+        if not self._is_holding_back:
+            self._send_waiting()
+
+    def read_ahead(self, queries: Sequence[Query]) -> None:
+        """Run queries in one round trip, and keep each answer for one `fetch`, until any other statement is run."""
+        assert self.in_atomic_block, "The transaction's end is what drops an answer that nobody fetched."
+        answers: list[tuple[Query, Rows]] = [(query, []) for query in queries]
+        for query, rows in answers:
+            self._add(query, rows.extend)
+        self._send_waiting()
+        self._answers_ahead = answers
+
+    @contextmanager
+    def sent_together(self) -> Iterator[None]:
+        """Hold prepared statements back until the block ends, or until some answer is needed."""
+        assert self.in_atomic_block, "If the block fails, only a rollback makes up for what was never sent."
+        was_holding_back, self._is_holding_back = self._is_holding_back, True
+        try:
+            yield
+            self._send_waiting()
+        except BaseException:
+            if self._pipeline.waiting:
+                self._pipeline.waiting.clear()
+                self.needs_rollback = True
+            raise
+        finally:
+            self._is_holding_back = was_holding_back
+
+    def _add(self, query: Query, receive: Receiver | None) -> None:
+        """Put a statement in the pipeline, after the checks that Django makes before any."""
+        if self.connection is None or not self.in_atomic_block:
+            self.close_if_health_check_failed()
+            self.ensure_connection()
+        self.validate_no_broken_transaction()
+        self._answers_ahead = ()
+        if self.queries_logged:
+            self.queries_log.append({"sql": query.sql, "time": "0"})
+        with self.wrap_database_errors:
+            self._pipeline.add(query, receive)
+
+    def _send_waiting(self) -> None:
+        if self.connection is not None and self._pipeline.waiting:
+            with self.wrap_database_errors:
+                self._pipeline.send()

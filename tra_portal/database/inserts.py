@@ -1,14 +1,14 @@
 """`bulk_create` at a fraction of its cost: any number of rows go as one JSON value to one prepared statement."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import orjson
 from django.db import DEFAULT_DB_ALIAS
 from django.db.models import Model
 
-from tra_portal.database.prepared import fetch
+from tra_portal.database.prepared import execute, fetch
 
 Row = TypeVar("Row", bound=Model)
 
@@ -23,10 +23,7 @@ def insert(new: Iterable[Row], *, replacing: tuple[str, ...] = ()) -> list[Row]:
     model = type(rows[0])
     columns = _columns(model)
     values = [{column: fields[column] for column in columns} for fields in map(vars, rows)]
-    for row, pk in zip(rows, insert_values(model, values, replacing=replacing), strict=True):
-        row.pk = pk
-        row._state.adding = False
-        row._state.db = DEFAULT_DB_ALIAS
+    execute(_insert_statement(model, replacing), orjson.dumps(values).decode(), receive=partial(_mark_saved, rows))
     return rows
 
 
@@ -36,6 +33,13 @@ def insert_values(model: type[Model], rows: Sequence[dict[str, Any]], *, replaci
     It is for so many rows that making models would take longer than saving them. No default applies.
     """
     return [pk for (pk,) in fetch(_insert_statement(model, replacing), orjson.dumps(rows).decode())]
+
+
+def _mark_saved(rows: Sequence[Model], ids: Sequence[tuple[int]]) -> None:
+    for row, (pk,) in zip(rows, ids, strict=True):
+        row.pk = pk
+        row._state.adding = False
+        row._state.db = DEFAULT_DB_ALIAS
 
 
 @cache

@@ -6,13 +6,14 @@ from hashlib import blake2b
 
 from django.db import connection
 
-from tra_portal.database.prepared import fetch
+from tra_portal.database.prepared import execute, fetch
 
 
 def hold(name: str, *, shared: bool = False) -> None:
     """Wait for the lock, and keep it until the transaction ends."""
     assert connection.in_atomic_block, "Outside a transaction the lock would end with the statement."
-    _call_lock_function("pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock", name)
+    function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
+    execute(f"SELECT {function}(%s::bigint)", _key_of(name))
 
 
 @contextmanager
@@ -41,5 +42,8 @@ def holding(name: str) -> Iterator[None]:
 
 def _call_lock_function(function: str, name: str) -> bool:
     """Call one of PostgreSQL's advisory lock functions on a name's hash, and say whether it returned true."""
-    key = int.from_bytes(blake2b(name.encode(), digest_size=8).digest(), signed=True)
-    return fetch(f"SELECT {function}(%s::bigint)::text", key) == [("true",)]
+    return fetch(f"SELECT {function}(%s::bigint)::text", _key_of(name)) == [("true",)]
+
+
+def _key_of(name: str) -> int:
+    return int.from_bytes(blake2b(name.encode(), digest_size=8).digest(), signed=True)

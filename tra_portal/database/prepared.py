@@ -4,16 +4,29 @@ Building a query costs the ORM several times what running it does, so a bid's qu
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from functools import cache, wraps
 from inspect import signature
 from operator import itemgetter
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar, cast
 
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Expression, Field, Lookup, QuerySet
 from django.db.models.base import ModelState
 
+from tra_portal.database.base import DatabaseWrapper
+from tra_portal.database.pipeline import Query, Receiver
+
 Row = TypeVar("Row")
+
+
+class Prepared(Protocol[Row]):
+    """A queryset that was compiled once. Calling it gives its rows."""
+
+    def __call__(self, *arguments: object) -> list[Row]: ...
+
+    def query(self, *arguments: object) -> Query:
+        """Give what such a call would run, for `read_ahead`."""
 
 
 def fetch(sql: str, *values: object) -> list[Any]:
@@ -21,14 +34,31 @@ def fetch(sql: str, *values: object) -> list[Any]:
 
     `sql` has to be one of a fixed few, since each connection keeps its plan.
     """
-    connection: Any = connections[DEFAULT_DB_ALIAS]
-    cursor = connection.prepared_cursor(sql)
-    cursor.execute(sql, values)
-    rows: list[Any] = cursor.cursor.fetchall()
-    return rows
+    return _connection().fetch(Query(sql, values))
 
 
-def prepared(build: Callable[..., QuerySet[Any, Row]]) -> Callable[..., list[Row]]:
+def execute(sql: str, *values: object, receive: Receiver | None = None) -> None:
+    """Run SQL as a prepared statement whose rows, if they matter, go to `receive` and are not needed at once."""
+    _connection().execute(Query(sql, values), receive)
+
+
+def sent_together() -> AbstractContextManager[None]:
+    """Give a block, for use in a transaction, whose locks and inserts share a round trip with the next query.
+
+    All statements still run in their order. Inserted rows have their ids once the block ends.
+    """
+    return _connection().sent_together()
+
+
+def read_ahead(*queries: Query) -> None:
+    """Run, in one round trip, queries that the transaction is about to make one at a time.
+
+    It changes no result: each answer is used at most once, and only if no other statement has been run since.
+    """
+    _connection().read_ahead(queries)
+
+
+def prepared(build: Callable[..., QuerySet[Any, Row]]) -> Prepared[Row]:
     """Turn a function that makes a queryset into one that gives its rows.
 
     It is called once, with a placeholder for each argument, so it cannot branch on them. Callers give plain values,
@@ -42,12 +72,21 @@ def prepared(build: Callable[..., QuerySet[Any, Row]]) -> Callable[..., list[Row
         sql, values = compiler.as_sql()
         return sql, values, _row_reader(compiler)
 
+    def query(*arguments: object) -> Query:
+        sql, values, _ = compiled()
+        return Query(sql, [arguments[value.index] if type(value) is _Argument else value for value in values])
+
     @wraps(build)
     def run(*arguments: object) -> list[Row]:
-        sql, values, read = compiled()
-        return read(fetch(sql, *(arguments[value.index] if type(value) is _Argument else value for value in values)))
+        _, _, read = compiled()
+        return read(_connection().fetch(query(*arguments)))
 
-    return run
+    run.query = query  # type: ignore[attr-defined]
+    return cast(Prepared[Row], run)
+
+
+def _connection() -> DatabaseWrapper:
+    return cast(DatabaseWrapper, connections[DEFAULT_DB_ALIAS])
 
 
 class Among(Lookup):

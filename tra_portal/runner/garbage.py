@@ -3,12 +3,14 @@
 import gc
 
 OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Python's own figure is 700.
+# A bid leaves a little garbage, which is cheapest to collect, and its memory to reuse, while it is still in the cache.
+OBJECTS_BETWEEN_COLLECTIONS_FOR_BIDS = 2000
 
 
-def collect_seldom() -> None:
+def collect_seldom(objects_between: int = OBJECTS_BETWEEN_COLLECTIONS) -> None:
     """Make the garbage collector run seldom, in a process that has finished loading.
 
     A large book is a million small objects, which the collector would keep revisiting.
     """
     gc.freeze()
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(objects_between)

@@ -6,14 +6,13 @@ due time, and the idempotent action that deals with one. A Celery beat sweep cal
 
 import logging
 import time
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
 from functools import cache
 from importlib import import_module
-from itertools import count
 from typing import Any
 
 from django.apps import apps
@@ -24,7 +23,7 @@ from django.utils.module_loading import module_has_submodule
 from tra_portal import clock
 from tra_portal.actions.failures import forget_failure, record_failure
 from tra_portal.database import is_unavailable, locks
-from tra_portal.database.prepared import fetch, prepared
+from tra_portal.database.prepared import Prepared, fetch, prepared
 from tra_portal.models import StepFailure
 from tra_portal.monitoring.tracing import traced
 from tra_portal.rules.market_time import EST
@@ -189,13 +188,20 @@ def _awaiting_retry(at: datetime) -> QuerySet[StepFailure, tuple[str]]:
 
 def _first_due_of_step(step: Step, until: datetime, awaiting_retry: Container[str]) -> _Due | None:
     """Give a step's earliest work that is due by `until` and does not await a retry, if there is any."""
-    rows = step.due_by(until)
-    for offset in count():
-        if (row := next(iter(rows[offset : offset + 1]), None)) is None:
-            break
-        if (what := step.what.format(row)) not in awaiting_retry:
-            return _Due(step, row, getattr(row, step.field), what)
+    rows: Sequence[Any] = _earliest_row_query(step)(until)
+    offset = 0
+    while rows:
+        if (what := step.what.format(rows[0])) not in awaiting_retry:
+            return _Due(step, rows[0], getattr(rows[0], step.field), what)
+        offset += 1
+        rows = list(step.due_by(until)[offset : offset + 1])
     return None
+
+
+@cache
+def _earliest_row_query(step: Step) -> Prepared[Any]:
+    """Give the query for a step's earliest row that is due by some time."""
+    return prepared(lambda until: step.due_by(until)[:1])
 
 
 def _run(due: _Due) -> None:

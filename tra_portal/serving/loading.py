@@ -24,11 +24,13 @@ def load_django(*, takes_bids: bool) -> WSGIHandler:
     readiness.exit_if_unsafe()
     wait_for_standby_on_connecting()
     get_resolver().reverse_dict  # noqa: B018 (Loads every view now, and not while a bid waits.)
-    garbage.collect_seldom()
     background.start_sharing_timings()
     if takes_bids:
+        garbage.collect_seldom(garbage.OBJECTS_BETWEEN_COLLECTIONS_FOR_BIDS)
         background.start_web_pulse()
         background.start_watch()
+    else:
+        garbage.collect_seldom()
     return application
 
 
