@@ -80,6 +80,10 @@ class Auction(models.Model):
         """Its title, and then its name."""
         return f"{self.title} ({self.name})"
 
+    def round_key(self, number: int) -> str:
+        """Give the `key` of its round with this number."""
+        return self.name if self.kind == SHORT_TERM else f"{self.name} round {number}"
+
 
 class RoundQuerySet(models.QuerySet["Round"]):
     """Rounds, which can be given their status."""
@@ -162,7 +166,7 @@ class Round(models.Model):
     @property
     def key(self) -> str:
         """The name under which commitments, seals and reports store the round. Its spelling must never change."""
-        return self.auction.name if self.auction.kind == SHORT_TERM else f"{self.auction.name} round {self.number}"
+        return self.auction.round_key(self.number)
 
     @property
     def title(self) -> str:

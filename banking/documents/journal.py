@@ -14,7 +14,7 @@ def journal_document(since: date, until: date, *, in_detail: bool = False) -> Do
     lines = Line.objects.filter(account__in=list(Account), date__range=(since, until))
     rows = map(_cells, detail_rows(lines)) if in_detail else list(map(_cells, summary))
     headings = ["Date", "Entry", "Account code", "Account", "Debit", "Credit", "Description", "Participant", "Path"]
-    uncoded = [row.account.label for row in summary if row.code == row.account.value]
+    uncoded = [row.account.label for row in summary if row.code == row.account.label]
     return Document(
         title="Journal",
         file_name=f"journal-{since}-to-{until}",

@@ -80,7 +80,7 @@ def position(participant: Participant, *, cut_off_date: date, today: date) -> Po
     """Give a participant's limit from the deposits received by `cut_off_date`, with all its commitments."""
     securities = [
         security_of(deposit)
-        for deposit in _prepared_deposits_held(participant.pk)
+        for deposit in deposits_held_by(participant.pk)
         if deposit.is_cash or not participant.is_cash_only
     ]
     owed_cents = participant.owed_cents(today)
@@ -109,7 +109,7 @@ def position(participant: Participant, *, cut_off_date: date, today: date) -> Po
 
 def position_queries(participant: Participant) -> list[Query]:
     """Give the queries that `position` runs."""
-    return [_prepared_deposits_held.query(participant.pk), _commitments.query(participant.pk)]
+    return [deposits_held_by.query(participant.pk), _commitments.query(participant.pk)]
 
 
 def security_of(deposit: Deposit) -> rules.Security:
@@ -125,7 +125,7 @@ def security_of(deposit: Deposit) -> rules.Security:
     )
 
 
-_prepared_deposits_held = prepared(deposits_held)
+deposits_held_by = prepared(deposits_held)  # The same as a list, from the participant's id.
 
 
 @prepared
@@ -141,7 +141,7 @@ def is_overcommitted(participant: Participant, *, today: date) -> bool:
     """
     by_cut_off = sorted(
         (min(today, commitment.cut_off_date) if commitment.is_sealed else today, commitment.amount_cents)
-        for commitment in participant.commitments.all()
+        for commitment in _commitments(participant.pk)
     )
     running_totals = accumulate(cents for _, cents in by_cut_off)
     return any(

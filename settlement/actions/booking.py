@@ -44,10 +44,10 @@ def book_auction(*, auction: Auction) -> None:
 def _book_next_bidder(auction_id: int) -> bool:
     """Charge one bidder, opening the booking before the first and finishing it after the last. Say if more remain."""
     lock_books()
-    booking = Booking.objects.filter(auction=auction_id, voided_at=None).select_related("auction").first()
+    booking = next(iter(_standing_booking(auction_id)), None)
     if booking and not booking.uncharged_ids:
         return False
-    rounds = list(Round.objects.filter(auction=auction_id).exclude(stage=Round.Stage.CANCELLED).order_by("number"))
+    rounds = _uncancelled_rounds(auction_id)
     if not rounds or any(round.is_pending for round in rounds):
         return False
     booking = booking or _open_booking(rounds[-1])
@@ -60,6 +60,17 @@ def _book_next_bidder(auction_id: int) -> bool:
     if not booking.uncharged_ids:
         _finish_booking(booking)
     return bool(booking.uncharged_ids)
+
+
+@prepared
+def _standing_booking(auction_id: int) -> QuerySet[Booking]:
+    return Booking.objects.filter(auction=auction_id, voided_at=None).select_related("auction")
+
+
+@prepared
+def _uncancelled_rounds(auction_id: int) -> QuerySet[Round]:
+    rounds = Round.objects.filter(auction=auction_id).exclude(stage=Round.Stage.CANCELLED)
+    return rounds.select_related("auction").order_by("number")
 
 
 def _open_booking(last_round: Round) -> Booking:

@@ -11,6 +11,7 @@ from settlement.queries.standing import counted_cash, in_paying_order
 from settlement.rules.accounts import Account
 from settlement.rules.dates import enforced_at
 from tra_portal import clock
+from tra_portal.database.inserts import insert
 from tra_portal.database.needs import Need, needs
 from tra_portal.queries import business_calendar
 
@@ -63,7 +64,7 @@ def take_from(
     if not cents:
         return []
     note = str(purchase.booking) if purchase else ""
-    deposit.movements.create(kind=movement, amount_cents=-cents, at=clock.now(), note=note)
+    insert([DepositMovement(deposit=deposit, kind=movement, amount_cents=-cents, at=clock.now(), note=note)])
     against = Account.CASH_DEPOSITS if deposit.is_cash else Account.TO_COLLECT
     description = f"{deposit}: {movement.label.lower()}"
     return add_item(

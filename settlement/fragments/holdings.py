@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from auctions.models import Auction
 from settlement.fragments.revisions import mark_revised
@@ -12,6 +12,7 @@ from settlement.models import Holding
 from tra_portal import clock
 from tra_portal.database.inserts import insert
 from tra_portal.database.needs import Need, needs
+from tra_portal.database.prepared import prepared
 from tra_portal.rules.market_time import DAY, days_from, month_end
 
 
@@ -23,7 +24,7 @@ def change_holdings(participant_id: int, auction: Auction, changes: Iterable[tup
     recalculated.
     """
     holdings = Holding.objects.filter(participant_id=participant_id, auction=auction)
-    held_months = set(holdings.values_list("path", "month"))
+    held_months = set(_months_held(participant_id, auction.pk))
     new_holdings = []
     today = clock.today()
     for path_id, month, mw in changes:
@@ -39,3 +40,8 @@ def change_holdings(participant_id: int, auction: Auction, changes: Iterable[tup
     tell_new_holder(participant_id, {(holding.path_id, holding.month) for holding in new_holdings})
     if held_months:
         holdings.filter(mw=0).delete()
+
+
+@prepared
+def _months_held(participant_id: int, auction_id: int) -> QuerySet[Holding, tuple[int, date]]:
+    return Holding.objects.filter(participant=participant_id, auction=auction_id).values_list("path", "month")

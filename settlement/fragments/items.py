@@ -1,6 +1,6 @@
 """A participant's account: adding items, and matching credits with debts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from django.db.models import F, Model, QuerySet
 
@@ -10,7 +10,11 @@ from settlement.models import Item, Match
 from settlement.queries.ledger import totals
 from settlement.rules.accounts import Account, Posting, transfer
 from tra_portal import clock
+from tra_portal.database.inserts import insert
 from tra_portal.database.needs import Need, needs
+from tra_portal.database.prepared import Among, execute, prepared, sent_together
+
+_CHANGE_OPEN_PART = f"UPDATE {Item._meta.db_table} SET open_cents = open_cents + %s WHERE id = %s"
 
 
 @needs(Need.BOOKS, Need.PARTICIPANT)
@@ -32,9 +36,16 @@ def add_item(
     """
     if not cents:
         return []
-    item = participant.items.create(
-        kind=kind, amount_cents=cents, open_cents=cents, description=description, at=clock.now(), **links
+    item = Item(
+        participant=participant,
+        kind=kind,
+        amount_cents=cents,
+        open_cents=cents,
+        description=description,
+        at=clock.now(),
+        **links,
     )
+    insert([item])
     account = Account.RECEIVABLE if cents > 0 else Account.PAYABLE
     post(
         cause or item,
@@ -49,7 +60,7 @@ def add_item(
 def settle(items: Iterable[Item]) -> None:
     """Match the open credits among these with the open debts, each in the order given."""
     item_ids = list(dict.fromkeys(item.pk for item in items))
-    fresh_items = Item.objects.in_bulk(item_ids)
+    fresh_items = {item.pk: item for item in _items_with(item_ids)}
     debts = [fresh_items[pk] for pk in item_ids if fresh_items[pk].open_cents > 0]
     credits = [fresh_items[pk] for pk in item_ids if fresh_items[pk].open_cents < 0]
     for debt in debts:
@@ -61,10 +72,12 @@ def settle(items: Iterable[Item]) -> None:
 @needs(Need.BOOKS, Need.PARTICIPANT)
 def match(debt: Item, credit: Item, cents: int) -> None:
     """Set this much of a credit against a debt, and post that. A negative amount undoes an earlier match."""
-    new_match = Match.objects.create(debit=debt, credit=credit, amount_cents=cents, at=clock.now())
-    for item, change in ((debt, -cents), (credit, cents)):
-        item.open_cents += change
-        Item.objects.filter(pk=item.pk).update(open_cents=F("open_cents") + change)
+    new_match = Match(debit=debt, credit=credit, amount_cents=cents, at=clock.now())
+    with sent_together():
+        insert([new_match])
+        for item, change in ((debt, -cents), (credit, cents)):
+            item.open_cents += change
+            execute(_CHANGE_OPEN_PART, change, item.pk)
     memo = f"{credit} {'set against' if cents > 0 else 'taken back from'}: {debt}"
     post(new_match, "match", memo, transfer(Account.PAYABLE, Account.RECEIVABLE, cents, debt.participant_id))
 
@@ -77,3 +90,8 @@ def unmatch(matches: QuerySet[Match]) -> list[Item]:
     for (debt_id, credit_id), cents in settled_cents.items():
         match(items[debt_id], items[credit_id], -cents)
     return [items[debt_id] for debt_id, _ in settled_cents]
+
+
+@prepared
+def _items_with(ids: Sequence[int]) -> QuerySet[Item]:
+    return Item.objects.filter(Among(F("pk"), ids)).order_by()

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 
-from django.db import connection
 from django.db.models import Model
 from django.urls import reverse
 
@@ -16,6 +15,7 @@ from tra_portal import clock
 from tra_portal.database import locks
 from tra_portal.database.inserts import insert
 from tra_portal.database.needs import Need, needs
+from tra_portal.database.prepared import execute, sent_together
 from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.rules.market_time import month_start
 from tra_portal.rules.money import dollars
@@ -27,7 +27,7 @@ _ADD_TO_TOTALS = f"""
 """
 _ADD_TO_PATHS = f"""
     INSERT INTO {PathTotal._meta.db_table} AS total (month, event, path_id, amount_cents)
-    SELECT %s, %s, path_id, sum(amount_cents) FROM {Line._meta.db_table}
+    SELECT %s, %s::text, path_id, sum(amount_cents) FROM {Line._meta.db_table}
     WHERE entry_id = %s AND path_id IS NOT NULL GROUP BY path_id
     ON CONFLICT (path_id, month, event) DO UPDATE SET amount_cents = total.amount_cents + excluded.amount_cents
 """
@@ -71,25 +71,25 @@ def post(
         line_count=len(lines),
     )
     insert([entry])
-    insert(
-        Line(
-            entry_id=entry.pk,
-            number=number,
-            date=now.date(),
-            account=line.account,
-            participant_id=line.participant_id if line.account in BY_PARTICIPANT else None,
-            path_id=line.path_id,
-            amount_cents=line.cents,
-        )
-        for number, line in enumerate(lines, start=1)
-    )
     by_account: Counter[Account] = Counter()
     for line in lines:
         by_account[line.account] += line.cents
-    with connection.cursor() as cursor:
-        cursor.execute(_ADD_TO_TOTALS, [month_start(now.date()), list(map(str, by_account)), list(by_account.values())])
+    with sent_together():
+        insert(
+            Line(
+                entry_id=entry.pk,
+                number=number,
+                date=now.date(),
+                account=line.account,
+                participant_id=line.participant_id if line.account in BY_PARTICIPANT else None,
+                path_id=line.path_id,
+                amount_cents=line.cents,
+            )
+            for number, line in enumerate(lines, start=1)
+        )
+        execute(_ADD_TO_TOTALS, month_start(now.date()), list(map(str, by_account)), list(by_account.values()))
         if any(line.path_id for line in lines):
-            cursor.execute(_ADD_TO_PATHS, [month_start(entry.for_date), str(event), entry.pk])
+            execute(_ADD_TO_PATHS, month_start(entry.for_date), str(event), entry.pk)
     if by_account[Account.CLEARING]:
         _watch_the_funds(-by_account[Account.CLEARING])
 

@@ -10,7 +10,7 @@ from deposits.models.notices import Notice
 from settlement.fragments.items import add_item, settle
 from settlement.fragments.ledger import post
 from settlement.models import Item, Remittance
-from settlement.queries.accounts import open_credits
+from settlement.queries.accounts import open_credits, unsent_remittances
 from settlement.rules.accounts import Account, Posting, transfer
 from tra_portal import clock
 from tra_portal.actors import SCHEDULER, Actor
@@ -54,7 +54,8 @@ def follow_credits(participant: Participant) -> None:
     left_cents = Counter[tuple[int | None, int | None]]()  # By invoice, or else by item.
     for credit in credits:
         left_cents[credit.invoice_id, None if credit.invoice_id else credit.pk] -= credit.open_cents
-    for remittance in participant.remittances.filter(status__in=Remittance.UNSENT, letter=None).order_by("pk"):
+    payments = [unsent for unsent in unsent_remittances(participant.pk) if not unsent.letter_id]
+    for remittance in payments:
         source = remittance.invoice_id, remittance.item_id
         is_refund = remittance.kind == Kind.REFUND  # It is for what was asked, however much is left of the payment.
         cents = min(remittance.amount_cents, left_cents[source]) if is_refund else left_cents[source]

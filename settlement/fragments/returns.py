@@ -12,7 +12,7 @@ from settlement.fragments.ledger import post
 from settlement.fragments.letters import restore_letter
 from settlement.fragments.remittances import cancel, queue
 from settlement.models import Invoice, Item, Remittance
-from settlement.queries.accounts import open_credits
+from settlement.queries.accounts import open_credits, unsent_remittances
 from settlement.queries.deposits import deposits_due_back
 from settlement.queries.gate import free_cents, recall_problems
 from settlement.rules.accounts import Account, transfer
@@ -106,7 +106,7 @@ def _unsent_cash(participant: Participant) -> list[Item]:
 
 
 def _unsent_letters(participant: Participant) -> list[Remittance]:
-    return list(participant.remittances.filter(kind=Remittance.Kind.LETTER, status__in=Remittance.UNSENT))
+    return [unsent for unsent in unsent_remittances(participant.pk) if unsent.kind == Remittance.Kind.LETTER]
 
 
 def _recall_cash(participant: Participant, credit: Item, reason: str) -> list[Item]:

@@ -1,5 +1,6 @@
 """Issuing the rights that are paid for, and withdrawing those that turn out not to be."""
 
+from django.db.models import QuerySet
 from django.urls import reverse
 
 from deposits.fragments.notices import notify
@@ -14,15 +15,22 @@ from settlement.rules.accounts import Account, transfer
 from tra_portal import clock
 from tra_portal.actors import SCHEDULER
 from tra_portal.database.needs import Need, needs
+from tra_portal.database.prepared import prepared
 from tra_portal.fragments.audit import audit
 
 
 @needs(Need.BOOKS, Need.PARTICIPANT)
 def issue_paid_rights(participant: Participant) -> None:
     """Issue the rights of each of a participant's purchases that is now paid in full."""
-    paid = participant.purchases.filter(status=Purchase.Status.UNPAID).exclude(item__open_cents__gt=0)
-    for purchase in paid.select_related("booking__auction").order_by("pk"):
+    for purchase in _newly_paid(participant.pk):
+        purchase.participant = participant
         _issue_rights(participant, purchase)
+
+
+@prepared
+def _newly_paid(participant_id: int) -> QuerySet[Purchase]:
+    unissued = Purchase.objects.filter(participant=participant_id, status=Purchase.Status.UNPAID)
+    return unissued.exclude(item__open_cents__gt=0).select_related("booking__auction").order_by("pk")
 
 
 @needs(Need.BOOKS, Need.PARTICIPANT)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, timedelta
 
+from django.db.models import QuerySet
 from django.urls import reverse
 
 from deposits.fragments.notices import notify_each
@@ -12,6 +13,7 @@ from deposits.models.notices import Notice
 from settlement.models import Holding, Interruption
 from settlement.queries.stoppages import Stopped, less, stopped_hours
 from tra_portal.database.needs import Need, needs
+from tra_portal.database.prepared import prepared
 from tra_portal.rules.market_time import end_of, market_date, month_end, show_instant, start_of
 from tra_portal.rules.periods import Period, joined
 
@@ -40,8 +42,7 @@ def tell_new_holder(participant_id: int, rights: Collection[tuple[int, date]]) -
         return
     first = min(month for _, month in rights)
     last = month_end(max(month for _, month in rights))
-    in_force = Interruption.objects.filter(cancelled_at=None, is_held=False)
-    for interruption in in_force.filter(starts_at__lt=end_of(last), ends_at__gt=start_of(first)):
+    for interruption in _in_force_between(start_of(first), end_of(last)):
         period = Period(interruption.starts_at - HOUR, interruption.ends_at + HOUR)
         stopped = {
             (path, month): {at for at in hours if period.starts_at < at < period.ends_at}
@@ -51,6 +52,11 @@ def tell_new_holder(participant_id: int, rights: Collection[tuple[int, date]]) -
             if (path.pk, month) in rights and interruption.zone_id in (None, path.zone_id)
         }
         _notify_holders(stopped, interruption.cause, is_stopped=True, only=participant_id)
+
+
+@prepared
+def _in_force_between(start: datetime, end: datetime) -> QuerySet[Interruption]:
+    return Interruption.objects.filter(cancelled_at=None, is_held=False, starts_at__lt=end, ends_at__gt=start)
 
 
 def _notify_holders(stopped: Stopped, cause: str, *, is_stopped: bool, only: int | None = None) -> None:

@@ -5,7 +5,7 @@ from collections import Counter
 from django.db.models import QuerySet
 
 from deposits.models import Participant
-from settlement.models import Item, Payment, Purchase
+from settlement.models import Item, Payment, Purchase, Remittance
 from tra_portal.database.prepared import prepared
 
 
@@ -37,6 +37,12 @@ def _first_debt(participant_id: int) -> QuerySet[Item, tuple[int]]:
 @prepared
 def _first_credit(participant_id: int) -> QuerySet[Item, tuple[int]]:
     return Item.objects.filter(participant=participant_id, open_cents__lt=0).order_by().values_list("pk")[:1]
+
+
+@prepared
+def unsent_remittances(participant_id: int) -> QuerySet[Remittance]:
+    """Give the payments and letters that are queued or held for a participant, oldest first."""
+    return Remittance.objects.filter(participant=participant_id, status__in=Remittance.UNSENT).order_by("pk")
 
 
 def is_award(debt: Item) -> bool:

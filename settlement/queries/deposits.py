@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from auctions.models import Auction, Round
 from deposits.models import Deposit, DepositMovement, Participant
-from deposits.queries.deposits import deposits_held
+from deposits.queries.deposits import deposits_held_by
 from settlement.models import Remittance
 from settlement.queries.ledger import total
 from settlement.queries.rights import booked_auctions, is_charged
@@ -84,9 +84,10 @@ def deposits_due_back(participant: Participant) -> list[Deposit]:
 
     There are none while their owner is between the rounds of an auction, since a new deposit would miss the cut-off.
     """
+    held = deposits_held_by(participant.pk)
     if participant.left_at:
-        return list(deposits_held(participant))
-    to_return = list(deposits_held(participant).filter(excess=Deposit.Excess.RETURN))
+        return held
+    to_return = [deposit for deposit in held if deposit.excess == Deposit.Excess.RETURN]
     if not to_return or participant.awards.exclude(is_charged()).exists():
         return []
     return [deposit for deposit in to_return if (auction := auction_of(deposit)) and has_ended(auction)]

@@ -5,10 +5,11 @@ from collections import Counter, defaultdict
 
 from django.db.models import Q, QuerySet
 
+from auctions.models import Award
 from settlement.models import Invoice, Item, Purchase, Statement
 from settlement.models.statements import StatementLine
-from settlement.queries.rights import awards_in
 from settlement.queries.statements import flat_line, lines_total, rights_line
+from tra_portal.database.prepared import prepared
 
 _NUMBER = re.compile(r"(?i)(?:INV[\s-]*)?([0-9]{1,9})")
 
@@ -21,12 +22,19 @@ def invoice_number_in(text: str) -> int | None:
 
 def award_lines(purchase: Purchase) -> list[StatementLine]:
     """Give a line for each of a purchase's awards, with its round, path, MW and clearing price."""
-    rounds = {round.pk: str(round) for round in purchase.booking.auction.rounds.all()}
-    awards = awards_in(purchase).order_by("result__round__number", "result__path__name")
+    auction = purchase.booking.auction
     return [
-        rights_line(f"Rights won in {rounds[round_id]}", path, mw, cents // mw)
-        for round_id, path, mw, cents in awards.values_list("result__round", "result__path__name", "mw", "amount_cents")
+        rights_line(f"Rights won in {auction.round_key(number)}", path, mw, cents // mw)
+        for number, path, mw, cents in _awards_won(purchase.participant_id, auction.pk)
     ]
+
+
+@prepared
+def _awards_won(participant_id: int, auction_id: int) -> QuerySet[Award, tuple[int, str, int, int]]:
+    """Give the round's number, path, MW and cost of each award of 1 MW or more, by round and path."""
+    awards = Award.objects.filter(participant=participant_id, result__round__auction=auction_id, mw__gt=0)
+    place = "result__round__number", "result__path__name"
+    return awards.order_by(*place).values_list(*place, "mw", "amount_cents")
 
 
 def lines_of(invoice: Invoice) -> list[StatementLine]:

@@ -13,6 +13,7 @@ from settlement.models import Entry, Line, MonthTotal, ReserveThreshold
 from settlement.models.ledger import PathTotal
 from settlement.rules.accounts import Account, Posting, transfer
 from settlement.rules.clearing_account import DEFAULT_THRESHOLD_CENTS
+from tra_portal.database.prepared import prepared
 from tra_portal.rules.market_time import month_start
 
 Movement = DepositMovement.Kind
@@ -39,13 +40,22 @@ def trial_balance(as_of: date = date.max) -> dict[Account, int]:
 
 def funds_cents() -> int:
     """Give the TR clearing account's balance now."""
-    return -total(MonthTotal.objects.filter(account=Account.CLEARING))
+    return -sum(cents for (cents,) in _monthly_totals(Account.CLEARING.value))
 
 
 def threshold_cents() -> int:
     """Give the reserve threshold in force: the latest that was set, or else the default."""
-    latest = ReserveThreshold.objects.order_by("pk").last()
-    return latest.amount_cents if latest else DEFAULT_THRESHOLD_CENTS
+    return next((cents for (cents,) in _latest_threshold()), DEFAULT_THRESHOLD_CENTS)
+
+
+@prepared
+def _monthly_totals(account: str) -> QuerySet[MonthTotal, tuple[int]]:
+    return MonthTotal.objects.filter(account=account).order_by().values_list("amount_cents")
+
+
+@prepared
+def _latest_threshold() -> QuerySet[ReserveThreshold, tuple[int]]:
+    return ReserveThreshold.objects.order_by("-pk").values_list("amount_cents")[:1]
 
 
 def total(rows: QuerySet, field: str = "amount_cents") -> int:

@@ -9,16 +9,23 @@ from datetime import date
 from django.db.models import QuerySet
 
 from deposits.models import Deposit, Participant
-from deposits.queries.deposits import deposits_held
+from deposits.queries.deposits import deposits_held_by
 from deposits.rules import NORMAL_MULTIPLIER
 from settlement.models import Default, Item, Purchase
 from settlement.queries.ledger import total, totals
 from settlement.rules.defaults import multiplier, record_in_order
+from tra_portal.database.prepared import prepared
 
 
 def unpaid_cents_of(participant: Participant) -> int:
     """Give what a participant still owes for its purchases that are neither revoked nor void."""
-    return total(participant.purchases.filter(status__in=Purchase.STANDING), "item__open_cents")
+    return sum(cents for (cents,) in _unpaid_parts(participant.pk))
+
+
+@prepared
+def _unpaid_parts(participant_id: int) -> QuerySet[Purchase, tuple[int]]:
+    unpaid = Purchase.objects.filter(participant=participant_id, status__in=Purchase.STANDING, item__open_cents__gt=0)
+    return unpaid.order_by().values_list("item__open_cents")
 
 
 def multiplier_of(participant: Participant, also_paid: Sequence[date] = ()) -> int:
@@ -26,17 +33,24 @@ def multiplier_of(participant: Participant, also_paid: Sequence[date] = ()) -> i
 
     `also_paid` has the trade dates of further auctions to count as paid for.
     """
-    defaults = Default.objects.filter(purchase__participant=participant, waived_at=None, undone_at=None)
-    default_dates = list(defaults.values_list("due_date", flat=True))
+    default_dates = [due_date for (due_date,) in _default_dates(participant.pk)]
+    if not default_dates and participant.opening_multiplier == NORMAL_MULTIPLIER:
+        return NORMAL_MULTIPLIER
     paid = participant.purchases.filter(status=Purchase.Status.ISSUED, awards_cents__gt=0, item__open_cents=0)
-    has_fallen = default_dates or participant.opening_multiplier != NORMAL_MULTIPLIER
-    paid_dates = paid.values_list("booking__trade_date", flat=True) if has_fallen else []
+    paid_dates = paid.values_list("booking__trade_date", flat=True)
     return multiplier(record_in_order(default_dates, [*paid_dates, *also_paid]), opening=participant.opening_multiplier)
+
+
+@prepared
+def _default_dates(participant_id: int) -> QuerySet[Default, tuple[date]]:
+    defaults = Default.objects.filter(purchase__participant=participant_id, waived_at=None, undone_at=None)
+    return defaults.values_list("due_date")
 
 
 def counted_cash(participant: Participant, cut_off_date: date) -> list[Deposit]:
     """Give the cash deposits that a participant holds and that were received by an auction's cut-off date."""
-    return list(deposits_held(participant).filter(kind=Deposit.Kind.CASH, received_date__lte=cut_off_date))
+    cash = [deposit for deposit in deposits_held_by(participant.pk) if deposit.is_cash]
+    return [deposit for deposit in cash if deposit.received_date and deposit.received_date <= cut_off_date]
 
 
 def in_paying_order(cash: Sequence[Deposit], auction_name: str) -> list[Deposit]:

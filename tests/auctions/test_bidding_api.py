@@ -8,6 +8,7 @@ from auctions.models import BidRevision
 from deposits.actions.participants import suspend_participant
 from tests.support import build
 from tests.support.clients import Api, errors
+from tra_portal.database.pipeline import Pipeline
 from tra_portal.models import IdempotencyRecord
 
 BID = {"laminations": [{"price": "40", "quantity": 60}, {"price": "50.50", "quantity": 30}]}
@@ -154,11 +155,15 @@ def test_a_refusal_leaves_its_key_unused(api, bids):
     assert api.put(f"{bids}ON-NY/", BID, key="k").status_code == 200
 
 
-def test_a_submission_takes_the_same_queries_however_many_paths_it_has(api, bids):
+def test_a_submission_takes_the_same_queries_and_round_trips_however_many_paths_it_has(api, bids, monkeypatch):
+    trips = []
+    send = Pipeline.send
+    monkeypatch.setattr(Pipeline, "send", lambda pipeline: trips.append(send(pipeline)))
     counts = []
     api.get("account/")  # A key's first use in a minute is noted.
     for paths in (["ON-NY"], ["ON-MICH", "MICH-ON"]):
+        trips.clear()
         with CaptureQueriesContext(connection) as queries:
             api.post(bids, {"bids": [{"path": path, **BID} for path in paths]})
-        counts.append(len(queries))
-    assert counts == [20, 20]
+        counts.append((len(queries), len(trips)))
+    assert counts == [(20, 8), (20, 8)]  # The commit is a ninth.

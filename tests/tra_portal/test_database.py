@@ -1,18 +1,27 @@
-"""Prepared queries and bulk inserts, against the ORM's own."""
+"""Prepared queries and bulk inserts, against the ORM's own, and sending them together."""
 
-from django.db import connection
+from contextlib import suppress
+
+import pytest
+from django.db import DataError, IntegrityError, ProgrammingError, connection, transaction
 from django.db.models import F
 
-from auctions.models import Offer
+from auctions.models import BidRevision, Offer
 from deposits.models.notices import Notice
+from tests.support import build
 from tra_portal import clock
 from tra_portal.database.inserts import insert
-from tra_portal.database.prepared import prepared
+from tra_portal.database.pipeline import Query
+from tra_portal.database.prepared import fetch, prepared, read_ahead, sent_together
 
 
 def offers(round_id, least_mw):
     found = Offer.objects.filter(round=round_id, planned_mw__gte=least_mw).select_related("round__auction", "path")
     return found.annotate(twice=2 * F("planned_mw")).order_by("pk")
+
+
+def notice_for(participant_id):
+    return Notice(participant_id=participant_id, kind="window", at=build.est("2026-05-04 09:00"), subject="Held")
 
 
 def fields(row):
@@ -40,6 +49,68 @@ def test_inserted_rows_get_their_own_ids_and_read_back_unchanged(alice):
         assert stored.data == row.data
         assert stored.at == at
         assert stored.mail_at is None
+
+
+def test_a_prepared_query_reads_json_and_arrays_as_the_orm_does(alice, open_round):
+    build.bid(alice, open_round, "ON-NY", (5, 10), (4, 20))
+    for model in (Notice, BidRevision):
+        found = prepared(model.objects.all)()
+        assert found
+        assert list(map(fields, found)) == list(map(fields, model.objects.all()))
+
+
+def test_a_prepared_statement_outlasts_a_rollback_and_its_own_failure(market):
+    divide = "SELECT 6 / %s::int"
+    with pytest.raises(DataError), transaction.atomic():
+        fetch(divide, 0)
+    with pytest.raises(ProgrammingError):
+        fetch("SELECT nothing")
+    assert fetch(divide, 2) == [(3,)]
+
+
+def test_an_error_at_the_commit_of_a_lone_statement_is_raised(market):
+    with pytest.raises(IntegrityError):  # Foreign keys are checked only then.
+        insert([notice_for(10**9)])
+    assert not Notice.objects.exists()
+
+
+def test_statements_that_are_held_back_run_before_any_later_query(alice):
+    first, second = notice_for(alice.pk), notice_for(alice.pk)
+    with transaction.atomic(), sent_together():
+        insert([first])
+        assert first.pk is None
+        assert Notice.objects.filter(subject="Held").count() == 1
+        insert([second])
+    assert first.pk < second.pk
+
+
+def test_a_block_that_fails_with_statements_unsent_commits_nothing(alice):
+    with transaction.atomic():
+        insert([notice_for(alice.pk)])
+        with suppress(ZeroDivisionError), sent_together():
+            insert([notice_for(alice.pk)])
+            raise ZeroDivisionError
+    assert not Notice.objects.filter(subject="Held").exists()
+
+
+@pytest.mark.parametrize("between", ["nothing", "insert", "orm", "commit", "rollback", "fetch"])
+def test_an_answer_read_ahead_is_used_once_and_only_if_nothing_ran_since(alice, between):
+    moment = Query("SELECT clock_timestamp()")
+    marker = Query("SELECT clock_timestamp(), 1")
+    with transaction.atomic():
+        read_ahead(moment, marker)
+        [(read_at, _)] = fetch(marker.sql)
+        match between:
+            case "insert":
+                insert([notice_for(alice.pk)])
+            case "orm":
+                Notice.objects.count()
+            case "fetch":
+                fetch(moment.sql)
+        transaction.set_rollback(between == "rollback")
+        answer = None if between in ("commit", "rollback") else fetch(moment.sql)
+    [(answered_at,)] = answer or fetch(moment.sql)
+    assert (answered_at <= read_at) is (between == "nothing")
 
 
 def test_no_query_waits_for_the_jit_compiler(market):

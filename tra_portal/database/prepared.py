@@ -62,7 +62,7 @@ def prepared(build: Callable[..., QuerySet[Any, Row]]) -> Prepared[Row]:
     """Turn a function that makes a queryset into one that gives its rows.
 
     It is called once, with a placeholder for each argument, so it cannot branch on them. Callers give plain values,
-    such as ids. It selects a `values_list`, or models with their annotations and foreign keys, but no JSON column.
+    such as ids. It selects a `values_list`, or models with their annotations and foreign keys.
     """
 
     @cache
