@@ -16,7 +16,7 @@ from settlement.formats.market_file import Series
 from settlement.models import Purchase
 from tra_portal.documents.document import Cell, Document, Money, Section
 from tra_portal.rules.market_time import EST, market_date
-from tra_portal.rules.money import decimal_string
+from tra_portal.rules.money import decimal_or_none
 from tra_portal.rules.refusals import Problem, Refusal
 
 PUBLIC = (Report.Kind.PRE_AUCTION, Report.Kind.POST_AUCTION, Report.Kind.MONTHLY_FINANCIAL)
@@ -97,10 +97,7 @@ def hourly_json(report: Report, zone: Zone | None) -> dict[str, Any]:
     rows = hourly_rows(hourly_readings(report, zone))
     hours = (
         {"date": str(day), "hour": hour, "zone": code}
-        | {
-            series: None if value is None else decimal_string(value)
-            for series, value in zip(Series, values, strict=True)
-        }
+        | {series: decimal_or_none(value) for series, value in zip(Series, values, strict=True)}
         for day, hour, code, values in rows
     )
     return {"results": hours, "next": None}

@@ -15,7 +15,7 @@ from tra_portal.documents.document import Cell, Document, Money, Section
 from tra_portal.documents.files import as_file
 from tra_portal.documents.json_stream import json_stream
 from tra_portal.rules.market_time import month_end
-from tra_portal.rules.money import decimal_string
+from tra_portal.rules.money import decimal_or_none, decimal_string
 from tra_portal.rules.refusals import Problem, Refusal
 
 _HEADINGS = ["Date", "Hour ending", "Congestion price", "Payout per MW", "On peak", "Note"]
@@ -29,7 +29,7 @@ def path_hours_download(request: HttpRequest, path: Path) -> HttpResponseBase:
         {
             "date": str(day),
             "hour": hour,
-            "congestion_price": None if price is None else decimal_string(price),
+            "congestion_price": decimal_or_none(price),
             "payout": decimal_string(rate),
             "is_on_peak": hour in peak_hours_of(day),
             "note": note,

@@ -42,7 +42,7 @@ def record_downtime(*, actor: Actor, starts_at: datetime, ends_at: datetime, rea
             hold_as_invalid(round, fault)
         elif round.stage != Round.Stage.HELD:
             remedy = "Consider voiding its result." if round.is_published else "Extend it, or it is held at its close."
-            subject = f"An outage makes {round} invalid"
+            subject = f"Downtime makes {round} invalid"
             detail = f"{fault.capitalize()}. {remedy}"
             raise_alert(key=round.hold_key, subject=subject, detail=detail, url=admin_url(round))
     return downtime

@@ -7,7 +7,7 @@ from auctions.queries.seals import book_of, published_seal
 from auctions.rules.proof import BUNDLE
 from tra_portal.actors import Actor
 from tra_portal.fragments.audit import audit
-from tra_portal.rules.money import decimal_string
+from tra_portal.rules.money import decimal_or_none, decimal_string
 from tra_portal.rules.roles import AUDITORS
 from tra_portal.rules.signatures import Signed, sign
 from tra_portal.signing.keyring import keyring
@@ -26,7 +26,7 @@ def export_bundle(*, actor: Actor, round: Round) -> Signed:
             "path": result.path.name,
             "offered_mw": result.offered_mw,
             "sold_mw": result.sold_mw,
-            "price": None if result.price_cents is None else decimal_string(result.price_cents),
+            "price": decimal_or_none(result.price_cents),
         }
         for result in round.results.select_related("path")
     }

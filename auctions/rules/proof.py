@@ -6,7 +6,7 @@ from datetime import datetime
 
 from auctions.rules.bids import Lamination
 from auctions.rules.clearing import Bid, clear_path
-from tra_portal.rules.money import decimal_string, parse_cents
+from tra_portal.rules.money import decimal_or_none, decimal_string, parse_cents
 from tra_portal.rules.signatures import PublicKeys, Signed, digest, signature_fault
 
 RECEIPT, SEAL, BUNDLE = "tra-receipt-1", "tra-seal-1", "tra-bundle-1"
@@ -65,7 +65,7 @@ def _result_faults(seal: Signed, receipts: Sequence[Signed], results: Sequence[S
     for offer in seal["offers"]:
         path = offer["path"]
         outcome = clear_path(offer["offered_mw"], book[path])
-        price = None if outcome.price_cents is None else decimal_string(outcome.price_cents)
+        price = decimal_or_none(outcome.price_cents)
         for name, expected in {"offered_mw": offer["offered_mw"], "sold_mw": outcome.sold_mw, "price": price}.items():
             if published[path][name] != expected:
                 yield f"On {path}, {name} is published as {published[path][name]}, and should be {expected}."

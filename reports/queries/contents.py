@@ -19,7 +19,7 @@ from reports.rules.layouts import Content
 from settlement.models import Reading
 from tra_portal import clock
 from tra_portal.rules.market_time import DAY, EST, add_months, at_hour, end_of, market_date, start_of
-from tra_portal.rules.money import decimal_string
+from tra_portal.rules.money import decimal_or_none, decimal_string
 from tra_portal.rules.periods import Period
 
 HOURLY_MONTHS = 12
@@ -136,7 +136,7 @@ def post_auction(round: Round) -> Content:
             "withdrawal_zone": result.path.name.split("-")[1],
             "offered_mw": result.offered_mw,
             "sold_mw": result.sold_mw,
-            "price": _decimal_or_none(result.price_cents),
+            "price": decimal_or_none(result.price_cents),
             **_validity(round.auction),
         }
         for result in results_of(round)
@@ -168,7 +168,7 @@ def _notification(round: Round, bidder: Participant, awards: Sequence[Award]) ->
         {
             "path": award.result.path.name,
             "mw": award.mw,
-            "price": _decimal_or_none(award.result.price_cents),
+            "price": decimal_or_none(award.result.price_cents),
             "amount": decimal_string(award.amount_cents),
             "explanation": award.explanation,
         }
@@ -205,7 +205,7 @@ def lamination_rows(bid: BidRevision, path: str) -> list[Content]:
     """Give a report's row for each lamination of a bid. A withdrawal or removal has one row, with no figures."""
     common_fields = {"path": path, "received_at": _iso_instant(bid.received_at), "receipt": str(bid.reference)}
     laminations: Sequence[tuple[int | None, int | None]] = bid.laminations or [(None, None)]
-    return [{**common_fields, "price": _decimal_or_none(cents), "quantity": mw} for cents, mw in laminations]
+    return [{**common_fields, "price": decimal_or_none(cents), "quantity": mw} for cents, mw in laminations]
 
 
 def _round_facts(round: Round) -> Content:
@@ -226,7 +226,3 @@ def _term(auction: Auction) -> Period:
 
 def _iso_instant(at: datetime) -> str:
     return at.astimezone(EST).isoformat(timespec="seconds")
-
-
-def _decimal_or_none(cents: int | None) -> str | None:
-    return None if cents is None else decimal_string(cents)

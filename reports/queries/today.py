@@ -10,7 +10,7 @@ from django.urls import reverse
 from auctions.models import Auction, Round
 from banking.models import AccountChange, PayeeAccount, PaymentRun
 from banking.queries.statements import last_stated_date, unidentified_lines
-from deposits.models import Deposit
+from deposits.models import Applicant, Deposit
 from reports.queries.month_end import month_end_in_hand
 from settlement.formats.market_file import Series
 from settlement.models import (
@@ -64,6 +64,7 @@ def duties() -> list[Duty]:
         ("held_rounds", "Held rounds", Round.objects.filter(stage="held"), "stage__exact=held"),
         ("missing_data", "Days waiting for data", days_waiting(), "state=waiting"),
         ("drafts", "Drafts to publish", Auction.with_drafts.filter(is_draft=True), "is_draft__exact=1"),
+        ("applicants", "Applicants to answer", Applicant.objects.filter(status="waiting"), "status__exact=waiting"),
         *proposed,
         ("remittances", "Payments to send", Remittance.objects.filter(status="queued"), "status__exact=queued"),
         ("held_remittances", "Payments held", Remittance.objects.filter(status="held"), "status__exact=held"),

@@ -129,7 +129,7 @@ def test_downtime_recorded_after_the_result_suggests_voiding_it(open_round):
     travel("2026-07-08 18:00")
     record_downtime(actor=OPERATOR, starts_at=est("2026-07-08 16:00"), ends_at=est("2026-07-08 16:30"), reason="x")
     assert status(open_round) == "published"
-    assert alerts() == ["An outage makes ST_20260801 invalid"]
+    assert alerts() == ["Downtime makes ST_20260801 invalid"]
 
 
 def test_the_web_server_mails_that_the_worker_has_stopped(operator, mailoutbox):

@@ -2,12 +2,14 @@
 
 import csv
 import io
+from datetime import date
 from decimal import Decimal
 from itertools import permutations
 
 import pytest
 from python_calamine import CalamineWorkbook
 
+from banking.documents.journal import journal_document
 from banking.models import BankLine, CashEntry, PaymentRun
 from settlement.queries.checks import differences
 from tests.support import banking, build
@@ -97,6 +99,8 @@ def test_the_journal_balances_under_the_operators_codes(invoice, operator):
     rows = rows_of(api.get(f"{july}&in_detail=true&format=csv"))
     assert sum(Decimal(row["Debit"] or 0) - Decimal(row["Credit"] or 0) for row in rows) == 0
     assert {row["Account code"] for row in rows} >= {"1000", "'=3000", "Receivables"}
+    note = journal_document(date(2026, 7, 1), date(2026, 7, 31)).note
+    assert note == "These accounts have no code yet: Bank lines not yet identified."
     assert errors(api.get("ledger/journal/?since=2026-07-02&until=2026-07-01")) == (400, [("invalid_period", "until")])
 
 

@@ -11,7 +11,7 @@ from itertools import count
 from typing import Any, NamedTuple
 
 import psycopg
-from psycopg.abc import PQGen
+from psycopg import abc
 from psycopg.adapt import AdaptersMap, PyFormat, Transformer
 from psycopg.errors import error_from_result
 from psycopg.generators import execute, fetch_many, send
@@ -35,7 +35,7 @@ class _Statement:
     """A statement on one connection, with the converters of its values and rows."""
 
     command: bytes
-    transformer: Transformer
+    transformer: abc.Transformer
     names: dict[tuple[int, ...], bytes] = field(default_factory=dict)  # It is prepared once for each set of types.
 
     def rows_in(self, result: PGresult) -> Rows:
@@ -126,7 +126,7 @@ class Pipeline:
         _raise_any_error(results)
         return name
 
-    def _results_until_sync(self) -> PQGen[list[PGresult]]:
+    def _results_until_sync(self) -> abc.PQGen[list[PGresult]]:
         """Gather the pipeline's results. Outside a transaction, a commit that fails adds one after the last call's."""
         server = self._connection.pgconn
         yield from send(server)

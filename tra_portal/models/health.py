@@ -39,7 +39,7 @@ class Downtime(models.Model):
         constraints = [models.CheckConstraint(condition=Q(starts_at__lt=F("ends_at")), name="downtime_lasts")]
 
     def __str__(self) -> str:
-        return f"Outage from {show_instant(self.starts_at)} to {show_instant(self.ends_at)}"
+        return f"Downtime from {show_instant(self.starts_at)} to {show_instant(self.ends_at)}"
 
 
 class ShortBreak(models.Model):

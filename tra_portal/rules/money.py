@@ -81,6 +81,11 @@ def decimal_string(cents: int) -> str:
     return f"{cents // 100}{_HUNDREDTHS[cents % 100]}" if cents >= 0 else f"-{decimal_string(-cents)}"
 
 
+def decimal_or_none(cents: int | None) -> str | None:
+    """Write cents as `decimal_string` does, where there may be no amount."""
+    return None if cents is None else decimal_string(cents)
+
+
 def dollars(cents: int) -> str:
     """Write cents as dollars for people: 125050 gives $1,250.50."""
     whole, part = divmod(abs(cents), 100)

@@ -27,6 +27,7 @@ from tra_portal.serving.unix import UnixConnection
 logger = logging.getLogger(__name__)
 
 LOOPBACK = "127.0.0.1"
+# These two were released. The lanes now hold the figures.
 WEB_PROCESSES = lanes.FRONT_PROCESSES
 WEB_THREADS = lanes.BIDS.threads
 QUEUES = ("clearing", "market", "mail")  # Each runs one task at a time, so a process apiece keeps them apart.

@@ -12,7 +12,7 @@ from auctions.formats.books import read_book
 from auctions.rules.clearing import Outcome, clear_path
 from auctions.rules.invariants import violations
 from tra_portal.command_line.terminal import text_table
-from tra_portal.rules.money import decimal_string, dollars
+from tra_portal.rules.money import decimal_or_none, dollars
 
 
 class Command(BaseCommand):
@@ -48,7 +48,7 @@ def _as_json(outcomes: Mapping[str, Outcome]) -> str:
             "path": path,
             "offered_mw": outcome.offered_mw,
             "sold_mw": outcome.sold_mw,
-            "price": None if outcome.price_cents is None else decimal_string(outcome.price_cents),
+            "price": decimal_or_none(outcome.price_cents),
             "awards": _winners(outcome),
         }
         for path, outcome in outcomes.items()

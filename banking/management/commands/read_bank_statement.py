@@ -8,7 +8,7 @@ from django.core.management import BaseCommand
 from banking.formats import read_statements
 from banking.rules.statements import Stated
 from tra_portal.command_line.terminal import text_table
-from tra_portal.rules.money import decimal_string
+from tra_portal.rules.money import decimal_or_none, decimal_string
 from tra_portal.tables import read_file
 
 NOT_GIVEN = "not given"
@@ -38,8 +38,8 @@ def _as_data(statement: Stated) -> dict[str, Any]:
     return {
         "account": statement.account,
         "currency": statement.currency,
-        "opening": _amount(statement.opening_cents),
-        "closing": _amount(statement.closing_cents),
+        "opening": decimal_or_none(statement.opening_cents),
+        "closing": decimal_or_none(statement.closing_cents),
         "entries": [
             {"date": entry.date.isoformat(), "amount": decimal_string(entry.cents), "text": entry.text or None}
             for entry in statement.entries
@@ -49,9 +49,9 @@ def _as_data(statement: Stated) -> dict[str, Any]:
 
 def _as_text(statement: Stated) -> str:
     rows = [
-        ["", "Opening balance", _amount(statement.opening_cents) or NOT_GIVEN],
+        ["", "Opening balance", decimal_or_none(statement.opening_cents) or NOT_GIVEN],
         *([str(entry.date), entry.text[:70], decimal_string(entry.cents)] for entry in statement.entries),
-        ["", "Closing balance", _amount(statement.closing_cents) or NOT_GIVEN],
+        ["", "Closing balance", decimal_or_none(statement.closing_cents) or NOT_GIVEN],
     ]
     lines = [
         f"Account: {statement.account or NOT_GIVEN}. Currency: {statement.currency or NOT_GIVEN}.",
@@ -60,7 +60,3 @@ def _as_text(statement: Stated) -> str:
     if statement.pending:
         lines.append(f"Pending entries, which are left out: {len(statement.pending):,}.")
     return "\n".join(lines)
-
-
-def _amount(cents: int | None) -> str | None:
-    return None if cents is None else decimal_string(cents)
