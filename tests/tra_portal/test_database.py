@@ -1,15 +1,18 @@
 """Prepared queries and bulk inserts, against the ORM's own, and sending them together."""
 
+import signal
+import sys
 from contextlib import suppress
 
 import pytest
-from django.db import DataError, IntegrityError, ProgrammingError, connection, transaction
+from django.db import DataError, IntegrityError, NotSupportedError, ProgrammingError, connection, transaction
 from django.db.models import F
 
 from auctions.models import BidRevision, Offer
 from deposits.models.notices import Notice
 from tests.support import build
 from tra_portal import clock
+from tra_portal.database import locks
 from tra_portal.database.inserts import insert
 from tra_portal.database.pipeline import Query
 from tra_portal.database.prepared import fetch, prepared, read_ahead, sent_together
@@ -66,6 +69,41 @@ def test_a_prepared_statement_outlasts_a_rollback_and_its_own_failure(market):
     with pytest.raises(ProgrammingError):
         fetch("SELECT nothing")
     assert fetch(divide, 2) == [(3,)]
+
+
+def test_a_prepared_statement_is_prepared_again_after_a_column_changes_its_type(market):
+    connection.cursor().execute("CREATE TEMPORARY TABLE words AS SELECT 'a'::varchar(5) AS word")
+    assert fetch("SELECT word FROM words") == [("a",)]
+    connection.cursor().execute("ALTER TABLE words ALTER word TYPE text")
+    with pytest.raises(NotSupportedError):
+        fetch("SELECT word FROM words")
+    assert fetch("SELECT word FROM words") == [("a",)]
+    connection.close()
+
+
+def test_a_prepared_querys_constants_are_part_of_its_statement(alice):
+    insert([notice_for(alice.pk)])
+    held = prepared(lambda pk: Notice.objects.filter(participant=pk, subject__contains="el").exclude(text="%s'%"))
+    assert held.query(alice.pk).values == [alice.pk]
+    assert "Held" in [notice.subject for notice in held(alice.pk)]
+
+
+def test_a_failed_statement_dooms_its_transaction(market):
+    with transaction.atomic():
+        with suppress(DataError):
+            fetch("SELECT 6 / %s::int", 0)
+        assert transaction.get_rollback()
+
+
+def test_a_signal_during_a_statement_is_not_hidden_by_the_unlocking_that_follows(market):
+    previous = signal.signal(signal.SIGALRM, lambda *_: sys.exit())
+    signal.setitimer(signal.ITIMER_REAL, 0.5)
+    try:
+        with pytest.raises(SystemExit), locks.holding("test"):
+            fetch("SELECT pg_sleep(60)")
+    finally:
+        signal.signal(signal.SIGALRM, previous)
+    assert fetch("SELECT 1") == [(1,)]
 
 
 def test_an_error_at_the_commit_of_a_lone_statement_is_raised(market):

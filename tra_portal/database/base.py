@@ -172,6 +172,15 @@ class DatabaseWrapper(base.DatabaseWrapper):
             self._pipeline.add(query, receive)
 
     def _send_waiting(self) -> None:
-        if self.connection is not None and self._pipeline.waiting:
+        """Run the statements that are waiting. As with the ORM's writes, a failure dooms the transaction."""
+        if self.connection is None or not self._pipeline.waiting:
+            return
+        try:
             with self.wrap_database_errors:
                 self._pipeline.send()
+        except BaseException as fault:
+            if self.in_atomic_block:
+                self.needs_rollback = True
+            elif not isinstance(fault, Exception):
+                self.close()  # A signal closed it. Clean-ups on the way out reconnect, or their error would hide it.
+            raise

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import psycopg
 from psycopg import abc
 from psycopg.adapt import AdaptersMap, PyFormat, Transformer
-from psycopg.errors import error_from_result
+from psycopg.errors import FeatureNotSupported, InvalidSqlStatementName, error_from_result
 from psycopg.generators import execute, fetch_many, send
 from psycopg.pq import ExecStatus, Format, TransactionStatus
 from psycopg.pq.abc import PGresult
@@ -102,7 +102,11 @@ class Pipeline:
             server.pipeline_sync()
             results = self._connection.wait(self._results_until_sync())
             server.exit_pipeline_mode()
-        _raise_any_error(results)
+        try:
+            _raise_any_error(results)
+        except (FeatureNotSupported, InvalidSqlStatementName):
+            self._statements.clear()  # A column's type has changed, or the server has dropped what was prepared.
+            raise
         for call, result in zip(calls, results, strict=True):
             if call.receive:
                 call.receive(call.statement.rows_in(result))

@@ -3,6 +3,7 @@
 Building a query costs the ORM several times what running it does, so a bid's queries are built once.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from functools import cache, wraps
@@ -66,15 +67,16 @@ def prepared(build: Callable[..., QuerySet[Any, Row]]) -> Prepared[Row]:
     """
 
     @cache
-    def compiled() -> tuple[str, Sequence[object], Callable[[list[Any]], list[Row]]]:
+    def compiled() -> tuple[str, Sequence[int], Callable[[list[Any]], list[Row]]]:
         query = build(*map(_Argument, range(len(signature(build).parameters)))).query
         compiler = query.get_compiler(DEFAULT_DB_ALIAS)
         sql, values = compiler.as_sql()
-        return sql, values, _row_reader(compiler)
+        indexes = [value.index for value in values if isinstance(value, _Argument)]
+        return _with_constants(sql, values), indexes, _row_reader(compiler)
 
     def query(*arguments: object) -> Query:
-        sql, values, _ = compiled()
-        return Query(sql, [arguments[value.index] if type(value) is _Argument else value for value in values])
+        sql, indexes, _ = compiled()
+        return Query(sql, [arguments[index] for index in indexes])
 
     @wraps(build)
     def run(*arguments: object) -> list[Row]:
@@ -108,6 +110,19 @@ class _Argument(Expression):
 
     def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
         return "%s", [self]
+
+
+def _with_constants(sql: str, values: Sequence[object]) -> str:
+    """Write into a statement the values that are not arguments, so that its one plan can use a partial index."""
+    remaining = iter(values)
+
+    def filled(placeholder: re.Match[str]) -> str:
+        if placeholder[0] == "%%" or isinstance(value := next(remaining), _Argument):
+            return placeholder[0]
+        literal: str = _connection().ops.compose_sql("%s", [value])  # type: ignore[attr-defined]
+        return literal.replace("%", "%%")
+
+    return re.sub("%[%s]", filled, sql)
 
 
 def _row_reader(compiler: Any) -> Callable[[list[Any]], list[Any]]:
