@@ -13,6 +13,7 @@ from sandbox.rules import RIVALS
 from settlement.models import Invoice, Item, Month, Purchase
 from settlement.queries.records import invoices_owing
 from tra_portal.actors import Actor
+from tra_portal.database.prepared import prepared
 from tra_portal.rules.market_time import at_hour
 from tra_portal.rules.roles import Role
 from tra_portal.scheduling import schedule
@@ -36,11 +37,11 @@ def next_event(now: datetime, participant: Participant | None = None) -> Event |
     The due dates are the participant's, or with none given those of all that do not pay by themselves.
     """
     events = []
-    for invoice in unpaid_invoices(participant):
+    for invoice in _own_unpaid(participant.pk) if participant else _all_unpaid():
         if (due_at := at_hour(invoice.due_date, 9)) > now:
             url = invoice.get_absolute_url()
             events.append(Event(due_at, f"{invoice} is due", url, url))
-    for round in Round.objects.filter(closes_at__gt=now, stage=Round.Stage.BIDDING).select_related("auction")[:10]:
+    for round in _next_rounds(now):
         page = round.get_absolute_url()
         if round.opens_at > now:
             events.append(
@@ -49,22 +50,40 @@ def next_event(now: datetime, participant: Participant | None = None) -> Event |
         else:
             events.append(Event(round.closes_at, f"bidding closes for {round.title}", page, page))
     invoice_urls = reverse("invoices"), reverse("admin:settlement_invoice_changelist")
-    for purchase in (
-        Purchase.objects.filter(invoice_at__gt=now).select_related("booking__auction").order_by("invoice_at")[:1]
-    ):
+    for purchase in _next_purchase(now):
         assert purchase.invoice_at is not None
         events.append(
             Event(purchase.invoice_at, f"awards are invoiced for {purchase.booking.auction.title}", *invoice_urls)
         )
-    for month in Month.objects.filter(closes_at__gt=now).order_by("closes_at")[:1]:
+    for month in _next_month(now):
         events.append(Event(month.closes_at, f"{month}'s payouts are invoiced", *invoice_urls))
     return min(events, key=lambda event: event.at, default=None)
 
 
-def unpaid_invoices(participant: Participant | None) -> QuerySet[Invoice]:
+def unpaid_invoices(participant: Participant | int | None) -> QuerySet[Invoice]:
     """Give the invoices that a participant has yet to pay, or with none given those of all but the simulated rivals."""
     items = Item.objects.exclude(participant__code__in=[company.code for company in RIVALS])
     return invoices_owing(items.filter(participant=participant) if participant else items)
+
+
+# Every page of a sandbox runs these, for its banner.
+_own_unpaid = prepared(unpaid_invoices)
+_all_unpaid = prepared(lambda: unpaid_invoices(None))
+
+
+@prepared
+def _next_rounds(now: datetime) -> QuerySet[Round]:
+    return Round.objects.filter(closes_at__gt=now, stage=Round.Stage.BIDDING).select_related("auction")[:10]
+
+
+@prepared
+def _next_purchase(now: datetime) -> QuerySet[Purchase]:
+    return Purchase.objects.filter(invoice_at__gt=now).select_related("booking__auction").order_by("invoice_at")[:1]
+
+
+@prepared
+def _next_month(now: datetime) -> QuerySet[Month]:
+    return Month.objects.filter(closes_at__gt=now).order_by("closes_at")[:1]
 
 
 def wait_for_the_worker() -> bool:

@@ -7,3 +7,4 @@ os.environ |= {"TRA_SANDBOX": "1", "TRA_SECRET_KEY": "for tests", "DATABASE_URL"
 from tra_portal.settings import *  # noqa: F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True  # Or every test's client would first list all the static files.

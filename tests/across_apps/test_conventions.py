@@ -19,13 +19,14 @@ from tra_portal import clock
 from tra_portal.api.base import Resource
 
 ROOT = Path(__file__).parents[2]
-# These are safe to call anywhere too, but do their work in several transactions, or in those of other actions.
+# These are safe to call anywhere too, but do their work in one statement, several transactions, or other actions'.
 SEVERAL_TRANSACTIONS = {
     "book_auction",
     "close_and_clear",
     "close_month",
     "fetch_report",
     "migrate",
+    "note_use",
     "number_revisions",
     "place_rival_bids",
     "send_queued_mail",

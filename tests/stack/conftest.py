@@ -1,5 +1,6 @@
 """The fixtures of the tests that run the real processes."""
 
+import fcntl
 import os
 import shutil
 from itertools import count
@@ -8,6 +9,8 @@ import psycopg
 import pytest
 from playwright.sync_api import expect, sync_playwright
 from psycopg.conninfo import make_conninfo
+
+from tests.support.portal import running
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
@@ -23,6 +26,23 @@ def chromium():
     expect.set_options(timeout=30_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture(scope="session")
+def sample_copy(tmp_path_factory):
+    """Give a function that makes a data folder with the sample market, which is built once for all the workers."""
+    own = tmp_path_factory.getbasetemp()
+    original = (own.parent if os.environ.get("PYTEST_XDIST_WORKER") else own) / "sample"
+    with original.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (original / "logins.json").exists():
+            with running("demo", original):
+                pass
+
+    def copy():
+        return shutil.copytree(original, tmp_path_factory.mktemp("sample") / "data")
+
+    return copy
 
 
 @pytest.fixture

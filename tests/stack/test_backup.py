@@ -67,10 +67,10 @@ def changed(file, *, tables=None, **manifest):
     return copy
 
 
-def test_a_running_market_is_restored_elsewhere_and_its_books_and_proofs_hold(tmp_path):
+def test_a_running_market_is_restored_elsewhere_and_its_books_and_proofs_hold(tmp_path, sample_copy):
     file = tmp_path / "market.zip"
     new = {"TRA_DATA_DIR": str(tmp_path / "new")}
-    with running("demo", tmp_path / "old") as old:
+    with running("demo", sample_copy()) as old:
         trader = old.logins["participants"][0]
         operator = old.logins["operator"]
         [round] = old.get("rounds/?status=open")["results"]

@@ -10,9 +10,9 @@ from tests.support.portal import running
 
 
 @pytest.fixture(scope="module")
-def portal(chromium, tmp_path_factory):
+def portal(chromium, sample_copy):
     """Run the demo, with a contract of the first login's for today."""
-    with running("demo", tmp_path_factory.mktemp("browser") / "data") as demo:
+    with running("demo", sample_copy()) as demo:
         contract = {"buyer": "BIRCH", "location": "DEMO-GEN", "market": "real_time", "whole_meter": True}
         today = demo.get("clock/")["now"][:10]
         assert demo.call("POST", "contracts/", contract | {"date": today}, who=demo.logins["participants"][0])[0] == 201

@@ -1,5 +1,6 @@
 """The `demo`, `serve`, `create_operator` and `clear` commands, as real processes and from a wheel."""
 
+import compileall
 import json
 import os
 import subprocess
@@ -24,6 +25,7 @@ def wheel(tmp_path_factory):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=ROOT, check=True)
     with zipfile.ZipFile(next(folder.glob("*.whl"))) as archive:
         archive.extractall(folder / "site")
+    compileall.compile_dir(folder / "site", quiet=1)  # As pip does.
     return {"PYTHONPATH": str(folder / "site")}
 
 

@@ -6,7 +6,7 @@ from examples import bidder
 from tests.support.portal import eventually, running
 
 
-def test_the_example_bidder_survives_a_lost_answer_and_reads_its_awards(tmp_path, monkeypatch, capsys):
+def test_the_example_bidder_survives_a_lost_answer_and_reads_its_awards(sample_copy, monkeypatch, capsys):
     lost = []
     urlopen = bidder.urlopen
 
@@ -20,7 +20,7 @@ def test_the_example_bidder_survives_a_lost_answer_and_reads_its_awards(tmp_path
 
     monkeypatch.setattr(bidder, "urlopen", losing_the_first_receipts)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with running("demo", tmp_path / "data") as demo:
+    with running("demo", sample_copy()) as demo:
         login = demo.logins["participants"][3]
         portal = bidder.Portal(demo.url, login["api_key"])
         round_id = bidder.bid(portal)

@@ -16,8 +16,8 @@ CLIPBOARD = ["clipboard-read", "clipboard-write"]
 
 
 @pytest.fixture(scope="module")
-def portal(chromium, tmp_path_factory):
-    with running("demo", tmp_path_factory.mktemp("trader") / "data") as demo:
+def portal(chromium, sample_copy):
+    with running("demo", sample_copy()) as demo:
         yield demo
 
 

@@ -6,6 +6,8 @@ from django.db import connection
 from django.db.migrations import Migration
 from django.db.migrations.executor import MigrationExecutor
 
+from tra_portal.database.first_migration import remaking_only_changed_models
+
 
 def known_migrations() -> list[str]:
     """List this release's migrations as app.name, in the order in which they apply."""
@@ -18,11 +20,12 @@ def applied_migrations() -> set[str]:
 
 
 def migrate_only(names: Collection[str]) -> None:
-    """Apply only the named migrations, to build an earlier release's schema inside the caller's transaction."""
+    """Apply only the named migrations, to give an empty database an earlier schema in the caller's transaction."""
     # PostgreSQL will not alter a table that has checks pending from an earlier migration.
     executor = MigrationExecutor(connection, lambda *_: connection.check_constraints())
     plan = [(migration, False) for migration in _migrations_in_order(executor) if str(migration) in names]
-    executor.migrate([], plan=plan)
+    with remaking_only_changed_models():
+        executor.migrate([], plan=plan)
 
 
 def _migrations_in_order(executor: MigrationExecutor) -> list[Migration]:
