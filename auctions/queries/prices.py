@@ -12,7 +12,7 @@ from auctions.models import Award, Path, PathResult, Round
 from auctions.models.results import PastPrice
 from auctions.rules.bids import Lamination
 from auctions.rules.outliers import bid_warnings
-from auctions.rules.timeline import SHORT_TERM, TERM_MONTHS, auction_name, hours_from
+from auctions.rules.timeline import SHORT_TERM, auction_name, hours_from, term_months
 from deposits.models import Participant
 from tra_portal.database.pipeline import Query
 from tra_portal.database.prepared import Among, prepared
@@ -55,7 +55,7 @@ class Price(NamedTuple):
     @property
     def months(self) -> list[date]:
         """The first day of each month of the rights' term."""
-        return [add_months(self.start_date, offset) for offset in range(TERM_MONTHS[self.kind])]
+        return list(term_months(self.kind, self.start_date))
 
 
 def recent_prices(today: date, paths: Iterable[Path] | None = None) -> list[Price]:

@@ -116,6 +116,12 @@ def hours_from(kind: str, start_date: date) -> int:
     return 24 * (add_months(start_date, TERM_MONTHS[kind]) - start_date).days
 
 
+@cache
+def term_months(kind: str, start_date: date) -> tuple[date, ...]:
+    """Give the first day of each month in the term of rights that start on a day."""
+    return tuple(add_months(start_date, offset) for offset in range(TERM_MONTHS[kind]))
+
+
 def window(opens_date: date, calendar: BusinessCalendar) -> Window:
     """Give the dates of a round that opens on a day.
 

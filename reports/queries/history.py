@@ -6,10 +6,13 @@ from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
 
+from django.db.models import F, QuerySet
+
 from auctions.models import Path
 from auctions.queries.prices import HISTORY_MONTHS, Price, prices_since
 from reports.rules import valuation
 from settlement.models.market_data import PathMonth
+from tra_portal.database.prepared import Among, prepared
 from tra_portal.rules.market_time import add_months
 
 
@@ -55,13 +58,11 @@ class PathHistory:
 
     def return_percent(self, kind: str) -> Fraction | None:
         """Give the return on 1 MW bought in every past round of one kind whose return is known."""
-        known = [
-            (past.price.price_cents, percent)
+        return valuation.pooled_return_percent(
+            (past.price.price_cents, past.price.hours, past.paid_cents, past.paid_hours)
             for past in self.auctions
-            if past.price.kind == kind and (percent := past.return_percent) is not None
-        ]
-        cost_cents = sum(cents for cents, _ in known)
-        return Fraction(sum(cents * percent for cents, percent in known), cost_cents) if known else None
+            if past.price.kind == kind
+        )
 
     def latest(self, kind: str, count: int = 1) -> list[PastAuction]:
         """Give the last `count` results in auctions of one kind, latest first."""
@@ -80,18 +81,19 @@ def whole_histories(paths: Sequence[Path] | None = None) -> defaultdict[str, Pat
 
 def _histories(since: date, until: date, paths: Sequence[Path] | None) -> defaultdict[str, PathHistory]:
     histories: defaultdict[str, PathHistory] = defaultdict(PathHistory)
-    months = PathMonth.objects.filter(month__range=(since, until)).select_related("path")
-    if paths is not None:
-        months = months.filter(path__in=paths)
-    for path_month in months.order_by("month"):
-        histories[path_month.path.name].months.append(path_month)
+    paths = list(Path.objects.all()) if paths is None else paths
+    by_id = {path.pk: path for path in paths}
+    paid = {}
+    for path_month in _path_months(list(by_id), since, until):
+        path = by_id[path_month.path_id]
+        histories[path.name].months.append(path_month)
+        paid[path.name, path_month.month] = path_month.paid_cents, path_month.hours
     for price in prices_since(since, paths):
-        history = histories[price.path]
-        term = set(price.months)
-        paid_months = [month for month in history.months if month.month in term]
-        history.auctions.append(
-            PastAuction(
-                price, sum(month.paid_cents for month in paid_months), sum(month.hours for month in paid_months)
-            )
-        )
+        paid_cents, paid_hours = zip(*(paid.get((price.path, month), (0, 0)) for month in price.months), strict=True)
+        histories[price.path].auctions.append(PastAuction(price, sum(paid_cents), sum(paid_hours)))
     return histories
+
+
+@prepared
+def _path_months(path_ids: Sequence[int], since: date, until: date) -> QuerySet[PathMonth]:
+    return PathMonth.objects.filter(Among(F("path"), path_ids), month__gte=since, month__lte=until).order_by("month")

@@ -7,11 +7,10 @@ from fractions import Fraction
 from typing import Protocol
 
 from auctions.rules.bids import Lamination
-from auctions.rules.timeline import SHORT_TERM, TERM_MONTHS, hours_from
-from tra_portal.rules.market_time import add_months, months_from
+from auctions.rules.timeline import SHORT_TERM, hours_from, term_months
 
 TRAILING_MONTHS = 12
-ENOUGH = Fraction(9, 10)  # The share of its hours that a month or a term must have prices for, to be compared.
+ENOUGH_PERCENT = 90  # The share of its hours that a month or a term must have prices for, to be compared.
 
 
 class Month(Protocol):
@@ -71,8 +70,8 @@ class Valuation:
 def value(months: Sequence[Month], kind: str, start_date: date) -> Valuation:
     """Set a path's months, oldest first, against the term of this kind that starts on a day."""
     term_hours = hours_from(kind, start_date)
-    whole = {month.month: month for month in months if month.hours >= ENOUGH * hours_from(SHORT_TERM, month.month)}
-    spans = {first: months_from(first, add_months(first, TERM_MONTHS[kind] - 1)) for first in whole}
+    whole = {month.month: month for month in months if _is_enough(month.hours, hours_from(SHORT_TERM, month.month))}
+    spans = {first: term_months(kind, first) for first in whole}
     stretches = {first: [whole[month] for month in span] for first, span in spans.items() if whole.keys() >= set(span)}
     payouts = [payout for stretch in stretches.values() if (payout := _payout(stretch, term_hours))]
     in_season = [
@@ -88,12 +87,21 @@ def value(months: Sequence[Month], kind: str, start_date: date) -> Valuation:
         overall=overall,
         trailing=_payout(list(whole.values())[-TRAILING_MONTHS:], term_hours),
         same_season=_payout(in_season, term_hours),
-        worst=min(payouts, key=lambda payout: payout.rate, default=None),
-        best=max(payouts, key=lambda payout: payout.rate, default=None),
+        worst=min(payouts, key=_approximate_rate, default=None),
+        best=max(payouts, key=_approximate_rate, default=None),
         congested_hours=sum(month.congested_hours for month in months),
         on_peak=overall and _part(overall, peak_cents, peak_hours),
         off_peak=overall and _part(overall, overall.paid_cents - peak_cents, overall.hours - peak_hours),
     )
+
+
+def _is_enough(priced_hours: int, hours: int) -> bool:
+    return 100 * priced_hours >= ENOUGH_PERCENT * hours
+
+
+def _approximate_rate(payout: Payout) -> float:
+    """Give a payout's rate only to rank it by, which a Fraction would make slow."""
+    return payout.paid_cents / payout.hours
 
 
 def _payout(months: Sequence[Month], term_hours: int) -> Payout | None:
@@ -111,9 +119,18 @@ def _part(whole: Payout, paid_cents: int, hours: int) -> Payout | None:
 
 def return_percent(price_cents: int, hours: int, paid_cents: int, paid_hours: int) -> Fraction | None:
     """Give what rights paid over what they cost, as a percentage. None until enough of their hours have a price."""
-    if paid_hours < ENOUGH * hours:
-        return None
-    return 100 * (Fraction(paid_cents * hours, paid_hours * price_cents) - 1)
+    return pooled_return_percent([(price_cents, hours, paid_cents, paid_hours)])
+
+
+def pooled_return_percent(purchases: Iterable[tuple[int, int, int, int]]) -> Fraction | None:
+    """Give the return on several purchases together, each as `return_percent` takes it, less those it cannot judge."""
+    cost_cents = 0
+    earned_cents: int | Fraction = 0
+    for price_cents, hours, paid_cents, paid_hours in purchases:
+        if _is_enough(paid_hours, hours):
+            cost_cents += price_cents
+            earned_cents += paid_cents if paid_hours == hours else Fraction(paid_cents * hours, paid_hours)
+    return 100 * (Fraction(earned_cents, cost_cents) - 1) if cost_cents else None
 
 
 def mw_won(laminations: Iterable[Lamination], hours: int, price: Fraction, sold_mw: int) -> tuple[int, bool]:
