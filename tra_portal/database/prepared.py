@@ -119,7 +119,7 @@ def _with_constants(sql: str, values: Sequence[object]) -> str:
     def filled(placeholder: re.Match[str]) -> str:
         if placeholder[0] == "%%" or isinstance(value := next(remaining), _Argument):
             return placeholder[0]
-        literal: str = _connection().ops.compose_sql("%s", [value])  # type: ignore[attr-defined]
+        literal: str = _connection().ops.compose_sql("%s", [value])
         return literal.replace("%", "%%")
 
     return re.sub("%[%s]", filled, sql)
