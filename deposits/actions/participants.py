@@ -11,6 +11,7 @@ from deposits.fragments.notices import notify
 from deposits.models import Participant, Suspension
 from deposits.models.notices import Notice
 from deposits.models.participants import MAX_ADDRESS_LINES
+from deposits.queries.deposits import deposits_held
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.fragments.audit import audit
@@ -129,7 +130,7 @@ def set_cash_only(*, actor: Actor, participant: Participant, is_cash_only: bool)
     if participant.is_cash_only != is_cash_only:
         participant.is_cash_only = is_cash_only
         participant.save(update_fields=["is_cash_only"])
-        text = f"Letters of credit {'no longer' if is_cash_only else 'again'} count towards {participant.code}'s limit."
+        text = _cash_only_news(participant)
         audit(actor, "set_cash_only", text, participant=participant.code)
         notify(
             participant,
@@ -161,3 +162,13 @@ def set_own_limit(*, actor: Actor, participant: Participant, own_limit_cents: in
             participant, Notice.Kind.DEPOSIT, subject="Your own limit has changed", text=text, url=reverse("deposits")
         )
     return participant
+
+
+def _cash_only_news(participant: Participant) -> str:
+    """Say what a demand for cash only, or its end, means. It speaks of letters only to a participant that has one."""
+    code = participant.code
+    if not all(deposit.is_cash for deposit in deposits_held(participant)):
+        return f"Letters of credit {'no longer' if participant.is_cash_only else 'again'} count towards {code}'s limit."
+    if participant.is_cash_only:
+        return f"From now on, only cash deposits count towards {code}'s limit. The limit has not changed."
+    return f"Every kind of deposit again counts towards {code}'s limit. The limit has not changed."

@@ -250,3 +250,13 @@ def test_a_purchase_statement_shows_the_cash_applied_and_comes_with_a_notice(aug
     notice = carol.notices.get(subject="Preliminary statement for August 2026, monthly (ST_20260801)")
     assert notice.text == "Check it. You can disagree until Tue 14 Jul 2026."
     assert "$3,000.00" in browser(carol).get(notice.url).text
+
+
+@pytest.mark.parametrize("is_lifted", [False, True])
+def test_a_demand_for_cash_speaks_of_letters_only_to_one_who_has_one(alice, bob, is_lifted):
+    for participant in (alice, bob):
+        set_cash_only(actor=OPERATOR, participant=participant, is_cash_only=True)
+        set_cash_only(actor=OPERATOR, participant=participant, is_cash_only=not is_lifted)
+    assert "Letters of credit" in bob.notices.latest("pk").text
+    assert "letter" not in alice.notices.latest("pk").text.lower()
+    assert "The limit has not changed." in alice.notices.latest("pk").text
