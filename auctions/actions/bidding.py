@@ -132,7 +132,7 @@ def withdraw_bid(
     assert offer is not None
     _refuse_if_stale(expected or {}, exposures, standing_on(round, participant, [offer.path]))
     if offer.path.pk not in exposures:
-        raise Missing(Problem("no_standing_bid", f"You have no bid on {offer.path} in {round}.", "path"))
+        raise Missing(Problem("no_standing_bid", f"You have no bid on {offer.path} in {round.full_name}.", "path"))
     [receipt] = _withdraw(actor, round, participant, [offer.path], exposures, now, note)
     return receipt
 
@@ -149,7 +149,7 @@ def withdraw_all_bids(
     _refuse_if_any(participant, round, list(_window_problems(round, now)))
     _refuse_if_stale(expected or {}, exposures, {})
     if not exposures:
-        raise Missing(Problem("no_standing_bid", f"You have no bid in {round}."))
+        raise Missing(Problem("no_standing_bid", f"You have no bid in {round.full_name}."))
     return _withdraw(actor, round, participant, list(Path.objects.filter(pk__in=exposures)), exposures, now)
 
 
@@ -318,7 +318,7 @@ def _refuse_if_any(participant: Participant, round: Round, problems: Sequence[Pr
     if participant.authorised_at is None:
         barred.append(Problem("not_authorised", f"{participant.name} is not authorised to bid (4.8.1)."))
     elif participant.authorised_at > round.opens_at:
-        detail = f"{participant.name} was authorised after {round} opened, so it bids from the next round (Manual 2.1)."
+        detail = f"{participant.name} was authorised after this round opened, so it bids from the next (Manual 2.1)."
         barred.append(Problem("not_authorised", detail))
     if participant.is_suspended:
         detail = f"{participant.name} is suspended and cannot bid. Ask the operator. {how_to_reach_the_operator()}"
@@ -330,11 +330,13 @@ def _refuse_if_any(participant: Participant, round: Round, problems: Sequence[Pr
 def _window_problems(round: Round, now: datetime) -> Iterator[Problem]:
     """Yield the reason, if there is one, why the round takes no bid now."""
     if round.is_paused or round.stage in (Round.Stage.CANCELLED, Round.Stage.DRAFT):
-        yield Problem("window_closed", f"{round} is {round.stage}, and takes no bids. The advisories say more.")
+        yield Problem(
+            "window_closed", f"{round.full_name} is {round.stage}, and takes no bids. The advisories say more."
+        )
         return
     is_book_closed = round.stage != Round.Stage.BIDDING
     if reason := why_not_open(round.window, now, is_book_closed=is_book_closed, are_offers_final=round.offers_final):
-        yield Problem("window_closed", f"{round} {reason}")
+        yield Problem("window_closed", f"{round.full_name} {reason}")
 
 
 def _limit_problem(round: Round, position: Position, after_cents: int, changed: Sequence[BidRevision]) -> Problem:

@@ -39,7 +39,7 @@ def save_drafts(*, actor: Actor, round: Round, participant: Participant, entries
     offers = {offer.path.name: offer for offer in draftable_offers(round)}
     bids, problems = read_entries(entries, round, offers, within_offers=False)
     if not round.is_pending:
-        problems.append(Problem("window_closed", f"{round} is {round.stage}."))
+        problems.append(Problem("window_closed", f"{round.full_name} is {round.stage}."))
     refuse_if_any(problems)
     round.drafts.filter(participant=participant, path__in=bids).delete()
     audit(actor, "save_drafts", f"Saved drafts in {round}", participant=participant.code)

@@ -66,12 +66,14 @@ def copied_entries(source: Round, round: Round, participant: Participant) -> tup
     """
     if source.auction.kind != round.auction.kind:
         raise Refusal(
-            Problem("other_term", f"{source} sold rights of another length, so its prices do not carry over.")
+            Problem("other_term", f"{source.full_name} sold rights of another length, so its prices do not carry over.")
         )
     offered = {offer.path for offer in draftable_offers(round)}
     bids = list(standing_bids(source, participant))
     if not (entries := [entry_of(bid.path.name, bid.laminations) for bid in bids if bid.path in offered]):
-        raise Refusal(Problem("nothing_to_copy", f"You had no bid in {source} on a path that {round} has."))
+        raise Refusal(
+            Problem("nothing_to_copy", f"You had no bid in {source.full_name} on a path that {round.full_name} has.")
+        )
     return entries, [bid.path.name for bid in bids if bid.path not in offered]
 
 

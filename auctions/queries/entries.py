@@ -68,7 +68,7 @@ def _offers_named(round_id: int, names: Sequence[str]) -> QuerySet[Offer]:
 
 def unknown_path(name: str, round: Round, attr: str) -> Problem:
     """Make the problem that a round does not offer the path that was named."""
-    return Problem("unknown_path", f"{round} has no path {quoted(name)}.", attr)
+    return Problem("unknown_path", f"{round.full_name} has no path {quoted(name)}.", attr)
 
 
 def draftable_offers(round: Round) -> list[Offer]:

@@ -40,5 +40,5 @@ def has_stale_bid(round: Round) -> bool:
 def published_seal(round: Round) -> Signed:
     """Give a round's latest signed seal. Raises Missing until the round is published."""
     if not round.is_published:
-        raise Missing(Problem("not_published", f"The seal of {round} is published with its results."))
+        raise Missing(Problem("not_published", f"The seal of {round.full_name} is published with its results."))
     return dict(round.seals.latest("pk").document)

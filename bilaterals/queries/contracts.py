@@ -52,7 +52,7 @@ def statements_of(actor: Actor) -> QuerySet[ContractStatement]:
 
 
 def lines_with(ids: Sequence[int]) -> QuerySet[ContractLine]:
-    """Give some lines with their contracts, in the order of those."""
+    """Give the lines with their contracts fetched, ordered by contract."""
     related = [f"submission__{name}" for name in PARTIES]
     return ContractLine.objects.filter(pk__in=ids).select_related(*related).order_by("submission__contract")
 

@@ -67,7 +67,7 @@ class StakeSerializer(serializers.Serializer):
     cost = MoneyField(source="cost_cents")
     payouts = MoneyField(source="payouts_cents")
     profit = MoneyField(source="profit_cents", help_text="Payouts less the whole cost.")
-    profit_to_date = MoneyField(source="profit_to_date_cents", help_text="Less only the cost of the days stated.")
+    profit_to_date = MoneyField(source="profit_to_date_cents", help_text="Less only the cost of the days settled.")
     estimated = MoneyField(source="estimated_cents", help_text="Payouts for hours that have a price and no statement.")
     to_run = ToRunSerializer(help_text="The hours still to run, at the path's past rates. It is no forecast.")
 

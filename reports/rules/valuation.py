@@ -100,7 +100,7 @@ def _is_enough(priced_hours: int, hours: int) -> bool:
 
 
 def _approximate_rate(payout: Payout) -> float:
-    """Give a payout's rate only to rank it by, which a Fraction would make slow."""
+    """Give a payout's cents an hour as a float. It is only for ranking, where a Fraction would be slow."""
     return payout.paid_cents / payout.hours
 
 

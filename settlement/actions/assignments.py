@@ -194,7 +194,8 @@ def _holding_problems(
             yield Problem("month_has_begun", detail, "months")
         elif mw > unreserved[month]:
             detail = (
-                f"For {month:%B %Y}, {assignor.code} has {unreserved[month]:,} unreserved MW of {path} from {auction}."
+                f"For {month:%B %Y}, {assignor.code} has {unreserved[month]:,} unreserved MW of {path} "
+                f"from {auction.full_name}."
             )
             yield Problem("not_held", detail, "mw")
 

@@ -65,5 +65,5 @@ def bill_adjustments(participant: Participant, purchase: Purchase, added_cents: 
     if purchase.unbilled_cents:
         purchase.unbilled_cents = 0
         purchase.save(update_fields=["unbilled_cents"])
-    description = f"{purchase.booking}: stated to date, less what was invoiced"
+    description = f"{purchase.booking}: settled to date, less what was invoiced"
     return add_item(participant, Item.Kind.STATED, cents, description, against=Account.STATED, purchase=purchase)

@@ -39,13 +39,13 @@ def draw_up_bills(month: Month) -> list[PayoutBill]:
     for (participant_id, payout_month), cents in sorted(
         totals(statements, "participant", "month", field="difference_cents").items()
     ):
-        suffix = "" if payout_month == month.start_date else ": stated to date, less what was invoiced"
+        suffix = "" if payout_month == month.start_date else ": settled to date, less what was invoiced"
         description = f"{payouts_for(payout_month)}{suffix}"
         links = {"statement_ids": statement_ids[participant_id, payout_month]}
         items[participant_id].append({"kind": Item.Kind.STATED, "cents": -cents, "description": description, **links})
         stated_cents[participant_id] += cents
     for (participant_id, payout_month), cents in sorted(estimate_changes(month.start_date).items()):
-        what = "estimate for the days not yet stated" if cents > 0 else "estimate taken back"
+        what = "estimate for the days not yet settled" if cents > 0 else "estimate taken back"
         description = f"{payouts_for(payout_month)}: {what}"
         item = {"kind": Item.Kind.ESTIMATE, "cents": -cents, "description": description}
         items[participant_id].append(item | {"estimated_month": payout_month.isoformat()})

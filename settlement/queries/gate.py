@@ -88,7 +88,7 @@ def assignment_problems(holder: Participant, auction: Auction) -> Iterator[Probl
     """Yield a problem if the holder's rights from an auction are not paid for, and so cannot be assigned."""
     purchases = holder.purchases.filter(booking__auction=auction, status__in=Purchase.STANDING)
     if purchases.filter(item__open_cents__gt=0).exists():
-        yield Problem("not_paid_for", f"{holder.code} has not paid in full for its rights from {auction}.")
+        yield Problem("not_paid_for", f"{holder.code} has not paid in full for its rights from {auction.full_name}.")
 
 
 def leaving_problems(participant: Participant) -> Iterator[Problem]:
@@ -108,7 +108,8 @@ def leaving_problems(participant: Participant) -> Iterator[Problem]:
     elif award := voidable.order_by("result__round__auction__start_date").last():
         auction = award.result.round.auction
         detail = (
-            f"Until {show_date(auction.start_date)}, {code}'s bids in {auction} stand again if its result is voided."
+            f"Until {show_date(auction.start_date)}, {code}'s bids in {auction.full_name} "
+            "stand again if its result is voided."
         )
         yield Problem("has_bids", detail)
     if participant.deposits.filter(status=Deposit.Status.DECLARED).exists():

@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 from auctions.models import Award
 from settlement.models import Invoice, Item, Purchase, Statement
 from settlement.models.statements import StatementLine
+from settlement.queries.rights import awards_won
 from settlement.queries.statements import flat_line, lines_total, rights_line
 from tra_portal.database.prepared import prepared
 
@@ -25,14 +26,14 @@ def award_lines(purchase: Purchase) -> list[StatementLine]:
     auction = purchase.booking.auction
     return [
         rights_line(f"Rights won in {auction.round_key(number)}", path, mw, cents // mw)
-        for number, path, mw, cents in _awards_won(purchase.participant_id, auction.pk)
+        for number, path, mw, cents in _award_rows(purchase.participant_id, auction.pk)
     ]
 
 
 @prepared
-def _awards_won(participant_id: int, auction_id: int) -> QuerySet[Award, tuple[int, str, int, int]]:
+def _award_rows(participant_id: int, auction_id: int) -> QuerySet[Award, tuple[int, str, int, int]]:
     """Give the round's number, path, MW and cost of each award of 1 MW or more, by round and path."""
-    awards = Award.objects.filter(participant=participant_id, result__round__auction=auction_id, mw__gt=0)
+    awards = awards_won(participant_id, auction_id)
     place = "result__round__number", "result__path__name"
     return awards.order_by(*place).values_list(*place, "mw", "amount_cents")
 

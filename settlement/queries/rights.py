@@ -52,9 +52,12 @@ class Span:
 
 def awards_in(purchase: Purchase) -> QuerySet[Award]:
     """Give a purchase's awards of 1 MW or more, from all the rounds of its auction."""
-    return Award.objects.filter(
-        participant=purchase.participant_id, result__round__auction=purchase.booking.auction_id, mw__gt=0
-    )
+    return awards_won(purchase.participant_id, purchase.booking.auction_id)
+
+
+def awards_won(participant_id: int, auction_id: int) -> QuerySet[Award]:
+    """Give a participant's awards of 1 MW or more, from all the rounds of an auction."""
+    return Award.objects.filter(participant=participant_id, result__round__auction=auction_id, mw__gt=0)
 
 
 def rights_of(purchase: Purchase) -> list[Right]:
@@ -66,7 +69,7 @@ def rights_of(purchase: Purchase) -> list[Right]:
 @prepared
 def _won_by_path(participant_id: int, auction_id: int) -> QuerySet[Award, Any]:
     """Give each path on which a participant won in an auction, with the MW and their cost."""
-    awards = Award.objects.filter(participant=participant_id, result__round__auction=auction_id, mw__gt=0)
+    awards = awards_won(participant_id, auction_id)
     return awards.values_list("result__path").annotate(Sum("mw"), Sum("amount_cents")).order_by("result__path_id")
 
 

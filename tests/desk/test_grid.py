@@ -28,7 +28,7 @@ def test_a_pasted_table_fills_the_grid_beside_what_was_typed_and_sends_nothing(d
 
 def test_a_pasted_table_with_an_unknown_path_fills_nothing_and_is_kept(desk):
     page = desk.send(pasted="path,price,mw\nON-NY,5,5\nON-MARS,5,5")
-    assert 'row 3, column path: ST_20260801 has no path "ON-MARS"' in page
+    assert 'row 3, column path: August 2026, monthly (ST_20260801) has no path "ON-MARS"' in page
     assert "ON-MARS,5,5</textarea>" in page
     assert desk.fields["price-ON-NY"] == [""]
 

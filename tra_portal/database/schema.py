@@ -20,7 +20,10 @@ def applied_migrations() -> set[str]:
 
 
 def migrate_only(names: Collection[str]) -> None:
-    """Apply only the named migrations, to give an empty database an earlier schema in the caller's transaction."""
+    """Build an earlier release's schema in an empty database, by applying only the named migrations.
+
+    It runs in the caller's transaction.
+    """
     # PostgreSQL will not alter a table that has checks pending from an earlier migration.
     executor = MigrationExecutor(connection, lambda *_: connection.check_constraints())
     plan = [(migration, False) for migration in _migrations_in_order(executor) if str(migration) in names]
