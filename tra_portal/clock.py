@@ -45,6 +45,16 @@ def real_now() -> datetime:
 
 
 @contextmanager
+def one_instant() -> Iterator[None]:
+    """Read the clock once, and have `now` give that time throughout the block. Take the block's locks before it."""
+    token = _standing_at.set(now())
+    try:
+        yield
+    finally:
+        _standing_at.reset(token)
+
+
+@contextmanager
 def running_work_due(at: datetime) -> Iterator[None]:
     """Tell the database, for the length of the block, when the work in hand fell due.
 

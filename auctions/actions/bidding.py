@@ -7,10 +7,10 @@ from datetime import datetime
 from django.db import transaction
 from django.urls import reverse
 
-from auctions.fragments.bids import new_revision, remove_bids
-from auctions.fragments.locking import lock_round
+from auctions.fragments.bids import new_revision, put_in_book, remove_bids
+from auctions.fragments.locking import lock_round, shared_lock_queries
 from auctions.fragments.sealing import issue_receipts
-from auctions.models import BidRevision, Path, Round, StandingBid
+from auctions.models import BidRevision, Path, Round
 from auctions.models.bids import BY_OPERATOR
 from auctions.queries.bids import (
     ALL_PATHS,
@@ -33,7 +33,7 @@ from auctions.rules.bids import MAX_BIDS, BidEntry, Lamination, exposure_cents
 from auctions.rules.window import why_not_open
 from auctions.rules.zones import path_name
 from deposits.fragments.commitments import set_commitments
-from deposits.fragments.locking import lock_participant
+from deposits.fragments.locking import lock_participant, lock_participant_query
 from deposits.fragments.notices import notify
 from deposits.models import Participant
 from deposits.models.notices import Notice
@@ -41,8 +41,7 @@ from deposits.queries.deposits import Position, position_queries
 from deposits.rules import may_commit
 from tra_portal import clock
 from tra_portal.actors import SCHEDULER, Actor
-from tra_portal.database.inserts import insert
-from tra_portal.database.prepared import read_ahead, sent_together
+from tra_portal.database.prepared import read_ahead
 from tra_portal.fragments.audit import audit
 from tra_portal.queries import how_to_reach_the_operator
 from tra_portal.rules.market_time import show_date, show_instant
@@ -168,11 +167,16 @@ def _lock_for_bidding(
     so the close cannot come between this time stamp and the commit. Whoever comes late is told that and no more.
     """
     actor.must_act_for(participant.pk)
+    read_ahead(
+        *shared_lock_queries(round.pk),
+        lock_participant_query(participant.pk),
+        exposures_query(round, participant),
+        clock.NOW,
+        offers_query(round, typed_paths),
+        *position_queries(participant),
+    )
     round = lock_round(round.pk, shared=True)
     participant = lock_participant(participant.pk)
-    read_ahead(
-        exposures_query(round, participant), clock.NOW, offers_query(round, typed_paths), *position_queries(participant)
-    )
     exposures, has_struck = exposures_in(round, participant)
     if has_struck:
         _remove_struck(round, participant)
@@ -209,13 +213,10 @@ def _place(
     for bid in bids:
         bid.cover_cents = cover_cents
     issue_receipts(bids)
-    place = {"round_id": round.pk, "participant_id": participant.pk}
-    standing = [StandingBid(**place, path_id=bid.path_id, revision_id=bid.pk) for bid in bids]
-    with sent_together():
-        insert(standing, replacing=(*place, "path_id"))
-        _commit_exposure(round, participant, exposures)
-        _notify_receipts(actor, round, participant, bids)
-        audit(actor, "submit_bids", f"Submitted bids in {round}", participant=participant.code, at=bids[0].received_at)
+    put_in_book(bids)
+    _commit_exposure(round, participant, exposures)
+    _notify_receipts(actor, round, participant, bids)
+    audit(actor, "submit_bids", f"Submitted bids in {round}", participant=participant.code, at=bids[0].received_at)
 
 
 def _withdraw(

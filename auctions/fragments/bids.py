@@ -1,4 +1,4 @@
-"""Making bid revisions, and taking bids out of a round."""
+"""Making bid revisions, and putting bids in a round's book and taking them out."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -13,6 +13,19 @@ from deposits.models import Participant
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.database.needs import Need, needs
+from tra_portal.database.prepared import execute_later
+
+_PUT_IN_BOOK = f"""
+    INSERT INTO {StandingBid._meta.db_table} (round_id, participant_id, path_id, revision_id)
+    SELECT round_id, participant_id, path_id, id FROM {BidRevision._meta.db_table} WHERE reference = ANY(%s)
+    ON CONFLICT (round_id, participant_id, path_id) DO UPDATE SET revision_id = excluded.revision_id
+"""
+
+
+@needs(Need.SHARED_ROUND, Need.PARTICIPANT)
+def put_in_book(bids: Sequence[BidRevision]) -> None:
+    """Make bids whose receipts are issued the standing ones on their paths."""
+    execute_later(_PUT_IN_BOOK, [bid.reference for bid in bids])
 
 
 @needs(Need.SHARED_ROUND)

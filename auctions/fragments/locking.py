@@ -4,11 +4,11 @@ A round's is the first of a bid's two locks. Bids share it; whatever changes the
 """
 
 from auctions.models import Round
-from auctions.queries.rounds import round_with_id
+from auctions.queries.rounds import round_query, round_with_id
 from tra_portal.actors import Actor
 from tra_portal.database import locks
 from tra_portal.database.needs import Need, needs
-from tra_portal.database.prepared import sent_together
+from tra_portal.database.pipeline import Query
 from tra_portal.rules.refusals import Missing, Problem, Refusal
 from tra_portal.rules.roles import AUCTIONS
 
@@ -16,12 +16,21 @@ from tra_portal.rules.roles import AUCTIONS
 @needs(Need.TRANSACTION)
 def lock_round(round_id: int, *, shared: bool = False) -> Round:
     """Lock a round, and give its row as it then stands. Take an auction's rounds in the order of their numbers."""
-    with sent_together():
-        locks.hold(f"round:{round_id}", shared=shared)
-        round = round_with_id(round_id)
+    locks.hold(_lock_name(round_id), shared=shared)
+    round = round_with_id(round_id)
     if round is None:
         raise Missing(Problem("not_found", "This round is no longer scheduled."))
     return round
+
+
+@needs()
+def shared_lock_queries(round_id: int) -> list[Query]:
+    """Give the queries that `lock_round` runs to share a round's lock."""
+    return [locks.hold_query(_lock_name(round_id), shared=True), round_query(round_id)]
+
+
+def _lock_name(round_id: int) -> str:
+    return f"round:{round_id}"
 
 
 @needs(Need.TRANSACTION)

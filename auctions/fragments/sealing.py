@@ -10,7 +10,7 @@ from auctions.queries.seals import has_stale_bid
 from auctions.rules.proof import SEAL
 from tra_portal import clock
 from tra_portal.actors import SCHEDULER
-from tra_portal.database.inserts import insert
+from tra_portal.database.inserts import insert, insert_later
 from tra_portal.database.needs import Need, needs
 from tra_portal.rules.market_time import EST
 from tra_portal.rules.signatures import Signed, sign, signature_fault
@@ -25,7 +25,7 @@ def issue_receipts(revisions: Iterable[BidRevision]) -> None:
     for revision in unsaved:
         signed = sign(revision.content, key)
         revision.key_id, revision.signature = signed["key_id"], signed["signature"]
-    insert(unsaved)
+    insert_later(unsaved)
 
 
 @needs(Need.ROUND)

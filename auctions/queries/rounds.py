@@ -8,6 +8,7 @@ from auctions.models import Offer, Round
 from deposits.models import Participant
 from deposits.queries import deposits
 from tra_portal import clock
+from tra_portal.database.pipeline import Query
 from tra_portal.database.prepared import prepared
 from tra_portal.rules.refusals import Problem, Refusal
 
@@ -21,6 +22,11 @@ def rounds_with_offers(*, with_drafts: bool = False) -> QuerySet[Round]:
 def round_with_id(round_id: int) -> Round | None:
     """Give the round with this id, even if it is a draft, or None."""
     return next(iter(_rounds_with_id(round_id)), None) if round_id < 2**63 else None
+
+
+def round_query(round_id: int) -> Query:
+    """Give the query that `round_with_id` runs."""
+    return _rounds_with_id.query(round_id)
 
 
 @prepared

@@ -11,7 +11,7 @@ from deposits.models.access import digest_of
 from deposits.queries.access import live_keys
 from tra_portal import clock
 from tra_portal.actors import Actor
-from tra_portal.database.prepared import execute
+from tra_portal.database.prepared import execute_later
 from tra_portal.fragments.audit import audit
 from tra_portal.models import User
 from tra_portal.rules.refusals import Problem, Refusal
@@ -73,7 +73,7 @@ def note_use(*, key: ApiKey) -> None:
     """
     now = timezone.now()
     if key.last_used_at is None or now - key.last_used_at > timedelta(minutes=1):
-        execute(_NOTE_USE, now, key.pk)
+        execute_later(_NOTE_USE, now, key.pk)
 
 
 def _participant_code(key: ApiKey) -> str:

@@ -5,10 +5,13 @@ from datetime import date
 
 from deposits.models import Commitment, Participant
 from deposits.queries.deposits import is_overcommitted
-from tra_portal.database.inserts import insert
+from tra_portal.database.inserts import insert_later
 from tra_portal.database.needs import Need, needs
+from tra_portal.database.prepared import execute_later
 from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.models.admin_urls import admin_url
+
+_RELEASE = f"DELETE FROM {Commitment._meta.db_table} WHERE purpose = %s AND participant_id = ANY(%s)"
 
 
 @needs(Need.TRANSACTION)
@@ -18,8 +21,8 @@ def set_commitments(purpose: str, amounts_cents: Mapping[int, int], *, cut_off_d
     `amounts_cents` is by participant id. Zero releases a commitment.
     """
     if released := [participant_id for participant_id, cents in amounts_cents.items() if not cents]:
-        Commitment.objects.filter(purpose=purpose, participant_id__in=released).delete()
-    insert(
+        execute_later(_RELEASE, purpose, released)
+    insert_later(
         [
             Commitment(
                 participant_id=pk, purpose=purpose, amount_cents=cents, cut_off_date=cut_off_date, is_sealed=is_sealed

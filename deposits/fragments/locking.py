@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 
 from deposits.models import Deposit, Participant
 from tra_portal.database.needs import Need, needs
+from tra_portal.database.pipeline import Query
 from tra_portal.database.prepared import prepared
 
 
@@ -13,6 +14,12 @@ from tra_portal.database.prepared import prepared
 def lock_participant(participant_id: int) -> Participant:
     """Lock a participant, and give its row as it then stands. A round's lock, where one is needed, comes first."""
     return _select_for_update(participant_id)[0]
+
+
+@needs()
+def lock_participant_query(participant_id: int) -> Query:
+    """Give the query that `lock_participant` runs."""
+    return _select_for_update.query(participant_id)
 
 
 @needs(Need.TRANSACTION)

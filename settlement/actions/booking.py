@@ -11,7 +11,7 @@ from deposits.fragments.commitments import set_commitments
 from deposits.fragments.locking import lock_participant
 from deposits.fragments.returns import review_returns
 from deposits.models import Participant
-from deposits.queries.deposits import position
+from deposits.queries.deposits import position, position_queries
 from settlement.fragments.adjustments import bill_adjustments
 from settlement.fragments.charges import charge, watch_due_date
 from settlement.fragments.invoices import issue_invoice
@@ -23,7 +23,8 @@ from settlement.models import Booking, Invoice, Purchase
 from settlement.rules.dates import PURCHASES, Stage
 from tra_portal import clock
 from tra_portal.actors import SCHEDULER
-from tra_portal.database.prepared import prepared
+from tra_portal.database.inserts import insert, update_later
+from tra_portal.database.prepared import prepared, read_ahead
 from tra_portal.fragments.audit import audit
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import DAY, market_date, start_of
@@ -55,8 +56,9 @@ def _book_next_bidder(auction_id: int) -> bool:
         participant = lock_participant(booking.uncharged_ids.pop(0))
         for round in rounds:
             set_commitments(round.key, {participant.pk: 0}, cut_off_date=round.deposit_due_date, is_sealed=False)
-        _create_purchase(booking, participant)
-        booking.save(update_fields=["uncharged_ids"])
+        with clock.one_instant():
+            _create_purchase(booking, participant)
+        update_later(booking, "uncharged_ids")
     if not booking.uncharged_ids:
         _finish_booking(booking)
     return bool(booking.uncharged_ids)
@@ -104,10 +106,12 @@ def _finish_booking(booking: Booking) -> None:
 
 def _create_purchase(booking: Booking, participant: Participant) -> None:
     """Create a bidder's purchase, and pay what can be paid of it from its cash deposits and money paid ahead."""
+    read_ahead(*position_queries(participant), _awards_and_covers.query(participant.pk, booking.auction_id))
     cover = position(participant, cut_off_date=booking.cut_off_date, today=booking.trade_date).cover
     won_cents, covers_cents = zip(*_awards_and_covers(participant.pk, booking.auction_id), strict=True)
     awards_cents = sum(won_cents)
-    purchase = booking.purchases.create(
+    purchase = Purchase(
+        booking=booking,
         participant=participant,
         awards_cents=awards_cents,
         value_cents=awards_cents,
@@ -115,6 +119,7 @@ def _create_purchase(booking: Booking, participant: Participant) -> None:
         deposit_cents=max(cover.total_cents, *covers_cents),
         invoice_at=start_of(booking.auction.invoice_date),
     )
+    insert([purchase])
     if awards_cents:
         charge(participant, purchase, f"Rights won in {booking}", awards_cents)
     bring_up_to_date(participant)

@@ -11,7 +11,7 @@ from settlement.queries.standing import counted_cash, in_paying_order
 from settlement.rules.accounts import Account
 from settlement.rules.dates import enforced_at
 from tra_portal import clock
-from tra_portal.database.inserts import insert
+from tra_portal.database.inserts import insert_later, update_later
 from tra_portal.database.needs import Need, needs
 from tra_portal.queries import business_calendar
 
@@ -30,7 +30,7 @@ def charge(participant: Participant, purchase: Purchase, description: str, cents
         purchase=purchase,
         lines=award_lines(purchase),
     )
-    purchase.save()
+    update_later(purchase, "item_id")
     return [purchase.item, *apply_cash(participant, purchase, purchase.value_cents)]
 
 
@@ -41,6 +41,7 @@ def apply_cash(participant: Participant, purchase: Purchase, most_cents: int) ->
     items = []
     left_cents = most_cents
     for deposit in in_paying_order(counted_cash(participant, purchase.booking.cut_off_date), str(purchase.booking)):
+        deposit.participant = participant
         applied_cents = cash_applied_cents(cash_cents=deposit.balance_cents, awards_cents=left_cents)
         items += take_from(deposit, applied_cents, Movement.APPLIED, Item.Kind.CASH_APPLIED, purchase=purchase)
         left_cents -= applied_cents
@@ -64,7 +65,7 @@ def take_from(
     if not cents:
         return []
     note = str(purchase.booking) if purchase else ""
-    insert([DepositMovement(deposit=deposit, kind=movement, amount_cents=-cents, at=clock.now(), note=note)])
+    insert_later([DepositMovement(deposit=deposit, kind=movement, amount_cents=-cents, at=clock.now(), note=note)])
     against = Account.CASH_DEPOSITS if deposit.is_cash else Account.TO_COLLECT
     description = f"{deposit}: {movement.label.lower()}"
     return add_item(

@@ -10,7 +10,7 @@ from settlement.fragments.revisions import mark_revised
 from settlement.fragments.stoppages import tell_new_holder
 from settlement.models import Holding
 from tra_portal import clock
-from tra_portal.database.inserts import insert
+from tra_portal.database.inserts import insert_later
 from tra_portal.database.needs import Need, needs
 from tra_portal.database.prepared import prepared
 from tra_portal.rules.market_time import DAY, days_from, month_end
@@ -36,7 +36,7 @@ def change_holdings(participant_id: int, auction: Auction, changes: Iterable[tup
             )
         if month < today:
             mark_revised(days_from(month, min(today - DAY, month_end(month))))
-    insert(new_holdings)
+    insert_later(new_holdings)
     tell_new_holder(participant_id, {(holding.path_id, holding.month) for holding in new_holdings})
     if held_months:
         holdings.filter(mw=0).delete()

@@ -12,7 +12,7 @@ from settlement.rules.accounts import Account, Posting, transfer
 from tra_portal import clock
 from tra_portal.database.inserts import insert
 from tra_portal.database.needs import Need, needs
-from tra_portal.database.prepared import Among, execute, prepared, sent_together
+from tra_portal.database.prepared import Among, execute_later, prepared
 
 _CHANGE_OPEN_PART = f"UPDATE {Item._meta.db_table} SET open_cents = open_cents + %s WHERE id = %s"
 
@@ -73,11 +73,10 @@ def settle(items: Iterable[Item]) -> None:
 def match(debt: Item, credit: Item, cents: int) -> None:
     """Set this much of a credit against a debt, and post that. A negative amount undoes an earlier match."""
     new_match = Match(debit=debt, credit=credit, amount_cents=cents, at=clock.now())
-    with sent_together():
-        insert([new_match])
-        for item, change in ((debt, -cents), (credit, cents)):
-            item.open_cents += change
-            execute(_CHANGE_OPEN_PART, change, item.pk)
+    for item, change in ((debt, -cents), (credit, cents)):
+        item.open_cents += change
+        execute_later(_CHANGE_OPEN_PART, change, item.pk)
+    insert([new_match])
     memo = f"{credit} {'set against' if cents > 0 else 'taken back from'}: {debt}"
     post(new_match, "match", memo, transfer(Account.PAYABLE, Account.RECEIVABLE, cents, debt.participant_id))
 

@@ -1,9 +1,9 @@
 """Posting to the ledger. Whatever posts takes the books' lock first, then participants' in the order of their ids."""
 
-from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 
+import orjson
 from django.db.models import Model
 from django.urls import reverse
 
@@ -13,22 +13,29 @@ from settlement.queries.ledger import funds_cents, threshold_cents
 from settlement.rules.accounts import BY_PARTICIPANT, Account, Posting
 from tra_portal import clock
 from tra_portal.database import locks
-from tra_portal.database.inserts import insert
+from tra_portal.database.inserts import insert_later
 from tra_portal.database.needs import Need, needs
-from tra_portal.database.prepared import execute, sent_together
+from tra_portal.database.prepared import execute_later
 from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.rules.market_time import month_start
 from tra_portal.rules.money import dollars
 
+# The id of the entry that this connection saved last. Its lines can then be sent without waiting to hear it.
+_ENTRY_ID = f"(SELECT currval(pg_get_serial_sequence('{Entry._meta.db_table}', 'id')))"
+_ADD_LINES = f"""
+    INSERT INTO {Line._meta.db_table} (entry_id, number, date, account, participant_id, path_id, amount_cents)
+    SELECT {_ENTRY_ID}, ordinality, %s, account, participant_id, path_id, amount_cents
+    FROM json_populate_recordset(NULL::{Line._meta.db_table}, %s) WITH ORDINALITY
+"""
 _ADD_TO_TOTALS = f"""
     INSERT INTO {MonthTotal._meta.db_table} AS total (month, account, amount_cents)
-    SELECT %s, * FROM unnest(%s::text[], %s::bigint[])
+    SELECT %s, account, sum(amount_cents) FROM {Line._meta.db_table} WHERE entry_id = {_ENTRY_ID} GROUP BY account
     ON CONFLICT (account, month) DO UPDATE SET amount_cents = total.amount_cents + excluded.amount_cents
 """
 _ADD_TO_PATHS = f"""
     INSERT INTO {PathTotal._meta.db_table} AS total (month, event, path_id, amount_cents)
     SELECT %s, %s::text, path_id, sum(amount_cents) FROM {Line._meta.db_table}
-    WHERE entry_id = %s AND path_id IS NOT NULL GROUP BY path_id
+    WHERE entry_id = {_ENTRY_ID} AND path_id IS NOT NULL GROUP BY path_id
     ON CONFLICT (path_id, month, event) DO UPDATE SET amount_cents = total.amount_cents + excluded.amount_cents
 """
 
@@ -70,28 +77,23 @@ def post(
         for_date=for_date or now.date(),
         line_count=len(lines),
     )
-    insert([entry])
-    by_account: Counter[Account] = Counter()
-    for line in lines:
-        by_account[line.account] += line.cents
-    with sent_together():
-        insert(
-            Line(
-                entry_id=entry.pk,
-                number=number,
-                date=now.date(),
-                account=line.account,
-                participant_id=line.participant_id if line.account in BY_PARTICIPANT else None,
-                path_id=line.path_id,
-                amount_cents=line.cents,
-            )
-            for number, line in enumerate(lines, start=1)
-        )
-        execute(_ADD_TO_TOTALS, month_start(now.date()), list(map(str, by_account)), list(by_account.values()))
-        if any(line.path_id for line in lines):
-            execute(_ADD_TO_PATHS, month_start(entry.for_date), str(event), entry.pk)
-    if by_account[Account.CLEARING]:
-        _watch_the_funds(-by_account[Account.CLEARING])
+    insert_later([entry])
+    execute_later(_ADD_LINES, now.date(), orjson.dumps(list(map(_columns_of, lines))).decode())
+    execute_later(_ADD_TO_TOTALS, month_start(now.date()))
+    if any(line.path_id for line in lines):
+        execute_later(_ADD_TO_PATHS, month_start(entry.for_date), str(event))
+    if clearing_cents := sum(line.cents for line in lines if line.account == Account.CLEARING):
+        _watch_the_funds(-clearing_cents)
+
+
+def _columns_of(line: Posting) -> dict[str, object]:
+    """Give the columns of a posting's line. Only some accounts are kept by participant."""
+    return {
+        "account": line.account,
+        "participant_id": line.participant_id if line.account in BY_PARTICIPANT else None,
+        "path_id": line.path_id,
+        "amount_cents": line.cents,
+    }
 
 
 def _watch_the_funds(change_cents: int) -> None:

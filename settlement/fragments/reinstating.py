@@ -85,6 +85,7 @@ def _undo_default(actor: Actor, participant: Participant, default: Default) -> N
     purchase.due_date = None
     purchase.lost_months += [[*right.key, right.mw] for right in lost_rights]
     purchase.value_cents = sum(right.cost_cents for right in rights_of(purchase))
+    purchase.save()
     lost_cents = default.value_cents - purchase.value_cents
     charged = charge(participant, purchase, f"Rights won in {booking}, reinstated", default.value_cents)
     settle([*charged, *refunds])  # Whatever has been sent already is owed again.

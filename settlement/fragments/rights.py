@@ -14,6 +14,7 @@ from settlement.queries.rights import rights_of
 from settlement.rules.accounts import Account, transfer
 from tra_portal import clock
 from tra_portal.actors import SCHEDULER
+from tra_portal.database.inserts import update_later
 from tra_portal.database.needs import Need, needs
 from tra_portal.database.prepared import prepared
 from tra_portal.fragments.audit import audit
@@ -61,7 +62,7 @@ def _issue_rights(participant: Participant, purchase: Purchase) -> None:
     purchase.issued_at = clock.now()
     purchase.default_at = None
     purchase.times_issued += 1
-    purchase.save(update_fields=["status", "issued_at", "default_at", "times_issued"])
+    update_later(purchase, "status", "issued_at", "default_at", "times_issued")
     if rights := rights_of(purchase):
         auction = purchase.booking.auction
         change_holdings(participant.pk, auction, [(right.path_id, right.month, right.mw) for right in rights])

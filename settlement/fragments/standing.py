@@ -15,6 +15,7 @@ from settlement.queries.gate import money_problems
 from settlement.queries.standing import multiplier_of, unpaid_cents_of
 from tra_portal import clock
 from tra_portal.actors import SCHEDULER
+from tra_portal.database.inserts import update_later
 from tra_portal.database.needs import Need, needs
 from tra_portal.fragments.alerts import close_alerts
 from tra_portal.fragments.audit import audit
@@ -47,7 +48,7 @@ def _store_standing(participant: Participant) -> None:
     participant.unpaid_cents = unpaid_cents_of(participant)
     participant.bills_cents = bills_of(participant)
     participant.multiplier = multiplier_of(participant)
-    participant.save(update_fields=["unpaid_cents", "bills_cents", "multiplier"])
+    update_later(participant, "unpaid_cents", "bills_cents", "multiplier")
     if participant.multiplier != old_multiplier:
         text = f"The multiplier of {participant.code}'s limit is now {participant.multiplier}. It was {old_multiplier}."
         audit(SCHEDULER, "set_multiplier", text, participant=participant.code)

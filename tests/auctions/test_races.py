@@ -53,6 +53,7 @@ def test_two_bids_cannot_together_overspend_a_limit(alice, open_round, monkeypat
     checked = set()
     pause_before_writing(monkeypatch, until=lambda: checked.add(connection.connection) or len(checked) == 2)
     if not locked:
+        monkeypatch.setattr(bidding, "read_ahead", lambda *queries: None)
         monkeypatch.setattr(bidding, "lock_participant", lambda pk: Participant.objects.get(pk=pk))
 
     outcomes = at_once(*(lambda path=path: bid(alice, open_round, path, (600, 100)) for path in ("ON-NY", "ON-MICH")))

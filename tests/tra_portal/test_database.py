@@ -7,15 +7,17 @@ from contextlib import suppress
 import pytest
 from django.db import DataError, IntegrityError, NotSupportedError, ProgrammingError, connection, transaction
 from django.db.models import F
+from django.utils import timezone
 
 from auctions.models import BidRevision, Offer
+from deposits.models import Participant
 from deposits.models.notices import Notice
 from tests.support import build
 from tra_portal import clock
 from tra_portal.database import locks
-from tra_portal.database.inserts import insert
+from tra_portal.database.inserts import insert, insert_later, update_later
 from tra_portal.database.pipeline import Query
-from tra_portal.database.prepared import fetch, prepared, read_ahead, sent_together
+from tra_portal.database.prepared import execute_later, fetch, prepared, read_ahead
 
 
 def offers(round_id, least_mw):
@@ -112,35 +114,97 @@ def test_an_error_at_the_commit_of_a_lone_statement_is_raised(market):
     assert not Notice.objects.exists()
 
 
-def test_statements_that_are_held_back_run_before_any_later_query(alice):
+def held_count():
+    return Notice.objects.filter(subject="Held").count()
+
+
+def test_a_statement_left_for_later_runs_before_any_later_query_and_by_the_commit(alice):
     first, second = notice_for(alice.pk), notice_for(alice.pk)
-    with transaction.atomic(), sent_together():
-        insert([first])
-        assert first.pk is None
-        assert Notice.objects.filter(subject="Held").count() == 1
-        insert([second])
-    assert first.pk < second.pk
-
-
-def test_a_block_that_fails_with_statements_unsent_commits_nothing(alice):
     with transaction.atomic():
-        insert([notice_for(alice.pk)])
-        with suppress(ZeroDivisionError), sent_together():
-            insert([notice_for(alice.pk)])
-            raise ZeroDivisionError
-    assert not Notice.objects.filter(subject="Held").exists()
+        insert_later([first])
+        assert first.pk is None
+        assert held_count() == 1
+        insert_later([second])
+    assert first.pk < second.pk
+    assert held_count() == 2
 
 
-@pytest.mark.parametrize("between", ["nothing", "insert", "orm", "commit", "rollback", "fetch"])
+def test_outside_a_transaction_nothing_is_left_for_later(alice):
+    notice = notice_for(alice.pk)
+    insert_later([notice])
+    assert notice.pk
+
+
+def test_a_rollback_drops_what_was_left_for_later(alice):
+    with suppress(ZeroDivisionError), transaction.atomic():
+        insert_later([notice_for(alice.pk)])
+        raise ZeroDivisionError
+    assert held_count() == 0
+
+
+def divide_later_by_zero():
+    execute_later("SELECT 6 / %s::int", 0)
+
+
+def fail():
+    raise ZeroDivisionError
+
+
+@transaction.atomic
+def insert_later_and(participant, *steps):
+    insert_later([notice_for(participant.pk)])
+    for step in steps:
+        step()
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        [fail],
+        [held_count, fail],
+        [divide_later_by_zero],
+        [divide_later_by_zero, fail],
+        [divide_later_by_zero, held_count],
+    ],
+)
+def test_an_inner_block_that_fails_loses_its_own_statements_and_no_others(alice, steps):
+    with transaction.atomic():
+        insert_later([notice_for(alice.pk)])
+        with pytest.raises((ZeroDivisionError, DataError)):
+            insert_later_and(alice, *steps)
+        insert_later([notice_for(alice.pk)])
+    assert held_count() == 2
+
+
+@pytest.mark.parametrize("step", [divide_later_by_zero, lambda: insert_later([notice_for(10**9)])])
+def test_a_failure_among_the_statements_sent_with_the_commit_is_raised_and_keeps_nothing(alice, step):
+    committed = []
+    with pytest.raises((DataError, IntegrityError)):
+        insert_later_and(alice, lambda: transaction.on_commit(lambda: committed.append(True)), step)
+    assert not committed
+    assert held_count() == 0
+
+
+def test_an_update_left_for_later_changes_only_its_own_columns_and_row(alice, bob):
+    alice.name, alice.bills_cents, alice.left_at, alice.multiplier = "'%s", {"2026-05-04": 1}, clock.now(), 1
+    update_later(alice, "name", "bills_cents", "left_at")
+    columns = Participant.objects.values_list("name", "bills_cents", "left_at", "multiplier")
+    assert columns.get(pk=alice.pk) == ("'%s", {"2026-05-04": 1}, alice.left_at, 10)
+    assert columns.get(pk=bob.pk) == (bob.name, {}, None, 10)
+
+
+@pytest.mark.parametrize("between", ["nothing", "insert", "orm", "commit", "rollback", "fetch", "later answer"])
 def test_an_answer_read_ahead_is_used_once_and_only_if_nothing_ran_since(alice, between):
     moment = Query("SELECT clock_timestamp()")
-    marker = Query("SELECT clock_timestamp(), 1")
+    later = Query("SELECT 2")
     with transaction.atomic():
-        read_ahead(moment, marker)
-        [(read_at, _)] = fetch(marker.sql)
+        read_ahead(moment, later)
+        read_at = timezone.now()
         match between:
             case "insert":
-                insert([notice_for(alice.pk)])
+                insert_later([notice_for(alice.pk)])
+            case "later answer":
+                fetch(later.sql)
             case "orm":
                 Notice.objects.count()
             case "fetch":

@@ -10,8 +10,8 @@ from django.db.models import QuerySet
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.database import locks
-from tra_portal.database.inserts import insert
-from tra_portal.database.prepared import prepared, read_ahead, sent_together
+from tra_portal.database.inserts import insert_later
+from tra_portal.database.prepared import prepared, read_ahead
 from tra_portal.models import IdempotencyRecord
 from tra_portal.rules.refusals import Conflict, Problem, Refusal
 
@@ -26,9 +26,9 @@ def run_once(*, actor: Actor, key: str, request: str, work: Callable[[], str]) -
     owner = f"participant:{actor.participant_id}" if actor.participant_id else f"user:{actor.user_id}"
     fingerprint = sha256(request.encode(errors="backslashreplace")).hexdigest()
 
-    with sent_together():
-        locks.hold(f"idempotency:{owner}:{key}")  # A retry that overtakes the first attempt waits for its answer.
-        read_ahead(_locked_record.query(owner, key), clock.NOW)
+    lock = f"idempotency:{owner}:{key}"
+    read_ahead(locks.hold_query(lock), _locked_record.query(owner, key), clock.NOW)
+    locks.hold(lock)  # A retry that overtakes the first attempt waits for its answer.
     records = _locked_record(owner, key)
     now = clock.now()
     for record in records:
@@ -37,7 +37,7 @@ def run_once(*, actor: Actor, key: str, request: str, work: Callable[[], str]) -
             raise Conflict(Problem("idempotency_key_reused", detail))
         return record.answer
     answer = work()
-    insert([IdempotencyRecord(owner=owner, key=key, fingerprint=fingerprint, answer=answer, created_at=now)])
+    insert_later([IdempotencyRecord(owner=owner, key=key, fingerprint=fingerprint, answer=answer, created_at=now)])
     return answer
 
 

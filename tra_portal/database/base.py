@@ -57,7 +57,6 @@ class DatabaseWrapper(base.DatabaseWrapper):
     """Django's PostgreSQL connection, with prepared statements, cheap health checks and standby-confirmed commits."""
 
     _pipeline: Pipeline
-    _is_holding_back = False
     _answers_ahead: Sequence[tuple[Query, Rows]] = ()
     _is_commit_unconfirmed = False
 
@@ -89,12 +88,33 @@ class DatabaseWrapper(base.DatabaseWrapper):
 
     def _rollback(self) -> None:
         self._answers_ahead = ()
+        if self.connection is not None:
+            self._pipeline.waiting.clear()
         super()._rollback()  # type: ignore[misc]
 
     def _commit(self) -> None:
+        """Commit, in the same round trip as any statements that are waiting."""
         self._answers_ahead = ()
         with self.confirmed_by_standby():
+            if self.connection is not None and self._pipeline.waiting:
+                self._send_with("COMMIT")
             super()._commit()  # type: ignore[misc]
+
+    def _savepoint(self, sid: str) -> None:
+        """Have a savepoint go with the next statement. What waits is sent first, to fail outside it if it fails."""
+        self.send_waiting()
+        self._check_before(self.ops.savepoint_create_sql(sid))
+        with self.wrap_database_errors:
+            self._pipeline.add_command(self.ops.savepoint_create_sql(sid))
+
+    def _savepoint_commit(self, sid: str) -> None:
+        """Release a savepoint, in the same round trip as any statements that are waiting."""
+        self._check_before(self.ops.savepoint_commit_sql(sid))
+        self._send_with(self.ops.savepoint_commit_sql(sid))
+
+    def _savepoint_rollback(self, sid: str) -> None:
+        self._pipeline.drop_statements()  # They all came after the savepoint.
+        super()._savepoint_rollback(sid)  # type: ignore[misc]
 
     def init_connection_state(self) -> None:
         super().init_connection_state()
@@ -113,7 +133,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
 
     def _cursor(self, name: str | None = None) -> Any:
         """Give the ORM a cursor. What it runs comes after all that waits, and outdates any answer read ahead."""
-        self._send_waiting()
+        self.send_waiting()
         self._answers_ahead = ()
         return super()._cursor(name)  # type: ignore[misc]
 
@@ -121,57 +141,29 @@ class DatabaseWrapper(base.DatabaseWrapper):
         """Give a prepared query's rows, as they were read ahead or else by running it now."""
         for index, (asked, rows) in enumerate(self._answers_ahead):
             if asked == query:
-                self._answers_ahead = [*self._answers_ahead[:index], *self._answers_ahead[index + 1 :]]
+                self._answers_ahead = self._answers_ahead[index + 1 :]
                 return rows
         rows = []
         self._add(query, rows.extend)
-        self._send_waiting()
+        self.send_waiting()
         return rows
 
-    def execute(self, query: Query, receive: Receiver | None) -> None:
-        """Run a prepared statement, and hand its rows to `receive`. In a `sent_together` block it waits its turn."""
+    def execute_later(self, query: Query, receive: Receiver | None) -> None:
+        """Have a prepared statement go with the transaction's next round trip. Outside a transaction, run it now."""
         self._add(query, receive)
-        if not self._is_holding_back:
-            self._send_waiting()
+        if not self.in_atomic_block:
+            self.send_waiting()
 
     def read_ahead(self, queries: Sequence[Query]) -> None:
-        """Run queries in one round trip, and keep each answer for one `fetch`, until any other statement is run."""
+        """Run queries in one round trip, and keep each answer for one `fetch`, until anything later is fetched."""
         assert self.in_atomic_block, "The transaction's end is what drops an answer that nobody fetched."
         answers: list[tuple[Query, Rows]] = [(query, []) for query in queries]
         for query, rows in answers:
             self._add(query, rows.extend)
-        self._send_waiting()
+        self.send_waiting()
         self._answers_ahead = answers
 
-    @contextmanager
-    def sent_together(self) -> Iterator[None]:
-        """Hold prepared statements back until the block ends, or until some answer is needed."""
-        assert self.in_atomic_block, "If the block fails, only a rollback makes up for what was never sent."
-        was_holding_back, self._is_holding_back = self._is_holding_back, True
-        try:
-            yield
-            self._send_waiting()
-        except BaseException:
-            if self._pipeline.waiting:
-                self._pipeline.waiting.clear()
-                self.needs_rollback = True
-            raise
-        finally:
-            self._is_holding_back = was_holding_back
-
-    def _add(self, query: Query, receive: Receiver | None) -> None:
-        """Put a statement in the pipeline, after the checks that Django makes before any."""
-        if self.connection is None or not self.in_atomic_block:
-            self.close_if_health_check_failed()
-            self.ensure_connection()
-        self.validate_no_broken_transaction()
-        self._answers_ahead = ()
-        if self.queries_logged:
-            self.queries_log.append({"sql": query.sql, "time": "0"})
-        with self.wrap_database_errors:
-            self._pipeline.add(query, receive)
-
-    def _send_waiting(self) -> None:
+    def send_waiting(self) -> None:
         """Run the statements that are waiting. As with the ORM's writes, a failure dooms the transaction."""
         if self.connection is None or not self._pipeline.waiting:
             return
@@ -184,3 +176,24 @@ class DatabaseWrapper(base.DatabaseWrapper):
             elif not isinstance(fault, Exception):
                 self.close()  # A signal closed it. Clean-ups on the way out reconnect, or their error would hide it.
             raise
+
+    def _send_with(self, command: str) -> None:
+        """Run the statements that are waiting, and the command that ends their block. Django undoes it on a failure."""
+        with self.wrap_database_errors:
+            self._pipeline.add_command(command)
+            self._pipeline.send()
+
+    def _add(self, query: Query, receive: Receiver | None) -> None:
+        self._check_before(query.sql)
+        with self.wrap_database_errors:
+            self._pipeline.add(query, receive)
+
+    def _check_before(self, sql: str) -> None:
+        """Make the checks that Django makes before any statement, log it, and drop the answers that it outdates."""
+        if self.connection is None or not self.in_atomic_block:
+            self.close_if_health_check_failed()
+            self.ensure_connection()
+        self.validate_no_broken_transaction()
+        self._answers_ahead = ()
+        if self.queries_logged:
+            self.queries_log.append({"sql": sql, "time": "0"})

@@ -6,14 +6,21 @@ from hashlib import blake2b
 
 from django.db import connection
 
-from tra_portal.database.prepared import execute, fetch
+from tra_portal.database.pipeline import Query
+from tra_portal.database.prepared import fetch
 
 
 def hold(name: str, *, shared: bool = False) -> None:
     """Wait for the lock, and keep it until the transaction ends."""
     assert connection.in_atomic_block, "Outside a transaction the lock would end with the statement."
+    sql, values = hold_query(name, shared=shared)
+    fetch(sql, *values)
+
+
+def hold_query(name: str, *, shared: bool = False) -> Query:
+    """Give the query that `hold` runs."""
     function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
-    execute(f"SELECT {function}(%s::bigint)", _key_of(name))
+    return Query(f"SELECT {function}(%s::bigint)", (_key_of(name),))
 
 
 @contextmanager

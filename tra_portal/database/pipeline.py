@@ -61,7 +61,7 @@ class Pipeline:
     """A connection's prepared statements, and the calls of them that are waiting to be sent."""
 
     def __init__(self, connection: psycopg.Connection) -> None:
-        self.waiting: list[_Call] = []
+        self.waiting: list[_Call | bytes] = []  # Bytes are a command, such as COMMIT, which is not prepared.
         self._connection = connection
         self._statements: dict[str, _Statement] = {}
         self._names = (f"tra_{number}".encode() for number in count())
@@ -78,38 +78,58 @@ class Pipeline:
         return self._connection
 
     def add(self, query: Query, receive: Receiver | None) -> None:
-        """Have a statement wait to be sent, after a BEGIN if it is the first in its transaction."""
-        is_idle = not self.waiting and self._connection.pgconn.transaction_status == TransactionStatus.IDLE
-        call = self._call(query, receive)
-        if is_idle and not self._connection.autocommit:
-            self.waiting.append(self._call(Query("BEGIN"), None))
-        self.waiting.append(call)
+        """Have a statement wait to be sent."""
+        self._append(self._call(query, receive))
+
+    def add_command(self, sql: str) -> None:
+        """Have a command that controls the transaction, such as SAVEPOINT, wait to be sent."""
+        self._append(sql.encode())
+
+    def drop_statements(self) -> None:
+        """Forget the statements that are waiting, and keep the commands."""
+        self.waiting = [command for command in self.waiting if isinstance(command, bytes)]
 
     def send(self) -> None:
-        """Run the waiting statements in order, in one round trip, and hand each one's rows to its receiver.
+        """Run all that is waiting in order, in one round trip, and hand each statement's rows to its receiver.
 
         The first that fails raises its error, and the rest are not run.
         """
         calls, self.waiting = self.waiting, []
         for call in calls:
-            if call.types not in call.statement.names:
+            if isinstance(call, _Call) and call.types not in call.statement.names:
                 call.statement.names[call.types] = self._prepare(call)
-        server = self._connection.pgconn
-        with self._closing_if_interrupted():
-            server.enter_pipeline_mode()
-            for call in calls:
-                server.send_query_prepared(call.statement.names[call.types], call.values, call.formats, Format.BINARY)
-            server.pipeline_sync()
-            results = self._connection.wait(self._results_until_sync())
-            server.exit_pipeline_mode()
+        results = self._exchange(calls)
         try:
             _raise_any_error(results)
         except (FeatureNotSupported, InvalidSqlStatementName):
             self._statements.clear()  # A column's type has changed, or the server has dropped what was prepared.
             raise
         for call, result in zip(calls, results, strict=True):
-            if call.receive:
+            if isinstance(call, _Call) and call.receive:
                 call.receive(call.statement.rows_in(result))
+
+    def _append(self, call: _Call | bytes) -> None:
+        """Put a call last among those waiting, after a BEGIN if it is the first in its transaction."""
+        is_idle = not self.waiting and self._connection.pgconn.transaction_status == TransactionStatus.IDLE
+        if is_idle and not self._connection.autocommit:
+            self.waiting.append(b"BEGIN")
+        self.waiting.append(call)
+
+    def _exchange(self, calls: Sequence[_Call | bytes]) -> list[PGresult]:
+        """Send calls that are prepared, and wait for their results."""
+        server = self._connection.pgconn
+        with self._closing_if_interrupted():
+            server.enter_pipeline_mode()
+            for call in calls:
+                if isinstance(call, bytes):
+                    server.send_query_params(call, None)
+                else:
+                    name = call.statement.names[call.types]
+                    server.send_query_prepared(name, call.values, call.formats, Format.BINARY)
+            server.pipeline_sync()
+            results = self._connection.wait(self._results_until_sync())
+            server.exit_pipeline_mode()
+        return results
 
     def _call(self, query: Query, receive: Receiver | None) -> _Call:
         sql, values = query

@@ -5,7 +5,6 @@ Building a query costs the ORM several times what running it does, so a bid's qu
 
 import re
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
 from functools import cache, wraps
 from inspect import signature
 from operator import itemgetter
@@ -38,23 +37,24 @@ def fetch(sql: str, *values: object) -> list[Any]:
     return _connection().fetch(Query(sql, values))
 
 
-def execute(sql: str, *values: object, receive: Receiver | None = None) -> None:
-    """Run SQL as a prepared statement whose rows, if they matter, go to `receive` and are not needed at once."""
-    _connection().execute(Query(sql, values), receive)
+def execute_later(sql: str, *values: object, receive: Receiver | None = None) -> None:
+    """Have a prepared statement go with the transaction's next round trip, and its rows then go to `receive`.
 
-
-def sent_together() -> AbstractContextManager[None]:
-    """Give a block, for use in a transaction, whose locks and inserts share a round trip with the next query.
-
-    All statements still run in their order. Inserted rows have their ids once the block ends.
+    It still runs before any later statement, and before its `atomic` block ends. Outside one, it runs at once.
     """
-    return _connection().sent_together()
+    _connection().execute_later(Query(sql, values), receive)
+
+
+def send_waiting() -> None:
+    """Run now whatever `execute_later` has left waiting."""
+    _connection().send_waiting()
 
 
 def read_ahead(*queries: Query) -> None:
-    """Run, in one round trip, queries that the transaction is about to make one at a time.
+    """Run, in one round trip, queries that the transaction is about to make one at a time, in this order.
 
-    It changes no result: each answer is used at most once, and only if no other statement has been run since.
+    An answer is used at most once, and only if no other statement has been run since and no later answer has been used.
+    So what is fetched after a lock was also read after it.
     """
     _connection().read_ahead(queries)
 

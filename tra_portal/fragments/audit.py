@@ -8,7 +8,7 @@ from functools import partial
 
 from tra_portal import clock
 from tra_portal.actors import Actor
-from tra_portal.database.inserts import insert
+from tra_portal.database.inserts import insert_later
 from tra_portal.database.needs import needs
 from tra_portal.models import AuditEntry, User
 from tra_portal.rules.refusals import Forbidden
@@ -41,7 +41,7 @@ def audit(
         about_id=about.pk if about else None,
         summary=summary,
     )
-    insert([entry])
+    insert_later([entry])
 
 
 @needs()
