@@ -59,6 +59,8 @@ def test_ordinary_variants_read_alike(data):
         ("name,price,at\nA,1,250.50,2026-07-28 10:00\n", "row 2 has more cells than the header"),
         ("name,price,at\nA,,2026-07-28 10:00\n", "the cell is empty"),
         ("name,price,at\nA,1,2026-07-28\n", "has no time of day"),
+        ("name,price,at\nA,1,40000.5\n", "is not a date from 2010 to 2099"),
+        ("name,price,at\nA,1,75000.5\n", "is not a date from 2010 to 2099"),
         ("name,at\nA,1\n", "the header lacks price"),
         ("name,price,price,at\n", "more than one column for price"),
         ("", "is empty"),

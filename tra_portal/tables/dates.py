@@ -34,7 +34,8 @@ def readings(cell: Cell, years: range = YEARS) -> dict[str, datetime]:
         return {}
     if _SERIAL.fullmatch(text):
         milliseconds = round(Decimal(text.replace(",", ".")) * 86_400_000)
-        return dict.fromkeys((DAY_FIRST, MONTH_FIRST), _SPREADSHEET_EPOCH + timedelta(milliseconds=milliseconds))
+        instant = _SPREADSHEET_EPOCH + timedelta(milliseconds=milliseconds)
+        return dict.fromkeys((DAY_FIRST, MONTH_FIRST), instant) if instant.year in years else {}
 
     time_match = _TIME.search(text)
     by_order = {}
