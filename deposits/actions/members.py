@@ -78,13 +78,14 @@ def accept_invitation(*, actor: Actor, invitation: Invitation, username: str = "
     """Use up an invitation, and give its role to the actor's own user or, for a visitor, to a new one."""
     if actor.is_operator:
         raise Forbidden(Problem("permission_denied", "An operator cannot act for a participant."))
-    participant = lock_participant(invitation.participant_id)
-    if not open_invitations().filter(pk=invitation.pk).exists():
-        raise Missing(Problem("not_found", "This invitation has been used or withdrawn, or has expired."))
     if actor.user_id is None:
+        # Before the participant's lock, as in `add_user`: this takes a lock too, and no bid should wait for the hash.
         user = save_new_user(User(username=username, email=invitation.email), password)
     else:
         user = User.objects.get(pk=actor.user_id)
+    participant = lock_participant(invitation.participant_id)
+    if not open_invitations().filter(pk=invitation.pk).exists():
+        raise Missing(Problem("not_found", "This invitation has been used or withdrawn, or has expired."))
     Invitation.objects.filter(pk=invitation.pk).delete()
     _add_member(replace(actor, name=user.username, user_id=user.pk), participant, user, invitation.role)
     return user

@@ -1,11 +1,13 @@
 """Who may act for a participant: invitations, roles, applications, API keys and the audit log."""
 
+import time
 from datetime import timedelta
 
 import pytest
 from django.test import Client
 from django.utils import timezone
 
+from deposits.actions import members
 from deposits.actions.members import accept_invitation, change_role, invite, remove_member
 from deposits.models import ApiKey, Applicant, Invitation, Participant
 from tests.support import build
@@ -89,6 +91,26 @@ def test_an_invitation_is_used_once_even_at_once(alice):
         for name in "ab"
     ]
     assert sorted(isinstance(outcome, User) for outcome in at_once(*jobs)) == [False, True]
+
+
+def test_joining_does_not_deadlock_with_an_operator_adding_a_user(alice, monkeypatch):
+    def pausing(take_lock):
+        def call(*arguments):
+            result = take_lock(*arguments)
+            time.sleep(0.2)
+            return result
+
+        return call
+
+    invitation = invite(actor=build.actor(alice), participant=alice, email="x@example.com", role="trader")
+    visitor = build.Actor("visitor", "web")
+    for name in ("save_new_user", "lock_participant"):
+        monkeypatch.setattr(members, name, pausing(getattr(members, name)))
+    users = at_once(
+        lambda: build.member(alice, "viewer", "added"),
+        lambda: accept_invitation(actor=visitor, invitation=invitation, username="invited", password=PASSWORD),
+    )
+    assert [user.username for user in users] == ["added", "invited"]
 
 
 def test_the_last_administrator_stays(alice):
