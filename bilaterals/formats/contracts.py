@@ -11,6 +11,7 @@ from bilaterals.rules.submissions import Entry, HourEntry
 from settlement.rules.payouts import HOURS
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.tables import Column, Table, read_table, units
+from tra_portal.tables.flags import read_flag
 from tra_portal.tables.grid import unreadable
 from tra_portal.tables.guards import IN_MARKET_TIME
 from tra_portal.tables.xml_files import is_xml
@@ -82,7 +83,7 @@ def _entries_in(table: Table) -> ContractFile:
     hours = table.optional_numbers("hour", lambda number: number)
     quantities = table.optional_numbers("mwh", lambda number: number)
     uplifts = table.optional_texts("uplift", words.components)
-    whole_meters = table.optional_texts("whole_meter", words.yes_or_no)
+    whole_meters = table.optional_texts("whole_meter", read_flag)
     indexes: dict[tuple[Any, ...], list[int]] = {}
     for index, key in enumerate(zip(*columns.values(), strict=True)):
         indexes.setdefault(key, []).append(index)

@@ -11,6 +11,7 @@ from bilaterals.rules.terms import UPLIFTS
 from tra_portal.rules.market_time import YEARS
 from tra_portal.rules.refusals import quoted
 from tra_portal.tables import Rows
+from tra_portal.tables.flags import read_flag
 from tra_portal.tables.grid import unreadable
 from tra_portal.tables.xml_files import parse_xml
 
@@ -51,7 +52,7 @@ def _entry_of(submit: Element) -> Entry:
     sender = _text(submit, "ActAsMarketParticipant/Participant", default=seller)
     if sender.upper() != seller.upper():
         raise ValueError(f"it is sent as {quoted(sender)}, but only the seller, {quoted(seller)}, submits.")
-    is_whole_meter = words.yes_or_no(_text(submit, "PbcPercentFlag", default="false"))
+    is_whole_meter = read_flag(_text(submit, "PbcPercentFlag", default="false"))
     hourly = submit.findall("Hourly")
     tie_points = {_text(hour, "TiePoint", default="") for hour in hourly}
     if len(tie_points) > 1:
@@ -69,7 +70,7 @@ def _entry_of(submit: Element) -> Entry:
             HourEntry(
                 _text(hour, "Hour"),
                 None if is_whole_meter else _text(hour, "Quantity"),
-                [name for name in UPLIFTS if words.yes_or_no(_text(hour, name, default="false"))],
+                [name for name in UPLIFTS if read_flag(_text(hour, name, default="false"))],
             )
             for hour in hourly
         ],

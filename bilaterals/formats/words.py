@@ -54,9 +54,3 @@ def weekdays(text: str) -> tuple[str, ...]:
             raise ValueError(f"{quoted(part)} is no range from MON to SUN. List the days.")
         days.update(WEEKDAYS[ends[0] : ends[-1] + 1])
     return tuple(day for day in WEEKDAYS if day in days)
-
-
-def yes_or_no(text: str) -> bool:
-    """Read a flag. An empty one is no."""
-    meanings = dict.fromkeys(("yes", "y", "true", "1"), "yes") | dict.fromkeys(("no", "n", "false", "0", ""), "no")
-    return _one_of(text.removesuffix(".0"), meanings, "Write yes or no.") == "yes"

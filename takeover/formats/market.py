@@ -131,9 +131,3 @@ def at_most(length: int) -> Callable[[str], str]:
         return text
 
     return parse
-
-
-read_yes_or_no = one_of(
-    dict.fromkeys(["yes", "y", "true", "1", "x"], True) | dict.fromkeys(["no", "n", "false", "0", ""], False),
-    "yes or no",
-)

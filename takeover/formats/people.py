@@ -15,7 +15,7 @@ from deposits import rules
 from deposits.models import Deposit, Participant
 from deposits.models.participants import CODE_PATTERN, MAX_ADDRESS_LENGTH, MAX_ADDRESS_LINES
 from settlement.rules.defaults import LADDER
-from takeover.formats.market import Market, at_most, fault, one_of, read_yes_or_no, repeats, sound_rows, warn_of_twins
+from takeover.formats.market import Market, at_most, fault, one_of, repeats, sound_rows, warn_of_twins
 from takeover.models import Invitee
 from tra_portal.rules.market_time import YEARS, start_of
 from tra_portal.rules.money import parse_cents
@@ -23,6 +23,7 @@ from tra_portal.rules.refusals import quoted
 from tra_portal.rules.roles import MEMBER_ROLES, Role
 from tra_portal.tables import Table
 from tra_portal.tables.contents import listed
+from tra_portal.tables.flags import read_flag
 from tra_portal.tables.grid import Cell
 
 PAST_YEARS = range(2000, YEARS.stop)  # Ontario's market opened in 2002.
@@ -65,9 +66,9 @@ def read_participants(market: Market, table: Table) -> None:
         name=table.texts("name", str),
         agreement_date=table.dates("agreement_date", PAST_YEARS),
         has_suspended_status=table.optional_texts("status", _read_suspension),
-        is_suspended=table.optional_texts("suspended", read_yes_or_no),
+        is_suspended=table.optional_texts("suspended", read_flag),
         multiplier=table.optional_numbers("multiplier", _read_multiplier),
-        is_cash_only=table.optional_texts("cash_only", read_yes_or_no),
+        is_cash_only=table.optional_texts("cash_only", read_flag),
         address=table.read("address", _read_address, allow_empty=True)
         if "address" in table.cells
         else [""] * len(codes),
@@ -118,7 +119,7 @@ def read_deposits(market: Market, table: Table) -> None:
         bank=table.optional_texts("bank", str),
         issue_date=table.optional_dates("issue_date", PAST_YEARS),
         expiry_date=table.optional_dates("expiry_date"),
-        renews=table.optional_texts("renews", read_yes_or_no),
+        renews=table.optional_texts("renews", read_flag),
         practice=table.optional_texts("practice", _read_practice),
         excess=table.optional_texts("excess", _read_excess),
         reference=table.optional_texts("reference", at_most(100)),

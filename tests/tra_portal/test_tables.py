@@ -10,6 +10,7 @@ import xlsxwriter
 from tests.support.build import est
 from tra_portal.rules.refusals import Refusal
 from tra_portal.tables import Column, read_table
+from tra_portal.tables.flags import read_flag
 
 COLUMNS = [Column("name"), Column("price", is_number=True), Column("at")]
 CLEAN = "name,price,at\nÉnergie,1250.50,2026-07-28 10:00:05\n"
@@ -73,3 +74,14 @@ def test_ordinary_variants_read_alike(data):
 def test_what_is_ambiguous_or_damaged_is_refused_with_its_cause(data, cause):
     with pytest.raises(Refusal, match=cause):
         read(data)
+
+
+def test_a_flag_is_read_in_its_usual_spellings():
+    assert all(map(read_flag, ["Yes", "y", "TRUE", "1", "1.0", "X"]))
+    assert not any(map(read_flag, ["No", "n", "False", "0", "0.0", "-", ""]))
+
+
+@pytest.mark.parametrize("text", ["\N{CHECK MARK}", "?", "-1", "maybe"])
+def test_any_other_flag_is_refused(text):
+    with pytest.raises(ValueError, match="is not yes or no"):
+        read_flag(text)
