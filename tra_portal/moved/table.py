@@ -135,5 +135,11 @@ NAMES = {
     "tra_portal.actions.schema.migrate_only": "tra_portal.database.schema.migrate_only",
     "tra_portal.actions.users.save_new_user": "tra_portal.fragments.users.save_new_user",
     "tra_portal.rules.roles.usual_operators": "tra_portal.moved.retired.usual_operators",
+    "tra_portal.tables.table.MAX_PROBLEMS": "tra_portal.tables.contents.MAX_PROBLEMS",
     "tra_portal.tables.table.T": "tra_portal.tables.contents.T",
+    "tra_portal.tables.workbooks.MAX_SHEET_CELLS": "tra_portal.tables.workbook_size.MAX_SHEET_CELLS",
+    "tra_portal.tables.workbooks.MAX_UNPACKED_BYTES": "tra_portal.tables.workbook_size.MAX_UNPACKED_BYTES",
+    "tra_portal.tables.workbooks.SMALL_FILE_BYTES": "tra_portal.tables.workbook_size.SMALL_FILE_BYTES",
+    "tra_portal.tables.workbooks.SMALL_SHEET_CELLS": "tra_portal.tables.workbook_size.SMALL_SHEET_CELLS",
+    "tra_portal.tables.workbooks.SMALL_UNPACKED_BYTES": "tra_portal.tables.workbook_size.SMALL_UNPACKED_BYTES",
 }

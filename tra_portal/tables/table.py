@@ -6,7 +6,7 @@ from itertools import islice
 
 from tra_portal.rules.refusals import quoted
 from tra_portal.tables import extra_rows, meaning
-from tra_portal.tables.contents import MAX_PROBLEMS, OtherColumn, Table, listed
+from tra_portal.tables.contents import OtherColumn, Table, listed
 from tra_portal.tables.files import grids
 from tra_portal.tables.grid import Cell, Grid, unreadable
 from tra_portal.tables.guards import Guard, usual_guards
@@ -14,7 +14,6 @@ from tra_portal.tables.header import MAX_TEXT_LENGTH, Column, heading, match_hea
 from tra_portal.tables.workbooks import sheets
 
 __all__ = [
-    "MAX_PROBLEMS",
     "MAX_ROWS",
     "MAX_TEXT_LENGTH",
     "MAX_TITLE_ROWS",

@@ -15,24 +15,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
 from tra_portal.tables import sheet_xml
 from tra_portal.tables.grid import Cell, Grid, unreadable
-from tra_portal.tables.workbook_size import (
-    MAX_SHEET_CELLS,
-    MAX_UNPACKED_BYTES,
-    SMALL_FILE_BYTES,
-    SMALL_SHEET_CELLS,
-    SMALL_UNPACKED_BYTES,
-    check_size,
-)
-
-__all__ = [
-    "MAX_INDEX_BYTES",
-    "MAX_SHEET_CELLS",
-    "MAX_UNPACKED_BYTES",
-    "SMALL_FILE_BYTES",
-    "SMALL_SHEET_CELLS",
-    "SMALL_UNPACKED_BYTES",
-    "sheets",
-]
+from tra_portal.tables.workbook_size import check_size
 
 MAX_INDEX_BYTES = 2**20
 
