@@ -10,12 +10,12 @@ from tra_portal.models import OutgoingMail
 
 @needs()
 def queue_mails(addresses: Iterable[str], *, subject: str, text: str, url: str) -> list[OutgoingMail]:
-    """Put a copy of a message in the outbox for each address. Called inside an action's transaction."""
+    """Put a copy of a message in the outbox for each address. It is sent only if any open transaction commits."""
     message = {"subject": subject, "text": text, "url": url, "mail_at": clock.now()}
     return insert(OutgoingMail(address=address, **message) for address in dict.fromkeys(addresses))
 
 
 @needs()
 def queue_mail(address: str, *, subject: str, text: str, url: str) -> None:
-    """Queue a message, if there is an address. Called inside an action's transaction."""
+    """Queue a message, if there is an address."""
     queue_mails([address] if address else [], subject=subject, text=text, url=url)
