@@ -35,7 +35,7 @@ from tra_portal.forms import MAX_NOTE_LENGTH
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import YEARS, market_date
 from tra_portal.rules.refusals import refuse_if_any
-from tra_portal.rules.roles import AUCTIONS, TRADERS
+from tra_portal.rules.roles import AUCTIONS
 
 
 class TimelineQuery(serializers.Serializer):
@@ -155,7 +155,7 @@ class Calendar(Resource):
 class Auctions(Resource):
     """Auctions, each with its rounds. Only operators see drafts."""
 
-    writers = TRADERS | AUCTIONS
+    writers = AUCTIONS
     queryset = Auction.objects.none()
     serializer_class = AuctionSerializer
     permission_classes = [IsOperatorOrReading]

@@ -25,7 +25,7 @@ from tra_portal.api.fields import DateField, InstantField, NamedField, ReasonSer
 from tra_portal.api.permissions import IsOperatorOrReading
 from tra_portal.api.schema import ProblemSerializer
 from tra_portal.models.health import Downtime
-from tra_portal.rules.roles import AUCTIONS, TRADERS
+from tra_portal.rules.roles import AUCTIONS
 
 
 class ExtensionSerializer(ReasonSerializer):
@@ -95,7 +95,7 @@ def _change_route(
 class RoundChanges(Resource):
     """An operator's changes to a round that cannot run as published."""
 
-    writers = TRADERS | AUCTIONS
+    writers = AUCTIONS
     queryset = Round.objects.all()
     serializer_class = RoundSerializer
 
@@ -153,7 +153,7 @@ class RoundChanges(Resource):
 class Advisories(Resource):
     """The operator's public announcements."""
 
-    writers = TRADERS | AUCTIONS
+    writers = AUCTIONS
     queryset = Advisory.objects.all()
     serializer_class = AdvisorySerializer
     permission_classes = [IsOperatorOrReading]
@@ -178,7 +178,7 @@ class Advisories(Resource):
 class Outages(Resource):
     """The portal's downtime: times in which bidders could not reach it."""
 
-    writers = TRADERS | AUCTIONS
+    writers = AUCTIONS
     queryset = Downtime.objects.all()
     serializer_class = OutageSerializer
 

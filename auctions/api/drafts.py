@@ -23,7 +23,7 @@ from tra_portal.api.parsers import ExactJSONParser
 from tra_portal.api.permissions import IsParticipant
 from tra_portal.api.schema import ProblemSerializer
 from tra_portal.rules.refusals import Problem
-from tra_portal.rules.roles import AUCTIONS, TRADERS
+from tra_portal.rules.roles import TRADERS
 
 _PAGE = OpenApiParameter("page", int, deprecated=True, description="Never send it: there is one page.")
 
@@ -47,8 +47,7 @@ class CopySerializer(serializers.Serializer):
 class Drafts(Resource):
     """Your drafts in a round. They are not bids: to submit them, send them to `bids/`, which then removes them."""
 
-    writers = TRADERS | AUCTIONS
-
+    writers = TRADERS
     serializer_class = DraftSerializer
     permission_classes = [IsParticipant]
     parser_classes = [ExactJSONParser, MultiPartParser]

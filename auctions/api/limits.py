@@ -33,7 +33,7 @@ from tra_portal.api.fields import (
 )
 from tra_portal.api.permissions import IsOperatorOrReading
 from tra_portal.api.schema import ProblemSerializer
-from tra_portal.rules.roles import AUCTIONS, TRADERS
+from tra_portal.rules.roles import AUCTIONS
 from tra_portal.tables import Rows
 
 
@@ -130,7 +130,7 @@ class Tabled(Listed):
 class Capabilities(Tabled):
     """Each path's transfer capability, base quantity, dead-band and latest financial upper limit."""
 
-    writers = TRADERS | AUCTIONS
+    writers = AUCTIONS
     queryset = capabilities()
     serializer_class = CapabilitySerializer
     lookup_field = "path__name"
@@ -196,8 +196,7 @@ class Removable(Tabled):
 class Restrictions(Removable):
     """Planned outages and operational constraints."""
 
-    writers = TRADERS | AUCTIONS
-
+    writers = AUCTIONS
     queryset = Restriction.objects.select_related("path")
     serializer_class = RestrictionSerializer
     read_rows = staticmethod(limit_formats.read_restrictions)
@@ -207,8 +206,7 @@ class Restrictions(Removable):
 class SharedLimits(Removable):
     """Limits on the weighted sum of several paths. A new one replaces any of the same name."""
 
-    writers = TRADERS | AUCTIONS
-
+    writers = AUCTIONS
     queryset = SharedLimit.objects.all()
     serializer_class = SharedLimitSerializer
     read_rows = staticmethod(limit_formats.read_shared_limits)
@@ -218,8 +216,7 @@ class SharedLimits(Removable):
 class OperatingAssumptions(Listed):
     """The confidence level and operating assumptions behind the offers, newest first. The first are in force."""
 
-    writers = TRADERS | AUCTIONS
-
+    writers = AUCTIONS
     queryset = Assumptions.objects.order_by("-pk")
     serializer_class = AssumptionsSerializer
 

@@ -8,7 +8,7 @@ from auctions.api.limits import Tabled
 from auctions.formats.past_prices import read_past_prices
 from auctions.models.results import PastPrice
 from tra_portal.api.fields import MoneyField
-from tra_portal.rules.roles import AUCTIONS, TRADERS
+from tra_portal.rules.roles import AUCTIONS
 
 
 class PastPriceSerializer(serializers.Serializer):
@@ -23,8 +23,7 @@ class PastPriceSerializer(serializers.Serializer):
 class PastPrices(Tabled):
     """Clearing prices from before this portal. A table has auction, round, path, sold_mw and price."""
 
-    writers = TRADERS | AUCTIONS
-
+    writers = AUCTIONS
     queryset = PastPrice.objects.select_related("path")
     serializer_class = PastPriceSerializer
     read_rows = staticmethod(read_past_prices)

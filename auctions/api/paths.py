@@ -9,7 +9,7 @@ from auctions.actions.paths import add_zone, name_zone, set_path_active
 from auctions.models import Path, Zone
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.permissions import IsOperatorOrReading
-from tra_portal.rules.roles import AUCTIONS, TRADERS
+from tra_portal.rules.roles import AUCTIONS
 
 
 class ZoneNamesSerializer(serializers.Serializer):
@@ -34,7 +34,7 @@ class PathSerializer(PathStateSerializer):
 class Zones(Resource):
     """Ontario's neighbours, each joined to it by a path each way."""
 
-    writers = TRADERS | AUCTIONS
+    writers = AUCTIONS
     queryset = Zone.objects.all()
     serializer_class = ZoneSerializer
     lookup_field = lookup_url_kwarg = "code"
@@ -59,7 +59,7 @@ class Zones(Resource):
 class Paths(Resource):
     """The paths on which rights are sold: ON-x exports to a zone, and x-ON imports from it."""
 
-    writers = TRADERS | AUCTIONS
+    writers = AUCTIONS
     queryset = Path.objects.select_related("zone")
     serializer_class = PathSerializer
     permission_classes = [IsOperatorOrReading]

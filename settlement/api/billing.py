@@ -35,7 +35,7 @@ from tra_portal.api.fields import (
 from tra_portal.api.operator import OperatorSerializer
 from tra_portal.api.permissions import IsOperator
 from tra_portal.rules.refusals import quoted
-from tra_portal.rules.roles import FINANCE, TRADERS
+from tra_portal.rules.roles import FINANCE
 
 
 class ItemSerializer(serializers.Serializer):
@@ -186,7 +186,7 @@ class Transfers(Resource):
 class Payments(Resource):
     """Money that arrived from participants. It goes to the invoice that it quotes, and then to others by due date."""
 
-    writers = TRADERS | FINANCE
+    writers = FINANCE
     queryset = Payment.objects.none()
     serializer_class = PaymentSerializer
     permission_classes = [IsAuthenticated]
@@ -203,7 +203,6 @@ class Payments(Resource):
     @extend_schema(summary="Record a payment (operator)")
     @idempotent
     def create(self, request: Request) -> Response:
-        self.actor.must_be(FINANCE)  # Before the body is read, which looks participants up.
         payment = record_payment(actor=self.actor, **self.body(PaymentSerializer))
         return self.show(self.get_queryset().get(pk=payment.pk), 201)
 
@@ -224,7 +223,7 @@ class Payments(Resource):
 class Revocations(Resource):
     """Notices that a purchase was not paid for in time, so that its rights are revoked and a forfeit is taken."""
 
-    writers = TRADERS | FINANCE
+    writers = FINANCE
     queryset = Default.objects.none()
     serializer_class = RevocationSerializer
     permission_classes = [IsAuthenticated]

@@ -19,7 +19,7 @@ from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.fields import MoneyField, MonthField, NamedField, ReasonSerializer, WholeField, reading_warnings
 from tra_portal.api.schema import ProblemSerializer
 from tra_portal.rules.refusals import Problem, Refusal
-from tra_portal.rules.roles import FINANCE, TRADERS
+from tra_portal.rules.roles import FINANCE
 
 
 class AmountSerializer(ReasonSerializer):
@@ -98,7 +98,7 @@ class ClearingAccountSerializer(serializers.Serializer):
 class ClearingAccount(Resource):
     """The market's own funds, the reserve threshold, and what is owed to the lender and for recoveries."""
 
-    writers = TRADERS | FINANCE
+    writers = FINANCE
     serializer_class = ClearingAccountSerializer
 
     @extend_schema(summary="The TR clearing account now (operator)")
@@ -160,7 +160,7 @@ class Proposals(Resource):
 class Adjustments(Proposals):
     """Manual corrections to a statement or to the TR clearing account. A second operator approves each."""
 
-    writers = TRADERS | FINANCE
+    writers = FINANCE
     queryset = Adjustment.objects.select_related("path")
     serializer_class = AdjustmentSerializer
 
@@ -195,7 +195,7 @@ class Closings(Proposals):
 class Disbursements(Proposals):
     """Funds above the reserve that are paid out to loads and exporters. A second operator approves each."""
 
-    writers = TRADERS | FINANCE
+    writers = FINANCE
     queryset = Disbursement.objects.prefetch_related("shares")
     serializer_class = DisbursementSerializer
     parser_classes = [MultiPartParser]
@@ -216,7 +216,7 @@ class Disbursements(Proposals):
 class Recoveries(Resource):
     """Money collected from market participants to repay borrowing. Later surpluses reimburse it."""
 
-    writers = TRADERS | FINANCE
+    writers = FINANCE
     queryset = Recovery.objects.order_by("-pk")
     serializer_class = RecoverySerializer
 

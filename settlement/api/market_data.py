@@ -20,7 +20,7 @@ from settlement.queries.market_data import days_waiting
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.fields import DateField, InstantField, MoneyField, NamedField
 from tra_portal.forms import MAX_NOTE_LENGTH
-from tra_portal.rules.roles import FINANCE, TRADERS
+from tra_portal.rules.roles import FINANCE
 
 
 class UploadSerializer(serializers.Serializer):
@@ -122,7 +122,7 @@ class FetchSerializer(serializers.Serializer):
 class Imports(Resource):
     """Files of hourly prices, schedules and limits. Importing a file again changes nothing, unless you ask it to."""
 
-    writers = TRADERS | FINANCE
+    writers = FINANCE
     queryset = DataImport.objects.select_related("change").defer("change__values").order_by("-pk")
     serializer_class = ImportSerializer
     parser_classes = [MultiPartParser]
@@ -196,7 +196,7 @@ class Interruptions(Resource):
     an imported day-ahead limit overrules it.
     """
 
-    writers = TRADERS | FINANCE
+    writers = FINANCE
     queryset = Interruption.objects.select_related("zone").prefetch_related("changes").order_by("-starts_at", "-pk")
     serializer_class = InterruptionSerializer
 

@@ -114,7 +114,7 @@ class BookingSerializer(DelaySerializer):
 class Statements(Resource):
     """Statements of a trading day's payouts or an auction's purchases. Each restates the whole day or auction."""
 
-    writers = TRADERS | FINANCE
+    writers = TRADERS
     queryset = Statement.objects.none()
     serializer_class = FullStatementSerializer
     permission_classes = [IsAuthenticated]
@@ -153,7 +153,7 @@ class Statements(Resource):
 class Disagreements(Resource):
     """Participants' objections to statements, and the operator's decisions on them."""
 
-    writers = TRADERS | FINANCE
+    writers = FINANCE
     queryset = Disagreement.objects.none()
     serializer_class = DisagreementSerializer
     permission_classes = [IsAuthenticated]
@@ -176,7 +176,7 @@ class Disagreements(Resource):
 class Bookings(Resource):
     """Concluded auctions whose bidders have been charged, and when each one's next statement is due."""
 
-    writers = TRADERS | FINANCE
+    writers = FINANCE
     queryset = Booking.objects.select_related("auction").order_by("-pk")
     serializer_class = BookingSerializer
 

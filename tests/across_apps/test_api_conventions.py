@@ -8,7 +8,7 @@ from django.test import Client
 from django.urls import get_resolver
 from jsonschema import Draft4Validator
 
-from tests.support import schema
+from tests.support import build, schema
 from tests.support.clients import Api, errors
 from tra_portal.api import pagination
 from tra_portal.api.examples import EXAMPLES
@@ -21,6 +21,13 @@ def test_only_an_operator_moves_the_clock_and_only_forward(alice, operator):
     assert api.post("sandbox/clock/", later).json()["now"].startswith("2026-06-01T12:00")
     assert errors(api.post("sandbox/clock/", {"now": "2026-05-31T12:00:00-05:00"})) == (400, [("in_the_past", "now")])
     assert errors(api.post("sandbox/clock/", {"now": "9999-01-01T00:00:00-05:00"})) == (400, [("too_far", "now")])
+
+
+@pytest.mark.parametrize(("route", "role"), [("zones/", "auction operator"), ("payments/", "finance")])
+def test_a_refused_write_names_only_the_role_that_would_do(market, route, role):
+    response = Api(build.operator(roles=["auditor"])).post(route, {})
+    assert response.status_code == 403
+    assert f"This needs the role of {role}." in response.text
 
 
 def test_lists_are_paged(market, monkeypatch):
