@@ -41,13 +41,15 @@ def set_capabilities(*, actor: Actor, rows: Sequence[Capability]) -> Sequence[Ca
 def add_restrictions(*, actor: Actor, rows: Sequence[Restriction]) -> Sequence[Restriction]:
     """Record planned outages and operational constraints, and cut offers that no longer fit.
 
-    One that is already there is not added twice.
+    One that is already there is not added twice, and keeps its reason.
     """
     _authorise_and_lock(actor)
     for row in rows:
         same = {name: getattr(row, name) for name in ("path", "kind", "starts_at", "ends_at", "available_mw")}
-        row.pk = Restriction.objects.filter(**same).values_list("pk", flat=True).first()
-        if row.pk is None:
+        if stored := Restriction.objects.filter(**same).first():
+            row.pk = stored.pk
+            row.reason = stored.reason
+        else:
             save_valid(row)
             audit(actor, "add_restriction", f"{row}, {show_instant(row.starts_at)} to {show_instant(row.ends_at)}")
     if Restriction.objects.filter(ends_at__gt=clock.now()).count() > MAX_RESTRICTIONS:

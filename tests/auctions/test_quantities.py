@@ -210,3 +210,12 @@ def test_a_path_that_is_cancelled_before_the_opening_stays_cancelled():
     cancel_paths(round=first, **cancelling)
     travel(first.opens_at)
     assert offered(first) == offered(second) == {}
+
+
+def test_a_repeated_outage_is_answered_with_the_one_that_is_stored(operator):
+    api = Api(operator)
+    period = {"starts_at": "2026-08-03T07:00:00-05:00", "ends_at": "2026-08-09T16:00:00-05:00"}
+    outage = {"path": "ON-NY", "kind": "outage", "available_mw": 900, **period}
+    first = api.post("limits/restrictions/", outage | {"reason": "Work"}).json()
+    assert api.post("limits/restrictions/", outage | {"reason": "Other work"}).json() == first
+    assert api.list("limits/restrictions/") == [first]
