@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from django.db import transaction
 
-from auctions.models import Award, Path, Round
+from auctions.models import Path, Round
 from deposits.fragments.locking import lock_participant
 from settlement.fragments.adjustments import post_adjustment, start_time_to_dispute
 from settlement.fragments.closing import close
@@ -35,7 +35,7 @@ from settlement.models import (
 )
 from settlement.queries.ledger import funds_cents, threshold_cents, total, trial_balance
 from settlement.queries.months import closing_problems
-from settlement.queries.voiding import void_problems
+from settlement.queries.voiding import awards_voided_with, void_problems
 from settlement.rules.accounts import Account, Posting, transfer
 from settlement.rules.clearing_account import Recipient, disbursable_cents, disbursement_shares
 from tra_portal import clock
@@ -94,7 +94,7 @@ def propose_voiding(*, actor: Actor, round: Round, reason: str) -> Voiding:
     refuse_if_any(void_problems(round))
     if Voiding.objects.filter(round=round, status=Approvable.Status.PROPOSED).exists():
         raise Refusal(Problem("already_proposed", f"Voiding {round} already awaits a second operator.", "round"))
-    awards = Award.objects.filter(result__round__auction=round.auction, result__round__number__gte=round.number)
+    awards = awards_voided_with(round)
     assert round.published_at is not None
     return save_proposal(
         actor, Voiding(round=round, published_at=round.published_at, amount_cents=total(awards), reason=reason)

@@ -4,11 +4,12 @@ from django import forms
 from django.contrib import admin
 
 from auctions.admin.rounds import RoundAdmin
-from auctions.models import Award, Round
+from auctions.models import Round
 from settlement.actions.approvals import propose_voiding
 from settlement.admin.clearing_account import ProposalAdmin
 from settlement.models import Voiding
 from settlement.queries.ledger import total
+from settlement.queries.voiding import awards_voided_with
 from tra_portal import clock
 from tra_portal.admin.base import Operation
 from tra_portal.forms import PublicReasonForm
@@ -39,9 +40,7 @@ class VoidingAdmin(ProposalAdmin):
 
 
 def _awards_at_stake(round: Round) -> list[str]:
-    awards = Award.objects.filter(
-        result__round__auction=round.auction, result__round__number__gte=round.number, mw__gt=0
-    )
+    awards = awards_voided_with(round)
     winner_count = awards.values("participant").distinct().count()
     return [f"{winner_count:,} participant(s) have won {dollars(total(awards))} of rights."]
 

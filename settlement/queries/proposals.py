@@ -1,10 +1,10 @@
 """What approving a proposal would do, in words, for the operator who is to decide."""
 
-from auctions.models import Award
 from settlement.models import Adjustment, DataChange, Disbursement, MonthClosing, Statement, Voiding
 from settlement.models.clearing_account import Approvable
 from settlement.queries.effects import effect_of_change
 from settlement.queries.ledger import funds_cents
+from settlement.queries.voiding import awards_voided_with
 from tra_portal.rules.money import dollars
 
 
@@ -28,11 +28,7 @@ def what_approving_does(proposal: Approvable) -> list[str]:
             paid = f"{amount} is queued to be paid to {shares.count():,} recipient(s). The largest shares: {largest}."
             return [paid, _funds_after(-proposal.amount_cents)]
         case Voiding():
-            later = {
-                "result__round__auction": proposal.round.auction,
-                "result__round__number__gte": proposal.round.number,
-            }
-            winner_count = Award.objects.filter(mw__gt=0, **later).values("participant").distinct().count()
+            winner_count = awards_voided_with(proposal.round).values("participant").distinct().count()
             return [
                 f"{winner_count:,} participant(s) lose awards of {amount} from {proposal.round} and any later round.",
                 "What they were charged is undone, and the round is held.",

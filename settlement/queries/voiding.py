@@ -1,8 +1,10 @@
-"""Whether a result can be voided."""
+"""Whether a result can be voided, and the awards that would go with it."""
 
 from collections.abc import Iterator
 
-from auctions.models import Round
+from django.db.models import QuerySet
+
+from auctions.models import Award, Round
 from settlement.models import Assignment
 from settlement.queries.ledger import total
 from tra_portal import clock
@@ -22,3 +24,10 @@ def void_problems(round: Round) -> Iterator[Problem]:
         yield Problem("rights_were_revoked", detail, "round")
     if Assignment.objects.filter(auction=auction, status=Assignment.Status.RECOGNISED).exists():
         yield Problem("rights_are_assigned", f"Rights from {auction} have been assigned.", "round")
+
+
+def awards_voided_with(round: Round) -> QuerySet[Award]:
+    """Give the awards of 1 MW or more in a round and in its auction's later ones."""
+    return Award.objects.filter(
+        result__round__auction=round.auction_id, result__round__number__gte=round.number, mw__gt=0
+    )
