@@ -167,7 +167,7 @@ def unschedule_auction(*, actor: Actor, auction: Auction) -> None:
     audit(actor, "unschedule_auction", f"Took {auction} off the calendar")
     close_alerts(*(round.hold_key for round in rounds))
     auction.delete()
-    year = (auction.start_date - DAY).year
+    year = planning.year_held(auction.start_date)
     if not auctions_held_in(year).filter(is_draft=True).exists():
         close_alerts(f"draft:{year}")
 

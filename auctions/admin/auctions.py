@@ -24,11 +24,11 @@ from auctions.queries.contingencies import at_stake
 from auctions.queries.limits import quantities_of
 from auctions.queries.offers import is_under_way
 from auctions.queries.schedules import left_out_of, may_unschedule
-from auctions.rules.planning import LAST_PLANNED_YEAR
+from auctions.rules.planning import LAST_PLANNED_YEAR, year_held
 from tra_portal import clock
 from tra_portal.admin.base import ActionAdmin, Operation, ReadOnlyInline, link
 from tra_portal.forms import PublicReasonForm
-from tra_portal.rules.market_time import DAY, YEARS, add_months, market_date, show_date
+from tra_portal.rules.market_time import YEARS, add_months, market_date, show_date
 from tra_portal.rules.roles import AUCTIONS
 
 
@@ -74,7 +74,7 @@ def _initial_year_to_draft(_: None) -> dict[str, Any]:
 def _initial_year_to_publish(_: None) -> dict[str, Any]:
     """Fill in the year in which the earliest draft is held, if there is one."""
     first = Auction.with_drafts.filter(is_draft=True).order_by("start_date").first()
-    return {"year": (first.start_date - DAY).year} if first else {}
+    return {"year": year_held(first.start_date)} if first else {}
 
 
 def _report_counts(auctions: list[Auction]) -> list[str]:
@@ -85,14 +85,14 @@ def _report_counts(auctions: list[Auction]) -> list[str]:
 
 def _report_drafting(auctions: list[Auction]) -> list[str]:
     """Give the counts of a drafted year, and a message for each auction that it leaves out."""
-    year = (auctions[0].start_date - DAY).year
+    year = year_held(auctions[0].start_date)
     return [*_report_counts(auctions), *map(str, left_out_of(year))]
 
 
 def _drafts_by_year(_: None) -> list[str]:
     """Say how many drafts each year has."""
     start_dates = Auction.with_drafts.filter(is_draft=True).values_list("start_date", flat=True)
-    counts = Counter((start_date - DAY).year for start_date in start_dates)
+    counts = Counter(map(year_held, start_dates))
     return [
         f"{year} has {count} draft(s). Every participant is told of them." for year, count in sorted(counts.items())
     ]

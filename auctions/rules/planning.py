@@ -31,6 +31,11 @@ def sittings_in(year: int) -> Iterator[tuple[str, date, date]]:
             yield LONG_TERM, month, add_months(month, 2)
 
 
+def year_held(start_date: date) -> int:
+    """Give the year in which the auction for rights that start on a day is held. January's are sold the year before."""
+    return (start_date - DAY).year
+
+
 def draft_year(
     year: int,
     calendar: BusinessCalendar,
