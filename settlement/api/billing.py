@@ -14,6 +14,7 @@ from rest_framework.response import Response
 from deposits.models import Participant
 from settlement.actions.defaults import waive_step
 from settlement.actions.payments import record_payment, refund_payment, reverse_payment
+from settlement.api.statements import StatementLineSerializer
 from settlement.documents.instructions import CURRENCY
 from settlement.documents.issued import invoice_document, revocation_document
 from settlement.documents.lists import INVOICES, PAYMENTS, invoices_document, payments_document
@@ -69,12 +70,8 @@ class InvoiceSerializer(serializers.Serializer):
         return invoice.status_on(self.context["today"])
 
 
-class InvoiceLineSerializer(serializers.Serializer):
-    description = serializers.CharField()
-    path = serializers.CharField(allow_null=True)
-    mw = serializers.IntegerField(allow_null=True)
-    price = MoneyField(source="price_cents", allow_null=True, help_text="For each MW.")
-    amount = MoneyField(source="amount_cents")
+class InvoiceLineSerializer(StatementLineSerializer):
+    """A line of an invoice, in the same form as a statement's."""
 
 
 class WholeInvoiceSerializer(InvoiceSerializer):

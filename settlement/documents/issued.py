@@ -6,12 +6,14 @@ from operator import attrgetter
 from auctions.rules.timeline import with_titles
 from settlement.documents.instructions import CURRENCY, how_to_pay
 from settlement.models import Default, Invoice, Statement
+from settlement.models.statements import StatementLine
 from settlement.queries.invoices import late_payment_terms, lines_of, statements_behind
 from settlement.queries.statements import StatedHour, hours_of
 from tra_portal.documents.document import Cell, Document, Link, Money, Panel, Section
 from tra_portal.rules.market_time import market_date, show_date
 from tra_portal.rules.money import dollars
 
+_LINE_HEADINGS = ["Item", "Path", "MW", "Per MW", "Amount"]
 _HOUR_HEADINGS = ["Hour ending", "Congestion price", "Paid per MW", "MW", "Amount", "Note"]
 
 
@@ -32,11 +34,8 @@ def statement_document(statement: Statement) -> Document:
         facts.append(("Total less that cash", Money(statement.total_cents - statement.cash_applied_cents)))
     summary = Section(
         "Payouts" if is_payouts else "Purchases",
-        ["Item", "Path", "MW", "Per MW", "Amount"],
-        [
-            [line["description"], line["path"], line["mw"], Money(line["price_cents"]), Money(line["amount_cents"])]
-            for line in statement.lines
-        ],
+        _LINE_HEADINGS,
+        list(map(_line_row, statement.lines)),
         ("Payable to you" if is_payouts else "Payable by you", Money(statement.total_cents)),
     )
     hours = hours_of(statement)
@@ -61,6 +60,10 @@ def statement_document(statement: Statement) -> Document:
     )
 
 
+def _line_row(line: StatementLine) -> list[Cell]:
+    return [line["description"], line["path"], line["mw"], Money(line["price_cents"]), Money(line["amount_cents"])]
+
+
 def _hour_row(hour: StatedHour) -> list[Cell]:
     return [hour.hour, Money(hour.price_cents), Money(hour.rate_cents), hour.mw, Money(hour.amount_cents), hour.note]
 
@@ -68,16 +71,13 @@ def _hour_row(hour: StatedHour) -> list[Cell]:
 def invoice_document(invoice: Invoice) -> Document:
     """Lay out an invoice as it was issued, whatever has been paid or changed since."""
     lines = lines_of(invoice)
-    rows: list[list[Cell]] = [
-        [line["description"], line["path"], line["mw"], Money(line["price_cents"]), Money(line["amount_cents"])]
-        for line in lines
-    ]
+    rows = list(map(_line_row, lines))
     payable_cents = invoice.total_cents if invoice.payable_cents is None else invoice.payable_cents
     if netted_cents := payable_cents - invoice.total_cents:
         netted = "Less what you had paid or were owed" if netted_cents < 0 else "Less what you owed on other invoices"
         rows.append([netted, None, None, None, Money(netted_cents)])
     total = ("Net, payable to you" if payable_cents < 0 else "Net, payable by you", Money(payable_cents))
-    sections = [Section("Items", ["Item", "Path", "MW", "Per MW", "Amount"], rows, total)]
+    sections = [Section("Items", _LINE_HEADINGS, rows, total)]
     if statements := list(statements_behind(invoice)):
         sections.append(_statements_section(statements))
     return Document(
