@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from xml.etree.ElementTree import Element
 
-from auctions.rules.zones import ZoneNames
+from auctions.rules.zones import HOME, ZoneNames
 from tra_portal.rules.refusals import quoted
 from tra_portal.tables import Column, Table
 from tra_portal.tables.grid import Cell, Grid, unreadable
@@ -35,7 +35,7 @@ def results_table(name: str, data: bytes, columns: Sequence[Column], zones: Zone
 def _path(sale: Element, zones: ZoneNames) -> str:
     """Give a sale's path name, from its injection and withdrawal zones. An unknown zone keeps its spelling."""
     ends = (_text(sale, "InjectionZone"), _text(sale, "WithdrawalZone"))
-    return "-".join("ON" if end.casefold() in _ONTARIO else zones.code_of(end) or end for end in ends)
+    return "-".join(HOME if end.casefold() in _ONTARIO else zones.code_of(end) or end for end in ends)
 
 
 def _number(parent: Element, tag: str) -> Cell:

@@ -145,7 +145,7 @@ def reject(*, actor: Actor, proposal: Proposal) -> Proposal:
     return proposal
 
 
-def _record_decision(actor: Actor, proposal: Proposal, status: Approvable.Status) -> Proposal:
+def _record_decision(actor: Actor, proposal: Approvable, status: Approvable.Status) -> None:
     """Take the books' lock and mark a proposal approved or rejected. Nobody may approve their own."""
     actor.must_be(AUCTIONS if isinstance(proposal, Voiding) else FINANCE)
     lock_books()
@@ -160,7 +160,6 @@ def _record_decision(actor: Actor, proposal: Proposal, status: Approvable.Status
     proposal.save()
     audit(actor, f"proposal_{status}", f"{status.label} {str(proposal).lower()}, of {dollars(proposal.amount_cents)}")
     close_alerts(f"approve:{proposal}")
-    return proposal
 
 
 def _check_reserve(amount_cents: int) -> None:

@@ -1,14 +1,14 @@
 """A table of intertie prices saved from the gridstatus library: a row for each interval and pricing location."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from settlement.formats import hourly_columns
 from settlement.formats.market_file import Context, MarketFile, Series, hundredths
+from settlement.rules.payouts import HOUR
 from tra_portal.rules.market_time import EST
 from tra_portal.tables import Column, Table, read_table, units
 from tra_portal.tables.grid import unreadable
 
-_HOUR = timedelta(hours=1)
 COLUMNS = (
     Column("interval start", unit=units.MARKET_TIME),
     Column("interval end", required=False, unit=units.MARKET_TIME),
@@ -48,10 +48,10 @@ def read_gridstatus_table(data: bytes, context: Context) -> MarketFile:
 def _hour_starts(table: Table) -> list[datetime]:
     """Give each row's start in market time. An interval that is not one whole hour is refused."""
     starts = [start.astimezone(EST) for start in table.instants("interval start")]
-    ends = table.instants("interval end") if "interval end" in table.cells else [start + _HOUR for start in starts]
+    ends = table.instants("interval end") if "interval end" in table.cells else [start + HOUR for start in starts]
     table.refuse_if_any(
         table.problem(index, "interval start", "the interval is not a whole hour. Give hourly day-ahead prices.")
         for index, (start, end) in enumerate(zip(starts, ends, strict=True))
-        if start != start.replace(minute=0, second=0, microsecond=0) or end - start != _HOUR
+        if start != start.replace(minute=0, second=0, microsecond=0) or end - start != HOUR
     )
     return starts

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 
 from django.db.models import QuerySet
 from django.urls import reverse
@@ -12,13 +12,13 @@ from deposits.fragments.notices import notify_each
 from deposits.models.notices import Notice
 from settlement.models import Holding, Interruption
 from settlement.queries.stoppages import Stopped, less, stopped_hours
+from settlement.rules.payouts import HOUR
 from tra_portal.database.needs import Need, needs
 from tra_portal.database.prepared import prepared
 from tra_portal.rules.market_time import end_of, market_date, month_end, show_instant, start_of
 from tra_portal.rules.periods import Period, joined
 
 MAX_PERIODS_NAMED = 10
-HOUR = timedelta(hours=1)
 
 
 @needs(Need.BOOKS)

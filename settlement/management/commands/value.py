@@ -11,7 +11,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 
 from auctions import models
-from auctions.rules.zones import DEFAULT_ZONES, ZoneNames, path_name
+from auctions.rules.zones import DEFAULT_ZONES, HOME, ZoneNames, path_name
 from settlement.formats import read_market_files
 from settlement.formats.market_file import MarketFile, Series
 from settlement.management.arguments import add_file_arguments, files_in
@@ -100,8 +100,8 @@ def _warnings(files: Sequence[MarketFile], days: Mapping[date, Day], month: date
 def _read_path(name: str) -> tuple[str, bool]:
     """Give the zone code of a path's name, and whether the path is an export."""
     ends = path_name(name).split("-")
-    if len(ends) == 2 and "ON" in ends and (zone := _ZONES.code_of(ends[ends[0] == "ON"])):
-        return zone, ends[0] == "ON"
+    if len(ends) == 2 and HOME in ends and (zone := _ZONES.code_of(ends[ends[0] == HOME])):
+        return zone, ends[0] == HOME
     raise CommandError(
         f"{quoted(name)} is not a path. Write ON-x or x-ON, where x is one of {', '.join(DEFAULT_ZONES)}."
     )
