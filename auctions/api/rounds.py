@@ -106,5 +106,5 @@ class Rounds(Resource):
 def must_be_published(round: Round) -> Round:
     """Give the round back if its results are published, and else raise Missing."""
     if not round.is_published:
-        raise Missing(Problem("not_published", f"The results of {round} are not published yet."))
+        raise Missing(Problem("not_published", f"The results of {round.full_name} are not published yet."))
     return round

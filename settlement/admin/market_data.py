@@ -159,7 +159,8 @@ class InterruptionAdmin(ActionAdmin):
         help=(
             "Rights do not pay in these hours (4.4.2, 4.4.3), and days that have been stated are recalculated. In the "
             "renewed market, record only hours in which the day-ahead market had no capability: a real-time trip stops "
-            "nothing. Part of an hour does not count, and an imported day-ahead limit overrules this."
+            "nothing. An outage counts only for whole hours, and an imported day-ahead limit overrules it. A "
+            "suspension counts for every hour that it touches."
         ),
         report=_report_waiting,
     )
