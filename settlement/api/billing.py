@@ -135,7 +135,7 @@ class RevocationSerializer(serializers.Serializer):
 
 
 class Invoices(Resource):
-    """Invoices for purchases, payouts, defaults and corrections. Amounts are negative where the operator pays."""
+    """Invoices for purchases, payouts, defaults, corrections and deposits. The operator pays negative amounts."""
 
     queryset = Invoice.objects.none()
     serializer_class = InvoiceSerializer

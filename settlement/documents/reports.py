@@ -1,4 +1,4 @@
-"""The register and the ledger as they stand, as documents."""
+"""The register, account items, payments to send and the ledger as they stand, as documents."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date

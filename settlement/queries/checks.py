@@ -99,7 +99,8 @@ def _check_participant_accounts() -> Iterator[str]:
 def _check_market_accounts() -> Iterator[str]:
     """Check the accounts that are not kept by participant.
 
-    The bank is not among them: if every entry balances and all other accounts are right, so is it.
+    `banking` checks interest, fees and unidentified lines. The bank needs no check here: if every entry balances and
+    all other accounts are right, so is it.
     """
     months = models.Month.objects.all()
     reimbursements = models.Reimbursement.objects.all()
