@@ -1,4 +1,4 @@
-"""Sets a market up through the real actions."""
+"""Sets a market up through the real actions, and moves its clock."""
 
 from dataclasses import replace
 from datetime import date, datetime
@@ -41,6 +41,9 @@ day = date.fromisoformat
 cents = parse_cents
 
 
+# Time
+
+
 def est(text):
     """Read an ISO date and time as an instant in market time."""
     return datetime.fromisoformat(text).replace(tzinfo=EST)
@@ -69,6 +72,9 @@ def travel(instant):
     """Move the clock, and run each step as of the time when it fell due."""
     _leap(instant)
     sweep()
+
+
+# People and deposits
 
 
 def operator(username="olga", **roles):
@@ -123,6 +129,9 @@ def deposit(participant, amount, *, received=None, **terms):
     return confirm_deposit(actor=OPERATOR, deposit=declared, received_date=received_date, terms_checked=True)
 
 
+# Auctions and bids
+
+
 def auction(kind, start, opens, offers=OFFERS, **more):
     """Schedule an auction whose rights start on `start` and whose first window opens on `opens`."""
     return schedule_auction(
@@ -167,6 +176,9 @@ def win(participant, round, path, price, mw):
         travel(round.opens_at)
     bid(participant, round, path, (price, mw))
     travel(round.closes_at)
+
+
+# Settlement
 
 
 def pay(participant, amount, *, received=None, reference=None):
