@@ -17,8 +17,8 @@ from auctions.queries.bids import (
     BidExposure,
     Expected,
     bids_version,
+    drafts_in,
     drafts_on,
-    drafts_query,
     exposures_in,
     exposures_query,
     matches,
@@ -27,7 +27,7 @@ from auctions.queries.bids import (
     version_of,
 )
 from auctions.queries.entries import offers_by_name, offers_query, read_entries, unknown_path
-from auctions.queries.prices import price_warnings, warning_queries
+from auctions.queries.prices import price_warnings, warning_query
 from auctions.queries.rounds import position_in
 from auctions.rules.bids import MAX_BIDS, BidEntry, Lamination, exposure_cents
 from auctions.rules.window import why_not_open
@@ -101,7 +101,6 @@ def submit_bids(
         faults.append(_limit_problem(round, position, after_cents, list(changed.values())))
     _refuse_if_any(participant, round, [*_window_problems(round, now), *faults])
 
-    read_ahead(*warning_queries(changed, now.date(), participant), drafts_query(round, participant, bids))
     warnings = price_warnings(round, {path: bids[path] for path in changed}, now.date(), participant)
     if not dry_run:
         _remove_spent_drafts(round, participant, bids, changed)
@@ -174,6 +173,8 @@ def _lock_for_bidding(
         clock.NOW,
         offers_query(round, typed_paths),
         *position_queries(participant),
+        warning_query(participant),
+        drafts_in.query(round.pk, participant.pk),
     )
     round = lock_round(round.pk, shared=True)
     participant = lock_participant(participant.pk)

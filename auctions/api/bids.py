@@ -1,12 +1,12 @@
 """The API for a participant's bids and receipts."""
 
-from collections.abc import Iterable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
 
 from django.db.models import QuerySet
-from django.http import Http404, HttpResponseBase
+from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils.functional import cached_property
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
@@ -16,10 +16,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.actions.bidding import Submission, submit_bids, withdraw_all_bids, withdraw_bid
-from auctions.api.sent_bids import entry_in, sent_bids
+from auctions.api.sent_bids import entry_in, published_round, sent_bids
 from auctions.documents import RECEIPTS, receipt_document, receipts_document
 from auctions.formats.bids import bids_document
-from auctions.fragments.refused_bids import refusals_audited
+from auctions.fragments.refused_bids import audit_refused_bid
 from auctions.models import BidRevision, Round
 from auctions.queries.bids import (
     ALL_PATHS,
@@ -31,7 +31,6 @@ from auctions.queries.bids import (
     standing_bids,
     version_of,
 )
-from auctions.queries.rounds import round_with_id
 from auctions.rules.bids import MAX_BIDS, MAX_LAMINATIONS, BidEntry
 from auctions.rules.zones import path_name
 from deposits.api.authentication import participant_of
@@ -41,8 +40,10 @@ from tra_portal.api.fields import MoneyField, MonthField, TableSerializer
 from tra_portal.api.parsers import ExactJSONParser
 from tra_portal.api.permissions import IsParticipant
 from tra_portal.api.schema import ProblemSerializer, RefusalSerializer
+from tra_portal.database.instances import unsaved
+from tra_portal.monitoring.tracing import mark_as_bid
 from tra_portal.rules.refusals import Problem, Refusal
-from tra_portal.rules.roles import AUCTIONS, TRADERS
+from tra_portal.rules.roles import TRADERS
 
 Answer = TypeVar("Answer", bound=HttpResponseBase)
 
@@ -133,7 +134,7 @@ JSON_OR_TABLE = {"application/json": PortfolioSerializer, "multipart/form-data":
 class Bids(Resource):
     """Your standing bids in a round, one for each path."""
 
-    writers = TRADERS | AUCTIONS
+    writers = TRADERS
     serializer_class = ReceiptSerializer
     permission_classes = [IsParticipant]
     write_parameters = ("dry_run",)
@@ -142,7 +143,7 @@ class Bids(Resource):
     @extend_schema(summary="Your standing bids; as a file, a table that can be sent back")
     @also_as_file
     def list(self, request: Request, id: int) -> HttpResponseBase:
-        round = self._round()
+        round = published_round(self)
         bids = [*standing_bids(round, participant_of(request))]
         laminations = {bid.path.name: bid.laminations for bid in bids}
         download = self.file(lambda: bids_document(f"bids {round}", laminations, clock.today()))
@@ -185,7 +186,8 @@ class Bids(Resource):
 
     @extend_schema(summary="Your standing bid on one path")
     def retrieve(self, request: Request, id: int, path: str) -> Response:
-        bid = get_object_or_404(standing_bids(self._round(), participant_of(request)), path__name=path_name(path))
+        bids = standing_bids(published_round(self), participant_of(request))
+        bid = get_object_or_404(bids, path__name=path_name(path))
         return _with_etag(self.show(bid), version_of(bid))
 
     @extend_schema(
@@ -215,13 +217,6 @@ class Bids(Resource):
             raise Refusal(Problem("invalid", "A withdrawal has no dry run. Nothing was withdrawn.", "dry_run"))
         return self._audited()
 
-    def _round(self) -> Round:
-        """Give the round in the URL, or raise 404 if there is none or it is a draft."""
-        round = round_with_id(self.kwargs["id"])
-        if round is None or round.stage == Round.Stage.DRAFT:
-            raise Http404
-        return round
-
     def _expected(self, key: str, paths: Iterable[str]) -> Expected:
         """Read the conditions in the headers. If-Match is about `key`, and If-None-Match about each of the paths."""
         expected, headers = {}, self.request.headers
@@ -240,16 +235,26 @@ class Bids(Resource):
 
     @cached_property
     def _bidder_in_round(self) -> dict[str, Any]:
-        """The actor, round and participant, as the keyword arguments of a bidding action."""
-        return {"actor": self.actor, "round": self._round(), "participant": participant_of(self.request)}
+        """The keyword arguments of a bidding action. It needs only the round's id, since it reads the round itself."""
+        round = unsaved(Round, id=self.kwargs["id"])
+        return {"actor": self.actor, "round": round, "participant": participant_of(self.request)}
 
     @cached_property
     def _is_dry_run(self) -> bool:
         return "dry_run" in self.request.query_params and self.query(DryRunQuery)["dry_run"]
 
-    def _audited(self) -> AbstractContextManager[None]:
-        """Give a context that audits refusals, unless this is a dry run."""
-        return nullcontext() if self._is_dry_run else refusals_audited(**self._bidder_in_round)
+    @contextmanager
+    def _audited(self) -> Iterator[None]:
+        """Audit any refusal in the block, unless this is a dry run. In a draft round it becomes a 404."""
+        if not self._is_dry_run:
+            mark_as_bid()
+        try:
+            yield
+        except Refusal as refusal:
+            round = published_round(self)
+            if not self._is_dry_run:
+                audit_refused_bid(self.actor, round, participant_of(self.request), refusal)
+            raise
 
 
 @extend_schema(tags=["bids"])

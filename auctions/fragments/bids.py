@@ -12,6 +12,7 @@ from deposits.fragments.commitments import set_commitments
 from deposits.models import Participant
 from tra_portal import clock
 from tra_portal.actors import Actor
+from tra_portal.database.instances import unsaved
 from tra_portal.database.needs import Need, needs
 from tra_portal.database.prepared import execute_later
 
@@ -65,7 +66,8 @@ def new_revision(
     note: str = "",
 ) -> BidRevision:
     """Make an unsaved, unsigned revision of a participant's bid on a path, for `issue_receipts` to save."""
-    return BidRevision(
+    return unsaved(
+        BidRevision,
         round=round,
         participant=participant,
         path=path,

@@ -15,14 +15,17 @@ from tra_portal.rules.refusals import Refusal
 @needs()
 @contextmanager
 def refusals_audited(*, actor: Actor, round: Round, participant: Participant) -> Iterator[None]:
-    """Audit any refusal of the bid or withdrawal that is tried in the block, and raise it again.
-
-    Only the codes are kept, since the reasons repeat the bid.
-    """
+    """Audit any refusal of the bid or withdrawal that is tried in the block, and raise it again."""
     mark_as_bid()
     try:
         yield
     except Refusal as refusal:
-        codes = ", ".join(sorted({problem.code for problem in refusal.problems}))
-        audit_refusal(actor, "refuse_bid", f"Was refused in {round}: {codes}", participant=participant.code)
+        audit_refused_bid(actor, round, participant, refusal)
         raise
+
+
+@needs()
+def audit_refused_bid(actor: Actor, round: Round, participant: Participant, refusal: Refusal) -> None:
+    """Audit the refusal of a bid or withdrawal. Only the codes are kept, since the reasons repeat the bid."""
+    codes = ", ".join(sorted({problem.code for problem in refusal.problems}))
+    audit_refusal(actor, "refuse_bid", f"Was refused in {round}: {codes}", participant=participant.code)

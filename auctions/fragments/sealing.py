@@ -13,17 +13,17 @@ from tra_portal.actors import SCHEDULER
 from tra_portal.database.inserts import insert, insert_later
 from tra_portal.database.needs import Need, needs
 from tra_portal.rules.market_time import EST
-from tra_portal.rules.signatures import Signed, sign, signature_fault
+from tra_portal.rules.signatures import Signed, sign, sign_each, signature_fault
 from tra_portal.signing.keyring import keyring
 
 
 @needs(Need.SHARED_ROUND)
 def issue_receipts(revisions: Iterable[BidRevision]) -> None:
     """Sign new revisions and save them, which makes them receipts. It is the only way in which a revision is saved."""
-    key = keyring().private
     unsaved = list(revisions)
-    for revision in unsaved:
-        signed = sign(revision.content, key)
+    documents = sign_each([revision.content for revision in unsaved], keyring().private)
+    for revision, signed in zip(unsaved, documents, strict=True):
+        revision.as_signed = signed
         revision.key_id, revision.signature = signed["key_id"], signed["signature"]
     insert_later(unsaved)
 

@@ -55,6 +55,8 @@ class BidRevision(models.Model):
     key_id = models.CharField(max_length=16)
     signature = models.CharField(max_length=128, help_text="Made as it was received, so a later change shows.")
 
+    as_signed: Signed | None = None  # Only on the instance that was issued, so that its answer need not be made again.
+
     class Meta:
         indexes = [models.Index(fields=["round", "participant"], name="revisions_by_bidder")]
         constraints = [
@@ -114,7 +116,7 @@ class BidRevision(models.Model):
         """The receipt. A bid that a dry run only checked has no id, and no signature."""
         if self.pk is None:
             return self.content | dict.fromkeys(("id", "key_id", "signature"))
-        return self.content | {"key_id": self.key_id, "signature": self.signature}
+        return self.as_signed or self.content | {"key_id": self.key_id, "signature": self.signature}
 
     @cached_property
     def digest(self) -> str:

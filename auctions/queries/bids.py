@@ -132,15 +132,14 @@ def _standing_on(round_id: int, participant_id: int, path_ids: Sequence[int]) ->
 
 
 @prepared
-def drafts_on(round_id: int, participant_id: int, path_ids: Sequence[int]) -> QuerySet[Draft]:
-    """Give a participant's drafts in a round on these paths, in no order."""
-    drafts = Draft.objects.filter(round=round_id, participant=participant_id)
-    return drafts.filter(Among(F("path"), path_ids)).select_related("path").order_by()
+def drafts_in(round_id: int, participant_id: int) -> QuerySet[Draft]:
+    """Give a participant's drafts in a round, in no order."""
+    return Draft.objects.filter(round=round_id, participant=participant_id).select_related("path").order_by()
 
 
-def drafts_query(round: Round, participant: Participant, paths: Iterable[Path]) -> Query:
-    """Give the query that `drafts_on` runs."""
-    return drafts_on.query(round.pk, participant.pk, [path.pk for path in paths])
+def drafts_on(round_id: int, participant_id: int, path_ids: Collection[int]) -> list[Draft]:
+    """Give those of a participant's drafts in a round that are on these paths."""
+    return [draft for draft in drafts_in(round_id, participant_id) if draft.path_id in path_ids]
 
 
 def struck_bids() -> QuerySet[StandingBid]:

@@ -1,8 +1,10 @@
 """Clearing prices: this portal's own, and those imported from before it."""
 
+import time
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from functools import lru_cache
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -11,7 +13,7 @@ from django.db.models import F, QuerySet, Value
 from auctions.models import Award, Path, PathResult, Round
 from auctions.models.results import PastPrice
 from auctions.rules.bids import Lamination
-from auctions.rules.outliers import bid_warnings
+from auctions.rules.outliers import Past, bid_warnings, extremes_of
 from auctions.rules.timeline import SHORT_TERM, auction_name, hours_from, term_months
 from deposits.models import Participant
 from tra_portal.database.pipeline import Query
@@ -65,30 +67,28 @@ def recent_prices(today: date, paths: Iterable[Path] | None = None) -> list[Pric
 
 def prices_since(since: date, paths: Iterable[Path] | None = None) -> list[Price]:
     """Give the clearing prices of rights that begin on or after a day, on these paths or all, oldest first."""
-    path_ids = [path.pk for path in (Path.objects.all() if paths is None else paths)]
-    prices = (Price._make(row[1:]) for row in _prevailing_rows(since, path_ids))
+    rows = _all_price_rows(since) if paths is None else _price_rows(since, [path.pk for path in paths])
+    prices = (Price._make(row[1:]) for row in _prevailing(rows))
     return sorted(prices, key=lambda price: (price.start_date, price.kind, price.round_number, price.path))
 
 
-def _prevailing_rows(since: date, path_ids: Sequence[int]) -> Iterable[Any]:
-    """Give the rows of the paths' prices from a day on, one for each path and round.
-
-    This portal's own result wins over an imported one.
-    """
-    rows = _price_rows(since, path_ids)
+def _prevailing(rows: Iterable[Any]) -> Iterable[Any]:
+    """Give one of these rows of prices for each path and round. This portal's own result wins over an imported one."""
     return {row[1:5]: row for row in sorted(rows, key=itemgetter(0))}.values()
 
 
-@prepared
-def _price_rows(since: date, path_ids: Sequence[int]) -> QuerySet[Any, Any]:
+def _imported_and_own(since: date, *conditions: Among) -> QuerySet[Any, Any]:
     """Give imported and own prices in one query. Each row says whether it is the portal's own, and then is a Price."""
-    on_paths = Among(F("path"), path_ids)
-    past = PastPrice.objects.filter(on_paths, start_date__gte=since).order_by()
-    results = PathResult.objects.filter(on_paths, round__auction__start_date__gte=since, sold_mw__gt=0).order_by()
+    past = PastPrice.objects.filter(*conditions, start_date__gte=since).order_by()
+    results = PathResult.objects.filter(*conditions, round__auction__start_date__gte=since, sold_mw__gt=0).order_by()
     auction_fields = "round__auction__kind", "round__auction__start_date", "round__number"
     return past.values_list(
         Value(False), "path__name", "kind", "start_date", "round_number", "sold_mw", "price_cents"
     ).union(results.values_list(Value(True), "path__name", *auction_fields, "sold_mw", "price_cents"), all=True)
+
+
+_all_price_rows = prepared(lambda since: _imported_and_own(since))
+_price_rows = prepared(lambda since, path_ids: _imported_and_own(since, Among(F("path"), path_ids)))
 
 
 def price_warnings(
@@ -98,29 +98,29 @@ def price_warnings(
 
     Each names its path in `attr`.
     """
-    past = _prices_with_hours(add_months(today, -HISTORY_MONTHS), [path.pk for path in bids])
     usual_mw = max((quantities[-1] for (quantities,) in _recent_quantities(bidder.pk)), default=0) if bidder else 0
+    extremes = _extremes_for(round.pk, today, int(time.monotonic()))
     hours = round.auction.hours
     return [
         Problem(code, f"{path}: {warning}", path.name)
         for path, laminations in bids.items()
         if laminations
-        for code, warning in bid_warnings(laminations, hours, past.get(path.name, []), usual_mw)
+        for code, warning in bid_warnings(laminations, hours, extremes.get(path.name, []), usual_mw)
     ]
 
 
-def warning_queries(paths: Iterable[Path], today: date, bidder: Participant) -> list[Query]:
-    """Give the queries that `price_warnings` runs."""
-    since = add_months(today, -HISTORY_MONTHS)
-    return [_price_rows.query(since, [path.pk for path in paths]), _recent_quantities.query(bidder.pk)]
+def warning_query(bidder: Participant) -> Query:
+    """Give the query that `price_warnings` runs for a bidder."""
+    return _recent_quantities.query(bidder.pk)
 
 
-def _prices_with_hours(since: date, path_ids: Sequence[int]) -> dict[str, list[tuple[int, int]]]:
-    """Give each path's prices from a day on, by its name, each with the hours that it bought."""
+@lru_cache(maxsize=8)
+def _extremes_for(round_id: int, today: date, second: int) -> dict[str, Past]:
+    """Give each path's lowest and highest recent price, by its name. A round's bids in the same second share them."""
     past = defaultdict(list)
-    for _, path, kind, start_date, _, _, price_cents in _prevailing_rows(since, path_ids):
-        past[path].append((price_cents, hours_from(kind, start_date)))
-    return past
+    for price in recent_prices(today):
+        past[price.path].append((price.price_cents, price.hours))
+    return {path: extremes_of(sales) for path, sales in past.items()}
 
 
 @prepared

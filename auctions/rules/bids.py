@@ -3,10 +3,19 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import pairwise, repeat
+from itertools import pairwise, repeat, starmap
+from operator import mul
 from typing import NamedTuple
 
-from tra_portal.rules.money import BadNumber, decimal_string, dollars, parse_cents, parse_decimal, parse_whole
+from tra_portal.rules.money import (
+    BadNumber,
+    decimal_string,
+    dollars,
+    parse_cents,
+    parse_decimal,
+    parse_whole,
+    usual_cents,
+)
 from tra_portal.rules.refusals import Problem, quoted
 
 MAX_LAMINATIONS = 20
@@ -58,6 +67,11 @@ def laminations_of(prices_cents: Iterable[int], quantities_mw: Iterable[int]) ->
     return tuple(map(tuple.__new__, repeat(Lamination), zip(prices_cents, quantities_mw, strict=True)))
 
 
+def entries_of(pairs: Iterable[tuple[object, object]]) -> list[LaminationEntry]:
+    """Make an entry of each price and quantity, as quickly as `laminations_of` does."""
+    return list(map(tuple.__new__, repeat(LaminationEntry), pairs))
+
+
 def entry_of(path: str, laminations: Iterable[Lamination]) -> BidEntry:
     """Turn laminations back into an entry, as if they had been typed."""
     return BidEntry(path, [LaminationEntry(decimal_string(cents), mw) for cents, mw in laminations])
@@ -65,7 +79,7 @@ def entry_of(path: str, laminations: Iterable[Lamination]) -> BidEntry:
 
 def exposure_cents(laminations: Iterable[Lamination]) -> int:
     """Give the most that a bid can cost. Only one lamination can end up binding, so it is the largest, not the sum."""
-    return max((price_cents * quantity_mw for price_cents, quantity_mw in laminations), default=0)
+    return max(starmap(mul, laminations), default=0)
 
 
 def read_bid(entries: Sequence[LaminationEntry], *, offered_mw: int | None, hours: int = 0) -> ParsedBid:
@@ -75,7 +89,24 @@ def read_bid(entries: Sequence[LaminationEntry], *, offered_mw: int | None, hour
     """
     if not 1 <= len(entries) <= MAX_LAMINATIONS:
         return ParsedBid((), (count_problem(len(entries)),))
+    # Laminations that are in order lie between the first and the last, so only those two can be out of bounds.
+    if (in_order := _plainly_in_order(entries)) and not _read_each([entries[0], entries[-1]], offered_mw).problems:
+        return ParsedBid(in_order, ())
+    return _read_each(entries, offered_mw, hours)
 
+
+def _plainly_in_order(entries: Sequence[LaminationEntry]) -> tuple[Lamination, ...]:
+    """Read all the laminations at once, if they are written as programs write them and in order. Else give none."""
+    prices, quantities = zip(*entries, strict=True)
+    prices_cents = usual_cents(prices)
+    if prices_cents is None or set(map(type, quantities)) != {int}:
+        return ()
+    laminations = laminations_of(prices_cents, quantities)
+    return () if any(order_faults(laminations)) or prices_cents != sorted(prices_cents, reverse=True) else laminations
+
+
+def _read_each(entries: Sequence[LaminationEntry], offered_mw: int | None, hours: int = 0) -> ParsedBid:
+    """Read laminations one by one, put them in order, and name every fault."""
     problems = []
     numbered = []
     for index, entry in enumerate(entries):

@@ -1,7 +1,6 @@
 """Catches a slipped digit, or a price per MWh where one for the whole term belongs. It only ever warns."""
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 
 from auctions.rules.bids import Lamination
 from tra_portal.rules.money import dollars, per_hour_cents
@@ -19,13 +18,17 @@ def bid_warnings(laminations: Sequence[Lamination], hours: int, past: Past, usua
     The laminations come dearest first. `usual_mw` is the most that the bidder has asked for of late, or 0.
     """
     top_cents = laminations[0].price_cents
-    usual_prices = _price_range(hours, past)
-    for lamination in laminations:
-        fault = _price_fault(lamination.price_cents, hours, usual_prices)
+    extremes = extremes_of(past)
+
+    def fault_in(lamination: Lamination) -> str:
+        fault = _price_fault(lamination.price_cents, hours, extremes)
         if not fault and lamination.price_cents * TIMES_TOO_LOW < top_cents:
-            fault = f"is far below your highest price, {dollars(top_cents)}."
-        if fault:
-            yield "price_out_of_line", f"{_in_full(lamination, hours)} The price {fault}"
+            return f"is far below your highest price, {dollars(top_cents)}."
+        return fault
+
+    if fault_in(laminations[0]) or fault_in(laminations[-1]):  # If both are in line, so are all between.
+        for lamination in filter(fault_in, laminations):
+            yield "price_out_of_line", f"{_in_full(lamination, hours)} The price {fault_in(lamination)}"
     most = laminations[-1]
     if usual_mw and most.quantity_mw > TIMES_TOO_MANY_MW * usual_mw:
         fault = f"The most that you have asked for in recent rounds is {usual_mw:,} MW."
@@ -37,28 +40,28 @@ def price_warning(top_price_cents: int, hours: int, past: Past) -> str:
 
     The portal itself uses `bid_warnings`. This stays because it was released.
     """
-    fault = _price_fault(top_price_cents, hours, _price_range(hours, past))
+    fault = _price_fault(top_price_cents, hours, extremes_of(past))
     return fault and f"{_with_hourly(top_price_cents, hours)} {fault}"
 
 
-def _price_range(hours: int, past: Past) -> tuple[Fraction, Fraction] | None:
-    """Give the lowest and highest past price, each as cents for a term of these hours."""
+def extremes_of(past: Past) -> Past:
+    """Give the lowest and the highest of past prices by the hour, or nothing if there are none."""
     ranked = sorted(past, key=lambda sale: sale[0] / sale[1])
-    return (hours * Fraction(*ranked[0]), hours * Fraction(*ranked[-1])) if ranked else None
+    return [ranked[0], ranked[-1]] if ranked else []
 
 
-def _price_fault(price_cents: int, hours: int, usual_prices: tuple[Fraction, Fraction] | None) -> str:
-    """Say how a price is out of line with the usual ones, in words that follow it. Empty if it is not."""
-    if usual_prices is None:
+def _price_fault(price_cents: int, hours: int, extremes: Past) -> str:
+    """Say how a price is out of line with the lowest and highest, in words that follow it. Empty if it is not."""
+    if not extremes:
         return ""
-    lowest, highest = usual_prices
-    # Comparing the fractions' parts is many times quicker, and every lamination of every bid comes this way.
-    if price_cents * highest.denominator > TIMES_TOO_HIGH * highest.numerator:
-        highest_text = dollars(round(highest / hours))
-        return f"is {int(price_cents / highest):,} times the path's highest recent price, {highest_text}/MWh."
-    if price_cents * TIMES_TOO_LOW * lowest.denominator < lowest.numerator:
-        lowest_text = dollars(round(lowest / hours))
-        return f"is far below the path's lowest recent price, {lowest_text}/MWh. Did you mean it per MWh?"
+    (lowest_cents, lowest_hours), (highest_cents, highest_hours) = extremes
+    if price_cents * highest_hours > TIMES_TOO_HIGH * highest_cents * hours:
+        times = price_cents * highest_hours // (highest_cents * hours)
+        highest = dollars(per_hour_cents(highest_cents, highest_hours))
+        return f"is {times:,} times the path's highest recent price, {highest}/MWh."
+    if price_cents * TIMES_TOO_LOW * lowest_hours < lowest_cents * hours:
+        lowest = dollars(per_hour_cents(lowest_cents, lowest_hours))
+        return f"is far below the path's lowest recent price, {lowest}/MWh. Did you mean it per MWh?"
     return ""
 
 

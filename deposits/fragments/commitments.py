@@ -6,6 +6,7 @@ from datetime import date
 from deposits.models import Commitment, Participant
 from deposits.queries.deposits import is_overcommitted
 from tra_portal.database.inserts import insert_later
+from tra_portal.database.instances import unsaved
 from tra_portal.database.needs import Need, needs
 from tra_portal.database.prepared import execute_later
 from tra_portal.fragments.alerts import close_alerts, raise_alert
@@ -24,8 +25,13 @@ def set_commitments(purpose: str, amounts_cents: Mapping[int, int], *, cut_off_d
         execute_later(_RELEASE, purpose, released)
     insert_later(
         [
-            Commitment(
-                participant_id=pk, purpose=purpose, amount_cents=cents, cut_off_date=cut_off_date, is_sealed=is_sealed
+            unsaved(
+                Commitment,
+                participant_id=pk,
+                purpose=purpose,
+                amount_cents=cents,
+                cut_off_date=cut_off_date,
+                is_sealed=is_sealed,
             )
             for pk, cents in amounts_cents.items()
             if cents

@@ -8,6 +8,7 @@ from deposits.models.notices import Notice
 from deposits.queries.notices import authorised_ids
 from tra_portal import clock
 from tra_portal.database.inserts import insert_later
+from tra_portal.database.instances import unsaved
 from tra_portal.database.needs import Need, needs
 
 # Receipts wait this long for others to share their mail, so that the last minute does not send one for every bid.
@@ -46,4 +47,4 @@ def notify_each(
     at = at or clock.now()
     mail_at = at + GATHER_RECEIPTS if kind == Notice.Kind.RECEIPT else at
     common_fields = {"kind": kind, "at": at, "subject": subject, "url": url, "data": data, "mail_at": mail_at}
-    insert_later([Notice(participant_id=pk, text=text, **common_fields) for pk, text in texts.items()])
+    insert_later([unsaved(Notice, participant_id=pk, text=text, **common_fields) for pk, text in texts.items()])

@@ -85,22 +85,23 @@ def position(participant: Participant, *, cut_off_date: date, today: date) -> Po
     ]
     owed_cents = participant.owed_cents(today)
 
-    def market_limit_by(day: date) -> int:
-        counted = rules.cover(securities, cut_off_date=day, today=today)
-        return rules.bidding_limit_cents(counted, multiplier=participant.multiplier, unpaid_cents=owed_cents)
+    cover = rules.cover(securities, cut_off_date=cut_off_date, today=today)
+    market_limit_cents = rules.bidding_limit_cents(cover, multiplier=participant.multiplier, unpaid_cents=owed_cents)
 
     def limit_by(day: date) -> int:
-        own_cents = participant.own_limit_cents
-        return market_limit_by(day) if own_cents is None else min(own_cents, market_limit_by(day))
+        cents = market_limit_cents
+        if day != cut_off_date:
+            counted = rules.cover(securities, cut_off_date=day, today=today)
+            cents = rules.bidding_limit_cents(counted, multiplier=participant.multiplier, unpaid_cents=owed_cents)
+        return cents if participant.own_limit_cents is None else min(participant.own_limit_cents, cents)
 
     commitments = _commitments(participant.pk)
     amounts = [(commitment.cut_off_date, commitment.amount_cents) for commitment in commitments]
     room_cents = rules.room_cents(amounts, limit_by, cut_off_date=cut_off_date)
-    cover = rules.cover(securities, cut_off_date=cut_off_date, today=today)
     return Position(
         cover=cover,
         own_limit_cents=participant.own_limit_cents,
-        market_limit_cents=market_limit_by(cut_off_date),
+        market_limit_cents=market_limit_cents,
         late_cents=rules.cover(securities, cut_off_date=date.max, today=today).total_cents - cover.total_cents,
         commitments=commitments,
         backed_later_cents=room_cents - limit_by(cut_off_date) + sum(cents for _, cents in amounts),

@@ -166,4 +166,4 @@ def test_a_submission_takes_the_same_queries_and_round_trips_however_many_paths_
         with CaptureQueriesContext(connection) as queries:
             api.post(bids, {"bids": [{"path": path, **BID} for path in paths]})
         counts.append((len(queries), len(trips)))
-    assert counts == [(20, 5), (20, 5)]
+    assert counts == [(18, 3), (18, 3)]

@@ -11,6 +11,7 @@ from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.database import locks
 from tra_portal.database.inserts import insert_later
+from tra_portal.database.instances import unsaved
 from tra_portal.database.prepared import prepared, read_ahead
 from tra_portal.models import IdempotencyRecord
 from tra_portal.rules.refusals import Conflict, Problem, Refusal
@@ -37,7 +38,8 @@ def run_once(*, actor: Actor, key: str, request: str, work: Callable[[], str]) -
             raise Conflict(Problem("idempotency_key_reused", detail))
         return record.answer
     answer = work()
-    insert_later([IdempotencyRecord(owner=owner, key=key, fingerprint=fingerprint, answer=answer, created_at=now)])
+    record = unsaved(IdempotencyRecord, owner=owner, key=key, fingerprint=fingerprint, answer=answer, created_at=now)
+    insert_later([record])
     return answer
 
 

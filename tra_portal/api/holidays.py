@@ -10,7 +10,7 @@ from tra_portal.api.fields import DateField
 from tra_portal.api.permissions import IsOperatorOrReading
 from tra_portal.models import Holiday
 from tra_portal.rules.market_time import YEARS
-from tra_portal.rules.roles import AUCTIONS, TRADERS
+from tra_portal.rules.roles import AUCTIONS
 
 
 class HolidaySerializer(serializers.Serializer):
@@ -26,7 +26,7 @@ class YearQuery(serializers.Serializer):
 class Holidays(Resource):
     """The holidays, which do not count as business days. Anyone may read them."""
 
-    writers = TRADERS | AUCTIONS
+    writers = AUCTIONS
     queryset = Holiday.objects.all()
     serializer_class = HolidaySerializer
     permission_classes = [IsOperatorOrReading]

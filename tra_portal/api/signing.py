@@ -8,7 +8,7 @@ from rest_framework.response import Response
 from tra_portal.actions.signing import rotate_signing_key
 from tra_portal.api.base import Resource, idempotent
 from tra_portal.api.permissions import IsOperatorOrReading
-from tra_portal.rules.roles import AUCTIONS, TRADERS
+from tra_portal.rules.roles import AUCTIONS
 from tra_portal.signing.keyring import keyring
 
 PEM = "application/x-pem-file"
@@ -22,7 +22,7 @@ class KeyIdSerializer(serializers.Serializer):
 class SigningKey(Resource):
     """The key that signs receipts and seals. Anyone may fetch its public half, to check a signature."""
 
-    writers = TRADERS | AUCTIONS
+    writers = AUCTIONS
     serializer_class = KeyIdSerializer
     permission_classes = [IsOperatorOrReading]
     ignores_accept = True

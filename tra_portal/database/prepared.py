@@ -7,14 +7,13 @@ import re
 from collections.abc import Callable, Sequence
 from functools import cache, wraps
 from inspect import signature
-from operator import itemgetter
 from typing import Any, Protocol, TypeVar, cast
 
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Expression, Field, Lookup, QuerySet
-from django.db.models.base import ModelState
 
 from tra_portal.database.base import DatabaseWrapper
+from tra_portal.database.instances import model_maker
 from tra_portal.database.pipeline import Query, Receiver
 
 Row = TypeVar("Row")
@@ -137,7 +136,7 @@ def _row_reader(compiler: Any) -> Callable[[list[Any]], list[Any]]:
 
     if not compiler.query.default_cols:
         return converted
-    make_instance = _model_maker(compiler.klass_info, compiler.select)
+    make_instance = model_maker(compiler.klass_info, compiler.select)
 
     def annotated_instance(row: Sequence[object]) -> object:
         instance = make_instance(row)
@@ -146,31 +145,3 @@ def _row_reader(compiler: Any) -> Callable[[list[Any]], list[Any]]:
         return instance
 
     return lambda rows: list(map(annotated_instance, converted(rows)))
-
-
-def _model_maker(info: dict[str, Any], select: Sequence[Any]) -> Callable[[Sequence[object]], Any]:
-    """Give a function that makes a model, and those selected with it, from a row.
-
-    It makes them as unpickling does, since `__init__` would take most of the time.
-    """
-    model = info["model"]
-    columns = info["select_fields"]
-    names = [select[index][0].target.attname for index in columns]
-    values_of = itemgetter(*columns)
-    related_makers = {
-        related_info["field"].name: _model_maker(related_info, select)
-        for related_info in info.get("related_klass_infos", ())
-    }
-
-    def make(row: Sequence[object]) -> Any:
-        if row[columns[0]] is None:  # The id, on the empty side of an outer join.
-            return None
-        instance = model.__new__(model)
-        state = ModelState()
-        state.db = DEFAULT_DB_ALIAS
-        state.adding = False
-        state.fields_cache = {name: make_one(row) for name, make_one in related_makers.items()}
-        vars(instance).update(zip(names, values_of(row), strict=True), _state=state)
-        return instance
-
-    return make

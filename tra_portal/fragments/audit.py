@@ -9,6 +9,7 @@ from functools import partial
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.database.inserts import insert_later
+from tra_portal.database.instances import unsaved
 from tra_portal.database.needs import needs
 from tra_portal.models import AuditEntry, User
 from tra_portal.rules.refusals import Forbidden
@@ -30,7 +31,8 @@ def audit(
 
     `participant` is the code of the participant concerned, and `about` the user whose sign-in is concerned.
     """
-    entry = AuditEntry(
+    entry = unsaved(
+        AuditEntry,
         at=at or clock.now(),
         actor=actor.name,
         user_id=actor.user_id,

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from tra_portal.rules.refusals import quoted
 
@@ -14,6 +14,7 @@ _PLAIN = re.compile(r"[-+]?(\d{1,30}(\.\d{0,30})?|\.\d{1,30})", re.ASCII)
 # One comma and no point, as in 1,250, is left out: a French keyboard types 1.25 that way.
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}((,\d{3}){1,9}\.\d{1,30}|(,\d{3}){2,9})", re.ASCII)
 _USUAL = re.compile(rf"\d{{1,{MAX_DIGITS}}}\.\d\d", re.ASCII)
+_ALL_USUAL = re.compile(rf"{_USUAL.pattern}( {_USUAL.pattern})*", re.ASCII)
 _HUNDREDTHS = [f".{part:02}" for part in range(100)]
 _CENT = Decimal("0.01")
 
@@ -43,6 +44,16 @@ def parse_cents(value: object) -> int:
     if amount != amount.quantize(_CENT):
         raise BadNumber(f"must be in whole cents, not {quoted(value)}.")
     return int(amount * 100)
+
+
+def usual_cents(values: Sequence[object]) -> list[int] | None:
+    """Read many amounts at once, if each is text written like 1250.50. Otherwise give None."""
+    if set(map(type, values)) != {str}:
+        return None
+    joined = " ".join(cast(Sequence[str], values))
+    if not _ALL_USUAL.fullmatch(joined) or joined.count(" ") >= len(values):
+        return None
+    return list(map(int, joined.replace(".", "").split()))
 
 
 def parse_whole(value: object) -> int:

@@ -1,7 +1,7 @@
 """Ed25519 over canonical JSON. docs/security.md gives the format, so that others can check it without this code."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from hashlib import sha256
 from typing import Any
 
@@ -36,8 +36,14 @@ def key_id(key: Ed25519PublicKey) -> str:
 
 def sign(content: Mapping[str, Any], key: Ed25519PrivateKey) -> Signed:
     """Give the content with the key's id added, and a signature over both."""
-    with_key_id = {**content, "key_id": key_id(key.public_key())}
-    return with_key_id | {"signature": key.sign(canonical(with_key_id)).hex()}
+    return sign_each([content], key)[0]
+
+
+def sign_each(contents: Iterable[Mapping[str, Any]], key: Ed25519PrivateKey) -> list[Signed]:
+    """Sign several documents, each by itself."""
+    signer = key_id(key.public_key())
+    documents = [{**content, "key_id": signer} for content in contents]
+    return [document | {"signature": key.sign(canonical(document)).hex()} for document in documents]
 
 
 def signature_fault(document: Mapping[str, Any], keys: PublicKeys) -> str | None:

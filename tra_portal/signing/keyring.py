@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from io import FileIO
 from pathlib import Path
 
 from cryptography.hazmat.primitives import serialization
@@ -38,7 +39,8 @@ class Keyring:
 def keyring() -> Keyring:
     """Read the signing keys from their file. This is done at each use, so every process follows a rotation at once."""
     try:
-        return parse(Path(settings.SIGNING_KEYS).read_bytes())
+        with FileIO(settings.SIGNING_KEYS) as file:
+            return parse(file.read())
     except OSError as fault:
         raise NoSigningKey(f"cannot be read: {fault.strerror}") from fault
 
