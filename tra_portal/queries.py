@@ -76,4 +76,9 @@ def short_breaks() -> list[Period]:
 
 def addresses_of(users: QuerySet[User]) -> list[str]:
     """Give the e-mail addresses of those users who have one, and have access."""
-    return list(users.filter(is_active=True).exclude(email="").values_list("email", flat=True))
+    return list(reachable(users).values_list("email", flat=True))
+
+
+def reachable(users: QuerySet[User]) -> QuerySet[User]:
+    """Narrow users to those who have an e-mail address, and have access."""
+    return users.filter(is_active=True).exclude(email="")

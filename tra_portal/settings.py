@@ -120,15 +120,16 @@ MIDDLEWARE = [
     "tra_portal.middleware.never_store",
     "tra_portal.middleware.audit_refusals",
     "tra_portal.middleware.ShowRefusals",
-    "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "tra_portal.middleware.answer_api_writes",  # The rest are for pages.
+    "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "tra_portal.sign_in.middleware.guard_session",
     "deposits.middleware.limit_rate",
-    "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 ALLOWED_HOSTS = [urlsplit(PUBLIC_URL).hostname, "localhost", "127.0.0.1"]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]

@@ -14,8 +14,12 @@ from tra_portal.views.schema import SchemaView
 
 
 def _routes_in(module: str, prefix: str) -> list[URLResolver]:
-    """Include the module of that name from each of the portal's apps that has one, lowest layer first."""
-    apps = [app for app in reversed(settings.PORTAL_APPS) if module_has_submodule(import_module(app), module)]
+    """Include the module of that name from each of the portal's apps that has one, lowest layer first.
+
+    The auctions' go ahead of all, since routes are tried in turn and bids are the most of the traffic.
+    """
+    in_order = dict.fromkeys(["auctions", *reversed(settings.PORTAL_APPS)])
+    apps = [app for app in in_order if module_has_submodule(import_module(app), module)]
     return [path(prefix, include(f"{app}.{module}")) for app in apps if f"{app}.{module}" != __name__]
 
 

@@ -1,6 +1,7 @@
 """Mailing notices, numbering them for the feed, and keeping what each user has read and wants mailed."""
 
 from collections.abc import Collection
+from typing import Any
 
 from django.db import transaction
 from django.db.models import Max, QuerySet
@@ -10,13 +11,16 @@ from deposits.models import Participant
 from deposits.models.notices import Notice, Reader
 from tra_portal.actors import Actor
 from tra_portal.database import locks
-from tra_portal.database.prepared import prepared
+from tra_portal.database.prepared import fetch, prepared
 from tra_portal.fragments.audit import audit
 from tra_portal.fragments.outbox import queue_mails
 from tra_portal.models import User
-from tra_portal.queries import addresses_of
+from tra_portal.queries import reachable
 
 MOST_IN_A_MAIL = 500
+_MARK_MAILED = (
+    f"UPDATE {Notice._meta.db_table} SET mail_at = NULL WHERE id = ANY(%s) AND mail_at IS NOT NULL RETURNING id"
+)
 
 
 @transaction.atomic
@@ -30,11 +34,16 @@ def mail_notice(*, notice: Notice) -> None:
         url = reverse("receipts")
         ids = [pk for pk, *_ in waiting]
         text = "\n".join(f"{title}. {body}" for _, title, body in waiting)
-    users = User.objects.filter(memberships__participant=notice.participant_id).exclude(
-        reader__muted__contains=[notice.kind]
-    )
-    if Notice.objects.filter(pk__in=ids, mail_at__isnull=False).update(mail_at=None):
-        queue_mails(addresses_of(users), subject=subject, text=text, url=url)
+    if fetch(_MARK_MAILED, ids):
+        readers = _readers(notice.participant_id)
+        addresses = [address for address, muted in readers if notice.kind not in (muted or ())]
+        queue_mails(addresses, subject=subject, text=text, url=url)
+
+
+@prepared
+def _readers(participant_id: int) -> QuerySet[User, Any]:
+    """Give the address of each of a participant's users who can be mailed, and the kinds that they have muted."""
+    return reachable(User.objects.filter(memberships__participant=participant_id)).values_list("email", "reader__muted")
 
 
 @prepared

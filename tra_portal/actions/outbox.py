@@ -4,6 +4,7 @@ import logging
 from datetime import timedelta
 
 from tra_portal import clock
+from tra_portal.database.prepared import fetch
 from tra_portal.fragments.alerts import close_alerts, raise_alert, report_undeliverable
 from tra_portal.mail import RETRY, Deferred, Obstructed, Undeliverable, send
 from tra_portal.models import OutgoingMail
@@ -13,11 +14,14 @@ logger = logging.getLogger(__name__)
 ALERT_AFTER = timedelta(hours=1)
 GIVE_UP_AFTER = timedelta(days=7)
 _OBSTRUCTED = "mail-obstructed"
+_REMOVE = f"""
+    WITH removed AS (DELETE FROM {OutgoingMail._meta.db_table} WHERE id = %s)
+    SELECT EXISTS (SELECT FROM {OutgoingMail._meta.db_table} WHERE id <> %s)
+"""
 
 
 def send_queued_mail(*, mail: OutgoingMail) -> None:
     """Send a message, or set when to try it again. A crash before the outcome is recorded sends it twice."""
-    waiting = OutgoingMail.objects.filter(pk=mail.pk)
     try:
         send(mail.address, subject=mail.subject, text=mail.text, url=mail.url)
     except Undeliverable as reply:
@@ -26,13 +30,13 @@ def send_queued_mail(*, mail: OutgoingMail) -> None:
         logger.warning("Could not send mail: %s", reply)
         waited = mail.attempts * RETRY
         if waited < GIVE_UP_AFTER:
-            waiting.update(mail_at=clock.now() + RETRY, attempts=mail.attempts + 1)
+            OutgoingMail.objects.filter(pk=mail.pk).update(mail_at=clock.now() + RETRY, attempts=mail.attempts + 1)
             if isinstance(reply, Obstructed) or waited >= ALERT_AFTER:
                 _report_obstruction(reply)
             return
         report_undeliverable(mail.address, reply)
-    waiting.delete()
-    if not OutgoingMail.objects.exists():
+    [(are_others_waiting,)] = fetch(_REMOVE, mail.pk, mail.pk)
+    if not are_others_waiting:
         close_alerts(_OBSTRUCTED)
 
 

@@ -1,5 +1,7 @@
 """Counts requests in Redis, a minute at a time. While Redis is unavailable, nothing is counted or refused."""
 
+import time
+from dataclasses import dataclass
 from typing import Any
 
 from django.conf import settings
@@ -8,12 +10,26 @@ from tra_portal.actors import Actor
 from tra_portal.monitoring import counters
 from tra_portal.rules.refusals import TooMany
 
-# Gives the seconds to wait, or 0. A script, because every bid pays for each command that is sent.
+UNTOLD_SHARE = 100  # A process may let a hundredth of a participant's limit through before it tells Redis again.
+
+# Gives the minute's count, and the seconds that are left of it.
 _COUNT = """
-    local requests = redis.call('INCR', KEYS[1])
-    if requests == 1 then redis.call('EXPIRE', KEYS[1], 60) end
-    return requests > tonumber(ARGV[1]) and redis.call('TTL', KEYS[1]) + 1 or 0
+    local requests = redis.call('INCRBY', KEYS[1], ARGV[1])
+    if requests == tonumber(ARGV[1]) then redis.call('EXPIRE', KEYS[1], 60) end
+    return {requests, redis.call('TTL', KEYS[1])}
 """
+
+
+@dataclass(slots=True)
+class _Allowance:
+    """The requests that this process may let through in the present minute without asking, and those that it has."""
+
+    most: int
+    ends_at: float
+    used: int = 0
+
+
+_allowances: dict[str, _Allowance] = {}
 
 
 def count(actor: Actor) -> None:
@@ -24,8 +40,20 @@ def count(actor: Actor) -> None:
     if not (limit := settings.REQUESTS_A_MINUTE):
         return
     requester = f"participant {actor.participant_id}" if actor.participant_id else actor.user_id or actor.address
-    wait_seconds: Any = counters.ask(
-        lambda redis: redis.eval(_COUNT, 1, f"tra:requests:{actor.channel}:{requester}", limit)
-    )
-    if wait_seconds:
-        raise TooMany(f"The limit is {limit:,} requests a minute.", wait_seconds=wait_seconds)
+    key = f"tra:requests:{actor.channel}:{requester}"
+    now = time.monotonic()
+    untold = 1
+    if (allowance := _allowances.get(key)) and now < allowance.ends_at:
+        if allowance.used < allowance.most:
+            allowance.used += 1
+            return
+        untold += allowance.used
+    _allowances.pop(key, None)
+    answer: Any = counters.ask(lambda redis: redis.eval(_COUNT, 1, key, untold))
+    if answer is None:
+        return
+    requests, seconds_left = answer
+    if requests > limit:
+        raise TooMany(f"The limit is {limit:,} requests a minute.", wait_seconds=seconds_left + 1)
+    if actor.participant_id:  # There are only so many of those, unlike addresses.
+        _allowances[key] = _Allowance(min(limit // UNTOLD_SHARE, limit - requests), now + seconds_left)
