@@ -101,9 +101,9 @@ def submit_bids(
         faults.append(_limit_problem(round, position, after_cents, list(changed.values())))
     _refuse_if_any(participant, round, [*_window_problems(round, now), *faults])
 
-    warnings = price_warnings(round, {path: bids[path] for path in changed}, now.date(), participant)
     if not dry_run:
         _remove_spent_drafts(round, participant, bids, changed)
+    warnings = price_warnings(round, {path: bids[path] for path in changed}, now.date(), participant)
     if changed and not dry_run:
         _place(actor, round, participant, list(changed.values()), position.cover.total_cents, exposures_after)
     return Submission(
@@ -173,8 +173,8 @@ def _lock_for_bidding(
         clock.NOW,
         offers_query(round, typed_paths),
         *position_queries(participant),
-        warning_query(participant),
         drafts_in.query(round.pk, participant.pk),
+        warning_query(participant),
     )
     round = lock_round(round.pk, shared=True)
     participant = lock_participant(participant.pk)

@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from django.db import DEFAULT_DB_ALIAS
 from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
@@ -40,7 +41,6 @@ from tra_portal.api.fields import MoneyField, MonthField, TableSerializer
 from tra_portal.api.parsers import ExactJSONParser
 from tra_portal.api.permissions import IsParticipant
 from tra_portal.api.schema import ProblemSerializer, RefusalSerializer
-from tra_portal.database.instances import unsaved
 from tra_portal.monitoring.tracing import mark_as_bid
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import TRADERS
@@ -235,8 +235,8 @@ class Bids(Resource):
 
     @cached_property
     def _bidder_in_round(self) -> dict[str, Any]:
-        """The keyword arguments of a bidding action. It needs only the round's id, since it reads the round itself."""
-        round = unsaved(Round, id=self.kwargs["id"])
+        """The keyword arguments of a bidding action. The round's fields are deferred: the action reads them itself."""
+        round = Round.from_db(DEFAULT_DB_ALIAS, ["id"], [self.kwargs["id"]])
         return {"actor": self.actor, "round": round, "participant": participant_of(self.request)}
 
     @cached_property

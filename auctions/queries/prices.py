@@ -1,11 +1,11 @@
 """Clearing prices: this portal's own, and those imported from before it."""
 
-import time
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
 from operator import itemgetter
+from time import monotonic
 from typing import Any, NamedTuple
 
 from django.db.models import F, QuerySet, Value
@@ -99,7 +99,7 @@ def price_warnings(
     Each names its path in `attr`.
     """
     usual_mw = max((quantities[-1] for (quantities,) in _recent_quantities(bidder.pk)), default=0) if bidder else 0
-    extremes = _extremes_for(round.pk, today, int(time.monotonic()))
+    extremes = _extremes_for(round.pk, today, int(monotonic()))
     hours = round.auction.hours
     return [
         Problem(code, f"{path}: {warning}", path.name)

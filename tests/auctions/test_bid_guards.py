@@ -89,6 +89,17 @@ def test_a_price_far_from_the_history_is_taken_with_a_warning(alice, open_round,
     assert book(open_round, alice)
 
 
+def test_prices_imported_during_a_window_warn_from_the_next_second(alice, open_round, monkeypatch):
+    def warnings_at(second):
+        monkeypatch.setattr("auctions.queries.prices.monotonic", lambda: second)
+        body = {"laminations": [{"price": "7440.01", "quantity": 1}]}
+        return Api(alice).put(f"rounds/{open_round.pk}/bids/ON-NY/?dry_run=true", body).json()["warnings"]
+
+    assert warnings_at(0.5) == []
+    import_past_prices(actor=OPERATOR, rows=read_past_prices("past.csv", PAST))
+    assert [warning["code"] for warning in warnings_at(1.5)] == ["price_out_of_line"]
+
+
 def test_on_the_web_it_must_be_confirmed_and_a_second_slip_is_asked_about_again(alice, open_round, history):
     desk = Desk(alice, open_round)
     page = desk.type("ON-NY", ("14880", "1")).send()

@@ -3,8 +3,10 @@
 from decimal import Decimal
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from auctions.rules.bids import Lamination, LaminationEntry, exposure_cents, read_bid
+from auctions.rules.bids import MAX_MW, MAX_PRICE_CENTS, Lamination, LaminationEntry, exposure_cents, read_bid
 from tests.support.build import cents
 from tra_portal.rules.money import BadNumber, decimal_string, dollars, parse_cents
 
@@ -37,6 +39,25 @@ def test_bad_prices(price):
 @pytest.mark.parametrize("quantity", ["2.5", Decimal("0.5"), 0, -3, "NaN", "1e999", "", None, True, "5\x00", 10**40])
 def test_bad_quantities(quantity):
     assert codes((5, quantity)) == ["invalid_quantity"]
+
+
+@given(
+    st.lists(st.sampled_from([-1, 0, 1, 5_00, 5_01, MAX_PRICE_CENTS, MAX_PRICE_CENTS + 1]), min_size=1, max_size=4),
+    st.lists(st.sampled_from([-1, 0, 1, 2, 3, 100, 101, MAX_MW, MAX_MW + 1]), min_size=4, max_size=4),
+    st.sampled_from([None, 0, 100]),
+    st.booleans(),
+)
+def test_a_bid_as_programs_write_it_is_read_as_one_typed_by_hand(prices_cents, quantities, offered_mw, is_sorted):
+    if is_sorted:
+        prices_cents, quantities = sorted(prices_cents, reverse=True), sorted(quantities)
+    rows = [(decimal_string(price), mw) for price, mw in zip(prices_cents, quantities, strict=False)]
+    typed = [(f" {price}", str(mw)) for price, mw in rows]
+    assert read(*rows, offered_mw=offered_mw) == read(*typed, offered_mw=offered_mw)
+
+
+@pytest.mark.parametrize("middle", [("7.00 6.00", 2), ("7.00\n6.00", 2), ("\u0667.00", 2), ("7.00", 2.0), ("7.00", "")])
+def test_a_fault_between_two_sound_laminations_is_found(middle):
+    assert len(codes(("9.00", 1), middle, ("5.00", 3))) == 1
 
 
 def test_order_count_and_offer():

@@ -4,12 +4,13 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from auctions.models import BidRevision
+from auctions.actions.scheduling import draft_calendar
+from auctions.models import BidRevision, Round
 from deposits.actions.participants import suspend_participant
 from tests.support import build
 from tests.support.clients import Api, errors
 from tra_portal.database.pipeline import Pipeline
-from tra_portal.models import IdempotencyRecord
+from tra_portal.models import AuditEntry, IdempotencyRecord
 
 BID = {"laminations": [{"price": "40", "quantity": 60}, {"price": "50.50", "quantity": 30}]}
 
@@ -155,12 +156,28 @@ def test_a_refusal_leaves_its_key_unused(api, bids):
     assert api.put(f"{bids}ON-NY/", BID, key="k").status_code == 200
 
 
+@pytest.mark.parametrize("key", [None, "k"])
+def test_a_round_that_is_a_draft_or_is_not_there_is_not_found_by_any_write(api, key):
+    draft = Round.with_drafts.filter(auction=draft_calendar(actor=build.OPERATOR, year=2027)[0]).first()
+    keyed = {"key": key} if key else {}
+    for round in (f"rounds/{draft.pk}/", "rounds/999999/", f"rounds/{10**30}/"):
+        answers = [
+            api.put(f"{round}bids/ON-NY/", BID, **keyed),
+            api.put(f"{round}bids/ON-NY/?dry_run=true", BID),
+            api.post(f"{round}bids/", {"bids": "no list"}, **keyed),
+            api.post(f"{round}withdraw-all/", {}, **keyed),
+        ]
+        assert [(answer.status_code, draft.key in answer.text) for answer in answers] == [(404, False)] * 4
+    assert not AuditEntry.objects.filter(action="refuse_bid").exists()
+
+
 def test_a_submission_takes_the_same_queries_and_round_trips_however_many_paths_it_has(api, bids, monkeypatch):
     trips = []
     send = Pipeline.send
     monkeypatch.setattr(Pipeline, "send", lambda pipeline: trips.append(send(pipeline)))
+    monkeypatch.setattr("auctions.queries.prices.monotonic", lambda: 0)
     counts = []
-    api.get("account/")  # A key's first use in a minute is noted.
+    api.put(f"{bids}ON-NY/?dry_run=true", BID)  # It notes the key's use, and reads the past prices for this second.
     for paths in (["ON-NY"], ["ON-MICH", "MICH-ON"]):
         trips.clear()
         with CaptureQueriesContext(connection) as queries:

@@ -5,6 +5,7 @@ import sys
 from contextlib import suppress
 
 import pytest
+from django.core.exceptions import FieldDoesNotExist
 from django.db import DataError, IntegrityError, NotSupportedError, ProgrammingError, connection, transaction
 from django.db.models import F
 from django.utils import timezone
@@ -16,6 +17,7 @@ from tests.support import build
 from tra_portal import clock
 from tra_portal.database import locks
 from tra_portal.database.inserts import insert, insert_later, update_later
+from tra_portal.database.instances import unsaved
 from tra_portal.database.pipeline import Query
 from tra_portal.database.prepared import execute_later, fetch, prepared, read_ahead
 
@@ -42,6 +44,14 @@ def test_a_prepared_query_gives_what_its_queryset_does_even_on_a_new_connection(
         assert found == list(map(fields, offers(open_round.pk, least_mw)))
         assert len(found) == count
         connection.close()
+
+
+def test_a_quickly_made_instance_is_what_the_models_own_constructor_makes(alice):
+    for values in ({"participant": alice, "kind": "window"}, {"participant_id": alice.pk, "data": {"a": 1}}, {"id": 7}):
+        assert fields(unsaved(Notice, **values))[:3] == fields(Notice(**values))[:3]
+    assert unsaved(BidRevision).salt != unsaved(BidRevision).salt
+    with pytest.raises(FieldDoesNotExist):
+        unsaved(Notice, subjcet="")
 
 
 def test_inserted_rows_get_their_own_ids_and_read_back_unchanged(alice):

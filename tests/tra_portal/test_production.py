@@ -15,8 +15,12 @@ from tests.support import build
 from tests.support.clients import Api, browser, errors
 from tests.support.portal import run
 from tests.support.sign_in import sign_in
+from tra_portal.actors import Actor
 from tra_portal.models import AuditEntry
+from tra_portal.monitoring import counters
 from tra_portal.monitoring.logs import Discreet
+from tra_portal.rules.refusals import TooMany
+from tra_portal.serving import rate_limits
 
 BID = {"laminations": [{"price": "731.19", "quantity": 37}]}
 PRODUCTION = {
@@ -100,6 +104,21 @@ def test_the_rate_limit_is_per_participant_and_spares_its_desk(alice, bob, serve
     pages = [client.get("/deposits/") for _ in range(5)]
     assert [page.status_code for page in pages] == [200] * 4 + [429]
     assert "Retry-After" in pages[-1]
+
+
+def test_a_high_rate_limit_holds_though_redis_is_seldom_asked(alice, servers, settings, monkeypatch):
+    settings.REDIS_URL = servers.urls["REDIS_URL"]
+    settings.REQUESTS_A_MINUTE = 1000
+    actor = Actor("alice", "API", participant_id=alice.pk)
+    asked = []
+    ask = counters.ask
+    monkeypatch.setattr(counters, "ask", lambda commands: asked.append(commands) or ask(commands))
+    for _ in range(1000):
+        rate_limits.count(actor)
+    assert len(asked) < 100
+    for _ in range(2):
+        with pytest.raises(TooMany):
+            rate_limits.count(actor)
 
 
 def test_without_redis_people_still_sign_in_and_bid(alice, open_round, settings, tmp_path):
