@@ -1,10 +1,11 @@
 """Reads that every app shares: business days, the operator's details, alerts, the portal's health and its downtime."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from django.db.models import QuerySet
 
 from tra_portal import clock
+from tra_portal.database.prepared import prepared
 from tra_portal.models import Alert, Holiday, OperatorDetails, Pulse, User
 from tra_portal.models.health import Downtime, ShortBreak
 from tra_portal.rules.market_time import BusinessCalendar, end_of
@@ -16,7 +17,12 @@ SHORTEST_BREAK = timedelta(seconds=10)
 
 def business_calendar() -> BusinessCalendar:
     """Give the calendar of business days, with every holiday on record."""
-    return BusinessCalendar(frozenset(Holiday.objects.order_by().values_list("date", flat=True)))
+    return BusinessCalendar(frozenset(day for (day,) in _holidays()))
+
+
+@prepared
+def _holidays() -> QuerySet[Holiday, tuple[date]]:
+    return Holiday.objects.order_by().values_list("date")
 
 
 def operator_details() -> OperatorDetails | None:

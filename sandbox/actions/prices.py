@@ -1,4 +1,4 @@
-"""Simulated prices and schedules, which come in through the real import."""
+"""Simulated prices and schedules, which are stored as imported ones are."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -11,14 +11,13 @@ from sandbox.actions.bank import simulate_rent_received
 from sandbox.actions.calendar import SIMULATOR
 from sandbox.models import Clock
 from sandbox.rules import PATHS
-from settlement.actions.market_data import import_market_data
-from settlement.formats.market_file import Series
+from settlement.actions.market_data import import_read_files
+from settlement.formats.market_file import MarketFile, Series
 from settlement.models import Collection, Reading, TradingDay
 from settlement.rules.dates import data_due_at
 from settlement.rules.payouts import HOURS
 from tra_portal import clock
 from tra_portal.rules.market_time import DAY, market_date, start_of
-from tra_portal.rules.money import decimal_string
 
 EVERY = 7 * DAY  # While the clock leaps. Otherwise they come every night.
 RENT_EVERY = 21 * DAY
@@ -51,28 +50,34 @@ def import_simulated_days(days: Sequence[date]) -> None:
     priced = set(Reading.objects.filter(date__in=days, series=Series.CONGESTION).values_list("zone__code", "date"))
     offered = Offer.objects.filter(planned_mw__gt=0).order_by().values_list("path__zone__code", flat=True)
     zones = sorted(offered.union(OpeningRight.objects.values_list("path__zone__code")))
-    rows = [
-        row for zone in zones for day in sorted(days) if (zone, day) not in priced for row in _simulated_rows(zone, day)
-    ]
-    if rows:
-        table = "\n".join(["date,hour,zone,congestion_price,import_mw,export_mw", *rows])
-        import_market_data(actor=SIMULATOR, files=[(f"simulated-prices-{clock.today()}.csv", table.encode())])
+    values = {
+        (zone, day, series): hours
+        for zone in zones
+        for day in sorted(days)
+        if (zone, day) not in priced
+        for series, hours in _simulated_day(zone, day).items()
+    }
+    if values:
+        file = MarketFile(f"Simulated prices of {clock.today()}", "Simulation", values=values)
+        file.finish(repr(list(values)).encode())
+        import_read_files(actor=SIMULATOR, files=[file])
 
 
-def _simulated_rows(zone: str, day: date) -> list[str]:
-    """Make up a zone's CSV rows for a day, one for each hour, and the same every time.
+def _simulated_day(zone: str, day: date) -> dict[Series, list[int | None]]:
+    """Make up a zone's prices and schedules for each hour of a day, in hundredths, and the same every time.
 
     Each direction is congested in some hours, by about enough to earn what its rights are worth.
     """
     random = Random(f"{zone} {day}")
-    rows = []
-    for hour in HOURS:
+    hours: dict[Series, list[int | None]] = {Series.CONGESTION: [], Series.IMPORT: [], Series.EXPORT: []}
+    for _ in HOURS:
         is_export = random.random() < 0.5
         sample = PATHS.get(f"ON-{zone}" if is_export else f"{zone}-ON")
         worth_cents = sample.worth_cents_an_hour if sample else OTHER_ZONES_CENTS_AN_HOUR
         is_congested = random.random() < 2 * CONGESTED_SHARE
         cents = int(random.expovariate(1) * worth_cents / CONGESTED_SHARE) if is_congested else 0
         mw = int((sample.upper_limit_mw if sample else 100) * random.uniform(0.8, 1.15))
-        price, imported, exported = (cents, 0, mw) if is_export else (-cents, mw, 0)
-        rows.append(f"{day},{hour},{zone},{decimal_string(price)},{imported},{exported}")
-    return rows
+        hours[Series.CONGESTION].append(cents if is_export else -cents)
+        hours[Series.IMPORT].append(0 if is_export else 100 * mw)
+        hours[Series.EXPORT].append(100 * mw if is_export else 0)
+    return hours

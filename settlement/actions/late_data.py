@@ -6,7 +6,7 @@ from django.urls import reverse
 from auctions.models import Zone
 from settlement.fragments.ledger import lock_books
 from settlement.models import TradingDay
-from settlement.queries.market_data import late_days, market_day, zones_on_sale
+from settlement.queries.market_data import fresh_day, late_days, market_day, zones_on_sale
 from tra_portal import clock
 from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.queries import open_alerts
@@ -19,7 +19,7 @@ LATE_DATA_ALERT = "late data"
 def check_data(*, day: TradingDay) -> None:
     """Note what a day's data still lacks once it is due, and keep the one alert about late days up to date."""
     lock_books()
-    day = TradingDay.objects.get(pk=day.pk)
+    day = fresh_day(day)
     if day.data_due_at is None or day.data_due_at > clock.now():
         return
     lacked = day.late_data

@@ -88,11 +88,19 @@ def import_market_data(
         for file in market_files
         if file.is_pre_dispatch and not accept_pre_dispatch
     )
+    return import_read_files(actor=actor, files=market_files, apply_again=apply_again, report=report)
+
+
+@transaction.atomic
+def import_read_files(
+    *, actor: Actor, files: Sequence[MarketFile], apply_again: bool = False, report: Callable[[], object] = lambda: None
+) -> list[Imported]:
+    """Import market data that has been read already, as `import_market_data` does."""
+    actor.must_be(FINANCE)
     if not settings.SANDBOX:  # A sandbox's clock leaps, so its prices may be loaded ahead.
-        _refuse_future_prices(market_files)
-    with transaction.atomic():
-        lock_books()
-        return _store_files(actor, market_files, apply_again=apply_again, report=report)
+        _refuse_future_prices(files)
+    lock_books()
+    return _store_files(actor, files, apply_again=apply_again, report=report)
 
 
 def _store_files(

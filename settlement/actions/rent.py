@@ -4,12 +4,14 @@ from django.db import transaction
 from django.db.models import Q
 
 from auctions.models import Path, Zone
+from auctions.queries.zones import path_ids_by_name
 from settlement.fragments.ledger import lock_books, post
 from settlement.fragments.months import retry_waiting_months
 from settlement.models import TradingDay
-from settlement.queries.market_data import market_day, zones_on_sale
+from settlement.queries.market_data import fresh_day, market_day, zones_on_sale
 from settlement.rules.accounts import Account, Posting
 from tra_portal import clock
+from tra_portal.database.inserts import update_later
 from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.models.admin_urls import admin_url
 
@@ -22,7 +24,7 @@ def collect_rent(*, day: TradingDay) -> None:
     collected.
     """
     lock_books()
-    day = TradingDay.objects.get(pk=day.pk)
+    day = fresh_day(day)
     now = clock.now()
     if day.rent_at is None or day.rent_at > now:
         return
@@ -40,7 +42,7 @@ def collect_rent(*, day: TradingDay) -> None:
     changes = {name: change for name, cents in rents.items() if (change := cents - day.rent_cents.get(name, 0))}
     if changes:
         rent = day.rents.create(at=now, cents_by_path=changes)
-        path_ids = dict(Path.objects.values_list("name", "pk"))
+        path_ids = path_ids_by_name()
         credits = [Posting(Account.CLEARING, -cents, path_id=path_ids[name]) for name, cents in changes.items()]
         post(
             rent,
@@ -52,7 +54,7 @@ def collect_rent(*, day: TradingDay) -> None:
     _report_missing_data(day, "; ".join(missing))
     day.rent_cents = rents
     day.rent_at = None
-    day.save(update_fields=["rent_cents", "rent_at", "missing_for_rent"])
+    update_later(day, "rent_cents", "rent_at", "missing_for_rent")
     retry_waiting_months()
 
 

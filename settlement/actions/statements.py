@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from django.db import transaction
 
 from auctions.models import Path
+from auctions.queries.zones import path_ids_by_name
 from auctions.rules.timeline import billing, with_titles
 from deposits.fragments.notices import notify_each
 from deposits.models import Participant
@@ -16,7 +17,7 @@ from settlement.fragments.months import retry_waiting_months
 from settlement.models import Booking, Holding, Purchase, Statement, TradingDay
 from settlement.models.statements import PathHours, StatementLine
 from settlement.queries.ledger import totals
-from settlement.queries.market_data import market_day
+from settlement.queries.market_data import fresh_day, market_day
 from settlement.queries.rights import awards_in
 from settlement.queries.standing import cash_applied
 from settlement.queries.statements import (
@@ -35,7 +36,7 @@ from settlement.rules.dates import Stage
 from settlement.rules.payouts import show_hours
 from tra_portal import clock
 from tra_portal.actors import SCHEDULER, Actor
-from tra_portal.database.inserts import insert
+from tra_portal.database.inserts import insert, update_later
 from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.fragments.audit import audit
 from tra_portal.models.admin_urls import admin_url
@@ -54,7 +55,7 @@ def state_trading_day(*, day: TradingDay) -> None:
     Payouts go, hour by hour, to whoever held the rights in that month. If a price is missing, the day waits for it.
     """
     lock_books()
-    day = TradingDay.objects.get(pk=day.pk)
+    day = fresh_day(day)
     now = clock.now()
     if day.statement_at is None or day.statement_at > now:
         return
@@ -190,7 +191,7 @@ def _post_payouts(day: TradingDay, issued: Sequence[Statement], previous: Mappin
                 if line["mw"]:  # The others are adjustments, which have entries of their own.
                     by_path[line["path"]] += sign * line["amount_cents"]
                     by_holder[statement.participant_id] += sign * line["amount_cents"]
-    path_ids = dict(Path.objects.values_list("name", "pk"))
+    path_ids = path_ids_by_name()
     postings = [
         *(Posting(Account.CLEARING, cents, path_id=path_ids[name]) for name, cents in by_path.items()),
         *(Posting(Account.STATED, -cents, participant_id) for participant_id, cents in by_holder.items()),
@@ -268,4 +269,4 @@ def _schedule_next_statement(day: TradingDay, calendar: BusinessCalendar) -> Non
         )
         day.stage, day.statement_at = stage, start_of(due)
     day.missing_prices = ""
-    day.save(update_fields=["stage", "statement_at", "billed_month", "missing_prices", "rates_cents"])
+    update_later(day, "stage", "statement_at", "billed_month", "missing_prices", "rates_cents")

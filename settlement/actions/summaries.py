@@ -11,6 +11,7 @@ from settlement.fragments.ledger import lock_books
 from settlement.models.market_data import PathMonth, StaleMonth
 from settlement.queries.market_data import MarketDay, market_days
 from settlement.rules.payouts import HOURS, peak_hours_of
+from tra_portal.database.inserts import insert
 from tra_portal.rules.market_time import month_end
 
 
@@ -24,7 +25,7 @@ def summarise_month(*, stale: StaleMonth) -> None:
     priced_zone_ids = {zone_id for day in days for zone_id, series in day.values if series == Series.CONGESTION}
     summaries = [_summary(path, stale.month, days) for path in Path.objects.filter(zone__in=priced_zone_ids)]
     PathMonth.objects.filter(month=stale.month).delete()
-    PathMonth.objects.bulk_create(summaries)
+    insert(summaries)
 
 
 def _summary(path: Path, month: date, days: Sequence[MarketDay]) -> PathMonth:

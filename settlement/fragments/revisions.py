@@ -7,6 +7,7 @@ from settlement.models import TradingDay
 from settlement.models.market_data import StaleMonth
 from settlement.rules.dates import Stage, next_payout_recalculation
 from tra_portal import clock
+from tra_portal.database.inserts import update_later
 from tra_portal.database.needs import Need, needs
 from tra_portal.queries import business_calendar
 from tra_portal.rules.market_time import month_start, start_of
@@ -35,7 +36,7 @@ def mark_revised(dates: Iterable[date]) -> None:
                 day.billed_month, after=now.date(), has_changed=True, calendar=calendar
             )
             day.stage, day.statement_at = stage, start_of(due)
-    TradingDay.objects.bulk_update(days, ["rent_at", "data_due_at", "stage", "statement_at"])
+        update_later(day, "rent_at", "data_due_at", "stage", "statement_at")
 
 
 @needs(Need.BOOKS)

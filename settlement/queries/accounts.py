@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, prefetch_related_objects
 
 from deposits.models import Participant
 from settlement.models import Item, Payment, Purchase, Remittance
@@ -14,29 +14,31 @@ def open_debts(participant: Participant) -> list[Item]:
 
     Invoiced ones come first, by due date. Among equals, awards come first, the oldest auction's before the others.
     """
-    if not _first_debt(participant.pk):
-        return []
-    debts = participant.items.filter(open_cents__gt=0).select_related("invoice", "purchase__booking")
-    by_auction = debts.order_by("purchase__booking__trade_date", "pk")
+    by_auction = _of(participant, _debts_by_auction(participant.pk))
     return sorted(by_auction, key=lambda debt: (debt.due_date, not is_award(debt)))
 
 
 def open_credits(participant: Participant) -> list[Item]:
     """Give the credits that a participant has not yet been sent or had set against a debt, oldest first."""
-    if not _first_credit(participant.pk):
-        return []
-    return list(participant.items.filter(open_cents__lt=0).select_related("invoice"))
+    return _of(participant, _credits(participant.pk))
 
 
-# An account is mostly clear, and these say so in a tenth of the time that it takes to build the full queries.
+def _of(participant: Participant, items: list[Item]) -> list[Item]:
+    """Give the items back, each with its participant already at hand."""
+    for item in items:
+        item.participant = participant
+    return items
+
+
 @prepared
-def _first_debt(participant_id: int) -> QuerySet[Item, tuple[int]]:
-    return Item.objects.filter(participant=participant_id, open_cents__gt=0).order_by().values_list("pk")[:1]
+def _debts_by_auction(participant_id: int) -> QuerySet[Item]:
+    debts = Item.objects.filter(participant=participant_id, open_cents__gt=0)
+    return debts.select_related("invoice", "purchase__booking").order_by("purchase__booking__trade_date", "pk")
 
 
 @prepared
-def _first_credit(participant_id: int) -> QuerySet[Item, tuple[int]]:
-    return Item.objects.filter(participant=participant_id, open_cents__lt=0).order_by().values_list("pk")[:1]
+def _credits(participant_id: int) -> QuerySet[Item]:
+    return Item.objects.filter(participant=participant_id, open_cents__lt=0).select_related("invoice")
 
 
 @prepared
@@ -73,8 +75,14 @@ def bills_of(participant: Participant) -> dict[str, int]:
 
 def payments_left_over(participant: Participant) -> list[Payment]:
     """Give a participant's payments of which something is unapplied, in the order in which they arrived."""
-    if not _first_credit(participant.pk):
-        return []
-    payments = participant.payments.filter(item__open_cents__lt=0).order_by("received_date", "pk")
-    with_refunds = payments.select_related("item").prefetch_related("item__remittances")
-    return [payment for payment in with_refunds if payment.unapplied_cents > 0]
+    payments = _payments_with_credit(participant.pk)
+    for payment in payments:
+        payment.participant = participant
+    prefetch_related_objects(payments, "item__remittances")
+    return [payment for payment in payments if payment.unapplied_cents > 0]
+
+
+@prepared
+def _payments_with_credit(participant_id: int) -> QuerySet[Payment]:
+    payments = Payment.objects.filter(participant=participant_id, item__open_cents__lt=0)
+    return payments.select_related("item").order_by("received_date", "pk")

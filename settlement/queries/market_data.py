@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
@@ -114,16 +114,38 @@ class MarketDay:
 
 def market_days(first: date, last: date, zone: Zone | None = None) -> list[MarketDay]:
     """Give what is known of each day from the first to the last, both included, for one zone or for all."""
-    near = {"starts_at__lt": end_of(last), "ends_at__gte": start_of(first - DAY)}
-    interruptions = list(Interruption.objects.filter(cancelled_at=None, is_held=False, **near))
+    interruptions = _interruptions(start_of(first - DAY), end_of(last))
     days = {day: MarketDay(day, {}, interruptions) for day in days_from(first, last)}
-    readings = Reading.objects.filter(date__range=(first, last)).order_by("pk")
-    if zone:
-        readings = readings.filter(zone=zone)
-    for day, zone_id, series, hours in readings.values_list("date", "zone", "series", "hundredths"):
+    readings = _zones_readings(first, last, zone.pk) if zone else _all_readings(first, last)
+    for day, zone_id, series, hours in readings:
         values = days[day].values
         values[zone_id, series] = overlay([values[zone_id, series], hours]) if (zone_id, series) in values else hours
     return list(days.values())
+
+
+@prepared
+def _interruptions(start: datetime, end: datetime) -> QuerySet[Interruption]:
+    return Interruption.objects.filter(cancelled_at=None, is_held=False, starts_at__lt=end, ends_at__gte=start)
+
+
+def _readings(first: date, last: date) -> QuerySet[Reading, Any]:
+    """Give the day, zone id, series and hours of each reading in these days, oldest first."""
+    readings = Reading.objects.filter(date__gte=first, date__lte=last).order_by("pk")
+    return readings.values_list("date", "zone", "series", "hundredths")
+
+
+_all_readings = prepared(_readings)
+_zones_readings = prepared(lambda first, last, zone_id: _readings(first, last).filter(zone=zone_id))
+
+
+def fresh_day(day: TradingDay) -> TradingDay:
+    """Give a trading day as it now stands."""
+    return _days_with_id(day.pk)[0]
+
+
+@prepared
+def _days_with_id(pk: int) -> QuerySet[TradingDay]:
+    return TradingDay.objects.filter(pk=pk).order_by()
 
 
 def market_day(day: date) -> MarketDay:

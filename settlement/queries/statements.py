@@ -4,15 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 
-from django.db.models import F, QuerySet
+from django.db.models import F, Model, QuerySet
 
-from auctions.models import Path
+from auctions.queries.zones import path_ids_by_name
 from settlement.models import Adjustment, Disagreement, Purchase, Statement
 from settlement.models.statements import StatementLine
 from settlement.rules.dates import DISPUTE_WITHIN
 from settlement.rules.payouts import HOURS
 from tra_portal import clock
+from tra_portal.database.prepared import Prepared, prepared
 from tra_portal.queries import business_calendar
 from tra_portal.rules.money import split_cents
 
@@ -21,17 +23,30 @@ VOID = "The result is void"
 REVOKED = "Revoked, and not issued"
 
 
-def latest_statements(**subject: object) -> dict[int, Statement]:
+def latest_statements(**subject: Model) -> dict[int, Statement]:
     """Give each participant's latest statement for the `day` or `booking` given, by participant id."""
-    statements = Statement.objects.filter(**{f"run__{name}": value for name, value in subject.items()})
-    return {statement.participant_id: statement for statement in statements.order_by("pk")}
+    [(name, row)] = subject.items()
+    return {statement.participant_id: statement for statement in _statements_by(name)(row.pk)}
 
 
-def adjustments_to(**subject: object) -> list[Adjustment]:
+def adjustments_to(**subject: Model) -> list[Adjustment]:
     """Give the approved adjustments that statements for the `day` or `booking` given are to carry, oldest first."""
-    approved = Adjustment.objects.filter(status=Adjustment.Status.APPROVED, is_invoiced_alone=False).order_by("pk")
-    to_subject = approved.filter(**{f"statement__run__{name}": value for name, value in subject.items()})
-    return list(to_subject.select_related("statement__run", "path"))
+    [(name, row)] = subject.items()
+    return _adjustments_by(name)(row.pk)
+
+
+@cache
+def _statements_by(subject: str) -> Prepared[Statement]:
+    """Give the query for the statements of a "day" or a "booking", by its id."""
+    return prepared(lambda pk: Statement.objects.filter(**{f"run__{subject}": pk}).order_by("pk"))
+
+
+@cache
+def _adjustments_by(subject: str) -> Prepared[Adjustment]:
+    """Give the query for `adjustments_to` a "day" or a "booking", by its id."""
+    approved = Adjustment.objects.filter(status=Adjustment.Status.APPROVED, is_invoiced_alone=False)
+    in_order = approved.select_related("statement__run", "path").order_by("pk")
+    return prepared(lambda pk: in_order.filter(**{f"statement__run__{subject}": pk}))
 
 
 def posted_adjustments() -> QuerySet[Adjustment]:
@@ -57,7 +72,7 @@ def is_in_force(adjustment: Adjustment) -> bool:
     return purchase.status in Purchase.STANDING
 
 
-def adjustment_lines(*, sign: int, **subject: object) -> defaultdict[int, list[StatementLine]]:
+def adjustment_lines(*, sign: int, **subject: Model) -> defaultdict[int, list[StatementLine]]:
     """Give a statement line for each adjustment in force on the `day` or `booking` given, by participant id.
 
     `sign` is that of a line in the participant's favour. Adjustments with an invoice of their own are left out.
@@ -84,7 +99,7 @@ def shares_by_path(adjustment: Adjustment) -> dict[int | None, int]:
     weights = [line["amount_cents" if lines_total(lines) else "mw"] for line in lines]
     sign = 1 if adjustment.amount_cents > 0 else -1
     shares = split_cents(abs(adjustment.amount_cents), weights)
-    path_ids = dict(Path.objects.values_list("name", "pk"))
+    path_ids = path_ids_by_name()
     return {path_ids[line["path"]]: sign * cents for line, cents in zip(lines, shares, strict=True)}
 
 
