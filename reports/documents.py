@@ -12,8 +12,8 @@ from reports.queries.portfolio import Portfolio
 from reports.queries.published import hourly_readings, hourly_rows, tables_of
 from reports.rules.ieso_xml import document_id, to_xml
 from reports.rules.layouts import FACTS, TABLES, Content, Field
-from settlement.formats.market_file import Series
 from settlement.models import Purchase
+from settlement.rules.series import Series
 from tra_portal.documents.document import Cell, Document, Money, Section
 from tra_portal.rules.market_time import EST, market_date
 from tra_portal.rules.money import decimal_or_none

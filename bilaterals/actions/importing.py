@@ -8,8 +8,8 @@ from bilaterals.fragments import settle_again
 from bilaterals.models import DataFile, DayValues, PriceCursor
 from bilaterals.queries.values import latest_values
 from bilaterals.rules.terms import Series
-from settlement.formats.market_file import Series as MarketSeries
 from settlement.models import Reading
+from settlement.rules.series import Series as MarketSeries
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.database import locks

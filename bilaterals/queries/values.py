@@ -12,9 +12,9 @@ from bilaterals.models import DayValues, Location, Submission
 from bilaterals.queries.contracts import Prevailing
 from bilaterals.rules.amounts import Values, by_interval, metered_kwh, spread_kw
 from bilaterals.rules.terms import UPLIFTS, LocationKind, Market, Series, uplifts_in
-from settlement.formats.market_file import Series as MarketSeries
 from settlement.queries.market_data import MarketDay, market_day
 from settlement.rules.payouts import HOURS, NO_DATA
+from settlement.rules.series import Series as MarketSeries
 
 _NO_INTERVALS = by_interval(NO_DATA)
 _PRICES = {Market.DAY_AHEAD: Series.DAY_AHEAD_PRICE, Market.REAL_TIME: Series.REAL_TIME_PRICE}

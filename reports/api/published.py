@@ -17,7 +17,7 @@ from reports.downloads import hourly_download, report_download
 from reports.models import Report
 from reports.queries.contents import post_auction
 from reports.queries.published import latest_only, reports_seen_by
-from settlement.formats.market_file import Series
+from settlement.rules.series import Series
 from tra_portal.api.base import Resource, also_as_file
 from tra_portal.api.fields import DateField, MoneyField, NamedField
 from tra_portal.documents.files import asks_for_file

@@ -13,10 +13,10 @@ from auctions.rules.zones import HOME
 from reports.models import Report
 from reports.queries.contents import lamination_rows
 from reports.rules.layouts import Content
-from settlement.formats.market_file import Series
 from settlement.models import Reading
 from settlement.queries.market_data import overlay
 from settlement.rules.payouts import HOURS, Day
+from settlement.rules.series import Series
 
 
 def reports_seen_by(participant_id: int | None) -> QuerySet[Report]:

@@ -12,7 +12,6 @@ from banking.models import AccountChange, PayeeAccount, PaymentRun
 from banking.queries.statements import last_stated_date, unidentified_lines
 from deposits.models import Applicant, Deposit
 from reports.queries.month_end import month_end_in_hand
-from settlement.formats.market_file import Series
 from settlement.models import (
     Adjustment,
     Assignment,
@@ -29,6 +28,7 @@ from settlement.queries.ledger import funds_cents, threshold_cents
 from settlement.queries.market_data import days_waiting, failing_fetches, late_days
 from settlement.queries.months import months_waiting
 from settlement.queries.records import invoices_owing
+from settlement.rules.series import Series
 from tra_portal.queries import health, operator_details
 from tra_portal.scheduling import schedule
 

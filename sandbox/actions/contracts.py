@@ -18,9 +18,9 @@ from sandbox.actions.calendar import SIMULATOR
 from sandbox.queries import actor_for
 from sandbox.rules import NEWCOMERS, RIVALS
 from settlement.actions.market_data import import_market_data
-from settlement.formats.market_file import Series as MarketSeries
 from settlement.queries.market_data import market_day
 from settlement.rules.payouts import HOURS
+from settlement.rules.series import Series as MarketSeries
 from tra_portal import clock
 from tra_portal.rules.market_time import DAY
 

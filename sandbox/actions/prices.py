@@ -12,10 +12,11 @@ from sandbox.actions.calendar import SIMULATOR
 from sandbox.models import Clock
 from sandbox.rules import PATHS
 from settlement.actions.market_data import import_read_files
-from settlement.formats.market_file import MarketFile, Series
+from settlement.formats.market_file import MarketFile
 from settlement.models import Collection, Reading, TradingDay
 from settlement.rules.dates import data_due_at
 from settlement.rules.payouts import HOURS
+from settlement.rules.series import Series
 from tra_portal import clock
 from tra_portal.rules.market_time import DAY, market_date, start_of
 

@@ -6,11 +6,11 @@ from datetime import date
 from django.db import transaction
 
 from auctions.models import Path
-from settlement.formats.market_file import Series
 from settlement.fragments.ledger import lock_books
 from settlement.models.market_data import PathMonth, StaleMonth
 from settlement.queries.market_data import MarketDay, market_days
 from settlement.rules.payouts import HOURS, peak_hours_of
+from settlement.rules.series import Series
 from tra_portal.database.inserts import insert
 from tra_portal.rules.market_time import month_end
 

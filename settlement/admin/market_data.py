@@ -15,9 +15,9 @@ from settlement.actions.fetching import fetch_again
 from settlement.actions.interruptions import cancel_interruption, record_interruption
 from settlement.actions.market_data import import_market_data
 from settlement.admin.clearing_account import ProposalAdmin
-from settlement.formats.market_file import Series
 from settlement.models import DataChange, DataImport, Fetch, Interruption, Reading
 from settlement.queries.effects import effect_of_change
+from settlement.rules.series import Series
 from tra_portal.admin.base import ActionAdmin, Operation, link, money_column
 from tra_portal.forms import MAX_NOTE_LENGTH, DateField, InstantField, ManyFilesField
 from tra_portal.rules.money import decimal_string

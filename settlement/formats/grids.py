@@ -7,10 +7,11 @@ from datetime import date
 from itertools import islice
 
 from settlement.formats import gridstatus, hourly_columns, own_table
-from settlement.formats.market_file import Context, MarketFile, Series, hour_ending, hundredths, megawatts
+from settlement.formats.market_file import Context, MarketFile, hour_ending, hundredths, megawatts
 from settlement.formats.unread_reports import refuse_unread_table
 from settlement.formats.xml_reports import COMPONENTS
 from settlement.rules.payouts import HOURS
+from settlement.rules.series import Series
 from tra_portal.rules.refusals import Problem, Refusal, quoted
 from tra_portal.tables import Column, dates, units
 from tra_portal.tables.files import grids

@@ -3,8 +3,9 @@
 from datetime import datetime
 
 from settlement.formats import hourly_columns
-from settlement.formats.market_file import Context, MarketFile, Series, hundredths
+from settlement.formats.market_file import Context, MarketFile, hundredths
 from settlement.rules.payouts import HOUR
+from settlement.rules.series import Series
 from tra_portal.rules.market_time import EST
 from tra_portal.tables import Column, Table, read_table, units
 from tra_portal.tables.grid import unreadable

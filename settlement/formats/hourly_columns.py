@@ -6,7 +6,8 @@ from dataclasses import replace
 from datetime import date
 
 from auctions.rules.zones import HOME
-from settlement.formats.market_file import Context, MarketFile, Series
+from settlement.formats.market_file import Context, MarketFile
+from settlement.rules.series import Series
 from tra_portal.rules.refusals import quoted
 from tra_portal.tables import Column, Table, units
 from tra_portal.tables.grid import unreadable

@@ -2,36 +2,18 @@
 
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from enum import StrEnum
 from hashlib import sha256
 from math import inf
 
 from auctions.rules.zones import ZoneNames
 from settlement.rules.payouts import HOURS, NO_DATA
+from settlement.rules.series import Series
 from tra_portal.rules.market_time import days_from
 from tra_portal.rules.money import BadNumber, decimal_string, parse_cents, parse_whole
 from tra_portal.rules.refusals import quoted
 from tra_portal.tables.grid import unreadable
 
 MAX_HUNDREDTHS = 100_000_00  # $100,000/MWh, or 100,000 MW.
-
-
-class Series(StrEnum):
-    """A kind of hourly value that a file may give for a zone."""
-
-    CONGESTION = "congestion_price"
-    LMP = "lmp"
-    IMPORT = "import_mw"
-    EXPORT = "export_mw"
-    FLOW = "flow_mw"
-    IMPORT_LIMIT = "import_limit_mw"
-    EXPORT_LIMIT = "export_limit_mw"
-    ONTARIO = "ontario_price"  # Ontario's own price, which is kept under its code and settles no right.
-
-    @property
-    def label(self) -> str:
-        """Its name for people, as in "import limit (MW)"."""
-        return self.replace("_mw", " (MW)").replace("_", " ").replace("lmp", "LMP").replace("ontario", "Ontario")
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,8 @@ from fractions import Fraction
 
 from auctions.rules.zones import HOME
 from settlement.formats import hourly_columns
-from settlement.formats.market_file import Context, MarketFile, Series, hour_ending, hundredths, megawatts
+from settlement.formats.market_file import Context, MarketFile, hour_ending, hundredths, megawatts
+from settlement.rules.series import Series
 from tra_portal.rules.market_time import start_of
 from tra_portal.rules.refusals import Problem, Refusal, quoted
 from tra_portal.tables import Column, Table, dates, numbers, read_table, units

@@ -8,9 +8,10 @@ from typing import TypeVar
 from xml.etree.ElementTree import Element
 
 from auctions.rules.zones import HOME
-from settlement.formats.market_file import Context, MarketFile, Series, hour_ending, hundredths, megawatts
+from settlement.formats.market_file import Context, MarketFile, hour_ending, hundredths, megawatts
 from settlement.formats.unread_reports import unread_xml
 from settlement.rules.payouts import INTERVALS, hourly_congestion_cents
+from settlement.rules.series import Series
 from tra_portal.rules.money import parse_whole
 from tra_portal.tables.dates import read_date, read_instant
 from tra_portal.tables.grid import unreadable

@@ -1,6 +1,5 @@
 """Putting market data, outages and suspensions in force, at once or when a second operator has approved."""
 
-from settlement.formats.market_file import Series
 from settlement.fragments.months import retry_waiting_months
 from settlement.fragments.proposals import save_proposal
 from settlement.fragments.revisions import mark_revised, mark_stale
@@ -8,6 +7,7 @@ from settlement.fragments.stoppages import holders_told
 from settlement.models import DataChange, DataImport, Interruption
 from settlement.queries.effects import Effect
 from settlement.queries.revisions import Revision, held_revisions
+from settlement.rules.series import Series
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.database.inserts import insert

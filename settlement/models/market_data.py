@@ -6,8 +6,8 @@ from django.db import models
 
 from auctions.models import Path, Zone
 from auctions.rules.zones import HOME
-from settlement.formats.market_file import Series
 from settlement.models.clearing_account import Approvable
+from settlement.rules.series import Series
 from tra_portal.models import append_only, fixed
 from tra_portal.rules.market_time import show_instant
 

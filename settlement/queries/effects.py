@@ -7,12 +7,12 @@ from datetime import date
 from django.conf import settings
 
 from auctions.models import Path
-from settlement.formats.market_file import Series
 from settlement.models import DataChange, Holding, Interruption, Reading, TradingDay
 from settlement.queries.ledger import totals
 from settlement.queries.market_data import MarketDay, market_days, overlay
 from settlement.queries.revisions import held_revisions
 from settlement.rules.payouts import HOURS, NO_DATA
+from settlement.rules.series import Series
 from tra_portal.rules.market_time import market_date, month_start
 from tra_portal.rules.money import dollars
 

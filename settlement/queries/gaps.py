@@ -5,10 +5,11 @@ from datetime import date
 from itertools import product
 
 from auctions.models import Zone
-from settlement.formats.market_file import MarketFile, Series
+from settlement.formats.market_file import MarketFile
 from settlement.queries.market_data import zones_on_sale
 from settlement.queries.revisions import Versions
 from settlement.rules.payouts import show_hours
+from settlement.rules.series import Series
 
 MAX_NAMED = 10
 _NEEDED = {Series.CONGESTION: "price", Series.IMPORT: "import schedule", Series.EXPORT: "export schedule"}

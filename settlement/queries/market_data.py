@@ -10,13 +10,14 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from auctions.models import Offer, OpeningRight, Path, Zone
-from settlement.formats.market_file import Series, is_real_time_report
+from settlement.formats.market_file import is_real_time_report
 from settlement.models import DataImport, Fetch, Interruption, Reading, TradingDay
 from settlement.models.ledger import PathTotal
 from settlement.models.statements import PathHours
 from settlement.rules import payouts
 from settlement.rules.accounts import Opening
 from settlement.rules.payouts import HOURS, NO_DATA, Day, show_hours
+from settlement.rules.series import Series
 from tra_portal.database.prepared import prepared
 from tra_portal.rules.market_time import DAY, days_from, end_of, start_of
 from tra_portal.rules.periods import Period

@@ -8,10 +8,11 @@ from math import inf
 
 from auctions.models import Zone
 from auctions.rules.zones import HOME
-from settlement.formats.market_file import MarketFile, Rank, Series, rank
+from settlement.formats.market_file import MarketFile, Rank, rank
 from settlement.models import DataChange, DataImport, Reading
 from settlement.queries.market_data import overlay
 from settlement.rules.payouts import NO_DATA, Day, missing_hours
+from settlement.rules.series import Series
 from tra_portal.actors import Actor
 from tra_portal.rules.roles import FINANCE
 

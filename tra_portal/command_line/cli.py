@@ -13,6 +13,7 @@ from psycopg.errors import UndefinedColumn, UndefinedTable
 from tra_portal.command_line.usage import help_text, version_text
 from tra_portal.rules.refusals import Refusal
 from tra_portal.runner.data_dir import DataDir, InUse, cannot_run
+from tra_portal.runner.garbage import collect_seldom
 from tra_portal.runner.servers import ADDRESSES, holds_sandbox, outside_urls, running_servers
 from tra_portal.runner.stack import market_environment
 
@@ -28,6 +29,7 @@ FOUNDING = {"migrate", "prepare", "create_operator", "restore", "take_over"}
 def main() -> None:
     """Print the help or the version, or run the command that the arguments name."""
     os.environ["DJANGO_SETTINGS_MODULE"] = "tra_portal.settings"
+    collect_seldom()
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name may hold letters that the terminal's locale lacks.
     arguments = sys.argv[1:] or ["help"]

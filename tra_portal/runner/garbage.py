@@ -8,9 +8,9 @@ OBJECTS_BETWEEN_COLLECTIONS_FOR_BIDS = 2000
 
 
 def collect_seldom(objects_between: int = OBJECTS_BETWEEN_COLLECTIONS) -> None:
-    """Make the garbage collector run seldom, in a process that has finished loading.
+    """Make the garbage collector run seldom, and never look again at the objects that there are now.
 
-    A large book is a million small objects, which the collector would keep revisiting.
+    Loading Django makes many lasting objects, and a large book a million, which it would keep revisiting.
     """
     gc.freeze()
     gc.set_threshold(objects_between)

@@ -60,7 +60,7 @@ def embedded_postgres(data_dir: DataDir, run_dir: Path) -> Iterator[tuple[Child,
 
 
 def installation() -> Path:
-    """Give the folder of the newest bundled PostgreSQL."""
+    """Give the folder of the bundled PostgreSQL 18, whose pgbench the benchmark runs."""
     return bundled_postgres_folder() / INSTALLATION
 
 

@@ -10,7 +10,7 @@ from tra_portal.serving.lanes import FRONT_PROCESSES, MOST_CONNECTIONS, Lane
 
 IDLE_CONNECTION_SECONDS = 30  # Also the time allowed for a request's headers. A proxy has to let go sooner.
 _GRANIAN = (
-    *("granian", "--factory", "--http", "1", "--no-ws", "--log-level", "error"),
+    *("tra_portal.serving.run_granian", "--factory", "--http", "1", "--no-ws", "--log-level", "error"),
     *("--respawn-failed-workers", "--workers-kill-timeout", "5"),
 )
 

@@ -3,27 +3,36 @@
 import os
 from typing import TYPE_CHECKING
 
+import django
 from django.core.handlers.wsgi import WSGIHandler
-from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
+
+from tra_portal.runner import garbage
 
 if TYPE_CHECKING:
     from tra_portal.serving.back import Back
     from tra_portal.serving.front import Front
 
 
-def load_django(*, takes_bids: bool) -> WSGIHandler:
-    """Set Django up, refuse an unsafe start, and start the process's background threads."""
+def load_code() -> None:
+    """Set Django up and load every view, so that no bid waits for one. It opens no connection and starts no thread."""
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "tra_portal.settings")
-    application = get_wsgi_application()
+    garbage.collect_seldom()
+    django.setup(set_prefix=False)
+    get_resolver().reverse_dict  # noqa: B018
+
+
+def load_django(*, takes_bids: bool) -> WSGIHandler:
+    """Load the code, refuse an unsafe start, and start the process's background threads."""
+    load_code()
+    application = WSGIHandler()
 
     from tra_portal.database.standby import wait_for_standby_on_connecting
     from tra_portal.monitoring import background  # Their models need Django to be set up.
-    from tra_portal.runner import garbage, readiness
+    from tra_portal.runner import readiness
 
     readiness.exit_if_unsafe()
     wait_for_standby_on_connecting()
-    get_resolver().reverse_dict  # noqa: B018 (Loads every view now, and not while a bid waits.)
     background.start_sharing_timings()
     if takes_bids:
         garbage.collect_seldom(garbage.OBJECTS_BETWEEN_COLLECTIONS_FOR_BIDS)
@@ -36,15 +45,15 @@ def load_django(*, takes_bids: bool) -> WSGIHandler:
 
 def front() -> "Front":
     """Make the application that owns the port."""
-    django = load_django(takes_bids=True)
+    application = load_django(takes_bids=True)
     from tra_portal.serving.front import Front
 
-    return Front(django)
+    return Front(application)
 
 
 def back() -> "Back":
     """Make the application that answers pages and files."""
-    django = load_django(takes_bids=False)
+    application = load_django(takes_bids=False)
     from tra_portal.serving.back import Back
 
-    return Back(django)
+    return Back(application)

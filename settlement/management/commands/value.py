@@ -13,10 +13,11 @@ from django.core.management import BaseCommand, CommandError
 from auctions import models
 from auctions.rules.zones import DEFAULT_ZONES, HOME, ZoneNames, path_name
 from settlement.formats import read_market_files
-from settlement.formats.market_file import MarketFile, Series
+from settlement.formats.market_file import MarketFile
 from settlement.management.arguments import add_file_arguments, files_in
 from settlement.queries.market_data import overlay
 from settlement.rules.payouts import NO_DATA, Day, missing_hours, payout_cents, show_hours
+from settlement.rules.series import Series
 from tra_portal.rules.market_time import YEARS, days_from, month_end, month_start
 from tra_portal.rules.money import decimal_string, dollars
 from tra_portal.rules.refusals import quoted
