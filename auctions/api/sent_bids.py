@@ -25,8 +25,8 @@ def sent_bids(view: Resource) -> Iterator[tuple[Sequence[BidEntry], list[Problem
     if not isinstance(view.request.data, QueryDict):
         yield entries_in(view.request.data), []
         return
-    file = view.body(TableSerializer)["file"]
     round = published_round(view)
+    file = view.body(TableSerializer)["file"]
     bid_table = read_bid_table(file.name, file.read(), participant=participant_of(view.request), round=round)
     with bid_table.located_refusals():
         yield bid_table.entries, reading_warnings(bid_table.table.warnings)

@@ -2,6 +2,7 @@
 
 import pytest
 from django.db import connection
+from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
 from auctions.actions.scheduling import draft_calendar
@@ -166,8 +167,9 @@ def test_a_round_that_is_a_draft_or_is_not_there_is_not_found_by_any_write(api, 
             api.put(f"{round}bids/ON-NY/?dry_run=true", BID),
             api.post(f"{round}bids/", {"bids": "no list"}, **keyed),
             api.post(f"{round}withdraw-all/", {}, **keyed),
+            Client().post(f"/api/v1/{round}bids/", {"no file": ""}, headers=api.headers),
         ]
-        assert [(answer.status_code, draft.key in answer.text) for answer in answers] == [(404, False)] * 4
+        assert [(answer.status_code, draft.key in answer.text) for answer in answers] == [(404, False)] * 5
     assert not AuditEntry.objects.filter(action="refuse_bid").exists()
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from cryptography.hazmat.primitives.serialization import load_pem_public_key
 from django.core.management import CommandError, call_command
+from django.db import OperationalError, connection
 from django.db.models import F
 from django.test import Client
 
@@ -269,3 +270,12 @@ def test_a_market_does_not_start_on_a_file_that_lacks_its_latest_key(settings, w
     keyring.install(old) if whose == "an old copy" else keyring.add_key({})
     with pytest.raises(keyring.NoSigningKey, match=f"lacks this market's key, {latest}"):
         ensure_signing_key()
+
+
+def test_a_database_that_takes_no_writes_leaves_the_signing_key_alone(market):
+    before = list(keyring.keyring().public)
+    connection.cursor().execute("SET default_transaction_read_only = on")
+    with pytest.raises(OperationalError):
+        rotate_signing_key(actor=build.OPERATOR)
+    connection.close()
+    assert list(keyring.keyring().public) == before

@@ -3,6 +3,7 @@
 import signal
 import sys
 from contextlib import suppress
+from uuid import uuid4
 
 import pytest
 from django.core.exceptions import FieldDoesNotExist
@@ -107,12 +108,16 @@ def test_a_failed_statement_dooms_its_transaction(market):
         assert transaction.get_rollback()
 
 
-def test_a_signal_during_a_statement_is_not_hidden_by_the_unlocking_that_follows(market):
+@pytest.mark.parametrize("sleep", [fetch, execute_later])
+@pytest.mark.parametrize("depth", [0, 1, 2])
+def test_a_signal_during_a_statement_is_not_hidden_by_the_clean_ups_that_follow(market, sleep, depth):
+    for _ in range(depth):
+        sleep = transaction.atomic(sleep)
     previous = signal.signal(signal.SIGALRM, lambda *_: sys.exit())
     signal.setitimer(signal.ITIMER_REAL, 0.5)
     try:
-        with pytest.raises(SystemExit), locks.holding("test"):
-            fetch("SELECT pg_sleep(60)")
+        with pytest.raises(SystemExit), locks.holding(f"test {uuid4()}"):
+            sleep("SELECT pg_sleep(60)")
     finally:
         signal.signal(signal.SIGALRM, previous)
     assert fetch("SELECT 1") == [(1,)]
@@ -156,6 +161,10 @@ def divide_later_by_zero():
     execute_later("SELECT 6 / %s::int", 0)
 
 
+def ask_for_no_column():
+    fetch("SELECT no_such_column")
+
+
 def fail():
     raise ZeroDivisionError
 
@@ -171,6 +180,7 @@ def insert_later_and(participant, *steps):
     "steps",
     [
         [fail],
+        [ask_for_no_column],
         [held_count, fail],
         [divide_later_by_zero],
         [divide_later_by_zero, fail],
@@ -180,7 +190,7 @@ def insert_later_and(participant, *steps):
 def test_an_inner_block_that_fails_loses_its_own_statements_and_no_others(alice, steps):
     with transaction.atomic():
         insert_later([notice_for(alice.pk)])
-        with pytest.raises((ZeroDivisionError, DataError)):
+        with pytest.raises((ZeroDivisionError, DataError, ProgrammingError)):
             insert_later_and(alice, *steps)
         insert_later([notice_for(alice.pk)])
     assert held_count() == 2

@@ -5,6 +5,8 @@ import os
 import secrets
 import subprocess
 import sys
+import time
+from contextlib import suppress
 
 import pytest
 from django.conf import settings as project
@@ -12,6 +14,7 @@ from django.test import Client
 from redis import Redis
 
 from tests.support import build
+from tests.support.checks import at_once
 from tests.support.clients import Api, browser, errors
 from tests.support.portal import run
 from tests.support.sign_in import sign_in
@@ -119,6 +122,22 @@ def test_a_high_rate_limit_holds_though_redis_is_seldom_asked(alice, servers, se
     for _ in range(2):
         with pytest.raises(TooMany):
             rate_limits.count(actor)
+
+
+def test_threads_that_count_together_lose_no_request(alice, servers, settings):
+    settings.REDIS_URL = servers.urls["REDIS_URL"]
+    settings.REQUESTS_A_MINUTE = 1000
+    actor = Actor("alice", "API", participant_id=alice.pk)
+    admitted = []
+
+    def ask_until_refused():
+        with suppress(TooMany):
+            while len(admitted) < 2000:
+                admitted.append(rate_limits.count(actor))
+                time.sleep(0.001)
+
+    at_once(*[ask_until_refused] * 8)
+    assert 1000 <= len(admitted) <= 1010
 
 
 def test_without_redis_people_still_sign_in_and_bid(alice, open_round, settings, tmp_path):

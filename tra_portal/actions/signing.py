@@ -1,11 +1,14 @@
 """Making and checking the key that signs receipts and seals."""
 
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from django.db import transaction
 
 from tra_portal.actors import COMMAND_LINE, Actor
 from tra_portal.database import locks
+from tra_portal.database.prepared import send_waiting
 from tra_portal.fragments.audit import audit
 from tra_portal.models import AuditEntry
+from tra_portal.rules import signatures
 from tra_portal.rules.roles import AUCTIONS
 from tra_portal.rules.signatures import PublicKeys
 from tra_portal.signing import keyring
@@ -24,9 +27,10 @@ def rotate_signing_key(*, actor: Actor, also_trusted: PublicKeys | None = None) 
     locks.hold(_LOCK)
     if actor != COMMAND_LINE:
         keyring.keyring()  # Starting a new file disowns old receipts, so a button never does it.
-    key_id = keyring.add_key(also_trusted or {})
-    audit(actor, "rotate_signing_key", f"{_SUMMARY_PREFIX}{key_id}")
-    return key_id
+    key = Ed25519PrivateKey.generate()
+    audit(actor, "rotate_signing_key", f"{_SUMMARY_PREFIX}{signatures.key_id(key.public_key())}")
+    send_waiting()  # No rollback brings the old key back, so the database has to take the entry first.
+    return keyring.add_key(also_trusted or {}, key)
 
 
 @transaction.atomic

@@ -168,20 +168,26 @@ class DatabaseWrapper(base.DatabaseWrapper):
         if self.connection is None or not self._pipeline.waiting:
             return
         try:
-            with self.wrap_database_errors:
-                self._pipeline.send()
-        except BaseException as fault:
+            self._send()
+        except BaseException:
             if self.in_atomic_block:
                 self.needs_rollback = True
-            elif not isinstance(fault, Exception):
-                self.close()  # A signal closed it. Clean-ups on the way out reconnect, or their error would hide it.
             raise
 
     def _send_with(self, command: str) -> None:
         """Run the statements that are waiting, and the command that ends their block. Django undoes it on a failure."""
         with self.wrap_database_errors:
             self._pipeline.add_command(command)
-            self._pipeline.send()
+        self._send()
+
+    def _send(self) -> None:
+        try:
+            with self.wrap_database_errors:
+                self._pipeline.send()
+        except BaseException as fault:
+            if not isinstance(fault, Exception):
+                self.close()  # A signal closed it. Django has to know, or its clean-ups' errors would hide the signal.
+            raise
 
     def _add(self, query: Query, receive: Receiver | None) -> None:
         self._check_before(query.sql)

@@ -7,7 +7,7 @@ has prepared at every rollback, which is every refusal.
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, takewhile
 from typing import Any, NamedTuple
 
 import psycopg
@@ -56,6 +56,10 @@ class _Call:
     formats: Sequence[Format] | None
     receive: Receiver | None
 
+    @property
+    def is_prepared(self) -> bool:
+        return self.types in self.statement.names
+
 
 class Pipeline:
     """A connection's prepared statements, and the calls of them that are waiting to be sent."""
@@ -95,9 +99,14 @@ class Pipeline:
         The first that fails raises its error, and the rest are not run.
         """
         calls, self.waiting = self.waiting, []
-        for call in calls:
-            if isinstance(call, _Call) and call.types not in call.statement.names:
-                call.statement.names[call.types] = self._prepare(call)
+        if unprepared := [call for call in calls if isinstance(call, _Call) and not call.is_prepared]:
+            # Preparing can fail too, and has to do so inside any savepoint that comes first.
+            opening = list(takewhile(lambda call: isinstance(call, bytes), calls))
+            _raise_any_error(self._exchange(opening))
+            del calls[: len(opening)]
+            for new in unprepared:
+                if not new.is_prepared:
+                    new.statement.names[new.types] = self._prepare(new)
         results = self._exchange(calls)
         try:
             _raise_any_error(results)

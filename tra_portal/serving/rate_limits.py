@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from threading import Lock
 from typing import Any
 
 from django.conf import settings
@@ -30,6 +31,7 @@ class _Allowance:
 
 
 _allowances: dict[str, _Allowance] = {}
+_lock = Lock()
 
 
 def count(actor: Actor) -> None:
@@ -42,13 +44,8 @@ def count(actor: Actor) -> None:
     requester = f"participant {actor.participant_id}" if actor.participant_id else actor.user_id or actor.address
     key = f"tra:requests:{actor.channel}:{requester}"
     now = time.monotonic()
-    untold = 1
-    if (allowance := _allowances.get(key)) and now < allowance.ends_at:
-        if allowance.used < allowance.most:
-            allowance.used += 1
-            return
-        untold += allowance.used
-    _allowances.pop(key, None)
+    if not (untold := _untold_requests(key, now)):
+        return
     answer: Any = counters.ask(lambda redis: redis.eval(_COUNT, 1, key, untold))
     if answer is None:
         return
@@ -56,4 +53,16 @@ def count(actor: Actor) -> None:
     if requests > limit:
         raise TooMany(f"The limit is {limit:,} requests a minute.", wait_seconds=seconds_left + 1)
     if actor.participant_id:  # There are only so many of those, unlike addresses.
-        _allowances[key] = _Allowance(min(limit // UNTOLD_SHARE, limit - requests), now + seconds_left)
+        _allowances.setdefault(key, _Allowance(min(limit // UNTOLD_SHARE, limit - requests), now + seconds_left))
+
+
+def _untold_requests(key: str, now: float) -> int:
+    """Count a request against its allowance, and give 0. If none is left, give how many Redis is now to be told of."""
+    with _lock:
+        if (allowance := _allowances.get(key)) is None:
+            return 1
+        if now < allowance.ends_at and allowance.used < allowance.most:
+            allowance.used += 1
+            return 0
+        del _allowances[key]
+        return 1 + (allowance.used if now < allowance.ends_at else 0)

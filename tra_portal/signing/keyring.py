@@ -50,12 +50,12 @@ def exists() -> bool:
     return Path(settings.SIGNING_KEYS).exists()
 
 
-def add_key(also_trusted: PublicKeys) -> str:
+def add_key(also_trusted: PublicKeys, key: Ed25519PrivateKey | None = None) -> str:
     """Put a new private key in the file, keep the earlier public keys and `also_trusted`, and give the new id.
 
     The private key that it replaces is gone for good.
     """
-    key = Ed25519PrivateKey.generate()
+    key = key or Ed25519PrivateKey.generate()
     earlier = {**(keyring().public if exists() else {}), **also_trusted}
     private = key.private_bytes(
         serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
