@@ -40,23 +40,26 @@ def measure(portal: Portal, round: Round, bidders: Sequence[Bidder], random: Ran
         ]
         return send_all(portal.port, requests, CLIENTS)
 
+    def baseline() -> float:
+        return bare_bids_a_second(portal.urls["DATABASE_URL"], len(bidders), len(paths), BASELINE_SECONDS)
+
     singles(WARM_UP_BIDS)
+    baseline_before = baseline()
     portfolio_run = send_portfolios(portal, round, list(islice(cycle(bidders), PORTFOLIOS)), random)
 
     runs = []
+    keyed_runs = []
     baselines = []
     for _ in range(TURNS):
-        baselines.append(bare_bids_a_second(portal.urls["DATABASE_URL"], len(bidders), len(paths), BASELINE_SECONDS))
+        baselines.append(baseline())
         runs.append(singles(BIDS_A_TURN))
+        keyed_runs.append(singles(BIDS_A_TURN, with_keys=True))
     waits_ms = [1000 * wait for run in runs for wait in run.waits]
-    rate = len(waits_ms) / sum(run.seconds for run in runs)
-    keyed_run = singles(BIDS_A_TURN, with_keys=True)
+    rate = _rate_of(runs)
 
     yield Figure.beside("Single bids", rate, mean(baselines), unit="a second", of="pgbench", least=0.16)
     yield Figure.beside("Their p99", quantiles(waits_ms, n=100)[98], median(waits_ms), unit="ms", of="median", most=3)
-    yield Figure.beside(
-        "With Idempotency-Key", BIDS_A_TURN / keyed_run.seconds, rate, unit="a second", of="without", least=0.9
-    )
+    yield Figure.beside("With Idempotency-Key", _rate_of(keyed_runs), rate, unit="a second", of="without", least=0.9)
     clock_run = send_all(
         portal.port, [request("GET", "clock/", random.choice(bidders).key, None) for _ in range(BIDS_A_TURN)], CLIENTS
     )
@@ -69,7 +72,13 @@ def measure(portal: Portal, round: Round, bidders: Sequence[Bidder], random: Ran
     )
     count = PORTFOLIOS * len(paths)
     what = f"Bids as portfolios ({count:,} in {portfolio_run.seconds:.1f} s)"
-    yield Figure.beside(what, count / portfolio_run.seconds, mean(baselines), unit="a second", of="pgbench", least=1.5)
+    either_side = mean([baseline_before, baselines[0]])
+    yield Figure.beside(what, count / portfolio_run.seconds, either_side, unit="a second", of="pgbench", least=1.5)
+
+
+def _rate_of(runs: Sequence[Run]) -> float:
+    """Give the requests a second of several runs together."""
+    return sum(len(run.waits) for run in runs) / sum(run.seconds for run in runs)
 
 
 def send_portfolios(portal: Portal, round: Round, senders: Sequence[Bidder], random: Random) -> Run:

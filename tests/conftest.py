@@ -1,6 +1,7 @@
 """The fixtures that all the tests share: the servers, an empty market, its people and its rounds."""
 
 import os
+from itertools import count
 from pathlib import Path
 
 import pytest
@@ -24,6 +25,7 @@ hypothesis_settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=300, suppress_health_check=list(HealthCheck)
 )
 hypothesis_settings.load_profile("seeded")
+_seconds = count()
 
 
 def pytest_sessionstart():
@@ -45,6 +47,12 @@ def every_need_is_met():
     needs.unmet.clear()
     yield
     assert needs.unmet == []
+
+
+@pytest.fixture(autouse=True)
+def a_second_between_bids(monkeypatch):
+    """Have each bid read the past prices afresh. Bids in one second share them, which would leave tests to chance."""
+    monkeypatch.setattr("auctions.queries.prices.monotonic", _seconds.__next__)
 
 
 @pytest.fixture(scope="session")

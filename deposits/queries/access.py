@@ -42,6 +42,12 @@ def keys_seen_by(actor: Actor) -> QuerySet[ApiKey]:
     return ApiKey.objects.filter(owner).select_related("user").order_by("-pk")
 
 
+@prepared
+def user_memberships(user_id: int) -> QuerySet[Membership]:
+    """Give a user's memberships with their participants, oldest first. Every page asks."""
+    return Membership.objects.filter(user=user_id).select_related("participant").order_by("pk")
+
+
 def members_of(participant: Participant) -> QuerySet[Membership]:
     """Give a participant's memberships, in the order of their usernames."""
     return participant.memberships.select_related("user").order_by("user__username")

@@ -10,6 +10,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.middleware.csrf import rotate_token
 
 from deposits.models import Membership, Participant
+from deposits.queries.access import user_memberships
 from tra_portal.actors import Actor
 from tra_portal.fragments.audit import forbidden_audited
 from tra_portal.rules.roles import MEMBERS, TRADERS, Roles
@@ -22,8 +23,7 @@ _CHOSEN_PARTICIPANT = "participant"  # In the session.
 def memberships_of(request: HttpRequest) -> list[Membership]:
     """Give the signed-in user's memberships, read once for each request. A visitor has none."""
     if "memberships" not in vars(request):
-        memberships = Membership.objects.filter(user=request.user.pk or 0).select_related("participant").order_by("pk")
-        vars(request)["memberships"] = list(memberships) if request.user.is_authenticated else []
+        vars(request)["memberships"] = user_memberships(request.user.pk) if request.user.is_authenticated else []
     return list(vars(request)["memberships"])
 
 

@@ -25,6 +25,7 @@ SEVERAL_TRANSACTIONS = {
     "close_and_clear",
     "close_month",
     "fetch_report",
+    "import_market_data",
     "migrate",
     "note_use",
     "number_revisions",

@@ -76,7 +76,8 @@ def test_forty_participants_and_next_years_calendar_take_under_thirty_clicks_and
     chromium, tmp_path, site
 ):
     released = Event()
-    site.trouble = lambda handler: released.wait(300)  # The site hangs throughout, which must hold nothing up.
+    # The site hangs throughout, which must hold nothing up. It then answers, or that report would wait a minute.
+    site.trouble = lambda handler: released.wait(300) and handler.do_GET()
     run("create_operator", "first", TRA_DATA_DIR=str(tmp_path / "data"), TRA_OPERATOR_PASSWORD=PASSWORD)
     with running("serve", tmp_path / "data", TRA_REPORTS_URL=site.url, no_proxy="*") as portal:
         first, second = (chromium.new_context(base_url=portal.url).new_page() for _ in range(2))
