@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Max, QuerySet
+from django.db.models import F, Max, QuerySet
 from django.urls import reverse
 
 from deposits.models import Participant
@@ -18,9 +18,11 @@ from tra_portal.models import User
 from tra_portal.queries import reachable
 
 MOST_IN_A_MAIL = 500
-_MARK_MAILED = (
-    f"UPDATE {Notice._meta.db_table} SET mail_at = NULL WHERE id = ANY(%s) AND mail_at IS NOT NULL RETURNING id"
-)
+# Before a close, PostgreSQL's statistics say that no notice waits. Given a plain "mail_at IS NOT NULL", it would then
+# read all the thousands that do, for each mail. So this and `_waiting_receipts` say it in ways that skip that index.
+_MARK_MAILED = f"""
+    UPDATE {Notice._meta.db_table} SET mail_at = NULL WHERE id = ANY(%s) AND num_nulls(mail_at) = 0 RETURNING id
+"""
 
 
 @transaction.atomic
@@ -49,8 +51,8 @@ def _readers(participant_id: int) -> QuerySet[User, Any]:
 @prepared
 def _waiting_receipts(participant_id: int) -> QuerySet[Notice, tuple[int, str, str]]:
     """Give the id, subject and text of a participant's oldest unmailed receipts, as many as one mail holds."""
-    waiting = Notice.objects.filter(participant=participant_id, kind=Notice.Kind.RECEIPT, mail_at__isnull=False)
-    return waiting.order_by("mail_at", "pk").values_list("pk", "subject", "text")[:MOST_IN_A_MAIL]
+    waiting = Notice.objects.filter(participant=participant_id, kind=Notice.Kind.RECEIPT, mail_at__gte=F("at"))
+    return waiting.order_by("at", "pk").values_list("pk", "subject", "text")[:MOST_IN_A_MAIL]
 
 
 @transaction.atomic

@@ -1,6 +1,7 @@
 from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
+from django.db.models import Q
 
 from deposits.models.participants import Participant
 from tra_portal.models import fixed
@@ -34,10 +35,11 @@ class Notice(models.Model):
     position = models.PositiveIntegerField(
         null=True, help_text="In its participant's feed, from when that is next read."
     )
-    mail_at = models.DateTimeField(null=True, db_index=True, help_text="The next attempt; empty once it is sent.")
+    mail_at = models.DateTimeField(null=True, db_index=True, help_text="When it goes to the outbox; empty once it has.")
 
     class Meta:
         ordering = ["-pk"]
+        indexes = [models.Index(fields=["participant"], condition=Q(mail_at__isnull=False), name="unmailed_notices")]
         constraints = [models.UniqueConstraint("participant", "position", name="one_notice_per_position")]
         triggers = [fixed("participant_id", "kind", "at", "subject", "text", "url")]
 

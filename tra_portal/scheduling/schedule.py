@@ -176,7 +176,9 @@ def _first_due(queues: tuple[Queue, ...], until: datetime) -> _Due | None:
     for at, step in sorted(earliest, key=lambda pair: pair[0]):
         if first and first.at <= at:
             break
-        if (due := _first_due_of_step(step, until, awaiting_retry)) and (first is None or due.at < first.at):
+        # Asking only for what is due at its earliest time spares sorting a long backlog for each of its rows.
+        due = _first_due_of_step(step, at, awaiting_retry) or _first_due_of_step(step, until, awaiting_retry)
+        if due and (first is None or due.at < first.at):
             first = due
     return first
 
@@ -244,7 +246,7 @@ def _earliest_times_query(queues: tuple[Queue, ...]) -> tuple[list[Step], str]:
         for step in import_module(f"{app.name}.steps").STEPS
         if step.queue in queues
     ]
-    subqueries = [step.in_order().values(step.field)[:1].query.sql_with_params() for step in steps]
+    subqueries = [step.in_order().order_by(step.field).values(step.field)[:1].query.sql_with_params() for step in steps]
     select = "SELECT " + ", ".join(f"({sql})" for sql, _ in subqueries)
     parameters = [value for _, values in subqueries for value in values]
     return steps, connection.ops.compose_sql(select, parameters).replace("%", "%%")  # type: ignore[attr-defined]
