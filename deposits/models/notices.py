@@ -39,7 +39,11 @@ class Notice(models.Model):
 
     class Meta:
         ordering = ["-pk"]
-        indexes = [models.Index(fields=["participant"], condition=Q(mail_at__isnull=False), name="unmailed_notices")]
+        indexes = [
+            models.Index(
+                fields=["participant"], condition=Q(kind="receipt", mail_at__isnull=False), name="unmailed_receipts"
+            )
+        ]
         constraints = [models.UniqueConstraint("participant", "position", name="one_notice_per_position")]
         triggers = [fixed("participant_id", "kind", "at", "subject", "text", "url")]
 

@@ -1,7 +1,7 @@
 """Bidding through the API: from finding a round to reading the award, bad requests and retries."""
 
 import pytest
-from django.db import connection
+from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
@@ -10,6 +10,7 @@ from auctions.models import BidRevision, Round
 from deposits.actions.participants import suspend_participant
 from tests.support import build
 from tests.support.clients import Api, errors
+from tra_portal.database import base
 from tra_portal.database.pipeline import Pipeline
 from tra_portal.models import AuditEntry, IdempotencyRecord
 
@@ -171,6 +172,23 @@ def test_a_round_that_is_a_draft_or_is_not_there_is_not_found_by_any_write(api, 
         ]
         assert [(answer.status_code, draft.key in answer.text) for answer in answers] == [(404, False)] * 5
     assert not AuditEntry.objects.filter(action="refuse_bid").exists()
+
+
+@pytest.mark.parametrize("keeps_to_indexes", [True, False], ids=["as served", "control"])
+def test_a_bid_planned_on_empty_tables_scans_none_that_bids_fill(api, bids, monkeypatch, keeps_to_indexes):
+    monkeypatch.setattr(base, "_SETTINGS", dict(base._SETTINGS))
+    if keeps_to_indexes:
+        base.keep_to_indexes()
+    api.put(f"{bids}NY-ON/", BID, key="first")
+    connection.cursor().execute("VACUUM ANALYZE auctions_bidrevision, tra_portal_idempotencyrecord")
+    connection.close()
+    with transaction.atomic(), connection.cursor() as cursor:
+        assert api.put(f"{bids}ON-NY/", BID, key="second").status_code == 200
+        cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
+        cursor.execute("SELECT relname FROM pg_stat_xact_user_tables WHERE seq_scan > 0 AND n_tup_ins > 0")
+        scanned = cursor.fetchall()
+    connection.close()
+    assert (scanned == []) is keeps_to_indexes
 
 
 def test_a_submission_takes_the_same_queries_and_round_trips_however_many_paths_it_has(api, bids, monkeypatch):

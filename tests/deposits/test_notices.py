@@ -4,7 +4,7 @@ from smtplib import SMTPRecipientsRefused
 from threading import Event
 from unittest.mock import Mock
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.urls import reverse
 
 from auctions.actions.advisories import issue_advisory
@@ -155,3 +155,24 @@ def test_a_deposit_that_is_written_down_is_notified_and_shown_as_new_until_it_is
     assert page.count(">new</span>") == 1
     browser.get(reverse("notices"))
     assert ">new</span>" not in browser.get("/dashboard/").text
+
+
+def test_a_mail_reads_none_of_the_backlog_that_others_bids_left(alice, bob):
+    def receipts(participant, count, mail_at):
+        shared = {"participant": participant, "kind": Notice.Kind.RECEIPT, "at": now, "mail_at": mail_at}
+        return Notice.objects.bulk_create(Notice(**shared) for _ in range(count))
+
+    now = clock.now()
+    Notice.objects.update(mail_at=None)
+    receipts(alice, 3000, None)
+    connection.cursor().execute("VACUUM ANALYZE deposits_notice")  # As before a close, when nothing waits.
+    receipts(bob, 3000, now + GATHER_RECEIPTS)
+    due = receipts(alice, 3, now)
+    connection.close()  # A new connection counts from zero.
+    with transaction.atomic(), connection.cursor() as cursor:
+        assert schedule.run_due(Queue.MAIL)
+        cursor.execute(
+            "SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables WHERE relname = 'deposits_notice'"
+        )
+        assert cursor.fetchone()[0] < 100
+    assert not Notice.objects.filter(pk__in=[notice.pk for notice in due], mail_at__isnull=False).exists()

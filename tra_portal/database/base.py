@@ -26,6 +26,14 @@ _SETTINGS = {
 _this_thread = threading.local()
 
 
+def keep_to_indexes() -> None:
+    """Have this process's new connections use an index wherever there is one.
+
+    A prepared statement keeps its plan. One made while a table was small would scan it whole while a close fills it.
+    """
+    _SETTINGS["enable_seqscan"] = "off"
+
+
 class _ThreadsConnections(list[psycopg.Connection]):
     """Closes a thread's connections when the thread ends, as a web server's idle ones do. Django leaves them open."""
 

@@ -7,6 +7,7 @@ import django
 from django.core.handlers.wsgi import WSGIHandler
 from django.urls import get_resolver
 
+from tra_portal.database.base import keep_to_indexes
 from tra_portal.runner import garbage
 
 if TYPE_CHECKING:
@@ -45,6 +46,7 @@ def load_django(*, takes_bids: bool) -> WSGIHandler:
 
 def front() -> "Front":
     """Make the application that owns the port."""
+    keep_to_indexes()
     application = load_django(takes_bids=True)
     from tra_portal.serving.front import Front
 

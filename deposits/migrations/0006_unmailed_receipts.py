@@ -17,7 +17,9 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="notice",
             index=models.Index(
-                condition=models.Q(("mail_at__isnull", False)), fields=["participant"], name="unmailed_notices"
+                condition=models.Q(("kind", "receipt"), ("mail_at__isnull", False)),
+                fields=["participant"],
+                name="unmailed_receipts",
             ),
         ),
     ]
