@@ -1,6 +1,6 @@
 """A path's clearing prices beside what its rights paid."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -83,15 +83,22 @@ def _histories(since: date, until: date, paths: Sequence[Path] | None) -> defaul
     histories: defaultdict[str, PathHistory] = defaultdict(PathHistory)
     paths = list(Path.objects.all()) if paths is None else paths
     by_id = {path.pk: path for path in paths}
-    paid = {}
+    paid_cents: defaultdict[str, Counter[date]] = defaultdict(Counter)  # By path name, and then by month.
+    paid_hours: defaultdict[str, Counter[date]] = defaultdict(Counter)
     for path_month in _path_months(list(by_id), since, until):
-        path = by_id[path_month.path_id]
-        histories[path.name].months.append(path_month)
-        paid[path.name, path_month.month] = path_month.paid_cents, path_month.hours
+        name = by_id[path_month.path_id].name
+        histories[name].months.append(path_month)
+        paid_cents[name][path_month.month] = path_month.paid_cents
+        paid_hours[name][path_month.month] = path_month.hours
     for price in prices_since(since, paths):
-        paid_cents, paid_hours = zip(*(paid.get((price.path, month), (0, 0)) for month in price.months), strict=True)
-        histories[price.path].auctions.append(PastAuction(price, sum(paid_cents), sum(paid_hours)))
+        months = price.months
+        cents, hours = _sum_of(paid_cents[price.path], months), _sum_of(paid_hours[price.path], months)
+        histories[price.path].auctions.append(PastAuction(price, cents, hours))
     return histories
+
+
+def _sum_of(by_month: Counter[date], months: Sequence[date]) -> int:
+    return sum(map(by_month.__getitem__, months))
 
 
 @prepared

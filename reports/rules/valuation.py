@@ -109,8 +109,11 @@ def _payout(months: Sequence[Month], term_hours: int) -> Payout | None:
     priced = [month for month in months if month.hours]
     if not priced:
         return None
-    paid_cents = sum(month.paid_cents for month in priced)
-    return Payout(priced[0].month, priced[-1].month, paid_cents, sum(month.hours for month in priced), term_hours)
+    paid_cents = hours = 0
+    for month in priced:
+        paid_cents += month.paid_cents
+        hours += month.hours
+    return Payout(priced[0].month, priced[-1].month, paid_cents, hours, term_hours)
 
 
 def _part(whole: Payout, paid_cents: int, hours: int) -> Payout | None:

@@ -3,6 +3,7 @@
 from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
+from django.utils.functional import cached_property
 
 from auctions.models import Path, Zone
 from auctions.rules.zones import HOME
@@ -152,7 +153,7 @@ class PathMonth(models.Model):
     def __str__(self) -> str:
         return f"{self.path}, {self.month:%B %Y}"
 
-    @property
+    @cached_property
     def paid_cents(self) -> int:
         """Give what 1 MW earned over the whole month."""
         return sum(self.cents_by_hour)
