@@ -64,7 +64,7 @@ def test_value_gives_the_shared_cases(shared, tmp_path):
         assert warnings == ""
 
 
-def test_value_warns_and_refuses(shared, tmp_path):
+def test_value_warns_and_refuses(shared):
     data = shared / "data"
     assert "2019-04-13 hours 1 to 8, 19 to 24" in value(data / "prices-2019", "--path", "ON-NY")[1]
     assert "pre-dispatch" in value(data / WORKBOOK, "--path", "on-ny", "--date", "2025-07-28")[1]

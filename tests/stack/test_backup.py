@@ -72,7 +72,6 @@ def test_a_running_market_is_restored_elsewhere_and_its_books_and_proofs_hold(tm
     new = {"TRA_DATA_DIR": str(tmp_path / "new")}
     with running("demo", sample_copy()) as old:
         trader = old.logins["participants"][0]
-        operator = old.logins["operator"]
         [round] = old.get("rounds/?status=open")["results"]
         route = f"rounds/{round['id']}/"
         (receipt := tmp_path / "receipt.json").write_text(

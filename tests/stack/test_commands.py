@@ -149,7 +149,7 @@ def test_clear_refuses_with_one_message(clear, row, message):
     assert f"bids.csv, {message}" in result.stderr
 
 
-def test_from_a_wheel_the_admins_template_is_found_once(wheel, tmp_path):
+def test_from_a_wheel_the_admins_template_is_found_once(wheel):
     """It extends Django's own of the same name. Found twice, it extended itself, and showed its banners twice."""
     script = (
         "import django; django.setup(); from django.template import engines; "

@@ -55,7 +55,7 @@ def test_two_factor_with_a_code_or_a_recovery_code_each_used_once(alice):
     assert ended_at(sign_in(Client(), "alice")) == "/dashboard/"
 
 
-def test_outside_a_sandbox_an_operator_does_nothing_without_a_second_factor(operator, settings, capsys):
+def test_outside_a_sandbox_an_operator_does_nothing_without_a_second_factor(operator, settings):
     settings.OPERATORS_NEED_TWO_FACTOR = True
     client, thief = Client(), Client()
     assert (
