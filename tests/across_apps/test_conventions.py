@@ -19,7 +19,7 @@ from tra_portal import clock
 from tra_portal.api.base import Resource
 
 ROOT = Path(__file__).parents[2]
-# These are safe to call anywhere too, but do their work in one statement, several transactions, or other actions'.
+# These actions open no transaction: they do their work in one statement, several transactions, or other actions'.
 SEVERAL_TRANSACTIONS = {
     "book_auction",
     "close_and_clear",

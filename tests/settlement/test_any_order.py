@@ -244,8 +244,8 @@ def state_after(events):
 def test_the_money_is_right_in_any_order(empty_the_market, monkeypatch):
     # Hypothesis also draws the constants of whichever modules are loaded, so a seed alone would not fix the walks.
     monkeypatch.setattr(providers, "_get_local_constants", providers.Constants)
-    # A walk takes too long to shrink. A failure prints what happened, day by day.
     seen = Counter()
+    # A walk takes too long to shrink. A failure prints what happened, day by day.
     run_state_machine_as_test(
         seed(SEED)(lambda: AnyOrder(empty_the_market, seen)),
         settings=settings(max_examples=WALKS, stateful_step_count=STEPS, phases=[Phase.generate]),

@@ -19,7 +19,7 @@ from tra_portal.database.backup_files import reading_backup
 from tra_portal.rules.refusals import Refusal
 from tra_portal.signing import keyring
 
-# One small, simulated market for each schema that was released. Add one with each new migration, and remove none.
+# One small, simulated market for each schema that was released. Remove none.
 RELEASED = sorted(Path(__file__).with_name("released").glob("*.zip"))
 BID = {"laminations": [{"price": "0.05", "quantity": 7}]}
 
