@@ -7,7 +7,7 @@ from django.test import Client
 
 from auctions.actions.past_prices import import_past_prices
 from auctions.formats.past_prices import read_past_prices
-from tests.support import build, clients
+from tests.support import build
 from tests.support.build import OPERATOR, bid, travel
 from tests.support.checks import at_once, refused
 from tests.support.clients import Api, browser, errors
@@ -163,7 +163,7 @@ def test_if_none_match_on_a_portfolio_replaces_nothing(alice, open_round):
         )
 
     standing = bid(alice, open_round, "ON-NY", (5, 7))
-    assert clients.errors(send("*", "ON-MICH", "on-ny")) == (412, [("bid_changed", "ON-NY")])
+    assert errors(send("*", "ON-MICH", "on-ny")) == (412, [("bid_changed", "ON-NY")])
     assert send('"some tag"', "ON-NY").status_code == 400
     assert [placed.revision for placed in open_round.book.all()] == [standing]
     assert send("*", "ON-MICH").status_code == 200

@@ -18,6 +18,7 @@ from tests.support.desk import Desk, book
 from tests.support.sign_in import ended_at, logged, mailed_link, sign_in
 from tests.support.state import alerts
 from tra_portal.actions.users import set_access
+from tra_portal.actors import Actor
 from tra_portal.models import OutgoingMail, User
 
 BID = {"laminations": [{"price": "731.19", "quantity": 37}]}
@@ -85,7 +86,7 @@ def test_an_invitation_ends_with_time_or_with_its_senders_role(alice, operator, 
 
 def test_an_invitation_is_used_once_even_at_once(alice):
     invitation = invite(actor=build.actor(alice), participant=alice, email="x@example.com", role="trader")
-    visitor = build.Actor("visitor", "web")
+    visitor = Actor("visitor", "web")
     jobs = [
         lambda name=name: accept_invitation(actor=visitor, invitation=invitation, username=name, password=PASSWORD)
         for name in "ab"
@@ -103,7 +104,7 @@ def test_joining_does_not_deadlock_with_an_operator_adding_a_user(alice, monkeyp
         return call
 
     invitation = invite(actor=build.actor(alice), participant=alice, email="x@example.com", role="trader")
-    visitor = build.Actor("visitor", "web")
+    visitor = Actor("visitor", "web")
     for name in ("save_new_user", "lock_participant"):
         monkeypatch.setattr(members, name, pausing(getattr(members, name)))
     users = at_once(

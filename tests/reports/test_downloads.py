@@ -9,6 +9,8 @@ from django.test import Client
 from drf_spectacular.generators import SchemaGenerator
 
 from auctions.actions import limits
+from auctions.models import Path
+from auctions.models.limits import Restriction
 from reports import documents
 from reports.models import Report
 from tests.support import build
@@ -109,8 +111,8 @@ def test_csv_from_a_page_is_marked_for_excel_if_it_has_accents_and_a_programs_ne
     build.capability("ON-NY", 400)
     restriction = {"kind": "outage", "available_mw": 0, "reason": "Entretien à Québec"}
     period = {"starts_at": build.est("2026-08-02 00:00"), "ends_at": build.est("2026-08-03 00:00")}
-    path = build.Path.objects.get(name="ON-NY")
-    limits.add_restrictions(actor=OPERATOR, rows=[limits.Restriction(path=path, **restriction, **period)])
+    path = Path.objects.get(name="ON-NY")
+    limits.add_restrictions(actor=OPERATOR, rows=[Restriction(path=path, **restriction, **period)])
     build.short_term(offers={"ON-NY": 5})
     build.sweep()
     address = f"/reports/{Report.objects.get().pk}/?format=csv"

@@ -6,7 +6,7 @@ from auctions.models import Path
 from settlement.actions import assignments
 from settlement.models import Assignment
 from settlement.queries.rights import spans
-from tests.support import build, state
+from tests.support import build
 from tests.support.build import OPERATOR, actor, cents, day, travel
 from tests.support.checks import refused
 from tests.support.clients import Api, browser
@@ -89,5 +89,5 @@ def test_an_operator_enters_an_application_that_came_on_paper(holder, bob, opera
     months = {"first_month": "2026-08", "last_month": "2026-08"}
     browser(operator).post("/admin/settlement/assignment/add/", rights | form | months)
     build.travel("2026-07-13 00:00")
-    assert state.held(bob) == {("ON-NY", "2026-08"): 3}
+    assert held(bob) == {("ON-NY", "2026-08"): 3}
     assert holder.notices.filter(subject__contains="awaits the assignee").count() == 2

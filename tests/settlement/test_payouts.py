@@ -14,7 +14,7 @@ from settlement.actions.interruptions import cancel_interruption, record_interru
 from settlement.actions.market_data import import_market_data
 from settlement.models import Adjustment, Line, Statement, TradingDay
 from settlement.queries.statements import hours_of
-from tests.support import build, state
+from tests.support import build
 from tests.support.build import OPERATOR, cents, est, import_hours, travel, win
 from tests.support.checks import refused
 from tests.support.clients import browser
@@ -203,7 +203,7 @@ def test_an_adjustment_to_a_purchase_counts_on_its_path(holder, operators):
     about = {"statement": holder.statements.get(), "path": Path.objects.get(name="ON-NY")}
     approve(actor=operators[1], proposal=propose_adjustment(actor=operators[0], amount_cents=700, reason="x", **about))
     travel("2026-07-31 12:00")
-    assert state.balance("clearing", path="ON-NY") == -700
+    assert balance("clearing", path="ON-NY") == -700
 
 
 def test_adjustments_to_a_purchase_are_billed_once_even_after_its_last_statement(holder, operators):

@@ -7,8 +7,8 @@ from threading import Event
 import pytest
 from playwright.sync_api import expect
 
-from tests.stack.test_browser import violations
 from tests.support import report_site
+from tests.support.accessibility import violations
 from tests.support.portal import eventually, run, running
 from tests.support.sign_in import code
 from tests.support.takeovers import as_workbook

@@ -16,6 +16,7 @@ from tests.support import build
 from tests.support.clients import Api, errors
 from tests.support.portal import eventually
 from tests.support.state import status
+from tra_portal import clock
 from tra_portal.actions import pulses
 from tra_portal.database import standby
 from tra_portal.models import Alert, Pulse, StepFailure
@@ -42,7 +43,7 @@ def test_a_threads_connection_ends_with_the_thread(other):
     pids = []
 
     def work():
-        build.clock.now()
+        clock.now()
         pids.append(connection.connection.info.backend_pid)
 
     gc.disable()  # As good as off in the portal's own processes.
@@ -106,7 +107,7 @@ def test_there_is_no_pulse_without_the_signing_key(market, settings, tmp_path):
 
 def test_a_database_that_takes_no_more_connections_is_not_ready(other, monkeypatch):
     other.execute("CREATE ROLE crowded_out LOGIN CONNECTION LIMIT 0")
-    build.clock.now()  # This connection still works.
+    clock.now()  # This connection still works.
     monkeypatch.setitem(connection.settings_dict["OPTIONS"], "user", "crowded_out")
     answer = Client().get("/ready/")
     monkeypatch.undo()
