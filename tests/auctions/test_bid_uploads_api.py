@@ -4,11 +4,11 @@ import io
 
 import pytest
 import xlsxwriter
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test.client import MULTIPART_CONTENT
 
 from tests.support.clients import Api, errors
 from tests.support.desk import Desk, book
+from tests.support.tables import upload
 
 CLEAN = "path,price,quantity\nON-NY,1250.50,25\nON-NY,900.00,60\nMICH-ON,3.00,7\n"
 BOOK = {"MICH-ON": [(300, 7)], "ON-NY": [(125050, 25), (90000, 60)]}
@@ -30,15 +30,11 @@ def spoilt(change):
     return workbook(["path", "price", "mw"], ["ON-NY", 2, 1], ["ON-NY", 1, 2], change=change)
 
 
-def as_upload(content):
-    return SimpleUploadedFile("bids.csv", content.encode() if isinstance(content, str) else content)
-
-
 @pytest.fixture
 def send(alice, open_round):
     api = Api(alice)
     return lambda content, query="": api.post(
-        f"rounds/{open_round.pk}/bids/{query}", {"file": as_upload(content)}, content_type=MULTIPART_CONTENT
+        f"rounds/{open_round.pk}/bids/{query}", {"file": upload(content)}, content_type=MULTIPART_CONTENT
     )
 
 
@@ -119,7 +115,7 @@ def test_an_export_comes_back_unchanged(send, alice, open_round, kind):
         assert sorted(receipt["id"] for receipt in send(content).json()["results"]) == sorted(
             receipt["id"] for receipt in receipts
         )
-        assert "nothing to send" in desk.upload(file=as_upload(content))
+        assert "nothing to send" in desk.upload(file=upload(content))
     template = desk.client.get(f"{desk.url}table/?blank&format=csv").getvalue()
     assert template.split() == [b"path,price,quantity", b"MICH-ON,,", b"ON-MICH,,", b"ON-NY,,"]
 
@@ -135,7 +131,7 @@ def test_a_dry_run_in_the_body_is_refused_and_one_in_the_query_leaves_its_key_un
     bids = {"bids": [{"path": "ON-NY", "laminations": [{"price": "1.00", "quantity": 1}]}]}
     refused = [
         api.post(route, bids | {"dryRun": True}),
-        api.post(route, {"file": as_upload(CLEAN), "dry_run": "true"}, content_type=MULTIPART_CONTENT),
+        api.post(route, {"file": upload(CLEAN), "dry_run": "true"}, content_type=MULTIPART_CONTENT),
     ]
     assert [errors(response) for response in refused] == [(400, [("unknown_parameter", None)])] * 2
     assert api.post(f"{route}?dry_run=True", bids, key="one").status_code == 200

@@ -13,6 +13,7 @@ from settlement.models import DataImport, Reading
 from settlement.queries.market_data import market_day
 from tests.support.build import OPERATOR, day
 from tests.support.checks import refused
+from tests.support.tables import run
 from tra_portal.rules.refusals import Refusal
 
 XML = "constructed_DAHourlyIntertieLMP_20250728.xml"
@@ -21,9 +22,7 @@ TABLE = "date,hour,zone,congestion_price\n2025-07-28,1,NY,1250.50\n2025-07-28,2,
 
 
 def value(*arguments):
-    output, warnings = io.StringIO(), io.StringIO()
-    call_command("value", *map(str, arguments), "--json", stdout=output, stderr=warnings)
-    return json.loads(output.getvalue()), warnings.getvalue()
+    return run("value", *arguments)
 
 
 def load(*contents, **options):

@@ -5,7 +5,6 @@ import io
 import re
 
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test.client import MULTIPART_CONTENT
 from pypdf import PdfReader
 
@@ -18,6 +17,7 @@ from tests.support.build import cents, travel
 from tests.support.clients import Api, browser, errors
 from tests.support.crawl import crawl
 from tests.support.state import held
+from tests.support.tables import upload
 
 
 def table(response):
@@ -165,10 +165,6 @@ def test_users_text_stays_text_in_a_spreadsheet(alice, operator):
     [row] = table(browser(operator).get("/admin/settlement/item/?kind__exact=payment&format=csv"))
     assert row["Participant"] == "'=HYPERLINK(1)"
     assert row["Amount"] == "-5.00"
-
-
-def upload(content=TABLE, name="prices.csv"):
-    return SimpleUploadedFile(name, content.encode() if isinstance(content, str) else content)
 
 
 def test_importing_in_the_admin_and_by_api(operator):
