@@ -15,7 +15,7 @@ from deposits.queries.deposits import position, position_queries
 from settlement.fragments.adjustments import bill_adjustments
 from settlement.fragments.charges import charge, watch_due_date
 from settlement.fragments.invoices import issue_invoice
-from settlement.fragments.ledger import lock_books
+from settlement.fragments.ledger import books_lock_query, lock_books
 from settlement.fragments.months import plan_days
 from settlement.fragments.returns import credit_excess_cash
 from settlement.fragments.standing import bring_up_to_date
@@ -44,6 +44,7 @@ def book_auction(*, auction: Auction) -> None:
 @transaction.atomic
 def _book_next_bidder(auction_id: int) -> bool:
     """Charge one bidder, opening the booking before the first and finishing it after the last. Say if more remain."""
+    read_ahead(books_lock_query(), _standing_booking.query(auction_id), _uncancelled_rounds.query(auction_id))
     lock_books()
     booking = next(iter(_standing_booking(auction_id)), None)
     if booking and not booking.uncharged_ids:

@@ -15,11 +15,13 @@ from tra_portal import clock
 from tra_portal.database import locks
 from tra_portal.database.inserts import insert_later
 from tra_portal.database.needs import Need, needs
+from tra_portal.database.pipeline import Query
 from tra_portal.database.prepared import execute_later
 from tra_portal.fragments.alerts import close_alerts, raise_alert
 from tra_portal.rules.market_time import month_start
 from tra_portal.rules.money import dollars
 
+_LOCK = "books"
 # The id of the entry that this connection saved last. Its lines can then be sent without waiting to hear it.
 _ENTRY_ID = f"(SELECT currval(pg_get_serial_sequence('{Entry._meta.db_table}', 'id')))"
 _ADD_LINES = f"""
@@ -46,7 +48,13 @@ def lock_books() -> None:
 
     That is what makes invoice numbers gapless. Bidding never takes it.
     """
-    locks.hold("books")
+    locks.hold(_LOCK)
+
+
+@needs()
+def books_lock_query() -> Query:
+    """Give the query that `lock_books` runs."""
+    return locks.hold_query(_LOCK)
 
 
 @needs(Need.BOOKS)

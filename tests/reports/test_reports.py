@@ -116,7 +116,8 @@ def test_the_pre_auction_report_is_out_30_days_ahead_and_is_reissued_only_if_the
     assert latest("pre_auction").version == 2
     assert everything() == issued
     assert "has replaced it" in Client().get(report.get_absolute_url()).text
-    assert b"<f>" not in b"".join(map(zipfile.ZipFile(io.BytesIO(issued[3])).read, ["xl/worksheets/sheet5.xml"]))
+    workbook = zipfile.ZipFile(io.BytesIO(issued[3]))
+    assert b"<f>" not in b"".join(map(workbook.read, workbook.namelist()))
     assert (
         CalamineWorkbook.from_filelike(io.BytesIO(issued[3]))
         .get_sheet_by_name("About")

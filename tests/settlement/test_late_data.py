@@ -88,6 +88,6 @@ def test_a_key_for_data_imports_and_does_nothing_else(operator):
     }
 
 
-def test_only_finance_makes_a_key_for_data(alice):
+def test_a_participant_cannot_make_a_key_for_data(alice):
     with refused("invalid_choice"):
         Api(alice, scope="data")

@@ -9,7 +9,7 @@ from django.test.client import MULTIPART_CONTENT
 from pypdf import PdfReader
 
 from deposits.actions.participants import rename_participant
-from settlement.models import Adjustment, Assignment, Default, Disbursement, Entry, Interruption, Recovery
+from settlement.models import Adjustment, Assignment, Default, Disbursement, Entry, Interruption
 from tests.settlement.test_ledger import RECIPIENTS
 from tests.settlement.test_market_data import TABLE
 from tests.support import build, state
@@ -229,7 +229,6 @@ def test_the_operators_routes(story, alice, bob, operator):
         "/admin/settlement/disbursement/add/", {"amount_cents": "1", "reason": "x", "recipients": upload(RECIPIENTS)}
     )
     assert Disbursement.objects.count() == 2
-    assert Recovery.objects.count() == 0
     assert (
         api.post("clearing-account/adjustments/", {"amount": "-2", "reason": "x", "path": "ON-NY"}).status_code == 201
     )

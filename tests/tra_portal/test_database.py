@@ -19,7 +19,7 @@ from tra_portal import clock
 from tra_portal.database import locks
 from tra_portal.database.inserts import insert, insert_later, update_later
 from tra_portal.database.instances import unsaved
-from tra_portal.database.pipeline import Query
+from tra_portal.database.pipeline import CALLS_BETWEEN_PLANS, Query
 from tra_portal.database.prepared import execute_later, fetch, prepared, read_ahead
 
 
@@ -91,6 +91,23 @@ def test_a_prepared_statement_is_prepared_again_after_a_column_changes_its_type(
     with pytest.raises(NotSupportedError):
         fetch("SELECT word FROM words")
     assert fetch("SELECT word FROM words") == [("a",)]
+    connection.close()
+
+
+def test_a_plan_made_for_an_empty_table_does_not_outlast_a_batch_that_fills_it(market):
+    def scans_for_one_row():
+        scans = "SELECT seq_scan FROM pg_stat_xact_user_tables WHERE relname = 'numbers'"
+        [(before,)] = fetch(scans)
+        fetch("SELECT FROM numbers WHERE number = %s", 1)
+        return fetch(scans)[0][0] - before
+
+    connection.close()
+    with transaction.atomic():
+        connection.cursor().execute("CREATE TEMPORARY TABLE numbers (number int PRIMARY KEY); ANALYZE numbers")
+        assert scans_for_one_row() == 1
+        for number in range(CALLS_BETWEEN_PLANS):
+            fetch("INSERT INTO numbers VALUES (%s)", number)
+        assert scans_for_one_row() == 0
     connection.close()
 
 

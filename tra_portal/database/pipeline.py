@@ -22,6 +22,9 @@ from psycopg.types.json import set_json_loads
 Rows = list[Any]
 Receiver = Callable[[Rows], object]
 
+# A plan made for an empty table scans it whole, and a batch can fill the table long before it is next analysed.
+CALLS_BETWEEN_PLANS = 5000
+
 
 class Query(NamedTuple):
     """A statement and its values. The SQL has to be one of a fixed few, since each connection keeps its plan."""
@@ -67,6 +70,7 @@ class Pipeline:
     def __init__(self, connection: psycopg.Connection) -> None:
         self.waiting: list[_Call | bytes] = []  # Bytes are a command, such as COMMIT, which is not prepared.
         self._connection = connection
+        self._calls_on_these_plans = 0
         self._statements: dict[str, _Statement] = {}
         self._names = (f"tra_{number}".encode() for number in count())
         self._adapters = AdaptersMap(connection.adapters)
@@ -83,7 +87,12 @@ class Pipeline:
 
     def add(self, query: Query, receive: Receiver | None) -> None:
         """Have a statement wait to be sent."""
-        self._append(self._call(query, receive))
+        call = self._call(query, receive)
+        self._calls_on_these_plans += 1
+        if self._calls_on_these_plans > CALLS_BETWEEN_PLANS:
+            self._calls_on_these_plans = 0
+            self._append(b"DISCARD PLANS")
+        self._append(call)
 
     def add_command(self, sql: str) -> None:
         """Have a command that controls the transaction, such as SAVEPOINT, wait to be sent."""
