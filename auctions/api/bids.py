@@ -245,7 +245,7 @@ class Bids(Resource):
 
     @contextmanager
     def _audited(self) -> Iterator[None]:
-        """Audit any refusal in the block, unless this is a dry run. In a draft round it becomes a 404."""
+        """Audit any refusal in the block, unless this is a dry run. If the round is missing or a draft, raise 404."""
         if not self._is_dry_run:
             mark_as_bid()
         try:

@@ -25,7 +25,7 @@ _PUT_IN_BOOK = f"""
 
 @needs(Need.SHARED_ROUND, Need.PARTICIPANT)
 def put_in_book(bids: Sequence[BidRevision]) -> None:
-    """Make bids whose receipts are issued the standing ones on their paths."""
+    """Put bids in the book, each in place of any earlier one on its path. Call it after `issue_receipts`."""
     execute_later(_PUT_IN_BOOK, [bid.reference for bid in bids])
 
 

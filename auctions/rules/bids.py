@@ -96,7 +96,7 @@ def read_bid(entries: Sequence[LaminationEntry], *, offered_mw: int | None, hour
 
 
 def _plainly_in_order(entries: Sequence[LaminationEntry]) -> tuple[Lamination, ...]:
-    """Read all the laminations at once, if they are written as programs write them and in order. Else give none."""
+    """Give the laminations if each has a price like "12.50" and an int quantity, and they are in order; else none."""
     prices, quantities = zip(*entries, strict=True)
     prices_cents = usual_cents(prices)
     if prices_cents is None or set(map(type, quantities)) != {int}:

@@ -24,7 +24,7 @@ def open_credits(participant: Participant) -> list[Item]:
 
 
 def _of(participant: Participant, items: list[Item]) -> list[Item]:
-    """Give the items back, each with its participant already at hand."""
+    """Set each item's participant, so that reading it costs no query, and give the items."""
     for item in items:
         item.participant = participant
     return items

@@ -109,7 +109,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
             super()._commit()  # type: ignore[misc]
 
     def _savepoint(self, sid: str) -> None:
-        """Have a savepoint go with the next statement. What waits is sent first, to fail outside it if it fails."""
+        """Send any waiting statements, which belong to the outer block, and queue a savepoint for the next trip."""
         self.send_waiting()
         self._check_before(self.ops.savepoint_create_sql(sid))
         with self.wrap_database_errors:

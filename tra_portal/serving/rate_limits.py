@@ -57,7 +57,7 @@ def count(actor: Actor) -> None:
 
 
 def _untold_requests(key: str, now: float) -> int:
-    """Count a request against its allowance, and give 0. If none is left, give how many Redis is now to be told of."""
+    """Give how many requests to add to the count in Redis now, which is 0 while the local allowance lasts."""
     with _lock:
         if (allowance := _allowances.get(key)) is None:
             return 1
