@@ -94,7 +94,8 @@ def test_a_prepared_statement_is_prepared_again_after_a_column_changes_its_type(
     connection.close()
 
 
-def test_a_plan_made_for_an_empty_table_does_not_outlast_a_batch_that_fills_it(market):
+@pytest.mark.parametrize("rows_a_call", [1, CALLS_BETWEEN_PLANS])
+def test_a_plan_made_for_an_empty_table_does_not_outlast_a_batch_that_fills_it(market, rows_a_call):
     def scans_for_one_row():
         scans = "SELECT seq_scan FROM pg_stat_xact_user_tables WHERE relname = 'numbers'"
         [(before,)] = fetch(scans)
@@ -105,8 +106,8 @@ def test_a_plan_made_for_an_empty_table_does_not_outlast_a_batch_that_fills_it(m
     with transaction.atomic():
         connection.cursor().execute("CREATE TEMPORARY TABLE numbers (number int PRIMARY KEY); ANALYZE numbers")
         assert scans_for_one_row() == 1
-        for number in range(CALLS_BETWEEN_PLANS):
-            fetch("INSERT INTO numbers VALUES (%s)", number)
+        for first in range(0, CALLS_BETWEEN_PLANS, rows_a_call):
+            fetch("INSERT INTO numbers SELECT generate_series(%s::int, %s::int)", first, first + rows_a_call - 1)
         assert scans_for_one_row() == 0
     connection.close()
 

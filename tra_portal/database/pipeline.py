@@ -23,6 +23,7 @@ Rows = list[Any]
 Receiver = Callable[[Rows], object]
 
 # A plan made for an empty table scans it whole, and a batch can fill the table long before it is next analysed.
+# Each row that is inserted counts as a call, since one statement can insert thousands.
 CALLS_BETWEEN_PLANS = 5000
 
 
@@ -122,6 +123,7 @@ class Pipeline:
         except (FeatureNotSupported, InvalidSqlStatementName):
             self._statements.clear()  # A column's type has changed, or the server has dropped what was prepared.
             raise
+        self._calls_on_these_plans += sum(map(_rows_inserted, results))
         for call, result in zip(calls, results, strict=True):
             if isinstance(call, _Call) and call.receive:
                 call.receive(call.statement.rows_in(result))
@@ -194,6 +196,10 @@ def _raise_any_error(results: Sequence[PGresult]) -> None:
     for result in results:
         if result.status == ExecStatus.FATAL_ERROR:
             raise error_from_result(result)
+
+
+def _rows_inserted(result: PGresult) -> int:
+    return (result.command_tuples or 0) if (result.command_status or b"").startswith(b"INSERT") else 0
 
 
 def _unparsed(json: str | bytes) -> str | bytes:
