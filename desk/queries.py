@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from auctions.models import BidRevision, Path, Round
 from auctions.queries.bids import standing_bids, version_of
 from auctions.queries.entries import draftable_offers, read_entries
-from auctions.queries.prices import price_warnings
+from auctions.queries.prices import price_warnings, usual_mw_by_bidder
 from auctions.queries.results import already_won_warnings
 from auctions.queries.rounds import position_in
 from auctions.rules.bids import BidEntry, Lamination, entry_of, exposure_cents
@@ -82,7 +82,7 @@ def preview_of(round: Round, participant: Participant, entries: Sequence[BidEntr
     position = position_in(round, participant, now)
     total_cents = sum(change.exposure_cents for change in changes) + sum(bid.exposure_cents for bid in untouched)
     changed = {change.path: change.laminations for change in changes if change.kind != "unchanged"}
-    warnings = price_warnings(round, changed, now.date(), participant)
+    warnings = price_warnings(round, changed, now.date(), usual_mw_by_bidder([participant.pk])[participant.pk])
     remaining_cents = position.limit_cents - position.committed_elsewhere_cents(round.key) - total_cents
     outlook = outlook_of(participant, round, total_cents)
     already_won = already_won_warnings(participant, round, [path.name for path in changed])

@@ -23,6 +23,13 @@ def lock_round(round_id: int, *, shared: bool = False) -> Round:
     return round
 
 
+@needs(Need.TRANSACTION)
+def share_round_if_free(round_id: int) -> Round | None:
+    """Share a round's lock and give its row. Give None if that would mean waiting, or there is no such round."""
+    [is_taken] = locks.hold_if_free([_lock_name(round_id)], shared=True)
+    return round_with_id(round_id) if is_taken else None
+
+
 @needs()
 def shared_lock_queries(round_id: int) -> list[Query]:
     """Give the queries that `lock_round` runs to share a round's lock."""

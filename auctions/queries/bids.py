@@ -39,6 +39,16 @@ def bids_version(versions: Iterable[str]) -> str:
     return sha256(" ".join(sorted(versions)).encode()).hexdigest()[:32]
 
 
+def version_of_all(exposures: Mapping[int, BidExposure]) -> str:
+    """Give the version of the portfolio that has these exposures."""
+    return bids_version([exposure.version for exposure in exposures.values()])
+
+
+def total_cents(exposures: Mapping[int, BidExposure]) -> int:
+    """Give what a portfolio commits: the sum of its bids' exposures."""
+    return sum([exposure.exposure_cents for exposure in exposures.values()])
+
+
 def matches(versions: Collection[str] | None, actual: str) -> bool:
     """Say whether a version is among those expected. None accepts anything, and ANY_BID all but NO_BID."""
     return versions is None or actual in versions or (ANY_BID in versions and actual != NO_BID)
@@ -94,23 +104,35 @@ def standing_bids(round: Round, participant: Participant) -> QuerySet[BidRevisio
 
 def exposures_in(round: Round, participant: Participant) -> tuple[dict[int, BidExposure], bool]:
     """Give the exposures of a participant's standing bids by path id, and whether it also has any that are struck."""
-    rows = _exposure_rows(round.pk, participant.pk)
-    exposures = {path_id: BidExposure(version, cents) for path_id, version, cents, is_struck in rows if not is_struck}
-    return exposures, len(exposures) < len(rows)
+    exposures, struck_ids = exposures_by_bidder(round.pk, [participant.pk])
+    return exposures[participant.pk], participant.pk in struck_ids
 
 
-def exposures_query(round: Round, participant: Participant) -> Query:
-    """Give the query that `exposures_in` runs."""
-    return _exposure_rows.query(round.pk, participant.pk)
+def exposures_by_bidder(
+    round_id: int, participant_ids: Sequence[int]
+) -> tuple[dict[int, dict[int, BidExposure]], set[int]]:
+    """Give the exposures of standing bids by participant id and path id, and the ids of those with struck bids."""
+    exposures: dict[int, dict[int, BidExposure]] = {participant_id: {} for participant_id in participant_ids}
+    struck_ids = set()
+    for participant_id, path_id, version, cents, is_struck in _exposure_rows(round_id, participant_ids):
+        if is_struck:
+            struck_ids.add(participant_id)
+        else:
+            exposures[participant_id][path_id] = BidExposure(version, cents)
+    return exposures, struck_ids
+
+
+def exposures_query(round_id: int, participant_ids: Sequence[int]) -> Query:
+    """Give the query that `exposures_by_bidder` runs."""
+    return _exposure_rows.query(round_id, participant_ids)
 
 
 @prepared
-def _exposure_rows(round_id: int, participant_id: int) -> QuerySet[StandingBid, Any]:
-    """Give each of a participant's standing bids as its path id, version, exposure and whether it is struck."""
-    standing = StandingBid.objects.filter(round=round_id, participant=participant_id)
-    return standing.values_list(
-        "path", Cast("revision__reference", TextField()), "revision__exposure_cents", _is_struck()
-    )
+def _exposure_rows(round_id: int, participant_ids: Sequence[int]) -> QuerySet[StandingBid, Any]:
+    """Give each of some participants' standing bids as its participant and path ids, version, exposure and strike."""
+    standing = StandingBid.objects.filter(Among(F("participant"), participant_ids), round=round_id)
+    version = Cast("revision__reference", TextField())
+    return standing.values_list("participant", "path", version, "revision__exposure_cents", _is_struck())
 
 
 def standing_on(round: Round, participant: Participant, paths: Iterable[Path]) -> dict[Path, BidRevision]:
@@ -131,15 +153,31 @@ def _standing_on(round_id: int, participant_id: int, path_ids: Sequence[int]) ->
     return BidRevision.objects.filter(**in_portfolio).filter(Among(F("standing__path"), path_ids))
 
 
+def drafts_by_bidder(round_id: int, participant_ids: Sequence[int]) -> dict[int, list[Draft]]:
+    """Give some participants' drafts in a round by participant id, in no order."""
+    drafts: dict[int, list[Draft]] = {participant_id: [] for participant_id in participant_ids}
+    for draft in _drafts(round_id, participant_ids):
+        drafts[draft.participant_id].append(draft)
+    return drafts
+
+
+def drafts_query(round_id: int, participant_ids: Sequence[int]) -> Query:
+    """Give the query that `drafts_by_bidder` runs."""
+    return _drafts.query(round_id, participant_ids)
+
+
 @prepared
-def drafts_in(round_id: int, participant_id: int) -> QuerySet[Draft]:
-    """Give a participant's drafts in a round, in no order."""
-    return Draft.objects.filter(round=round_id, participant=participant_id).select_related("path").order_by()
+def _drafts(round_id: int, participant_ids: Sequence[int]) -> QuerySet[Draft]:
+    drafts = Draft.objects.filter(Among(F("participant"), participant_ids), round=round_id)
+    return drafts.select_related("path").order_by()
 
 
 def drafts_on(round_id: int, participant_id: int, path_ids: Collection[int]) -> list[Draft]:
-    """Give those of a participant's drafts in a round that are on these paths."""
-    return [draft for draft in drafts_in(round_id, participant_id) if draft.path_id in path_ids]
+    """Give those of a participant's drafts in a round that are on these paths.
+
+    The portal itself uses `drafts_by_bidder`. This stays because it was released.
+    """
+    return [draft for draft in _drafts(round_id, [participant_id]) if draft.path_id in path_ids]
 
 
 def struck_bids() -> QuerySet[StandingBid]:

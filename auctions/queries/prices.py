@@ -8,7 +8,8 @@ from operator import itemgetter
 from time import monotonic
 from typing import Any, NamedTuple
 
-from django.db.models import F, QuerySet, Value
+from django.contrib.postgres.expressions import ArraySubquery
+from django.db.models import F, Func, IntegerField, OuterRef, QuerySet, Value
 
 from auctions.models import Award, Path, PathResult, Round
 from auctions.models.results import PastPrice
@@ -92,13 +93,12 @@ _price_rows = prepared(lambda since, path_ids: _imported_and_own(since, Among(F(
 
 
 def price_warnings(
-    round: Round, bids: Mapping[Path, Sequence[Lamination]], today: date, bidder: Participant | None = None
+    round: Round, bids: Mapping[Path, Sequence[Lamination]], today: date, usual_mw: int = 0
 ) -> list[Problem]:
     """Give a warning for each price that looks like a slip, and for MW far beyond what the bidder usually asks for.
 
     Each names its path in `attr`.
     """
-    usual_mw = max((quantities[-1] for (quantities,) in _recent_quantities(bidder.pk)), default=0) if bidder else 0
     extremes = _extremes_for(round.pk, today, int(monotonic()))
     hours = round.auction.hours
     return [
@@ -107,11 +107,6 @@ def price_warnings(
         if laminations
         for code, warning in bid_warnings(laminations, hours, extremes.get(path.name, []), usual_mw)
     ]
-
-
-def warning_query(bidder: Participant) -> Query:
-    """Give the query that `price_warnings` runs for a bidder."""
-    return _recent_quantities.query(bidder.pk)
 
 
 @lru_cache(maxsize=8)
@@ -123,8 +118,22 @@ def _extremes_for(round_id: int, today: date, second: int) -> dict[str, Past]:
     return {path: extremes_of(sales) for path, sales in past.items()}
 
 
+def usual_mw_by_bidder(participant_ids: Sequence[int]) -> dict[int, int]:
+    """Give, by participant id, the most MW that each asked for in its latest bids in rounds that have cleared, or 0."""
+    return {participant_id: max(asked_mw, default=0) for participant_id, asked_mw in _recent_mw(participant_ids)}
+
+
+def usual_mw_query(participant_ids: Sequence[int]) -> Query:
+    """Give the query that `usual_mw_by_bidder` runs."""
+    return _recent_mw.query(participant_ids)
+
+
 @prepared
-def _recent_quantities(participant_id: int) -> QuerySet[Award, tuple[list[int]]]:
-    """Give the quantities of each of a participant's latest bids in rounds that have cleared."""
-    awards = Award.with_void.filter(participant=participant_id).order_by("-pk")
-    return awards.values_list("bid__quantities_mw")[:RECENT_BIDS]
+def _recent_mw(participant_ids: Sequence[int]) -> QuerySet[Participant, tuple[int, list[int]]]:
+    """Give each participant's id, with the MW in all of each of its latest bids in rounds that have cleared."""
+    last_quantity = Func(
+        "bid__quantities_mw", template="%(expressions)s[cardinality(%(expressions)s)]", output_field=IntegerField()
+    )
+    awards = Award.with_void.filter(participant=OuterRef("pk")).order_by("-pk")
+    participants = Participant.objects.filter(Among(F("pk"), participant_ids)).order_by()
+    return participants.values_list("pk", ArraySubquery(awards.values_list(last_quantity)[:RECENT_BIDS]))

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from deposits.models import Deposit, Participant
 from tra_portal.database.needs import Need, needs
 from tra_portal.database.pipeline import Query
-from tra_portal.database.prepared import prepared
+from tra_portal.database.prepared import Among, prepared
 
 
 @needs(Need.TRANSACTION)
@@ -27,6 +27,17 @@ def lock_participants(ids: QuerySet | Collection[int]) -> list[int]:
     """Lock many participants with one query, in the order of their ids, and give the ids."""
     participants = Participant.objects.filter(pk__in=ids).select_for_update(no_key=True)
     return list(participants.order_by("pk").values_list("pk", flat=True))
+
+
+@needs(Need.TRANSACTION)
+def lock_free_participants(ids: Collection[int]) -> list[Participant]:
+    """Lock those of these participants that nobody else has locked, and give their rows as they then stand."""
+    return _select_unlocked(list(ids))
+
+
+@prepared
+def _select_unlocked(ids: Collection[int]) -> QuerySet[Participant]:
+    return Participant.objects.select_for_update(no_key=True, skip_locked=True).filter(Among(F("pk"), ids)).order_by()
 
 
 @prepared

@@ -45,6 +45,25 @@ def notify_each(
 ) -> None:
     """Create a notice for each of several participants, with a text of its own. `texts` is by participant id."""
     at = at or clock.now()
+    insert_later(
+        [new_notice(pk, kind, subject=subject, text=text, url=url, at=at, **data) for pk, text in texts.items()]
+    )
+
+
+@needs()
+def new_notice(
+    participant_id: int, kind: Notice.Kind, *, subject: str, text: str, url: str, at: datetime, **data: object
+) -> Notice:
+    """Make an unsaved notice, for a caller that saves many with one statement."""
     mail_at = at + GATHER_RECEIPTS if kind == Notice.Kind.RECEIPT else at
-    common_fields = {"kind": kind, "at": at, "subject": subject, "url": url, "data": data, "mail_at": mail_at}
-    insert_later([unsaved(Notice, participant_id=pk, text=text, **common_fields) for pk, text in texts.items()])
+    return unsaved(
+        Notice,
+        participant_id=participant_id,
+        kind=kind,
+        at=at,
+        subject=subject,
+        text=text,
+        url=url,
+        data=data,
+        mail_at=mail_at,
+    )

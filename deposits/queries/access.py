@@ -1,5 +1,6 @@
 """Reads of who has access: API keys, members, invitations and the audit log."""
 
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from operator import or_
 
@@ -10,7 +11,7 @@ from django.utils import timezone
 from deposits.models import ApiKey, Invitation, Membership, Participant
 from deposits.models.access import digest_of
 from tra_portal.actors import Actor
-from tra_portal.database.prepared import prepared
+from tra_portal.database.prepared import Among, prepared
 from tra_portal.models import AuditEntry
 from tra_portal.rules.roles import ADMINISTRATORS
 
@@ -28,12 +29,18 @@ def live_keys() -> QuerySet[ApiKey]:
 
 def key_with(secret: str) -> ApiKey | None:
     """Give the live API key that has this secret, or None."""
-    return next(iter(_live_key(digest_of(secret))), None)
+    return keys_with([secret]).get(secret)
+
+
+def keys_with(secrets: Iterable[str]) -> dict[str, ApiKey]:
+    """Give the live API keys that have any of these secrets, by secret."""
+    secrets_by_digest = {digest_of(secret): secret for secret in secrets}
+    return {secrets_by_digest[key.digest]: key for key in _live_keys_among(list(secrets_by_digest))}
 
 
 @prepared
-def _live_key(digest: str) -> QuerySet[ApiKey]:
-    return live_keys().select_related("user", "participant").filter(digest=digest)
+def _live_keys_among(digests: Sequence[str]) -> QuerySet[ApiKey]:
+    return live_keys().select_related("user", "participant").filter(Among(F("digest"), digests))
 
 
 def keys_seen_by(actor: Actor) -> QuerySet[ApiKey]:

@@ -1,18 +1,20 @@
 """Reads of a participant's deposits, its bidding limit and what it has committed."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import accumulate
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from deposits import rules
 from deposits.models import Commitment, Deposit, Participant
+from deposits.models.deposits import DepositQuerySet
 from tra_portal import clock
 from tra_portal.actors import Actor
 from tra_portal.database.pipeline import Query
-from tra_portal.database.prepared import prepared
+from tra_portal.database.prepared import Among, prepared
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,8 +55,11 @@ class Position:
 
 def deposits_held(participant: Participant | int) -> QuerySet[Deposit]:
     """Give a participant's deposits that have something left, with their balances, oldest first."""
-    held = Deposit.objects.filter(participant=participant).with_balance().filter(balance_cents__gt=0)
-    return held.order_by("received_date", "pk")
+    return _held_among(Deposit.objects.filter(participant=participant))
+
+
+def _held_among(deposits: DepositQuerySet) -> QuerySet[Deposit]:
+    return deposits.with_balance().filter(balance_cents__gt=0).order_by("received_date", "pk")
 
 
 def is_replaced(letter: Deposit) -> bool:
@@ -78,11 +83,44 @@ def is_replaced(letter: Deposit) -> bool:
 
 def position(participant: Participant, *, cut_off_date: date, today: date) -> Position:
     """Give a participant's limit from the deposits received by `cut_off_date`, with all its commitments."""
-    securities = [
-        security_of(deposit)
-        for deposit in deposits_held_by(participant.pk)
-        if deposit.is_cash or not participant.is_cash_only
-    ]
+    held = deposits_held_by(participant.pk)
+    return _position_from(participant, held, _commitments(participant.pk), cut_off_date, today)
+
+
+def position_queries(participant: Participant) -> list[Query]:
+    """Give the queries that `position` runs."""
+    return [deposits_held_by.query(participant.pk), _commitments.query(participant.pk)]
+
+
+def positions(participants: Sequence[Participant], *, cut_off_date: date, today: date) -> dict[int, Position]:
+    """Give the `position` of each of several participants by its id, with two queries in all."""
+    participant_ids = [participant.pk for participant in participants]
+    held = defaultdict(list)
+    for deposit in _deposits_held_by_any(participant_ids):
+        held[deposit.participant_id].append(deposit)
+    commitments = defaultdict(list)
+    for commitment in _commitments_of_any(participant_ids):
+        commitments[commitment.participant_id].append(commitment)
+    return {
+        pk: _position_from(participant, held[pk], commitments[pk], cut_off_date, today)
+        for pk, participant in zip(participant_ids, participants, strict=True)
+    }
+
+
+def positions_queries(participant_ids: Sequence[int]) -> list[Query]:
+    """Give the queries that `positions` runs."""
+    return [_deposits_held_by_any.query(participant_ids), _commitments_of_any.query(participant_ids)]
+
+
+def _position_from(
+    participant: Participant,
+    held: Sequence[Deposit],
+    commitments: Sequence[Commitment],
+    cut_off_date: date,
+    today: date,
+) -> Position:
+    """Work out a participant's position from the deposits that it holds, oldest first, and its commitments."""
+    securities = [security_of(deposit) for deposit in held if deposit.is_cash or not participant.is_cash_only]
     owed_cents = participant.owed_cents(today)
 
     cover = rules.cover(securities, cut_off_date=cut_off_date, today=today)
@@ -95,7 +133,6 @@ def position(participant: Participant, *, cut_off_date: date, today: date) -> Po
             cents = rules.bidding_limit_cents(counted, multiplier=participant.multiplier, unpaid_cents=owed_cents)
         return cents if participant.own_limit_cents is None else min(participant.own_limit_cents, cents)
 
-    commitments = _commitments(participant.pk)
     amounts = [(commitment.cut_off_date, commitment.amount_cents) for commitment in commitments]
     room_cents = rules.room_cents(amounts, limit_by, cut_off_date=cut_off_date)
     return Position(
@@ -106,11 +143,6 @@ def position(participant: Participant, *, cut_off_date: date, today: date) -> Po
         commitments=commitments,
         backed_later_cents=room_cents - limit_by(cut_off_date) + sum(cents for _, cents in amounts),
     )
-
-
-def position_queries(participant: Participant) -> list[Query]:
-    """Give the queries that `position` runs."""
-    return [deposits_held_by.query(participant.pk), _commitments.query(participant.pk)]
 
 
 def security_of(deposit: Deposit) -> rules.Security:
@@ -133,6 +165,16 @@ deposits_held_by = prepared(deposits_held)  # The same as a list, from the parti
 def _commitments(participant_id: int) -> QuerySet[Commitment]:
     """Give a participant's commitments, earliest cut-off first."""
     return Commitment.objects.filter(participant=participant_id).order_by("cut_off_date")
+
+
+@prepared
+def _deposits_held_by_any(participant_ids: Sequence[int]) -> QuerySet[Deposit]:
+    return _held_among(Deposit.objects.filter(Among(F("participant"), participant_ids)))
+
+
+@prepared
+def _commitments_of_any(participant_ids: Sequence[int]) -> QuerySet[Commitment]:
+    return Commitment.objects.filter(Among(F("participant"), participant_ids)).order_by("cut_off_date")
 
 
 def is_overcommitted(participant: Participant, *, today: date) -> bool:

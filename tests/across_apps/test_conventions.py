@@ -28,6 +28,7 @@ SEVERAL_TRANSACTIONS = {
     "import_market_data",
     "migrate",
     "note_use",
+    "note_uses",
     "number_revisions",
     "place_rival_bids",
     "send_queued_mail",

@@ -7,9 +7,10 @@ from threading import Barrier, Event
 import pytest
 from django.db import connection
 
-from auctions.actions import bidding
+from auctions.actions import bid_batches, bidding
+from auctions.actions.bid_batches import SentBids, submit_together
 from auctions.actions.rounds import clear_round, close_round
-from auctions.fragments import locking
+from auctions.fragments import bid_checks, locking
 from auctions.models import Award, BidRevision, PathResult, StandingBid
 from deposits.models import Participant
 from tests.support import build, needs
@@ -34,9 +35,16 @@ def someone_waits_for_a_lock():
         return cursor.fetchone()[0]
 
 
+def in_a_batch(participant, round, path, lamination):
+    """Bid as the only submission of a batch, and give its receipt or refusal."""
+    sent = SentBids(build.actor(participant), participant.pk, [build.entry(path, lamination)])
+    [outcome] = submit_together(round_id=round.pk, batch=[sent])
+    return outcome if isinstance(outcome, Refusal) else outcome.receipts[0]
+
+
 def pause_before_writing(monkeypatch, until):
     """Stop each bid between its checks and its writes, until the other side is there too or is stuck behind a lock."""
-    check = bidding._refuse_if_any
+    check = bid_checks.refuse_unless_allowed
 
     def paused(*args):
         check(*args)
@@ -45,7 +53,7 @@ def pause_before_writing(monkeypatch, until):
             assert time.monotonic() < deadline
             time.sleep(0.01)
 
-    monkeypatch.setattr(bidding, "_refuse_if_any", paused)
+    monkeypatch.setattr(bid_checks, "refuse_unless_allowed", paused)
 
 
 @pytest.mark.parametrize(("locked", "committed"), [(True, 60_000), (False, 120_000)], ids=["locked", "control"])
@@ -64,7 +72,8 @@ def test_two_bids_cannot_together_overspend_a_limit(alice, open_round, monkeypat
 
 
 @pytest.mark.parametrize("locked", [True, False], ids=["locked", "control"])
-def test_a_bid_stamped_before_the_close_is_in_the_book(alice, open_round, monkeypatch, locked):
+@pytest.mark.parametrize("place", [bid, in_a_batch])
+def test_a_bid_stamped_before_the_close_is_in_the_book(alice, open_round, monkeypatch, place, locked):
     stamped, published = Event(), Event()
     pause_before_writing(monkeypatch, until=lambda: stamped.set() or published.is_set())
     if not locked:
@@ -77,10 +86,26 @@ def test_a_bid_stamped_before_the_close_is_in_the_book(alice, open_round, monkey
         clear_round(round=open_round)
         published.set()
 
-    receipt, _ = at_once(lambda: bid(alice, open_round, "ON-NY", (5, 10)), close)
+    receipt, _ = at_once(lambda: place(alice, open_round, "ON-NY", (5, 10)), close)
 
     assert receipt.received_at < open_round.closes_at
     assert Award.objects.filter(bid=receipt).exists() is locked
+
+
+@pytest.mark.parametrize(("locked", "committed"), [(True, 60_000), (False, 120_000)], ids=["locked", "control"])
+def test_two_batches_cannot_together_overspend_a_limit(alice, open_round, monkeypatch, locked, committed):
+    checked = set()
+    pause_before_writing(monkeypatch, until=lambda: checked.add(connection.connection) or len(checked) == 2)
+    if not locked:
+        monkeypatch.setattr(bid_batches, "lock_free_participants", lambda ids: [Participant.objects.get(pk__in=ids)])
+
+    def send(path):
+        in_a_batch(alice, open_round, path, (600, 100))
+        checked.add(connection.connection)
+
+    at_once(*(lambda path=path: send(path) for path in ("ON-NY", "ON-MICH")))
+
+    assert sum(standing.revision.exposure_cents for standing in StandingBid.objects.all()) == cents(committed)
 
 
 def test_bidders_racing_the_close_are_each_in_the_book_or_refused(market):

@@ -1,8 +1,8 @@
 """Checks that a refusal leaves nothing, and ways to race or damage a market."""
 
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from threading import Barrier
+from contextlib import closing, contextmanager
+from threading import Barrier, Event
 
 import pytest
 from django.apps import apps
@@ -32,6 +32,26 @@ def triggers_off():
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("SET LOCAL session_replication_role = replica")
         yield
+
+
+@contextmanager
+def held_elsewhere(take_lock):
+    """Have another connection take a lock, and hold it in an open transaction while the block runs."""
+    is_taken, is_over = Event(), Event()
+
+    def hold():
+        with closing(connection), transaction.atomic():
+            take_lock()
+            is_taken.set()
+            is_over.wait(60)
+
+    with ThreadPoolExecutor(1) as pool:
+        holder = pool.submit(hold)
+        try:
+            assert is_taken.wait(10), holder.exception()
+            yield
+        finally:
+            is_over.set()
 
 
 def at_once(*jobs):

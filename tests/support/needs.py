@@ -6,11 +6,13 @@ import sys
 from contextlib import contextmanager
 from functools import wraps
 from importlib import import_module
+from itertools import compress
 
 from django.conf import settings
 from django.db import connection, transaction
 
 from auctions.models import Round
+from auctions.queries.bidders import Bidder
 from deposits.fragments import locking
 from deposits.models import Participant
 from tra_portal.database import locks
@@ -65,6 +67,8 @@ def _is_met(need, arguments):
         Need.ROUND: (Round, "round:"),
         Need.PARTICIPANT: (Participant, "participant:"),
     }[need]
+    bidders = [argument for argument in arguments if isinstance(argument, Bidder)]
+    arguments = [*arguments, *(part for bidder in bidders for part in (bidder.round, bidder.participant))]
     wanted = {f"{prefix}{argument.pk}" for argument in arguments if isinstance(argument, model)}
     return wanted <= held and any(name.startswith(prefix) for name in held)
 
@@ -105,7 +109,11 @@ def watch_fragments():
     replacements[locks.hold] = _noting(
         locks.hold, lambda _, name, shared=False: [f"shared {name}", *([] if shared else [name])]
     )
+    replacements[locks.hold_if_free] = _noting(
+        locks.hold_if_free, lambda taken, names, shared=False: [f"shared {name}" for name in compress(names, taken)]
+    )
     for take, names_of in {
+        locking.lock_free_participants: lambda taken, *_: [f"participant:{participant.pk}" for participant in taken],
         locking.lock_participant: lambda participant, *_: [f"participant:{participant.pk}"],
         locking.lock_participants: lambda ids, *_: [f"participant:{pk}" for pk in ids],
     }.items():

@@ -31,9 +31,17 @@ def audit(
 
     `participant` is the code of the participant concerned, and `about` the user whose sign-in is concerned.
     """
-    entry = unsaved(
+    insert_later([new_audit_entry(actor, action, summary, participant=participant, about=about, at=at or clock.now())])
+
+
+@needs()
+def new_audit_entry(
+    actor: Actor, action: str, summary: str, *, participant: str, at: datetime, about: User | None = None
+) -> AuditEntry:
+    """Make an unsaved audit entry, for a caller that saves many with one statement."""
+    return unsaved(
         AuditEntry,
-        at=at or clock.now(),
+        at=at,
         actor=actor.name,
         user_id=actor.user_id,
         channel=actor.channel,
@@ -43,7 +51,6 @@ def audit(
         about_id=about.pk if about else None,
         summary=summary,
     )
-    insert_later([entry])
 
 
 @needs()
