@@ -15,7 +15,7 @@ from django.utils.deprecation import MiddlewareMixin
 
 from tra_portal.fragments.audit import keeping_refusals
 from tra_portal.monitoring import timings
-from tra_portal.monitoring.tracing import traced
+from tra_portal.monitoring.tracing import Trace, traced
 from tra_portal.rules.refusals import LengthRequired, Problem, Refusal, TooLarge
 from tra_portal.views.errors import error_response, refusal_response
 
@@ -27,23 +27,35 @@ MAX_ADDRESS_LENGTH = 4096
 MAX_DISCARDED_BYTES = 64 * 2**20
 
 
+class PendingResponse(HttpResponse):
+    """Stands for a response whose work is left for a batch, and gathers the headers that the real one is to have."""
+
+    trace: Trace
+
+
 def trace_request(get_response: Handler) -> Handler:
-    """Give each request an id, time it and log it. The log has its route, not its URL, which can name a bid's path."""
+    """Give each request an id, and time and log it. One that is left for a batch is logged once that answers it."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         with traced(request.META.get("HTTP_X_REQUEST_ID", "")) as trace:
-            start = time.perf_counter()
             response = get_response(request)
-            seconds = time.perf_counter() - start
-            status = response.status_code
             response["X-Request-ID"] = trace.id
-            timings.record("bid" if trace.is_bid else "other", status, seconds)
-            route = request.resolver_match.route if request.resolver_match else None
-            facts = {"method": request.method, "route": route, "status": status, "ms": round(1000 * seconds, 1)}
-            logger.info("Answered", extra={"facts": facts})
+            if isinstance(response, PendingResponse):
+                response.trace = trace
+            else:
+                log_answer(request, trace, response.status_code)
         return response
 
     return middleware
+
+
+def log_answer(request: HttpRequest, trace: Trace, status: int) -> None:
+    """Count a request's time, and log it. The log has its route, not its URL, which can name a bid's path."""
+    seconds = time.perf_counter() - trace.started_at
+    timings.record("bid" if trace.is_bid else "other", status, seconds)
+    route = request.resolver_match.route if request.resolver_match else None
+    facts = {"method": request.method, "route": route, "status": status, "ms": round(1000 * seconds, 1)}
+    logger.info("Answered", extra={"facts": facts | {"request_id": trace.id}})
 
 
 def bound_input(get_response: Handler) -> Handler:
@@ -150,7 +162,7 @@ def answer_api_writes(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         if request.method in ("GET", "HEAD") or not request.path_info.startswith("/api/"):
             return get_response(request)
-        match = request.resolver_match = resolve(request.path_info)
+        match = request.resolver_match = resolve(request.path_info, getattr(request, "urlconf", None))
         response: HttpResponse = match.func(request, *match.args, **match.kwargs)
         return response.render() if isinstance(response, SimpleTemplateResponse) else response
 

@@ -109,6 +109,7 @@ FORMAT_MODULE_PATH = "tra_portal.formats"
 # Requests
 
 ROOT_URLCONF = "tra_portal.urls"
+BID_BATCH_HANDLER = "auctions.api.batches.answer_batch"  # Named here, since the front is in a lower layer.
 MIDDLEWARE = [
     "tra_portal.views.probes.answer_probes",
     "tra_portal.middleware.trace_request",

@@ -16,10 +16,11 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.actions.bidding import Submission, submit_bids, withdraw_all_bids, withdraw_bid
+from auctions.actions.bidding import submit_bids, withdraw_all_bids, withdraw_bid
 from auctions.api.sent_bids import entry_in, published_round, sent_bids
 from auctions.documents import RECEIPTS, receipt_document, receipts_document
 from auctions.formats.bids import bids_document
+from auctions.fragments.bid_checks import Submission
 from auctions.fragments.refused_bids import audit_refused_bid
 from auctions.models import BidRevision, Round
 from auctions.queries.bids import (
@@ -42,6 +43,7 @@ from tra_portal.api.parsers import ExactJSONParser
 from tra_portal.api.permissions import IsParticipant
 from tra_portal.api.schema import ProblemSerializer, RefusalSerializer
 from tra_portal.monitoring.tracing import mark_as_bid
+from tra_portal.rules.money import decimal_string
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import TRADERS
 
@@ -127,6 +129,8 @@ _IF_NONE_MATCH = OpenApiParameter(
     description="Refuses the request if it would replace a standing bid on any path that it names.",
 )
 _STALE = {412: OpenApiResponse(RefusalSerializer, "The bids have changed since that ETag.")}
+PORTFOLIO_METHODS: dict[str, Any] = {"get": "list", "post": "create"}
+BID_METHODS: dict[str, Any] = {"get": "retrieve", "put": "update", "delete": "destroy"}
 JSON_OR_TABLE = {"application/json": PortfolioSerializer, "multipart/form-data": TableSerializer}
 
 
@@ -159,8 +163,7 @@ class Bids(Resource):
     def create(self, request: Request, id: int) -> Response:
         with self._audited(), sent_bids(self) as (entries, remarks):
             submission = self._submit(entries, ALL_PATHS)
-        serializer = SubmissionSerializer(replace(submission, warnings=[*remarks, *submission.warnings]))
-        return _with_etag(Response(serializer.data), submission.version)
+        return portfolio_response(replace(submission, warnings=[*remarks, *submission.warnings]))
 
     @extend_schema(
         summary="Place or replace your bid on one path",
@@ -179,10 +182,7 @@ class Bids(Resource):
                 for problem in refusal.problems
             )
             raise type(refusal)(*problems) from None
-        [receipt] = submission.receipts
-        warnings = ProblemSerializer(submission.warnings, many=True).data if submission.warnings else []
-        response = Response({**receipt.document, "warnings": warnings})
-        return _with_etag(response, version_of(receipt)) if receipt.pk else response
+        return receipt_response(submission)
 
     @extend_schema(summary="Your standing bid on one path")
     def retrieve(self, request: Request, id: int, path: str) -> Response:
@@ -284,6 +284,29 @@ class Receipts(Resource):
     def retrieve(self, request: Request, reference: str) -> HttpResponseBase:
         receipt = self.get_object()
         return self.file(lambda: receipt_document(receipt)) or self.show(receipt)
+
+
+def receipt_response(submission: Submission) -> Response:
+    """Answer a bid on one path, in the shape of `SubmittedSerializer`."""
+    [receipt] = submission.receipts
+    response = Response({**receipt.document, "warnings": _warnings_in(submission)})
+    return _with_etag(response, version_of(receipt)) if receipt.pk else response
+
+
+def portfolio_response(submission: Submission) -> Response:
+    """Answer bids on several paths, in the shape of `SubmissionSerializer`."""
+    body = {
+        "results": [receipt.document for receipt in submission.receipts],
+        "next": None,
+        "remaining_limit": decimal_string(submission.remaining_cents),
+        "warnings": _warnings_in(submission),
+        "version": submission.version,
+    }
+    return _with_etag(Response(body), submission.version)
+
+
+def _warnings_in(submission: Submission) -> Any:
+    return ProblemSerializer(submission.warnings, many=True).data if submission.warnings else []
 
 
 def _with_etag(response: Answer, version: str) -> Answer:

@@ -3,7 +3,7 @@ from rest_framework.routers import SimpleRouter
 
 from auctions.api import contingencies, limits
 from auctions.api.account import Account
-from auctions.api.bids import Bids, Receipts
+from auctions.api.bids import BID_METHODS, PORTFOLIO_METHODS, Bids, Receipts
 from auctions.api.calendar import Auctions, Calendar, Timeline
 from auctions.api.drafts import Drafts
 from auctions.api.past_prices import PastPrices
@@ -28,8 +28,8 @@ router.register("past-prices", PastPrices, "api-past-prices")
 router.register("zones", Zones, "api-zones")
 
 urlpatterns = [
-    path("rounds/<int:id>/bids/", Bids.as_view({"get": "list", "post": "create"})),
-    path("rounds/<int:id>/bids/<str:path>/", Bids.as_view({"get": "retrieve", "put": "update", "delete": "destroy"})),
+    path("rounds/<int:id>/bids/", Bids.as_view(PORTFOLIO_METHODS)),
+    path("rounds/<int:id>/bids/<str:path>/", Bids.as_view(BID_METHODS)),
     path("rounds/<int:id>/withdraw-all/", Bids.as_view({"post": "withdraw_all"})),
     path("account/", Account.as_view({"get": "retrieve"})),
     path("account/own-limit/", Account.as_view({"put": "update"})),

@@ -1,6 +1,7 @@
 """Making and revoking API keys, and recording their use."""
 
 import secrets
+from collections.abc import Iterable
 from datetime import timedelta
 
 from django.db import transaction
@@ -22,7 +23,7 @@ PREFIX_LENGTH = 10
 
 _NOTE_USE = f"""
     UPDATE {ApiKey._meta.db_table} SET last_used_at = %s
-    WHERE id = (SELECT id FROM {ApiKey._meta.db_table} WHERE id = %s FOR NO KEY UPDATE SKIP LOCKED)
+    WHERE id = ANY(ARRAY(SELECT id FROM {ApiKey._meta.db_table} WHERE id = ANY(%s) FOR NO KEY UPDATE SKIP LOCKED))
 """
 
 
@@ -67,13 +68,18 @@ def revoke_api_key(*, actor: Actor, key: ApiKey) -> None:
 
 
 def note_use(*, key: ApiKey) -> None:
-    """Record when a key was last used.
+    """Record when a key was last used."""
+    note_uses(keys=[key])
 
-    It writes once a minute at most, and never waits for another request, so that it does not slow a bid.
+
+def note_uses(*, keys: Iterable[ApiKey]) -> None:
+    """Record when these keys were last used.
+
+    It writes a key once a minute at most, and never waits for another request, so that it does not slow a bid.
     """
     now = timezone.now()
-    if key.last_used_at is None or now - key.last_used_at > timedelta(minutes=1):
-        execute_later(_NOTE_USE, now, key.pk)
+    if due_ids := [key.pk for key in keys if key.last_used_at is None or now - key.last_used_at > timedelta(minutes=1)]:
+        execute_later(_NOTE_USE, now, due_ids)
 
 
 def _participant_code(key: ApiKey) -> str:

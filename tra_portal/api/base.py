@@ -5,15 +5,12 @@ To add routes, subclass `Resource` and register the class in the app's `api/urls
 `tra_portal/api/holidays.py` is a short example.
 """
 
-import json
 import re
 from collections.abc import Callable
 from functools import wraps
-from hashlib import sha256
 from typing import Any, TypeVar, cast
 
-from django.core.files.uploadedfile import UploadedFile
-from django.http import HttpResponseBase, QueryDict
+from django.http import HttpResponseBase
 from django.utils.functional import cached_property
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
@@ -23,6 +20,7 @@ from rest_framework.viewsets import GenericViewSet
 
 from tra_portal.actions.idempotency import run_once
 from tra_portal.actors import Actor
+from tra_portal.api.retries import answer_text, idempotency_key, request_text, response_from
 from tra_portal.documents.document import Document
 from tra_portal.documents.files import MEDIA_TYPES, as_file, asks_for_file
 from tra_portal.fragments.audit import forbidden_audited
@@ -69,7 +67,8 @@ class Resource(GenericViewSet):
         A write's role is checked here as well as in its action, so that it is refused before its body is read.
         """
         key: Any = request.auth
-        rate_limits.count(self.actor)
+        if rate_limits.COUNTED not in request.META:
+            rate_limits.count(self.actor)
         if key and key.is_for_data and not self.takes_data_keys:
             raise Forbidden(Problem("permission_denied", "This key can only import market data."))
         super().check_permissions(request)
@@ -78,6 +77,13 @@ class Resource(GenericViewSet):
                 self.actor.must_be(self.writers)
                 if key.is_read_only and not self.changes_nothing:
                     raise Forbidden(Problem("permission_denied", "This key can only read."))
+
+    def refuse_unknown_parameters(self) -> None:
+        """Refuse a write with a parameter that it does not take. A misspelt dry_run must not become the real thing."""
+        if unknown := sorted(set(self.request.query_params) - {"format", *self.write_parameters}):
+            raise Refusal(Problem("unknown_parameter", f"This route takes no parameter {quoted(unknown[0])}."))
+        if self.write_parameters and any(re.fullmatch(r"(?i)dry[-_ ]?run", name) for name in self.request.data):
+            raise Refusal(Problem("unknown_parameter", "dry_run goes in the query string. Nothing was changed."))
 
     def body(self, serializer: type[BaseSerializer]) -> dict[str, Any]:
         """Check the request's body with a serializer, and give its values. A bad body is answered with 400."""
@@ -133,45 +139,17 @@ def idempotent(method: Method) -> Method:
 
     @wraps(method)
     def wrapper(view: Resource, request: Request, **kwargs: Any) -> Response:
-        # A misspelt or misplaced dry_run must not become the real thing.
-        if unknown := sorted(set(request.query_params) - {"format", *view.write_parameters}):
-            raise Refusal(Problem("unknown_parameter", f"This route takes no parameter {quoted(unknown[0])}."))
-        if view.write_parameters and any(re.fullmatch(r"(?i)dry[-_ ]?run", name) for name in request.data):
-            raise Refusal(Problem("unknown_parameter", "dry_run goes in the query string. Nothing was changed."))
-        key = request.headers.get("Idempotency-Key")
+        view.refuse_unknown_parameters()
+        key = idempotency_key(request)
         if key is None or request.query_params.get("dry_run", "").lower() in BooleanField.TRUE_VALUES:
             return cast(Response, method(view, request, **kwargs))
 
         def work() -> str:
-            response = cast(Response, method(view, request, **kwargs))
-            return json.dumps([response.data, response.status_code, response.get("ETag")])
+            return answer_text(cast(Response, method(view, request, **kwargs)))
 
-        request_parts = [request.method, request.get_full_path(), _comparable_body(request)]
-        request_text = json.dumps(request_parts, sort_keys=True, default=str)
-        answer = run_once(actor=view.actor, key=key, request=request_text, work=work)
-        data, status, etag = json.loads(answer)
-        return Response(data, status, headers={"ETag": etag} if etag else None)
+        return response_from(run_once(actor=view.actor, key=key, request=request_text(request), work=work))
 
     return cast(Method, wrapper)
-
-
-def _comparable_body(request: Request) -> object:
-    """Give a request's body in a form that is the same on a retry.
-
-    A multipart body is known by its parts, since a retry has another boundary between them.
-    """
-    if not isinstance(request.data, QueryDict):
-        return request.data
-    return {name: [_comparable_part(part) for part in parts] for name, parts in request.data.lists()}
-
-
-def _comparable_part(part: object) -> object:
-    """Give an uploaded file's SHA-256 digest, or any other part of a multipart body as it is."""
-    if not isinstance(part, UploadedFile):
-        return part
-    digest = sha256(part.read()).hexdigest()
-    part.seek(0)
-    return digest
 
 
 def _validated(serializer: BaseSerializer) -> dict[str, Any]:

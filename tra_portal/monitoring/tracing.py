@@ -2,20 +2,22 @@
 
 import re
 import secrets
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 _ID = re.compile(r"[\w-]{8,64}", re.ASCII)
 
 
 @dataclass(slots=True)
 class Trace:
-    """The id of one request or step, and whether it is a bid."""
+    """The id of one request or step, whether it is a bid, and when it began."""
 
     id: str
     is_bid: bool = False
+    started_at: float = field(default_factory=time.perf_counter)
 
 
 _current: ContextVar[Trace | None] = ContextVar("trace", default=None)

@@ -7,9 +7,9 @@ from typing import Any
 from django.core.handlers.wsgi import WSGIRequest
 from django.http import HttpResponse
 
-from tra_portal.middleware import trace_request
+from tra_portal.middleware import Handler, trace_request
 from tra_portal.rules.refusals import Refusal
-from tra_portal.views.errors import refusal_response
+from tra_portal.views.errors import refusal_response, server_error
 
 Environ = dict[str, Any]
 Headers = list[tuple[str, str]]
@@ -53,5 +53,13 @@ def answer_of(response: HttpResponse) -> Answer:
 
 def refusal_answer(environ: Environ, refusal: Refusal) -> Answer:
     """Refuse a request that no view will see, in the usual shape. It is logged and counted like any other."""
-    respond = trace_request(lambda request: refusal_response(request, refusal))
-    return answer_of(respond(WSGIRequest(environ)))
+    return _logged_answer(environ, lambda request: refusal_response(request, refusal))
+
+
+def failure_answer(environ: Environ) -> Answer:
+    """Answer a request as Django would if its view had raised the exception that is being handled."""
+    return _logged_answer(environ, server_error)
+
+
+def _logged_answer(environ: Environ, respond: Handler) -> Answer:
+    return answer_of(trace_request(respond)(WSGIRequest(environ)))

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from tra_portal.serving.answers import (
     answer_of,
     refusal_answer,
 )
+from tra_portal.serving.batches import BatchQueue, Outcome, is_plain_bid
 from tra_portal.serving.queues import LaneQueue
 from tra_portal.serving.receiving import Receiver, environ_of, may_hold_workbook
 from tra_portal.serving.relay import relay
@@ -29,7 +31,7 @@ SPOOLED_FILE_SECONDS = 30  # By then the server has opened it, and can go on sen
 class Front:
     """Receives each request, has its lane answer it, and sends the answer."""
 
-    def __init__(self, django: Application) -> None:
+    def __init__(self, django: Application, answer_batch: Callable[[Sequence[Environ]], list[Outcome]]) -> None:
         self._sockets = Path(os.environ[lanes.SOCKETS_VARIABLE])
         self._receiver = Receiver()
         self._readiness: asyncio.Task[Answer] | None = None
@@ -38,6 +40,7 @@ class Front:
         }
         for lane in lanes.BACK_LANES:
             self._queues[lane] = LaneQueue(lane, partial(relay, self._sockets / lane.name))
+        self._batches = BatchQueue(answer_batch, alone=self._queues[lanes.BIDS])
 
     async def __rsgi__(self, scope: Scope, protocol: HTTPProtocol) -> None:
         environ = environ_of(scope)
@@ -64,6 +67,9 @@ class Front:
             return await self._shared_readiness(environ)
         has_file = environ.get("CONTENT_TYPE", "").lower().startswith("multipart/")
         async with self._receiver.body(environ, protocol) as body:
+            environ = environ | {"wsgi.input": body}
+            if is_plain_bid(environ):
+                return await self._batches.answer(environ)
             lane = lanes.lane_for(
                 environ["REQUEST_METHOD"],
                 path,
@@ -71,7 +77,7 @@ class Front:
                 has_file=has_file,
                 is_slow_to_read=has_file and may_hold_workbook(body),
             )
-            return await self._queues[lane].answer(environ | {"wsgi.input": body})
+            return await self._queues[lane].answer(environ)
 
     async def _shared_readiness(self, environ: Environ) -> Answer:
         """Give all probes the answer of one check, so that any number of them costs the database one a second."""

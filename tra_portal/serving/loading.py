@@ -1,11 +1,14 @@
 """Loads Django in a web process. The runner names `front` and `back` to granian as factories."""
 
 import os
+from functools import partial
 from typing import TYPE_CHECKING
 
 import django
+from django.conf import settings
 from django.core.handlers.wsgi import WSGIHandler
 from django.urls import get_resolver
+from django.utils.module_loading import import_string
 
 from tra_portal.database.base import keep_to_indexes
 from tra_portal.runner import garbage
@@ -50,7 +53,7 @@ def front() -> "Front":
     application = load_django(takes_bids=True)
     from tra_portal.serving.front import Front
 
-    return Front(application)
+    return Front(application, partial(import_string(settings.BID_BATCH_HANDLER), application))
 
 
 def back() -> "Back":

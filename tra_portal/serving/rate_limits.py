@@ -11,6 +11,7 @@ from tra_portal.actors import Actor
 from tra_portal.monitoring import counters
 from tra_portal.rules.refusals import TooMany
 
+COUNTED = "tra.counted"  # In the environ of a request that a batch has counted and passed over.
 UNTOLD_SHARE = 100  # A process may let a hundredth of a participant's limit through before it tells Redis again.
 
 # Gives the minute's count, and the seconds that are left of it.
