@@ -6,18 +6,21 @@ from deposits.fragments.commitments import alert_if_overcommitted
 from deposits.fragments.notices import notify
 from deposits.models import Participant
 from deposits.models.notices import Notice
+from deposits.queries.deposits import position_queries
 from settlement.fragments.allocation import apply_payments, close_overpaid_alert, net_debts
 from settlement.fragments.remittances import follow_credits
 from settlement.fragments.returns import recall_needed_returns, return_free_deposits
 from settlement.fragments.rights import issue_paid_rights
-from settlement.queries.accounts import bills_of
+from settlement.queries.accounts import bills_of, debts_query, outgoing_queries, payments_query
 from settlement.queries.gate import money_problems
 from settlement.queries.standing import multiplier_of, unpaid_cents_of
 from tra_portal import clock
 from tra_portal.actors import SCHEDULER
 from tra_portal.database.inserts import update_later
 from tra_portal.database.needs import Need, needs
-from tra_portal.fragments.alerts import close_alerts
+from tra_portal.database.pipeline import Query
+from tra_portal.database.prepared import read_ahead
+from tra_portal.fragments.alerts import alerts_query, close_alerts
 from tra_portal.fragments.audit import audit
 
 
@@ -32,6 +35,7 @@ def bring_up_to_date(participant: Participant) -> None:
     net_debts(participant)
     issue_paid_rights(participant)
     _store_standing(participant)
+    read_ahead(*_closing_queries(participant))
     recall_needed_returns(participant)
     return_free_deposits(participant)
     follow_credits(participant)
@@ -40,6 +44,23 @@ def bring_up_to_date(participant: Participant) -> None:
     if not any(money_problems(participant)):
         close_alerts(f"unpaid:{participant.pk}")
     alert_if_overcommitted(participant, today=clock.today())
+
+
+def _closing_queries(participant: Participant) -> list[Query]:
+    """Give the queries that `bring_up_to_date` ends with if it finds nothing more to do, as it mostly does."""
+    deposits, commitments = position_queries(participant)
+    outgoing = outgoing_queries(participant)
+    return [
+        *outgoing,
+        deposits,
+        *outgoing,
+        payments_query(participant),
+        alerts_query(f"overpaid:{participant.pk}"),
+        debts_query(participant),
+        alerts_query(f"unpaid:{participant.pk}"),
+        commitments,
+        alerts_query(f"overcommitted:{participant.pk}"),
+    ]
 
 
 def _store_standing(participant: Participant) -> None:

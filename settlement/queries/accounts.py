@@ -6,6 +6,7 @@ from django.db.models import QuerySet, prefetch_related_objects
 
 from deposits.models import Participant
 from settlement.models import Item, Payment, Purchase, Remittance
+from tra_portal.database.pipeline import Query
 from tra_portal.database.prepared import prepared
 
 
@@ -21,6 +22,16 @@ def open_debts(participant: Participant) -> list[Item]:
 def open_credits(participant: Participant) -> list[Item]:
     """Give the credits that a participant has not yet been sent or had set against a debt, oldest first."""
     return _of(participant, _credits(participant.pk))
+
+
+def debts_query(participant: Participant) -> Query:
+    """Give the query that `open_debts` runs."""
+    return _debts_by_auction.query(participant.pk)
+
+
+def outgoing_queries(participant: Participant) -> list[Query]:
+    """Give the queries that `open_credits` and `unsent_remittances` run."""
+    return [_credits.query(participant.pk), unsent_remittances.query(participant.pk)]
 
 
 def _of(participant: Participant, items: list[Item]) -> list[Item]:
@@ -80,6 +91,11 @@ def payments_left_over(participant: Participant) -> list[Payment]:
         payment.participant = participant
     prefetch_related_objects(payments, "item__remittances")
     return [payment for payment in payments if payment.unapplied_cents > 0]
+
+
+def payments_query(participant: Participant) -> Query:
+    """Give the query that `payments_left_over` starts with."""
+    return _payments_with_credit.query(participant.pk)
 
 
 @prepared

@@ -81,8 +81,9 @@ def kept_months(purchase: Purchase, path_id: int, mw: int, cost_cents: int) -> l
     months = purchase.booking.auction.months
     shares = zip(months, split_cents(cost_cents, [1] * len(months)), strict=True)
     rights = [Right(path_id, month, mw, cents) for month, cents in shares]
-    kept = [right.part(right.mw - lost_mw(purchase, right)) for right in rights]
-    return [right for right in kept if right.mw]
+    if purchase.lost_months:
+        rights = [right.part(right.mw - lost_mw(purchase, right)) for right in rights]
+    return [right for right in rights if right.mw]
 
 
 def lost_mw(purchase: Purchase, won: Right) -> int:

@@ -14,10 +14,9 @@ from auctions.api.batches import answer_batch
 from auctions.models import BidRevision, Round
 from deposits.models import ApiKey
 from tests.support import build
-from tests.support.checks import held_elsewhere, row_counts
+from tests.support.checks import held_elsewhere, round_trips, row_counts
 from tests.support.clients import Api
 from tra_portal.database import locks
-from tra_portal.database.pipeline import Pipeline
 from tra_portal.models import AuditEntry, IdempotencyRecord, User
 from tra_portal.rules.signatures import signature_fault
 from tra_portal.serving.answers import answer_from
@@ -195,13 +194,10 @@ def test_a_batch_takes_the_same_round_trips_however_many_bids_it_has(alice, bob,
     apis = Api(alice), Api(bob)
     monkeypatch.setattr("auctions.queries.prices.monotonic", lambda: 0)
     together(*(bid(api, "MICH-ON") for api in apis))  # It notes the keys' use, and reads the past prices.
-    trips = []
-    send = Pipeline.send
-    monkeypatch.setattr(Pipeline, "send", lambda pipeline: trips.append(send(pipeline)))
     counts = []
     for batch in ([bid(apis[0], key="a")], [bid(apis[0], "ON-MICH", key="b"), bid(apis[1], "", key="c")]):
-        trips.clear()
-        assert set(statuses(together(*batch))) == {200}
+        with round_trips() as trips:
+            assert set(statuses(together(*batch))) == {200}
         counts.append(len(trips))
     assert counts == [8, 8]
 

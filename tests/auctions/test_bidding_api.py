@@ -9,9 +9,9 @@ from auctions.actions.scheduling import draft_calendar
 from auctions.models import BidRevision, Round
 from deposits.actions.participants import suspend_participant
 from tests.support import build
+from tests.support.checks import round_trips
 from tests.support.clients import Api, errors
 from tra_portal.database import base
-from tra_portal.database.pipeline import Pipeline
 from tra_portal.models import AuditEntry, IdempotencyRecord
 
 BID = {"laminations": [{"price": "40", "quantity": 60}, {"price": "50.50", "quantity": 30}]}
@@ -192,15 +192,11 @@ def test_a_bid_planned_on_empty_tables_scans_none_that_bids_fill(api, bids, monk
 
 
 def test_a_submission_takes_the_same_queries_and_round_trips_however_many_paths_it_has(api, bids, monkeypatch):
-    trips = []
-    send = Pipeline.send
-    monkeypatch.setattr(Pipeline, "send", lambda pipeline: trips.append(send(pipeline)))
     monkeypatch.setattr("auctions.queries.prices.monotonic", lambda: 0)
     counts = []
     api.put(f"{bids}ON-NY/?dry_run=true", BID)  # It notes the key's use, and reads the past prices for this second.
     for paths in (["ON-NY"], ["ON-MICH", "MICH-ON"]):
-        trips.clear()
-        with CaptureQueriesContext(connection) as queries:
+        with CaptureQueriesContext(connection) as queries, round_trips() as trips:
             api.post(bids, {"bids": [{"path": path, **BID} for path in paths]})
         counts.append((len(queries), len(trips)))
     assert counts == [(18, 3), (18, 3)]

@@ -6,17 +6,20 @@ from datetime import timedelta
 import pytest
 from django.db import transaction
 
+from deposits.fragments.locking import lock_participant
 from deposits.models import Participant
 from settlement.actions import booking, months
 from settlement.actions.deposits import return_deposit
 from settlement.fragments import payout_bills
+from settlement.fragments.ledger import lock_books
 from settlement.fragments.standing import bring_up_to_date
 from settlement.models import Booking, Month, PayoutBill
 from settlement.queries.checks import differences
 from tests.support import build
 from tests.support.build import OPERATOR, bid, import_hours, travel
-from tests.support.checks import at_once
+from tests.support.checks import at_once, round_trips
 from tests.support.state import balance, held, invoices
+from tra_portal import clock
 
 pytestmark = pytest.mark.usefixtures("books")
 
@@ -130,3 +133,12 @@ def test_a_deposit_that_is_freed_before_its_owners_turn_still_goes_back(alice, b
     travel(august.closes_at + timedelta(hours=1))
     assert bob.purchases.exists()
     assert [remittance.amount_cents for remittance in bob.remittances.filter(status="queued")] == [8000_00]
+
+
+def test_an_account_with_nothing_to_do_is_brought_up_to_date_in_few_round_trips(alice):
+    with transaction.atomic():
+        lock_books()
+        participant = lock_participant(alice.pk)
+        with clock.one_instant(), round_trips() as trips:
+            bring_up_to_date(participant)
+    assert len(trips) == 8

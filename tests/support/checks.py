@@ -8,6 +8,7 @@ import pytest
 from django.apps import apps
 from django.db import connection, transaction
 
+from tra_portal.database.pipeline import Pipeline
 from tra_portal.rules.refusals import Refusal
 
 
@@ -70,3 +71,13 @@ def at_once(*jobs):
 
     with ThreadPoolExecutor(len(jobs)) as pool:
         return list(pool.map(run, jobs))
+
+
+@contextmanager
+def round_trips():
+    """Give a list that gains an item each time that prepared statements are sent to the database in the block."""
+    trips = []
+    send = Pipeline.send
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Pipeline, "send", lambda pipeline: trips.append(send(pipeline)))
+        yield trips

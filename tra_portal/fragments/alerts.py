@@ -7,6 +7,7 @@ from django.db.models.functions import Coalesce
 
 from tra_portal import clock
 from tra_portal.database.needs import needs
+from tra_portal.database.pipeline import Query
 from tra_portal.database.prepared import Among, prepared
 from tra_portal.models import Alert
 
@@ -28,6 +29,12 @@ def close_alerts(*keys: str) -> None:
     if ids := [pk for (pk,) in _live_alerts(list(keys))]:
         live = Alert.objects.filter(pk__in=ids)
         live.update(closed_at=Coalesce("closed_at", Value(clock.now())), mail_at=None, overdue_at=None)
+
+
+@needs()
+def alerts_query(*keys: str) -> Query:
+    """Give the query that `close_alerts` starts with."""
+    return _live_alerts.query(list(keys))
 
 
 @prepared
