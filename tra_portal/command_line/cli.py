@@ -5,9 +5,11 @@ import sys
 from contextlib import ExitStack
 from io import TextIOWrapper
 
+from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import execute_from_command_line
+from django.core.management import execute_from_command_line, load_command_class
 from django.db import OperationalError, ProgrammingError
+from django.utils.log import configure_logging
 from psycopg.errors import UndefinedColumn, UndefinedTable
 
 from tra_portal.command_line.usage import help_text, version_text
@@ -17,9 +19,11 @@ from tra_portal.runner.garbage import collect_seldom
 from tra_portal.runner.servers import ADDRESSES, holds_sandbox, outside_urls, running_servers
 from tra_portal.runner.stack import market_environment
 
+RUNNERS = {"serve", "demo"}
 # These need no database, or start their own.
 STANDALONE = {
-    *["serve", "demo", "clear", "value", "verify", "read_bank_statement", "guarantee"],
+    *RUNNERS,
+    *["clear", "value", "verify", "read_bank_statement", "guarantee"],
     *["check", "makemigrations", "spectacular", "help", "version"],
 }
 # These may be the first thing ever run on a data folder.
@@ -47,7 +51,7 @@ def _run_command(arguments: list[str]) -> None:
         with ExitStack() as exits:
             if not (arguments[0] in STANDALONE or {"--help", "-h"} & set(arguments)):
                 _find_market(arguments[0], exits)
-            execute_from_command_line(["tra-portal", *arguments])
+            _execute(arguments)
     except Refusal as refusal:
         sys.exit(str(refusal))
     except OperationalError as fault:
@@ -67,6 +71,16 @@ def _run_command(arguments: list[str]) -> None:
         sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _execute(arguments: list[str]) -> None:
+    """Hand a command to Django. One that only starts other processes starts sooner for not loading the apps."""
+    line = ["tra-portal", *arguments]
+    if arguments[0] in RUNNERS:
+        configure_logging(settings.LOGGING_CONFIG, settings.LOGGING)
+        load_command_class("tra_portal", arguments[0]).run_from_argv(line)
+    else:
+        execute_from_command_line(line)
 
 
 def _find_market(command: str, exits: ExitStack) -> None:
