@@ -46,4 +46,4 @@ def _matching_key(name: str) -> str:
 
 def path_name(text: str) -> str:
     """Give the portal's spelling of a path that was typed in any case and with any dash."""
-    return re.sub(r"\s*[-\u2010-\u2015\u2212]\s*", "-", text.strip().upper())
+    return "-".join(part.strip() for part in re.split(r"[-\u2010-\u2015\u2212]", text.upper()))

@@ -46,7 +46,7 @@ def weekdays(text: str) -> tuple[str, ...]:
         return WEEKDAYS
     meanings = {day: day for day in WEEKDAYS} | dict(zip(_FULL_WEEKDAYS, WEEKDAYS, strict=True))
     days: set[str] = set()
-    for part in filter(None, re.split(r"[\s,;+]+", re.sub(r"\s*-\s*", "-", text))):
+    for part in filter(None, re.split(r"[\s,;+]+", "-".join(map(str.strip, text.split("-"))))):
         ends = [
             WEEKDAYS.index(_one_of(end, meanings, "Write days as MON TUE, MON-FRI or ALL.")) for end in part.split("-")
         ]

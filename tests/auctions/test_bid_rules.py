@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from auctions.rules.bids import MAX_MW, MAX_PRICE_CENTS, Lamination, LaminationEntry, exposure_cents, read_bid
+from auctions.rules.zones import path_name
 from tests.support.build import cents
 from tra_portal.rules.money import BadNumber, decimal_string, dollars, parse_cents
 
@@ -79,3 +80,8 @@ def test_money_is_shown_exactly():
     assert dollars(-123456) == "-$1,234.56"
     with pytest.raises(BadNumber, match="whole cents"):
         parse_cents("1." + "0" * 28 + "1")
+
+
+@pytest.mark.parametrize("typed", ["ON-NY", " on - ny\t", "On\u2013Ny", "ON\u00a0\u2212 NY"])
+def test_a_path_is_read_in_any_case_and_with_any_dash(typed):
+    assert path_name(typed) == "ON-NY"
