@@ -12,6 +12,7 @@ from django.http import HttpRequest, HttpResponse
 from django.template.response import SimpleTemplateResponse
 from django.urls import resolve
 from django.utils.deprecation import MiddlewareMixin
+from django.utils.http import parse_header_parameters
 
 from tra_portal.fragments.audit import keeping_refusals
 from tra_portal.monitoring import timings
@@ -84,6 +85,10 @@ def body_refusal(environ: Mapping[str, Any]) -> Refusal | None:
     length = str(environ.get("CONTENT_LENGTH") or "")
     if "HTTP_TRANSFER_ENCODING" in environ and not length.isdecimal():  # Django would take it for an empty body.
         return LengthRequired(Problem("length_required", "Send the body with a Content-Length, not in chunks."))
+    try:
+        parse_header_parameters(environ.get("CONTENT_TYPE", ""))
+    except (ValueError, LookupError):
+        return Refusal(Problem("bad_request", "The Content-Type header cannot be read."))
     is_multipart = environ.get("CONTENT_TYPE", "").lower().startswith("multipart/form-data")
     is_upload = is_multipart and environ["PATH_INFO"] in settings.UPLOAD_PATHS
     most_bytes = settings.MAX_UPLOAD_BYTES if is_upload else settings.DATA_UPLOAD_MAX_MEMORY_SIZE

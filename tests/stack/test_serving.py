@@ -110,6 +110,12 @@ def test_an_oversize_body_is_refused_although_its_sender_has_stalled(portal):
     assert send_raw(portal, message) == (413, "too_large")
 
 
+@pytest.mark.parametrize("address", ["/api/v1/rounds/1/bids/", "/api/v1/contracts/"])
+def test_a_content_type_that_cannot_be_read_is_refused(portal, address):
+    message = head(address, "Content-Type: application/json; charset*=utf8x''%41", "Content-Length: 2") + b"{}"
+    assert send_raw(portal, message) == (400, "bad_request")
+
+
 def test_a_body_in_chunks_is_refused(portal):
     message = head("/api/v1/rounds/1/bids/", "Transfer-Encoding: chunked") + b"2\r\n{}\r\n0\r\n\r\n"
     assert send_raw(portal, message) == (411, "length_required")

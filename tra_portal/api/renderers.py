@@ -18,3 +18,9 @@ class QuickJSONRenderer(JSONRenderer):
                 if content.isascii():
                     return content
         return bytes(super().render(data, accepted_media_type, renderer_context))
+
+    def get_indent(self, accepted_media_type: str, renderer_context: Mapping[str, Any]) -> int | None:
+        """Give the indent that the Accept header asks for. One that cannot be read must not fail work that is done."""
+        with suppress(ValueError, LookupError):
+            return super().get_indent(accepted_media_type, renderer_context)
+        return None
