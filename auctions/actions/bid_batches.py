@@ -33,8 +33,8 @@ class SentBids:
 def submit_together(*, round_id: int, batch: Sequence[SentBids]) -> list[Submission | Refusal]:
     """Place several submissions in order, each as `submit_bids` would, and give each one's answer or refusal.
 
-    It waits for nobody's lock, so that no bidder holds up the rest. A submission that cannot be placed at once gets
-    `Busy`, and is for a later batch or for `submit_bids`.
+    It waits for no round's or participant's lock, so that no bidder holds up the rest. A submission that cannot be
+    placed at once gets `Busy`, and is for a later batch or for `submit_bids`.
     """
     locks.wait_at_most(LONGEST_WAIT_MS)
     if (round := share_round_if_free(round_id)) is None:
@@ -59,7 +59,7 @@ class _Checker:
     sent_paths: set[tuple[int, str]] = field(default_factory=set)  # Each with its participant's id.
 
     def outcome_of(self, sent: SentBids) -> Submission | Refusal:
-        """Check the next submission. Once one of a participant's is not placed, none is, so they stay in order."""
+        """Check the next submission. Once one of a participant's is not placed, none of its later ones is."""
         bidder = self.bidders.pop(sent.participant_id, None)
         paths = {(sent.participant_id, path_name(entry.path)) for entry in sent.entries[:MAX_BIDS]}
         # The database does not have the batch's changes yet, so no bid can be compared with one of those.

@@ -1,7 +1,7 @@
 """Answers a batch of the API's bids. The front calls `answer_batch` with those that came during the batch before.
 
 Each request first goes through Django as any other does, as far as its view, which only reads it. The bids are then
-placed together. Any that is not accepted is handed back, so every refusal is made and audited in one place: `Bids`.
+placed together. One that the market's rules refuse is handed back, so that `Bids` alone words and audits that.
 """
 
 import logging
@@ -44,7 +44,7 @@ class _Work:
     sent: SentBids
     attempt: Attempt | None
     respond: Callable[[Submission], Response]
-    result: Response | Retry = Retry.ALONE
+    result: Response | Retry | Exception = Retry.ALONE
 
 
 class _Pending(PendingResponse):
@@ -83,7 +83,7 @@ urlpatterns = [
 
 
 def answer_batch(django: WSGIHandler, environs: Sequence[Environ]) -> list[Outcome]:
-    """Give each request's answer, or say how it is to be tried again."""
+    """Give each request's answer, or how it is to be tried again, or the fault that befell it."""
     find_keys(environs)
     requests = [WSGIRequest(environ) for environ in environs]
     responses: list[Any] = []
@@ -117,21 +117,21 @@ def _place(round_id: int, batch: Sequence[_Work]) -> None:
     try:
         run_new_attempts(attempts=[work.attempt for work in batch if work.attempt], work=submit)
     except Exception as fault:
-        if is_unavailable(fault):
-            raise
-        logger.exception("A batch of bids was rolled back. Each is tried alone.")
+        is_in_doubt = is_unavailable(fault)  # The commit may have gone through.
+        if not is_in_doubt:
+            logger.exception("A batch of bids was rolled back. Each is tried alone.")
         for work in batch:
-            work.result = Retry.ALONE
+            work.result = fault if is_in_doubt else Retry.ALONE
 
 
 def _outcome(request: WSGIRequest, response: HttpResponse) -> Outcome:
-    """Give a request's answer, with the headers that the middleware gave it, or else how to try it again."""
+    """Give a request's answer, with the headers that the middleware gave it, how to try it again, or its fault."""
     if not isinstance(response, _Pending):
         return answer_of(response)
     if response.work is None:
         return Retry.ALONE
     result, api_request = response.work.result, response.work.request
-    if isinstance(result, Retry):
+    if not isinstance(result, Response):
         return result
     response.content = api_request.accepted_renderer.render(result.data, api_request.accepted_media_type)
     response["Content-Length"] = len(response.content)

@@ -58,7 +58,7 @@ def statuses(outcomes):
 
 
 @pytest.mark.parametrize("path", ["ON-NY", ""], ids=["bid", "portfolio"])
-@pytest.mark.parametrize("accept", ["*/*", "application/json; indent=2"])
+@pytest.mark.parametrize("accept", ["*/*", "application/json; indent=2", "*/*; a=\"x; b*=zz''%41\""])
 def test_an_answer_and_its_log_line_are_the_same_as_alone(alice, bid, caplog, path, accept):
     api = Api(alice)
     sent = {"HTTP_X_REQUEST_ID": "from-a-proxy", "HTTP_ACCEPT": accept}
@@ -185,8 +185,9 @@ def test_a_batch_whose_commit_may_have_gone_through_is_not_handed_back(alice, bi
         raise OperationalError("The connection was lost.")
 
     monkeypatch.setattr(connection, "_commit", commit_unheard)
-    with pytest.raises(OperationalError):
-        together(environ)
+    fault, turned_away = together(environ, bid(Api()))
+    assert isinstance(fault, OperationalError)
+    assert turned_away.status == 401
     assert BidRevision.objects.count() == 1
 
 
@@ -211,6 +212,7 @@ def test_a_batch_takes_the_same_round_trips_however_many_bids_it_has(alice, bob,
         {"REQUEST_METHOD": "DELETE"},
         {"REQUEST_METHOD": "POST"},
         {"CONTENT_TYPE": "multipart/form-data; boundary=x"},
+        {"CONTENT_TYPE": "application/json; charset*=utf8x''%41"},
         {"PATH_INFO": "/api/v1/rounds/1/drafts/ON-NY/"},
     ],
     ids=str,

@@ -9,7 +9,7 @@ from django.db import OperationalError
 from django.test import RequestFactory
 
 from tra_portal.serving.answers import Answer
-from tra_portal.serving.batches import MOST_BYTES, MOST_REQUESTS, MOST_TRIES, BatchQueue, Retry
+from tra_portal.serving.batches import MOST_BYTES, MOST_REQUESTS, PAUSES_SECONDS, BatchQueue, Retry
 from tra_portal.serving.lanes import Lane
 from tra_portal.serving.queues import LaneQueue
 from tra_portal.serving.rate_limits import COUNTED
@@ -29,7 +29,8 @@ def run(bodies, outcome_of):
         )
         queue = BatchQueue(respond, alone)
         environ = RequestFactory().put("/api/v1/rounds/1/bids/ON-NY/").environ
-        return await asyncio.gather(*(queue.answer(environ | {"wsgi.input": BytesIO(body)}) for body in bodies))
+        sent = [queue.answer(environ | {"wsgi.input": BytesIO(body)}, at) for at, body in enumerate(bodies)]
+        return await asyncio.gather(*sent)
 
     return asyncio.run(send()), batches
 
@@ -57,9 +58,10 @@ def test_long_bodies_make_short_batches():
 
 def test_a_busy_request_goes_first_in_a_few_more_batches_and_then_alone():
     answers, batches = run(
-        [b"busy", *[b"other"] * MOST_REQUESTS], lambda body: Retry.IN_A_BATCH if body == b"busy" else echo(body)
+        [b"busy", *[b"other"] * 5 * MOST_REQUESTS], lambda body: Retry.IN_A_BATCH if body == b"busy" else echo(body)
     )
-    assert [batch[0] for batch in batches] == [(b"busy", False), *[(b"busy", True)] * (MOST_TRIES - 1)]
+    tries = [batch[0] for batch in batches if b"busy" in dict(batch)]
+    assert tries == [(b"busy", False), *[(b"busy", True)] * len(PAUSES_SECONDS)]
     assert answers[0] == Answer(201, [], b"busy")
 
 
@@ -72,7 +74,10 @@ def test_a_request_that_is_handed_back_is_answered_alone_at_once():
 @pytest.mark.parametrize(
     ("fault", "status", "code"), [(OperationalError, 503, "unavailable"), (KeyError, 500, "error")]
 )
-def test_a_batch_that_fails_fails_its_own_requests_and_tries_none_again(fault, status, code):
+def test_a_batch_that_fails_fails_its_own_requests_and_tries_none_again(fault, status, code, monkeypatch):
+    timed = []
+    monkeypatch.setattr("tra_portal.monitoring.timings.record", lambda *facts: timed.append(facts[:2]))
+
     def outcome_of(body):
         if body == b"first":
             raise fault
@@ -81,3 +86,9 @@ def test_a_batch_that_fails_fails_its_own_requests_and_tries_none_again(fault, s
     answers, _ = run([b"first"] * MOST_REQUESTS + [b"later"], outcome_of)
     assert [answer.status for answer in answers] == [status] * MOST_REQUESTS + [200]
     assert json.loads(answers[0].body)["errors"][0]["code"] == code
+    assert timed == [("bid", status)] * MOST_REQUESTS
+
+
+def test_a_fault_that_befalls_one_request_spares_the_rest():
+    answers, _ = run([b"lost", b"placed"], lambda body: OperationalError() if body == b"lost" else echo(body))
+    assert [answer.status for answer in answers] == [503, 200]

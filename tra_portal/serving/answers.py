@@ -1,15 +1,19 @@
 """A response held whole, so that no thread waits while a client reads it."""
 
+import logging
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 from django.core.handlers.wsgi import WSGIRequest
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 
 from tra_portal.middleware import Handler, trace_request
+from tra_portal.monitoring.tracing import mark_as_bid
 from tra_portal.rules.refusals import Refusal
 from tra_portal.views.errors import refusal_response, server_error
+
+logger = logging.getLogger(__name__)
 
 Environ = dict[str, Any]
 Headers = list[tuple[str, str]]
@@ -56,10 +60,17 @@ def refusal_answer(environ: Environ, refusal: Refusal) -> Answer:
     return _logged_answer(environ, lambda request: refusal_response(request, refusal))
 
 
-def failure_answer(environ: Environ) -> Answer:
-    """Answer a request as Django would if its view had raised the exception that is being handled."""
-    return _logged_answer(environ, server_error)
+def failed_bid_answer(environ: Environ) -> Answer:
+    """Answer and log a bid as Django would if its view had raised the exception that is being handled."""
+
+    def fail(request: HttpRequest) -> HttpResponse:
+        mark_as_bid()
+        logger.exception("A bid's batch failed.")
+        return server_error(request)
+
+    return _logged_answer(environ, fail)
 
 
 def _logged_answer(environ: Environ, respond: Handler) -> Answer:
-    return answer_of(trace_request(respond)(WSGIRequest(environ)))
+    """Answer a request without reading its body, or its Content-Type, which may be the very thing at fault."""
+    return answer_of(trace_request(respond)(WSGIRequest(environ | {"CONTENT_TYPE": ""})))

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -22,6 +23,7 @@ from tra_portal.serving.batches import BatchQueue, Outcome, is_plain_bid
 from tra_portal.serving.queues import LaneQueue
 from tra_portal.serving.receiving import Receiver, environ_of, may_hold_workbook
 from tra_portal.serving.relay import relay
+from tra_portal.serving.turns import Turns
 from tra_portal.views.probes import HEALTH, READY, probe_response
 
 READINESS_KEPT_SECONDS = 1
@@ -40,6 +42,7 @@ class Front:
         }
         for lane in lanes.BACK_LANES:
             self._queues[lane] = LaneQueue(lane, partial(relay, self._sockets / lane.name))
+        self._turns = Turns()
         self._batches = BatchQueue(answer_batch, alone=self._queues[lanes.BIDS])
 
     async def __rsgi__(self, scope: Scope, protocol: HTTPProtocol) -> None:
@@ -68,8 +71,6 @@ class Front:
         has_file = environ.get("CONTENT_TYPE", "").lower().startswith("multipart/")
         async with self._receiver.body(environ, protocol) as body:
             environ = environ | {"wsgi.input": body}
-            if is_plain_bid(environ):
-                return await self._batches.answer(environ)
             lane = lanes.lane_for(
                 environ["REQUEST_METHOD"],
                 path,
@@ -77,6 +78,16 @@ class Front:
                 has_file=has_file,
                 is_slow_to_read=has_file and may_hold_workbook(body),
             )
+            if lane in (lanes.BIDS, lanes.BID_FILES):
+                return await self._answer_bid(environ, lane)
+            return await self._queues[lane].answer(environ)
+
+    async def _answer_bid(self, environ: Environ, lane: lanes.Lane) -> Answer:
+        """Answer a change to bids after its sender's earlier ones: in a batch if it can go in one, else in its lane."""
+        received_at = time.monotonic()
+        async with self._turns.turn(environ):
+            if is_plain_bid(environ):
+                return await self._batches.answer(environ, received_at)
             return await self._queues[lane].answer(environ)
 
     async def _shared_readiness(self, environ: Environ) -> Answer:
