@@ -139,6 +139,7 @@ def test_an_account_with_nothing_to_do_is_brought_up_to_date_in_few_round_trips(
     with transaction.atomic():
         lock_books()
         participant = lock_participant(alice.pk)
+        bring_up_to_date(participant)  # It compiles the queries.
         with clock.one_instant(), round_trips() as trips:
             bring_up_to_date(participant)
-    assert len(trips) == 8
+    assert len(trips) == 7
