@@ -3,6 +3,7 @@
 import asyncio
 import json
 from io import BytesIO
+from itertools import starmap
 
 import pytest
 from django.db import OperationalError
@@ -13,10 +14,14 @@ from tra_portal.serving.batches import MOST_BYTES, MOST_REQUESTS, PAUSES_SECONDS
 from tra_portal.serving.lanes import Lane
 from tra_portal.serving.queues import LaneQueue
 from tra_portal.serving.rate_limits import COUNTED
+from tra_portal.serving.turns import Turns
 
 
-def run(bodies, outcome_of):
-    """Send all the bodies at once. Give the answers, and each batch as its bodies with whether they were counted."""
+def run(bodies, outcome_of, keyed=()):
+    """Send all the bodies at once. Give the answers, and each batch as its bodies with whether they were counted.
+
+    Those in `keyed` have the same API key.
+    """
     batches = []
 
     def respond(environs):
@@ -29,7 +34,14 @@ def run(bodies, outcome_of):
         )
         queue = BatchQueue(respond, alone)
         environ = RequestFactory().put("/api/v1/rounds/1/bids/ON-NY/").environ
-        sent = [queue.answer(environ | {"wsgi.input": BytesIO(body)}, at) for at, body in enumerate(bodies)]
+        turns = Turns()
+
+        async def answer(received_at, body):
+            request = environ | {"wsgi.input": BytesIO(body), "HTTP_AUTHORIZATION": "key" if body in keyed else None}
+            async with turns.turn(request):
+                return await queue.answer(request, received_at)
+
+        sent = starmap(answer, enumerate(bodies))
         return await asyncio.gather(*sent)
 
     return asyncio.run(send()), batches
@@ -63,6 +75,12 @@ def test_a_busy_request_goes_first_in_a_few_more_batches_and_then_alone():
     tries = [batch[0] for batch in batches if b"busy" in dict(batch)]
     assert tries == [(b"busy", False), *[(b"busy", True)] * len(PAUSES_SECONDS)]
     assert answers[0] == Answer(201, [], b"busy")
+
+
+def test_a_request_that_waited_for_its_turn_goes_first_in_the_very_next_batch():
+    keyed = [b"first", b"second", b"third"]
+    _, batches = run([*keyed, *[b"later"] * 5 * MOST_REQUESTS], echo, keyed)
+    assert [batch[0][0] for batch in batches[:3]] == keyed
 
 
 def test_a_request_that_is_handed_back_is_answered_alone_at_once():

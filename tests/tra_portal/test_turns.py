@@ -33,6 +33,7 @@ def order_of_answers(*requests):
     "addresses",
     [
         [BID, BID.lower(), BID],
+        [BID, BID.replace("-", " - "), BID],
         [BID, PORTFOLIO, OTHER_BID],
         [PORTFOLIO, BID, WITHDRAW_ALL],
         [PORTFOLIO, WITHDRAW_ALL, PORTFOLIO],
@@ -44,8 +45,14 @@ def test_changes_to_the_same_bid_keep_their_order(addresses):
 
 @pytest.mark.parametrize(
     "requests",
-    [[("key", BID), ("key", OTHER_BID)], [("key", PORTFOLIO), ("other", PORTFOLIO)], [(None, BID), (None, BID)]],
-    ids=["other path", "other key", "no key"],
+    [
+        [("key", BID), ("key", OTHER_BID)],
+        [("key", PORTFOLIO), ("key", "/api/v1/rounds/2/bids/")],
+        [("key", PORTFOLIO), ("other", PORTFOLIO)],
+        [(None, BID), (None, BID)],
+        [("a proxy's login", "/rounds/1/desk/")] * 2,
+    ],
+    ids=["other path", "other round", "other key", "no key", "the desk"],
 )
 def test_others_do_not_wait(requests):
     assert order_of_answers(*requests) == [1, 0]

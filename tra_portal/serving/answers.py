@@ -61,7 +61,7 @@ def refusal_answer(environ: Environ, refusal: Refusal) -> Answer:
 
 
 def failed_bid_answer(environ: Environ) -> Answer:
-    """Answer and log a bid as Django would if its view had raised the exception that is being handled."""
+    """Answer and log a bid whose batch failed with the exception that is being handled."""
 
     def fail(request: HttpRequest) -> HttpResponse:
         mark_as_bid()

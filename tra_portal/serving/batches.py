@@ -72,7 +72,7 @@ class _Waiting:
 
 
 class BatchQueue:
-    """Answers requests a batch at a time, on one thread. Those that no batch answers take their turn in `alone`."""
+    """Answers requests a batch at a time, on one thread. Those that no batch answers are queued in `alone`."""
 
     def __init__(self, respond: Callable[[Sequence[Environ]], list[Outcome]], alone: LaneQueue) -> None:
         self._respond = respond
@@ -111,6 +111,8 @@ class BatchQueue:
             outcomes = await asyncio.get_running_loop().run_in_executor(self._thread, self._outcomes_of, batch)
             for request, outcome in zip(batch, outcomes, strict=True):
                 request.settle(outcome)
+            await asyncio.sleep(0)  # Those that are answered end their turns,
+            await asyncio.sleep(0)  # and those that waited for them join the next batch.
 
     def _next_batch(self) -> list[_Waiting]:
         """Take the requests that have waited longest, as many as a batch holds."""
