@@ -7,17 +7,24 @@ from django.db import transaction
 
 from auctions.fragments.bid_changes import Change, place_bids
 from auctions.fragments.bid_checks import Submission, check_submission
-from auctions.fragments.locking import share_round_if_free
+from auctions.fragments.locking import share_if_free_queries, share_round_if_free
 from auctions.queries.bidders import Bidder, bidder_queries, read_bidders
 from auctions.rules.bids import MAX_BIDS, BidEntry
 from auctions.rules.zones import path_name
-from deposits.fragments.locking import lock_free_participants
+from deposits.fragments.locking import lock_if_free_query, lock_participants_if_free
 from tra_portal.actors import Actor
 from tra_portal.database import locks
 from tra_portal.database.prepared import read_ahead, send_waiting
-from tra_portal.rules.refusals import Busy, Refusal
+from tra_portal.rules.refusals import Problem, Refusal
 
 LONGEST_WAIT_MS = 100  # For a lock that PostgreSQL takes by itself, as on a row that a foreign key points to.
+
+
+class Busy(Refusal):
+    """Passed over in a batch, because it would have had to wait. Nothing was done with it, so it can be tried again."""
+
+    def __init__(self) -> None:
+        super().__init__(Problem("busy", "This could not be done at once. Nothing was changed."))
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,10 +43,12 @@ def submit_together(*, round_id: int, batch: Sequence[SentBids]) -> list[Submiss
     It waits for no round's or participant's lock, so that no bidder holds up the rest. A submission that cannot be
     placed at once gets `Busy`, and is for a later batch or for `submit_bids`.
     """
+    participant_ids = list({sent.participant_id for sent in batch})
     locks.wait_at_most(LONGEST_WAIT_MS)
+    read_ahead(*share_if_free_queries(round_id), lock_if_free_query(participant_ids))
     if (round := share_round_if_free(round_id)) is None:
         return [Busy() for _ in batch]
-    participants = lock_free_participants({sent.participant_id for sent in batch})
+    participants = lock_participants_if_free(participant_ids)
     typed_paths = list({entry.path for sent in batch for entry in sent.entries[:MAX_BIDS]})
     read_ahead(*bidder_queries(round, [participant.pk for participant in participants], typed_paths))
     checker = _Checker(read_bidders(round, participants, typed_paths))

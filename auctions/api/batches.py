@@ -17,7 +17,7 @@ from django.urls import path
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.actions.bid_batches import SentBids, submit_together
+from auctions.actions.bid_batches import Busy, SentBids, submit_together
 from auctions.api.bids import BID_METHODS, PORTFOLIO_METHODS, Bids, portfolio_response, receipt_response
 from auctions.api.sent_bids import entries_in, entry_in
 from auctions.fragments.bid_checks import Submission
@@ -28,8 +28,8 @@ from tra_portal.api.retries import answer_text, idempotency_key, request_text
 from tra_portal.database import is_unavailable
 from tra_portal.middleware import PendingResponse, log_answer
 from tra_portal.monitoring.tracing import mark_as_bid
-from tra_portal.rules.refusals import Busy, Refusal
-from tra_portal.serving.answers import Environ, answer_of
+from tra_portal.rules.refusals import Refusal
+from tra_portal.serving.answers import Answer, Environ, answer_of
 from tra_portal.serving.batches import Outcome, Retry
 
 logger = logging.getLogger(__name__)
@@ -83,7 +83,7 @@ urlpatterns = [
 
 
 def answer_batch(django: WSGIHandler, environs: Sequence[Environ]) -> list[Outcome]:
-    """Give each request's answer, or how it is to be tried again, or the fault that befell it."""
+    """Give each request's answer, or how it is to be tried again, or the exception that it met."""
     find_keys(environs)
     requests = [WSGIRequest(environ) for environ in environs]
     responses: list[Any] = []
@@ -118,23 +118,30 @@ def _place(round_id: int, batch: Sequence[_Work]) -> None:
         run_new_attempts(attempts=[work.attempt for work in batch if work.attempt], work=submit)
     except Exception as fault:
         is_in_doubt = is_unavailable(fault)  # The commit may have gone through.
-        if not is_in_doubt:
+        if not is_in_doubt and not isinstance(fault, Refusal):
             logger.exception("A batch of bids was rolled back. Each is tried alone.")
         for work in batch:
             work.result = fault if is_in_doubt else Retry.ALONE
 
 
 def _outcome(request: WSGIRequest, response: HttpResponse) -> Outcome:
-    """Give a request's answer, with the headers that the middleware gave it, how to try it again, or its fault."""
+    """Give a request's outcome, once its bids have been placed or passed over."""
     if not isinstance(response, _Pending):
         return answer_of(response)
     if response.work is None:
         return Retry.ALONE
-    result, api_request = response.work.result, response.work.request
-    if not isinstance(result, Response):
+    if not isinstance(result := response.work.result, Response):
         return result
-    response.content = api_request.accepted_renderer.render(result.data, api_request.accepted_media_type)
-    response["Content-Length"] = len(response.content)
-    response["ETag"] = result["ETag"]
-    log_answer(request, response.trace, response.status_code)
-    return answer_of(response)
+    try:
+        return _finished(request, response, response.work.request, result)
+    except Exception as fault:  # The others' bids are committed, and are owed their receipts.
+        return fault
+
+
+def _finished(request: WSGIRequest, pending: _Pending, api_request: Request, result: Response) -> Answer:
+    """Make and log the answer to placed bids: their receipts, under the headers that the middleware gave."""
+    pending.content = api_request.accepted_renderer.render(result.data, api_request.accepted_media_type)
+    pending["Content-Length"] = len(pending.content)
+    pending["ETag"] = result["ETag"]
+    log_answer(request, pending.trace, pending.status_code)
+    return answer_of(pending)

@@ -36,6 +36,12 @@ def shared_lock_queries(round_id: int) -> list[Query]:
     return [locks.hold_query(_lock_name(round_id), shared=True), round_query(round_id)]
 
 
+@needs()
+def share_if_free_queries(round_id: int) -> list[Query]:
+    """Give the queries that `share_round_if_free` runs."""
+    return [locks.hold_if_free_query([_lock_name(round_id)], shared=True), round_query(round_id)]
+
+
 def _lock_name(round_id: int) -> str:
     return f"round:{round_id}"
 

@@ -10,7 +10,7 @@ from auctions.queries.bids import BidExposure, drafts_by_bidder, drafts_query, e
 from auctions.queries.entries import offers_by_name, offers_query
 from auctions.queries.prices import usual_mw_by_bidder, usual_mw_query
 from deposits.models import Participant
-from deposits.queries.deposits import Position, positions, positions_queries
+from deposits.queries.deposits import Position, positions_by_id, positions_by_id_queries
 from tra_portal import clock
 from tra_portal.database.pipeline import Query
 
@@ -39,7 +39,7 @@ def read_bidders(round: Round, participants: Sequence[Participant], typed_paths:
     now = clock.now()
     exposures, struck_ids = exposures_by_bidder(round.pk, participant_ids)
     offers = offers_by_name(round, typed_paths)
-    limits = positions(participants, cut_off_date=round.deposit_due_date, today=now.date())
+    limits = positions_by_id(participants, cut_off_date=round.deposit_due_date, today=now.date())
     drafts = drafts_by_bidder(round.pk, participant_ids)
     usual_mw = usual_mw_by_bidder(participant_ids)
     return {
@@ -64,7 +64,7 @@ def bidder_queries(round: Round, participant_ids: Sequence[int], typed_paths: It
         clock.NOW,
         exposures_query(round.pk, participant_ids),
         offers_query(round, typed_paths),
-        *positions_queries(participant_ids),
+        *positions_by_id_queries(participant_ids),
         drafts_query(round.pk, participant_ids),
         usual_mw_query(participant_ids),
     ]

@@ -129,7 +129,7 @@ def exposures_query(round_id: int, participant_ids: Sequence[int]) -> Query:
 
 @prepared
 def _exposure_rows(round_id: int, participant_ids: Sequence[int]) -> QuerySet[StandingBid, Any]:
-    """Give each of some participants' standing bids as its participant and path ids, version, exposure and strike."""
+    """Give some participants' standing bids: participant and path ids, version, exposure, and whether it is struck."""
     standing = StandingBid.objects.filter(Among(F("participant"), participant_ids), round=round_id)
     version = Cast("revision__reference", TextField())
     return standing.values_list("participant", "path", version, "revision__exposure_cents", _is_struck())

@@ -130,7 +130,7 @@ def usual_mw_query(participant_ids: Sequence[int]) -> Query:
 
 @prepared
 def _recent_mw(participant_ids: Sequence[int]) -> QuerySet[Participant, tuple[int, list[int]]]:
-    """Give each participant's id, with the MW in all of each of its latest bids in rounds that have cleared."""
+    """Give each participant's id, with the total MW of each of its latest bids in rounds that have cleared."""
     last_quantity = Func(
         "bid__quantities_mw", template="%(expressions)s[cardinality(%(expressions)s)]", output_field=IntegerField()
     )

@@ -30,9 +30,15 @@ def lock_participants(ids: QuerySet | Collection[int]) -> list[int]:
 
 
 @needs(Need.TRANSACTION)
-def lock_free_participants(ids: Collection[int]) -> list[Participant]:
+def lock_participants_if_free(ids: Collection[int]) -> list[Participant]:
     """Lock those of these participants that nobody else has locked, and give their rows as they then stand."""
     return _select_unlocked(list(ids))
+
+
+@needs()
+def lock_if_free_query(ids: Collection[int]) -> Query:
+    """Give the query that `lock_participants_if_free` runs."""
+    return _select_unlocked.query(list(ids))
 
 
 @prepared

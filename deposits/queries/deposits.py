@@ -92,7 +92,7 @@ def position_queries(participant: Participant) -> list[Query]:
     return [deposits_held_by.query(participant.pk), _commitments.query(participant.pk)]
 
 
-def positions(participants: Sequence[Participant], *, cut_off_date: date, today: date) -> dict[int, Position]:
+def positions_by_id(participants: Sequence[Participant], *, cut_off_date: date, today: date) -> dict[int, Position]:
     """Give the `position` of each of several participants by its id, with two queries in all."""
     participant_ids = [participant.pk for participant in participants]
     held = defaultdict(list)
@@ -107,8 +107,8 @@ def positions(participants: Sequence[Participant], *, cut_off_date: date, today:
     }
 
 
-def positions_queries(participant_ids: Sequence[int]) -> list[Query]:
-    """Give the queries that `positions` runs."""
+def positions_by_id_queries(participant_ids: Sequence[int]) -> list[Query]:
+    """Give the queries that `positions_by_id` runs."""
     return [_deposits_held_by_any.query(participant_ids), _commitments_of_any.query(participant_ids)]
 
 

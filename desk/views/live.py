@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_POST, require_safe
 
 from auctions.models import Round
-from auctions.queries.bids import bids_version, exposures_in
+from auctions.queries.bids import exposures_in, version_of_all
 from deposits.models import Participant
 from deposits.views.access import participant_page
 from settlement.queries.outlook import outlook_of
@@ -26,7 +26,7 @@ def state(request: HttpRequest, participant: Participant, pk: int) -> HttpRespon
             "token": get_token(request),  # Signing in again in another tab spoils the page's own.
             "status": round.status,
             "closesAt": iso(round.closes_at),
-            "version": bids_version(exposure.version for exposure in exposures.values()),
+            "version": version_of_all(exposures),
         }
     )
 

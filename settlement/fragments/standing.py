@@ -51,10 +51,10 @@ def _closing_queries(participant: Participant) -> list[Query]:
     deposits, commitments = position_queries(participant)
     outgoing = outgoing_queries(participant)
     return [
-        *outgoing,
-        deposits,
-        *outgoing,
-        payments_query(participant),
+        *outgoing,  # To recall returns,
+        deposits,  # to make them,
+        *outgoing,  # to follow credits,
+        payments_query(participant),  # and the rest for the three alerts.
         alerts_query(f"overpaid:{participant.pk}"),
         debts_query(participant),
         alerts_query(f"unpaid:{participant.pk}"),

@@ -200,7 +200,7 @@ def test_a_batch_takes_the_same_round_trips_however_many_bids_it_has(alice, bob,
         with round_trips() as trips:
             assert set(statuses(together(*batch))) == {200}
         counts.append(len(trips))
-    assert counts == [8, 8]
+    assert counts == [6, 6]
 
 
 @pytest.mark.parametrize(

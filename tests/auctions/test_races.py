@@ -97,7 +97,7 @@ def test_two_batches_cannot_together_overspend_a_limit(alice, open_round, monkey
     checked = set()
     pause_before_writing(monkeypatch, until=lambda: checked.add(connection.connection) or len(checked) == 2)
     if not locked:
-        monkeypatch.setattr(bid_batches, "lock_free_participants", lambda ids: [Participant.objects.get(pk__in=ids)])
+        monkeypatch.setattr(bid_batches, "lock_participants_if_free", lambda ids: [Participant.objects.get(pk__in=ids)])
 
     def send(path):
         in_a_batch(alice, open_round, path, (600, 100))

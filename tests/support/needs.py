@@ -113,7 +113,7 @@ def watch_fragments():
         locks.hold_if_free, lambda taken, names, shared=False: [f"shared {name}" for name in compress(names, taken)]
     )
     for take, names_of in {
-        locking.lock_free_participants: lambda taken, *_: [f"participant:{participant.pk}" for participant in taken],
+        locking.lock_participants_if_free: lambda taken, *_: [f"participant:{participant.pk}" for participant in taken],
         locking.lock_participant: lambda participant, *_: [f"participant:{participant.pk}"],
         locking.lock_participants: lambda ids, *_: [f"participant:{pk}" for pk in ids],
     }.items():

@@ -74,7 +74,7 @@ def _run_command(arguments: list[str]) -> None:
 
 
 def _execute(arguments: list[str]) -> None:
-    """Hand a command to Django. One that only starts other processes starts sooner for not loading the apps."""
+    """Have Django run a command. `serve` and `demo` skip loading the apps, so they can import no model."""
     line = ["tra-portal", *arguments]
     if arguments[0] in RUNNERS:
         configure_logging(settings.LOGGING_CONFIG, settings.LOGGING)

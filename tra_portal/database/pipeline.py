@@ -22,7 +22,7 @@ from psycopg.types.json import set_json_loads
 Rows = list[Any]
 Receiver = Callable[[Rows], object]
 
-# A plan made for an empty table scans it whole, and a batch can fill the table long before it is next analysed.
+# A plan made for an empty table scans it whole, and bulk work can fill the table long before it is next analysed.
 # Each row that is inserted counts as a call, since one statement can insert thousands.
 CALLS_BETWEEN_PLANS = 5000
 

@@ -52,6 +52,7 @@ NAMES = {
     "settlement.admin.market_data.ManyFilesInput": "tra_portal.forms.ManyFilesInput",
     "auctions.actions.advisories.SHOWN_BUSINESS_DAYS": "auctions.fragments.advisories.SHOWN_BUSINESS_DAYS",
     "auctions.actions.advisories.announce": "auctions.fragments.advisories.announce",
+    "auctions.actions.bidding.Submission": "auctions.fragments.bid_checks.Submission",
     "auctions.actions.bidding.remove_bids": "auctions.fragments.bids.remove_bids",
     "auctions.actions.limits.move_upper_limits": "auctions.fragments.limits.move_upper_limits",
     "auctions.actions.offers.is_under_way": "auctions.queries.offers.is_under_way",

@@ -72,15 +72,6 @@ class LengthRequired(Refusal):
     status = 411
 
 
-class Busy(Refusal):
-    """Passed over in a batch, because it would have had to wait. Nothing was done with it, so it can be tried again."""
-
-    status = 503
-
-    def __init__(self) -> None:
-        super().__init__(Problem("busy", "This could not be done at once. Nothing was changed."))
-
-
 class Unavailable(Refusal):
     """Refused for now, through no fault of the asker's."""
 
