@@ -17,7 +17,7 @@ from benchmarks.portal import Portal
 CLIENTS = 32
 TURNS = 3  # The portal and its baseline take turns, so that a machine whose speed drifts slows both alike.
 BIDS_A_TURN = 3000
-BATCHES_A_TURN = 3  # With keys and without in turn, so that both meet the bursts of mail.
+RUNS_A_TURN = 3  # With keys and without in turn, so that both meet the bursts of mail.
 BASELINE_SECONDS = 4
 WARM_UP_BIDS = 300
 PORTFOLIOS = market.LARGE  # In the usual market, each participant sends several.
@@ -53,9 +53,9 @@ def measure(portal: Portal, round: Round, bidders: Sequence[Bidder], random: Ran
     baselines = []
     for _ in range(TURNS):
         baselines.append(baseline())
-        for _ in range(BATCHES_A_TURN):
-            runs.append(singles(BIDS_A_TURN // BATCHES_A_TURN))
-            keyed_runs.append(singles(BIDS_A_TURN // BATCHES_A_TURN, with_keys=True))
+        for _ in range(RUNS_A_TURN):
+            runs.append(singles(BIDS_A_TURN // RUNS_A_TURN))
+            keyed_runs.append(singles(BIDS_A_TURN // RUNS_A_TURN, with_keys=True))
     waits_ms = [1000 * wait for run in runs for wait in run.waits]
     rate = _rate_of(runs)
 

@@ -18,7 +18,7 @@ LONGEST_WAIT_SECONDS = 120
 
 @dataclass(frozen=True, slots=True)
 class Run:
-    """The timings of a batch of requests."""
+    """The timings of requests that were sent together."""
 
     seconds: float
     waits: Sequence[float]  # For each request, in seconds.
