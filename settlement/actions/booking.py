@@ -1,5 +1,7 @@
 """Booking a concluded auction, and putting its purchases on the weekly invoice (4.14.3, 4.14.4, 4.17)."""
 
+from bisect import bisect
+from collections.abc import Sequence
 from datetime import date
 
 from django.db import transaction
@@ -23,7 +25,8 @@ from settlement.models import Booking, Invoice, Purchase
 from settlement.rules.dates import PURCHASES, Stage
 from tra_portal import clock
 from tra_portal.actors import SCHEDULER
-from tra_portal.database.inserts import insert, update_later
+from tra_portal.database.inserts import insert
+from tra_portal.database.instances import unsaved
 from tra_portal.database.prepared import prepared, read_ahead
 from tra_portal.fragments.audit import audit
 from tra_portal.queries import business_calendar
@@ -44,7 +47,8 @@ def book_auction(*, auction: Auction) -> None:
 @transaction.atomic
 def _book_next_bidder(auction_id: int) -> bool:
     """Charge one bidder, opening the booking before the first and finishing it after the last. Say if more remain."""
-    read_ahead(books_lock_query(), _standing_booking.query(auction_id), _uncancelled_rounds.query(auction_id))
+    reads = (_standing_booking, _uncancelled_rounds, _last_charged)
+    read_ahead(books_lock_query(), *(read.query(auction_id) for read in reads))
     lock_books()
     booking = next(iter(_standing_booking(auction_id)), None)
     if booking and not booking.uncharged_ids:
@@ -53,16 +57,13 @@ def _book_next_bidder(auction_id: int) -> bool:
     if not rounds or any(round.is_pending for round in rounds):
         return False
     booking = booking or _open_booking(rounds[-1])
-    if booking.uncharged_ids:
-        participant = lock_participant(booking.uncharged_ids.pop(0))
-        for round in rounds:
-            set_commitments(round.key, {participant.pk: 0}, cut_off_date=round.deposit_due_date, is_sealed=False)
-        with clock.one_instant():
-            _create_purchase(booking, participant)
-        update_later(booking, "uncharged_ids")
-    if not booking.uncharged_ids:
+    last_charged_id = max((pk for (pk,) in _last_charged(auction_id)), default=0)
+    bidder_ids = booking.uncharged_ids[bisect(booking.uncharged_ids, last_charged_id) :]
+    if bidder_ids:
+        _charge_bidder(booking, rounds, bidder_ids.pop(0))
+    if not bidder_ids:
         _finish_booking(booking)
-    return bool(booking.uncharged_ids)
+    return bool(bidder_ids)
 
 
 @prepared
@@ -74,6 +75,13 @@ def _standing_booking(auction_id: int) -> QuerySet[Booking]:
 def _uncancelled_rounds(auction_id: int) -> QuerySet[Round]:
     rounds = Round.objects.filter(auction=auction_id).exclude(stage=Round.Stage.CANCELLED)
     return rounds.select_related("auction").order_by("number")
+
+
+@prepared
+def _last_charged(auction_id: int) -> QuerySet[Purchase, tuple[int]]:
+    """Give the id of the bidder that an auction's booking has got to. They are charged in the order of their ids."""
+    booking = Booking.objects.filter(auction=auction_id, voided_at=None).values("pk")[:1]
+    return Purchase.objects.filter(booking=booking).order_by("-participant_id").values_list("participant")[:1]
 
 
 def _open_booking(last_round: Round) -> Booking:
@@ -98,20 +106,31 @@ def _open_booking(last_round: Round) -> Booking:
 
 def _finish_booking(booking: Booking) -> None:
     """Schedule a booking's first statement, and a review of the deposits that are to go back."""
+    booking.uncharged_ids = []
     booking.stage = Stage.PRELIMINARY
     booking.statement_at = start_of(business_calendar().add(booking.trade_date, PURCHASES.preliminary_after))
-    booking.save(update_fields=["stage", "statement_at"])
+    booking.save(update_fields=["uncharged_ids", "stage", "statement_at"])
     review_returns()
     audit(SCHEDULER, "book_auction", f"Booked {booking.auction}")
 
 
+def _charge_bidder(booking: Booking, rounds: Sequence[Round], participant_id: int) -> None:
+    """Release what a bidder has committed to an auction's rounds, and charge it for what it won."""
+    participant = lock_participant(participant_id)
+    for round in rounds:
+        set_commitments(round.key, {participant_id: 0}, cut_off_date=round.deposit_due_date, is_sealed=False)
+    read_ahead(clock.NOW, *position_queries(participant), _awards_and_covers.query(participant_id, booking.auction_id))
+    with clock.one_instant():
+        _create_purchase(booking, participant)
+
+
 def _create_purchase(booking: Booking, participant: Participant) -> None:
     """Create a bidder's purchase, and pay what can be paid of it from its cash deposits and money paid ahead."""
-    read_ahead(*position_queries(participant), _awards_and_covers.query(participant.pk, booking.auction_id))
     cover = position(participant, cut_off_date=booking.cut_off_date, today=booking.trade_date).cover
     won_cents, covers_cents = zip(*_awards_and_covers(participant.pk, booking.auction_id), strict=True)
     awards_cents = sum(won_cents)
-    purchase = Purchase(
+    purchase = unsaved(
+        Purchase,
         booking=booking,
         participant=participant,
         awards_cents=awards_cents,

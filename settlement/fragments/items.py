@@ -11,6 +11,7 @@ from settlement.queries.ledger import totals
 from settlement.rules.accounts import Account, Posting, transfer
 from tra_portal import clock
 from tra_portal.database.inserts import insert
+from tra_portal.database.instances import unsaved
 from tra_portal.database.needs import Need, needs
 from tra_portal.database.prepared import Among, execute_later, prepared
 
@@ -36,7 +37,8 @@ def add_item(
     """
     if not cents:
         return []
-    item = Item(
+    item = unsaved(
+        Item,
         participant=participant,
         kind=kind,
         amount_cents=cents,
@@ -72,7 +74,7 @@ def settle(items: Iterable[Item]) -> None:
 @needs(Need.BOOKS, Need.PARTICIPANT)
 def match(debt: Item, credit: Item, cents: int) -> None:
     """Set this much of a credit against a debt, and post that. A negative amount undoes an earlier match."""
-    new_match = Match(debit=debt, credit=credit, amount_cents=cents, at=clock.now())
+    new_match = unsaved(Match, debit=debt, credit=credit, amount_cents=cents, at=clock.now())
     for item, change in ((debt, -cents), (credit, cents)):
         item.open_cents += change
         execute_later(_CHANGE_OPEN_PART, change, item.pk)

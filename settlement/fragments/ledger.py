@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 
 import orjson
+from django.contrib.contenttypes.models import ContentType
 from django.db.models import Model
 from django.urls import reverse
 
@@ -14,6 +15,7 @@ from settlement.rules.accounts import BY_PARTICIPANT, Account, Posting
 from tra_portal import clock
 from tra_portal.database import locks
 from tra_portal.database.inserts import insert_later
+from tra_portal.database.instances import unsaved
 from tra_portal.database.needs import Need, needs
 from tra_portal.database.pipeline import Query
 from tra_portal.database.prepared import execute_later
@@ -76,9 +78,11 @@ def post(
     if not lines:
         return
     now = clock.now()
-    entry = Entry(
+    entry = unsaved(
+        Entry,
         at=now,
-        cause=cause,
+        cause_type=ContentType.objects.get_for_model(cause),
+        cause_id=cause.pk,
         event=event,
         occurrence=occurrence,
         memo=memo,

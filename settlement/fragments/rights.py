@@ -16,6 +16,7 @@ from tra_portal import clock
 from tra_portal.actors import SCHEDULER
 from tra_portal.database.inserts import update_later
 from tra_portal.database.needs import Need, needs
+from tra_portal.database.pipeline import Query
 from tra_portal.database.prepared import prepared
 from tra_portal.fragments.audit import audit
 
@@ -26,6 +27,12 @@ def issue_paid_rights(participant: Participant) -> None:
     for purchase in _newly_paid(participant.pk):
         purchase.participant = participant
         _issue_rights(participant, purchase)
+
+
+@needs()
+def newly_paid_query(participant: Participant) -> Query:
+    """Give the query that `issue_paid_rights` starts with."""
+    return _newly_paid.query(participant.pk)
 
 
 @prepared

@@ -10,10 +10,10 @@ from deposits.queries.deposits import position_queries
 from settlement.fragments.allocation import apply_payments, close_overpaid_alert, net_debts
 from settlement.fragments.remittances import follow_credits
 from settlement.fragments.returns import recall_needed_returns, return_free_deposits
-from settlement.fragments.rights import issue_paid_rights
+from settlement.fragments.rights import issue_paid_rights, newly_paid_query
 from settlement.queries.accounts import bills_of, debts_query, outgoing_queries, payments_query
 from settlement.queries.gate import money_problems
-from settlement.queries.standing import multiplier_of, unpaid_cents_of
+from settlement.queries.standing import defaults_query, multiplier_of, unpaid_cents_of, unpaid_query
 from tra_portal import clock
 from tra_portal.actors import SCHEDULER
 from tra_portal.database.inserts import update_later
@@ -31,6 +31,7 @@ def bring_up_to_date(participant: Participant) -> None:
     Every action that changes what a participant owes or is owed ends with this. It works from the state alone, so the
     order of the events before it does not matter.
     """
+    read_ahead(payments_query(participant), debts_query(participant), newly_paid_query(participant))
     apply_payments(participant)
     net_debts(participant)
     issue_paid_rights(participant)
@@ -65,6 +66,7 @@ def _closing_queries(participant: Participant) -> list[Query]:
 
 def _store_standing(participant: Participant) -> None:
     """Work out again the debts and the multiplier that the bidding limit uses, and tell of a new multiplier."""
+    read_ahead(unpaid_query(participant), debts_query(participant), defaults_query(participant))
     old_multiplier = participant.multiplier
     participant.unpaid_cents = unpaid_cents_of(participant)
     participant.bills_cents = bills_of(participant)

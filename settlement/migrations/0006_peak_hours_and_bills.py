@@ -17,7 +17,7 @@ class Migration(migrations.Migration):
                 base_field=models.BigIntegerField(),
                 default=list,
                 editable=False,
-                help_text="The bidders that have no purchase yet.",
+                help_text="All its bidders, until the last is charged.",
                 size=None,
             ),
         ),

@@ -18,7 +18,7 @@ class Booking(models.Model):
     cut_off_date = models.DateField(help_text="Deposits received by this day counted for it.")
     booked_at = models.DateTimeField("booked")
     uncharged_ids = ArrayField(
-        models.BigIntegerField(), default=list, editable=False, help_text="The bidders that have no purchase yet."
+        models.BigIntegerField(), default=list, editable=False, help_text="All its bidders, until the last is charged."
     )
     stage = models.CharField("next statement", max_length=20, blank=True)
     statement_at = models.DateTimeField("next statement due", null=True, db_index=True)

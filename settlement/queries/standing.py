@@ -14,12 +14,18 @@ from deposits.rules import NORMAL_MULTIPLIER
 from settlement.models import Default, Item, Purchase
 from settlement.queries.ledger import total, totals
 from settlement.rules.defaults import multiplier, record_in_order
+from tra_portal.database.pipeline import Query
 from tra_portal.database.prepared import prepared
 
 
 def unpaid_cents_of(participant: Participant) -> int:
     """Give what a participant still owes for its purchases that are neither revoked nor void."""
     return sum(cents for (cents,) in _unpaid_parts(participant.pk))
+
+
+def unpaid_query(participant: Participant) -> Query:
+    """Give the query that `unpaid_cents_of` runs."""
+    return _unpaid_parts.query(participant.pk)
 
 
 @prepared
@@ -39,6 +45,11 @@ def multiplier_of(participant: Participant, also_paid: Sequence[date] = ()) -> i
     paid = participant.purchases.filter(status=Purchase.Status.ISSUED, awards_cents__gt=0, item__open_cents=0)
     paid_dates = paid.values_list("booking__trade_date", flat=True)
     return multiplier(record_in_order(default_dates, [*paid_dates, *also_paid]), opening=participant.opening_multiplier)
+
+
+def defaults_query(participant: Participant) -> Query:
+    """Give the query that `multiplier_of` starts with."""
+    return _default_dates.query(participant.pk)
 
 
 @prepared

@@ -98,6 +98,14 @@ def test_a_booking_that_stops_leaves_sound_books_and_is_finished_later(alice, bo
     assert [len(invoices(bidder)) for bidder in (alice, bob)] == [1, 1]
 
 
+def test_a_booking_that_lists_only_the_bidders_it_has_left_is_finished_too(alice, bob, august, bidders):
+    stop_at(booking, bob, august.closes_at)
+    Booking.objects.update(uncharged_ids=[bob.pk])
+    booking.book_auction(auction=august.auction)
+    assert (held(alice), held(bob)) == ({("ON-NY", "2026-08"): 10}, {("ON-NY", "2026-08"): 20})
+    assert Booking.objects.get().uncharged_ids == []
+
+
 def test_a_half_booked_result_can_be_voided(alice, bob, august, bidders, operators):
     stop_at(booking, bob, august.closes_at)
     build.void(august, operators)
@@ -142,4 +150,4 @@ def test_an_account_with_nothing_to_do_is_brought_up_to_date_in_few_round_trips(
         bring_up_to_date(participant)  # It compiles the queries.
         with clock.one_instant(), round_trips() as trips:
             bring_up_to_date(participant)
-    assert len(trips) == 7
+    assert len(trips) == 3

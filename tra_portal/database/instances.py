@@ -25,7 +25,8 @@ def unsaved(model: type[Row], **values: Any) -> Row:
     state = ModelState()
     state.fields_cache = {name: values.pop(name) for name in key_columns}
     for name, column in key_columns.items():
-        values[column] = state.fields_cache[name].pk
+        related = state.fields_cache[name]
+        values[column] = related and related.pk
     for column, default in defaults.items():
         values[column] = default()
     instance = model.__new__(model)
