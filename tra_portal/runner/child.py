@@ -31,6 +31,7 @@ class Child:
     niceness: int = 0
     socket: Path | None = None  # One that it listens on, and would leave in its own way if it were killed.
     process: subprocess.Popen[bytes] = field(init=False)
+    _is_held: bool = field(init=False, default=False)
 
     def __enter__(self) -> Self:
         self.start()
@@ -40,23 +41,16 @@ class Child:
         self.stop()
 
     def start(self) -> None:
-        """Start the process, without waiting for it to be ready."""
-        if self.socket:
-            self.socket.unlink(missing_ok=True)
-        with ExitStack() as stack:
-            output = stack.enter_context(self.log.open("ab")) if self.log else None
-            # A session of its own keeps Ctrl-C from reaching it, so that the runner can stop everything in order.
-            self.process = subprocess.Popen(
-                self.command,
-                stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=output,
-                start_new_session=True,
-                preexec_fn=self._stop_with_parent if sys.platform == "linux" else None,
-                **self.options,
-            )
-        if self.niceness:
-            self._lower_priority()
+        """Start the process, or let a held one go on, without waiting for it to be ready."""
+        if self._is_held:
+            self._release()
+        else:
+            self._launch(subprocess.DEVNULL)
+
+    def hold(self) -> None:
+        """Have the process load ahead of `start`. It has to wait for a line on its standard input before it works."""
+        self._launch(subprocess.PIPE)
+        self._is_held = True
 
     def run(self) -> None:
         """Start the process and wait for it to end. Refuse to go on if it fails."""
@@ -100,6 +94,31 @@ class Child:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
+
+    def _release(self) -> None:
+        """Send a held process the line that it waits for. If it has died, waiting for it will say so."""
+        assert self.process.stdin is not None
+        self._is_held = False
+        with suppress(BrokenPipeError), self.process.stdin as pipe:
+            pipe.write(b"\n")
+
+    def _launch(self, stdin: int) -> None:
+        if self.socket:
+            self.socket.unlink(missing_ok=True)
+        with ExitStack() as stack:
+            output = stack.enter_context(self.log.open("ab")) if self.log else None
+            # A session of its own keeps Ctrl-C from reaching it, so that the runner can stop everything in order.
+            self.process = subprocess.Popen(
+                self.command,
+                stdin=stdin,
+                stdout=output,
+                stderr=output,
+                start_new_session=True,
+                preexec_fn=self._stop_with_parent if sys.platform == "linux" else None,
+                **self.options,
+            )
+        if self.niceness:
+            self._lower_priority()
 
     def _lower_priority(self) -> None:
         """Make it give way to other processes. Linux may share the processor by session, so that is lowered too."""

@@ -57,6 +57,11 @@ class Stack:
         """The address at which users reach the portal."""
         return os.environ.get("TRA_PUBLIC_URL") or f"http://{LOOPBACK}:{self.port}"
 
+    def prepare(self) -> None:
+        """Migrate the database, and check that it is safe to start."""
+        with self.console.status("Preparing the database"):
+            self.manage("Preparing the market", "prepare")
+
     def manage(self, name: str, *arguments: str) -> None:
         """Run a management command to its end."""
         self.command(name, *arguments).run()
@@ -64,6 +69,13 @@ class Stack:
     def command(self, name: str, *arguments: str) -> Child:
         """Give a child, not yet started, that runs a management command."""
         return self._python_child(name, "tra_portal", *arguments)
+
+    def held_command(self, name: str, *arguments: str) -> Child:
+        """Give a child that loads a management command now, and runs it once it is started."""
+        child = self.command(name, *arguments, "--when-told")
+        child.hold()
+        self.exits.callback(child.stop)
+        return child
 
     def start_portal(self, parts: Collection[str] = PARTS, *, beside: Child | None = None) -> None:
         """Start those parts of the portal. While `beside` runs to its end they start in turn, to leave it a core."""
@@ -127,7 +139,15 @@ class Stack:
 
 @contextmanager
 def migrated_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) -> Iterator[Stack]:
-    """Start the market's servers, migrate its database, and give the Stack on which to start the portal.
+    """Give a `running_stack` whose database is migrated, on which to start the portal."""
+    with running_stack(data_dir, host=host, port=port, sandbox=sandbox) as stack:
+        stack.prepare()
+        yield stack
+
+
+@contextmanager
+def running_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) -> Iterator[Stack]:
+    """Start the market's servers, and give their Stack.
 
     SIGINT or SIGTERM leaves the block quietly, stopping all that was started.
     """
@@ -150,10 +170,7 @@ def migrated_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) ->
         environment = {**os.environ, **market_environment(data_dir, servers.urls, sandbox=sandbox)}
         environment[lanes.SOCKETS_VARIABLE] = str(servers.run_dir / "web")
         environment.setdefault("TRA_PUBLIC_URL", f"http://{LOOPBACK}:{port}")
-        stack = Stack(data_dir, host, port, environment, list(servers.children), console, exits)
-        with console.status("Preparing the database"):
-            stack.manage("Preparing the market", "prepare")
-        yield stack
+        yield Stack(data_dir, host, port, environment, list(servers.children), console, exits)
     with suppress(OSError):  # The terminal may be gone.
         console.print("Stopped." if "DATABASE_URL" in os.environ else f"Stopped. The data stays in {data_dir.path}")
 

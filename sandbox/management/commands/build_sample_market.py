@@ -1,3 +1,4 @@
+import sys
 from argparse import ArgumentParser
 from typing import Any
 
@@ -9,8 +10,9 @@ from sandbox.actions.bank import open_the_bank
 from sandbox.actions.clock import set_rivals
 from sandbox.models import Clock
 from sandbox.sample import build_market, issue_logins
-from tra_portal.runner.data_dir import DataDir
+from tra_portal.runner.data_dir import DataDir, cannot_run
 from tra_portal.runner.garbage import collect_seldom
+from tra_portal.serving.loading import load_code
 
 LOGINS = "logins.json"
 
@@ -23,8 +25,13 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--no-rivals", action="store_true", help="no simulated rival bids from now on")
+        parser.add_argument("--when-told", action="store_true", help="load, then wait for a line on standard input")
 
-    def handle(self, *, no_rivals: bool, **options: Any) -> None:
+    def handle(self, *, no_rivals: bool, when_told: bool, **options: Any) -> None:
+        if when_told:
+            load_code()  # Notices hold addresses, and making the first would load every view.
+            if not sys.stdin.readline():
+                raise cannot_run("Standard input ended before the line that --when-told waits for.")
         collect_seldom()
         folder = DataDir(settings.DATA_DIR)
         if Clock.objects.exists():

@@ -6,7 +6,7 @@ from rich import box
 from rich.table import Table
 
 from tra_portal.runner.data_dir import DEMO_DEFAULT, DataDir
-from tra_portal.runner.stack import LOOPBACK, migrated_stack
+from tra_portal.runner.stack import LOOPBACK, running_stack
 
 
 class Command(BaseCommand):
@@ -20,12 +20,14 @@ class Command(BaseCommand):
 
     def handle(self, *, port: int, data_dir: str | None, no_rivals: bool, **options: Any) -> None:
         folder = DataDir.choose(data_dir, default=DEMO_DEFAULT)
-        with migrated_stack(folder, host=LOOPBACK, port=port, sandbox=True) as stack:
+        with running_stack(folder, host=LOOPBACK, port=port, sandbox=True) as stack:
             folder.remove("demo.json")  # Scripts wait for it, so it must not be there before the portal answers.
+            flags = ["--no-rivals"] if no_rivals else []
+            builder = stack.held_command("Building the sample market", "build_sample_market", *flags)
+            stack.prepare()
             if folder.read("logins.json"):
                 stack.manage("Resuming the sandbox's clock", "resume_sandbox")
-            flags = ["--no-rivals"] if no_rivals else []
-            stack.start_portal(beside=stack.command("Building the sample market", "build_sample_market", *flags))
+            stack.start_portal(beside=builder)
             logins = folder.read("logins.json")
             table = Table("Sign in as", "Username", "Password", box=box.SIMPLE_HEAD)
             for login in logins["participants"]:
