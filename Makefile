@@ -9,7 +9,7 @@ demo: .venv/installed  ## Run the sample market. Flags go in ARGS, as in ARGS="-
 install: .venv/installed
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 bench: .venv/installed-dev  ## docs/performance.md has the parts that ARGS can name.
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -88,8 +88,16 @@ def migrated(servers, django_db_blocker, tmp_path_factory):
         statements = ["SET LOCAL session_replication_role = replica"]  # Triggers off.
         for table in connection.introspection.table_names():
             cursor.execute(f"CREATE TABLE pristine.{table} AS TABLE {table}")
-            statements += [f"DELETE FROM {table}", f"INSERT INTO {table} TABLE pristine.{table}"]
+            statements += _restoring(table) if cursor.rowcount else [f"DELETE FROM {table}"]
     return ";".join(statements)
+
+
+def _restoring(table):
+    """Give the SQL that puts back a table that the migrations filled, and rewrites only the rows that differ."""
+    return [
+        f"DELETE FROM {table} WHERE id IN (SELECT id FROM (TABLE {table} EXCEPT TABLE pristine.{table}) AS changed)",
+        f"INSERT INTO {table} SELECT * FROM pristine.{table} WHERE id NOT IN (SELECT id FROM {table})",
+    ]
 
 
 @pytest.fixture

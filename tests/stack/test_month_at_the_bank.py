@@ -15,8 +15,8 @@ RECEIPTS = 40
 
 
 @pytest.fixture(scope="module")
-def portal(chromium, tmp_path_factory):
-    with running("demo", tmp_path_factory.mktemp("bank") / "data", "--no-rivals") as demo:
+def portal(chromium, sample_copy):
+    with running("demo", sample_copy(), "--no-rivals") as demo:
         yield demo
 
 

@@ -14,7 +14,9 @@ from tra_portal.rules.refusals import Refusal
 
 def row_counts():
     """Count the rows of every model."""
-    return {model._meta.label: model.objects.count() for model in apps.get_models()}
+    counts = (f"('{model._meta.label}', (SELECT count(*) FROM {model._meta.db_table}))" for model in apps.get_models())
+    with connection.cursor() as cursor:
+        return dict(cursor.execute(f"VALUES {', '.join(counts)}").fetchall())
 
 
 @contextmanager
