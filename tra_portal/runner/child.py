@@ -48,7 +48,7 @@ class Child:
             self._launch(subprocess.DEVNULL)
 
     def hold(self) -> None:
-        """Have the process load ahead of `start`. It has to wait for a line on its standard input before it works."""
+        """Launch the process ahead of `start`. Its command must be one that waits for a line on standard input."""
         self._launch(subprocess.PIPE)
         self._is_held = True
 
@@ -87,6 +87,13 @@ class Child:
         """Ask the process to stop and wait for it, killing it if it takes too long."""
         self.ask_to_stop()
         self.reap()
+
+    def stop_if_held(self) -> None:
+        """Stop a held process that was never started."""
+        if self._is_held:
+            assert self.process.stdin is not None
+            self.stop()
+            self.process.stdin.close()
 
     def reap(self) -> None:
         """Wait a while for the process to end, then kill whatever is left of its process group."""

@@ -74,7 +74,7 @@ class Stack:
         """Give a child that loads a management command now, and runs it once it is started."""
         child = self.command(name, *arguments, "--when-told")
         child.hold()
-        self.exits.callback(child.stop)
+        self.exits.callback(child.stop_if_held)
         return child
 
     def start_portal(self, parts: Collection[str] = PARTS, *, beside: Child | None = None) -> None:

@@ -29,7 +29,7 @@ class Command(BaseCommand):
 
     def handle(self, *, no_rivals: bool, when_told: bool, **options: Any) -> None:
         if when_told:
-            load_code()  # Notices hold addresses, and making the first would load every view.
+            load_code()  # Or the first notice's URL would load every view, in the middle of the build.
             if not sys.stdin.readline():
                 raise cannot_run("Standard input ended before the line that --when-told waits for.")
         collect_seldom()
