@@ -17,7 +17,7 @@ class Migration(migrations.Migration):
                 base_field=models.BigIntegerField(),
                 default=list,
                 editable=False,
-                help_text="All its bidders, until the last is charged.",
+                help_text="Its bidders in order, of whom those after the last purchase are uncharged. Empty once booked.",
                 size=None,
             ),
         ),

@@ -18,7 +18,10 @@ class Booking(models.Model):
     cut_off_date = models.DateField(help_text="Deposits received by this day counted for it.")
     booked_at = models.DateTimeField("booked")
     uncharged_ids = ArrayField(
-        models.BigIntegerField(), default=list, editable=False, help_text="All its bidders, until the last is charged."
+        models.BigIntegerField(),
+        default=list,
+        editable=False,
+        help_text="Its bidders in order, of whom those after the last purchase are uncharged. Empty once booked.",
     )
     stage = models.CharField("next statement", max_length=20, blank=True)
     statement_at = models.DateTimeField("next statement due", null=True, db_index=True)
