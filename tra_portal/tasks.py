@@ -12,6 +12,7 @@ from tra_portal.models import Pulse
 from tra_portal.monitoring import background
 from tra_portal.runner import garbage, readiness
 from tra_portal.scheduling import schedule
+from tra_portal.serving.loading import load_code
 
 
 @app.task
@@ -25,8 +26,9 @@ def sweep(queue: str) -> None:
 
 @worker_init.connect
 def _prepare_worker(**details: Any) -> None:
-    """Exit if it is unsafe to run, and else set up a starting worker's connections and garbage collection."""
+    """Exit if it is unsafe to run, and else load a starting worker's code and set up its connections."""
     readiness.exit_if_unsafe()
+    load_code()  # Or a step's first URL would load every view, while it held its locks.
     wait_for_standby_on_connecting()
     garbage.collect_seldom()
 

@@ -14,6 +14,7 @@ from tra_portal.rules.roles import OPERATOR_ROLES
 
 class Command(BaseCommand):
     help = "Add an operator. The password is asked for, or taken from TRA_OPERATOR_PASSWORD."
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("username")

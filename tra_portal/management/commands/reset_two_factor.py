@@ -11,6 +11,7 @@ from tra_portal.rules.refusals import quoted
 
 class Command(BaseCommand):
     help = "Take two-factor sign-in off a user who has lost both their app and their recovery codes."
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("username")

@@ -11,6 +11,7 @@ from tra_portal.signing.key_files import read_public_keys
 
 class Command(BaseCommand):
     help = "Sign with a new key from now on. What earlier keys signed still verifies."
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         text = "earlier public keys to go on publishing, after the key file was lost"
