@@ -1,4 +1,4 @@
-"""Measures bidding in a window's last minute: whole portfolios, then single bids that replace them."""
+"""Measures bidding in a window's last minute: whole portfolios, and single bids that replace parts of them."""
 
 from collections.abc import Iterator, Sequence
 from itertools import cycle, islice
@@ -17,7 +17,7 @@ from benchmarks.portal import Portal
 CLIENTS = 32
 TURNS = 3  # The portal and its baseline take turns, so that a machine whose speed drifts slows both alike.
 BIDS_A_TURN = 3000
-RUNS_A_TURN = 3  # With keys and without in turn, so that both meet the bursts of mail.
+RUNS_A_TURN = 6  # With keys and without in turn, so that both meet the bursts of mail.
 BASELINE_SECONDS = 4
 WARM_UP_BIDS = 300
 PORTFOLIOS = market.LARGE  # In the usual market, each participant sends several.
@@ -45,13 +45,12 @@ def measure(portal: Portal, round: Round, bidders: Sequence[Bidder], random: Ran
         return bare_bids_a_second(portal.urls["DATABASE_URL"], len(bidders), len(paths), BASELINE_SECONDS)
 
     singles(WARM_UP_BIDS)
-    baseline_before = baseline()
-    portfolio_run = send_portfolios(portal, round, list(islice(cycle(bidders), PORTFOLIOS)), random)
-
+    portfolio_runs = []
     runs = []
     keyed_runs = []
-    baselines = []
+    baselines = [baseline()]
     for _ in range(TURNS):
+        portfolio_runs.append(send_portfolios(portal, round, list(islice(cycle(bidders), PORTFOLIOS)), random))
         baselines.append(baseline())
         for _ in range(RUNS_A_TURN):
             runs.append(singles(BIDS_A_TURN // RUNS_A_TURN))
@@ -72,10 +71,10 @@ def measure(portal: Portal, round: Round, bidders: Sequence[Bidder], random: Ran
         unit="a second",
         of="pgbench",
     )
+    seconds = mean(run.seconds for run in portfolio_runs)
     count = PORTFOLIOS * len(paths)
-    what = f"Bids as portfolios ({count:,} in {portfolio_run.seconds:.1f} s)"
-    either_side = mean([baseline_before, baselines[0]])
-    yield Figure.beside(what, count / portfolio_run.seconds, either_side, unit="a second", of="pgbench", least=1.5)
+    what = f"Bids as portfolios ({count:,} in {seconds:.1f} s)"
+    yield Figure.beside(what, count / seconds, mean(baselines), unit="a second", of="pgbench", least=1.5)
 
 
 def _rate_of(runs: Sequence[Run]) -> float:
