@@ -20,6 +20,7 @@ _IDEMPOTENCY_KEY = OpenApiParameter(
 _ANY_ROUTE = {
     400: "Refused, with every reason.",
     401: "The API key is missing, unknown, expired or revoked.",
+    414: "The address is too long.",
     429: "Too many requests. Retry-After says how long to wait.",
 }
 _PRIVATE = {403: "This key may not do that."}
