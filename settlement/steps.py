@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from django.db.models import DateTimeField, Exists, OuterRef, Q
+from django.db.models import DateTimeField, Exists, OuterRef, Q, Subquery
 from django.db.models.functions import Cast
 
 from auctions.models import Auction, CutOver, Round
@@ -35,9 +35,14 @@ _concluding = Round.objects.exclude(auction__in=booked_auctions()).exclude(Exist
 _purchases = Purchase.objects.all()
 _days = TradingDay.objects.all()
 _months = months_free_to_bill()
+# It asks for the days' ids, because PostgreSQL would answer an `Exists` by reading every day that there is.
 _unplanned = (
     Auction.objects.exclude(Exists(CutOver.objects.filter(date__gt=OuterRef("start_date"))))
-    .exclude(Exists(_days.filter(date=OuterRef("start_date"))) & Exists(_days.filter(date=OuterRef("end_date"))))
+    .alias(
+        first_day=Subquery(_days.filter(date=OuterRef("start_date")).order_by().values("pk")),
+        last_day=Subquery(_days.filter(date=OuterRef("end_date")).order_by().values("pk")),
+    )
+    .filter(Q(first_day__isnull=True) | Q(last_day__isnull=True))
     .annotate(plan_at=Cast("report_due_date", DateTimeField()))
 )
 

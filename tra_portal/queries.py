@@ -1,11 +1,13 @@
 """Reads that every app shares: business days, the operator's details, alerts, the portal's health and its downtime."""
 
+import json
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 
 from django.db.models import QuerySet
 
 from tra_portal import clock
-from tra_portal.database.prepared import prepared
+from tra_portal.database.prepared import fetch, prepared
 from tra_portal.models import Alert, Holiday, OperatorDetails, Pulse, User
 from tra_portal.models.health import Downtime, ShortBreak
 from tra_portal.rules.market_time import BusinessCalendar, end_of
@@ -13,21 +15,29 @@ from tra_portal.rules.periods import Period
 
 LONGEST_SILENCE = timedelta(minutes=1)  # A shorter one is downtime only in a window's last two hours.
 SHORTEST_BREAK = timedelta(seconds=10)
+_HOLIDAYS = f"SELECT coalesce(json_agg(date), '[]')::text FROM {Holiday._meta.db_table}"
 
 
 def business_calendar() -> BusinessCalendar:
     """Give the calendar of business days, with every holiday on record."""
-    return BusinessCalendar(frozenset(day for (day,) in _holidays()))
+    [(holidays,)] = fetch(_HOLIDAYS)
+    return _calendar_with(holidays)
 
 
-@prepared
-def _holidays() -> QuerySet[Holiday, tuple[date]]:
-    return Holiday.objects.order_by().values_list("date")
+@lru_cache(maxsize=1)
+def _calendar_with(holidays: str) -> BusinessCalendar:
+    """Make the calendar that has a JSON list of holidays. There is a century of them, and they seldom change."""
+    return BusinessCalendar(frozenset(map(date.fromisoformat, json.loads(holidays))))
 
 
 def operator_details() -> OperatorDetails | None:
     """Give the operator's name, address and bank account as they now stand, or None until they are entered."""
-    return OperatorDetails.objects.order_by("pk").last()
+    return next(iter(_latest_details()), None)
+
+
+@prepared
+def _latest_details() -> QuerySet[OperatorDetails]:
+    return OperatorDetails.objects.order_by("-pk")[:1]
 
 
 def how_to_reach_the_operator() -> str:

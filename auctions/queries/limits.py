@@ -4,11 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import Any
 
 from django.db.models import F, Max, OuterRef, Q, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
 
-from auctions.models import Auction, Offer, OpeningRight, Path, PathResult, Round
+from auctions.models import Auction, Offer, OpeningRight, PathResult, Round
 from auctions.models.limits import (
     Assumptions,
     BalanceReset,
@@ -20,8 +21,10 @@ from auctions.models.limits import (
     UpperLimit,
 )
 from auctions.queries.schedules import offerable_paths
+from auctions.queries.zones import path_ids_by_name
 from auctions.rules import feasibility
 from auctions.rules.feasibility import Limit, PathLimits, Reduction, Room
+from tra_portal.database.prepared import prepared
 from tra_portal.rules.market_time import YEARS, end_of, months_from, start_of
 from tra_portal.rules.periods import Period
 from tra_portal.rules.refusals import Problem
@@ -31,13 +34,12 @@ _LONGEST_OUTAGE_RUN = timedelta(days=31)  # One that ended this long before a mo
 
 def path_limits_from(month: date) -> PathLimits:
     """Load all that limits the paths in this month and later ones."""
-    names = dict(Path.objects.values_list("pk", "name"))
-    in_force = UpperLimit.objects.filter(month__lte=month).values("path").annotate(last=Max("pk")).values("last")
+    names = {pk: name for name, pk in path_ids_by_name().items()}
     upper_limits = defaultdict(list)
-    for upper_limit in UpperLimit.objects.filter(Q(month__gt=month) | Q(pk__in=in_force)).order_by("pk"):
+    for upper_limit in _upper_limits_from(month):
         upper_limits[names[upper_limit.path_id]].append((upper_limit.month, upper_limit.mw))
     return PathLimits(
-        ratings={names[capability.path_id]: capability.rating for capability in Capability.objects.all()},
+        ratings={names[capability.path_id]: capability.rating for capability in _all_capabilities()},
         upper_limits=upper_limits,
         reductions=[
             Reduction(
@@ -47,7 +49,7 @@ def path_limits_from(month: date) -> PathLimits:
                 restriction.available_mw,
                 restriction.reason,
             )
-            for restriction in Restriction.objects.filter(ends_at__gt=start_of(month) - _LONGEST_OUTAGE_RUN)
+            for restriction in _restrictions_ending_after(start_of(month) - _LONGEST_OUTAGE_RUN)
         ],
         shared=[
             (
@@ -58,9 +60,21 @@ def path_limits_from(month: date) -> PathLimits:
                 ),
                 Period(start_of(limit.start_date or month), end_of(limit.end_date or date(YEARS[-1] + 2, 1, 1))),
             )
-            for limit in SharedLimit.objects.all()
+            for limit in _all_shared_limits()
         ],
     )
+
+
+@prepared
+def _upper_limits_from(month: date) -> QuerySet[UpperLimit]:
+    """Give each path's upper limit that is in force in a month, and all later ones, in the order they were set."""
+    in_force = UpperLimit.objects.filter(month__lte=month).values("path").annotate(last=Max("pk")).values("last")
+    return UpperLimit.objects.filter(Q(month__gt=month) | Q(pk__in=in_force)).order_by("pk")
+
+
+_all_capabilities = prepared(lambda: Capability.objects.all())
+_all_shared_limits = prepared(lambda: SharedLimit.objects.all())
+_restrictions_ending_after = prepared(lambda at: Restriction.objects.filter(ends_at__gt=at))
 
 
 def outstanding(first: date, last: date, *, apart_from: Auction | None = None) -> Counter[tuple[str, date, str]]:
@@ -69,28 +83,42 @@ def outstanding(first: date, last: date, *, apart_from: Auction | None = None) -
     That is rights sold, paid for or not, rights taken over and rights on offer, less those revoked. What the auction
     `apart_from` still has on offer is left out.
     """
+    outstanding_mw: Counter[tuple[str, date, str]] = Counter()
+    offered = _offered_or_sold(first, last, (apart_from and apart_from.pk) or 0)
+    for path, kind, start_date, end_date, mw in [*offered, *_taken_over(first, last)]:
+        for month in months_from(max(first, start_date), min(last, end_date)):
+            outstanding_mw[path, month, kind] += mw
+    for path, month, kind, mw in _returned(first, last):
+        outstanding_mw[path, month, kind] -= mw
+    return outstanding_mw
+
+
+@prepared
+def _offered_or_sold(first: date, last: date, apart_from_id: int) -> QuerySet[Offer, Any]:
+    """Give each offer's path, kind of auction, term, and MW: those sold, or until it clears those on offer.
+
+    It is one query, so that a round that is published meanwhile is counted one way or the other.
+    """
     sold = PathResult.objects.filter(round=OuterRef("round"), path=OuterRef("path")).order_by().values("sold_mw")
     offers = Offer.objects.filter(round__auction__start_date__lte=last, round__auction__end_date__gte=first)
     offers = offers.exclude(round__stage=Round.Stage.CANCELLED).order_by()
-    if apart_from and apart_from.pk:
-        offers = offers.exclude(round__auction=apart_from, round__stage__in=Round.PENDING)
-    # One query, so that a round that is published meanwhile is counted one way or the other.
-    rows = offers.annotate(mw=Coalesce(Subquery(sold), F("planned_mw") + F("carried_mw"))).values_list(
+    offers = offers.exclude(round__auction=apart_from_id, round__stage__in=Round.PENDING)
+    return offers.annotate(mw=Coalesce(Subquery(sold), F("planned_mw") + F("carried_mw"))).values_list(
         "path__name", "round__auction__kind", "round__auction__start_date", "round__auction__end_date", "mw"
     )
-    outstanding_mw: Counter[tuple[str, date, str]] = Counter()
-    for path, kind, start_date, end_date, mw in rows:
-        for month in months_from(max(first, start_date), min(last, end_date)):
-            outstanding_mw[path, month, kind] += mw
+
+
+@prepared
+def _taken_over(first: date, last: date) -> QuerySet[OpeningRight, Any]:
+    """Give the path, kind of auction, term and MW of the rights that were taken over."""
     opening = OpeningRight.objects.filter(start_date__lte=last, end_date__gte=first)
-    terms = opening.values_list("path__name", "auction__kind", "start_date", "end_date")
-    for path, kind, start_date, end_date, mw in terms.annotate(Sum("mw")):
-        for month in months_from(max(first, start_date), min(last, end_date)):
-            outstanding_mw[path, month, kind] += mw
-    returned = ReturnedRights.objects.filter(month__range=(first, last))
-    for path, month, kind, mw in returned.values_list("path__name", "month", "auction__kind", "mw"):
-        outstanding_mw[path, month, kind] -= mw
-    return outstanding_mw
+    return opening.values_list("path__name", "auction__kind", "start_date", "end_date").annotate(Sum("mw"))
+
+
+@prepared
+def _returned(first: date, last: date) -> QuerySet[ReturnedRights, Any]:
+    returned = ReturnedRights.objects.filter(month__gte=first, month__lte=last)
+    return returned.values_list("path__name", "month", "auction__kind", "mw")
 
 
 def rooms_for(auction: Auction) -> list[Room]:

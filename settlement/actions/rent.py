@@ -1,10 +1,9 @@
 """Collecting each trading day's congestion rent into the TR clearing account."""
 
 from django.db import transaction
-from django.db.models import Q
 
-from auctions.models import Path, Zone
-from auctions.queries.zones import path_ids_by_name
+from auctions.models import Path
+from auctions.queries.zones import active_zones_and, path_ids_by_name
 from settlement.fragments.ledger import lock_books, post
 from settlement.fragments.months import retry_waiting_months
 from settlement.models import TradingDay
@@ -32,7 +31,7 @@ def collect_rent(*, day: TradingDay) -> None:
     market = market_day(day.date)
     rents = dict(day.rent_cents)
     missing = []
-    for zone in Zone.objects.filter(Q(pk__in=on_sale) | Q(paths__is_active=True)).distinct():
+    for zone in active_zones_and(on_sale):
         if not market.rent_gaps(zone.pk):
             for is_export, cents in zip((False, True), market.rent_cents(zone.pk), strict=True):
                 rents[Path.name_for(zone.code, is_export=is_export)] = cents

@@ -5,20 +5,18 @@ from collections.abc import Mapping, Sequence
 
 from django.db import transaction
 
-from auctions.models import Path
-from auctions.queries.zones import path_ids_by_name
+from auctions.queries.zones import path_ids_by_name, paths_with_ids
 from auctions.rules.timeline import billing, with_titles
 from deposits.fragments.notices import notify_each
-from deposits.models import Participant
 from deposits.models.notices import Notice
+from deposits.queries.participants import participants_by_id
 from settlement.fragments.adjustments import post_adjustment, restate_adjustments
 from settlement.fragments.ledger import lock_books, post
 from settlement.fragments.months import retry_waiting_months
-from settlement.models import Booking, Holding, Purchase, Statement, TradingDay
+from settlement.models import Booking, Purchase, Statement, StatementRun, TradingDay
 from settlement.models.statements import PathHours, StatementLine
-from settlement.queries.ledger import totals
 from settlement.queries.market_data import fresh_day, market_day
-from settlement.queries.rights import awards_in
+from settlement.queries.rights import awards_in, held_mw_in
 from settlement.queries.standing import cash_applied
 from settlement.queries.statements import (
     REVOKED,
@@ -59,8 +57,8 @@ def state_trading_day(*, day: TradingDay) -> None:
     now = clock.now()
     if day.statement_at is None or day.statement_at > now:
         return
-    held_mw = totals(Holding.objects.filter(month=month_start(day.date)), "participant", "path", field="mw")
-    paths = list(Path.objects.filter(pk__in={path_id for _, path_id in held_mw}).select_related("zone"))
+    held_mw = held_mw_in(month_start(day.date))
+    paths = paths_with_ids({path_id for _, path_id in held_mw})
     market = market_day(day.date)
     missing = {f"{path.zone} {show_hours(gaps)}" for path in paths if (gaps := market.missing_prices(path))}
     if missing:
@@ -162,9 +160,11 @@ def _issue_statements(
     today = clock.today()
     is_last = subject.stage == Stage.FINAL_RECALCULATED
     deadline_date = calendar.add(today, dates.DISPUTE_WITHIN if is_last else cycle.disagree_within)
-    run = subject.runs.create(stage=subject.stage, issue_date=today, deadline_date=deadline_date, hours=hours or {})
+    about = {"day" if isinstance(subject, TradingDay) else "booking": subject}
+    run = StatementRun(**about, stage=subject.stage, issue_date=today, deadline_date=deadline_date, hours=hours or {})
+    insert([run])
     audit(SCHEDULER, "issue_statements", f"Issued {len(participant_ids):,} {str(run)[0].lower()}{str(run)[1:]}")
-    participants = Participant.objects.in_bulk(participant_ids)
+    participants = participants_by_id(participant_ids)
     totals_cents = {pk: lines_total(lines.get(pk, [])) for pk in participant_ids}
     return insert(
         Statement(

@@ -6,7 +6,9 @@ from settlement.models import Month, TradingDay
 from settlement.queries.months import months_waiting
 from settlement.rules.dates import PAYOUTS, data_due_at, payout_invoice_date
 from tra_portal import clock
+from tra_portal.database.inserts import insert
 from tra_portal.database.needs import Need, needs
+from tra_portal.database.prepared import prepared
 from tra_portal.rules.market_time import BusinessCalendar, days_from, start_of
 
 
@@ -26,7 +28,7 @@ def plan_days(first_date: date, last_date: date, calendar: BusinessCalendar) -> 
     planned = set(TradingDay.objects.values_list("date", flat=True))
     life = days_from(min({first_date, *planned}), max({last_date, *planned}))
     due_at = {day: start_of(calendar.add(day, PAYOUTS.preliminary_after)) for day in life if day not in planned}
-    TradingDay.objects.bulk_create(
+    insert(
         TradingDay(date=day, statement_at=at, rent_at=at, data_due_at=data_due_at(day)) for day, at in due_at.items()
     )
     if not Month.objects.filter(start_date__gt=first_date, closed_at__isnull=False).exists():
@@ -36,4 +38,8 @@ def plan_days(first_date: date, last_date: date, calendar: BusinessCalendar) -> 
 @needs(Need.BOOKS)
 def retry_waiting_months() -> None:
     """Have the months that wait for data try to close again, because something that they may lack has come."""
-    months_waiting().filter(retry_at=None).update(retry_at=clock.now())
+    if _idle_months():  # Nearly always there is none, and asking costs a tenth of updating.
+        months_waiting().filter(retry_at=None).update(retry_at=clock.now())
+
+
+_idle_months = prepared(lambda: months_waiting().filter(retry_at=None).values_list("pk")[:1])

@@ -53,10 +53,12 @@ class MarketDay:
 
     def unpaid_hours(self, path: Path) -> dict[int, str]:
         """Give the hours in which a path pays nothing whatever its price, each with the reason."""
+        limits = self.series(path.zone_id, Series.EXPORT_LIMIT if path.is_export else Series.IMPORT_LIMIT)
+        if not self.interruptions and 0 not in limits:
+            return {}
         outages = self._periods(path.zone_id, Kind.OUTAGE, Kind.EXPORT_OUTAGE if path.is_export else Kind.IMPORT_OUTAGE)
         outage_hours = payouts.outage_hours(self.date, outages, is_renewed=self._is_renewed)
         if self._is_renewed:
-            limits = self.series(path.zone_id, Series.EXPORT_LIMIT if path.is_export else Series.IMPORT_LIMIT)
             outage_hours = payouts.zero_capability_hours(limits, outage_hours)
         return dict.fromkeys(outage_hours, "Outage") | dict.fromkeys(self.suspended_hours, "Day-ahead market suspended")
 

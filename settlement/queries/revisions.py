@@ -14,6 +14,7 @@ from settlement.queries.market_data import overlay
 from settlement.rules.payouts import NO_DATA, Day, missing_hours
 from settlement.rules.series import Series
 from tra_portal.actors import Actor
+from tra_portal.database.instances import unsaved
 from tra_portal.rules.roles import FINANCE
 
 FETCHER = Actor("report fetcher", "system", FINANCE)  # No username has a space.
@@ -91,7 +92,8 @@ class Versions:
     def _keep(self, revision: Revision, key: tuple[str, date, str], hours: Day, file_rank: Rank) -> None:
         """Add a zone's hours of one day and series to a revision, and to the versions."""
         code, day, series = key
-        revision.readings.append(Reading(zone=self._zones.get(code), date=day, series=series, hundredths=hours))
+        reading = unsaved(Reading, zone=self._zones.get(code), date=day, series=series, hundredths=hours)
+        revision.readings.append(reading)
         self._history[key].append((hours, file_rank))
 
 

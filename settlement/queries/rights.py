@@ -169,3 +169,13 @@ def held_by_month(holdings: QuerySet[Holding]) -> tuple[list[date], dict[Path, l
     months = months_from(min(month for _, month in held_mw), max(month for _, month in held_mw)) if held_mw else []
     paths = Path.objects.filter(pk__in={path_id for path_id, _ in held_mw})
     return months, {path: [held_mw.get((path.pk, month)) for month in months] for path in paths}
+
+
+def held_mw_in(month: date) -> dict[tuple[int, int], int]:
+    """Give the MW that are held for a month, by participant id and path id."""
+    return {(participant_id, path_id): mw for participant_id, path_id, mw in _held_in(month)}
+
+
+@prepared
+def _held_in(month: date) -> QuerySet[Holding, Any]:
+    return Holding.objects.filter(month=month).order_by().values_list("participant", "path").annotate(Sum("mw"))
