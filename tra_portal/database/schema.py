@@ -6,12 +6,12 @@ from django.db import connection
 from django.db.migrations import Migration
 from django.db.migrations.executor import MigrationExecutor
 
-from tra_portal.database.first_migration import remaking_only_changed_models
+from tra_portal.database.quick_migration import remaking_only_changed_models
 
 
 def known_migrations() -> list[str]:
     """List this release's migrations as app.name, in the order in which they apply."""
-    return list(map(str, _migrations_in_order(MigrationExecutor(connection))))
+    return list(map(str, migrations_in_order(MigrationExecutor(connection))))
 
 
 def applied_migrations() -> set[str]:
@@ -26,11 +26,12 @@ def migrate_only(names: Collection[str]) -> None:
     """
     # PostgreSQL will not alter a table that has checks pending from an earlier migration.
     executor = MigrationExecutor(connection, lambda *_: connection.check_constraints())
-    plan = [(migration, False) for migration in _migrations_in_order(executor) if str(migration) in names]
+    plan = [(migration, False) for migration in migrations_in_order(executor) if str(migration) in names]
     with remaking_only_changed_models():
         executor.migrate([], plan=plan)
 
 
-def _migrations_in_order(executor: MigrationExecutor) -> list[Migration]:
+def migrations_in_order(executor: MigrationExecutor) -> list[Migration]:
+    """List this release's migrations in the order in which they apply."""
     plan = executor.migration_plan(executor.loader.graph.leaf_nodes(), clean_start=True)
     return [migration for migration, _ in plan]
