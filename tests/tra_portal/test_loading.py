@@ -3,13 +3,10 @@
 import os
 import subprocess
 import sys
-from io import StringIO
 from pathlib import Path
 
 import pytest
-from django.core.management import call_command
 
-from sandbox.models import Clock
 from tests.support.portal import eventually
 from tra_portal.rules.refusals import Refusal
 from tra_portal.runner.child import Child
@@ -63,10 +60,9 @@ def test_a_held_child_that_has_died_is_named(held):
         held.run()
 
 
-def test_the_builder_builds_nothing_unless_it_is_told(market, monkeypatch):
-    Clock.objects.all().delete()
-    monkeypatch.setattr(sys, "stdin", StringIO())
-    monkeypatch.setattr("sandbox.management.commands.build_sample_market.load_code", lambda: None)
-    with pytest.raises(Refusal, match="Standard input ended"):
-        call_command("build_sample_market", "--when-told")
-    assert not Clock.objects.exists()
+@pytest.mark.parametrize(("told", "status", "output"), [("\n", 0, "System check identified no issues"), ("", 1, "")])
+def test_a_held_command_runs_only_if_it_is_told(told, status, output):
+    line = [sys.executable, "-m", "tra_portal.command_line.held", "check", "--tag", "models"]
+    ended = subprocess.run(line, input=told, capture_output=True, text=True)
+    assert ended.returncode == status, ended.stderr
+    assert ended.stdout.partition(" (")[0] == output

@@ -1,5 +1,6 @@
 """`tra-portal` and `manage.py`: finds the market that a command is for, then hands over to Django."""
 
+import gc
 import os
 import sys
 from contextlib import ExitStack
@@ -43,6 +44,7 @@ def main() -> None:
         sys.stdout.write(version_text())
     else:
         _run_command(arguments)
+        gc.freeze()  # Or Python would search all that Django has made for garbage, just before it exits.
 
 
 def _run_command(arguments: list[str]) -> None:

@@ -26,14 +26,20 @@ from tra_portal.runner.programs import (
 ROLE = "tra"
 DATABASE = "postgres"
 INSTALLATION = "pginstall18"
+_SOCKET_FOLDER = "pg"
+
+
+def postgres_url(run_dir: Path) -> str:
+    """Give the URL that an embedded PostgreSQL has, or will have, in a folder for sockets."""
+    return f"postgresql://{ROLE}@{quote(str(run_dir / _SOCKET_FOLDER), safe='')}/{DATABASE}"
 
 
 @contextmanager
 def embedded_postgres(data_dir: DataDir, run_dir: Path) -> Iterator[tuple[Child, str]]:
     """Run the data folder's PostgreSQL for the block, making its cluster if need be. Give the server and its URL."""
-    home = run_dir / "pg"
+    home = run_dir / _SOCKET_FOLDER
     home.mkdir(mode=0o700)
-    url = f"postgresql://{ROLE}@{quote(str(home), safe='')}/{DATABASE}"
+    url = postgres_url(run_dir)
     log = data_dir.log("postgres")
     program = postgres_for(data_dir.postgres)
 

@@ -9,24 +9,24 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import psycopg
-import redis
 
 from tra_portal.runner.child import Child
 from tra_portal.runner.data_dir import DataDir, cannot_run
 from tra_portal.runner.leftovers import end_leftovers
 from tra_portal.runner.pooling import refuse_shared_sessions
-from tra_portal.runner.postgres import embedded_postgres
+from tra_portal.runner.postgres import embedded_postgres, postgres_url
 from tra_portal.runner.programs import redis_server
 from tra_portal.runner.server_urls import with_password_escaped
 
 ADDRESSES = "servers.json"
 RUN_DIR_PREFIX = "tra-run-"
 MAX_SOCKET_DIR_LENGTH = 50  # A socket's whole path has to fit in about 100 bytes.
+_REDIS_SOCKET = "redis.sock"
 
 
 @dataclass
 class Servers:
-    """A market's running PostgreSQL and Redis: their URLs, and the processes of those that are embedded."""
+    """A market's PostgreSQL and Redis: their URLs, and once they run the processes of those that are embedded."""
 
     urls: dict[str, str]  # DATABASE_URL and REDIS_URL.
     children: list[Child] = field(default_factory=list)
@@ -49,21 +49,32 @@ def running_servers(data_dir: DataDir) -> Iterator[Servers]:
 
     It raises InUse if another process holds the folder.
     """
-    servers = Servers(outside_urls())
-    with ExitStack() as stack:
-        stack.enter_context(data_dir.lock())
-        end_leftovers(data_dir)
-        run_dir = servers.run_dir = stack.enter_context(_run_dir(data_dir))
-        embedded = {}
-        if "DATABASE_URL" not in servers.urls:
-            postgres, embedded["DATABASE_URL"] = stack.enter_context(embedded_postgres(data_dir, run_dir))
-            servers.children.append(postgres)
-        if "REDIS_URL" not in servers.urls:
-            broker, embedded["REDIS_URL"] = stack.enter_context(_embedded_redis(data_dir, run_dir))
-            servers.children.append(broker)
-        servers.urls |= embedded
-        data_dir.write(ADDRESSES, {"run_dir": str(run_dir), "urls": embedded})
+    with planned_servers(data_dir) as servers, started(servers, data_dir):
         yield servers
+
+
+@contextmanager
+def planned_servers(data_dir: DataDir) -> Iterator[Servers]:
+    """Lock the data folder for the block, and give the URLs that its servers will have once they are `started`."""
+    with data_dir.lock():
+        end_leftovers(data_dir)
+        with _run_dir(data_dir) as run_dir:
+            embedded = {"DATABASE_URL": postgres_url(run_dir), "REDIS_URL": f"unix://{run_dir / _REDIS_SOCKET}"}
+            yield Servers(embedded | outside_urls(), run_dir=run_dir)
+
+
+@contextmanager
+def started(servers: Servers, data_dir: DataDir) -> Iterator[None]:
+    """Run for the block those of the planned servers that are embedded, and leave their URLs in the data folder."""
+    embedded = {name: url for name, url in servers.urls.items() if name not in outside_urls()}
+    with ExitStack() as stack:
+        if "DATABASE_URL" in embedded:
+            postgres, _ = stack.enter_context(embedded_postgres(data_dir, servers.run_dir))
+            servers.children.append(postgres)
+        if "REDIS_URL" in embedded:
+            servers.children.append(stack.enter_context(_embedded_redis(data_dir, servers)))
+        data_dir.write(ADDRESSES, {"run_dir": str(servers.run_dir), "urls": embedded})
+        yield
 
 
 def holds_sandbox(database_url: str) -> bool | None:
@@ -89,6 +100,8 @@ def holds_sandbox(database_url: str) -> bool | None:
 
 def redis_fault(url: str) -> str | None:
     """Ping Redis, and give the error's text if it does not answer."""
+    import redis  # Most commands never ask, and it would be a tenth of their loading.
+
     try:
         with redis.Redis.from_url(url, socket_connect_timeout=2, socket_timeout=2) as client:
             client.ping()
@@ -116,13 +129,12 @@ def _run_dir(data_dir: DataDir) -> Iterator[Path]:
 
 
 @contextmanager
-def _embedded_redis(data_dir: DataDir, run_dir: Path) -> Iterator[tuple[Child, str]]:
-    """Run Redis for the block, and give the server and its URL. It saves nothing: PostgreSQL is the only record."""
-    socket = run_dir / "redis.sock"
+def _embedded_redis(data_dir: DataDir, servers: Servers) -> Iterator[Child]:
+    """Run Redis for the block, and give the server. It saves nothing: PostgreSQL is the only record."""
+    socket = servers.run_dir / _REDIS_SOCKET
     flags = ["--port", "0", "--unixsocket", str(socket), "--unixsocketperm", "700", "--save", ""]
     program = redis_server()
-    url = f"unix://{socket}"
     command = [str(program.path), *flags, "--dir", str(data_dir.path)]
     with Child(str(program), command, data_dir.log("redis")) as server:
-        server.wait_until(lambda: socket.exists() and redis_fault(url) is None)
-        yield server, url
+        server.wait_until(lambda: socket.exists() and redis_fault(servers.urls["REDIS_URL"]) is None)
+        yield server

@@ -20,7 +20,7 @@ from tra_portal.runner import web
 from tra_portal.runner.child import Child
 from tra_portal.runner.data_dir import DataDir, cannot_run
 from tra_portal.runner.leftovers import MARK
-from tra_portal.runner.servers import holds_sandbox, redis_fault, running_servers
+from tra_portal.runner.servers import holds_sandbox, planned_servers, redis_fault, started
 from tra_portal.serving import lanes
 from tra_portal.serving.unix import UnixConnection
 
@@ -33,6 +33,7 @@ WEB_THREADS = lanes.BIDS.threads
 QUEUES = ("clearing", "market", "mail")  # Each runs one task at a time, so a process apiece keeps them apart.
 LOADING_SECONDS = 2  # About what a process takes to load Django.
 PARTS = ("web", "worker", "scheduler")
+_PREPARATION = ("Preparing the market", "prepare")
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
@@ -51,6 +52,7 @@ class Stack:
     children: list[Child]
     console: Console
     exits: ExitStack
+    preparation: Child | None = None  # The command that `prepare` runs, if it is already loading.
 
     @property
     def url(self) -> str:
@@ -60,7 +62,7 @@ class Stack:
     def prepare(self) -> None:
         """Migrate the database, and check that it is safe to start."""
         with self.console.status("Preparing the database"):
-            self.manage("Preparing the market", "prepare")
+            (self.preparation or self.command(*_PREPARATION)).run()
 
     def manage(self, name: str, *arguments: str) -> None:
         """Run a management command to its end."""
@@ -72,7 +74,7 @@ class Stack:
 
     def held_command(self, name: str, *arguments: str) -> Child:
         """Give a child that loads a management command now, and runs it once it is started."""
-        child = self.command(name, *arguments, "--when-told")
+        child = self._python_child(name, "tra_portal.command_line.held", *arguments)
         child.hold()
         self.exits.callback(child.stop_if_held)
         return child
@@ -90,12 +92,12 @@ class Stack:
         if "scheduler" in parts:
             children.append(self._python_child("The scheduler", *celery, "beat"))
 
-        started: list[Child] = []
-        self.exits.callback(_stop_together, started)
+        running: list[Child] = []
+        self.exits.callback(_stop_together, running)
         with beside or nullcontext():
             for child in children:
                 child.start()
-                started.append(child)
+                running.append(child)
                 if beside:
                     beside.wait_at_most(LOADING_SECONDS)
             if beside:
@@ -103,7 +105,7 @@ class Stack:
         with self.console.status("Starting the web server"):
             for server, connection in web_servers:
                 server.wait_until(partial(web.is_answering, connection))
-        self.children += started
+        self.children += running
 
     def supervise(self) -> None:
         """Restart any process that ends, until a signal says stop."""
@@ -157,20 +159,24 @@ def running_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) -> 
             signal.signal(number, _raise_stop)
 
     with suppress(_Stop), ExitStack() as exits:
-        with console.status("Starting PostgreSQL and Redis"):
-            servers = exits.enter_context(running_servers(data_dir))
-        console.print(f"Using {servers}.")
+        servers = exits.enter_context(planned_servers(data_dir))
         port = _free_port(host, port)
+        environment = {**os.environ, **market_environment(data_dir, servers.urls, sandbox=sandbox)}
+        environment[lanes.SOCKETS_VARIABLE] = str(servers.run_dir / "web")
+        environment.setdefault("TRA_PUBLIC_URL", f"http://{LOOPBACK}:{port}")
+        stack = Stack(data_dir, host, port, environment, [], console, exits)
+        stack.preparation = stack.held_command(*_PREPARATION)
+
+        with console.status("Starting PostgreSQL and Redis"):
+            exits.enter_context(started(servers, data_dir))
+        stack.children += servers.children
+        console.print(f"Using {servers}.")
         _refuse_wrong_mode(servers.urls["DATABASE_URL"], sandbox=sandbox)
         if fault := redis_fault(servers.urls["REDIS_URL"]):
             console.print(
                 f"Redis is not answering: {fault}\nBids are taken without it, but nothing clears until it is."
             )
-
-        environment = {**os.environ, **market_environment(data_dir, servers.urls, sandbox=sandbox)}
-        environment[lanes.SOCKETS_VARIABLE] = str(servers.run_dir / "web")
-        environment.setdefault("TRA_PUBLIC_URL", f"http://{LOOPBACK}:{port}")
-        yield Stack(data_dir, host, port, environment, list(servers.children), console, exits)
+        yield stack
     with suppress(OSError):  # The terminal may be gone.
         console.print("Stopped." if "DATABASE_URL" in os.environ else f"Stopped. The data stays in {data_dir.path}")
 

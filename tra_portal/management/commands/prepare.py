@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.core.management import BaseCommand
+from django.db.migrations.loader import MigrationLoader
 
 from tra_portal.actions.schema import migrate
 from tra_portal.actions.signing import ensure_signing_key
@@ -13,8 +14,12 @@ class Command(BaseCommand):
     help = "Migrate, make a new market's signing key, and check that it is safe to start. `serve` runs this."
     requires_system_checks = []
 
+    def load_ahead(self) -> None:
+        """Import the migrations, which needs no database."""
+        MigrationLoader(None)
+
     def handle(self, **options: Any) -> None:
-        collect_seldom()  # Migrating a new database makes thousands of classes.
+        collect_seldom()  # Migrating makes thousands of classes.
         migrate()
         refuse_faulty_triggers()
         ensure_signing_key()
