@@ -39,12 +39,14 @@ from tra_portal import clock
 from tra_portal.actions.users import create_operator, set_password
 from tra_portal.actors import Actor
 from tra_portal.models import StepFailure, User
-from tra_portal.rules.market_time import DAY, add_months, at_hour, days_from, month_start
+from tra_portal.queries import business_calendar
+from tra_portal.rules.market_time import DAY, add_months, at_hour, days_from, market_date, month_start
 from tra_portal.rules.refusals import Problem, Refusal
 from tra_portal.rules.roles import ADMINISTRATORS, OPERATORS, Role
 from tra_portal.scheduling import schedule
 
 PAST_MONTHS = 2  # So that one month has closed here.
+CONTRACTS_LEAD_BUSINESS_DAYS = 6  # So that the first day of the rivals' contracts is settled, and the rest run on.
 NEWCOMER_APPETITE = 0.05  # Small enough that no deposit runs low.
 _PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
 
@@ -71,6 +73,8 @@ def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
     newcomers = list(Participant.objects.filter(code__in=PAST_BIDDERS))
     live_until(start + timedelta(hours=1))
     opens_at = Round.objects.get(auction__kind=SHORT_TERM, auction__start_date=add_months(this_month, 1)).opens_at
+    # One import is quicker than one each night.
+    import_simulated_days(days_from(cut_over_date, market_date(opens_at) - DAY))
     for round in Round.objects.filter(opens_at__lt=opens_at).select_related("auction"):
         live_until(round.opens_at + timedelta(hours=1))
         offers = list(offers_in(round).filter(path__name__in=PAST_PATHS))
@@ -81,6 +85,8 @@ def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
             simulate_payment(participant=newcomer)
         report((round.closes_at - start) / (opens_at - start))
     _add_incidents()
+    contracts_at = at_hour(business_calendar().add(market_date(opens_at), -CONTRACTS_LEAD_BUSINESS_DAYS), 9)
+    live_until(max(contracts_at, clock.now() + timedelta(minutes=1)))
     open_contracts()
     live_until(opens_at - timedelta(hours=1))
     set_rivals(bid=rivals)

@@ -70,15 +70,18 @@ def _simulated_day(zone: str, day: date) -> dict[Series, list[int | None]]:
     Each direction is congested in some hours, by about enough to earn what its rights are worth.
     """
     random = Random(f"{zone} {day}")
-    hours: dict[Series, list[int | None]] = {Series.CONGESTION: [], Series.IMPORT: [], Series.EXPORT: []}
+    imports, exports = PATHS.get(f"{zone}-ON"), PATHS.get(f"ON-{zone}")
+    prices: list[int | None] = []
+    imported: list[int | None] = []
+    exported: list[int | None] = []
     for _ in HOURS:
         is_export = random.random() < 0.5
-        sample = PATHS.get(f"ON-{zone}" if is_export else f"{zone}-ON")
+        sample = exports if is_export else imports
         worth_cents = sample.worth_cents_an_hour if sample else OTHER_ZONES_CENTS_AN_HOUR
         is_congested = random.random() < 2 * CONGESTED_SHARE
         cents = int(random.expovariate(1) * worth_cents / CONGESTED_SHARE) if is_congested else 0
         mw = int((sample.upper_limit_mw if sample else 100) * random.uniform(0.8, 1.15))
-        hours[Series.CONGESTION].append(cents if is_export else -cents)
-        hours[Series.IMPORT].append(0 if is_export else 100 * mw)
-        hours[Series.EXPORT].append(100 * mw if is_export else 0)
-    return hours
+        prices.append(cents if is_export else -cents)
+        imported.append(0 if is_export else 100 * mw)
+        exported.append(100 * mw if is_export else 0)
+    return {Series.CONGESTION: prices, Series.IMPORT: imported, Series.EXPORT: exported}
