@@ -6,15 +6,18 @@ from pathlib import Path
 
 import pytest
 from django.conf import settings
-from django.db import connection, transaction
+from django.db import connection
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 from psycopg.conninfo import conninfo_to_dict
+from redis import Redis
 
 from sandbox.actions.clock import start_clock
 from sandbox.models import Clock
 from settlement.queries.checks import differences
-from tests.support import build, needs
+from tests.support import build, copies, needs
+from tests.support.copies import remembered
+from tests.support.pristine import Pristine
 from tra_portal.actions.schema import migrate
 from tra_portal.runner.data_dir import DataDir
 from tra_portal.runner.garbage import collect_seldom
@@ -39,6 +42,17 @@ def pytest_collection_finish():
     """Start checking fragments' needs, now that every test module is imported."""
     needs.watch_fragments()
     collect_seldom()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup():
+    copies.start_test()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_fixture_setup(fixturedef, request):
+    if fixturedef.scope == "function" and fixturedef.func.__module__.startswith("tests."):
+        copies.note_fixture((fixturedef, repr(getattr(request, "param", None))))
 
 
 @pytest.fixture(autouse=True)
@@ -76,28 +90,15 @@ def servers(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def migrated(servers, django_db_blocker, tmp_path_factory):
-    """Migrate the database, and give the SQL that puts every table back as the migrations left it."""
+    """Migrate the database, and give what puts every table back as the migrations left it."""
     settings.SIGNING_KEYS = tmp_path_factory.mktemp("keys") / "signing-keys.pem"
     keyring.add_key({})
     options = conninfo_to_dict(servers.urls["DATABASE_URL"])
     connection.settings_dict["NAME"] = options.pop("dbname")
     connection.settings_dict["OPTIONS"].update(options, options="-c synchronous_commit=off")
-    with django_db_blocker.unblock(), connection.cursor() as cursor:
+    with django_db_blocker.unblock():
         migrate()
-        cursor.execute("CREATE SCHEMA pristine")
-        statements = ["SET LOCAL session_replication_role = replica"]  # Triggers off.
-        for table in connection.introspection.table_names():
-            cursor.execute(f"CREATE TABLE pristine.{table} AS TABLE {table}")
-            statements += _restoring(table) if cursor.rowcount else [f"DELETE FROM {table}"]
-    return ";".join(statements)
-
-
-def _restoring(table):
-    """Give the SQL that puts back a table that the migrations filled, and rewrites only the rows that differ."""
-    return [
-        f"DELETE FROM {table} WHERE id IN (SELECT id FROM (TABLE {table} EXCEPT TABLE pristine.{table}) AS changed)",
-        f"INSERT INTO {table} SELECT * FROM pristine.{table} WHERE id NOT IN (SELECT id FROM {table})",
-    ]
+        return Pristine()
 
 
 @pytest.fixture
@@ -108,8 +109,7 @@ def empty_the_market(migrated, django_db_blocker, tmp_path_factory):
     """
 
     def empty():
-        with transaction.atomic(), connection.cursor() as cursor:
-            cursor.execute(migrated)
+        migrated.put_back()
         start_clock(at=build.est("2026-05-04 09:00"))
         Clock.objects.update(rivals_bid=False, extend_calendar_at=None, simulate_prices_at=None)
 
@@ -119,24 +119,37 @@ def empty_the_market(migrated, django_db_blocker, tmp_path_factory):
 
 
 @pytest.fixture
-def market(empty_the_market):
-    """Start an empty market."""
-    empty_the_market()
+def rates_counted(servers, settings, monkeypatch):
+    """Have requests counted in Redis, from zero."""
+    settings.REDIS_URL = servers.urls["REDIS_URL"]
+    monkeypatch.setattr("tra_portal.serving.rate_limits._allowances", {})
+    with Redis.from_url(settings.REDIS_URL) as redis:
+        redis.flushall()
 
 
 @pytest.fixture
+def market(empty_the_market):
+    """Start an empty market."""
+    empty_the_market()
+    copies.note_repeatable()
+
+
+@pytest.fixture
+@remembered
 def alice(market):
     """Give a participant with $10,000 of cash, so $100,000 of limit."""
     return build.participant("ALICE", cash="10000")
 
 
 @pytest.fixture
+@remembered
 def bob(market):
     """Give a participant with a $10,000 letter of credit, so $100,000 of limit."""
     return build.participant("BOB", credit="10000")
 
 
 @pytest.fixture
+@remembered
 def open_round(alice, bob):
     """Give ST_20260801's round, with the clock in its window of 7 July 09:00 to 8 July 17:00."""
     round = build.short_term()
@@ -145,12 +158,14 @@ def open_round(alice, bob):
 
 
 @pytest.fixture
+@remembered
 def operator(market):
     """Give an operator's user, named olga."""
     return build.operator()
 
 
 @pytest.fixture
+@remembered
 def operators(market):
     """Give two operators' actors: one to propose, and one to approve."""
     return build.named_operator("first"), build.named_operator("second")
@@ -164,6 +179,7 @@ def books(market):
 
 
 @pytest.fixture
+@remembered
 def august(books):
     """Schedule ST_20260801 and give its round. It closes on 8 July, is invoiced on the 20th, and is due on the 22nd."""
     return build.short_term(offers={"ON-NY": 100, "NY-ON": 100})

@@ -161,7 +161,8 @@ def test_the_table_has_every_route_and_no_others():
     assert set(rows) == {row_for(route, rows) for route in routes()}
 
 
-def test_every_url_lets_in_whom_the_table_says(world):
+def test_every_url_lets_in_whom_the_table_says(world, monkeypatch):
+    monkeypatch.setattr("tra_portal.sign_in.middleware.TOUCH_SECONDS", 3600)
     rows = table()
     faults = []
     for route, methods in routes().items():

@@ -52,8 +52,9 @@ def test_no_route_gives_a_rival_anything_private(alice, bob, open_round, receipt
         if "get" in operations:
             route = route.removeprefix("/api/v1/")
             response = api.get(f"{route}?participant=ALICE&include_lost=true")
-            assert not SECRETS.search(response.text), route
-            assert "alice" not in response.text.lower(), route
+            text = response.getvalue().decode()
+            assert not SECRETS.search(text), route
+            assert "alice" not in text.lower(), route
             if response.status_code == 200:
                 answered.add(route)
     assert answered >= {"account/", "deposits/", "receipts/", f"rounds/{open_round.pk}/bids/"}

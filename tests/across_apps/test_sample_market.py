@@ -5,6 +5,7 @@ import re
 import pytest
 
 from auctions.models import Round
+from bilaterals.models import ContractStatement
 from deposits.models import Participant
 from reports.queries.history import path_histories
 from sandbox.models import Clock
@@ -15,9 +16,11 @@ from settlement.queries.market_data import late_days
 from settlement.rules.clearing_account import Recipient
 from tests.support import build, state
 from tests.support.clients import browser
+from tests.support.copies import remembered
 from tests.support.crawl import crawl, words
 from tests.support.state import invoices, position
 from tra_portal import clock
+from tra_portal.documents import pdf
 from tra_portal.rules.market_time import add_months
 
 # A file's columns are named in snake case on purpose.
@@ -25,9 +28,24 @@ COLUMN_NAMES = re.compile(r"Columns: [^.]*\.")
 
 
 @pytest.fixture
+@remembered
 def sample(books):
     Clock.objects.all().delete()
     build_market(rivals=True, report=lambda done: None)
+
+
+@pytest.fixture
+def each_pdf_once(monkeypatch):
+    """Lay a document out for the first reader that asks for it, and give later ones the same bytes."""
+    laid_out = {}
+
+    def to_pdf(document):
+        if document.file_name not in laid_out:
+            laid_out[document.file_name] = lay_out(document)
+        return laid_out[document.file_name]
+
+    lay_out = pdf.to_pdf
+    monkeypatch.setattr(pdf, "to_pdf", to_pdf)
 
 
 def test_it_has_a_history_and_holdings_for_every_login(sample):
@@ -42,9 +60,10 @@ def test_it_has_a_history_and_holdings_for_every_login(sample):
     offered = state.offered(Round.objects.with_status().get(status="open"))
     assert min(offered[path] for path in ("MICH-ON", "ON-MICH", "NY-ON", "ON-NY")) >= 200
     assert not late_days().exists()
+    assert ContractStatement.objects.exists()
 
 
-def test_no_page_shows_an_internal_word_or_a_link_that_its_reader_may_not_follow(sample):
+def test_no_page_shows_an_internal_word_or_a_link_that_its_reader_may_not_follow(sample, each_pdf_once):
     first = build.named_operator("first")
     recipients = [Recipient("A load", False, 100, 1_234_567)]
     propose_disbursement(actor=first, amount_cents=100, reason="The board's", recipients=recipients)

@@ -8,7 +8,6 @@ import pytest
 from django.core.handlers.wsgi import WSGIHandler
 from django.db import OperationalError, connection
 from django.test import RequestFactory
-from redis import Redis
 
 from auctions.api.batches import answer_batch
 from auctions.models import BidRevision, Round
@@ -128,11 +127,8 @@ def test_a_refused_bid_is_handed_back_with_nothing_written(alice, bob, bid):
     assert row_counts() == before
 
 
-def test_a_request_that_is_tried_again_counts_once_against_the_rate_limit(alice, bid, servers, settings):
-    settings.REDIS_URL = servers.urls["REDIS_URL"]
+def test_a_request_that_is_tried_again_counts_once_against_the_rate_limit(alice, bid, rates_counted, settings):
     settings.REQUESTS_A_MINUTE = 1
-    with Redis.from_url(settings.REDIS_URL) as redis:
-        redis.flushall()
     api = Api(alice)
     assert statuses(together(bid(api), bid(api, "ON-MICH"))) == [200, 429]
     assert alone(bid(api) | {COUNTED: True}).status == 200

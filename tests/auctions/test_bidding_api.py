@@ -18,7 +18,7 @@ BID = {"laminations": [{"price": "40", "quantity": 60}, {"price": "50.50", "quan
 
 
 @pytest.fixture
-def api(alice):
+def api(alice, open_round):
     return Api(alice)
 
 

@@ -17,6 +17,7 @@ from tests.support import build, state
 from tests.support.build import OPERATOR, bid, cents, day, entry, est, travel
 from tests.support.checks import at_once, refused
 from tests.support.clients import Api, browser, errors
+from tests.support.copies import remembered
 from tests.support.crawl import crawl
 from tests.support.state import alerts, awards, offered, position, status
 from tra_portal.models import AuditEntry, User
@@ -35,6 +36,7 @@ def round(alice, open_round):
 
 
 @pytest.fixture
+@remembered
 def rounds(alice):
     """Give the two rounds of a long-term auction. The first is open and has a bid in it."""
     first, second = build.long_term()

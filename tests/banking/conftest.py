@@ -4,15 +4,18 @@ import pytest
 
 from settlement.actions.payments import refund_payment
 from tests.support import banking, build
+from tests.support.copies import remembered
 
 
 @pytest.fixture
+@remembered
 def bank(books):
     """Enter the operator's details, and check the books after the test."""
     return banking.details()
 
 
 @pytest.fixture
+@remembered
 def invoice(bank, bob, august):
     """Give Bob's invoice for $5,000, which is due on 22 July, with the clock on the 21st."""
     build.win(bob, august, "ON-NY", 500, 10)
@@ -21,6 +24,7 @@ def invoice(bank, bob, august):
 
 
 @pytest.fixture
+@remembered
 def refunds(bank):
     """Give Carol and Dave, with verified accounts and queued refunds of $700 and $300, out of money that was stated."""
     payees = [build.participant(code) for code in ("CAROL", "DAVE")]

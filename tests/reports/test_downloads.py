@@ -16,12 +16,14 @@ from reports.models import Report
 from tests.support import build
 from tests.support.build import OPERATOR
 from tests.support.clients import Api, errors
+from tests.support.copies import remembered
 from tra_portal.documents import pdf, stored, xlsx
 
 BOM = b"\xef\xbb\xbf"
 
 
 @pytest.fixture
+@remembered
 def report(market):
     """Give a pre-auction report with 96 rows of hourly data."""
     build.import_hours("2026-03-01", "2026-03-02", ["NY", "MICH"], "1.25")

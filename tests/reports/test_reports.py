@@ -26,6 +26,7 @@ from tests.auctions.test_bid_guards import PAST
 from tests.support import build
 from tests.support.build import OPERATOR, bid, day, travel, win
 from tests.support.clients import Api, browser
+from tests.support.copies import remembered
 from tests.support.state import invoices
 from tra_portal.scheduling import schedule
 
@@ -194,6 +195,7 @@ def test_a_void_result_gets_a_new_version_and_so_does_its_rerun(alice, august):
 
 
 @pytest.fixture
+@remembered
 def paid(alice, august):
     """Sell Alice 10 MW of ON-NY for $100 and pay out August: $1 an hour, and $3 in hour 18. 30 MW flow."""
     build.capability("ON-NY", 1600, dead_band_low_cents=-500, dead_band_high_cents=500)

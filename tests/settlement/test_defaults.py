@@ -13,6 +13,7 @@ from tests.support import build
 from tests.support.build import OPERATOR, cents, pay, reverse, send_all, travel, win
 from tests.support.checks import refused
 from tests.support.clients import browser
+from tests.support.copies import remembered
 from tests.support.state import alerts, balance, cover, held, invoices, position
 
 pytestmark = pytest.mark.usefixtures("books")
@@ -153,6 +154,7 @@ def test_only_rights_that_were_not_resold_are_restored(alice, bob):
 
 
 @pytest.fixture
+@remembered
 def two_defaults(bob, august):
     """$5,000 that was due on 22 July, and $1,000 on the 29th."""
     _, second = build.long_term()

@@ -10,6 +10,7 @@ from settlement.queries.market_data import market_day
 from tests.support import build, report_site
 from tests.support.build import day, travel
 from tests.support.clients import Api, browser
+from tests.support.copies import remembered
 from tests.support.report_site import LMP, SCHEDULES, prices, schedules
 from tests.support.state import alerts
 from tra_portal import clock
@@ -19,10 +20,15 @@ DAY = "2026-08-01"
 
 
 @pytest.fixture
-def site(august, settings, monkeypatch):
+@remembered
+def eve(august):
+    travel("2026-07-31 13:59")
+
+
+@pytest.fixture
+def site(eve, settings, monkeypatch):
     """Give the site, on the afternoon before the market's first trading day."""
     monkeypatch.setenv("no_proxy", "*")
-    travel("2026-07-31 13:59")
     with report_site.serving() as running:
         settings.REPORTS_URL = running.url
         yield running

@@ -23,7 +23,8 @@ from settlement.rules.accounts import Account, Posting, transfer
 from settlement.steps import STEPS
 from tests.support import build
 from tests.support.build import OPERATOR, cents, day, import_hours, travel
-from tests.support.checks import at_once, refused, row_counts, triggers_off
+from tests.support.checks import racers, refused, row_counts, triggers_off
+from tests.support.copies import remembered
 from tests.support.state import balance, invoices
 from tra_portal import clock
 from tra_portal.rules.refusals import Refusal
@@ -48,6 +49,7 @@ def test_an_entry_is_posted_once_and_takes_no_more_lines(alice):
 
 
 @pytest.fixture
+@remembered
 def settled(holder, bob):
     """A month paid out, and a bid standing."""
     build.short_term("2026-11-01", "2026-10-06")
@@ -111,7 +113,13 @@ def test_a_balance_as_of_any_day_is_the_sum_of_its_lines(settled):
         }
 
 
-def test_each_step_run_twice_or_at_once_posts_once(alice, bob, august, monkeypatch):
+@pytest.fixture
+def three_at_once(market):
+    with racers(3) as race:
+        yield race
+
+
+def test_each_step_run_twice_or_at_once_posts_once(alice, bob, august, three_at_once, monkeypatch):
     """Every piece of scheduled work is run on three connections at once, and then again."""
     kinds = set()
 
@@ -122,7 +130,7 @@ def test_each_step_run_twice_or_at_once_posts_once(alice, bob, august, monkeypat
             with clock.running_work_due(due.at):
                 due.step.run(due.step.rows.model.objects.filter(pk=due.row.pk).first() or copy(due.row))
 
-        at_once(job, job, job)
+        three_at_once(job, job, job)
         before = row_counts()
         job()
         assert row_counts() == before, due.what

@@ -18,6 +18,7 @@ from settlement.queries.checks import differences
 from tests.support import build
 from tests.support.build import OPERATOR, bid, import_hours, travel
 from tests.support.checks import at_once, round_trips
+from tests.support.copies import remembered
 from tests.support.state import balance, held, invoices
 from tra_portal import clock
 
@@ -25,12 +26,14 @@ pytestmark = pytest.mark.usefixtures("books")
 
 
 @pytest.fixture
+@remembered
 def bob(market):
     """Give a Bob who has cash, so that what he wins is paid for as it is booked."""
     return build.participant("BOB", cash="10000")
 
 
 @pytest.fixture
+@remembered
 def bidders(alice, bob, august):
     travel(august.opens_at)
     bid(alice, august, "ON-NY", (10, 10))

@@ -15,6 +15,7 @@ from tests.settlement.test_market_data import TABLE
 from tests.support import build, state
 from tests.support.build import cents, travel
 from tests.support.clients import Api, browser, errors
+from tests.support.copies import remembered
 from tests.support.crawl import crawl
 from tests.support.state import held
 from tests.support.tables import upload
@@ -30,6 +31,7 @@ def text(response):
 
 
 @pytest.fixture
+@remembered
 def story(august, alice, bob):
     """Alice has been paid for August and holds a year of rights. Bob has defaulted."""
     first, _ = build.long_term(opens="2026-08-18")

@@ -10,10 +10,12 @@ from settlement.models import Statement
 from tests.support import build
 from tests.support.build import import_hours, travel
 from tests.support.clients import Api, browser
+from tests.support.copies import remembered
 from tests.support.crawl import words
 
 
 @pytest.fixture
+@remembered
 def holder(alice, august):
     """Give a participant with 10 MW of ON-NY for August, which pays $2 an hour."""
     build.win(alice, august, "ON-NY", 10, 10)

@@ -7,9 +7,11 @@ from settlement.actions.interruptions import cancel_interruption, record_interru
 from settlement.actions.market_data import import_market_data
 from tests.support import build
 from tests.support.build import OPERATOR, est
+from tests.support.copies import remembered
 
 
 @pytest.fixture
+@remembered
 def holders(alice, august):
     """Give Alice, who holds ON-NY in August, and Carol, who holds NY-ON."""
     carol = build.participant("CAROL", cash="10000")

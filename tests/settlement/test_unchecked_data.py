@@ -21,6 +21,7 @@ from tests.support import build
 from tests.support.build import OPERATOR, cents, day, est, import_hours, pay, travel, uphold, win
 from tests.support.checks import refused
 from tests.support.clients import Api
+from tests.support.copies import remembered
 from tests.support.state import alerts, balance, invoices
 
 pytestmark = pytest.mark.usefixtures("books")
@@ -45,6 +46,7 @@ def financial_report(month):
 
 
 @pytest.fixture
+@remembered
 def big_holder(august, alice):
     """Give Alice, with 100 MW of ON-NY for August that cost $100. There is no congestion unless a test imports some."""
     win(alice, august, "ON-NY", 1, 100)
@@ -54,6 +56,7 @@ def big_holder(august, alice):
 
 
 @pytest.fixture
+@remembered
 def blank_schedule(big_holder):
     """Reach August's month-end with $120,000 of payouts, and $132,000 of rent that lacks one hour's schedule."""
     rating = build.capability("ON-NY", 1600)

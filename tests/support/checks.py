@@ -1,7 +1,7 @@
 """Checks that a refusal leaves nothing, and ways to race or damage a market."""
 
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from threading import Barrier, Event
 
 import pytest
@@ -57,9 +57,10 @@ def held_elsewhere(take_lock):
             is_over.set()
 
 
-def at_once(*jobs):
-    """Run each job on its own thread and connection, and give each one's result or refusal."""
-    start = Barrier(len(jobs))
+@contextmanager
+def racers(count):
+    """Give a function that runs that many jobs at once, on threads that keep their connections until the block ends."""
+    start = Barrier(count)
 
     def run(job):
         try:
@@ -68,11 +69,23 @@ def at_once(*jobs):
             return job()
         except Refusal as refusal:
             return refusal
-        finally:
-            connection.close()
 
-    with ThreadPoolExecutor(len(jobs)) as pool:
-        return list(pool.map(run, jobs))
+    with ExitStack() as exits:
+        threads = [exits.enter_context(ThreadPoolExecutor(1)) for _ in range(count)]
+        for thread in threads:
+            exits.callback(thread.submit, lambda: connection.close())
+
+        def race(*jobs):
+            runs = [thread.submit(run, job) for thread, job in zip(threads, jobs, strict=True)]
+            return [each_run.result() for each_run in runs]
+
+        yield race
+
+
+def at_once(*jobs):
+    """Run each job on its own thread and connection, and give each one's result or refusal."""
+    with racers(len(jobs)) as race:
+        return race(*jobs)
 
 
 @contextmanager

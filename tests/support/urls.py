@@ -39,6 +39,7 @@ class Asker:
 
     def __init__(self, browser=None, api=None):
         self.client = browser or Client()
+        self.client.get("/")  # A session's first page saves it, which every request would repeat if that were undone.
         self.cookies = deepcopy(self.client.cookies)
         self.headers = api.headers if api else {}
 

@@ -11,7 +11,6 @@ from contextlib import suppress
 import pytest
 from django.conf import settings as project
 from django.test import Client
-from redis import Redis
 
 from tests.support import build
 from tests.support.checks import at_once
@@ -93,11 +92,8 @@ def test_an_issuer_may_end_in_a_slash():
     assert "'server_url': 'https://id.example/tenant'" in printed
 
 
-def test_the_rate_limit_is_per_participant_and_spares_its_desk(alice, bob, servers, settings):
-    settings.REDIS_URL = servers.urls["REDIS_URL"]
+def test_the_rate_limit_is_per_participant_and_spares_its_desk(alice, bob, rates_counted, settings):
     settings.REQUESTS_A_MINUTE = 4
-    with Redis.from_url(settings.REDIS_URL) as redis:
-        redis.flushall()
     answers = [api.get("account/") for api in [Api(alice), Api(alice)] * 3]
     assert [answer.status_code for answer in answers] == [200] * 4 + [429] * 2
     assert errors(answers[-1])[1] == [("throttled", None)]
@@ -109,8 +105,7 @@ def test_the_rate_limit_is_per_participant_and_spares_its_desk(alice, bob, serve
     assert "Retry-After" in pages[-1]
 
 
-def test_a_high_rate_limit_holds_though_redis_is_seldom_asked(alice, servers, settings, monkeypatch):
-    settings.REDIS_URL = servers.urls["REDIS_URL"]
+def test_a_high_rate_limit_holds_though_redis_is_seldom_asked(alice, rates_counted, settings, monkeypatch):
     settings.REQUESTS_A_MINUTE = 1000
     actor = Actor("alice", "API", participant_id=alice.pk)
     asked = []
@@ -124,8 +119,7 @@ def test_a_high_rate_limit_holds_though_redis_is_seldom_asked(alice, servers, se
             rate_limits.count(actor)
 
 
-def test_threads_that_count_together_lose_no_request(alice, servers, settings):
-    settings.REDIS_URL = servers.urls["REDIS_URL"]
+def test_threads_that_count_together_lose_no_request(alice, rates_counted, settings):
     settings.REQUESTS_A_MINUTE = 1000
     actor = Actor("alice", "API", participant_id=alice.pk)
     admitted = []
