@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.support.portal import eventually, run, running
+from tests.support.portal import COMMAND, eventually, run, running
 
 ROOT = Path(__file__).parents[2]
 
@@ -92,6 +92,19 @@ def test_a_bad_setting_is_one_message(tmp_path, name):
     assert result.returncode == 1
     assert len(result.stderr.splitlines()) == 1
     assert name in result.stderr
+
+
+@pytest.mark.parametrize("moment", ["logs/postgres.log", "output"], ids=["starting the servers", "preparing"])
+def test_a_start_that_is_interrupted_stops_quietly(tmp_path, moment):
+    line = [*COMMAND, "serve", "--port", "0", "--data-dir", str(tmp_path)]
+    output = tmp_path / "output"
+    with output.open("w") as file, subprocess.Popen(line, stdout=file, stderr=file) as runner:
+        eventually(lambda: (tmp_path / moment).exists() and (tmp_path / moment).stat().st_size)
+        children = psutil.Process(runner.pid).children(recursive=True)
+        runner.terminate()
+    assert runner.returncode == 0, output.read_text()
+    assert output.read_text().splitlines()[-1] == f"Stopped. The data stays in {tmp_path}"
+    assert not psutil.wait_procs(children, timeout=10)[1]
 
 
 def test_serve_is_empty_has_no_sandbox_and_takes_a_first_operator(tmp_path):

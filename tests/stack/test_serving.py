@@ -5,7 +5,9 @@ import os
 import re
 import socket
 import subprocess
-from contextlib import closing
+import sys
+from collections import defaultdict
+from contextlib import closing, suppress
 from http.client import HTTPConnection, HTTPResponse
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -176,3 +178,15 @@ def test_caddy_lets_go_of_an_idle_connection_before_the_portal_does():
 
 def test_a_header_that_is_not_ascii_is_not_taken_for_one_that_was_never_sent(portal):
     assert fetch(portal, "/api/v1/rounds/", Authorization="Bearer clé")[0] == 401
+
+
+def test_every_thread_that_serves_readers_gives_way_to_bids(portal):
+    niceness = defaultdict(set)
+    for process in psutil.Process(portal.process.pid).children(recursive=True):
+        with suppress(psutil.Error, ProcessLookupError):
+            line = process.cmdline()
+            if "tra_portal.serving.run_granian" in line:
+                lane = Path(line[line.index("--uds") + 1]).name if "--uds" in line else "front"
+                ids = [thread.id for thread in process.threads()] if sys.platform == "linux" else [process.pid]
+                niceness[lane] |= {os.getpriority(os.PRIO_PROCESS, id) - os.nice(0) for id in ids}
+    assert niceness == {"front": {0}, "pages": {lanes.PAGES.niceness}, "files": {lanes.FILES.niceness}}

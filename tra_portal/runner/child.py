@@ -79,6 +79,12 @@ class Child:
                 raise cannot_run(f"{self.name} did not start.{self._log_tail()}")
             time.sleep(0.05)
 
+    def give_way(self, niceness: int) -> None:
+        """Lower the priority of the process and of those under it, now and whenever it is started again."""
+        self.niceness = niceness
+        if niceness:
+            self._lower_priority()
+
     def ask_to_stop(self) -> None:
         """Send the process its stop signal, without waiting."""
         self.process.send_signal(self.stop_signal)
@@ -130,7 +136,7 @@ class Child:
     def _lower_priority(self) -> None:
         """Make it give way to other processes. Linux may share the processor by session, so that is lowered too."""
         with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, self.process.pid, os.getpriority(os.PRIO_PROCESS, 0) + self.niceness)
+            os.setpriority(os.PRIO_PGRP, self.process.pid, os.getpriority(os.PRIO_PROCESS, 0) + self.niceness)
         with suppress(OSError):
             Path(f"/proc/{self.process.pid}/autogroup").write_text(str(self.niceness))
 

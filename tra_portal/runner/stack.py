@@ -61,8 +61,10 @@ class Stack:
 
     def prepare(self) -> None:
         """Migrate the database, and check that it is safe to start."""
+        child = self.preparation or self.command(*_PREPARATION)
+        self.preparation = None
         with self.console.status("Preparing the database"):
-            (self.preparation or self.command(*_PREPARATION)).run()
+            child.run()
 
     def manage(self, name: str, *arguments: str) -> None:
         """Run a management command to its end."""
@@ -82,7 +84,7 @@ class Stack:
     def start_portal(self, parts: Collection[str] = PARTS, *, beside: Child | None = None) -> None:
         """Start those parts of the portal. While `beside` runs to its end they start in turn, to leave it a core."""
         web_servers = self._web_servers() if "web" in parts else []
-        children = [server for server, _ in web_servers]
+        children = [server for server, _, _ in web_servers]
         celery = ("celery", "--quiet", "--app", "tra_portal.celery")
         if "worker" in parts:
             names = [*QUEUES, *(["fetch"] if os.environ.get("TRA_REPORTS_URL") else [])]
@@ -103,8 +105,9 @@ class Stack:
             if beside:
                 beside.finish()
         with self.console.status("Starting the web server"):
-            for server, connection in web_servers:
+            for server, connection, niceness in web_servers:
                 server.wait_until(partial(web.is_answering, connection))
+                server.give_way(niceness)  # Only now: on a busy machine, it would hardly get a turn in which to load.
         self.children += running
 
     def supervise(self) -> None:
@@ -123,41 +126,46 @@ class Stack:
         options = {"env": {**self.environment, MARK: str(self.data_dir.path)}, "cwd": self.data_dir.path}
         return Child(name, [sys.executable, "-P", "-m", *arguments], options=options)
 
-    def _web_servers(self) -> list[tuple[Child, HTTPConnection]]:
-        """Give each web server, not yet started, and a connection by which to ask whether it has loaded."""
+    def _web_servers(self) -> list[tuple[Child, HTTPConnection, int]]:
+        """Give each web server, not yet started, a connection by which to ask if it has loaded, and its niceness."""
         web.allow_many_connections()
         sockets = Path(self.environment[lanes.SOCKETS_VARIABLE])
         sockets.mkdir(mode=0o700)
         (sockets / lanes.SPOOL_FOLDER).mkdir()
         front = self._python_child("The web server", *web.front_arguments(self.host, self.port))
-        servers = [(front, HTTPConnection(LOOPBACK if self.host == "0.0.0.0" else self.host, self.port, timeout=5))]
+        address = LOOPBACK if self.host == "0.0.0.0" else self.host
+        servers = [(front, HTTPConnection(address, self.port, timeout=5), 0)]
         for lane in lanes.BACK_LANES:
             back = self._python_child(f"The web server for {lane.name}", *web.back_arguments(lane, sockets))
-            back.niceness = lane.niceness
             back.socket = sockets / lane.name
-            servers.append((back, UnixConnection(back.socket, timeout=5)))
+            servers.append((back, UnixConnection(back.socket, timeout=5), lane.niceness))
         return servers
 
 
 @contextmanager
 def migrated_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) -> Iterator[Stack]:
     """Give a `running_stack` whose database is migrated, on which to start the portal."""
+    has_begun = False
     with running_stack(data_dir, host=host, port=port, sandbox=sandbox) as stack:
         stack.prepare()
+        has_begun = True
         yield stack
+    if not has_begun:
+        sys.exit(0)
 
 
 @contextmanager
 def running_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) -> Iterator[Stack]:
     """Start the market's servers, and give their Stack.
 
-    SIGINT or SIGTERM leaves the block quietly, stopping all that was started.
+    SIGINT or SIGTERM leaves the block quietly, stopping all that was started. Before the block, it ends the program.
     """
     console = Console(highlight=False, markup=False, soft_wrap=True)
     for number in _STOP_SIGNALS:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup keeps its meaning.
             signal.signal(number, _raise_stop)
 
+    has_begun = False
     with suppress(_Stop), ExitStack() as exits:
         servers = exits.enter_context(planned_servers(data_dir))
         port = _free_port(host, port)
@@ -176,9 +184,12 @@ def running_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) -> 
             console.print(
                 f"Redis is not answering: {fault}\nBids are taken without it, but nothing clears until it is."
             )
+        has_begun = True
         yield stack
     with suppress(OSError):  # The terminal may be gone.
         console.print("Stopped." if "DATABASE_URL" in os.environ else f"Stopped. The data stays in {data_dir.path}")
+    if not has_begun:
+        sys.exit(0)
 
 
 def market_environment(data_dir: DataDir, urls: dict[str, str], *, sandbox: bool) -> dict[str, str]:
