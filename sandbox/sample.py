@@ -46,7 +46,7 @@ from tra_portal.rules.roles import ADMINISTRATORS, OPERATORS, Role
 from tra_portal.scheduling import schedule
 
 PAST_MONTHS = 2  # So that one month has closed here.
-CONTRACTS_LEAD_BUSINESS_DAYS = 6  # So that the first day of the rivals' contracts is settled, and the rest run on.
+CONTRACTS_LEAD_BUSINESS_DAYS = 7  # So that the rivals' first day is settled by the time that the demo opens.
 NEWCOMER_APPETITE = 0.05  # Small enough that no deposit runs low.
 _PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
 
@@ -85,9 +85,9 @@ def build_market(*, rivals: bool, report: Callable[[float], None]) -> None:
             simulate_payment(participant=newcomer)
         report((round.closes_at - start) / (opens_at - start))
     _add_incidents()
-    contracts_at = at_hour(business_calendar().add(market_date(opens_at), -CONTRACTS_LEAD_BUSINESS_DAYS), 9)
-    live_until(max(contracts_at, clock.now() + timedelta(minutes=1)))
-    open_contracts()
+    first_contract_date = business_calendar().add(market_date(opens_at), -CONTRACTS_LEAD_BUSINESS_DAYS)
+    live_until(max(at_hour(first_contract_date, 9), clock.now() + timedelta(minutes=1)))
+    open_contracts(first_date=first_contract_date)
     live_until(opens_at - timedelta(hours=1))
     set_rivals(bid=rivals)
     live_until(opens_at + timedelta(hours=1))

@@ -21,7 +21,6 @@ from settlement.actions.market_data import import_market_data
 from settlement.queries.market_data import market_day
 from settlement.rules.payouts import HOURS
 from settlement.rules.series import Series as MarketSeries
-from tra_portal import clock
 from tra_portal.rules.market_time import DAY
 
 # Each location's kind, and its metered participant.
@@ -42,8 +41,8 @@ _SIMULATED = {
 
 
 @transaction.atomic
-def open_contracts() -> None:
-    """Give every sample company leave, register the locations, and have the rivals sell to one another."""
+def open_contracts(*, first_date: date) -> None:
+    """Give every sample company leave, register the locations, and have the rivals sell to one another from a day."""
     companies = Participant.objects.in_bulk([company.code for company in (*NEWCOMERS, *RIVALS)], field_name="code")
     for participant in companies.values():
         set_leave(actor=SIMULATOR, participant=participant)
@@ -53,12 +52,12 @@ def open_contracts() -> None:
     rows.append(Location(name=INTERTIE, kind=LocationKind.INTERTIE, zone=Zone.objects.get(code=ZONE)))
     register_locations(actor=SIMULATOR, rows=rows)
     seller, buyer, importer, _ = (company.code for company in RIVALS)
-    day = clock.today() - 3 * DAY
+    expiry_date = first_date + 20 * DAY
     peak = [HourEntry(hour, "25.5", ["OperatingReserveCredit"]) for hour in range(8, 24)]
     entries = [
-        Entry(buyer, "GRANITE-GEN", Market.REAL_TIME, day, is_whole_meter=True),
-        Entry(importer, INTERTIE, Market.DAY_AHEAD, day, hours=peak),
-        Entry(importer, "GRANITE-GEN", Market.DAY_AHEAD, weekdays=WEEKDAYS[:1], expiry_date=day + 20 * DAY, hours=peak),
+        Entry(buyer, "GRANITE-GEN", Market.REAL_TIME, first_date, is_whole_meter=True),
+        Entry(importer, INTERTIE, Market.DAY_AHEAD, first_date, hours=peak),
+        Entry(importer, "GRANITE-GEN", Market.DAY_AHEAD, weekdays=WEEKDAYS[:1], expiry_date=expiry_date, hours=peak),
     ]
     submit_contract_data(actor=actor_for(companies[seller]), seller=companies[seller], entries=entries)
 

@@ -29,7 +29,9 @@ COLUMN_NAMES = re.compile(r"Columns: [^.]*\.")
 
 @pytest.fixture
 @remembered
-def sample(books):
+def sample(books, monkeypatch):
+    """Build the sample of March 2026, whose window opens only a week after a long-term round's."""
+    monkeypatch.setattr("sandbox.sample.month_start", lambda today: build.day("2026-03-01"))
     Clock.objects.all().delete()
     build_market(rivals=True, report=lambda done: None)
 
@@ -40,9 +42,10 @@ def each_pdf_once(monkeypatch):
     laid_out = {}
 
     def to_pdf(document):
-        if document.file_name not in laid_out:
-            laid_out[document.file_name] = lay_out(document)
-        return laid_out[document.file_name]
+        name = document.file_name, document.title
+        if name not in laid_out:
+            laid_out[name] = lay_out(document)
+        return laid_out[name]
 
     lay_out = pdf.to_pdf
     monkeypatch.setattr(pdf, "to_pdf", to_pdf)
