@@ -35,7 +35,7 @@ _concluding = Round.objects.exclude(auction__in=booked_auctions()).exclude(Exist
 _purchases = Purchase.objects.all()
 _days = TradingDay.objects.all()
 _months = months_free_to_bill()
-# It asks for the days' ids, because PostgreSQL would answer an `Exists` by reading every day that there is.
+# Auctions whose first or last day is not planned. With `Exists`, PostgreSQL would read every day that there is.
 _unplanned = (
     Auction.objects.exclude(Exists(CutOver.objects.filter(date__gt=OuterRef("start_date"))))
     .alias(

@@ -49,7 +49,7 @@ def contents(url):
     with psycopg.connect(url) as database:
         for table in copying.model_columns().keys() - {"django_session"}:
             skipped = "WHERE action NOT IN ('back_up', 'restore')" if table == "tra_portal_auditentry" else ""
-            found[table] = sorted(database.execute(f"SELECT row::text FROM {table} AS row {skipped}"))
+            found[table] = sorted(database.execute(f"SELECT to_jsonb(row)::text FROM {table} AS row {skipped}"))
     return found
 
 

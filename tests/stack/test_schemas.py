@@ -13,6 +13,7 @@ DEFINITIONS = """
     SELECT concat_ws(' ', table_name, column_name, udt_name, character_maximum_length,
         numeric_precision, numeric_scale, is_nullable, column_default, is_identity, generation_expression)
     FROM information_schema.columns WHERE table_schema = 'public'
+        AND (table_name, column_name) <> ('auth_group_permissions', 'id') -- Unused. Django's own two widths differ.
     UNION ALL SELECT concat_ws(' ', conrelid::regclass, conname, pg_get_constraintdef(oid))
     FROM pg_constraint WHERE connamespace = 'public'::regnamespace
     UNION ALL SELECT indexdef FROM pg_indexes WHERE schemaname = 'public'
@@ -48,12 +49,22 @@ def djangos_own(servers, tmp_path_factory):
 def test_a_new_database_gets_the_schema_and_the_rows_that_its_migrations_give(djangos_own, elsewhere):
     assert run("prepare", TRA_SANDBOX="1", **elsewhere).returncode == 0
     made = definitions(elsewhere["DATABASE_URL"])
-    # Django's own model and migration disagree on the width of this one id, in a table that the portal does not use.
-    assert {" ".join(text.split()[:2]) for text in made ^ definitions(djangos_own)} <= {"auth_group_permissions id"}
+    assert made == definitions(djangos_own)
     assert len(made) > 1000
     rows = first_rows(elsewhere["DATABASE_URL"])
-    assert rows == first_rows(djangos_own)
+    assert len(rows["tra_portal_auditentry"]) == 1  # `prepare` has made a signing key too.
+    assert rows | {"tra_portal_auditentry": []} == first_rows(djangos_own)
     assert len(rows["tra_portal_holiday"]) > 1000
+
+
+def test_a_new_real_market_lacks_only_a_sandboxs_tables_and_clock(djangos_own, elsewhere):
+    assert run("prepare", **elsewhere).returncode == 0
+    real = definitions(elsewhere["DATABASE_URL"])
+    sandbox = definitions(djangos_own)
+    assert [text for text in sandbox - real if "sandbox_" not in text] == []
+    [clock] = real - sandbox
+    assert "market_now()" in clock
+    assert "$function$SELECT clock_timestamp()$function$" in clock
 
 
 def test_an_earlier_releases_database_is_migrated_to_the_same_schema(djangos_own, elsewhere):

@@ -28,7 +28,7 @@ class _Trail:
     """How this test's market came to be as it is. Two tests with the same trail have the same rows."""
 
     fixtures: tuple = ()
-    next_transaction_id = None  # When the last of those that are known to repeat had written. None once another has.
+    next_transaction_id = None  # As the last remembered fixture left it. Any other write moves the database's on.
 
 
 _copies: dict[tuple, _Copy] = {}

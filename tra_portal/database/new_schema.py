@@ -43,7 +43,7 @@ def create_schema() -> None:
     with connection.schema_editor() as editor:
         for _, operation in founding:
             if isinstance(operation, RunPython):
-                operation.code(apps, editor)
+                operation.code(apps, editor)  # type: ignore[arg-type]
     recorder = MigrationRecorder(connection)
     recorder.ensure_schema()
     recorder.migration_qs.bulk_create(

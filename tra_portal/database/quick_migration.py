@@ -1,7 +1,8 @@
 """Migrates a database in a quarter of the time, to the same schema.
 
 After each operation Django remakes every model that is related to the changed one, which is nearly all of them. That
-matters for data, and for altering a key that others refer to. A test compares the schemas that the two ways give.
+matters for data, so all are still remade before a data migration. It also matters for altering a key that others refer
+to, so a test migrates the first release's database this way and compares its schema with Django's own.
 """
 
 from collections.abc import Iterator
