@@ -8,8 +8,8 @@ demo: .venv/installed  ## Run the sample market. Flags go in ARGS, as in ARGS="-
 
 install: .venv/installed
 
-test: .venv/installed-dev  ## Files go in order. Sorted by their number of tests, the slowest would come last.
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+test: .venv/installed-dev  ## Files go in order, or the slowest would come last. The third worker uses others' waits.
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 bench: .venv/installed-dev  ## docs/performance.md has the parts that ARGS can name.
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -38,6 +38,11 @@ def pytest_sessionstart():
             del os.environ[name]
 
 
+def pytest_collection_modifyitems(items):
+    """Run the drills first. They keep time, so their neighbours should be tests that start no portal."""
+    items.sort(key=lambda item: item.path.name != "test_drill.py")
+
+
 def pytest_collection_finish():
     """Start checking fragments' needs, now that every test module is imported."""
     needs.watch_fragments()

@@ -12,7 +12,8 @@ from psycopg.conninfo import make_conninfo
 
 from tests.support.portal import running
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+BROWSERS = ["chromium-headless-shell", "chromium", "google-chrome"]  # The first has no window to draw, and is quickest.
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-gpu", "--disable-quic"]
 
 _numbers = count()
 
@@ -20,7 +21,7 @@ _numbers = count()
 @pytest.fixture(scope="module")
 def chromium():
     """Launch the machine's Chromium. Without one the test is skipped, or in CI fails."""
-    path = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
     if not path:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Install Chromium, or name it in CHROMIUM.")
     expect.set_options(timeout=30_000)
