@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from http.client import HTTPConnection
 from pathlib import Path
@@ -20,7 +20,7 @@ from tra_portal.runner import web
 from tra_portal.runner.child import Child
 from tra_portal.runner.data_dir import DataDir, cannot_run
 from tra_portal.runner.leftovers import MARK
-from tra_portal.runner.servers import holds_sandbox, planned_servers, redis_fault, started
+from tra_portal.runner.servers import Servers, holds_sandbox, planned_servers, redis_fault, started
 from tra_portal.serving import lanes
 from tra_portal.serving.unix import UnixConnection
 
@@ -33,7 +33,6 @@ WEB_THREADS = lanes.BIDS.threads
 QUEUES = ("clearing", "market", "mail")  # Each runs one task at a time, so a process apiece keeps them apart.
 LOADING_SECONDS = 2  # About what a process takes to load Django.
 PARTS = ("web", "worker", "scheduler")
-_PREPARATION = ("Preparing the market", "prepare")
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
@@ -43,7 +42,7 @@ class _Stop(BaseException):
 
 @dataclass
 class Stack:
-    """A market whose servers are up, on which the runner starts and supervises the portal's processes."""
+    """A market on which the runner starts and supervises the servers and the portal's processes."""
 
     data_dir: DataDir
     host: str
@@ -52,19 +51,27 @@ class Stack:
     children: list[Child]
     console: Console
     exits: ExitStack
-    preparation: Child | None = None  # The command that `prepare` runs, if it is already loading.
+    servers: Servers = field(init=False)
 
     @property
     def url(self) -> str:
         """The address at which users reach the portal."""
         return os.environ.get("TRA_PUBLIC_URL") or f"http://{LOOPBACK}:{self.port}"
 
-    def prepare(self) -> None:
-        """Migrate the database, and check that it is safe to start."""
-        child = self.preparation or self.command(*_PREPARATION)
-        self.preparation = None
+    def start_and_prepare(self) -> None:
+        """Start the servers, migrate the database, and check that it is safe to go on."""
+        preparation = self.held_command("Preparing the market", "prepare")
+        with self.console.status("Starting PostgreSQL and Redis"):
+            self.exits.enter_context(started(self.servers, self.data_dir))
+        self.children += self.servers.children
+        self.console.print(f"Using {self.servers}.")
+        _refuse_wrong_mode(self.servers.urls["DATABASE_URL"], sandbox=self.environment["TRA_SANDBOX"] == "1")
+        if fault := redis_fault(self.servers.urls["REDIS_URL"]):
+            self.console.print(
+                f"Redis is not answering: {fault}\nBids are taken without it, but nothing clears until it is."
+            )
         with self.console.status("Preparing the database"):
-            child.run()
+            preparation.run()
 
     def manage(self, name: str, *arguments: str) -> None:
         """Run a management command to its end."""
@@ -144,10 +151,10 @@ class Stack:
 
 @contextmanager
 def migrated_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) -> Iterator[Stack]:
-    """Give a `running_stack` whose database is migrated, on which to start the portal."""
+    """Give a `planned_stack` whose servers are up and whose database is migrated, on which to start the portal."""
     has_begun = False
-    with running_stack(data_dir, host=host, port=port, sandbox=sandbox) as stack:
-        stack.prepare()
+    with planned_stack(data_dir, host=host, port=port, sandbox=sandbox) as stack:
+        stack.start_and_prepare()
         has_begun = True
         yield stack
     if not has_begun:
@@ -155,8 +162,8 @@ def migrated_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) ->
 
 
 @contextmanager
-def running_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) -> Iterator[Stack]:
-    """Start the market's servers, and give their Stack.
+def planned_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) -> Iterator[Stack]:
+    """Take the data folder for the block, and give a Stack on which nothing is started yet.
 
     SIGINT or SIGTERM leaves the block quietly, stopping all that was started. Before the block, it ends the program.
     """
@@ -173,17 +180,7 @@ def running_stack(data_dir: DataDir, *, host: str, port: int, sandbox: bool) -> 
         environment[lanes.SOCKETS_VARIABLE] = str(servers.run_dir / "web")
         environment.setdefault("TRA_PUBLIC_URL", f"http://{LOOPBACK}:{port}")
         stack = Stack(data_dir, host, port, environment, [], console, exits)
-        stack.preparation = stack.held_command(*_PREPARATION)
-
-        with console.status("Starting PostgreSQL and Redis"):
-            exits.enter_context(started(servers, data_dir))
-        stack.children += servers.children
-        console.print(f"Using {servers}.")
-        _refuse_wrong_mode(servers.urls["DATABASE_URL"], sandbox=sandbox)
-        if fault := redis_fault(servers.urls["REDIS_URL"]):
-            console.print(
-                f"Redis is not answering: {fault}\nBids are taken without it, but nothing clears until it is."
-            )
+        stack.servers = servers
         has_begun = True
         yield stack
     with suppress(OSError):  # The terminal may be gone.

@@ -6,7 +6,7 @@ from rich import box
 from rich.table import Table
 
 from tra_portal.runner.data_dir import DEMO_DEFAULT, DataDir
-from tra_portal.runner.stack import LOOPBACK, running_stack
+from tra_portal.runner.stack import LOOPBACK, planned_stack
 
 
 class Command(BaseCommand):
@@ -20,11 +20,11 @@ class Command(BaseCommand):
 
     def handle(self, *, port: int, data_dir: str | None, no_rivals: bool, **options: Any) -> None:
         folder = DataDir.choose(data_dir, default=DEMO_DEFAULT)
-        with running_stack(folder, host=LOOPBACK, port=port, sandbox=True) as stack:
+        with planned_stack(folder, host=LOOPBACK, port=port, sandbox=True) as stack:
             folder.remove("demo.json")  # Scripts wait for it, so it must not be there before the portal answers.
             flags = ["--no-rivals"] if no_rivals else []
             builder = stack.held_command("Building the sample market", "build_sample_market", *flags)
-            stack.prepare()
+            stack.start_and_prepare()
             if folder.read("logins.json"):
                 stack.manage("Resuming the sandbox's clock", "resume_sandbox")
             stack.start_portal(beside=builder)
