@@ -87,3 +87,7 @@ def test_each_example_fits_its_schema():
     components = schema.document()["components"]
     for name, example in EXAMPLES.items():
         Draft4Validator({"$ref": f"#/components/schemas/{name}", "components": components}).validate(example)
+
+
+def test_an_address_that_is_too_long_gets_a_refusal_that_the_schema_lists(market):
+    assert errors(Api().get(f"rounds/?status={'x' * 5000}")) == (414, [("address_too_long", None)])
