@@ -42,7 +42,7 @@ _SIMULATED = {
 
 @transaction.atomic
 def open_contracts(*, first_date: date) -> None:
-    """Give every sample company leave, register the locations, and have the rivals sell to one another from a day."""
+    """Give every sample company leave, register the locations, and submit the rivals' contracts from `first_date`."""
     companies = Participant.objects.in_bulk([company.code for company in (*NEWCOMERS, *RIVALS)], field_name="code")
     for participant in companies.values():
         set_leave(actor=SIMULATOR, participant=participant)

@@ -3,12 +3,11 @@
 from datetime import date
 
 from settlement.models import Month, TradingDay
-from settlement.queries.months import months_waiting
+from settlement.queries.months import has_month_to_retry, months_waiting
 from settlement.rules.dates import PAYOUTS, data_due_at, payout_invoice_date
 from tra_portal import clock
 from tra_portal.database.inserts import insert
 from tra_portal.database.needs import Need, needs
-from tra_portal.database.prepared import prepared
 from tra_portal.rules.market_time import BusinessCalendar, days_from, start_of
 
 
@@ -38,8 +37,5 @@ def plan_days(first_date: date, last_date: date, calendar: BusinessCalendar) -> 
 @needs(Need.BOOKS)
 def retry_waiting_months() -> None:
     """Have the months that wait for data try to close again, because something that they may lack has come."""
-    if _idle_months():  # Nearly always there is none, and asking costs a tenth of updating.
+    if has_month_to_retry():  # There is seldom one, and asking is cheaper than updating.
         months_waiting().filter(retry_at=None).update(retry_at=clock.now())
-
-
-_idle_months = prepared(lambda: months_waiting().filter(retry_at=None).values_list("pk")[:1])

@@ -10,6 +10,7 @@ from settlement.models import DataChange, Holding, Item, Month, PayoutBill, Stat
 from settlement.queries.ledger import totals
 from settlement.rules.dates import Stage
 from settlement.rules.payouts import estimated_cents
+from tra_portal.database.prepared import prepared
 from tra_portal.rules.market_time import add_months, end_of, month_end, start_of
 from tra_portal.rules.refusals import Problem
 
@@ -19,6 +20,14 @@ NAMED_DAYS = 5
 def months_waiting() -> QuerySet[Month]:
     """Give the months whose payouts are invoiced, and that cannot yet close."""
     return Month.objects.filter(invoiced_at__isnull=False, closed_at=None)
+
+
+def has_month_to_retry() -> bool:
+    """Say whether any month is waiting, with no time set for its next try."""
+    return bool(_months_to_retry())
+
+
+_months_to_retry = prepared(lambda: months_waiting().filter(retry_at=None).values_list("pk")[:1])
 
 
 def months_free_to_bill() -> QuerySet[Month]:
