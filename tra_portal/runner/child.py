@@ -1,22 +1,22 @@
 """A process that the runner started, and that must not outlive it."""
 
-import ctypes
 import os
 import signal
 import subprocess
-import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
+from tra_portal.runner import linux
 from tra_portal.runner.data_dir import cannot_run
+from tra_portal.runner.loader import Adopted, Loader
 
 START_SECONDS = 120
 STOP_SECONDS = 15
-_PR_SET_PDEATHSIG = 1
 
 
 @dataclass
@@ -30,8 +30,8 @@ class Child:
     options: dict[str, Any] = field(default_factory=dict)
     niceness: int = 0
     socket: Path | None = None  # One that it listens on, and would leave in its own way if it were killed.
-    process: subprocess.Popen[bytes] = field(init=False)
-    _is_held: bool = field(init=False, default=False)
+    loader: Loader | None = None  # One that can fork it, so that it need not load its code.
+    process: subprocess.Popen[bytes] | Adopted = field(init=False)
 
     def __enter__(self) -> Self:
         self.start()
@@ -41,16 +41,13 @@ class Child:
         self.stop()
 
     def start(self) -> None:
-        """Start the process, or let a held one go on, without waiting for it to be ready."""
-        if self._is_held:
-            self._release()
-        else:
-            self._launch(subprocess.DEVNULL)
-
-    def hold(self) -> None:
-        """Launch the process ahead of `start`. Its command must be one that waits for a line on standard input."""
-        self._launch(subprocess.PIPE)
-        self._is_held = True
+        """Start the process, without waiting for it to be ready."""
+        if self.socket:
+            self.socket.unlink(missing_ok=True)
+        forked = self.loader.fork(self.command, self.options) if self.loader else None
+        self.process = forked or self._launch()
+        if self.niceness:
+            self._lower_priority()
 
     def run(self) -> None:
         """Start the process and wait for it to end. Refuse to go on if it fails."""
@@ -61,11 +58,6 @@ class Child:
         """Wait for the process to end. Refuse to go on if it fails."""
         if self.process.wait():
             raise cannot_run(f"{self.name} failed.{self._log_tail()}")
-
-    def wait_at_most(self, seconds: float) -> None:
-        """Wait for the process to end, or for the time to run out."""
-        with suppress(subprocess.TimeoutExpired):
-            self.process.wait(seconds)
 
     @property
     def is_alive(self) -> bool:
@@ -94,44 +86,27 @@ class Child:
         self.ask_to_stop()
         self.reap()
 
-    def stop_if_held(self) -> None:
-        """Stop a held process that was never started."""
-        if self._is_held:
-            assert self.process.stdin is not None
-            self.stop()
-            self.process.stdin.close()
-
     def reap(self) -> None:
         """Wait a while for the process to end, then kill whatever is left of its process group."""
-        self.wait_at_most(STOP_SECONDS)
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(STOP_SECONDS)
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
 
-    def _release(self) -> None:
-        """Send a held process the line that it waits for. If it has died, waiting for it will say so."""
-        assert self.process.stdin is not None
-        self._is_held = False
-        with suppress(BrokenPipeError), self.process.stdin as pipe:
-            pipe.write(b"\n")
-
-    def _launch(self, stdin: int) -> None:
-        if self.socket:
-            self.socket.unlink(missing_ok=True)
+    def _launch(self) -> subprocess.Popen[bytes]:
         with ExitStack() as stack:
             output = stack.enter_context(self.log.open("ab")) if self.log else None
             # A session of its own keeps Ctrl-C from reaching it, so that the runner can stop everything in order.
-            self.process = subprocess.Popen(
+            return subprocess.Popen(
                 self.command,
-                stdin=stdin,
+                stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
                 start_new_session=True,
-                preexec_fn=self._stop_with_parent if sys.platform == "linux" else None,
+                preexec_fn=partial(linux.stop_with_parent, self.stop_signal),
                 **self.options,
             )
-        if self.niceness:
-            self._lower_priority()
 
     def _lower_priority(self) -> None:
         """Make it give way to other processes. Linux may share the processor by session, so that is lowered too."""
@@ -139,10 +114,6 @@ class Child:
             os.setpriority(os.PRIO_PGRP, self.process.pid, os.getpriority(os.PRIO_PROCESS, 0) + self.niceness)
         with suppress(OSError):
             Path(f"/proc/{self.process.pid}/autogroup").write_text(str(self.niceness))
-
-    def _stop_with_parent(self) -> None:
-        """Have Linux send the stop signal when the runner dies. This runs in the child, before its program does."""
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(self.stop_signal))
 
     def _log_tail(self) -> str:
         """Give the last lines of the process's log, as the end of an error message."""

@@ -6,13 +6,14 @@ import signal
 import socket
 import sys
 import time
-from collections.abc import Collection, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from http.client import HTTPConnection
 from pathlib import Path
 from types import FrameType
+from typing import Any
 
 from rich.console import Console
 
@@ -20,6 +21,7 @@ from tra_portal.runner import web
 from tra_portal.runner.child import Child
 from tra_portal.runner.data_dir import DataDir, cannot_run
 from tra_portal.runner.leftovers import MARK
+from tra_portal.runner.loader import PYTHON, Loader
 from tra_portal.runner.servers import Servers, holds_sandbox, planned_servers, redis_fault, started
 from tra_portal.serving import lanes
 from tra_portal.serving.unix import UnixConnection
@@ -31,7 +33,6 @@ LOOPBACK = "127.0.0.1"
 WEB_PROCESSES = lanes.FRONT_PROCESSES
 WEB_THREADS = lanes.BIDS.threads
 QUEUES = ("clearing", "market", "mail")  # Each runs one task at a time, so a process apiece keeps them apart.
-LOADING_SECONDS = 2  # About what a process takes to load Django.
 PARTS = ("web", "worker", "scheduler")
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -52,6 +53,7 @@ class Stack:
     console: Console
     exits: ExitStack
     servers: Servers = field(init=False)
+    _loader: Loader | None = field(init=False, default=None)
 
     @property
     def url(self) -> str:
@@ -60,7 +62,10 @@ class Stack:
 
     def start_and_prepare(self) -> None:
         """Start the servers, migrate the database, and check that it is safe to go on."""
-        preparation = self.held_command("Preparing the market", "prepare")
+        web.allow_many_connections()
+        if sys.platform == "linux":
+            self._loader = Loader(self._python_options())
+            self.exits.callback(self._loader.stop)
         with self.console.status("Starting PostgreSQL and Redis"):
             self.exits.enter_context(started(self.servers, self.data_dir))
         self.children += self.servers.children
@@ -71,25 +76,14 @@ class Stack:
                 f"Redis is not answering: {fault}\nBids are taken without it, but nothing clears until it is."
             )
         with self.console.status("Preparing the database"):
-            preparation.run()
+            self.manage("Preparing the market", "prepare")
 
     def manage(self, name: str, *arguments: str) -> None:
         """Run a management command to its end."""
-        self.command(name, *arguments).run()
+        self._python_child(name, "tra_portal", *arguments).run()
 
-    def command(self, name: str, *arguments: str) -> Child:
-        """Give a child, not yet started, that runs a management command."""
-        return self._python_child(name, "tra_portal", *arguments)
-
-    def held_command(self, name: str, *arguments: str) -> Child:
-        """Give a child that loads a management command now, and runs it once it is started."""
-        child = self._python_child(name, "tra_portal.command_line.held", *arguments)
-        child.hold()
-        self.exits.callback(child.stop_if_held)
-        return child
-
-    def start_portal(self, parts: Collection[str] = PARTS, *, beside: Child | None = None) -> None:
-        """Start those parts of the portal. While `beside` runs to its end they start in turn, to leave it a core."""
+    def start_portal(self, parts: Collection[str] = PARTS, *, meanwhile: Callable[[], None] = lambda: None) -> None:
+        """Start those parts of the portal, and wait for the web servers. `meanwhile` is called before the wait."""
         web_servers = self._web_servers() if "web" in parts else []
         children = [server for server, _, _ in web_servers]
         celery = ("celery", "--quiet", "--app", "tra_portal.celery")
@@ -103,14 +97,12 @@ class Stack:
 
         running: list[Child] = []
         self.exits.callback(_stop_together, running)
-        with beside or nullcontext():
-            for child in children:
-                child.start()
-                running.append(child)
-                if beside:
-                    beside.wait_at_most(LOADING_SECONDS)
-            if beside:
-                beside.finish()
+        for child in children:
+            child.start()
+            running.append(child)
+        meanwhile()
+        if self._loader:
+            self._loader.stop()
         with self.console.status("Starting the web server"):
             for server, connection, niceness in web_servers:
                 server.wait_until(partial(web.is_answering, connection))
@@ -129,13 +121,14 @@ class Stack:
 
     def _python_child(self, name: str, *arguments: str) -> Child:
         """Give a child, not yet started, that runs a Python module in the market's environment."""
-        # -P keeps the current folder, which may hold anything, off the import path.
-        options = {"env": {**self.environment, MARK: str(self.data_dir.path)}, "cwd": self.data_dir.path}
-        return Child(name, [sys.executable, "-P", "-m", *arguments], options=options)
+        return Child(name, [*PYTHON, *arguments], options=self._python_options(), loader=self._loader)
+
+    def _python_options(self) -> dict[str, Any]:
+        """Give the options of `subprocess.Popen` that put a process in the market's folder and environment."""
+        return {"env": {**self.environment, MARK: str(self.data_dir.path)}, "cwd": self.data_dir.path}
 
     def _web_servers(self) -> list[tuple[Child, HTTPConnection, int]]:
         """Give each web server, not yet started, a connection by which to ask if it has loaded, and its niceness."""
-        web.allow_many_connections()
         sockets = Path(self.environment[lanes.SOCKETS_VARIABLE])
         sockets.mkdir(mode=0o700)
         (sockets / lanes.SPOOL_FOLDER).mkdir()

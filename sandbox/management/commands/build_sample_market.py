@@ -2,10 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
-from django.contrib.auth.password_validation import get_default_password_validators
 from django.core.management import BaseCommand
-from django.core.validators import validate_email
-from django.utils.module_loading import autodiscover_modules
 from rich.progress import Progress
 
 from sandbox.actions.bank import open_the_bank
@@ -14,7 +11,6 @@ from sandbox.models import Clock
 from sandbox.sample import build_market, issue_logins
 from tra_portal.runner.data_dir import DataDir
 from tra_portal.runner.garbage import collect_seldom
-from tra_portal.serving.loading import load_code
 
 LOGINS = "logins.json"
 
@@ -27,13 +23,6 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--no-rivals", action="store_true", help="no simulated rival bids from now on")
-
-    def load_ahead(self) -> None:
-        """Load what the build would otherwise stop for: the views, for notices' URLs, the steps and the validators."""
-        load_code()
-        autodiscover_modules("steps")
-        get_default_password_validators()
-        validate_email("operator@example.com")
 
     def handle(self, *, no_rivals: bool, **options: Any) -> None:
         collect_seldom()

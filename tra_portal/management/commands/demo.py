@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from functools import partial
 from typing import Any
 
 from django.core.management import BaseCommand
@@ -22,12 +23,12 @@ class Command(BaseCommand):
         folder = DataDir.choose(data_dir, default=DEMO_DEFAULT)
         with planned_stack(folder, host=LOOPBACK, port=port, sandbox=True) as stack:
             folder.remove("demo.json")  # Scripts wait for it, so it must not be there before the portal answers.
-            flags = ["--no-rivals"] if no_rivals else []
-            builder = stack.held_command("Building the sample market", "build_sample_market", *flags)
             stack.start_and_prepare()
             if folder.read("logins.json"):
                 stack.manage("Resuming the sandbox's clock", "resume_sandbox")
-            stack.start_portal(beside=builder)
+            flags = ["--no-rivals"] if no_rivals else []
+            build = partial(stack.manage, "Building the sample market", "build_sample_market", *flags)
+            stack.start_portal(meanwhile=build)
             logins = folder.read("logins.json")
             table = Table("Sign in as", "Username", "Password", box=box.SIMPLE_HEAD)
             for login in logins["participants"]:

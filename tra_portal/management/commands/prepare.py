@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.core.management import BaseCommand
-from django.db.migrations.loader import MigrationLoader
 
 from tra_portal.actions.schema import migrate
 from tra_portal.actions.signing import ensure_signing_key
@@ -13,10 +12,6 @@ from tra_portal.runner.readiness import refuse_faulty_triggers, refuse_unsafe_st
 class Command(BaseCommand):
     help = "Migrate, make a new market's signing key, and check that it is safe to start. `serve` runs this."
     requires_system_checks = []
-
-    def load_ahead(self) -> None:
-        """Import the migrations, which needs no database."""
-        MigrationLoader(None)
 
     def handle(self, **options: Any) -> None:
         collect_seldom()  # Migrating makes thousands of classes.
