@@ -18,6 +18,7 @@ from tra_portal.database.pipeline import Pipeline, Query, Receiver, Rows
 _SETTINGS = {
     "plan_cache_mode": "force_generic_plan",
     "jit": "off",  # In a large market it would spend a quarter of a second compiling each sweep's query.
+    "pgtrigger.ignore": "'{}'",  # Ignore none. While it is unset, every trigger raises and catches an error to read it.
     # A machine that vanishes would otherwise keep its locks, and so hold up a close, for two hours.
     "tcp_keepalives_idle": "2",
     "tcp_keepalives_interval": "1",
