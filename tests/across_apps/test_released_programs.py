@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from importlib import import_module
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
@@ -17,11 +18,13 @@ RELEASES = sorted(Path(__file__).with_name("released").glob("*.txt"))
 def lost_from_module(name, words):
     module = import_module(name)
     for word in words:
-        name, bracket, inside = re.fullmatch(r"(\w+)([({]?)([\w,]*)[)}]?", word).groups()
-        if not hasattr(module, name):
+        name, bracket, inside = re.fullmatch(r"([\w.]+)([({]?)([\w,]*)[)}]?", word).groups()
+        try:
+            found = attrgetter(name)(module)
+        except AttributeError:
             yield name
-        elif bracket:
-            found = getattr(module, name)
+            continue
+        if bracket:
             if bracket == "(":
                 has = inspect.signature(found).parameters
             else:
@@ -58,6 +61,8 @@ def test_all_that_a_release_offered_is_still_there(release):
 def test_a_name_a_parameter_or_a_member_that_is_gone_is_noticed():
     words = ["gone", "parse_cents(value,base)", "Ambiguous{text,gone}"]
     assert list(lost_from_module("tra_portal.rules.money", words)) == ["gone", "parse_cents: base", "Ambiguous: gone"]
+    words = ["Stack.start_portal(parts,gone)", "Stack.gone(parts)"]
+    assert list(lost_from_module("tra_portal.runner.stack", words)) == ["Stack.start_portal: gone", "Stack.gone"]
 
 
 def test_an_old_name_is_the_same_object_even_without_django():

@@ -13,7 +13,7 @@ import django
 from django.apps import apps
 from django.core.management import get_commands, load_command_class
 
-# Here, parameters, members and constants are recorded too. Elsewhere, only functions and classes are.
+# Here, constants and all of a class's members are recorded too.
 CORE = re.compile(r"\.(rules|actions|fragments|queries|models|formats|tables|\w+_files)(\.|$)")
 NOT_IMPORTABLE = re.compile(r"\.migrations\b|\.__main__$|\.wsgi$")
 
@@ -68,7 +68,7 @@ def command_surface():
 
 
 def python_surface():
-    """Give each module's public names, as `name`, `function(parameter,...)` or `Class{member,...}`."""
+    """Give each module's public names: `name`, `Class{member,...}`, `function(parameter,...)`, `Class.method(...)`."""
     surface = {}
     for app in own_apps():
         for file in sorted(Path(app.path).rglob("*.py")):
@@ -79,17 +79,31 @@ def python_surface():
 
 
 def _words(body, is_core):
-    """Give the record's word for each public name in a module's body."""
+    """Give the record's words for the public names in a module's body."""
     for name, node in _public(body):
-        if not is_core:
-            if isinstance(node, ast.FunctionDef | ast.ClassDef):
-                yield name
-        elif isinstance(node, ast.FunctionDef):
-            yield f"{name}({','.join(argument.arg for argument in [*node.args.args, *node.args.kwonlyargs])})"
+        if isinstance(node, ast.FunctionDef):
+            yield _signature(node)
         elif isinstance(node, ast.ClassDef):
-            yield f"{name}{{{','.join(member for member, _ in _public(node.body) if member != 'Meta')}}}"
-        else:
+            members = [member for member, _ in _public(node.body) if member != "Meta"]
+            yield f"{name}{{{','.join(members)}}}" if is_core else name
+            if is_core or not node.bases:  # Otherwise it is a view or the like, whose methods are for its framework.
+                yield from (f"{name}.{_signature(method)}" for method in _methods_with_parameters(node))
+        elif is_core:
             yield name
+
+
+def _methods_with_parameters(node):
+    methods = [member for _, member in _public(node.body) if isinstance(member, ast.FunctionDef)]
+    return [method for method in methods if _parameters(method)]
+
+
+def _signature(function):
+    return f"{function.name}({','.join(_parameters(function))})"
+
+
+def _parameters(function):
+    names = [argument.arg for argument in [*function.args.args, *function.args.kwonlyargs]]
+    return [name for name in names if name not in ("self", "cls")]
 
 
 def _public(body):
