@@ -12,6 +12,7 @@ from tra_portal.actors import COMMAND_LINE
 from tra_portal.database import copying, locks
 from tra_portal.database.backup_files import Backup, Manifest, writing_backup
 from tra_portal.database.copying import refuse_unless_empty
+from tra_portal.database.new_schema import create_schema
 from tra_portal.database.schema import applied_migrations, known_migrations, migrate_only
 from tra_portal.fragments.audit import audit
 from tra_portal.rules.refusals import Refusal, quoted
@@ -70,7 +71,11 @@ def _load_tables(backup: Backup) -> int:
     """Build the schema that a backup was made with, and fill its tables. Gives the number of rows."""
     columns = backup.manifest.columns
     try:
-        migrate_only(backup.manifest.migrations)
+        if set(backup.manifest.migrations) == set(known_migrations()):
+            create_schema()
+            connection.check_constraints()  # PostgreSQL will not alter a table that has checks pending.
+        else:
+            migrate_only(backup.manifest.migrations)
         schema_columns = {table: set(names) for table, names in copying.all_columns().items()}
         for table in (SESSIONS, "django_migrations", settings.CACHES["default"]["LOCATION"]):
             schema_columns.pop(str(table), None)
