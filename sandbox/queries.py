@@ -1,6 +1,6 @@
 import time
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 
 from django.db.models import CharField, Exists, OuterRef, QuerySet, Value
 from django.db.models.functions import Concat
@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from auctions.models import Round
 from banking.models import LineMatch, Transfer
-from deposits.models import Participant
+from deposits.models import Deposit, Participant
 from sandbox.rules import RIVALS
 from settlement.models import Invoice, Item, Month, Purchase
 from settlement.queries.records import invoices_owing
@@ -60,6 +60,16 @@ def next_event(now: datetime, participant: Participant | None = None) -> Event |
     return min(events, key=lambda event: event.at, default=None)
 
 
+def first_invoice_due(participant: Participant, today: date) -> Invoice | None:
+    """Give a participant's oldest unpaid invoice that has fallen due."""
+    return next((invoice for invoice in _own_unpaid(participant.pk) if invoice.due_date <= today), None)
+
+
+def first_declared_deposit(participant: Participant) -> Deposit | None:
+    """Give the first of a participant's deposits that are declared and have yet to arrive."""
+    return next(iter(_declared_deposits(participant.pk)), None)
+
+
 def unpaid_invoices(participant: Participant | int | None) -> QuerySet[Invoice]:
     """Give the invoices that a participant has yet to pay, or with none given those of all but the simulated rivals."""
     items = Item.objects.exclude(participant__code__in=[company.code for company in RIVALS])
@@ -69,6 +79,11 @@ def unpaid_invoices(participant: Participant | int | None) -> QuerySet[Invoice]:
 # Every page of a sandbox runs these, for its banner.
 _own_unpaid = prepared(unpaid_invoices)
 _all_unpaid = prepared(lambda: unpaid_invoices(None))
+
+
+@prepared
+def _declared_deposits(participant_id: int) -> QuerySet[Deposit]:
+    return Deposit.objects.filter(participant=participant_id, status=Deposit.Status.DECLARED).order_by("pk")
 
 
 @prepared

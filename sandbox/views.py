@@ -11,7 +11,7 @@ from deposits.models import Deposit, Participant
 from deposits.views.access import actor_of, participant_of, participant_page
 from sandbox.actions.clock import move_clock
 from sandbox.actions.payments import simulate_arrival, simulate_payment
-from sandbox.queries import next_event, unpaid_invoices, wait_for_the_worker
+from sandbox.queries import first_declared_deposit, first_invoice_due, next_event, wait_for_the_worker
 from tra_portal import clock
 from tra_portal.rules.refusals import Refusal
 from tra_portal.rules.roles import STAFF, TRADERS
@@ -26,8 +26,8 @@ def banner(request: HttpRequest) -> dict[str, Any]:
     participant = participant_of(request)
     offers: dict[str, Any] = {"event": next_event(now, participant)}
     if participant:
-        offers["invoice"] = unpaid_invoices(participant).filter(due_date__lte=now.date()).first()
-        offers["deposit"] = participant.deposits.filter(status=Deposit.Status.DECLARED).first()
+        offers["invoice"] = first_invoice_due(participant, now.date())
+        offers["deposit"] = first_declared_deposit(participant)
     return {"sandbox": offers}
 
 

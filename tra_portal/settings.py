@@ -181,6 +181,7 @@ LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "dashboard"
 LOGOUT_REDIRECT_URL = "home"
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+SESSION_ENGINE = "tra_portal.sign_in.sessions"
 SESSION_COOKIE_AGE = 60 * max(2, _whole_from_env("TRA_IDLE_MINUTES", 60))
 PASSWORD_RESET_TIMEOUT = 3600
 OPERATORS_NEED_TWO_FACTOR = not SANDBOX

@@ -8,6 +8,7 @@ from threading import Thread
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
+from django.contrib.sessions.backends import db
 from django.contrib.sessions.models import Session
 from django.core.management import call_command
 from django.test import Client
@@ -17,6 +18,7 @@ from tests.support import build, clients
 from tests.support.programs import free_port
 from tests.support.sign_in import code, ended_at, logged, mailed_link, sign_in
 from tra_portal.models import User
+from tra_portal.sign_in.sessions import SessionStore
 
 CONFIRM = "/accounts/confirm/"
 SET_UP = "/accounts/sign-in/app/"
@@ -116,6 +118,17 @@ def test_a_session_lasts_while_it_is_used_and_ends_after_an_idle_hour(alice, mon
     assert timedelta(minutes=50) < Session.objects.get().expire_date - timezone.now() <= timedelta(hours=1)
     Session.objects.update(expire_date=timezone.now())
     assert ended_at(client.get("/dashboard/", follow=True)) == "/accounts/login/"
+
+
+def test_a_session_that_djangos_own_store_wrote_is_read_and_an_unknown_key_is_not_kept(market):
+    earlier = db.SessionStore()
+    earlier["participant"] = 7
+    earlier.save()
+    assert SessionStore(earlier.session_key)["participant"] == 7
+    chosen = SessionStore("a" * 32)
+    chosen["participant"] = 7
+    chosen.save()
+    assert chosen.session_key != "a" * 32
 
 
 @pytest.fixture

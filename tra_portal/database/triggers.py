@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 
 import pgtrigger
 from django.apps import apps
@@ -35,12 +36,10 @@ def trigger_faults() -> list[str]:
         for (table, name), (is_enabled, _) in triggers.items()
         if table in tables and not is_enabled
     ]
-    for model, trigger in pgtrigger.registered():
-        table = model._meta.db_table
-        name = trigger.get_pgid(model)
+    for (table, name), digest in _declared_triggers().items():
         if (table, name) not in triggers:
             faults.append(f"The trigger {name} on {table} is missing.")
-        elif triggers[table, name][1] != trigger.compile(model).hash:
+        elif triggers[table, name][1] != digest:
             faults.append(f"The trigger {name} on {table} is not this release's.")
     if _FIRST_GUARDED_MIGRATION in MigrationRecorder(connection).applied_migrations():
         faults += [f"The trigger {GUARD} on {table} is missing." for table in tables if (table, GUARD) not in triggers]
@@ -88,6 +87,15 @@ def _triggers() -> dict[tuple[str, str], tuple[bool, str | None]]:
     with connection.cursor() as cursor:
         cursor.execute(_TRIGGERS)
         return {(table, name): (is_enabled, digest) for table, name, is_enabled, digest in cursor.fetchall()}
+
+
+@cache
+def _declared_triggers() -> dict[tuple[str, str], str]:
+    """Give, by table and name, the hash of the definition of each trigger that a model declares."""
+    return {
+        (model._meta.db_table, trigger.get_pgid(model)): trigger.compile(model).hash
+        for model, trigger in pgtrigger.registered()
+    }
 
 
 def _model_tables() -> set[str]:
