@@ -131,6 +131,10 @@ def test_a_session_that_djangos_own_store_wrote_is_read_and_an_unknown_key_is_no
     assert chosen.session_key != "a" * 32
 
 
+def test_a_cookie_with_a_nul_is_no_session(market):
+    assert Client().get("/", headers={"Cookie": r'sessionid="aaaaaaaa\000b"'}).status_code == 200
+
+
 @pytest.fixture
 def provider(settings, monkeypatch):
     """An identity provider on loopback, which vouches for one subject."""

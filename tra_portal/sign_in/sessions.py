@@ -20,6 +20,10 @@ class SessionStore(db.SessionStore):
         self._session_key = None  # So that a key which the client chose is never saved.
         return {}
 
+    def _validate_session_key(self, key: str | None) -> bool:
+        """Say whether a cookie could be a key. One that holds a NUL would be an error in the database."""
+        return bool(key and key.isalnum() and super()._validate_session_key(key))  # type: ignore[misc]
+
 
 @prepared
 def _unexpired(key: str, now: datetime) -> QuerySet[Session, tuple[str]]:
