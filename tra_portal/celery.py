@@ -6,7 +6,7 @@ import warnings
 from celery import Celery
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "tra_portal.settings")
-os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # Django's checks load every view, which the scheduler never needs.
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # Django's checks would slow each start, and the tests run them.
 warnings.filterwarnings("ignore", "You're running the worker with superuser")  # It runs as whoever ran `serve`.
 
 app = Celery("tra_portal", include=["tra_portal.tasks"])

@@ -93,6 +93,18 @@ def test_children_outlive_a_loader_that_is_killed_and_more_are_started_without_i
         assert first.is_alive
 
 
+def test_a_child_that_is_not_adopted_ends_and_is_started_in_the_usual_way(options, folder, monkeypatch):
+    monkeypatch.setattr("tra_portal.runner.linux.adopt_orphans", lambda is_on: True)
+    monkeypatch.setattr("tra_portal.runner.loader.ANSWER_SECONDS", None)  # It must not take a timeout to find out.
+    before = set(folder.glob("*.json"))
+    loader = Loader(options)
+    child = probe(loader, options, "0")
+    child.run()
+    assert not seen_by(child.process.pid, folder)["is_loaded"]
+    assert len(set(folder.glob("*.json")) - before) == 1
+    assert loader.process.returncode is not None
+
+
 def test_a_forked_child_and_the_loader_end_when_the_runner_is_killed(options, folder):
     script = (
         "import time; from tra_portal.runner.loader import PYTHON, Loader; loader = Loader({}); "

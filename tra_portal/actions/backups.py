@@ -72,7 +72,7 @@ def _load_tables(backup: Backup) -> int:
     columns = backup.manifest.columns
     try:
         if set(backup.manifest.migrations) == set(known_migrations()):
-            create_schema()
+            create_schema()  # It is quicker than the migrations.
             connection.check_constraints()  # PostgreSQL will not alter a table that has checks pending.
         else:
             migrate_only(backup.manifest.migrations)

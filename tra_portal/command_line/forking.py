@@ -12,6 +12,7 @@ import time
 from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
+from typing import Literal
 
 import django
 from django.core.exceptions import ImproperlyConfigured
@@ -22,7 +23,7 @@ from tra_portal.runner.garbage import collect_seldom
 from tra_portal.runner.loader import PYTHON
 
 _SOCKET = 0
-_SERVERS_MODULES = ("granian.cli", "celery.bin.celery", "celery.apps.worker", "celery.apps.beat")
+_LIBRARIES = ("granian.cli", "celery.bin.celery", "celery.apps.worker", "celery.apps.beat")
 
 
 def main() -> None:
@@ -30,18 +31,16 @@ def main() -> None:
     runner_pid = os.getppid()
     for command in _commands():
         collect_seldom()
-        if go_between_pid := os.fork():
-            if os.waitpid(go_between_pid, 0)[1]:
-                return
-        else:
-            _become_child_of(runner_pid, command)
+        outcome = _fork_under(runner_pid, command)
+        if outcome == "child":
             sys.argv = command[len(PYTHON) :]
             runpy.run_module(sys.argv[0], run_name="__main__", alter_sys=True)
-            return
+        if outcome != "forked":
+            return  # After a failure, the loader's end tells the runner to start the command in the usual way.
 
 
 def _commands() -> Iterator[list[str]]:
-    """Load the code, and yield the runner's commands. The first is `prepare`, so the views can load while it runs."""
+    """Load the code, and yield the runner's commands. It sends `prepare` first, and the views load while that runs."""
     os.environ["DJANGO_SETTINGS_MODULE"] = "tra_portal.settings"
     collect_seldom()
     try:
@@ -51,16 +50,32 @@ def _commands() -> Iterator[list[str]]:
     for number, line in enumerate(sys.stdin):
         yield json.loads(line)
         if number == 0:
-            _load_for_the_servers()
+            _load_the_rest()
 
 
-def _load_for_the_servers() -> None:
+def _load_the_rest() -> None:
     from tra_portal.serving.loading import load_code
 
     load_code()
     autodiscover_modules("steps")
-    for name in _SERVERS_MODULES:
+    for name in _LIBRARIES:
         import_module(name)
+
+
+def _fork_under(runner_pid: int, command: list[str]) -> Literal["child", "forked", "failed"]:
+    """Fork a child for the runner. Like `os.fork`, it returns in both: in the loader, once the child has answered."""
+    reading_end, writing_end = os.pipe()
+    with os.fdopen(reading_end, "rb") as news, os.fdopen(writing_end, "wb") as report:
+        if go_between_pid := os.fork():
+            report.close()
+            os.waitpid(go_between_pid, 0)
+            return "forked" if news.read() else "failed"
+        try:
+            _become_child_of(runner_pid, command)
+        except OSError:
+            os._exit(1)
+        report.write(b"done")
+        return "child"
 
 
 def _become_child_of(runner_pid: int, command: list[str]) -> None:
@@ -72,8 +87,8 @@ def _become_child_of(runner_pid: int, command: list[str]) -> None:
         time.sleep(0.001)
     os.setsid()
     linux.stop_with_parent(signal.SIGTERM)
-    if os.getppid() != runner_pid:  # It has died, or has stopped waiting for this child.
-        os._exit(1)
+    if os.getppid() != runner_pid:
+        raise ProcessLookupError("The runner has died, or did not adopt this child.")
     linux.show_command(command)
     os.write(_SOCKET, str(os.getpid()).encode())
     with Path(os.devnull).open() as nothing:

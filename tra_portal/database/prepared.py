@@ -1,6 +1,6 @@
 """Runs queries as prepared statements.
 
-Building a query costs the ORM several times what running it does, so a bid's queries are built once.
+Building a query costs the ORM several times what running it does, so the most frequent are built once.
 """
 
 import re

@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
@@ -30,7 +31,7 @@ class Child:
     options: dict[str, Any] = field(default_factory=dict)
     niceness: int = 0
     socket: Path | None = None  # One that it listens on, and would leave in its own way if it were killed.
-    loader: Loader | None = None  # One that can fork it, so that it need not load its code.
+    loader: Loader | None = None  # One that can fork it, which takes no `log` or other `stop_signal`.
     process: subprocess.Popen[bytes] | Adopted = field(init=False)
 
     def __enter__(self) -> Self:
@@ -44,7 +45,7 @@ class Child:
         """Start the process, without waiting for it to be ready."""
         if self.socket:
             self.socket.unlink(missing_ok=True)
-        forked = self.loader.fork(self.command, self.options) if self.loader else None
+        forked = self.loader.fork(list(map(str, self.command)), self.options) if self.loader else None
         self.process = forked or self._launch()
         if self.niceness:
             self._lower_priority()
@@ -104,7 +105,7 @@ class Child:
                 stdout=output,
                 stderr=output,
                 start_new_session=True,
-                preexec_fn=partial(linux.stop_with_parent, self.stop_signal),
+                preexec_fn=partial(linux.stop_with_parent, self.stop_signal) if sys.platform == "linux" else None,
                 **self.options,
             )
 

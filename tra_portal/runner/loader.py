@@ -66,18 +66,20 @@ class Loader:
         with its_socket:
             self.process = subprocess.Popen(command, stdin=its_socket.fileno(), start_new_session=True, **options)
 
-    def fork(self, command: Sequence[object], options: dict[str, Any]) -> Adopted | None:
+    def fork(self, command: Sequence[str], options: dict[str, Any]) -> Adopted | None:
         """Start a command that begins with PYTHON, as a child of this process. Give None if the loader cannot."""
         if options != self._options or not linux.adopt_orphans(is_on=True):
             return None
+        child = None
         try:
             with suppress(OSError, ValueError):
                 self._socket.sendall(json.dumps(command).encode() + b"\n")
-                return Adopted(int(self._socket.recv(32)))
-            self.stop()
-            return None
+                child = Adopted(int(self._socket.recv(32)))
         finally:
             linux.adopt_orphans(is_on=False)
+            if child is None:  # Also on a stop signal, so that it forks nothing that the runner would not know of.
+                self.stop()
+        return child
 
     def stop(self) -> None:
         """End the loader. The children that it has forked go on."""

@@ -24,11 +24,14 @@ class Command(BaseCommand):
         with planned_stack(folder, host=LOOPBACK, port=port, sandbox=True) as stack:
             folder.remove("demo.json")  # Scripts wait for it, so it must not be there before the portal answers.
             stack.start_and_prepare()
-            if folder.read("logins.json"):
-                stack.manage("Resuming the sandbox's clock", "resume_sandbox")
             flags = ["--no-rivals"] if no_rivals else []
             build = partial(stack.manage, "Building the sample market", "build_sample_market", *flags)
-            stack.start_portal(meanwhile=build)
+            if folder.read("logins.json"):
+                stack.manage("Resuming the sandbox's clock", "resume_sandbox")
+                build()  # It only says whether the rivals bid, which the worker has to know before it starts.
+                stack.start_portal()
+            else:
+                stack.start_portal(meanwhile=build)
             logins = folder.read("logins.json")
             table = Table("Sign in as", "Username", "Password", box=box.SIMPLE_HEAD)
             for login in logins["participants"]:
