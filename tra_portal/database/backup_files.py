@@ -17,6 +17,7 @@ from tra_portal.rules.refusals import Refusal, quoted
 from tra_portal.runner.data_dir import cannot_run
 from tra_portal.runner.private_files import writing_private
 from tra_portal.tables.grid import unreadable
+from tra_portal.tables.zip_members import read_member
 
 FORMAT = "tra-backup-1"
 MANIFEST = "manifest.json"
@@ -99,7 +100,7 @@ def reading_backup(path: Path) -> Iterator[Backup]:
         try:
             archive = ZipFile(file)
             _refuse_bombs(name, archive, path.stat().st_size)
-            content = json.loads(archive.read(MANIFEST))
+            content = json.loads(read_member(archive, archive.getinfo(MANIFEST)))
         except _DAMAGE as fault:
             raise _not_a_backup(name) from fault
         yield Backup(name, archive, _parse_manifest(name, content))

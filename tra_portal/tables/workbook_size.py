@@ -5,6 +5,7 @@ import zipfile
 
 from tra_portal.tables.grid import unreadable
 from tra_portal.tables.sheet_xml import filled_cells
+from tra_portal.tables.zip_members import read_member
 
 MAX_UNPACKED_BYTES = 512 * 2**20
 MAX_SHEET_CELLS = 20_000_000
@@ -37,7 +38,7 @@ def check_size(archive: zipfile.ZipFile, name: str, *, file_bytes: int) -> None:
     longest = max(string_bytes, default=0)
     spanned = filled = text_bytes = 0
     for member in archive.infolist():
-        xml = archive.read(member)
+        xml = read_member(archive, member)
         filled += sum(1 for _ in _CELL_END.finditer(xml))
         most_cells = min(cells_for_size, max(SMALL_SHEET_CELLS, SPAN_PER_FILLED_CELL * filled))
         width = height = 0
@@ -60,8 +61,8 @@ def check_size(archive: zipfile.ZipFile, name: str, *, file_bytes: int) -> None:
 
 def _string_bytes(archive: zipfile.ZipFile) -> list[int]:
     """Give the size of each shared string, which is copied into every cell that names it."""
-    members = [path for path in archive.namelist() if path.lower().endswith("sharedstrings.xml")]
-    xml = b"".join(map(archive.read, members))
+    members = [member for member in archive.infolist() if member.filename.lower().endswith("sharedstrings.xml")]
+    xml = b"".join(read_member(archive, member) for member in members)
     if len(members) > 1 or any(int(count) > len(xml) for count in _STRING_COUNT.findall(xml)):
         raise zipfile.BadZipFile
     return [len(string) for string in _STRING_START.split(xml)[1:]]
