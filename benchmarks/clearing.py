@@ -42,10 +42,11 @@ def measure(portal: Portal, round: Round, bids: SteadyBids | None) -> Iterator[F
     reach = f"{NOTICE_SECONDS} s or less"
     yield Figure("Before that, the sweep's notice", f"{number(noticed)} s", "", "", reach, noticed <= NOTICE_SECONDS)
 
-    booked = AuditEntry.objects.filter(action="book_auction")
+    booked = Booking.objects.filter(uncharged_ids=[])  # To keep searching the audit log would slow the booking.
     if bids:
         yield bids.until("during the booking", booked.exists)
-    booking_time = eventually(booked.first, "the booking").at - Booking.objects.get().booked_at
+    started_at = eventually(booked.first, "the booking").booked_at
+    booking_time = AuditEntry.objects.get(action="book_auction").at - started_at
     most = 4 if bids else 0
     yield Figure.beside(
         "Booking", booking_time.total_seconds(), took.total_seconds(), unit="s", of="close to results", most=most
