@@ -13,6 +13,7 @@ from auctions.models.bids import Draft
 from auctions.queries.bids import version_of
 from auctions.rules.bids import MAX_LAMINATIONS, BidEntry, LaminationEntry, PerMwh, exposure_cents, read_bid, read_price
 from desk.facts import PathFacts
+from reports.queries.history import PastAuction
 from reports.queries.replay import Replay
 from tra_portal.rules.money import Ambiguous, BadNumber, decimal_string, per_hour_cents
 from tra_portal.rules.refusals import Problem
@@ -25,13 +26,13 @@ MAX_PASTED_CHARACTERS = 200_000
 
 @dataclass
 class Row:
-    """One lamination as it was typed, with the errors to show beside it. `hours` are those of the rights' term."""
+    """One lamination as it was typed, with the errors to show beside it."""
 
-    hours: int
     price: str = ""
     quantity: str = ""
-    hourly: str = ""  # A price per MWh that could not be turned into one for the term.
     errors: dict[str, list[str]] = field(default_factory=dict)  # By "price" or "quantity".
+    hourly: str = ""  # A price per MWh that could not be turned into one for the term.
+    hours: int = 0  # Of the rights' term. Only prices per MWh need them.
 
     def __post_init__(self) -> None:
         if self.hourly and (cents := self.price_cents):
@@ -78,7 +79,7 @@ class Editor:
     offer: Offer
     standing: BidRevision | None
     draft: Draft | None
-    facts: PathFacts
+    past: Sequence[PastAuction]  # Latest first.
     rows: list[Row] = field(init=False)
     # What the page first showed. Only a path whose rows differ from it is sent, so a page left open cannot undo
     # what a colleague or a program has since done on other paths.
@@ -86,8 +87,10 @@ class Editor:
     version: str = field(init=False)  # Of the bid that the page first showed.
     seen_draft: str = field(init=False)  # Likewise, so that saving one draft cannot undo a newer one elsewhere.
     errors: list[str] = field(default_factory=list)
-    replay: Replay | None = None
+    is_open: bool = False  # Whether the path's history is unfolded.
     spare_rows: int = SPARE_ROWS
+    facts: PathFacts | None = None
+    replay: Replay | None = None
 
     def __post_init__(self) -> None:
         self.rows = self._rows_of(self.standing)
@@ -117,7 +120,7 @@ class Editor:
 
     @property
     def hours(self) -> int:
-        return self.facts.auction.hours
+        return self.offer.round.auction.hours
 
     @property
     def exposure_cents(self) -> int:
@@ -139,7 +142,8 @@ class Editor:
     @property
     def padded_rows(self) -> list[Row]:
         """Give the rows and then some empty ones to type in, within the most laminations that a bid may have."""
-        return self.rows + [Row(self.hours) for _ in range(min(self.spare_rows, MAX_LAMINATIONS - len(self.rows)))]
+        empty_count = min(self.spare_rows, MAX_LAMINATIONS - len(self.rows))
+        return self.rows + [Row(hours=self.hours) for _ in range(empty_count)]
 
     def take(self, sent: QueryDict) -> None:
         """Take the rows that were typed for this path, if they differ from what the page showed."""
@@ -148,7 +152,7 @@ class Editor:
         columns = [map(str.strip, sent.getlist(f"{name}-{self.name}")) for name in ("price", "quantity", "hourly")]
         rows = [
             # Without JavaScript, the old price for the term is still there beside a new one per MWh.
-            Row(self.hours, "" if hourly and price in shown_prices else price, quantity, hourly)
+            Row("" if hourly and price in shown_prices else price, quantity, hourly=hourly, hours=self.hours)
             for price, quantity, hourly in zip_longest(*columns, fillvalue="")
             if price or quantity or hourly
         ]
@@ -163,9 +167,9 @@ class Editor:
     def fill(self, entry: BidEntry) -> None:
         """Put a bid that was read from a table in place of the rows."""
         self.rows = [
-            Row(self.hours, hourly=str(price.price), quantity=_plain(quantity))
+            Row(quantity=_plain(quantity), hourly=str(price.price), hours=self.hours)
             if isinstance(price, PerMwh)
-            else Row(self.hours, _plain(price, decimals=2), _plain(quantity))
+            else Row(_plain(price, decimals=2), _plain(quantity), hours=self.hours)
             for price, quantity in entry.laminations[:MAX_KEPT_ROWS]
         ]
 
@@ -183,7 +187,8 @@ class Editor:
 
     def _rows_of(self, bid: BidRevision | Draft | None) -> list[Row]:
         """Give a bid's or a draft's laminations as rows to edit."""
-        return [Row(self.hours, decimal_string(cents), str(mw)) for cents, mw in (bid.laminations if bid else ())]
+        laminations = bid.laminations if bid else ()
+        return [Row(decimal_string(cents), str(mw), hours=self.hours) for cents, mw in laminations]
 
 
 @dataclass(frozen=True, slots=True)

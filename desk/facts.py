@@ -32,7 +32,7 @@ class PathFacts:
             return ""
         return f"{most:,}" if least == most else f"{least:,} to {most:,}"
 
-    @cached_property
+    @property
     def past(self) -> list[PastAuction]:
         """Give the latest results for rights of this length, latest first."""
         return self.history.latest(self.auction.kind, PAST_AUCTIONS)

@@ -53,8 +53,8 @@ class Preview:
     position: Position
     exposure_cents: int
     remaining_cents: int
-    outlook: Outlook
-    already_won: Sequence[Problem]
+    outlook: Outlook | None = None
+    already_won: Sequence[Problem] = ()
 
     @property
     def count(self) -> int:

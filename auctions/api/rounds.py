@@ -9,7 +9,9 @@ from rest_framework.response import Response
 
 from auctions.models import Auction, Award, Round
 from auctions.queries.contingencies import void_results
+from auctions.queries.results import awards_of
 from auctions.queries.rounds import rounds_with_offers
+from deposits.api.authentication import participant_of
 from tra_portal.api.base import Resource
 from tra_portal.api.fields import DateField, MoneyField
 from tra_portal.api.permissions import IsOperatorOrReading
@@ -65,7 +67,7 @@ class AwardSerializer(serializers.Serializer):
 
     def get_status(self, award: Award) -> str:
         """Give won (not yet booked), unpaid, issued or revoked."""
-        return str(self.context["status"])
+        return str(self.context.get("status", ""))
 
 
 class AwardQuery(serializers.Serializer):
@@ -101,6 +103,12 @@ class Rounds(Resource):
         return self.show_page(
             [result for _, results in void_results(self.get_object()) for result in results], VoidResultSerializer
         )
+
+    def awards(self, request: Request, id: str) -> Response:
+        """List the caller's awards, for released programs. The route is served by `reports`, which adds the status."""
+        awards = awards_of(participant_of(request), must_be_published(self.get_object()))
+        includes_lost = self.query(AwardQuery)["include_lost"]
+        return self.show_page(awards if includes_lost else awards.filter(mw__gt=0), AwardSerializer)
 
 
 def must_be_published(round: Round) -> Round:

@@ -40,11 +40,12 @@ class Grid:
         drafts = {draft.path_id: draft for draft in drafts_of(self.round, self.participant)}
         offers = draftable_offers(self.round)
         facts = path_facts(self.round, self.participant, [offer.path for offer in offers])
-        editors = [
-            Editor(offer, standing.get(offer.path_id), drafts.get(offer.path_id), facts[offer.path]) for offer in offers
-        ]
-        for editor in editors:
+        editors = []
+        for offer in offers:
+            figures = facts[offer.path]
+            editor = Editor(offer, standing.get(offer.path_id), drafts.get(offer.path_id), figures.past, facts=figures)
             editor.take(sent)
+            editors.append(editor)
         return editors
 
     def show(self, editors: Sequence[Editor], **more: Any) -> HttpResponse:
@@ -101,10 +102,11 @@ class Grid:
     def replay(self, editors: Sequence[Editor], path: str) -> HttpResponse:
         """Show what one path's rows would have won and earned in past rounds."""
         for editor in editors:
-            if editor.name == path:
+            if editor.name == path and editor.facts:
                 bid = read_bid(editor.entry().laminations, offered_mw=None, hours=editor.hours)
                 if bid.problems:
                     editor.errors.append("To replay a bid, give each of its rows a valid price and MW.")
                 else:
                     editor.replay = replay(editor.facts.history, self.round.auction.kind, editor.hours, bid.laminations)
+                    editor.is_open = True
         return self.show(editors)

@@ -1,5 +1,7 @@
 """The API for deposits."""
 
+from datetime import date
+from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
@@ -11,6 +13,7 @@ from rest_framework.permissions import IsAuthenticated
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from auctions.models import Round
 from deposits.actions import deposits as actions
 from deposits.actions import letters
 from deposits.api.participants import participant_named
@@ -85,8 +88,16 @@ class DepositSerializer(DeclarationSerializer):
     )
 
     def get_first_round(self, deposit: Deposit) -> str | None:
-        round = first_round(deposit, self.context["rounds"], self.context["today"]) if deposit.is_live else None
+        round = first_round(deposit, self._rounds, self._today) if deposit.is_live else None
         return round.key if round else None
+
+    @cached_property
+    def _rounds(self) -> list[Round]:
+        return rounds_ahead()
+
+    @cached_property
+    def _today(self) -> date:
+        return clock.today()
 
 
 class DepositQuery(serializers.Serializer):
@@ -116,9 +127,6 @@ class Deposits(Resource):
 
     def get_queryset(self) -> QuerySet[Deposit]:
         return deposits_seen_by(self.actor)
-
-    def get_serializer_context(self) -> dict[str, Any]:
-        return {} if getattr(self, "swagger_fake_view", False) else {"rounds": rounds_ahead(), "today": clock.today()}
 
     @extend_schema(summary="Your deposits, or for an operator everyone's", parameters=[DepositQuery])
     @also_as_file

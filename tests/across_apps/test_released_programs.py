@@ -5,12 +5,18 @@ import re
 import subprocess
 import sys
 from importlib import import_module
+from itertools import takewhile
 from operator import attrgetter
 from pathlib import Path
 
 import pytest
+from django.db import connection
+from django.test import RequestFactory
 
-from tests.support import release_record
+from auctions.api.rounds import Rounds
+from deposits.queries.deposits import deposits_seen_by
+from tests.support import build, release_record
+from tests.support.clients import Api
 
 RELEASES = sorted(Path(__file__).with_name("released").glob("*.txt"))
 
@@ -18,19 +24,37 @@ RELEASES = sorted(Path(__file__).with_name("released").glob("*.txt"))
 def lost_from_module(name, words):
     module = import_module(name)
     for word in words:
-        name, bracket, inside = re.fullmatch(r"([\w.]+)([({]?)([\w,]*)[)}]?", word).groups()
+        name, bracket, inside = re.fullmatch(r"([\w.]+)([({]?)([\w,*?]*)[)}]?", word).groups()
+        parts = list(filter(None, inside.split(",")))
         try:
             found = attrgetter(name)(module)
         except AttributeError:
             yield name
             continue
         if bracket:
-            if bracket == "(":
-                has = inspect.signature(found).parameters
-            else:
-                has = {*getattr(found, "__members__", ()), *getattr(found, "declared_fields", ())}
-                has |= {member for base in found.__mro__ for member in [*vars(base), *inspect.get_annotations(base)]}
-            yield from (f"{name}: {part}" for part in filter(None, inside.split(",")) if part not in has)
+            lost = lost_parameters(found, parts) if bracket == "(" else lost_members(found, parts)
+            yield from (f"{name}: {part}" for part in lost)
+
+
+def lost_members(found, released):
+    has = {*getattr(found, "__members__", ()), *getattr(found, "declared_fields", ())}
+    has |= {member for base in found.__mro__ for member in [*vars(base), *inspect.get_annotations(base)]}
+    return [member for member in released if member not in has]
+
+
+def lost_parameters(function, released):
+    """Give each way in which a call that suited the released parameters would now fail."""
+    today = {name: kind for name, kind in inspect.signature(function).parameters.items() if name not in ("self", "cls")}
+    by_place = [name for name, kind in today.items() if kind.kind <= kind.POSITIONAL_OR_KEYWORD]
+    names = [word.removesuffix("?") for word in released]
+    yield from (name for name in names if name != "*" and name not in today)
+    for place, name in enumerate(takewhile("*".__ne__, names)):
+        if name in today and by_place[place : place + 1] != [name]:
+            yield f"{name} has moved"
+    for name, kind in today.items():
+        is_required = kind.default is kind.empty and kind.kind not in (kind.VAR_POSITIONAL, kind.VAR_KEYWORD)
+        if is_required and name not in released:
+            yield f"{name} is now required"
 
 
 def has_grown(word, offered, released, today):
@@ -61,6 +85,12 @@ def test_all_that_a_release_offered_is_still_there(release):
 def test_a_name_a_parameter_or_a_member_that_is_gone_is_noticed():
     words = ["gone", "parse_cents(value,base)", "Ambiguous{text,gone}"]
     assert list(lost_from_module("tra_portal.rules.money", words)) == ["gone", "parse_cents: base", "Ambiguous: gone"]
+    words = ["per_hour_cents(hours,cents)", "per_hour_cents(cents,hours?)"]
+    assert list(lost_from_module("tra_portal.rules.money", words)) == [
+        "per_hour_cents: hours has moved",
+        "per_hour_cents: cents has moved",
+        "per_hour_cents: hours is now required",
+    ]
     words = ["Stack.start_portal(parts,gone)", "Stack.gone(parts)"]
     assert list(lost_from_module("tra_portal.runner.stack", words)) == ["Stack.start_portal: gone", "Stack.gone"]
 
@@ -71,3 +101,28 @@ def test_an_old_name_is_the_same_object_even_without_django():
         "import auctions.book_files as old, auctions.formats.books as new; assert old is new"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_the_desks_classes_are_made_as_they_were_released(alice, open_round):
+    editors = import_module("reports.editors")
+    bid = build.bid(alice, open_round, "ON-NY", (5, 10))
+    editor = editors.Editor(open_round.offers.get(path=bid.path), bid, None, [])
+    assert [(row.price, row.quantity) for row in editor.rows] == [("5.00", "10")]
+    assert editors.Row("12.50", "4").exposure_cents == 5000
+
+
+def test_released_views_and_serializers_answer_without_todays_routes(alice, open_round):
+    build.bid(alice, open_round, "ON-NY", (5, 10))
+    build.travel(open_round.closes_at)
+    request = RequestFactory().get("/", headers=Api(alice).headers)
+    awards = Rounds.as_view({"get": "awards"})(request, id=str(open_round.pk)).data["results"]
+    assert [(award["path"], award["mw"]) for award in awards] == [("ON-NY", 10)]
+    deposit = deposits_seen_by(build.actor(alice)).get()
+    assert import_module("deposits.api.deposits").DepositSerializer(deposit).data["balance"] == "9950.00"
+
+
+def test_the_released_cursor_binds_on_the_server(market):
+    sql = "SELECT current_query(), %s::int"
+    cursor = connection.prepared_cursor(sql)
+    cursor.execute(sql, [7])
+    assert cursor.fetchall() == [("SELECT current_query(), $1::int", 7)]

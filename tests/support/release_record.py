@@ -68,7 +68,7 @@ def command_surface():
 
 
 def python_surface():
-    """Give each module's public names: `name`, `Class{member,...}`, `function(parameter,...)`, `Class.method(...)`."""
+    """Give each module's public names: `name`, `Class{member,...}`, and `callable(required,optional?,*,keyword)`."""
     surface = {}
     for app in own_apps():
         for file in sorted(Path(app.path).rglob("*.py")):
@@ -86,15 +86,23 @@ def _words(body, is_core):
         elif isinstance(node, ast.ClassDef):
             members = [member for member, _ in _public(node.body) if member != "Meta"]
             yield f"{name}{{{','.join(members)}}}" if is_core else name
-            if is_core or not node.bases:  # Otherwise it is a view or the like, whose methods are for its framework.
-                yield from (f"{name}.{_signature(method)}" for method in _methods_with_parameters(node))
+            yield from _constructors(node)
+            methods = [member for _, member in _public(node.body) if isinstance(member, ast.FunctionDef)]
+            yield from (f"{name}.{_signature(method)}" for method in methods if _parameters(method))
         elif is_core:
             yield name
 
 
-def _methods_with_parameters(node):
-    methods = [member for _, member in _public(node.body) if isinstance(member, ast.FunctionDef)]
-    return [method for method in methods if _parameters(method)]
+def _constructors(node):
+    """Give the signature of a class's own `__init__`, or of the one that a dataclass or named tuple is given."""
+    for member in node.body:
+        if isinstance(member, ast.FunctionDef) and member.name == "__init__":
+            yield f"{node.name}({','.join(_parameters(member))})"
+    is_dataclass = any("dataclass" in ast.unparse(decorator) for decorator in node.decorator_list)
+    if is_dataclass or [ast.unparse(base) for base in node.bases] == ["NamedTuple"]:
+        fields = [member for member in node.body if isinstance(member, ast.AnnAssign)]
+        taken = [field for field in fields if not re.search(r"init=False|ClassVar", ast.unparse(field))]
+        yield f"{node.name}({','.join(field.target.id + ('?' if field.value else '') for field in taken)})"
 
 
 def _signature(function):
@@ -102,8 +110,14 @@ def _signature(function):
 
 
 def _parameters(function):
-    names = [argument.arg for argument in [*function.args.args, *function.args.kwonlyargs]]
-    return [name for name in names if name not in ("self", "cls")]
+    arguments = function.args
+    positional = [*arguments.posonlyargs, *arguments.args]
+    required_count = len(positional) - len(arguments.defaults)
+    words = [argument.arg + ("?" if index >= required_count else "") for index, argument in enumerate(positional)]
+    if arguments.kwonlyargs:
+        keywords = zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True)
+        words += ["*", *(argument.arg + ("?" if default else "") for argument, default in keywords)]
+    return [word for word in words if word not in ("self", "cls")]
 
 
 def _public(body):

@@ -11,6 +11,7 @@ from typing import Any
 import psycopg
 from django.db import OperationalError
 from django.db.backends.postgresql import base
+from django.db.backends.utils import CursorWrapper
 from django.db.utils import DatabaseErrorWrapper
 
 from tra_portal.database.pipeline import Pipeline, Query, Receiver, Rows
@@ -145,6 +146,12 @@ class DatabaseWrapper(base.DatabaseWrapper):
         self.send_waiting()
         self._answers_ahead = ()
         return super()._cursor(name)  # type: ignore[misc]
+
+    def prepared_cursor(self, sql: str) -> CursorWrapper:
+        """Give a cursor that binds values on the server, for released programs. The portal itself uses `fetch`."""
+        cursor: CursorWrapper = self._cursor()
+        cursor.cursor = psycopg.Cursor(self.connection)
+        return cursor
 
     def fetch(self, query: Query) -> Rows:
         """Give a prepared query's rows, as they were read ahead or else by running it now."""
