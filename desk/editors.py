@@ -62,7 +62,7 @@ class Row:
     def hourly_hint(self) -> str:
         """Give the price per MWh, to the cent, that the price for the term comes to."""
         cents = self.price_cents
-        return decimal_string(per_hour_cents(cents, self.hours)) if cents else ""
+        return decimal_string(per_hour_cents(cents, self.hours)) if cents and self.hours else ""
 
     @property
     def exposure_cents(self) -> int | None:
@@ -89,7 +89,7 @@ class Editor:
     errors: list[str] = field(default_factory=list)
     is_open: bool = False  # Whether the path's history is unfolded.
     spare_rows: int = SPARE_ROWS
-    facts: PathFacts | None = None
+    facts: PathFacts | None = None  # Optional, and after the rest, so that the released constructor still fits.
     replay: Replay | None = None
 
     def __post_init__(self) -> None:

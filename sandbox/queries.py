@@ -70,15 +70,15 @@ def first_declared_deposit(participant: Participant) -> Deposit | None:
     return next(iter(_declared_deposits(participant.pk)), None)
 
 
-def unpaid_invoices(participant: Participant | int | None) -> QuerySet[Invoice]:
+def _unpaid_invoices(participant_id: int | None) -> QuerySet[Invoice]:
     """Give the invoices that a participant has yet to pay, or with none given those of all but the simulated rivals."""
     items = Item.objects.exclude(participant__code__in=[company.code for company in RIVALS])
-    return invoices_owing(items.filter(participant=participant) if participant else items)
+    return invoices_owing(items.filter(participant=participant_id) if participant_id else items)
 
 
 # Every page of a sandbox runs these, for its banner.
-_own_unpaid = prepared(unpaid_invoices)
-_all_unpaid = prepared(lambda: unpaid_invoices(None))
+_own_unpaid = prepared(_unpaid_invoices)
+_all_unpaid = prepared(lambda: _unpaid_invoices(None))
 
 
 @prepared

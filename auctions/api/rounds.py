@@ -67,7 +67,7 @@ class AwardSerializer(serializers.Serializer):
 
     def get_status(self, award: Award) -> str:
         """Give won (not yet booked), unpaid, issued or revoked."""
-        return str(self.context.get("status", ""))
+        return str(self.context.get("status", ""))  # Empty only for released programs, which give none.
 
 
 class AwardQuery(serializers.Serializer):

@@ -5,14 +5,9 @@ from django.db import DatabaseError
 from django.db.models import F
 
 from auctions.models import BidRevision, PathResult
-from deposits.actions.deposits import (
-    cancel_deposit,
-    confirm_deposit,
-    reject_deposit,
-    return_deposit,
-    write_down_deposit,
-)
+from deposits.actions.deposits import cancel_deposit, confirm_deposit, reject_deposit
 from deposits.models import DepositMovement
+from settlement.actions.deposits import return_deposit, write_down_deposit
 from tests.support import build
 from tests.support.build import OPERATOR, bid, cents, day
 from tests.support.checks import refused

@@ -8,9 +8,9 @@ from django.db import connection, transaction
 from django.urls import reverse
 
 from auctions.actions.advisories import issue_advisory
-from deposits.actions.deposits import write_down_deposit
 from deposits.fragments.notices import GATHER_RECEIPTS, notify
 from deposits.models.notices import Notice
+from settlement.actions.deposits import write_down_deposit
 from tests.support import build, clients
 from tests.support.build import bid, travel
 from tests.support.checks import at_once

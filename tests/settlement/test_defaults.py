@@ -5,9 +5,9 @@ from decimal import Decimal
 import pytest
 
 from auctions.actions.limits import set_upper_limit
-from deposits.actions.deposits import write_down_deposit
 from settlement.actions.approvals import approve, propose_voiding
 from settlement.actions.defaults import waive_step
+from settlement.actions.deposits import write_down_deposit
 from settlement.models import Default
 from tests.support import build
 from tests.support.build import OPERATOR, cents, pay, reverse, send_all, travel, win

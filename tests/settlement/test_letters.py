@@ -2,8 +2,8 @@
 
 import pytest
 
-from deposits.actions.deposits import write_down_deposit
 from deposits.actions.letters import draw_letter, record_non_renewal
+from settlement.actions.deposits import write_down_deposit
 from tests.support import build
 from tests.support.build import OPERATOR, cents, day, travel
 from tests.support.checks import refused

@@ -16,6 +16,7 @@ from typing import Literal
 
 import django
 from django.core.exceptions import ImproperlyConfigured
+from django.db import connections
 from django.utils.module_loading import autodiscover_modules
 
 from tra_portal.runner import linux
@@ -30,13 +31,14 @@ def main() -> None:
     """Fork a child for each command that the runner sends. In the child, this goes on to run the command."""
     runner_pid = os.getppid()
     for command in _commands():
+        connections.close_all()  # Were loading to open one, the children would share its socket.
         collect_seldom()
         outcome = _fork_under(runner_pid, command)
         if outcome == "child":
             sys.argv = command[len(PYTHON) :]
             runpy.run_module(sys.argv[0], run_name="__main__", alter_sys=True)
         if outcome != "forked":
-            return  # After a failure, the loader's end tells the runner to start the command in the usual way.
+            return  # The fork failed. The loader exits, and the runner then starts the command itself.
 
 
 def _commands() -> Iterator[list[str]]:
@@ -50,10 +52,10 @@ def _commands() -> Iterator[list[str]]:
     for number, line in enumerate(sys.stdin):
         yield json.loads(line)
         if number == 0:
-            _load_the_rest()
+            _load_views_steps_and_servers()
 
 
-def _load_the_rest() -> None:
+def _load_views_steps_and_servers() -> None:
     from tra_portal.serving.loading import load_code
 
     load_code()
@@ -65,16 +67,16 @@ def _load_the_rest() -> None:
 def _fork_under(runner_pid: int, command: list[str]) -> Literal["child", "forked", "failed"]:
     """Fork a child for the runner. Like `os.fork`, it returns in both: in the loader, once the child has answered."""
     reading_end, writing_end = os.pipe()
-    with os.fdopen(reading_end, "rb") as news, os.fdopen(writing_end, "wb") as report:
+    with os.fdopen(reading_end, "rb") as from_child, os.fdopen(writing_end, "wb") as to_loader:
         if go_between_pid := os.fork():
-            report.close()
+            to_loader.close()
             os.waitpid(go_between_pid, 0)
-            return "forked" if news.read() else "failed"
+            return "forked" if from_child.read() else "failed"
         try:
             _become_child_of(runner_pid, command)
         except OSError:
             os._exit(1)
-        report.write(b"done")
+        to_loader.write(b"done")
         return "child"
 
 

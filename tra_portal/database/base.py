@@ -148,7 +148,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
         return super()._cursor(name)  # type: ignore[misc]
 
     def prepared_cursor(self, sql: str) -> CursorWrapper:
-        """Give a cursor that binds values on the server, for released programs. The portal itself uses `fetch`."""
+        """Give released programs a cursor that binds any `sql` on the server. The portal itself uses `fetch`."""
         cursor: CursorWrapper = self._cursor()
         cursor.cursor = psycopg.Cursor(self.connection)
         return cursor

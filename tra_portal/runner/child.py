@@ -31,7 +31,7 @@ class Child:
     options: dict[str, Any] = field(default_factory=dict)
     niceness: int = 0
     socket: Path | None = None  # One that it listens on, and would leave in its own way if it were killed.
-    loader: Loader | None = None  # One that can fork it, which takes no `log` or other `stop_signal`.
+    loader: Loader | None = None  # If given, it forks the process, which must then have no `log` and stop on SIGTERM.
     process: subprocess.Popen[bytes] | Adopted = field(init=False)
 
     def __enter__(self) -> Self:

@@ -53,6 +53,7 @@ class Stack:
     console: Console
     exits: ExitStack
     servers: Servers = field(init=False)
+    was_sandbox: bool = field(init=False, default=False)  # Whether the database was one before this start.
     _loader: Loader | None = field(init=False, default=None)
 
     @property
@@ -70,7 +71,9 @@ class Stack:
             self.exits.enter_context(started(self.servers, self.data_dir))
         self.children += self.servers.children
         self.console.print(f"Using {self.servers}.")
-        _refuse_wrong_mode(self.servers.urls["DATABASE_URL"], sandbox=self.environment["TRA_SANDBOX"] == "1")
+        is_sandbox = holds_sandbox(self.servers.urls["DATABASE_URL"])
+        _refuse_wrong_mode(is_sandbox, sandbox=self.environment["TRA_SANDBOX"] == "1")
+        self.was_sandbox = bool(is_sandbox)
         if fault := redis_fault(self.servers.urls["REDIS_URL"]):
             self.console.print(
                 f"Redis is not answering: {fault}\nBids are taken without it, but nothing clears until it is."
@@ -194,9 +197,8 @@ def market_environment(data_dir: DataDir, urls: dict[str, str], *, sandbox: bool
     }
 
 
-def _refuse_wrong_mode(database_url: str, *, sandbox: bool) -> None:
+def _refuse_wrong_mode(is_sandbox: bool | None, *, sandbox: bool) -> None:
     """Refuse to run a sandbox's database as a real market, or a real market's as a sandbox."""
-    is_sandbox = holds_sandbox(database_url)
     if is_sandbox is True and not sandbox:
         raise cannot_run("This database is a sandbox, with sample logins. Run `demo` on it, or give `serve` another.")
     if is_sandbox is False and sandbox:

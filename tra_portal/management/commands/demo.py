@@ -28,7 +28,8 @@ class Command(BaseCommand):
             build = partial(stack.manage, "Building the sample market", "build_sample_market", *flags)
             if folder.read("logins.json"):
                 stack.manage("Resuming the sandbox's clock", "resume_sandbox")
-                build()  # It only says whether the rivals bid, which the worker has to know before it starts.
+            if stack.was_sandbox:
+                build()  # On a market that exists, it turns the rivals on or off. That must come before the worker.
                 stack.start_portal()
             else:
                 stack.start_portal(meanwhile=build)
