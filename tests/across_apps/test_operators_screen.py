@@ -77,9 +77,11 @@ def test_one_search_finds_a_participant_an_invoice_an_auction_or_a_receipt(clien
         return [row["name"] for row in Api(operator).list(f"search/?q={text}")]
 
     receipt = build.bid(bob, open_round, "ON-MICH", (4321, 17))
-    page = words(client.get("/admin/search/", {"q": str(receipt.reference)[:8]}).text)
+    reference = str(receipt.reference)
+    page = words(client.get("/admin/search/", {"q": reference[:8]}).text)
     assert "Bid of Bob Ltd (BOB) in ST_20260801" in page
-    assert not re.search(r"ON-MICH|4,?321", page)
+    without_reference = page.replace(reference, "").replace(reference[:8], "")  # Its random digits may be the price's.
+    assert not re.search(r"ON-MICH|4,?321", without_reference)
     travel("2026-07-21")
     assert found("bob") == ["Bob Ltd (BOB)"]
     assert found("inv 000001") == ["INV-000001"]
