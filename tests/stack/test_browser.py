@@ -105,6 +105,21 @@ def test_pasting_into_the_editor_the_what_if_and_a_draft(portal, sign_in):
     expect(page.get_by_text("ON-MICH: bid received")).to_be_visible()
 
 
+@pytest.mark.parametrize("width", [1160, 1280])
+def test_a_replay_stays_clear_of_the_chart_beside_it(portal, sign_in, width):
+    page = sign_in(portal.logins["participants"][1], viewport={"width": width, "height": 800})
+    page.get_by_role("link", name="Open the desk").click()
+    type_bid(page, "ON-NY", 20000, 100)
+    page.locator("#ON-NY summary").click()
+    page.locator("#ON-NY").get_by_role("button", name="Replay this bid").click()
+    expect(page.locator("#ON-NY .replay table")).to_be_visible()
+    expect(page.locator("#ON-NY .what-if")).to_be_visible()
+    table = page.locator("#ON-NY .replay table").bounding_box()
+    chart = page.locator("#ON-NY .what-if").bounding_box()
+    assert table["x"] + table["width"] <= chart["x"]
+    assert chart["x"] + chart["width"] <= width
+
+
 @pytest.mark.parametrize(
     ("width", "scheme", "is_signed_in"), [(1280, "light", True), (375, "dark", True), (375, "light", False)]
 )
